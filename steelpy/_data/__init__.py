@@ -1,0 +1,1 @@
+"""From formulas, columns and tables to validated, sorted samples with counts."""

@@ -1,0 +1,1 @@
+"""Tests, bounds and other conclusions drawn from a null distribution."""

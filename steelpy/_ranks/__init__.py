@@ -1,0 +1,1 @@
+"""What the ranks alone determine: statistics, moments and ordered differences."""

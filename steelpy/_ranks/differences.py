@@ -1,0 +1,151 @@
+"""Order statistics of the differences y - x between two samples, without forming them all.
+
+Picture the differences as a matrix with a row for each y and the x in decreasing order, so that
+every row increases. A window keeps, for each row, the span of columns that may still hold a
+wanted rank. A sample of the window suggests pivots just either side of each rank, and counting
+the cells below them shrinks the window some hundredfold, until it is small enough to sort.
+
+Cells are always compared as the computed ``y - x``. Searching for ``y - t`` among the x is only
+a first guess, because floating point does not let the subtraction change sides.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._data.samples import Sample
+from .._typing import Array, BoolArray, IntArray
+from .statistics import exact_dot
+
+_SMALL_WINDOW = 1 << 13
+_GOLDEN_RATIO = (5**0.5 - 1) / 2
+
+
+def ordered_differences(x: Sample, y: Sample, ranks: Sequence[int]) -> list[float]:
+    """The differences y - x at 1-based ranks; -inf before the first and inf after the last."""
+    total = x.size * y.size
+    if len(y.values) > len(x.values):
+        # The cost goes by rows. Rounding is symmetric in sign, so this is exact.
+        mirrored = ordered_differences(y, x, [total + 1 - rank for rank in ranks])
+        return [0.0 - value for value in mirrored]
+    columns = Sample(-x.values[::-1], x.counts[::-1])
+    start = np.zeros(len(y.values), dtype=np.int64)
+    window = _Window(columns, y.values, y.counts, start, start + len(x.values), 0, total)
+    wanted = sorted({rank for rank in ranks if 1 <= rank <= total})
+    with np.errstate(invalid="ignore", over="ignore"):
+        found = _select(window, wanted) if wanted else {}
+    return [float(found.get(rank, -np.inf if rank < 1 else np.inf)) + 0.0 for rank in ranks]
+
+
+def hodges_lehmann(x: Sample, y: Sample) -> float:
+    """The median of the differences y - x."""
+    total = x.size * y.size
+    low, high = ordered_differences(x, y, [(total + 1) // 2, total // 2 + 1])
+    return 0.0 if low == -high else low / 2 + high / 2
+
+
+@dataclass(frozen=True)
+class _Window:
+    """Row i spans columns start[i]:stop[i]. It holds the ranks above `skipped`, up to `last`."""
+
+    columns: Sample
+    values: Array
+    counts: IntArray
+    start: IntArray
+    stop: IntArray
+    skipped: int
+    last: int
+
+    def cells(self, rows: Array | slice, columns: IntArray) -> Array:
+        cells = self.values[rows] + self.columns.values.take(columns, mode="clip")
+        if cells.dtype.kind == "f":
+            cells[np.isnan(cells)] = 0.0  # equal infinities are a tie
+        return cells
+
+    def boundary(self, pivot: Any, passes: np.ufunc, guess: IntArray) -> IntArray:
+        """For each row, the first column whose cell fails ``passes(cell, pivot)``."""
+        edge = np.clip(guess, self.start, self.stop)
+        every = slice(None)
+        too_high = (edge > self.start) & ~passes(self.cells(every, edge - 1), pivot)
+        too_low = (edge < self.stop) & passes(self.cells(every, edge), pivot)
+        wrong: BoolArray = too_high | too_low
+        rows = wrong.nonzero()[0]
+        low = np.where(too_low[rows], edge[rows] + 1, self.start[rows])
+        high = np.where(too_low[rows], self.stop[rows], edge[rows] - 1)
+        # A wrong guess is nearly always off by one, so the bisection looks there first.
+        probe = np.where(too_low[rows], low, high - 1)
+        while len(rows):
+            is_open = low < high
+            edge[rows] = low
+            rows, low, high, probe = rows[is_open], low[is_open], high[is_open], probe[is_open]
+            passed = passes(self.cells(rows, probe), pivot)
+            low, high = np.where(passed, probe + 1, low), np.where(passed, high, probe)
+            probe = (low + high) // 2
+        return edge
+
+    def rank_at(self, edge: IntArray) -> int:
+        below = self.columns.below
+        inside = exact_dot(self.counts, below[edge] - below[self.start], self.last - self.skipped)
+        return self.skipped + inside
+
+    def narrowed(self, start: IntArray, stop: IntArray, skipped: int, last: int) -> "_Window":
+        rows = (start < stop).nonzero()[0]
+        values, counts = self.values[rows], self.counts[rows]
+        return _Window(self.columns, values, counts, start[rows], stop[rows], skipped, last)
+
+
+def _select(window: _Window, ranks: list[int]) -> dict[int, Any]:
+    if (window.stop - window.start).sum() <= _SMALL_WINDOW:
+        return _select_by_sorting(window, ranks)
+    found: dict[int, Any] = {}
+    start, skipped = window.start, window.skipped
+    for pivot in _pivots(window, ranks):
+        guess = np.searchsorted(window.columns.values, pivot - window.values[::-1])[::-1]
+        before = window.boundary(pivot, np.less, guess)
+        after = window.boundary(pivot, np.less_equal, before)
+        n_less, n_at_most = window.rank_at(before), window.rank_at(after)
+        if inside := [rank for rank in ranks if skipped < rank <= n_less]:
+            found |= _select(window.narrowed(start, before, skipped, n_less), inside)
+        found |= {rank: pivot for rank in ranks if n_less < rank <= n_at_most}
+        start, skipped = after, n_at_most
+    if inside := [rank for rank in ranks if rank > skipped]:
+        found |= _select(window.narrowed(start, window.stop, skipped, window.last), inside)
+    return found
+
+
+def _pivots(window: _Window, ranks: list[int]) -> Array:
+    """Cells likely to bracket the ranks, from an evenly spread sample of the window's pairs."""
+    n_draws = max(_SMALL_WINDOW // 2, len(window.values) // 4)
+    below = window.columns.below
+    widths = below[window.stop] - below[window.start]
+    mass = np.cumsum(widths * window.counts.astype(float))
+    steps = np.arange(n_draws) + 0.5
+    rows = np.searchsorted(mass, steps * (mass[-1] / n_draws))
+    along_row = (steps * _GOLDEN_RATIO % 1 * widths[rows]).astype(np.int64)
+    columns = np.searchsorted(below, below[window.start[rows]] + along_row, side="right") - 1
+    sample = np.sort(window.cells(rows, columns))
+
+    margin = int(n_draws**0.5)
+    places = [(rank - window.skipped) * n_draws // (window.last - window.skipped) for rank in ranks]
+    edges: list[int] = []
+    for place in places:
+        if edges and place - margin <= edges[-1]:
+            edges[-1] = place + margin
+        else:
+            edges += [place - margin, place + margin]
+    return np.unique(sample.take(edges, mode="clip"))
+
+
+def _select_by_sorting(window: _Window, ranks: list[int]) -> dict[int, Any]:
+    lengths = window.stop - window.start
+    rows = np.repeat(np.arange(len(lengths)), lengths)
+    columns = np.arange(len(rows)) + (window.stop - np.cumsum(lengths))[rows]
+    cells = window.cells(rows, columns)
+    order = np.argsort(cells)
+    wide: Any = np.int64 if window.last < 2**63 else object
+    weights = window.counts[rows].astype(wide) * window.columns.counts[columns].astype(wide)
+    targets = np.array([rank - window.skipped for rank in ranks], dtype=wide)
+    positions = np.searchsorted(np.cumsum(weights[order]), targets)
+    return dict(zip(ranks, cells[order[positions]], strict=True))

@@ -1,0 +1,88 @@
+"""Moments of the Mann-Whitney statistics over all splits of the pooled observations.
+
+Ties enter only through two chances, for three observations drawn without replacement: that
+they are not all equal (1 - q3), and that they all differ (1 - 3 q2 + 2 q3). In these terms
+
+    var W(a,b)          = na nb ((na + nb) not_all_equal + all_differ) / 12
+    cov(W(a,b), W(a,c)) = na nb nc not_all_equal / 12
+
+and nothing is subtracted. The chances themselves are formed in exact integers, because they
+cancel when nearly all values are tied and their terms overflow int64 for large counts.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._typing import Array, FloatArray, IntArray
+from .family import Family
+
+
+class TieFactors(NamedTuple):
+    not_all_equal: float
+    all_differ: float
+
+
+NO_TIES = TieFactors(1.0, 1.0)
+# The limit for large groups, where the correlations are Dunnett's whatever the ties.
+LARGE_SAMPLE = TieFactors(1.0, 0.0)
+
+
+def tie_factors(ties: IntArray) -> TieFactors:
+    """The two factors for a pattern of tie counts."""
+    if len(ties) == 1:
+        return TieFactors(0.0, 0.0)
+    tied = ties[ties > 1]
+    if not len(tied):
+        return NO_TIES
+    total = int(ties.sum())
+    lengths, repeats = np.unique(tied, return_counts=True)
+    blocks = list(zip(lengths.tolist(), repeats.tolist(), strict=True))
+    pairs = sum(k * d * (d - 1) for d, k in blocks)
+    triples = sum(k * d * (d - 1) * (d - 2) for d, k in blocks)
+    draws = total * (total - 1) * (total - 2)
+    return TieFactors(
+        (draws - triples) / draws, (draws - 3 * pairs * (total - 2) + 2 * triples) / draws
+    )
+
+
+def variance(n_first: Array | int, n_second: Array | int, factors: Sequence) -> FloatArray:
+    """var W. The sizes and the two tie factors may each be arrays."""
+    not_all_equal, all_differ = factors
+    na, nb = np.asarray(n_first, dtype=float), np.asarray(n_second, dtype=float)
+    return na * nb * ((na + nb) * not_all_equal + all_differ) / 12
+
+
+def standardize(centred: Array, tau: FloatArray) -> FloatArray:
+    """W minus its mean, over tau. A statistic that cannot vary has z = 0."""
+    return centred / np.where(tau > 0, tau, np.inf)
+
+
+class Loadings(NamedTuple):
+    """z(a,b) = second V_b - first V_a + own E_ab, with V and E independent standard normals."""
+
+    first: FloatArray
+    second: FloatArray
+    own: FloatArray
+
+    def by_group(self, family: Family) -> FloatArray:
+        """The coefficients of V, a row for each comparison and a column for each group."""
+        matrix = np.zeros((len(family), family.n_groups))
+        rows = np.arange(len(family))
+        matrix[rows, family.first] = -self.first
+        matrix[rows, family.second] = self.second
+        return matrix
+
+    def correlation(self, family: Family) -> FloatArray:
+        matrix = self.by_group(family)
+        return matrix @ matrix.T + np.diag(self.own**2)
+
+
+def loadings(sizes: Sequence[int], family: Family, factors: TieFactors) -> Loadings:
+    """Independent parts that reproduce the covariance of the standardized statistics."""
+    ratio = factors.all_differ / factors.not_all_equal if factors.not_all_equal else 0.0
+    n = np.array(sizes, dtype=float)
+    na, nb = n[family.first], n[family.second]
+    total = na + nb + ratio
+    return Loadings(np.sqrt(nb / total), np.sqrt(na / total), np.sqrt(ratio / total))
