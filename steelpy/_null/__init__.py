@@ -1,0 +1,1 @@
+"""Null distributions: asymptotic, simulated and exact, behind the interface in `design`."""

@@ -1,0 +1,87 @@
+"""The joint normal approximation."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from ..._ranks import moments
+from ..._ranks.family import Family
+from ..._typing import FloatArray
+from ..design import Design
+from .max_normal import MaxNormal
+from .one_factor import range_tail, shared_control_tail
+
+
+def normal_tail(cuts: FloatArray, two_sided: bool) -> FloatArray:
+    return np.minimum(2 * ndtr(-cuts), 1.0) if two_sided else ndtr(-cuts)
+
+
+def within_bonferroni(tails: FloatArray, singles: FloatArray) -> FloatArray:
+    """Hold each tail between the largest and the sum of its row of single tails."""
+    return np.clip(tails, singles.max(axis=1), np.minimum(singles.sum(axis=1), 1.0))
+
+
+def critical_z(tail: Callable[[FloatArray], FloatArray], alpha: float, n_tails: int) -> float:
+    """The common cut at which `tail` is `alpha`, for a union of `n_tails` normal tails."""
+    from scipy.optimize import brentq  # slow to import, and p-values do not need it
+
+    low, high = -ndtri(alpha) - 0.01, -ndtri(alpha / n_tails) + 0.01
+    return float(brentq(lambda cut: tail(np.array([cut]))[0] / alpha - 1, low, high, xtol=1e-12))
+
+
+@dataclass(frozen=True)
+class AsymptoticNull:
+    """Scores that are jointly normal. `factors` overrides the design's tie factors."""
+
+    design: Design
+    factors: moments.TieFactors | None = None
+    batch = 1
+
+    def marginal(self, cuts: FloatArray) -> FloatArray:
+        return normal_tail(cuts, self.design.two_sided)
+
+    def tail(self, cuts: FloatArray) -> FloatArray:
+        design = self.design
+        singles = np.broadcast_to(self.marginal(cuts), (len(cuts), len(design.family)))
+        if len(design.family) == 1:
+            return singles[:, 0].copy()
+        return within_bonferroni(self._joint_tail(cuts), singles)
+
+    def critical(self, alpha: float) -> float:
+        n_tails = len(self.design.family) * (1 + self.design.two_sided)
+        return critical_z(lambda cuts: self.tail(cuts[:, None]), alpha, n_tails)
+
+    def _joint_tail(self, cuts: FloatArray) -> FloatArray:
+        design, family = self.design, self.design.family
+        factors = moments.LARGE_SAMPLE if design.pairwise else self.factors or design.factors
+        if family.shares_control:
+            first, second, own = moments.loadings(design.sizes, family, factors)
+            return shared_control_tail(cuts, first, np.hypot(second, own), design.two_sided)
+        if not (cuts == cuts[:, :1]).all():
+            return np.array([self._uneven_tail(row, factors) for row in cuts])
+        if design.pairwise and design.two_sided:
+            return range_tail(cuts[:, 0], family.n_groups)
+        # abs(z) does not care which group comes first, so no order of labels should.
+        sizes = tuple(sorted(design.sizes)) if design.two_sided else design.sizes
+        return _all_pairs_maximum(sizes, factors, design.two_sided).tail(cuts[:, 0])
+
+    def _uneven_tail(self, cuts: FloatArray, factors: moments.TieFactors) -> float:
+        design, kept = self.design, np.isfinite(cuts)
+        if not kept.any():
+            return 0.0
+        parts = moments.loadings(design.sizes, design.family, factors)
+        matrix = parts.by_group(design.family)[kept]
+        maximum = MaxNormal(matrix, parts.own[kept], design.two_sided, handicaps=cuts[kept])
+        return float(maximum.tail(np.zeros(1))[0])
+
+
+@lru_cache(maxsize=16)
+def _all_pairs_maximum(
+    sizes: tuple[int, ...], factors: moments.TieFactors, two_sided: bool
+) -> MaxNormal:
+    family = Family(len(sizes), all_pairs=True)
+    parts = moments.loadings(sizes, family, factors)
+    return MaxNormal(parts.by_group(family), parts.own, two_sided)

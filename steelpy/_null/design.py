@@ -1,0 +1,87 @@
+"""The one question that every null distribution answers.
+
+Given the sizes, the tie pattern and the family: what is the chance that some comparison's score
+reaches its cut? A score is z, or abs(z) when the design is two-sided. The alternative "less"
+needs no case of its own, being "greater" on the mirrored data.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from .._ranks import moments
+from .._ranks.family import Family
+from .._typing import FloatArray, IntArray
+
+# A cut and a score that agree this closely are one number, reached by two roundings.
+ROUNDING_SLACK = 1e-14
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """What a null distribution depends on. `ties` is None when there are none."""
+
+    sizes: tuple[int, ...]
+    family: Family
+    two_sided: bool
+    ties: IntArray | None = None
+    pairwise: bool = False
+
+    @property
+    def total(self) -> int:
+        return sum(self.sizes)
+
+    @property
+    def blocks(self) -> IntArray:
+        """The lengths of the runs of equal values, in increasing order of value."""
+        return np.ones(self.total, dtype=np.int64) if self.ties is None else self.ties
+
+    @property
+    def variance_is_random(self) -> bool:
+        """Whether a pair's variance changes from one split to the next."""
+        return self.pairwise and self.ties is not None and self.family.n_groups > 2
+
+    @cached_property
+    def factors(self) -> moments.TieFactors:
+        return moments.NO_TIES if self.ties is None else moments.tie_factors(self.ties)
+
+    @cached_property
+    def products(self) -> list[int]:
+        """na nb for each pair: the largest W, and the mean of 2 W."""
+        return [self.sizes[a] * self.sizes[b] for a, b in self.family.pairs]
+
+    @cached_property
+    def tau(self) -> FloatArray:
+        sizes, family = np.array(self.sizes), self.family
+        return np.sqrt(moments.variance(sizes[family.first], sizes[family.second], self.factors))
+
+    def doubled_cuts(self, cuts: FloatArray) -> IntArray:
+        """The least 2 W that reaches each cut; one past the largest where none does."""
+        products = np.array(self.products, dtype=np.int64)
+        is_finite = np.isfinite(cuts)
+        reach = np.where(is_finite, np.where(is_finite, cuts, 0.0) * 2 * self.tau, cuts)
+        reach = np.clip(reach, -2.0 * products, 2.0 * products)
+        steps = np.ceil(reach - ROUNDING_SLACK * np.abs(reach)).astype(np.int64)
+        return products + np.clip(steps, -products, products + 1)
+
+
+class Null(Protocol):
+    """A null distribution of a family's scores."""
+
+    @property
+    def design(self) -> Design: ...
+
+    @property
+    def batch(self) -> int:
+        """How many questions cost about as little as one."""
+
+    def tail(self, cuts: FloatArray) -> FloatArray:
+        """For each row of cuts, the chance that some score is at or past its own.
+
+        A row has a cut for each comparison, or one for all. An infinite cut leaves one out.
+        """
+
+    def marginal(self, cuts: FloatArray) -> FloatArray:
+        """For each comparison alone, the chance that its score is at or past its cut."""
