@@ -1,0 +1,120 @@
+"""The randomization distribution, by simulation.
+
+Splits are drawn in chunks, each from a stream fixed by the seed and the chunk's number, and
+only counts of hits are kept. So the result does not depend on the number of threads, memory
+does not grow with the resamples, and every question put to one null sees the same splits.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..._typing import Array, FloatArray, IntArray
+from ..design import ROUNDING_SLACK, Design
+from ..running import Job, thread_count
+from . import walk
+
+_CHUNK_BYTES = 1 << 19
+_WORTH_THREADS = 2e7
+
+
+def simulation_work(design: Design, n_resamples: int) -> float:
+    """Roughly the array cells touched, for deciding what is cheap."""
+    if design.ties is None:
+        dealt = n_blocks = design.total
+    else:
+        dealt = int(np.minimum(design.ties, walk.largest_walked_block(design)).sum())
+        n_blocks = len(design.ties)
+    return float(n_resamples) * (dealt * design.family.n_groups + n_blocks * len(design.family))
+
+
+def standard_error(shares: Any, n_draws: int) -> Any:
+    """Of a share, or of an array or Series of them, estimated from so many draws."""
+    return np.sqrt(shares * (1 - shares) / n_draws)
+
+
+@dataclass(frozen=True)
+class SimulatedNull:
+    design: Design
+    n_resamples: int
+    seed: int
+    workers: int | None = None
+    progress: bool = False
+    batch = 128
+
+    def __post_init__(self) -> None:
+        if self.design.total > walk.MAX_OBSERVATIONS:
+            raise ValueError(
+                f"Simulation takes at most {walk.MAX_OBSERVATIONS:,} observations, and these "
+                f"counts stand for {self.design.total:,}. Use method='asymptotic'."
+            )
+
+    def tail(self, cuts: FloatArray) -> FloatArray:
+        limits = self._limits(cuts)
+        # Comparisons that share every limit need only their largest score looked at.
+        columns, kinds = np.unique(limits, axis=1, return_inverse=True)
+        members = [np.flatnonzero(kinds.ravel() == kind) for kind in range(columns.shape[1])]
+        rows, questions = np.unique(columns, axis=0, return_inverse=True)
+
+        def count(scores: Array) -> list[int]:
+            largest = np.array([scores[alike].max(axis=0) for alike in members])
+            return [int(np.count_nonzero((largest >= row[:, None]).any(axis=0))) for row in rows]
+
+        return self._estimate(count, len(rows))[questions.ravel()]
+
+    def marginal(self, cuts: FloatArray) -> FloatArray:
+        limits = self._limits(cuts[None, :]).T
+        return self._estimate(lambda scores: (scores >= limits).sum(axis=1), len(limits))
+
+    def _limits(self, cuts: FloatArray) -> Array:
+        """The cuts on the scale of `_scores`."""
+        design = self.design
+        if not design.variance_is_random:
+            return design.doubled_cuts(cuts).astype(walk.score_type(design))
+        lowered = cuts * (1 - ROUNDING_SLACK * np.sign(cuts))
+        return np.broadcast_to(lowered, (len(cuts), len(design.family)))
+
+    def _scores(self, splits: walk.Splits) -> Array:
+        """2 W, folded about its mean if two-sided; or z, if each split has its own variance."""
+        design, (doubled, tie_terms) = self.design, splits
+        products = np.array(design.products, dtype=doubled.dtype)[:, None]
+        if design.two_sided:
+            doubled = np.maximum(doubled, products + products - doubled)
+        if tie_terms is None:
+            return doubled
+        sizes = np.array(design.sizes, dtype=tie_terms.dtype)
+        n = (sizes[design.family.first] + sizes[design.family.second])[:, None]
+        untied = (n**3 - n - tie_terms).astype(float)
+        doubled_tau = np.sqrt(untied * (products / (3.0 * n * (n - 1)).astype(float)))
+        centred = doubled.astype(np.int64) - products.astype(np.int64)
+        return centred / np.where(untied > 0, doubled_tau, np.inf)
+
+    def _estimate(self, count: Callable[[Array], IntArray | list[int]], n: int) -> FloatArray:
+        """(1 + hits) / (1 + resamples), where `count` gives a chunk's hits for `n` questions."""
+        design, width = self.design, self._chunk_width()
+        hits = np.zeros(n, dtype=np.int64)
+        starts = range(0, self.n_resamples, width)
+        worthwhile = simulation_work(design, self.n_resamples) > _WORTH_THREADS
+
+        with Job("Simulating", design.total * self.n_resamples, self.progress) as job:
+
+            def simulate(start: int) -> None:
+                size = min(width, self.n_resamples - start)
+                rng = np.random.Generator(np.random.SFC64([self.seed, start]))
+                splits = walk.draw_splits(design, rng, size, lambda n: job.advance(n * size))
+                found = count(self._scores(splits))
+                with job.lock:
+                    hits[:] += found
+
+            job.run(simulate, starts, min(thread_count(self.workers, worthwhile), len(starts)))
+        return (1 + hits) / (1 + self.n_resamples)
+
+    def _chunk_width(self) -> int:
+        """Wide enough to hide Python's overhead, narrow enough to stay in cache."""
+        design = self.design
+        row_bytes = design.family.n_groups * walk.room_type(design).itemsize
+        widest = int(np.clip(_CHUNK_BYTES // row_bytes, 1 << 9, 1 << 16))
+        n_chunks = -(-self.n_resamples // widest)
+        return -(-self.n_resamples // n_chunks)

@@ -1,0 +1,138 @@
+"""Random splits of the pooled observations, many side by side.
+
+Walk the tie blocks from the lowest value up, dealing each block to the groups in proportion to
+the room they have left. Only that room is kept, as sums from the last group backwards:
+``room[g - 1]`` is what groups g, g + 1, ... can still take. Dealing one observation is then a
+comparison with one random integer. Scores are linear in the room, so they too are kept as
+sums and differenced at the end; unsigned overflow on the way cancels.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._typing import Array
+from ..design import Design
+
+# NumPy's hypergeometric sampler stops here.
+MAX_OBSERVATIONS = 10**9 - 1
+_LARGEST_INT64_CUBE_ROOT = 2_000_000
+_REPORT_EVERY = 64
+
+
+class Splits(NamedTuple):
+    """A row for each comparison and a column for each split."""
+
+    doubled: Array  # 2 W
+    tie_terms: Array | None  # sum of t**3 - t over the pair's own ties, if the design needs it
+
+
+def room_type(design: Design) -> np.dtype:
+    return np.min_scalar_type(design.total)
+
+
+def score_type(design: Design) -> np.dtype:
+    """The narrowest type that holds every 2 W, and a cut that none reaches."""
+    return np.promote_types(np.min_scalar_type(2 * max(design.products) + 1), room_type(design))
+
+
+def largest_walked_block(design: Design) -> int:
+    """Past this length, a hypergeometric draw for each group beats a draw for each value."""
+    return 400 // room_type(design).itemsize
+
+
+def uniform_below(rng: np.random.Generator, bound: int, size: int) -> Array:
+    """Unbiased integers below `bound` (at least 2), several times faster than `rng.integers`."""
+    n_bytes = 2 if bound <= 1 << 10 else 4 if bound <= 1 << 26 else 8
+    raw = rng.bit_generator.random_raw(-(-size * n_bytes // 8))
+    draws = np.asarray(raw).view(f"u{n_bytes}")[:size]
+    draws //= draws.dtype.type(256**n_bytes // bound)
+    # The few raw values past the last whole multiple of the bound are drawn again.
+    again = (draws >= bound).nonzero()[0]
+    if len(again):
+        draws[again] = rng.integers(bound, size=len(again))
+    return draws
+
+
+def draw_splits(
+    design: Design, rng: np.random.Generator, width: int, report: Callable[[int], None]
+) -> Splits:
+    """`width` random splits. `report` is told now and then how many more values are dealt."""
+    family, narrow, wide = design.family, room_type(design), score_type(design)
+    sums = np.cumsum(design.sizes[:0:-1])[::-1].astype(narrow)
+    room = np.repeat(sums[:, None], width, axis=1)
+    rows = [family.n_groups - 1 - a for a in range(family.n_leading)]
+    # Untied values add to W and blocks to 2 W; keeping them apart saves a pass for each value.
+    singles = [np.zeros((n, width), dtype=wide) for n in rows]
+    doubled = [np.zeros((n, width), dtype=wide) for n in rows]
+    tie_terms = _empty_tie_terms(design, width)
+    longest = largest_walked_block(design)
+
+    left = reported = design.total
+    for length in map(int, design.blocks):
+        if length == 1 and left > 1:
+            taken = _deal_one(rng, room, left)
+            _credit(singles, length, taken, room)
+        else:
+            before = room.copy()
+            if length == left:
+                room[:] = 0
+            elif length > longest:
+                _deal_many(rng, room, left, length)
+            else:
+                for dealt in range(length):
+                    _deal_one(rng, room, left - dealt)
+            taken = before - room
+            _credit(doubled, length, taken.astype(wide), np.add(before, room, dtype=wide))
+            if tie_terms is not None and length > 1:
+                counts = _by_group(length, taken).astype(tie_terms.dtype)
+                shared = counts[family.first] + counts[family.second]
+                tie_terms += shared * (shared * shared - 1)
+        left -= length
+        if reported - left >= _REPORT_EVERY or not left:
+            report(reported - left)
+            reported = left
+
+    for total, single in zip(doubled, singles, strict=True):
+        total += single + single
+        total[:-1] -= total[1:]
+    return Splits(np.concatenate(doubled), tie_terms)
+
+
+def _deal_one(rng: np.random.Generator, room: Array, left: int) -> Array:
+    """Deal one observation in each split. Returns what that took from the room."""
+    draws = uniform_below(rng, left, room.shape[1]).astype(room.dtype, copy=False)
+    taken = (draws < room).view(np.uint8).astype(room.dtype, copy=False)
+    room -= taken
+    return taken
+
+
+def _deal_many(rng: np.random.Generator, room: Array, left: int, length: int) -> None:
+    available: Any = left
+    dealt: Any = length
+    for row in room:
+        later = row.astype(np.int64)
+        dealt = rng.hypergeometric(later, available - later, dealt)
+        row -= dealt.astype(room.dtype)
+        available = later
+
+
+def _credit(scores: list[Array], length: int, taken: Array, weights: Array) -> None:
+    """Each observation dealt to a leading group scores the room of every group after it."""
+    for a, score in enumerate(scores):
+        count = (taken[a - 1] if a else taken.dtype.type(length)) - taken[a]
+        score += count * weights[a:]
+
+
+def _by_group(length: int, taken: Array) -> Array:
+    counts = np.vstack((np.full_like(taken[0], length), taken))
+    counts[:-1] -= taken
+    return counts
+
+
+def _empty_tie_terms(design: Design, width: int) -> Array | None:
+    if not design.variance_is_random:
+        return None
+    exact: Any = np.int64 if design.total <= _LARGEST_INT64_CUBE_ROOT else object
+    return np.zeros((len(design.family), width), dtype=exact)
