@@ -1,0 +1,49 @@
+"""The exact method's allowance of work and memory.
+
+Work is counted in states generated, never in seconds, so a call that succeeds once always does.
+"""
+
+import threading
+
+from ..._errors import ExactTooCostlyError
+
+# About a minute on two cores of the benchmark machine.
+DEFAULT_WORK = 2.8e9
+# Python's own cost of visiting one node of a walk, in the same unit.
+NODE_WORK = 15_000
+_BYTES_PER_STATE = 16
+
+
+class Budget:
+    """Shared by every question of one fit. `scale` is a multiple of the default work."""
+
+    def __init__(self, scale: float, memory_gib: float) -> None:
+        self.scale, self.memory_gib = scale, memory_gib
+        self.spent = 0.0
+        self._lock = threading.Lock()
+
+    def spend(self, work: float) -> None:
+        with self._lock:
+            self.spent += work
+        if self.spent > self.scale * DEFAULT_WORK:
+            raise self._too_much_work("more than")
+
+    def forecast(self, least_work: float) -> None:
+        """Refuse now what has no hope of finishing."""
+        if self.spent + least_work > self.scale * DEFAULT_WORK:
+            raise self._too_much_work("far more than")
+
+    def hold(self, n_states: float, share: float) -> None:
+        """Check that so many states fit in this share of the memory."""
+        if n_states * _BYTES_PER_STATE > share * self.memory_gib * 2**30:
+            raise ExactTooCostlyError(
+                f"The exact distribution of this design needs more than {self.memory_gib:g} GiB "
+                'of memory. Use method="simulated", or raise exact_memory.'
+            )
+
+    def _too_much_work(self, how_much: str) -> ExactTooCostlyError:
+        return ExactTooCostlyError(
+            f"The exact distribution of this design needs {how_much} the work allowed by "
+            f'exact_budget={self.scale:g}. Use method="simulated", or raise exact_budget '
+            "(each 1 is about a minute)."
+        )

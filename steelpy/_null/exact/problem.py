@@ -1,0 +1,61 @@
+"""One exact question: the chance that some pair's 2 W leaves its window."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..._ranks.family import Family
+from ..._typing import BoolArray, IntArray
+from ..design import Design
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Pair i passes if its 2 W is at most low[i] or at least high[i]."""
+
+    design: Design
+    low: IntArray
+    high: IntArray
+
+    @classmethod
+    def from_cuts(cls, design: Design, cuts: IntArray) -> "Problem":
+        mirror = 2 * np.array(design.products) - cuts
+        problem = cls(design, mirror if design.two_sided else np.full_like(cuts, -1), cuts)
+        return problem._without_bystanders()._long_blocks_first()
+
+    @cached_property
+    def most(self) -> IntArray:
+        return 2 * np.array(self.design.products)
+
+    @property
+    def can_pass(self) -> BoolArray:
+        return (self.low >= 0) | (self.high <= self.most)
+
+    def obvious_answer(self) -> float:
+        """0 or 1 where no walk is needed, else NaN."""
+        if len(self.design.blocks) == 1:
+            return float((self.high <= self.most // 2).any())
+        if (self.high - self.low <= 1).any():
+            return 1.0
+        return np.nan if self.can_pass.any() else 0.0
+
+    def _long_blocks_first(self) -> "Problem":
+        """Walk downwards if that meets the long tie blocks earlier, while the states are few."""
+        ties = self.design.ties
+        if ties is None:
+            return self
+        from_middle = 2 * np.cumsum(ties) - ties - self.design.total
+        if from_middle @ ties**2 <= 0:
+            return self
+        mirrored = replace(self.design, ties=ties[::-1])
+        return Problem(mirrored, self.most - self.high, self.most - self.low)
+
+    def _without_bystanders(self) -> "Problem":
+        """Without ties, a treatment that cannot pass has no bearing on the others."""
+        design, kept = self.design, self.can_pass
+        if design.ties is not None or not design.family.shares_control or not kept.any():
+            return self
+        sizes = (design.sizes[0], *np.array(design.sizes[1:])[kept].tolist())
+        smaller = replace(design, sizes=sizes, family=Family(len(sizes)))
+        return Problem(smaller, self.low[kept], self.high[kept])
