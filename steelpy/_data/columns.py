@@ -1,0 +1,161 @@
+"""Anything column-like as a pandas Series, and any frame as named columns."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._messages import closest, listing
+
+INVISIBLE = "\ufeff\u200b"
+_SEPARATORS = (";", "\t", ",", "|")
+_ROWS_SEARCHED_FOR_HEADER = 20
+
+
+def trim(text: str) -> str:
+    return text.strip().strip(INVISIBLE).strip()
+
+
+def library_of(thing: Any) -> str:
+    """Optional libraries are recognised by name, so that they need not be imported."""
+    return type(thing).__module__.partition(".")[0]
+
+
+def name_of(values: Any, default: str) -> str:
+    name = getattr(values, "name", None)
+    return default if name is None or name == "" else str(name)
+
+
+def as_column(values: Any, name: str) -> pd.Series:
+    """A Series that may share memory with `values`, and so must never be written to."""
+    if library_of(values) == "pyarrow":
+        values = pd.arrays.ArrowExtensionArray(values)
+    elif library_of(values) == "polars" and hasattr(values, "dtype"):
+        values = _from_polars(values)
+    if isinstance(values, str | bytes | Mapping | set) or not isinstance(values, Iterable):
+        raise ValueError(
+            f"{name!r} must be a column of values, not {listing([values])}. To use column "
+            'names, call from_formula("response ~ group", data).'
+        )
+    shape: tuple[int, ...] = getattr(values, "shape", (0,))
+    if len(shape) == 2 and shape[1] == 1:
+        values = values.iloc[:, 0] if isinstance(values, pd.DataFrame) else np.asarray(values)[:, 0]
+    elif len(shape) != 1:
+        raise ValueError(
+            f"{name!r} must be one column, but has shape {shape}. For a column per group, "
+            "use from_samples."
+        )
+    if not isinstance(values, pd.Series):
+        # A list stays as objects, because pandas would turn large integers beside None to float.
+        has_type = hasattr(values, "dtype")
+        values = (
+            pd.Series(values, copy=False) if has_type else pd.Series(list(values), dtype=object)
+        )
+    return _decoded(values)
+
+
+def _decoded(column: pd.Series) -> pd.Series:
+    """Sparse and Arrow dictionary columns in the forms that the readers know."""
+    if isinstance(column.dtype, pd.SparseDtype):
+        return column.sparse.to_dense()
+    if isinstance(column.dtype, pd.ArrowDtype) and hasattr(column.dtype.pyarrow_dtype, "ordered"):
+        return column.array.__arrow_array__().to_pandas().set_axis(column.index)
+    return column
+
+
+def _from_polars(series: Any) -> Any:
+    if type(series.dtype).__name__ == "Enum":
+        return pd.Categorical(series.to_list(), series.dtype.categories.to_list(), ordered=True)
+    if series.null_count() and series.dtype.is_integer():
+        return series.to_list()
+    return series.to_numpy()
+
+
+def check_aligned(columns: Mapping[str, Any]) -> None:
+    """Rows are paired by position, so refuse columns whose indexes say otherwise."""
+    indexed = [(name, c.index) for name, c in columns.items() if isinstance(c, pd.Series)]
+    for name, index in indexed[1:]:
+        if len(index) == len(indexed[0][1]) and not index.equals(indexed[0][1]):
+            raise ValueError(
+                f"{indexed[0][0]!r} and {name!r} have different indexes, so it is unclear which "
+                "rows belong together. Put them in one DataFrame to pair them by index, or pass "
+                ".to_numpy() of each to pair them by position."
+            )
+
+
+def check_lengths(columns: Mapping[str, pd.Series]) -> None:
+    if len({len(column) for column in columns.values()}) > 1:
+        lengths = ", ".join(f"{name!r} has {len(c):,}" for name, c in columns.items())
+        raise ValueError(f"The columns must have the same length, one entry per row: {lengths}.")
+
+
+class Frame:
+    """The columns of a pandas, polars or Arrow table, or of a mapping."""
+
+    def __init__(self, data: Any) -> None:
+        self.data = data
+        if isinstance(data, Mapping):
+            self.names = list(data)
+        elif library_of(data) == "pyarrow":
+            self.names = list(data.column_names)
+        elif hasattr(data, "columns") and hasattr(data, "shape"):
+            self.names = list(data.columns)
+        else:
+            raise TypeError(
+                f"data must be a DataFrame or a mapping of columns, not {type(data).__name__}. "
+                "Read a file with pandas first, and collect() a lazy frame."
+            )
+
+    def find(self, name: Hashable) -> Any:
+        """The column as the frame holds it, or None. Spaces around its name are ignored."""
+        found = [known for known in self.names if known == name] or [
+            known for known in self.names if isinstance(known, str) and trim(known) == name
+        ]
+        if len(found) > 1:
+            raise ValueError(
+                f"The data have {len(found)} columns named {name!r}. Rename or drop one."
+            )
+        return self.data[found[0]] if found else None
+
+    def not_found(self, name: str) -> ValueError:
+        message = f"There is no column {name!r}. The columns are {listing(self.names, 12)}."
+        return ValueError(message + self.reading_hint(name))
+
+    def reading_hint(self, name: str) -> str:
+        """A guess at why a column is not there."""
+        texts = [known for known in self.names if isinstance(known, str)]
+        for separator in _SEPARATORS:
+            if any(
+                name in map(_unquoted, text.split(separator)) for text in texts if separator in text
+            ):
+                return (
+                    " The file seems to have been read with the wrong separator: "
+                    f"read it with sep={separator!r}."
+                )
+        if self._is_among_top_cells(name):
+            return (
+                f" {name!r} appears in the first rows, so a title line seems to have been read as "
+                "the header: read the file with header= or skiprows= to pass over it."
+            )
+        for match in closest(name, self.names):
+            quoted = "" if str(match).isidentifier() else f' In a formula, write Q("{match}").'
+            return f" Did you mean {match!r}?{quoted}"
+        if len(texts) == 1 == len(self.names):
+            return " With only one column, check the separator (sep=) that the file was read with."
+        return ""
+
+    def _is_among_top_cells(self, name: str) -> bool:
+        if isinstance(self.data, pd.DataFrame):
+            top = self.data.head(_ROWS_SEARCHED_FOR_HEADER)
+            # With more fields in the rows than in the title, pandas makes an index of them.
+            cells = [*top.to_numpy().ravel(), *top.index.to_frame().to_numpy().ravel()]
+        else:
+            columns = (as_column(self.data[known], str(known)) for known in self.names)
+            cells = [cell for column in columns for cell in column.head(_ROWS_SEARCHED_FOR_HEADER)]
+        texts = [cell for cell in cells if isinstance(cell, str)]
+        return any(name in map(_unquoted, text.split(s)) for text in texts for s in _SEPARATORS)
+
+
+def _unquoted(text: str) -> str:
+    return trim(text).strip('"')
