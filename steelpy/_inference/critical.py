@@ -1,0 +1,77 @@
+"""Critical values of the tie-free statistics, which take only whole values.
+
+A common cut on z gives each pair a least W that passes. As the cut rises these limits step up
+one at a time, so the possible tests form a chain, and a level falls between two of its links.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from .._null.asymptotic import AsymptoticNull
+from .._null.design import Design, Null
+from .._typing import FloatArray, IntArray
+
+_NUDGE = 1e-9
+
+
+class Step(NamedTuple):
+    """A common cut, and the chance that some pair passes it."""
+
+    cut: float
+    size: float
+
+
+class Chain:
+    """The cuts at which some pair's limit changes."""
+
+    def __init__(self, design: Design) -> None:
+        self._design = design
+        self._products = np.array(design.products)
+
+    def limits(self, cut: float) -> IntArray:
+        """The least W that passes, for each pair; one past the largest if none does."""
+        return (self._design.doubled_cuts(np.array([cut])) + 1) // 2
+
+    def cuts(self, limits: IntArray) -> FloatArray:
+        z = (limits - self._products / 2) / self._design.tau
+        return np.where(limits > self._products, np.inf, np.where(limits < 0, -np.inf, z))
+
+    def at_or_after(self, cut: float) -> float:
+        return float(self.cuts(self.limits(cut)).min())
+
+    def before(self, cut: float) -> float:
+        return float(self.cuts(self.limits(cut - _NUDGE) - 1).max())
+
+    def after(self, cut: float) -> float:
+        return self.at_or_after(cut + _NUDGE)
+
+
+def bracket(null: Null, alpha: float) -> tuple[Step, Step]:
+    """Neighbouring steps of the chain: the last with size above alpha, the first without."""
+    chain = Chain(null.design)
+    liberal, conservative = Step(-np.inf, 1.0), Step(np.inf, 0.0)
+    guess, reach = AsymptoticNull(null.design).critical(alpha), 0.5
+    while (first := chain.after(liberal.cut)) < conservative.cut - _NUDGE:
+        last = chain.before(conservative.cut)
+        guess = min(max(guess, first), last)
+        span = max(first, guess - reach), min(last, guess + reach)
+        trials = np.linspace(*span, null.batch) if null.batch > 1 else [guess]
+        cuts = np.unique([chain.at_or_after(trial) for trial in trials])
+        steps = list(map(Step, cuts, null.tail(cuts[:, None])))
+        liberal = max([liberal, *(step for step in steps if step.size > alpha)])
+        conservative = min([conservative, *(step for step in steps if step.size <= alpha)])
+        # Move by what a normal tail would need, shared out as Bonferroni would.
+        nearest = min(steps, key=lambda step: abs(step.size - alpha))
+        shares = np.array([max(nearest.size, 1e-300), alpha]) / (2 * len(null.design.family))
+        guess, reach = nearest.cut + ndtri(shares[0]) - ndtri(shares[1]), 2 * reach
+    return liberal, conservative
+
+
+def critical_step(null: Null, alpha: float) -> Step:
+    """The most liberal step at which this null's p-value is at most alpha."""
+    if not isinstance(null, AsymptoticNull):
+        return bracket(null, alpha)[1]
+    chain, cut = Chain(null.design), null.critical(alpha)
+    return Step(cut, float(null.tail(chain.cuts(chain.limits(cut))[None])[0]))

@@ -1,0 +1,104 @@
+"""The choices that define a test, checked once."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, get_args
+
+import numpy as np
+
+from .._messages import (
+    check_chance,
+    check_choice,
+    check_count,
+    check_flag,
+    check_positive,
+    is_whole,
+)
+from .._typing import Alternative, FloatArray
+
+METHODS = ("asymptotic", "simulated", "exact", "auto")
+DEFAULT_RESAMPLES = 99_999
+
+
+@dataclass(frozen=True)
+class Options:
+    alternative: Alternative = "two-sided"
+    alpha: float = 0.05
+    ties: str = "pooled"
+    adjust: str = "single-step"
+    use_continuity: bool = False
+    n_resamples: int = DEFAULT_RESAMPLES
+    seed: int = 0
+    workers: int | None = None
+    progress: bool = False
+    exact_budget: float = 1.0
+    exact_memory: float = 4.0
+
+    def __post_init__(self) -> None:
+        check_choice("alternative", self.alternative, get_args(Alternative))
+        check_choice("ties", self.ties, ("pooled", "pairwise"))
+        check_choice("adjust", self.adjust, ("single-step", "closed"))
+        checks: dict[str, Callable[[str, Any], Any]] = {
+            "alpha": check_chance,
+            "use_continuity": check_flag,
+            "n_resamples": check_count,
+            "workers": _check_workers,
+            "progress": check_flag,
+            "exact_budget": check_positive,
+            "exact_memory": check_positive,
+        }
+        for name, check in checks.items():
+            object.__setattr__(self, name, check(name, getattr(self, name)))
+
+    @property
+    def two_sided(self) -> bool:
+        return self.alternative == "two-sided"
+
+    @property
+    def pairwise(self) -> bool:
+        return self.ties == "pairwise"
+
+    @property
+    def closed(self) -> bool:
+        return self.adjust == "closed"
+
+    def orient(self, values: FloatArray) -> FloatArray:
+        """Values turned so that larger means more evidence for the alternative."""
+        if self.two_sided:
+            return np.abs(values)
+        return -values if self.alternative == "less" else values
+
+    def check_family(self, all_pairs: bool) -> None:
+        if all_pairs and self.closed:
+            raise ValueError(
+                'adjust="closed" is only for Steel, which has a control. For all pairs use '
+                'adjust="single-step", with ties="pairwise" if a group is heavily tied.'
+            )
+
+
+def _check_workers(name: str, workers: Any) -> int | None:
+    if workers is not None and not (is_whole(workers) and (workers >= 1 or workers == -1)):
+        raise ValueError(
+            f"{name} must be a number of threads, -1 for all cores, or None, not {workers!r}."
+        )
+    return None if workers is None else int(workers)
+
+
+def read_methods(method: str | Sequence[str]) -> list[str]:
+    methods = list(method) if isinstance(method, list | tuple) and method else [method]
+    for name in methods:
+        check_choice("method", name, METHODS)
+    return [str(name) for name in methods]
+
+
+def draw_seed(rng: Any) -> int:
+    """One number from which all simulation flows, also that done later or after pickling."""
+    if isinstance(rng, np.random.RandomState):
+        return int.from_bytes(rng.bytes(16), "little")
+    try:
+        return int.from_bytes(np.random.default_rng(rng).bytes(16), "little")
+    except (TypeError, ValueError) as error:
+        raise ValueError(
+            f"rng must be None, a seed (a whole number, not negative) or a "
+            f"numpy.random.Generator, not {rng!r}."
+        ) from error
