@@ -1,1 +1,22 @@
+"""Steel's rank test and its all-pairs form, with ties, exact p-values and simultaneous bounds."""
+
+from . import datasets
+from ._errors import ExactTooCostlyError, SteelWarning
+from ._model import Steel, SteelDwass
+from ._planning import critical_values, power, sample_size
+from ._results import SteelDwassResults, SteelResults
+
 __version__ = "0.1.0"
+
+__all__ = [
+    "ExactTooCostlyError",
+    "Steel",
+    "SteelDwass",
+    "SteelDwassResults",
+    "SteelResults",
+    "SteelWarning",
+    "critical_values",
+    "datasets",
+    "power",
+    "sample_size",
+]

@@ -1,0 +1,364 @@
+"""Before the study: critical values, power and sample size."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ._errors import warn
+from ._inference.critical import Chain, critical_step
+from ._inference.nulls import Method, answer_by
+from ._inference.options import DEFAULT_RESAMPLES, METHODS, Options, draw_seed
+from ._inference.power import Noise, Rates, Study, smallest_size
+from ._labelled import comparison_index
+from ._messages import (
+    check_chance,
+    check_choice,
+    check_count,
+    check_flag,
+    check_positive,
+    is_real,
+    is_whole,
+    listing,
+    suggestion,
+)
+from ._null.design import Design
+from ._null.simulated import standard_error
+from ._ranks.family import Family
+from ._typing import Alternative
+
+# A first search on this few studies places the real one.
+_SCOUTING_SIMULATIONS = 400
+_LARGEST_SIZE = 10**7
+
+
+def critical_values(
+    sizes: Sequence[int],
+    alpha: float = 0.05,
+    alternative: Alternative = "two-sided",
+    method: str = "exact",
+    all_pairs: bool = False,
+    *,
+    n_resamples: int = DEFAULT_RESAMPLES,
+    rng: Any = None,
+    workers: int | None = None,
+    progress: bool = False,
+    exact_budget: float = 1.0,
+    exact_memory: float = 4.0,
+) -> pd.DataFrame:
+    """Critical rank sums for data without ties.
+
+    Parameters
+    ----------
+    sizes : sequence of int
+        The group sizes, control first.
+    alpha, alternative, method, n_resamples, rng, workers, progress, exact_budget, exact_memory
+        As in `Steel.fit`.
+    all_pairs : bool
+        Whether the family is all pairs rather than each treatment against the control.
+
+    Returns
+    -------
+    DataFrame
+        A row for each comparison, with groups numbered from 0. Reject if the rank sum of the
+        treatment (or ``group2``) is at most ``lower`` or at least ``upper``; NaN means never.
+        ``size`` is the achieved familywise level, and ``.attrs["method"]`` the method used.
+
+    Examples
+    --------
+    >>> critical_values([6, 6, 6], alternative="less").round(4)
+           lower  upper    size
+    group
+    1       26.0    NaN  0.0379
+    2       26.0    NaN  0.0379
+    """
+    sizes = _read_sizes(sizes)
+    check_choice("method", method, METHODS)
+    options = Options(
+        alternative,
+        alpha,
+        n_resamples=n_resamples,
+        seed=draw_seed(rng),
+        workers=workers,
+        progress=progress,
+        exact_budget=exact_budget,
+        exact_memory=exact_memory,
+    )
+    family = Family(len(sizes), check_flag("all_pairs", all_pairs))
+    design = Design(sizes, family, options.two_sided)
+    used, step = answer_by(method, options, design, lambda m: critical_step(m.null(design), alpha))
+
+    limits, products = Chain(design).limits(step.cut), np.array(design.products)
+    n = np.array(sizes)[family.second]
+    least_sum = np.where(limits <= products, n * (n + 1) / 2, np.nan)
+    columns = {
+        "lower": np.nan if alternative == "greater" else least_sum + products - limits,
+        "upper": np.nan if alternative == "less" else least_sum + limits,
+        "size": step.size,
+    }
+    table = pd.DataFrame(columns, index=comparison_index(range(len(sizes)), family, "group"))
+    table.attrs["method"] = used
+    if hopeless := table.index[limits > products].tolist():
+        warn(
+            f"With these sizes nothing can be rejected at alpha={alpha:g} in the comparisons "
+            f"{listing(hopeless)}, whose critical values are NaN. Use larger groups."
+        )
+    return table
+
+
+@dataclass(frozen=True, eq=False)
+class Power:
+    """The result of `power`. A true effect is a comparison whose shifts differ.
+
+    Attributes
+    ----------
+    any, all : float
+        The chance of detecting at least one, and every one, of the true effects. If there are
+        none, the chance of rejecting at least one, and every one, of the comparisons.
+    each : Series
+        The chance of rejecting each comparison.
+    familywise_error : float
+        The chance of rejecting some comparison that has no effect.
+    n_simulations : int
+        The number of simulated studies, from which each ``*_stderr`` follows.
+    """
+
+    any: float
+    all: float
+    each: pd.Series
+    familywise_error: float
+    n_simulations: int
+
+    @property
+    def any_stderr(self) -> float:
+        return float(standard_error(self.any, self.n_simulations))
+
+    @property
+    def all_stderr(self) -> float:
+        return float(standard_error(self.all, self.n_simulations))
+
+    @property
+    def each_stderr(self) -> pd.Series:
+        return standard_error(self.each, self.n_simulations)
+
+    def __repr__(self) -> str:
+        rows = {"at least one": self.any, "all": self.all}
+        rows |= {f"comparison {label}": chance for label, chance in self.each.items()}
+        table = pd.DataFrame({"power": rows})
+        table["stderr"] = standard_error(table["power"], self.n_simulations)
+        return table.round(4).to_string()
+
+
+@dataclass(frozen=True, eq=False)
+class SampleSize:
+    """The result of `sample_size`: the `sizes`, control first, and their `power`."""
+
+    sizes: tuple[int, ...]
+    power: Power
+
+    def __repr__(self) -> str:
+        return f"sizes {self.sizes}\n{self.power!r}"
+
+
+def power(
+    sizes: Sequence[int],
+    shifts: Sequence[float],
+    *,
+    alpha: float = 0.05,
+    alternative: Alternative = "two-sided",
+    noise: Any = "normal",
+    scale: float = 1.0,
+    rounding: float = 0.0,
+    all_pairs: bool = False,
+    n_simulations: int = 10_000,
+    rng: Any = 0,
+    method: str = "asymptotic",
+    ties: str = "pooled",
+    adjust: str = "single-step",
+    use_continuity: bool = False,
+    n_resamples: int = DEFAULT_RESAMPLES,
+    workers: int | None = None,
+    progress: bool = False,
+    exact_budget: float = 1.0,
+    exact_memory: float = 4.0,
+) -> Power:
+    """The chance that a planned study detects its effects, by simulation.
+
+    Parameters
+    ----------
+    sizes : sequence of int
+        The group sizes, control first.
+    shifts : sequence of float
+        Each treatment's shift from the control. The control's own 0 may be given first.
+    noise : "normal", SciPy distribution or array, default "normal"
+        The distribution of the control. An array is pilot data, resampled with replacement.
+    scale : float, default 1
+        Multiplies the noise: for "normal", its standard deviation.
+    rounding : float, default 0
+        The unit to which observations are recorded, such as 0.1 or 1. Rounding makes ties.
+    all_pairs : bool, default False
+        Whether the test is `SteelDwass` rather than `Steel`.
+    n_simulations : int, default 10,000
+        The number of simulated studies.
+    rng : seed or Generator, default 0
+        With the default, the same call gives the same answer.
+    method : {"asymptotic", "exact", "simulated"}, default "asymptotic"
+        As in `Steel.fit`. The last two are for noise without ties.
+    alpha, alternative, ties, adjust, use_continuity
+        The test, as in `Steel.fit`.
+    n_resamples, workers, progress, exact_budget, exact_memory
+        Its computation, as in `Steel.fit`.
+
+    Examples
+    --------
+    >>> chances = power([10, 10, 10], shifts=[0, 1.5], alternative="greater")
+    >>> round(chances.any, 1)
+    0.9
+    """
+    settings = {name: value for name, value in locals().items() if name in _STUDY_DEFAULTS}
+    sizes = _read_sizes(sizes)
+    given = _read_shifts(shifts)
+    if len(given) == len(sizes) and given[0] == 0:
+        given = given[1:]
+    if len(given) != len(sizes) - 1:
+        raise ValueError(
+            f"sizes has a control and {len(sizes) - 1} treatments, so shifts needs one value for "
+            f"each treatment, not {len(given)}."
+        )
+    study = _study(given, **settings)
+    return _labelled(study, study.rates(sizes))
+
+
+# `sample_size` takes the same settings, with the same defaults.
+_STUDY_DEFAULTS = dict(power.__kwdefaults__ or {})
+
+
+def sample_size(
+    shifts: Sequence[float],
+    power: float = 0.8,
+    control_ratio: float = 1,
+    *,
+    detect: str = "any",
+    max_size: int = 2000,
+    **settings: Any,
+) -> SampleSize:
+    """The smallest groups that reach a given power.
+
+    Parameters
+    ----------
+    shifts : sequence of float
+        One shift for each treatment, and none for the control.
+    power : float
+        The target.
+    control_ratio : float
+        The control's size over a treatment's. The control is rounded up.
+    detect : {"any", "each", "all"}
+        What must have that chance: detecting at least one true effect, detecting the weakest,
+        or detecting all of them in the same study.
+    max_size : int
+        The largest treatment size to try.
+    **settings
+        As in `power`.
+
+    Examples
+    --------
+    >>> sample_size([1.5, 1.5], power=0.9, detect="each").sizes
+    (13, 13, 13)
+    """
+    target = check_chance("power", power, example=0.8)
+    ratio, most = check_positive("control_ratio", control_ratio), check_count("max_size", max_size)
+    check_choice("detect", detect, ("any", "each", "all"))
+    for name in settings.keys() - _STUDY_DEFAULTS.keys():
+        raise TypeError(
+            f"sample_size() has no setting {name!r}.{suggestion(name, _STUDY_DEFAULTS)}"
+        )
+    study = _study(_read_shifts(shifts), **(_STUDY_DEFAULTS | settings))
+    _check_detectable(study, detect)
+
+    def sizes(n: int) -> tuple[int, ...]:
+        return (max(1, math.ceil(ratio * n - 1e-9)), *[n] * (len(study.shifts) - 1))
+
+    def achieved(rates: Rates) -> float:
+        weakest = float(rates.each[study.effects != 0].min())
+        return {"any": rates.any, "each": weakest, "all": rates.all}[detect]
+
+    quiet = replace(study.method.options, progress=False)
+    scout = replace(study, method=Method("asymptotic", quiet), n_simulations=_SCOUTING_SIMULATIONS)
+    scouted, rates = cache(lambda n: scout.rates(sizes(n))), cache(lambda n: study.rates(sizes(n)))
+    n = smallest_size(lambda n: achieved(scouted(n)), target, 8, most)
+    if n is not None or achieved(scouted(most)) > target - 0.1:
+        n = smallest_size(lambda n: achieved(rates(n)), target, n or most, most)
+    if n is None:
+        raise ValueError(
+            f"A power of {target:g} cannot be reached with up to {most:,} per treatment, which "
+            f"gives about {achieved(scouted(most)):.2f}. Check that the shifts are in the units "
+            "of the noise, lower the target, or raise max_size."
+        )
+    return SampleSize(sizes(n), _labelled(study, rates(n)))
+
+
+def _study(
+    shifts: list[float],
+    *,
+    noise: Any,
+    scale: float,
+    rounding: float,
+    all_pairs: bool,
+    n_simulations: int,
+    rng: Any,
+    method: str,
+    **test: Any,
+) -> Study:
+    check_choice("method", method, ("asymptotic", "exact", "simulated"))
+    options = Options(seed=draw_seed(rng), **test)
+    options.check_family(check_flag("all_pairs", all_pairs))
+    return Study(
+        np.array([0.0, *shifts]),
+        Family(len(shifts) + 1, all_pairs),
+        Noise(noise, scale, rounding),
+        Method(method, options),
+        check_count("n_simulations", n_simulations),
+    )
+
+
+def _labelled(study: Study, rates: Rates) -> Power:
+    index = comparison_index(range(len(study.shifts)), study.family, "group")
+    each = pd.Series(rates.each, index=index, name="power")
+    return Power(rates.any, rates.all, each, rates.false, study.n_simulations)
+
+
+def _check_detectable(study: Study, detect: str) -> None:
+    options = study.method.options
+    effects = options.orient(study.effects[study.effects != 0])
+    if not len(effects):
+        raise ValueError(
+            "All shifts are zero, so no size can reach the power. Give an effect to detect."
+        )
+    if (effects < 0).all() or (detect != "any" and (effects < 0).any()):
+        raise ValueError(
+            f"No size can reach the power, because an effect goes against "
+            f"alternative={options.alternative!r}. Change its sign or the alternative."
+        )
+
+
+def _read_sizes(sizes: Any) -> tuple[int, ...]:
+    values = list(sizes) if np.ndim(sizes) == 1 else []
+    if len(values) < 2 or not all(is_whole(n) and 1 <= n <= _LARGEST_SIZE for n in values):
+        raise ValueError(
+            f"sizes must list at least two whole numbers from 1 to {_LARGEST_SIZE:,}, "
+            f"control first, such as [10, 8, 8], not {sizes!r}."
+        )
+    return tuple(int(n) for n in values)
+
+
+def _read_shifts(shifts: Any) -> list[float]:
+    values = list(shifts) if np.ndim(shifts) == 1 else [shifts]
+    if not values or not all(is_real(shift) and math.isfinite(shift) for shift in values):
+        raise ValueError(
+            f"shifts must be a finite number for each treatment, such as [0, 1.5], not {shifts!r}."
+        )
+    return [float(shift) for shift in values]
