@@ -8,10 +8,13 @@ elsewhere is as good as its rows.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from .._typing import Array, IntArray
+
+_KEYS_AT_ONCE = 1 << 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +38,25 @@ class Sample:
 
     def ordered(self, ranks: Array | Sequence[int]) -> Array:
         """The observations at these 0-based positions of the sorted sample."""
-        return self.values[np.searchsorted(self.below, ranks, side="right") - 1]
+        return self.values[self.positions(np.asarray(ranks))]
+
+    def positions(self, ranks: IntArray) -> IntArray:
+        """Which of the distinct values the observations at these 0-based ranks have."""
+        if self.size == len(self.values):
+            return np.minimum(ranks, self.size - 1)
+        return np.searchsorted(self.below[:-1], ranks, side="right") - 1
+
+    def search(self, keys: Array) -> IntArray:
+        """How many distinct values lie below each of these increasing keys."""
+        if len(keys) <= _KEYS_AT_ONCE:
+            return np.searchsorted(self.values, keys)
+        # A run of keys falls within a short stretch of the values, which then stays in cache.
+        fences = [*np.searchsorted(self.values, keys[::_KEYS_AT_ONCE]).tolist(), len(self.values)]
+        found = np.empty(len(keys), dtype=np.int64)
+        for run, (low, high) in enumerate(pairwise(fences)):
+            part = slice(run * _KEYS_AT_ONCE, (run + 1) * _KEYS_AT_ONCE)
+            found[part] = low + self.values[low:high].searchsorted(keys[part])
+        return found
 
 
 def run_starts(ordered: Array) -> IntArray:

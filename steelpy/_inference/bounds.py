@@ -97,6 +97,8 @@ def _affordable(
 
 
 def _limits(null: Null, alpha: float, rule: str) -> Limits:
+    """The candidates run from wide to narrow, so that the wider of two equally close wins."""
+    alpha = float(f"{alpha:.13g}")  # 1 - 0.9 must admit an exact chance of 0.1
     if isinstance(null, AsymptoticNull):
         candidates = _rounded_limits(null, alpha)
     else:
@@ -105,7 +107,7 @@ def _limits(null: Null, alpha: float, rule: str) -> Limits:
         candidates = [Limits(chain.limits(step.cut).tolist(), float(step.size)) for step in steps]
     if rule == "conservative":
         candidates = [limits for limits in candidates if limits.miss <= alpha]
-    return min(candidates, key=lambda limits: abs(limits.miss - alpha))
+    return min(candidates, key=lambda limits: round(abs(limits.miss / alpha - 1), 11))
 
 
 def _rounded_limits(null: AsymptoticNull, alpha: float) -> list[Limits]:

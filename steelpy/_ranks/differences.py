@@ -102,7 +102,7 @@ def _select(window: _Window, ranks: list[int]) -> dict[int, Any]:
     found: dict[int, Any] = {}
     start, skipped = window.start, window.skipped
     for pivot in _pivots(window, ranks):
-        guess = np.searchsorted(window.columns.values, pivot - window.values[::-1])[::-1]
+        guess = window.columns.search(pivot - window.values[::-1])[::-1]
         before = window.boundary(pivot, np.less, guess)
         after = window.boundary(pivot, np.less_equal, before)
         n_less, n_at_most = window.rank_at(before), window.rank_at(after)
@@ -124,7 +124,7 @@ def _pivots(window: _Window, ranks: list[int]) -> Array:
     steps = np.arange(n_draws) + 0.5
     rows = np.searchsorted(mass, steps * (mass[-1] / n_draws))
     along_row = (steps * _GOLDEN_RATIO % 1 * widths[rows]).astype(np.int64)
-    columns = np.searchsorted(below, below[window.start[rows]] + along_row, side="right") - 1
+    columns = window.columns.positions(below[window.start[rows]] + along_row)
     sample = np.sort(window.cells(rows, columns))
 
     margin = int(n_draws**0.5)

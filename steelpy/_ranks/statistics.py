@@ -20,8 +20,8 @@ def exact_dot(left: IntArray, right: IntArray, at_most: int) -> int:
 
 
 def doubled_placements(values: Array, among: Sample) -> IntArray:
-    """For each value, twice the number of observations below it plus the number equal to it."""
-    position = np.searchsorted(among.values, values)
+    """For increasing values, twice the observations below each, plus those equal to it."""
+    position = among.search(values)
     is_tied = among.values.take(position, mode="clip") == values
     return among.below[position] + among.below[position + is_tied]
 

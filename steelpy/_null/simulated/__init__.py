@@ -17,6 +17,7 @@ from ..running import Job, thread_count
 from . import walk
 
 _CHUNK_BYTES = 1 << 19
+_WIDEST_CHUNK = 1 << 17
 _WORTH_THREADS = 2e7
 
 
@@ -115,6 +116,7 @@ class SimulatedNull:
         """Wide enough to hide Python's overhead, narrow enough to stay in cache."""
         design = self.design
         row_bytes = design.family.n_groups * walk.room_type(design).itemsize
-        widest = int(np.clip(_CHUNK_BYTES // row_bytes, 1 << 9, 1 << 16))
-        n_chunks = -(-self.n_resamples // widest)
+        widest = int(np.clip(_CHUNK_BYTES // row_bytes, 1 << 9, _WIDEST_CHUNK))
+        # An even number of equal chunks shares out well, at least between two threads.
+        n_chunks = 2 * -(-self.n_resamples // (2 * widest))
         return -(-self.n_resamples // n_chunks)

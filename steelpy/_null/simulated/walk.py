@@ -7,13 +7,14 @@ comparison with one random integer. Scores are linear in the room, so they too a
 sums and differenced at the end; unsigned overflow on the way cancels.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._typing import Array
 from ..design import Design
+from .draws import uniform_rows
 
 # NumPy's hypergeometric sampler stops here.
 MAX_OBSERVATIONS = 10**9 - 1
@@ -42,19 +43,6 @@ def largest_walked_block(design: Design) -> int:
     return 400 // room_type(design).itemsize
 
 
-def uniform_below(rng: np.random.Generator, bound: int, size: int) -> Array:
-    """Unbiased integers below `bound` (at least 2), several times faster than `rng.integers`."""
-    n_bytes = 2 if bound <= 1 << 10 else 4 if bound <= 1 << 26 else 8
-    raw = rng.bit_generator.random_raw(-(-size * n_bytes // 8))
-    draws = np.asarray(raw).view(f"u{n_bytes}")[:size]
-    draws //= draws.dtype.type(256**n_bytes // bound)
-    # The few raw values past the last whole multiple of the bound are drawn again.
-    again = (draws >= bound).nonzero()[0]
-    if len(again):
-        draws[again] = rng.integers(bound, size=len(again))
-    return draws
-
-
 def draw_splits(
     design: Design, rng: np.random.Generator, width: int, report: Callable[[int], None]
 ) -> Splits:
@@ -68,11 +56,12 @@ def draw_splits(
     doubled = [np.zeros((n, width), dtype=wide) for n in rows]
     tie_terms = _empty_tie_terms(design, width)
     longest = largest_walked_block(design)
+    draws = uniform_rows(rng, _bounds(design, longest), width, narrow)
 
     left = reported = design.total
     for length in map(int, design.blocks):
         if length == 1 and left > 1:
-            taken = _deal_one(rng, room, left)
+            taken = _deal_one(next(draws), room)
             _credit(singles, length, taken, room)
         else:
             before = room.copy()
@@ -81,8 +70,8 @@ def draw_splits(
             elif length > longest:
                 _deal_many(rng, room, left, length)
             else:
-                for dealt in range(length):
-                    _deal_one(rng, room, left - dealt)
+                for _ in range(length):
+                    _deal_one(next(draws), room)
             taken = before - room
             _credit(doubled, length, taken.astype(wide), np.add(before, room, dtype=wide))
             if tie_terms is not None and length > 1:
@@ -100,9 +89,17 @@ def draw_splits(
     return Splits(np.concatenate(doubled), tie_terms)
 
 
-def _deal_one(rng: np.random.Generator, room: Array, left: int) -> Array:
+def _bounds(design: Design, longest: int) -> Iterator[int]:
+    """The observations left at each single deal. The last block needs none."""
+    left = design.total
+    for length in map(int, design.blocks[:-1]):
+        if length <= longest:
+            yield from range(left, left - length, -1)
+        left -= length
+
+
+def _deal_one(draws: Array, room: Array) -> Array:
     """Deal one observation in each split. Returns what that took from the room."""
-    draws = uniform_below(rng, left, room.shape[1]).astype(room.dtype, copy=False)
     taken = (draws < room).view(np.uint8).astype(room.dtype, copy=False)
     room -= taken
     return taken
