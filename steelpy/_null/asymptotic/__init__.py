@@ -14,6 +14,8 @@ from ..design import Design
 from .max_normal import MaxNormal
 from .one_factor import range_tail, shared_control_tail
 
+_BRACKET = 0.25
+
 
 def normal_tail(cuts: FloatArray, two_sided: bool) -> FloatArray:
     return np.minimum(2 * ndtr(-cuts), 1.0) if two_sided else ndtr(-cuts)
@@ -28,8 +30,14 @@ def critical_z(tail: Callable[[FloatArray], FloatArray], alpha: float, n_tails: 
     """The common cut at which `tail` is `alpha`, for a union of `n_tails` normal tails."""
     from scipy.optimize import brentq  # slow to import, and p-values do not need it
 
-    low, high = -ndtri(alpha) - 0.01, -ndtri(alpha / n_tails) + 0.01
-    return float(brentq(lambda cut: tail(np.array([cut]))[0] / alpha - 1, low, high, xtol=1e-12))
+    def excess(cut: float) -> float:
+        return tail(np.array([cut]))[0] / alpha - 1
+
+    # Step down from Bonferroni's cut, since the body of some distributions is costly.
+    high = 0.01 - ndtri(alpha / n_tails)
+    while excess(high - _BRACKET) < 0:
+        high -= _BRACKET
+    return float(brentq(excess, high - _BRACKET, high, xtol=1e-12))
 
 
 @dataclass(frozen=True)

@@ -52,7 +52,7 @@ class MaxNormal:
         self._handicaps = np.zeros(len(own)) if handicaps is None else handicaps
         few = len(own) <= _SOBOL_FACTORS
         self._n_bars = 1 << (18 if few else 19)
-        self._n_maxima = 1 << (20 if few else 22)
+        self._n_maxima = 1 << (21 if few else 22)
         self._joint_chance = 0.6 if few else 0.2
 
     @classmethod
@@ -128,23 +128,37 @@ class MaxNormal:
 
     def _draws(self, n_batches: int, width: int) -> Iterator[Array]:
         """Batches of z, a row for each comparison and a column for each draw."""
-        from scipy.stats import qmc  # slow to import, and many programs never get here
-
         n_scores, n_shared = self._matrix.shape
         n_factors = n_shared + n_scores
         n_sobol = min(n_factors, _SOBOL_FACTORS)
         rng = np.random.default_rng(_SEED)
-        sobol = qmc.Sobol(n_sobol, seed=_SEED)
-        pool = _normal_pool()
-        slices = sliding_window_view(pool[1], width)
+        quantiles, shuffled = _normal_pool()
+        slices = sliding_window_view(shuffled, width)
         matrix, own = self._matrix.astype(np.float32), self._own[:, None].astype(np.float32)
-        for _ in range(n_batches):
+        for cells in _sobol_cells(n_sobol, n_batches, width):
             factors = slices[rng.integers(len(slices), size=n_factors)]
-            factors[:n_sobol] = pool[0][(sobol.random(width).T * _POOL_SIZE).astype(np.intp)]
+            factors[:n_sobol] = quantiles.take(cells)
             z = factors[n_shared:]
             z *= own
             z += matrix @ factors[:n_shared]
             yield z
+
+
+def _sobol_cells(n_factors: int, n_batches: int, width: int) -> Iterator[Array]:
+    """Successive batches of a Sobol' sequence, as positions among the pool's quantiles."""
+    from scipy.stats import qmc  # slow to import, and many programs never get here
+
+    sobol = qmc.Sobol(n_factors, seed=_SEED)
+
+    def cells(n: int) -> Array:
+        return np.ascontiguousarray(sobol.random(n).T * _POOL_SIZE, dtype=np.intp)
+
+    first = cells(width)
+    yield first
+    # In a digital net each batch is the first with some bits flipped, which is far cheaper.
+    for _ in range(n_batches - 1):
+        yield first ^ (first[:, :1] ^ cells(1))
+        sobol.fast_forward(width - 1)
 
 
 @cache
