@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ._data.noise import Noise
 from ._errors import warn
 from ._inference.critical import Chain, critical_step
 from ._inference.nulls import Method, answer_by
 from ._inference.options import DEFAULT_RESAMPLES, METHODS, Options, draw_seed
-from ._inference.power import Noise, Rates, Study, smallest_size
+from ._inference.power import Rates, Study, smallest_size
 from ._labelled import comparison_index
 from ._messages import (
     check_chance,

@@ -3,14 +3,10 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from .._data.columns import as_column
-from .._data.numbers import read_numbers
-from .._messages import check_positive
+from .._data.noise import Noise
 from .._null.running import Job, thread_count
 from .._ranks.batch import Batch
 from .._ranks.family import Family
@@ -22,52 +18,6 @@ _CELLS_AT_ONCE = 1 << 19
 _WORTH_THREADS = 2e6
 # Rank tests are discrete, so power can dip as a size is added. The search looks this far back.
 _DIPS_CHECKED = 2
-
-
-class Noise:
-    """Draws observations: normal, from a SciPy distribution, or from pilot data."""
-
-    def __init__(self, source: Any, scale: float, rounding: float) -> None:
-        self._scale = check_positive("scale", scale)
-        self._rounding = check_positive("rounding", rounding, or_zero=True)
-        self._pilot: FloatArray | None = None
-        self._source = source
-        is_distribution = hasattr(source, "rvs") or hasattr(source, "icdf")
-        if (isinstance(source, str) and source == "normal") or is_distribution:
-            return
-        if isinstance(source, str) or not hasattr(source, "__len__"):
-            raise ValueError(
-                f'noise must be "normal", a SciPy distribution such as scipy.stats.t(3), or an '
-                f"array of pilot observations, not {source!r}."
-            )
-        self._pilot, is_missing = read_numbers(as_column(source, "noise"), "noise")
-        if is_missing.any() or len(pd.unique(self._pilot)) < 2:
-            raise ValueError(
-                "The pilot data in noise must have at least two distinct values and none missing. "
-                "Use .dropna() to leave missing ones out."
-            )
-
-    def draw(self, rng: np.random.Generator, n_sets: int, shifts: FloatArray) -> FloatArray:
-        """Data sets in rows, with a column for each of `shifts`."""
-        shape = (n_sets, len(shifts))
-        if self._pilot is not None:
-            noise = rng.choice(self._pilot.astype(float), shape)
-        elif isinstance(self._source, str):
-            noise = rng.standard_normal(shape)
-        elif hasattr(self._source, "rvs"):
-            noise = self._source.rvs(size=shape, random_state=rng)
-        else:
-            noise = self._source.sample(shape, rng=rng)
-        values = self._scale * noise + shifts
-        if np.isnan(values).any():
-            raise ValueError("The noise distribution gives NaN. Check its parameters.")
-        if self._rounding:
-            return np.floor(values / self._rounding + 0.5)
-        if self._pilot is not None:
-            # 0.1 + 0.2 must tie with a pilot value of 0.3.
-            spacing = np.diff(np.unique(self._pilot[np.isfinite(self._pilot)])).min(initial=np.inf)
-            return np.round(values / (1e-6 * min(self._scale * spacing, 1.0)))
-        return values
 
 
 @dataclass(frozen=True)
