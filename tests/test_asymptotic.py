@@ -1,0 +1,121 @@
+"""The normal approximation against high-precision quadrature, sampling and SciPy."""
+
+import mpmath
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+
+from steelpy import Steel, SteelDwass
+from steelpy._null.asymptotic import AsymptoticNull, _all_pairs_maximum
+from steelpy._null.asymptotic.one_factor import range_tail
+from steelpy._null.design import Design
+from steelpy._ranks.family import Family
+from steelpy._ranks.moments import LARGE_SAMPLE
+
+
+def papers_integral(n0, treatments, cut, two_sided):
+    """The paper's formula for tie-free data. `treatments` maps a size to how many have it."""
+    with mpmath.workdps(25):
+        sigma0, parts, breaks = mpmath.sqrt(n0 / 12), [], [-12, 0, 12, cut + 12]
+        for n, repeats in treatments.items():
+            tau = mpmath.sqrt(mpmath.mpf(n0) * n * (n0 + n + 1) / 12)
+            sigma = mpmath.sqrt(mpmath.mpf(n0) * n * (n0 + 1) / 12)
+            parts.append((cut * tau / sigma, n * sigma0 / sigma, repeats))
+            steps = (-9, -4, -1, 1, 4, 9, 40)
+            breaks += [(cut * n * sigma0 + step * sigma) / tau for step in steps]
+        single = mpmath.ncdf(-cut)
+
+        def integrand(v):
+            log_none = 0
+            for bar, slope, repeats in parts:
+                tail = mpmath.ncdf(slope * v - bar) + two_sided * mpmath.ncdf(-slope * v - bar)
+                log_none += repeats * mpmath.log1p(-min(tail, 1 - mpmath.mpf(10) ** -24))
+            return -mpmath.expm1(log_none) * mpmath.npdf(v) / single
+
+        points = sorted({point for point in breaks if point >= 0 or not two_sided})
+        return float((1 + two_sided) * single * mpmath.quad(integrand, points))
+
+
+@pytest.mark.parametrize(
+    ("n0", "treatments", "cut", "two_sided"),
+    [
+        (2, {10_000: 3}, 1.0, True),
+        (2, {10_000: 3}, -1.5, False),
+        (2, {10_000: 3}, 9.0, False),
+        (2, {10_000: 2, 7: 1}, 37.0, True),
+        (1, {10**9: 2}, 5.0, False),
+        (10_000, {2: 4}, 37.0, False),
+        (500, {500: 300}, 3.0, True),
+        (500, {500: 300}, 36.9, False),
+        (5, {5: 2}, 0.01, True),
+    ],
+)
+def test_quadrature_is_accurate_when_steep_and_far_out(n0, treatments, cut, two_sided):
+    sizes = (n0, *(n for n, repeats in treatments.items() for _ in range(repeats)))
+    null = AsymptoticNull(Design(sizes, Family(len(sizes)), two_sided))
+    expected = papers_integral(n0, treatments, cut, two_sided)
+    assert null.tail(np.array([[cut]]))[0] == pytest.approx(expected, rel=1e-9, abs=0)
+
+
+def test_hundreds_of_unequal_treatments():
+    rng = np.random.default_rng(0)
+    results = Steel.from_samples([rng.normal(size=n) for n in rng.integers(2, 30, 200)]).fit()
+    tau = results.moments["tau"].to_numpy()
+    correlation = results.cov_statistics().to_numpy() / np.outer(tau, tau)
+    maxima = np.abs(rng.multivariate_normal(0 * tau, correlation, 40_000)).max(axis=1)
+    sampled = (maxima >= results.zvalues.abs().to_numpy()[:, None]).mean(axis=1)
+    assert_allclose(results.pvalues, sampled, atol=0.01)
+
+
+@pytest.mark.parametrize("n_groups", [3, 8, 50])
+def test_studentized_range(n_groups):
+    cuts = np.array([0, 0.5, 2, 3.5, 5])
+    peer = stats.studentized_range.sf(np.sqrt(2) * cuts, n_groups, np.inf)
+    assert_allclose(range_tail(cuts, n_groups), peer, atol=1e-9)
+    # Far out, two pairs hardly ever pass together.
+    bonferroni = n_groups * (n_groups - 1) * stats.norm.sf(35)
+    assert range_tail(np.array([35.0]), n_groups)[0] == pytest.approx(bonferroni, rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize("n_groups", [3, 5, 10])
+def test_all_pairs_curve_matches_the_range_where_they_coincide(n_groups):
+    cuts = np.r_[np.linspace(0, 6, 61), 10, 20, 36]
+    design = Design((7,) * n_groups, Family(n_groups, all_pairs=True), two_sided=True)
+    found = AsymptoticNull(design, LARGE_SAMPLE).tail(cuts[:, None])
+    assert_allclose(found, range_tail(cuts, n_groups), rtol=0, atol=1e-3)
+    assert_allclose(found, range_tail(cuts, n_groups), rtol=0.01)
+    assert (np.diff(found) <= 0).all()
+
+
+@pytest.mark.parametrize("alternative", ["two-sided", "less"])
+def test_all_pairs_with_unequal_sizes_match_scipy(alternative):
+    rng = np.random.default_rng(1)
+    samples = [rng.normal(-0.4 * i, size=n).round(1) for i, n in enumerate([2, 25, 4, 9])]
+    results = SteelDwass.from_samples(samples).fit(alternative)
+    tau, z = results.moments["tau"].to_numpy(), results.zvalues.to_numpy()
+    law = stats.multivariate_normal(cov=results.cov_statistics(), abseps=1e-4)
+    if alternative == "two-sided":
+        expected = [1 - law.cdf(cut * tau, lower_limit=-cut * tau) for cut in np.abs(z)]
+    else:
+        expected = [1 - law.cdf(-cut * tau) for cut in z]
+    assert_allclose(results.pvalues, expected, atol=1e-3)
+    assert (results.pvalues >= results.pvalues_unadjusted).all()
+    assert (results.pvalues <= 6 * results.pvalues_unadjusted).all()
+
+
+def test_all_pairs_with_a_cut_for_each_pair():
+    design = Design((3, 8, 5), Family(3, all_pairs=True), two_sided=True)
+    cuts = np.array([2.1, np.inf, 1.7])
+    correlation = 3 * 8 * 5 / 12 / (design.tau[0] * design.tau[2])
+    law = stats.multivariate_normal(cov=[[1, -correlation], [-correlation, 1]])
+    expected = 1 - law.cdf([2.1, 1.7], lower_limit=[-2.1, -1.7])
+    assert AsymptoticNull(design).tail(cuts[None])[0] == pytest.approx(expected, abs=1e-4)
+
+
+def test_all_pairs_repeat_without_touching_global_state(iq):
+    state = np.random.get_state()[1].copy()  # noqa: NPY002
+    first = SteelDwass(iq["iq"], iq["group"]).fit().pvalues
+    _all_pairs_maximum.cache_clear()
+    assert SteelDwass(iq["iq"], iq["group"]).fit().pvalues.equals(first)
+    assert (np.random.get_state()[1] == state).all()  # noqa: NPY002

@@ -1,0 +1,68 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from oracles import ALTERNATIVES, CASES, REFERENCE
+from scipy import special, stats
+
+from steelpy import Steel, SteelDwass, SteelWarning
+from steelpy._ranks import placements
+
+NPARCOMP = json.loads((REFERENCE / "relative_effects.json").read_text())
+
+
+@pytest.mark.parametrize(("model", "family"), [(Steel, "control"), (SteelDwass, "all_pairs")])
+@pytest.mark.parametrize("name", NPARCOMP)
+def test_matches_nparcomp(name, model, family, monkeypatch):
+    monkeypatch.setattr(placements, "_CELLS_AT_ONCE", 5)  # so that the sums run over many pieces
+    table = model.from_samples(CASES[name]["samples"]).fit().relative_effect_test()
+    assert list(table) == ["estimate", "lower", "upper", "statistic", "pvalue"]
+    for column, expected in NPARCOMP[name][family].items():
+        assert_allclose(
+            table[column], expected, atol=1e-4 if column in ("estimate", "statistic") else 3e-3
+        )
+
+
+@pytest.mark.parametrize("alternative", ALTERNATIVES)
+def test_two_groups_are_brunner_munzel_on_the_logit_scale(alternative):
+    rng = np.random.default_rng(0)
+    x, y = rng.normal(size=15).round(1), rng.normal(1, 3, 9).round(1)
+    row = Steel.from_samples([x, y]).fit(alternative).relative_effect_test(alpha=0.1).iloc[0]
+    p = row["estimate"]
+    error = (p - 0.5) / stats.brunnermunzel(x, y).statistic / (p * (1 - p))
+    assert row["statistic"] == pytest.approx(special.logit(p) / error)
+    cut, z = stats.norm.isf(0.05 if alternative == "two-sided" else 0.1), row["statistic"]
+    lower, upper = special.expit(special.logit(p) + np.array([-cut, cut]) * error)
+    expected = {
+        "two-sided": [lower, upper, 2 * stats.norm.sf(abs(z))],
+        "greater": [lower, 1, stats.norm.sf(z)],
+        "less": [0, upper, stats.norm.cdf(z)],
+    }
+    assert_allclose(row[["lower", "upper", "pvalue"]], expected[alternative])
+
+
+def test_perfectly_correlated_comparisons_count_once():
+    # Constant treatments add no variance, so both comparisons vary with the control alone.
+    control = np.arange(20.0)
+    two = Steel.from_samples([control, [14.5] * 3, [14.5] * 5]).fit().relative_effect_test()
+    one = Steel.from_samples([control, [14.5] * 3]).fit().relative_effect_test()
+    assert_allclose(two, pd.concat([one, one]), atol=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("control", "odd", "estimate", "reason"),
+    [
+        ([1, 2, 3, 4], [7, 8, 9], 1, "fully separated"),
+        ([2, 2, 2, 2], [2, 2, 2], 0.5, "all values are tied"),
+        ([1, 2, 3, 4], [2.5], 0.5, "one observation"),
+    ],
+)
+def test_no_variance_gives_nan_and_a_reason(control, odd, estimate, reason):
+    results = Steel.from_samples({"c": control, "odd": odd, "fine": [0, 1.5, 3.5, 5, 6]}).fit()
+    with pytest.warns(SteelWarning, match=f"for 'odd'.*{reason}"):
+        table = results.relative_effect_test()
+    assert table.loc["odd", "estimate"] == estimate
+    assert table.loc["odd"].iloc[1:].isna().all()
+    assert table.loc["fine"].notna().all()
