@@ -206,12 +206,16 @@ class Steel(_Model[SteelResults]):
         return cls._holding(tables.from_samples(samples, rules, freq_weights), control)
 
     @classmethod
-    def from_counts(cls, table: Any, control: Hashable | None = None) -> Self:
+    def from_counts(
+        cls, table: Any, control: Hashable | None = None, *, decimals: int | None = None
+    ) -> Self:
         """Build from counts, as ``pd.crosstab(value, group)`` gives them.
 
         Rows of text are grades, and rank in the order given.
         """
-        return cls._holding(tables.from_counts(table, Rules(cls.max_groups)), control)
+        return cls._holding(
+            tables.from_counts(table, Rules(cls.max_groups, decimals=decimals)), control
+        )
 
 
 class SteelDwass(_Model[SteelDwassResults]):
@@ -274,6 +278,6 @@ class SteelDwass(_Model[SteelDwassResults]):
         return cls._holding(tables.from_samples(samples, rules, freq_weights))
 
     @classmethod
-    def from_counts(cls, table: Any) -> Self:
+    def from_counts(cls, table: Any, *, decimals: int | None = None) -> Self:
         """Build from a table of counts. See `Steel.from_counts`."""
-        return cls._holding(tables.from_counts(table, Rules(cls.max_groups)))
+        return cls._holding(tables.from_counts(table, Rules(cls.max_groups, decimals=decimals)))

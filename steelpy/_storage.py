@@ -47,7 +47,7 @@ def load_model(state: dict[str, Any]) -> tuple[GroupedData, int | None]:
 def dump_analysis(analysis: Analysis) -> dict[str, Any]:
     return {
         **dump_model(analysis.data, analysis.control),
-        "options": asdict(analysis.options),
+        "options": {**asdict(analysis.options), "progress": False},  # tqdm may not be there later
         "requested": analysis.requested,
         "pvalues": {name: (p.adjusted.tolist(), p.overall) for name, p in analysis.pvalues.items()},
     }

@@ -1,5 +1,7 @@
 """The normal approximation against high-precision quadrature, sampling and SciPy."""
 
+from functools import partial
+
 import mpmath
 import numpy as np
 import pytest
@@ -94,11 +96,11 @@ def test_all_pairs_with_unequal_sizes_match_scipy(alternative):
     samples = [rng.normal(-0.4 * i, size=n).round(1) for i, n in enumerate([2, 25, 4, 9])]
     results = SteelDwass.from_samples(samples).fit(alternative)
     tau, z = results.moments["tau"].to_numpy(), results.zvalues.to_numpy()
-    law = stats.multivariate_normal(cov=results.cov_statistics(), abseps=1e-4)
+    cdf = partial(stats.multivariate_normal.cdf, cov=results.cov_statistics(), abseps=1e-4)
     if alternative == "two-sided":
-        expected = [1 - law.cdf(cut * tau, lower_limit=-cut * tau) for cut in np.abs(z)]
+        expected = [1 - cdf(cut * tau, lower_limit=-cut * tau) for cut in np.abs(z)]
     else:
-        expected = [1 - law.cdf(-cut * tau) for cut in z]
+        expected = [1 - cdf(-cut * tau) for cut in z]
     assert_allclose(results.pvalues, expected, atol=1e-3)
     assert (results.pvalues >= results.pvalues_unadjusted).all()
     assert (results.pvalues <= 6 * results.pvalues_unadjusted).all()

@@ -156,7 +156,7 @@ def test_other_frames(iq, same_as_clean):
 
 
 def test_missing_values(iq, same_as_clean):
-    extra = pd.DataFrame({"iq": [np.nan, 1, 2, np.nan], "group": ["B", " ", None, "E"]})
+    extra = pd.DataFrame({"iq": [np.nan, 1, 2, np.nan], "group": ["B", " ", "nan", "E"]})
     data = pd.concat([iq, extra]).assign(unused=np.nan)
     with pytest.warns(SteelWarning) as caught:
         results = same_as_clean(Steel.from_formula("iq ~ group", data, "A"))
@@ -279,6 +279,7 @@ def test_groups_of_one():
         (lambda d: Steel(d["iq"], d["group"], missing="none"), "missing must be one of"),
         (lambda d: Steel(d["iq"], d["group"], decimals=0.1), "whole number"),
         (lambda d: Steel(np.zeros(10**5), np.arange(10**5)), "100,000 groups.*limit is 1,000"),
+        (lambda d: Steel(np.zeros(500), np.arange(500)), "limit is 100.*ID column"),
         (lambda d: SteelDwass(np.zeros(202), np.arange(202) // 2), "limit is 100"),
     ],
 )
@@ -290,3 +291,9 @@ def test_errors_say_what_to_do(build, message, iq):
 def test_a_small_id_column_is_noticed(iq):
     with pytest.warns(SteelWarning, match="ID column"):
         Steel(iq["iq"], np.arange(24))
+
+
+@pytest.mark.parametrize("typed", ["Control.", "CONTROL", "Con trol", "\uff23ontrol", "Control\0"])
+def test_a_label_typed_another_way_is_noticed(typed):
+    with pytest.warns(SteelWarning, match="separate groups"):
+        Steel(range(4), [0, "Control", typed, "x"], 0)

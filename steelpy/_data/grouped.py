@@ -18,6 +18,8 @@ from .weights import read_counts
 
 TOTAL_WORDS = {"all", "total", "totals", "grand total", "sum", "mean", "average"}
 _MANY_GROUPS = 10
+_SIZEABLE = 10
+_MOST_SINGLES = 100
 
 
 class Rules(NamedTuple):
@@ -110,7 +112,8 @@ def assemble(
     }
     is_dropped = lacking[names.response] | lacking[names.groups]
     is_kept = ~is_dropped & is_counted
-    remarks: list[str | None] = [*notes, _dropped_note(lacking, is_dropped, rules.missing)]
+    dropped = _dropped_note(lacking, is_dropped, rules.missing)
+    remarks: list[str | None] = [*notes, dropped]
     if not is_kept.all():
         values, codes = values[is_kept], codes[is_kept]
         counts = None if counts is None else counts[is_kept]
@@ -118,7 +121,7 @@ def assemble(
     is_present = _has_rows(codes, len(levels.labels))
     labels = _chosen(levels.labels, is_present)
     vanished = _chosen(levels.labels, is_expected & ~is_present)
-    _check_groups(labels, vanished, names, rules)
+    _check_groups(labels, vanished, dropped, names, rules)
     if not is_present.all():
         codes = (np.cumsum(is_present) - 1)[codes]
     samples = split(values, codes, len(labels), counts)
@@ -167,8 +170,11 @@ def _dropped_note(lacking: dict[str, BoolArray], is_dropped: BoolArray, missing:
     return f"Dropped {rows} with missing values ({where})."
 
 
-def _check_groups(labels: tuple, vanished: tuple, names: Names, rules: Rules) -> None:
-    lost = f" No observations are left in {listing(vanished)}." if vanished else ""
+def _check_groups(
+    labels: tuple, vanished: tuple, dropped: str | None, names: Names, rules: Rules
+) -> None:
+    lost = f" {dropped}" if dropped else ""
+    lost += f" No observations are left in {listing(vanished)}." if vanished else ""
     if not labels:
         raise ValueError(
             f"The input is empty: no row has both {names.response!r} and {names.groups!r}.{lost} "
@@ -185,10 +191,14 @@ def _check_groups(labels: tuple, vanished: tuple, names: Names, rules: Rules) ->
 def _single_rows_note(labels: tuple, samples: list[Sample], name: str) -> str | None:
     singles = [label for label, sample in zip(labels, samples, strict=True) if sample.size == 1]
     if len(labels) > _MANY_GROUPS and len(singles) > len(labels) / 2:
-        return (
-            f"{len(singles):,} of the {len(labels):,} groups in {name!r} have one observation. "
-            "Check that it is not an ID column, or the response."
-        )
+        found = f"{len(singles):,} of the {len(labels):,} groups in {name!r} have one observation"
+        cure = "Check that it is not an ID column, or swapped with the response."
+        # One large control beside many single runs is a real design.
+        if len(singles) > _MOST_SINGLES and max(sample.size for sample in samples) < _SIZEABLE:
+            raise ValueError(
+                f"{found}, and without a sizeable group the limit is {_MOST_SINGLES}. {cure}"
+            )
+        return f"{found}. {cure}"
     if totals := [label for label in singles if str(label).casefold() in TOTAL_WORDS]:
         return f"The group {totals[0]!r} has one row. If that is a summary row, remove it."
     return None

@@ -18,6 +18,8 @@ Order = Literal["alphabetical", "natural", "given", "ranked"]
 
 # Cleaning merges a few spellings of a label at most, so far past the limit need not be tried.
 _SPELLINGS_PER_LABEL = 5
+# Besides the empty label, what astype(str) makes of a missing one.
+_BLANKS = {"", "nan", "<NA>", "NaT"}
 
 
 class Levels(NamedTuple):
@@ -31,7 +33,8 @@ class Levels(NamedTuple):
 def clean_label(label: Any) -> Hashable:
     """The label as it is compared, or None if it is blank."""
     if isinstance(label, str):
-        return unicodedata.normalize("NFC", trim(label)) or None
+        text = unicodedata.normalize("NFC", trim(label))
+        return None if text in _BLANKS else text
     if isinstance(label, np.floating):
         label = float(str(label))  # a float32 dose of 0.1 is 0.1
     elif isinstance(label, np.integer | np.bool_):
@@ -99,16 +102,21 @@ def lookalike_note(labels: Sequence[Hashable]) -> str | None:
     """A warning's text, if some labels may be one group typed in two ways."""
     by_look = defaultdict(list)
     for label in labels:
-        number = label_number(label)
-        is_fraction = number is not None and abs(number) < 1e12
-        look = f"{number:.13g}" if is_fraction else "".join(str(label).casefold().split())
-        by_look[look].append(label)
+        by_look[_look(label)].append(label)
     if alike := [listing(group) for group in by_look.values() if len(group) > 1]:
         return (
-            f"These labels differ only in case, spacing or digits, and are kept as separate "
+            f"These labels differ only in case, spacing or style, and are kept as separate "
             f"groups: {'; '.join(alike[:5])}. If they are one group, spell them alike."
         )
     return None
+
+
+def _look(label: Hashable) -> str:
+    number = label_number(label)
+    if number is not None and abs(number) < 1e12:
+        return f"{number:.13g}"
+    text = unicodedata.normalize("NFKC", str(label)).casefold()
+    return "".join(c for c in text if c.isprintable() and c != " ").rstrip(".,;:")
 
 
 def _cleaned(found: Iterable[Any]) -> list[Hashable]:

@@ -36,7 +36,7 @@ class Design:
     @property
     def blocks(self) -> IntArray:
         """The lengths of the runs of equal values, in increasing order of value."""
-        return np.ones(self.total, dtype=np.int64) if self.ties is None else self.ties
+        return np.broadcast_to(np.int64(1), self.total) if self.ties is None else self.ties
 
     @property
     def variance_is_random(self) -> bool:

@@ -54,8 +54,15 @@ def on_the_bounds(analysis: Analysis, bounds: Bounds, rounding: float) -> list[s
         *switched_null(analysis, bounds),
         *unreachable_level(analysis, bounds, analysis.options),
     ]
+    disagree = analysis.rejected() != ((bounds.lower > 0) | (bounds.upper < 0))
     if analysis.options.closed:
         notes.append("The bounds remain single-step, so one may include 0 where the test rejects.")
+    elif disagree.any():
+        notes.append(
+            f"The test and the bounds disagree about a shift of 0 for "
+            f"{listing(analysis.comparisons(disagree))}. The bounds move in whole steps and "
+            "ignore ties, so go by the p-value."
+        )
     if analysis.statistics.has_ties and not rounding:
         notes.append(
             "The bounds assume continuous data. If the ties come from rounding, pass the unit as "

@@ -14,6 +14,7 @@ from .contents import BOUND_NAMES, STATISTIC_NAMES
 from .letters import letters_of
 
 _PLAIN, _SIGNIFICANT, _GUIDE = "#1f5f99", "#c2491d", "#666666"
+_FILLED = "(a filled point is significant)"
 _MOST_DOTS = 200
 _SWARM_ROWS = 45
 
@@ -25,7 +26,7 @@ def shifts(ax: Any, analysis: Analysis) -> Any:
         ax, analysis, (analysis.shifts, bounds.lower, bounds.upper), 0.0, analysis.rejected()
     )
     unit = " (seconds)" if data.scale.is_duration else ""
-    ax.set_xlabel(f"Shift in {_plain(data.response)}{unit}")
+    ax.set_xlabel(f"Shift in {_plain(data.response)}{unit}\n{_FILLED}")
     ax.set_title(
         f"Simultaneous {formats.level(1 - options.alpha)} {BOUND_NAMES[options.alternative]}\n"
         f"coverage {formats.coverage(bounds.coverage)}, {bounds.method} null"
@@ -37,7 +38,9 @@ def relative_effects(ax: Any, analysis: Analysis, table: Any) -> Any:
     options = analysis.options
     columns = [table[name].to_numpy() for name in ("estimate", "lower", "upper")]
     ax = _intervals(ax, analysis, columns, 0.5, table["pvalue"].to_numpy() <= options.alpha)
-    ax.set(xlim=(-0.02, 1.02), xlabel=f"Relative effect on {_plain(analysis.data.response)}")
+    ax.set(
+        xlim=(-0.02, 1.02), xlabel=f"Relative effect on {_plain(analysis.data.response)}\n{_FILLED}"
+    )
     ax.set_title(
         f"Simultaneous {formats.level(1 - options.alpha)} {BOUND_NAMES[options.alternative]}"
     )
@@ -48,7 +51,7 @@ def _intervals(
     ax: Any, analysis: Analysis, columns: Sequence[FloatArray], neutral: float, rejected: BoolArray
 ) -> Any:
     labels, pairs = analysis.labels, analysis.statistics.family.pairs
-    ax = _axes(ax, 6.4, min(1.9 + 0.22 * len(pairs), 60))
+    ax = _axes(ax, 6.4, min(2.1 + 0.22 * len(pairs), 60))
     edges = _span(np.append(columns, neutral), 0.12)
     for row, (estimate, *ends) in enumerate(zip(*columns, strict=True)):
         colour = _SIGNIFICANT if rejected[row] else _PLAIN

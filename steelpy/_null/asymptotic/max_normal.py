@@ -30,6 +30,13 @@ _BIN_WIDTH = 1 / 1024
 _GRID = np.arange(-8, 40, _BIN_WIDTH)
 # Without a trace of own noise, two identical scores would both count as the largest.
 _LEAST_NOISE = 1e-4
+# By the number of scores: the bars and maxima drawn, and the tail chance at which they are
+# joined. Sobol' points gain less as the dimension grows, and the bars turn noisy sooner.
+_EFFORT = (
+    (3, (1 << 16, 1 << 17, 0.95)),
+    (12, (1 << 18, 1 << 21, 0.6)),
+    (np.inf, (1 << 19, 1 << 22, 0.2)),
+)
 
 
 class MaxNormal:
@@ -50,10 +57,8 @@ class MaxNormal:
         self._matrix, self._own = matrix / scale[:, None], own / scale
         self._two_sided = two_sided
         self._handicaps = np.zeros(len(own)) if handicaps is None else handicaps
-        few = len(own) <= _SOBOL_FACTORS
-        self._n_bars = 1 << (18 if few else 19)
-        self._n_maxima = 1 << (21 if few else 22)
-        self._joint_chance = 0.6 if few else 0.2
+        effort = next(effort for most, effort in _EFFORT if len(own) <= most)
+        self._n_bars, self._n_maxima, self._joint_chance = effort
 
     @classmethod
     def from_correlation(cls, correlation: FloatArray, two_sided: bool) -> "MaxNormal":
@@ -73,7 +78,7 @@ class MaxNormal:
 
     def _critical_from_bars(self, chance: float) -> float:
         low, high = float(_GRID[0]), float(_GRID[-1])
-        for _ in range(48):
+        for _ in range(36):
             middle = (low + high) / 2
             low, high = (middle, high) if self._tail_from_bars(middle) > chance else (low, middle)
         return high

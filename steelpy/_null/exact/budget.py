@@ -8,7 +8,7 @@ import threading
 from ..._errors import ExactTooCostlyError
 
 # About a minute on two cores of the benchmark machine.
-DEFAULT_WORK = 2.8e9
+DEFAULT_WORK = 2.4e9
 # Python's own cost of visiting one node of a walk, in the same unit.
 NODE_WORK = 15_000
 _BYTES_PER_STATE = 16
