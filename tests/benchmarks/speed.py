@@ -1,0 +1,244 @@
+"""Speed and memory, as ratios to kSamples, SciPy and scikit-posthocs taken in the same run.
+
+    python tests/benchmarks/speed.py [peers] [scaling] [pairs] [exact] [far]
+
+Without arguments it runs all but "far", the exact designs at and past the default budget.
+Rows that need R with kSamples, or scikit-posthocs, are skipped when those are absent.
+"""
+
+import multiprocessing
+import resource
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+import warnings
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache, partial
+from pathlib import Path
+
+import designs
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from steelpy import ExactTooCostlyError, Steel, SteelDwass, SteelWarning, datasets
+
+warnings.simplefilter("ignore", SteelWarning)
+
+
+def seconds(call, at_least=1.0):
+    """The best of the runs that fit in `at_least` seconds."""
+    times = []
+    while sum(times) < at_least:
+        start = time.perf_counter()
+        call()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def peak_mib(call):
+    tracemalloc.start()
+    call()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 2**20
+
+
+def show(*cells):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def heading(title, *columns):
+    print(f"\n{title}\n")
+    show(*columns)
+    show(*["---"] * len(columns))
+
+
+def duration(time_taken):
+    return f"{time_taken:.3g} s" if time_taken >= 1 else f"{1000 * time_taken:.3g} ms"
+
+
+@cache
+def has_ksamples():
+    check = ["Rscript", "-e", "library(kSamples)"]
+    return (
+        bool(shutil.which("Rscript")) and not subprocess.run(check, capture_output=True).returncode
+    )
+
+
+def ksamples_seconds(samples, call):
+    """Timed inside R, so that starting R is not counted."""
+    if not has_ksamples():
+        return None
+    vectors = ",".join("c(" + ",\n".join(map(repr, sample.tolist())) + ")" for sample in samples)
+    script = f"library(kSamples)\nx <- list({vectors})\ncat(system.time({call})[['elapsed']])\n"
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "time.R")
+        path.write_text(script)
+        return float(subprocess.run(["Rscript", path], capture_output=True, check=True).stdout)
+
+
+def compare(work, ours, peer_seconds, target):
+    taken = seconds(ours)
+    peer = (
+        ("skipped", "")
+        if peer_seconds is None
+        else (duration(peer_seconds), f"{peer_seconds / taken:.3g}x")
+    )
+    show(work, duration(taken), *peer, target, f"{peak_mib(ours):.1f}")
+
+
+def fit(samples, model=Steel, **options):
+    return model.from_samples(samples).fit(**options)
+
+
+def peers():
+    heading("Beside kSamples and SciPy", "work", "steelpy", "peer", "ratio", "target", "peak MiB")
+    x = designs.samples("tie-free", 3, 6)
+    peer = ksamples_seconds(x, "Steel.test(x, method='exact', alternative='two-sided', Nsim=2e7)")
+    compare("exact, 3 x 6", partial(fit, x, method="exact"), peer, "100x")
+
+    for name, x, target in [
+        ("IQ data", designs.iq(), "10x"),
+        ("6 x 10", designs.samples("tie-free", 6, 10), "10x"),
+        ("3 x 100", designs.samples("tie-free", 3, 100), "30x"),
+        ("3 x 100 rounded", designs.samples("rounded", 3, 100), "30x"),
+        ("5 x 200 five-point", designs.samples("five-point", 5, 200), "100x"),
+    ]:
+        peer = ksamples_seconds(
+            x, "Steel.test(x, method='simulated', alternative='two-sided', Nsim=1e6)"
+        )
+        ours = partial(fit, x, method="simulated", n_resamples=10**6, rng=0)
+        compare(f"1e6 resamples, {name}", ours, peer, target)
+
+    x = designs.samples("tie-free", 3, 3000)
+    peer = ksamples_seconds(x, "SteelConfInt(x, alternative='two.sided')")
+    compare("intervals, 3 x 3,000", lambda: fit(x).conf_int(), peer, "100x")
+
+    big = designs.rows(10**6, 5)
+
+    def by_scipy():
+        control, *treatments = (y.to_numpy() for _, y in big.groupby("g", observed=True)["y"])
+        return [stats.mannwhitneyu(y, control) for y in treatments]
+
+    ours = lambda: Steel.from_formula("y ~ C(g)", big).fit().pvalues  # noqa: E731
+    compare("formula to p-values, 1e6 rows (SciPy)", ours, seconds(by_scipy), "1.5x")
+
+    small, (control, *treatments) = datasets.birth_iq(), designs.iq()
+    peer = seconds(
+        lambda: [stats.mannwhitneyu(y, control, method="asymptotic") for y in treatments]
+    )
+    ours = lambda: Steel.from_formula("iq ~ C(group)", small, "A").fit().pvalues  # noqa: E731
+    compare("formula to p-values, IQ data (SciPy)", ours, peer, "0.5x")
+
+
+def report(data):
+    return Steel.from_formula("y ~ g", data).fit().summary()
+
+
+def scaling():
+    columns = ("groups", "1e6 rows", "1e7 rows", "time ratio", "MiB at 1e7", "memory ratio")
+    heading("fit() and summary(): N log N is a ratio of 11.7, and N of 10", *columns)
+    for n_groups in (5, 200):
+        calls = [partial(report, designs.rows(n_rows, n_groups)) for n_rows in (10**6, 10**7)]
+        (quick, slow), (small, large) = map(seconds, calls), map(peak_mib, calls)
+        ratios = f"{slow / quick:.1f}", f"{large:.0f}", f"{large / small:.1f}"
+        show(n_groups, duration(quick), duration(slow), *ratios)
+    counts = np.random.default_rng(0).multinomial(2 * 10**9, [0.01] * 100, size=5)
+    taken = seconds(lambda: Steel.from_counts(pd.DataFrame(counts.T)).fit().summary())
+    print(f"\nA table of 100 values by 5 groups, for 1e10 observations: {duration(taken)}")
+
+
+def in_new_process(function, *arguments):
+    """So that caches are cold and the peak memory is this call's own."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def time_fit(samples, model, options):
+    start = time.perf_counter()
+    try:
+        outcome = f"p = {fit(samples, model, **options).pvalues.max():.6g}"
+    except ExactTooCostlyError as error:
+        outcome = "refused: memory" if "GiB" in str(error) else "refused: work"
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return (
+        time.perf_counter() - start,
+        peak / 2 ** (20 if sys.platform == "darwin" else 10),
+        outcome,
+    )
+
+
+def pairs():
+    columns = ("groups of 10", "steelpy", "pairwise ties", "posthoc_dscf", "SciPy, one p-value")
+    heading("All pairs: every p-value, but SciPy's multivariate normal gives one a call", *columns)
+    for n_groups in (4, 10, 20, 50):
+        x = designs.samples("rounded", n_groups, 10)
+        ours = in_new_process(time_fit, x, SteelDwass, {})[0]
+        pairwise = seconds(partial(fit, x, SteelDwass, ties="pairwise"))
+        try:
+            from scikit_posthocs import posthoc_dscf
+
+            peer = duration(seconds(partial(posthoc_dscf, x)))
+        except ImportError:
+            peer = "skipped"
+        normal = "not tried"
+        if n_groups <= 20:
+            results = fit(x, SteelDwass, ties="pooled")
+            cut = results.statistic * results.moments["tau"].to_numpy()
+            law = stats.multivariate_normal(cov=results.cov_statistics())
+            normal = duration(seconds(partial(law.cdf, cut, lower_limit=-cut)))
+        show(n_groups, duration(ours), duration(pairwise), peer, normal)
+
+
+def exact_table(title, cases):
+    heading(title, "design", "time", "process MiB", "largest p")
+    for name, x, model, options in cases:
+        taken, peak, outcome = in_new_process(time_fit, x, model, {"method": "exact", **options})
+        show(name, duration(taken), f"{peak:.0f}", outcome)
+
+
+def made_up(model, *shapes):
+    family = "all pairs, " if model is SteelDwass else ""
+    return [
+        (f"{family}{kind}, {g} x {n}", designs.samples(kind, g, n), model, {})
+        for kind, g, n in shapes
+    ]
+
+
+def exact():
+    free, rounded, five, binary = designs.KINDS
+    cases = [
+        ("IQ data, 4 x 6", designs.iq(), Steel, {}),
+        *made_up(Steel, (free, 4, 10), (free, 5, 8), (free, 3, 20)),
+        *made_up(Steel, (rounded, 4, 8), (rounded, 6, 5), (rounded, 3, 15)),
+        *made_up(Steel, (five, 4, 12), (binary, 4, 30)),
+        *made_up(SteelDwass, (free, 3, 8), (rounded, 3, 8), (free, 4, 4), (rounded, 4, 4)),
+        *made_up(SteelDwass, (five, 3, 15), (binary, 3, 15)),
+        ('ceriodaphnia, 5 x 10, "less"', designs.ceriodaphnia(5), Steel, {"alternative": "less"}),
+        ("ceriodaphnia, 5 x 10", designs.ceriodaphnia(5), Steel, {}),
+        *made_up(Steel, (free, 6, 30)),
+    ]
+    exact_table("Exact: a whole fit, two-sided unless stated", cases)
+
+
+def far():
+    free, rounded, five, binary = designs.KINDS
+    raised = {"alternative": "less", "exact_budget": 20, "exact_memory": 20}
+    cases = [
+        *made_up(Steel, (free, 3, 30), (free, 4, 14), (free, 5, 10), (rounded, 8, 5)),
+        *made_up(Steel, (five, 4, 20), (five, 6, 8), (binary, 4, 200), (binary, 12, 10)),
+        *made_up(SteelDwass, (free, 3, 14), (rounded, 4, 6), (five, 3, 25), (binary, 6, 15)),
+        ('tie-free, 6 x 10, "less", raised', designs.samples(free, 6, 10), Steel, raised),
+        ('ceriodaphnia, 6 x 10, "less", raised', designs.ceriodaphnia(6), Steel, raised),
+    ]
+    exact_table('Exact, near the budget; "raised" is exact_budget=20, exact_memory=20', cases)
+
+
+if __name__ == "__main__":
+    sections = {section.__name__: section for section in (peers, scaling, pairs, exact, far)}
+    for name in sys.argv[1:] or list(sections)[:-1]:
+        sections[name]()
