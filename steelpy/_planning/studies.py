@@ -1,4 +1,4 @@
-"""Before the study: critical values, power and sample size."""
+"""The power of a planned study, and the sizes that it needs."""
 
 import math
 from collections.abc import Sequence
@@ -9,106 +9,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._data.noise import Noise
-from ._errors import warn
-from ._inference.critical import Chain, critical_step
-from ._inference.nulls import Method, answer_by
-from ._inference.options import DEFAULT_RESAMPLES, METHODS, Options, draw_seed
-from ._inference.power import Rates, Study, smallest_size
-from ._labelled import comparison_index
-from ._messages import (
+from .._data.noise import Noise
+from .._inference.nulls import Method
+from .._inference.options import DEFAULT_RESAMPLES, Options, draw_seed
+from .._inference.power import Rates, Study, smallest_size
+from .._labelled import comparison_index
+from .._messages import (
     check_chance,
     check_choice,
     check_count,
     check_flag,
     check_positive,
-    is_real,
-    is_whole,
-    listing,
     suggestion,
 )
-from ._null.design import Design
-from ._null.simulated import standard_error
-from ._ranks.family import Family
-from ._typing import Alternative
+from .._null.simulated import standard_error
+from .._ranks.family import Family
+from .._typing import Alternative
+from .arguments import read_shifts, read_sizes
 
 # A first search on this few studies places the real one.
 _SCOUTING_SIMULATIONS = 400
-_LARGEST_SIZE = 10**7
-
-
-def critical_values(
-    sizes: Sequence[int],
-    alpha: float = 0.05,
-    alternative: Alternative = "two-sided",
-    method: str = "exact",
-    all_pairs: bool = False,
-    *,
-    n_resamples: int = DEFAULT_RESAMPLES,
-    rng: Any = None,
-    workers: int | None = None,
-    progress: bool = False,
-    exact_budget: float = 1.0,
-    exact_memory: float = 4.0,
-) -> pd.DataFrame:
-    """Critical rank sums for data without ties.
-
-    Parameters
-    ----------
-    sizes : sequence of int
-        The group sizes, control first.
-    alpha, alternative, method, n_resamples, rng, workers, progress, exact_budget, exact_memory
-        As in `Steel.fit`.
-    all_pairs : bool
-        Whether the family is all pairs rather than each treatment against the control.
-
-    Returns
-    -------
-    DataFrame
-        A row for each comparison, with groups numbered from 0. Reject if the rank sum of the
-        treatment (or ``group2``) is at most ``lower`` or at least ``upper``; NaN means never.
-        ``size`` is the achieved familywise level, and ``.attrs["method"]`` the method used.
-
-    Examples
-    --------
-    >>> critical_values([6, 6, 6], alternative="less").round(4)
-           lower  upper    size
-    group
-    1       26.0    NaN  0.0379
-    2       26.0    NaN  0.0379
-    """
-    sizes = _read_sizes(sizes)
-    check_choice("method", method, METHODS)
-    options = Options(
-        alternative,
-        alpha,
-        n_resamples=n_resamples,
-        seed=draw_seed(rng),
-        workers=workers,
-        progress=progress,
-        exact_budget=exact_budget,
-        exact_memory=exact_memory,
-    )
-    family = Family(len(sizes), check_flag("all_pairs", all_pairs))
-    design = Design(sizes, family, options.two_sided)
-    used, step = answer_by(method, options, design, lambda m: critical_step(m.null(design), alpha))
-
-    limits, products = Chain(design).limits(step.cut), np.array(design.products)
-    n = np.array(sizes)[family.second]
-    least_sum = np.where(limits <= products, n * (n + 1) / 2, np.nan)
-    columns = {
-        "lower": np.nan if alternative == "greater" else least_sum + products - limits,
-        "upper": np.nan if alternative == "less" else least_sum + limits,
-        "size": step.size,
-    }
-    table = pd.DataFrame(columns, index=comparison_index(range(len(sizes)), family, "group"))
-    table.attrs["method"] = used
-    if hopeless := table.index[limits > products].tolist():
-        warn(
-            f"With these sizes nothing can be rejected at alpha={alpha:g} in the comparisons "
-            f"{listing(hopeless)}, whose critical values are NaN. Use larger groups."
-        )
-    return table
 
 
 @dataclass(frozen=True, eq=False)
@@ -221,8 +141,8 @@ def power(
     0.9
     """
     settings = {name: value for name, value in locals().items() if name in _STUDY_DEFAULTS}
-    sizes = _read_sizes(sizes)
-    given = _read_shifts(shifts)
+    sizes = read_sizes(sizes)
+    given = read_shifts(shifts)
     if len(given) == len(sizes) and given[0] == 0:
         given = given[1:]
     if len(given) != len(sizes) - 1:
@@ -277,7 +197,7 @@ def sample_size(
         raise TypeError(
             f"sample_size() has no setting {name!r}.{suggestion(name, _STUDY_DEFAULTS)}"
         )
-    study = _study(_read_shifts(shifts), **(_STUDY_DEFAULTS | settings))
+    study = _study(read_shifts(shifts), **(_STUDY_DEFAULTS | settings))
     _check_detectable(study, detect)
 
     def sizes(n: int) -> tuple[int, ...]:
@@ -344,22 +264,3 @@ def _check_detectable(study: Study, detect: str) -> None:
             f"No size can reach the power, because an effect goes against "
             f"alternative={options.alternative!r}. Change its sign or the alternative."
         )
-
-
-def _read_sizes(sizes: Any) -> tuple[int, ...]:
-    values = list(sizes) if np.ndim(sizes) == 1 else []
-    if len(values) < 2 or not all(is_whole(n) and 1 <= n <= _LARGEST_SIZE for n in values):
-        raise ValueError(
-            f"sizes must list at least two whole numbers from 1 to {_LARGEST_SIZE:,}, "
-            f"control first, such as [10, 8, 8], not {sizes!r}."
-        )
-    return tuple(int(n) for n in values)
-
-
-def _read_shifts(shifts: Any) -> list[float]:
-    values = list(shifts) if np.ndim(shifts) == 1 else [shifts]
-    if not values or not all(is_real(shift) and math.isfinite(shift) for shift in values):
-        raise ValueError(
-            f"shifts must be a finite number for each treatment, such as [0, 1.5], not {shifts!r}."
-        )
-    return [float(shift) for shift in values]
