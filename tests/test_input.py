@@ -236,6 +236,11 @@ def test_continuous_values_are_not_round_off(recwarn):
     assert not recwarn.list
 
 
+def test_whole_numbers_are_not_round_off(recwarn):
+    Steel([10**13, 10**13 + 1, 5 * 10**13, 9 * 10**13], [0, 1, 0, 1])
+    assert not recwarn.list
+
+
 def test_weights(iq, same_as_clean):
     weights = np.arange(24) % 4
     rows = iq.loc[iq.index.repeat(weights)]

@@ -24,7 +24,7 @@ def hidden_ties_note(distinct: Array, was_float32: bool, name: str) -> str | Non
     # A result that should be zero has no size of its own to be compared with.
     size = np.maximum(np.abs(values[1:]), 1e-4 * gaps.max(initial=0.0))
     close = (gaps <= error * size).nonzero()[0]
-    if not len(close):
+    if not len(close) or (values == values.round()).all():
         return None
     decimals = _decimal_grid(values, close, error)
     if decimals is None:

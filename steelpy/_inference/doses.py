@@ -64,7 +64,7 @@ def _increasing(data: GroupedData, control: Hashable, doses: list[Hashable]) -> 
         baseline = label_number(control)
         is_lowest = baseline is None or baseline < min(numbers)
         order = sorted(range(len(doses)), key=numbers.__getitem__)
-    elif data.order == "ranked":
+    elif data.order in ("ranked", "natural"):
         is_lowest, order = control == data.labels[0], list(range(len(doses)))
     else:
         raise ValueError(

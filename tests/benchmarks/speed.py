@@ -189,8 +189,8 @@ def pairs():
         if n_groups <= 20:
             results = fit(x, SteelDwass, ties="pooled")
             cut = results.statistic * results.moments["tau"].to_numpy()
-            law = stats.multivariate_normal(cov=results.cov_statistics())
-            normal = duration(seconds(partial(law.cdf, cut, lower_limit=-cut)))
+            settings = {"cov": results.cov_statistics(), "lower_limit": -cut, "abseps": 1e-3}
+            normal = duration(seconds(partial(stats.multivariate_normal.cdf, cut, **settings)))
         show(n_groups, duration(ours), duration(pairwise), peer, normal)
 
 

@@ -24,7 +24,7 @@ from ..._typing import Array, FloatArray
 
 _SEED = 1959
 _SOBOL_FACTORS = 12
-_POOL_SIZE = 1 << 20
+_POOL_SIZE = 1 << 18
 _CELLS_AT_ONCE = 1 << 19
 _BIN_WIDTH = 1 / 1024
 _GRID = np.arange(-8, 40, _BIN_WIDTH)
@@ -35,7 +35,7 @@ _LEAST_NOISE = 1e-4
 _EFFORT = (
     (3, (1 << 16, 1 << 17, 0.95)),
     (12, (1 << 18, 1 << 21, 0.6)),
-    (np.inf, (1 << 19, 1 << 22, 0.2)),
+    (np.inf, (1 << 19, 1 << 22, 0.12)),
 )
 
 
