@@ -30,13 +30,10 @@ _BIN_WIDTH = 1 / 1024
 _GRID = np.arange(-8, 40, _BIN_WIDTH)
 # Without a trace of own noise, two identical scores would both count as the largest.
 _LEAST_NOISE = 1e-4
-# By the number of scores: the bars and maxima drawn, and the tail chance at which they are
-# joined. Sobol' points gain less as the dimension grows, and the bars turn noisy sooner.
-_EFFORT = (
-    (3, (1 << 16, 1 << 17, 0.95)),
-    (12, (1 << 18, 1 << 21, 0.6)),
-    (np.inf, (1 << 19, 1 << 22, 0.12)),
-)
+# The bars and maxima drawn, and the tail chance at which they are joined. Past three scores,
+# Sobol' points gain less and the bars turn noisy sooner.
+_EFFORT_UP_TO_THREE = (1 << 16, 1 << 17, 0.95)
+_EFFORT = (1 << 19, 1 << 22, 0.12)
 
 
 class MaxNormal:
@@ -57,7 +54,7 @@ class MaxNormal:
         self._matrix, self._own = matrix / scale[:, None], own / scale
         self._two_sided = two_sided
         self._handicaps = np.zeros(len(own)) if handicaps is None else handicaps
-        effort = next(effort for most, effort in _EFFORT if len(own) <= most)
+        effort = _EFFORT_UP_TO_THREE if len(own) <= 3 else _EFFORT
         self._n_bars, self._n_maxima, self._joint_chance = effort
 
     @classmethod
