@@ -154,7 +154,8 @@ def scaling():
 
 def in_new_process(function, *arguments):
     """So that caches are cold and the peak memory is this call's own."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+    # A spawned process would inherit this one's peak; one forked from a small server does not.
+    with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as pool:
         return pool.submit(function, *arguments).result()
 
 
