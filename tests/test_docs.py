@@ -1,0 +1,58 @@
+"""Every example and every Python block of the manual runs, and prints what is shown."""
+
+import doctest
+import importlib
+import re
+import runpy
+from pathlib import Path
+
+import pytest
+
+import steelpy
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# A Python block, and the text block that shows its output, if one follows.
+BLOCK = re.compile(r"^```python\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", re.DOTALL | re.MULTILINE)
+EXAMPLES = {
+    "all_pairs.py": "letters",
+    "approximation_studies.py": "Saved approximation.png",
+    "birth_iq.py": "0.1043",
+    "dose_thresholds.py": "NOEC 3, LOEC 6",
+    "planning.py": "at least one",
+    "unequal_spreads.py": "relative effects",
+}
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.py")), ids=lambda p: p.name)
+def test_examples(path, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(str(path), run_name="__main__")
+    assert EXAMPLES[path.name] in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_pages(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    text, names = page.read_text(encoding="utf-8"), {}
+    for code, shown in BLOCK.findall(text):
+        exec(code, names)
+        assert capsys.readouterr().out.split() == shown.split()
+    for target in re.findall(r"\]\(([^)#]+)", text):
+        assert (page.parent / target).exists()
+
+
+@pytest.mark.parametrize("module", ["_model", "_planning.tables", "_planning.studies"])
+def test_docstrings(module):
+    outcome = doctest.testmod(
+        importlib.import_module(f"steelpy.{module}"), optionflags=doctest.NORMALIZE_WHITESPACE
+    )
+    assert outcome.attempted
+    assert not outcome.failed
+
+
+def test_the_api_page_names_everything_public():
+    page = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    classes = (steelpy.Steel, steelpy.SteelResults, steelpy.SteelDwassResults)
+    members = [name for cls in classes for name in dir(cls) if not name.startswith("_")]
+    assert [name for name in (*steelpy.__all__, *members) if name not in page] == []
