@@ -5,6 +5,15 @@ from steelpy import Steel, datasets
 
 matplotlib.use("Agg")
 
+VERDICT_WARNINGS = ("The test cannot reach alpha", "The normal approximation")
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.get_closest_marker("small_groups"):
+            for start in VERDICT_WARNINGS:
+                item.add_marker(pytest.mark.filterwarnings(f"ignore:{start}"))
+
 
 @pytest.fixture
 def iq():

@@ -9,6 +9,7 @@ import numpy as np
 
 REFERENCE = Path(__file__).parent / "reference"
 CASES = json.loads((REFERENCE / "cases.json").read_text())
+PEERS = json.loads((REFERENCE / "peers.json").read_text())
 ALTERNATIVES = ["two-sided", "greater", "less"]
 
 

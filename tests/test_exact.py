@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from oracles import ALTERNATIVES, all_statistics, exact_pvalues, small_design
+from oracles import ALTERNATIVES, PEERS, all_statistics, exact_pvalues, small_design
 from scipy import stats
 
 from steelpy import ExactTooCostlyError, Steel, SteelDwass, SteelWarning
 from steelpy._null.design import Design
 from steelpy._null.exact import Budget, ExactNull, states
 from steelpy._null.exact.problem import Problem
-from steelpy._null.exact.tables import tables_tail
-from steelpy._null.exact.treatments import treatments_tail
+from steelpy._null.exact.table_walk import tables_tail
+from steelpy._null.exact.treatment_walk import treatments_tail
 from steelpy._null.running import Job
 from steelpy._ranks.family import Family
 
@@ -116,7 +116,6 @@ def test_the_meter_stops_what_the_forecast_lets_through():
 
 def test_auto_reports_what_it_used(iq_model):
     assert iq_model.fit(method="auto").method == "exact"
-    assert iq_model.fit(method="auto", ties="pairwise").method == "simulated"
     results = Steel.from_samples(normal_samples(5, 12)).fit(method="auto", n_resamples=999)
     assert list(results.pvalues_by_method) == ["simulated", "asymptotic"]
     assert "simulated (chosen by auto)" in results.summary().as_text()
@@ -132,8 +131,60 @@ def test_exact_test_with_bounds_past_the_budget():
         results.conf_int(method="exact")
 
 
-def test_pairwise_ties_are_refused_only_when_there_are_ties(iq_model):
-    with pytest.raises(ValueError, match='Use method="simulated"'):
-        iq_model.fit(method="exact", ties="pairwise")
-    model = Steel.from_samples(normal_samples(3, 4))
+def test_pairwise_ties_change_nothing_without_ties():
+    model = Steel.from_samples(normal_samples(3, 5))
     assert model.fit(method="exact", ties="pairwise").pvalue == model.fit(method="exact").pvalue
+
+
+@pytest.mark.small_groups
+@pytest.mark.parametrize("model", [Steel, SteelDwass])
+@pytest.mark.parametrize("seed", range(60))
+def test_pairwise_ties_match_enumeration(seed, model):
+    samples, alternative = small_design(seed), ALTERNATIVES[seed % 3]
+    results = model.from_samples(samples).fit(alternative, method="exact", ties="pairwise")
+    truths = exact_pvalues(samples, alternative, model is SteelDwass, "pairwise")
+    varies = results.moments["tau"].to_numpy() > 0
+    for found, truth in zip([results.pvalues, results.pvalues_unadjusted], truths, strict=True):
+        assert_allclose(found, np.where(varies, truth, 1), rtol=1e-12)
+
+
+@pytest.mark.small_groups
+@pytest.mark.parametrize("name", PEERS["pairwise_exact"])
+def test_pairwise_ties_match_nsm3(name):
+    case = PEERS["pairwise_exact"][name]
+    results = SteelDwass.from_samples(case["samples"]).fit(method="exact", ties="pairwise")
+    assert_allclose(results.pvalues, case["pvalues"], rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("model", "shape", "n_values"),
+    [
+        (SteelDwass, (3, 6), 40),
+        (SteelDwass, (3, 6), 6),
+        (SteelDwass, (3, 10), 5),
+        (Steel, (3, 10), 5),
+        (Steel, (4, 10), 3),
+    ],
+)
+def test_pairwise_ties_past_enumeration_match_simulation(model, shape, n_values):
+    samples = list(np.random.default_rng(1).integers(n_values, size=shape))
+    results = model.from_samples(samples).fit(method=["exact", "simulated"], ties="pairwise", rng=0)
+    assert_allclose(results.pvalues, results.pvalues_by_method["simulated"], atol=0.007)
+
+
+@pytest.mark.parametrize(
+    ("sizes", "all_pairs", "two_sided"),
+    [
+        ((5, 3, 3, 3), False, False),
+        ((2, 4, 4, 4, 4), False, True),
+        ((1, 1, 1), False, True),
+        ((4, 4, 4), True, True),
+        ((2, 2, 2, 2), True, True),
+        ((1, 1, 1), True, True),
+    ],
+)
+def test_the_closed_form_for_separation_equals_the_walk(sizes, all_pairs, two_sided):
+    design = Design(sizes, Family(len(sizes), all_pairs), two_sided)
+    problem = Problem.from_cuts(design, 2 * np.array(design.products))
+    walked = tables_tail(problem, Budget(1, 4), Job("", 1, progress=False))
+    assert problem.obvious_answer() == pytest.approx(walked, rel=1e-12)

@@ -59,7 +59,7 @@ def answer_by(
     name: str, options: Options, design: Design, solve: Callable[[Method], Answer]
 ) -> tuple[str, Answer]:
     """The method really used, and its answer."""
-    if name == "auto" and not design.variance_is_random:
+    if name == "auto":
         try:
             return "exact", solve(quick_exact(options))
         except ExactTooCostlyError:

@@ -4,20 +4,34 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..._errors import ExactTooCostlyError
 from ..._ranks.family import Family
-from ..._typing import FloatArray
+from ..._typing import Array, FloatArray
 from ..design import Design
 from ..running import Job
 from .budget import Budget
+from .dealer import MAX_OBSERVATIONS
 from .forecast import plan
+from .own_ties import OwnTiesProblem
 from .problem import Problem
-from .tables import MAX_OBSERVATIONS, tables_tail
-from .treatments import treatments_tail
+from .table_walk import tables_tail
+from .treatment_walk import treatments_tail
 
-__all__ = ["Budget", "ExactNull"]
+__all__ = ["Budget", "ExactNull", "check_observations", "without_noise"]
 
-# Rounding off the float noise lets a chance of exactly 1 in 20 equal an alpha of 0.05.
-_DIGITS = 13
+
+def check_observations(total: int) -> None:
+    if total > MAX_OBSERVATIONS:
+        raise ExactTooCostlyError(
+            f"The exact method takes at most {MAX_OBSERVATIONS:,} observations, whatever its "
+            f"budget, and {total:,} is far more than it can count accurately. Use "
+            'method="asymptotic", or method="simulated".'
+        )
+
+
+def without_noise(chance: float) -> float:
+    """Rounding off the float noise lets a chance of exactly 1 in 20 equal an alpha of 0.05."""
+    return min(float(f"{chance:.13g}"), 1.0)
 
 
 @dataclass(frozen=True)
@@ -29,36 +43,39 @@ class ExactNull:
     batch = 1
 
     def __post_init__(self) -> None:
-        if self.design.variance_is_random:
-            raise ValueError(
-                'method="exact" is not available with ties="pairwise" on tied data, where each '
-                'split has its own variances. Use method="simulated", or ties="pooled".'
-            )
-        if self.design.total > MAX_OBSERVATIONS:
-            self.budget.forecast(np.inf)
+        check_observations(self.design.total)
 
     def tail(self, cuts: FloatArray) -> FloatArray:
-        rows, questions = np.unique(self.design.doubled_cuts(cuts), axis=0, return_inverse=True)
-        return self._solve([Problem.from_cuts(self.design, row) for row in rows])[questions.ravel()]
+        rows, questions = np.unique(self._limits(cuts), axis=0, return_inverse=True)
+        return self._solve([self._problem(self.design, row) for row in rows])[questions.ravel()]
 
     def marginal(self, cuts: FloatArray) -> FloatArray:
         design = self.design
         questions = [
-            (design.sizes[a], design.sizes[b], int(cut))
-            for (a, b), cut in zip(design.family.pairs, design.doubled_cuts(cuts), strict=True)
+            (design.sizes[a], design.sizes[b], cut)
+            for (a, b), cut in zip(design.family.pairs, self._limits(cuts).tolist(), strict=True)
         ]
         problems = {question: self._one_pair(*question) for question in questions}
         answers = dict(zip(problems, self._solve(list(problems.values())), strict=True))
         return np.array([answers[question] for question in questions])
 
-    def _one_pair(self, na: int, nb: int, cut: int) -> Problem:
+    def _limits(self, cuts: FloatArray) -> Array:
+        """The cuts on 2 W; or on z, if each split has its own variances."""
+        return cuts if self.design.variance_is_random else self.design.doubled_cuts(cuts)
+
+    def _problem(self, design: Design, limits: Array) -> Problem | OwnTiesProblem:
+        kind = OwnTiesProblem if self.design.variance_is_random else Problem
+        return kind.from_cuts(design, limits)
+
+    def _one_pair(self, na: int, nb: int, limit: float) -> Problem | OwnTiesProblem:
         """A pair alone, with all other groups as one treatment that cannot pass."""
         rest = self.design.total - na - nb
-        sizes, cuts = ((na, nb, rest), [cut, 2 * na * rest + 1]) if rest else ((na, nb), [cut])
+        never = np.inf if self.design.variance_is_random else 2 * na * rest + 1
+        sizes, limits = ((na, nb, rest), [limit, never]) if rest else ((na, nb), [limit])
         design = replace(self.design, sizes=sizes, family=Family(len(sizes)))
-        return Problem.from_cuts(design, np.array(cuts))
+        return self._problem(design, np.array(limits, dtype=np.result_type(never, np.int64)))
 
-    def _solve(self, problems: list[Problem]) -> FloatArray:
+    def _solve(self, problems: list[Problem | OwnTiesProblem]) -> FloatArray:
         tails = np.array([problem.obvious_answer() for problem in problems])
         plans, least_work = [], 0.0
         for i in np.isnan(tails).nonzero()[0]:
@@ -68,9 +85,9 @@ class ExactNull:
         with Job("Exact", len(plans), self.progress) as job:
             # The dearest first: if the memory will not do, little is wasted finding out.
             for chosen, i in sorted(plans, reverse=True):
-                if chosen.by_tables:
-                    tail = tables_tail(problems[i], self.budget, job)
+                problem = problems[i]
+                if chosen.by_tables or isinstance(problem, OwnTiesProblem):
+                    tails[i] = tables_tail(problem, self.budget, job)
                 else:
-                    tail = treatments_tail(problems[i], self.budget, job, self.workers)
-                tails[i] = min(float(f"{tail:.{_DIGITS}g}"), 1.0)
-        return tails
+                    tails[i] = treatments_tail(problem, self.budget, job, self.workers)
+        return np.array([without_noise(tail) for tail in tails])

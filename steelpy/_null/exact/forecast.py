@@ -14,8 +14,9 @@ from scipy.special import gammaln
 
 from ..._typing import Array, FloatArray
 from ..design import Design
-from . import automaton, tables
+from . import automaton, table_walk
 from .budget import NODE_WORK
+from .own_ties import OwnTiesProblem
 from .problem import Problem
 
 _CHECKPOINTS = np.array([0.2, 0.35, 0.5, 0.65, 0.8])
@@ -29,8 +30,9 @@ class Plan(NamedTuple):
     by_tables: bool
 
 
-def plan(problem: Problem) -> Plan:
+def plan(question: Problem | OwnTiesProblem) -> Plan:
     """The cheaper walk, and its forecast less the most by which such forecasts overshoot."""
+    problem = question.typical if isinstance(question, OwnTiesProblem) else question
     design = problem.design
     by_tables, by_treatments = tables_work(problem), treatments_work(problem)
     # Both counts take the scores as free to vary apart. They are not when there are few
@@ -45,7 +47,8 @@ def plan(problem: Problem) -> Plan:
 def treatments_work(problem: Problem) -> float:
     design = problem.design
     n_control, sizes = design.sizes[0], design.sizes[1:]
-    if not design.family.shares_control or not automaton.fits(n_control, sizes):
+    suits = design.family.shares_control and not design.variance_is_random
+    if not suits or not automaton.fits(n_control, sizes):
         return math.inf
     lengths, seen = _walked_blocks(design)
     n_starts = 1 + np.minimum(np.minimum(seen, design.total - seen), min(n_control, sum(sizes)))
@@ -77,7 +80,9 @@ def tables_work(problem: Problem) -> float:
         counts.append(margins + np.log1p(scores).sum())
     ways = np.minimum(_log_ways(design, lengths), _log_ways(design, design.total - seen - lengths))
     log_states = np.minimum(_along_walk(design, counts, seen), np.cumsum(ways) - ways)
-    return 3 * NODE_WORK * len(lengths) + tables.work_per_table(design) * _total(log_states + ways)
+    return 3 * NODE_WORK * len(lengths) + table_walk.work_per_table(design) * _total(
+        log_states + ways
+    )
 
 
 def _walked_blocks(design: Design) -> tuple[FloatArray, FloatArray]:

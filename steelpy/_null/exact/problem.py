@@ -8,6 +8,13 @@ import numpy as np
 from ..._ranks.family import Family
 from ..._typing import BoolArray, IntArray
 from ..design import Design
+from .separation import chance_of_separation
+
+
+def is_better_downwards(design: Design) -> bool:
+    """Whether a walk from the top meets the long tie blocks earlier, while the states are few."""
+    ties = design.ties
+    return ties is not None and bool((2 * np.cumsum(ties) - ties - design.total) @ ties**2 > 0)
 
 
 @dataclass(frozen=True)
@@ -20,35 +27,32 @@ class Problem:
 
     @classmethod
     def from_cuts(cls, design: Design, cuts: IntArray) -> "Problem":
-        mirror = 2 * np.array(design.products) - cuts
+        mirror = 2 * np.array(design.products, dtype=np.int64) - cuts
         problem = cls(design, mirror if design.two_sided else np.full_like(cuts, -1), cuts)
         return problem._without_bystanders()._long_blocks_first()
 
     @cached_property
     def most(self) -> IntArray:
-        return 2 * np.array(self.design.products)
+        return 2 * np.array(self.design.products, dtype=np.int64)
 
     @property
     def can_pass(self) -> BoolArray:
         return (self.low >= 0) | (self.high <= self.most)
 
     def obvious_answer(self) -> float:
-        """0 or 1 where no walk is needed, else NaN."""
+        """The chance, where no walk is needed, else NaN."""
         if len(self.design.blocks) == 1:
             return float((self.high <= self.most // 2).any())
         if (self.high - self.low <= 1).any():
             return 1.0
-        return np.nan if self.can_pass.any() else 0.0
+        return (
+            chance_of_separation(self.design, self.low, self.high) if self.can_pass.any() else 0.0
+        )
 
     def _long_blocks_first(self) -> "Problem":
-        """Walk downwards if that meets the long tie blocks earlier, while the states are few."""
-        ties = self.design.ties
-        if ties is None:
+        if not is_better_downwards(self.design):
             return self
-        from_middle = 2 * np.cumsum(ties) - ties - self.design.total
-        if from_middle @ ties**2 <= 0:
-            return self
-        mirrored = replace(self.design, ties=ties[::-1])
+        mirrored = replace(self.design, ties=self.design.blocks[::-1])
         return Problem(mirrored, self.most - self.high, self.most - self.low)
 
     def _without_bystanders(self) -> "Problem":
