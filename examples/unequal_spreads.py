@@ -17,10 +17,12 @@ def study():
     return Steel.from_samples(samples).fit()
 
 
-print(study().relative_effect_test().round(4))
+print(study().relative_effect_test(method="score").round(4))
 
 studies = [study() for _ in range(200)]
 by_ranks = np.mean([results.reject.any() for results in studies])
-by_effects = np.mean([(r.relative_effect_test()["pvalue"] <= 0.05).any() for r in studies])
+by_effects = np.mean(
+    [(r.relative_effect_test(method="score")["pvalue"] <= 0.05).any() for r in studies]
+)
 print(f"\nOf {len(studies)} such studies, Steel's test finds a difference in {by_ranks:.0%},")
 print(f"and the test of relative effects in {by_effects:.0%}.")

@@ -6,13 +6,14 @@ from typing import Any, Generic, Self, TypeVar
 import patsy
 
 from . import _storage
-from ._analysis import Analysis
+from ._analysis.steel import SteelAnalysis
 from ._data import formula as formulas
 from ._data import tables
 from ._data.control import find_control
 from ._data.grouped import GroupedData, Rules, from_columns
 from ._errors import warn
-from ._inference.options import DEFAULT_RESAMPLES, Options, draw_seed, read_methods
+from ._inference.options import DEFAULT_RESAMPLES, Options, read_methods, seed_for
+from ._report import doubts
 from ._results import SteelDwassResults, SteelResults
 from ._typing import Alternative
 
@@ -63,7 +64,8 @@ class _Model(Generic[ResultsT]):
             The treatment against the control, or ``group2`` against ``group1``.
         method : {"asymptotic", "simulated", "exact", "auto"} or a list of these
             The first is the headline. "auto" is exact if that takes about a second at most,
-            and otherwise simulated. The asymptotic p-values are always computed too.
+            and otherwise simulated; it is the one to use with up to about 20 a group. The
+            asymptotic p-values are always computed too.
         alpha : float
             The familywise level for `reject`, and the default for bounds.
         ties : {"pooled", "pairwise"}
@@ -74,9 +76,10 @@ class _Model(Generic[ResultsT]):
             Move W toward the null by 1/2, or by 1/4 if the pair has ties, for the asymptotic
             p-values.
         n_resamples : int
-            The number of random splits in a simulation.
+            The number of random splits in a simulation. Unless it is given, "auto" draws more
+            while a p-value is within four standard errors of `alpha`.
         rng : seed or numpy.random.Generator, optional
-            A seed gives the same result for any `workers`.
+            A seed gives the same result for any `workers`. "auto" repeats without one.
         workers : int, optional
             The number of threads, or -1 for all cores. None uses all cores on large jobs.
         progress : bool
@@ -91,6 +94,7 @@ class _Model(Generic[ResultsT]):
         ExactTooCostlyError
             If ``method="exact"`` needs more than its budget or memory.
         """
+        methods: list[str] = read_methods(method)
         options = Options(
             alternative=alternative,
             alpha=alpha,
@@ -98,14 +102,17 @@ class _Model(Generic[ResultsT]):
             adjust=adjust,
             use_continuity=use_continuity,
             n_resamples=n_resamples,
-            seed=draw_seed(rng),
+            seed=seed_for(rng, methods),
             workers=workers,
             progress=progress,
             exact_budget=exact_budget,
             exact_memory=exact_memory,
+            may_draw_more=n_resamples is DEFAULT_RESAMPLES,
         )
-        analysis = Analysis.run(self._data, self._control, options, read_methods(method))
-        for note in analysis.cautions:
+        options.check_family(all_pairs=self._control is None)
+        analysis: SteelAnalysis = SteelAnalysis(self._data, self._control, options, methods[0])
+        analysis.run([*methods, "asymptotic"])
+        for note in (*analysis.cautions, *(doubt.full for doubt in doubts.on_fitting(analysis))):
             warn(note)
         return self._results_class(analysis)
 

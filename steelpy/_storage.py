@@ -2,23 +2,26 @@
 
 It holds only built-in types and the user's labels, so a pickle does not depend on the private
 classes or on NumPy's version. A change to it takes a new `FORMAT`, a migration from the old one
-in `load_model`, and a new fixture beside the old ones in the tests.
+in `_migrated`, and a new fixture beside the old ones in the tests.
 """
 
+from collections.abc import Callable
 from dataclasses import asdict
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
-from ._analysis import Analysis
+from ._analysis.base import Analysis
 from ._data.grouped import GroupedData
 from ._data.response import Scale
 from ._data.samples import Sample, pool
 from ._inference.options import Options
-from ._inference.pvalues import PValues
+from ._inference.procedure import PValues
 from ._typing import Array
 
-FORMAT = 1
+AnalysisT = TypeVar("AnalysisT", bound=Analysis)
+
+FORMAT = 2
 _PLAIN_FIELDS = ("labels", "response", "grouping", "order", "n_dropped", "notes")
 
 
@@ -49,16 +52,34 @@ def dump_analysis(analysis: Analysis) -> dict[str, Any]:
         **dump_model(analysis.data, analysis.control),
         "options": {**asdict(analysis.options), "progress": False},  # tqdm may not be there later
         "requested": analysis.requested,
-        "pvalues": {name: (p.adjusted.tolist(), p.overall) for name, p in analysis.pvalues.items()},
+        "pvalues": {name: _dump_pvalues(found) for name, found in analysis.pvalues.items()},
     }
 
 
-def load_analysis(state: dict[str, Any]) -> Analysis:
+def load_analysis(state: dict[str, Any], kind: Callable[..., AnalysisT]) -> AnalysisT:
     data, control = load_model(state)
-    pvalues = {
-        name: PValues(np.array(p), overall) for name, (p, overall) in state["pvalues"].items()
-    }
-    return Analysis(data, control, Options(**state["options"]), state["requested"], pvalues)
+    state = _migrated(state)
+    pvalues = {name: _load_pvalues(*stored) for name, stored in state["pvalues"].items()}
+    return kind(data, control, Options(**state["options"]), state["requested"], pvalues)
+
+
+def _migrated(state: dict[str, Any]) -> dict[str, Any]:
+    """In format 1, a simulation always had the resamples in the options."""
+    if state["format"] > 1:
+        return state
+    drawn = {"simulated": state["options"]["n_resamples"]}
+    pvalues = {name: (*p, drawn.get(name, 0), None) for name, p in state["pvalues"].items()}
+    return {**state, "pvalues": pvalues}
+
+
+def _dump_pvalues(found: PValues) -> tuple:
+    alone = None if found.alone is None else found.alone.tolist()
+    return found.adjusted.tolist(), found.overall, found.n_resamples, alone
+
+
+def _load_pvalues(adjusted: list, overall: float, n_resamples: int, alone: list | None) -> PValues:
+    steps = None if alone is None else np.array(alone)
+    return PValues(np.array(adjusted), overall, n_resamples, steps)
 
 
 def _dump_array(array: Array) -> tuple[str, Any]:

@@ -60,6 +60,7 @@ def test_quadrature_is_accurate_when_steep_and_far_out(n0, treatments, cut, two_
     assert null.tail(np.array([[cut]]))[0] == pytest.approx(expected, rel=1e-9, abs=0)
 
 
+@pytest.mark.small_groups
 def test_hundreds_of_unequal_treatments():
     rng = np.random.default_rng(0)
     results = Steel.from_samples([rng.normal(size=n) for n in rng.integers(2, 30, 200)]).fit()
@@ -91,6 +92,7 @@ def test_all_pairs_curve_matches_the_range_where_they_coincide(n_groups):
 
 
 @pytest.mark.parametrize("alternative", ["two-sided", "less"])
+@pytest.mark.small_groups
 def test_all_pairs_with_unequal_sizes_match_scipy(alternative):
     rng = np.random.default_rng(1)
     samples = [rng.normal(-0.4 * i, size=n).round(1) for i, n in enumerate([2, 25, 4, 9])]

@@ -52,6 +52,7 @@ def covered(bounds, w, products):
 
 @pytest.mark.parametrize("model", [Steel, SteelDwass])
 @pytest.mark.parametrize("seed", range(18))
+@pytest.mark.small_groups
 def test_exact_coverage_equals_enumeration(seed, model):
     samples, alternative = small_design(seed, tied=False), ALTERNATIVES[seed % 3]
     results = model.from_samples(samples).fit(alternative, method="exact", alpha=0.3)
@@ -119,6 +120,7 @@ def test_rounding_widens_and_none_means_as_fitted(iq_model):
 
 @pytest.mark.parametrize("method", ["asymptotic", "simulated", "exact"])
 @pytest.mark.parametrize("model", [Steel, SteelDwass])
+@pytest.mark.small_groups
 def test_an_unreachable_level_is_infinite_with_a_note(model, method):
     results = model.from_samples([[1, 2], [3, 4], [5, 6]]).fit(method=method)
     bounds = results.simultaneous_bounds()

@@ -20,11 +20,13 @@ EXAMPLES = {
     "birth_iq.py": "0.1043",
     "dose_thresholds.py": "NOEC 3, LOEC 6",
     "planning.py": "at least one",
+    "small_groups.py": "NOEC 3, LOEC 6 (alpha = 0.05); not monotone at 12",
     "unequal_spreads.py": "relative effects",
 }
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.py")), ids=lambda p: p.name)
+@pytest.mark.filterwarnings("ignore:The response is not monotone")
 def test_examples(path, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     runpy.run_path(str(path), run_name="__main__")

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from conftest import VERDICT_WARNINGS
 from numpy.testing import assert_allclose
 from oracles import ALTERNATIVES, closure, exact_pvalues, small_design
 from scipy import stats
@@ -37,6 +38,7 @@ def test_pairwise_uses_own_variances_and_dunnetts_correlation():
 
 @pytest.mark.parametrize("model", [Steel, SteelDwass])
 @pytest.mark.parametrize("alternative", ALTERNATIVES)
+@pytest.mark.small_groups
 def test_a_wholly_tied_pair_has_z_zero_and_p_one(model, alternative):
     results = model.from_samples([[0] * 4, [0] * 5, [1, 2, 3]]).fit(
         alternative, ties="pairwise", method="simulated", n_resamples=999
@@ -55,6 +57,7 @@ def test_two_groups_give_what_steel_gives(alternative):
 
 
 @pytest.mark.parametrize("seed", range(18))
+@pytest.mark.small_groups
 def test_closed_equals_enumeration_of_subsets_and_splits(seed):
     samples, alternative = small_design(seed, tied=seed % 2), ALTERNATIVES[seed % 3]
     expected = closure(samples, lambda part: exact_pvalues(part, alternative)[0].min())
@@ -86,6 +89,7 @@ def test_closed_is_never_less_powerful_without_ties(seed):
     assert "bounds remain single-step" in " ".join(closed.summary().notes)
 
 
+@pytest.mark.small_groups
 def test_closed_has_a_limit_only_where_it_needs_every_subset():
     values = np.random.default_rng(0).normal(size=(30, 5))
     assert len(Steel.from_samples(list(values)).fit(adjust="closed").pvalues) == 29
@@ -118,11 +122,11 @@ def test_the_defaults_warn_beside_a_group_of_zeros(model):
     assert str(caught[0].message) in results.summary().notes
 
 
-def test_ordinary_ties_do_not_warn(recwarn):
+def test_ordinary_ties_do_not_warn_of_ties(recwarn):
     rng = np.random.default_rng(0)
     for size in rng.integers(3, 30, 150):
         shape, shifts = (4, size), np.array([[0], [0], [1], [2]])
         Steel.from_samples(list((rng.normal(size=shape) + shifts).round())).fit()
         Steel.from_samples(list(np.clip(rng.integers(1, 6, shape) + shifts, 1, 5))).fit()
         Steel.from_samples(list(rng.choice(5, shape, p=[0.6, 0.2, 0.1, 0.05, 0.05]))).fit()
-    assert not recwarn.list
+    assert not [w for w in recwarn if not str(w.message).startswith(VERDICT_WARNINGS)]

@@ -30,6 +30,7 @@ def normal_samples(n_groups, size):
 
 @pytest.mark.parametrize("model", [Steel, SteelDwass])
 @pytest.mark.parametrize("seed", range(45))
+@pytest.mark.small_groups
 def test_pvalues_match_enumeration(seed, model):
     samples, alternative = small_design(seed, tied=seed % 5 > 0), ALTERNATIVES[seed % 3]
     results = model.from_samples(samples).fit(alternative, method="exact")

@@ -261,6 +261,7 @@ def test_weights(iq, same_as_clean):
             Steel(iq["iq"], iq["group"], "A", freq_weights=[bad] + [1] * 23)
 
 
+@pytest.mark.small_groups
 def test_groups_of_one():
     results = Steel([1, 2, 3], [0, 1, 2]).fit("greater", method="exact")
     assert results.pvalues.tolist() == pytest.approx([2 / 3, 2 / 3])

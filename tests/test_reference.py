@@ -44,6 +44,7 @@ def test_statistics_moments_and_shifts(name):
 
 @pytest.mark.parametrize("alternative", ALTERNATIVES)
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.small_groups
 def test_pvalues(name, alternative):
     case, model = CASES[name], Steel.from_samples(CASES[name]["samples"])
     results = model.fit(alternative)
@@ -69,6 +70,7 @@ def test_bounds(name):
 
 
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.small_groups
 def test_all_pairs(name):
     expected, model = CASES[name]["all_pairs"], SteelDwass.from_samples(CASES[name]["samples"])
     results = model.fit()

@@ -54,11 +54,11 @@ def test_perfectly_correlated_comparisons_count_once():
 @pytest.mark.parametrize(
     ("control", "odd", "estimate", "reason"),
     [
-        ([1, 2, 3, 4], [7, 8, 9], 1, "fully separated"),
         ([2, 2, 2, 2], [2, 2, 2], 0.5, "all values are tied"),
         ([1, 2, 3, 4], [2.5], 0.5, "one observation"),
     ],
 )
+@pytest.mark.small_groups
 def test_no_variance_gives_nan_and_a_reason(control, odd, estimate, reason):
     results = Steel.from_samples({"c": control, "odd": odd, "fine": [0, 1.5, 3.5, 5, 6]}).fit()
     with pytest.warns(SteelWarning, match=f"for 'odd'.*{reason}"):
@@ -66,3 +66,55 @@ def test_no_variance_gives_nan_and_a_reason(control, odd, estimate, reason):
     assert table.loc["odd", "estimate"] == estimate
     assert table.loc["odd"].iloc[1:].isna().all()
     assert table.loc["fine"].notna().all()
+
+
+@pytest.mark.parametrize("alternative", ALTERNATIVES)
+def test_the_score_limits_are_where_the_statistic_meets_the_cut(alternative):
+    rng = np.random.default_rng(0)
+    x, y = rng.normal(size=15).round(1), rng.normal(1, 3, 11).round(1)
+    results = Steel.from_samples([x, y]).fit(alternative)
+    row = results.relative_effect_test(method="score").iloc[0]
+    p = row["estimate"]
+    variance = ((p - 0.5) / stats.brunnermunzel(x, y).statistic) ** 2
+
+    def z_at(t):
+        return (p - t) / np.sqrt(variance * t * (1 - t) / (p * (1 - p)))
+
+    cut = stats.norm.isf(0.025 if alternative == "two-sided" else 0.05)
+    assert row["statistic"] == pytest.approx(z_at(0.5))
+    assert row["lower"] == 0 if alternative == "less" else z_at(row["lower"]) == pytest.approx(cut)
+    assert (
+        row["upper"] == 1 if alternative == "greater" else z_at(row["upper"]) == pytest.approx(-cut)
+    )
+
+
+@pytest.mark.parametrize("method", ["logit", "score"])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_separated_groups_use_the_birnbaum_klose_bound(method, sign):
+    results = Steel.from_samples([sign * np.arange(12), sign * np.arange(20, 30)]).fit()
+    row = results.relative_effect_test(method=method).iloc[0]
+    limit = 10 / (10 + stats.norm.isf(0.025) ** 2)
+    ends = [1, limit, 1] if sign > 0 else [0, 0, 1 - limit]
+    assert_allclose(row, [*ends, sign * 10**0.5, 2 * stats.norm.sf(10**0.5)])
+
+
+def test_the_score_test_holds_its_level_and_keeps_its_power():
+    rng = np.random.default_rng(0)
+
+    def rates(shift, runs):
+        studies = rng.normal([[0], [0], [shift]], size=(runs, 3, 10))
+        fits = [Steel.from_samples(list(study)).fit() for study in studies]
+        by_score = [fit.relative_effect_test(method="score")["pvalue"].min() for fit in fits]
+        return np.mean(np.array(by_score) <= 0.05), np.mean([fit.reject.any() for fit in fits])
+
+    assert rates(0, 400)[0] <= 0.065
+    for shift in (1.5, 4):
+        by_score, by_ranks = rates(shift, 200)
+        assert by_score >= by_ranks - 0.05
+
+
+def test_the_score_test_warns_of_small_groups_and_checks_its_name(iq_model):
+    with pytest.warns(SteelWarning, match="fewer than 10 a group"):
+        iq_model.fit().relative_effect_test(method="score")
+    with pytest.raises(ValueError, match="method must be one of 'logit', 'score'"):
+        iq_model.fit().relative_effect_test(method="wald")

@@ -57,6 +57,7 @@ def test_group_stats_and_relative_effects(iq, iq_model):
     assert results.nobs == 24
 
 
+@pytest.mark.small_groups
 def test_all_pairs_effects_are_group2_minus_group1():
     results = SteelDwass.from_samples({"z": [1, 2, 3], "a": [11, 12, 13], "m": [5, 6, 7]}).fit(
         "less"
@@ -123,3 +124,37 @@ def test_summary_frame_matches_the_attributes(iq_model):
     ]:
         assert frame[column].tolist() == series.tolist()
     assert frame.attrs["coverage"] == results.simultaneous_bounds().coverage
+
+
+def test_what_format_1_results_gave_still_opens():
+    stored = pickle.loads((REFERENCE / "format-1-parts.pickle").read_bytes())
+    auto = stored["auto"]
+    assert auto.pvalues.tolist() == [0.153, 0.003, 0.049, 0.001]
+    assert auto.pvalues_unadjusted.tolist() == [0.049, 0.001, 0.014, 0.001]
+    assert auto.mc_stderr[3] == pytest.approx((0.153 * 0.847 / 999) ** 0.5)
+    assert str(stored["noec"]) == "NOEC 3, LOEC 6 (alpha = 0.05)"
+    assert stored["summary"].as_text() == stored["text"]
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["_results.SimultaneousBounds", "_planning.studies.Power", "_planning.studies.SampleSize"],
+)
+def test_classes_stay_where_format_1_pickles_look_for_them(name):
+    module, _, attribute = name.rpartition(".")
+    assert pickle.loads(f"csteelpy.{module}\n{attribute}\n.".encode()).__name__ == attribute
+
+
+@pytest.mark.parametrize(
+    ("model", "options", "hits", "coverage"),
+    [
+        (Steel, {}, [20679, 99881, 74215], 0.96004),
+        (Steel, {"ties": "pairwise"}, [20679, 99655, 74215], 0.96004),
+        (Steel, {"adjust": "closed", "alternative": "less"}, [10243, 47026, 31929], 0.96631),
+        (SteelDwass, {}, [32459, 99994, 85981, 82705, 98355, 99932], 0.95632),
+    ],
+)
+def test_a_seed_gives_what_it_gave_in_the_first_release(model, options, hits, coverage, iq):
+    results = model(iq["iq"], iq["group"].map(ord)).fit(method="simulated", rng=7, **options)
+    assert_allclose(results.pvalues * 100_000, hits)
+    assert results.simultaneous_bounds().coverage == pytest.approx(coverage)

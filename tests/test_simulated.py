@@ -77,6 +77,7 @@ def test_draws_are_uniform(bound):
 @pytest.mark.parametrize("ties", ["pooled", "pairwise"])
 @pytest.mark.parametrize("model", [Steel, SteelDwass])
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.small_groups
 def test_pvalues_match_enumeration(seed, model, ties):
     samples, alternative = small_design(seed), ALTERNATIVES[seed % 3]
     results = model.from_samples(samples).fit(alternative, method="simulated", ties=ties, rng=seed)

@@ -16,6 +16,7 @@ METHODS = ["asymptotic", "simulated", "exact"]
 
 @pytest.mark.parametrize("model", [Steel, SteelDwass])
 @pytest.mark.parametrize("seed", range(15))
+@pytest.mark.small_groups
 def test_moments_equal_enumeration(seed, model):
     samples = small_design(seed)
     w = all_statistics(samples, model is SteelDwass)
@@ -52,6 +53,7 @@ def test_continuity_is_a_quarter_where_the_pair_has_ties():
 
 
 @pytest.mark.parametrize("model", [Steel, SteelDwass])
+@pytest.mark.small_groups
 def test_only_ranks_matter_and_negating_swaps_the_sides(model):
     rng = np.random.default_rng(3)
     y, g = rng.integers(8, size=14).astype(float), np.repeat([0, 1, 2], [5, 3, 6])
@@ -70,6 +72,7 @@ def test_only_ranks_matter_and_negating_swaps_the_sides(model):
 
 @pytest.mark.parametrize("model", [Steel, SteelDwass])
 @pytest.mark.parametrize("alternative", ALTERNATIVES)
+@pytest.mark.small_groups
 def test_all_values_tied_gives_one(model, alternative):
     with pytest.warns(SteelWarning, match="All values are tied"):
         results = model([5] * 9, [0, 1, 2] * 3).fit(alternative, method=METHODS, n_resamples=99)

@@ -19,6 +19,7 @@ def test_samples_keep_the_order_given(iq, same_as_clean, recwarn):
     assert not recwarn.list
 
 
+@pytest.mark.small_groups
 def test_samples_with_gaps_weights_and_mixed_types():
     with pytest.warns(SteelWarning, match="Dropped 1 row"):
         Steel.from_samples(pd.DataFrame({"a": [1, np.nan, 3], "b": [4, 5, np.nan]}))
@@ -63,6 +64,7 @@ def test_margins_are_left_out_with_a_warning(name, iq, same_as_clean):
     assert len(caught) == 2
 
 
+@pytest.mark.small_groups
 def test_a_possible_margin_is_noticed():
     table = pd.DataFrame({"b": [1, 2], "a": [3, 1], "both": [4, 3]}, index=[1, 2])
     with pytest.warns(SteelWarning, match="'both' looks like a margin"):

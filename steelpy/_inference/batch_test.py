@@ -17,7 +17,7 @@ from .._ranks.family import Family
 from .._typing import Array, BoolArray, FloatArray
 from .critical import critical_step
 from .nulls import Method
-from .pvalues import closed_subsets, oriented_scores
+from .steel import closed_subsets, oriented_scores
 
 
 class BatchTest:

@@ -25,6 +25,11 @@ class DoseThresholds:
         Those doses.
     alpha : float
         The familywise level.
+    conclusive : bool
+        False if a dose reported as without effect could not have been significant, whatever its
+        data. The NOEC is then no finding.
+    doubts : tuple of str
+        What else stands against the verdicts, in brief. Each came as a warning in full.
     """
 
     noec: Hashable | None
@@ -32,16 +37,31 @@ class DoseThresholds:
     monotone: bool
     exceptions: tuple[Hashable, ...]
     alpha: float
+    conclusive: bool = True
+    doubts: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         noec = "below the lowest dose" if self.noec is None else self.noec
         loec = "above the highest dose" if self.loec is None else self.loec
-        text = f"NOEC {noec}, LOEC {loec} (alpha = {self.alpha:g})"
-        return text if self.monotone else f"{text}; not monotone at {listing(self.exceptions)}"
+        parts = [f"NOEC {noec}, LOEC {loec} (alpha = {self.alpha:g})"]
+        if not self.conclusive:
+            parts = [
+                f"Inconclusive: the test cannot reach alpha = {self.alpha:g} at a dose that it "
+                "finds without effect, so there is no NOEC to report"
+            ]
+            if self.loec is not None:
+                parts.append(f"the LOEC is {self.loec} or lower")
+        if not self.monotone:
+            parts.append(f"not monotone at {listing(self.exceptions)}")
+        return "; ".join([*parts, *self.doubts])
 
 
 def dose_thresholds(
-    data: GroupedData, control: Hashable, effects: Sequence[int], alpha: float
+    data: GroupedData,
+    control: Hashable,
+    effects: Sequence[int],
+    is_beyond_reach: Sequence[bool],
+    alpha: float,
 ) -> DoseThresholds:
     """`effects` is the sign of each treatment's effect, or 0 where it is not significant."""
     doses = [label for label in data.labels if label != control]
@@ -55,6 +75,7 @@ def dose_thresholds(
         monotone=not exceptions,
         exceptions=exceptions,
         alpha=alpha,
+        conclusive=not any(is_beyond_reach[i] for i in order[:first]),
     )
 
 

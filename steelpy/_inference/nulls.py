@@ -1,6 +1,7 @@
 """From a method's name to a null distribution, and the choice that "auto" makes."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import TypeVar
 
@@ -24,6 +25,11 @@ class Method:
     def __init__(self, name: str, options: Options) -> None:
         self.name, self.options = name, options
         self._budget = Budget(options.exact_budget, options.exact_memory)
+
+    @property
+    def n_resamples(self) -> int:
+        """0 unless the method simulates."""
+        return self.options.n_resamples if self.name == "simulated" else 0
 
     def null(self, design: Design, *, quiet: bool = False) -> Null:
         options, progress = self.options, self.options.progress and not quiet
@@ -55,14 +61,10 @@ def quick_exact(options: Options) -> Method:
     return Method("exact", replace(options, exact_budget=min(options.exact_budget, _QUICK_BUDGET)))
 
 
-def answer_by(
-    name: str, options: Options, design: Design, solve: Callable[[Method], Answer]
-) -> tuple[str, Answer]:
+def answer_by(name: str, options: Options, solve: Callable[[Method], Answer]) -> tuple[str, Answer]:
     """The method really used, and its answer."""
     if name == "auto":
-        try:
+        with suppress(ExactTooCostlyError):
             return "exact", solve(quick_exact(options))
-        except ExactTooCostlyError:
-            pass
     used = "simulated" if name == "auto" else name
     return used, solve(Method(used, options))

@@ -17,7 +17,15 @@ from .._messages import (
 from .._typing import Alternative, FloatArray
 
 METHODS = ("asymptotic", "simulated", "exact", "auto")
-DEFAULT_RESAMPLES = 99_999
+
+
+class _NotGiven(int):
+    """A default that can be told, by identity, from the same number passed on purpose."""
+
+
+DEFAULT_RESAMPLES: int = _NotGiven(99_999)
+# For all simulation that the user did not ask for by name, so that reports repeat.
+FIXED_SEED = 1959
 
 
 @dataclass(frozen=True)
@@ -33,6 +41,7 @@ class Options:
     progress: bool = False
     exact_budget: float = 1.0
     exact_memory: float = 4.0
+    may_draw_more: bool = False  # whether "auto" may go past n_resamples
 
     def __post_init__(self) -> None:
         check_choice("alternative", self.alternative, get_args(Alternative))
@@ -89,6 +98,12 @@ def read_methods(method: str | Sequence[str]) -> list[str]:
     for name in methods:
         check_choice("method", name, METHODS)
     return [str(name) for name in methods]
+
+
+def seed_for(rng: Any, methods: Sequence[str]) -> int:
+    """Without `rng`, only a simulation asked for by name is fresh on each run."""
+    is_fresh = "simulated" in methods and "auto" not in methods
+    return FIXED_SEED if rng is None and not is_fresh else draw_seed(rng)
 
 
 def draw_seed(rng: Any) -> int:

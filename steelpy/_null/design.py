@@ -54,7 +54,7 @@ class Design:
 
     @cached_property
     def tau(self) -> FloatArray:
-        sizes, family = np.array(self.sizes), self.family
+        sizes, family = np.array(self.sizes, dtype=float), self.family
         return np.sqrt(moments.variance(sizes[family.first], sizes[family.second], self.factors))
 
     def doubled_cuts(self, cuts: FloatArray) -> IntArray:

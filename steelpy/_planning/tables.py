@@ -9,7 +9,7 @@ import pandas as pd
 from .._errors import warn
 from .._inference.critical import Chain, critical_step
 from .._inference.nulls import answer_by
-from .._inference.options import DEFAULT_RESAMPLES, METHODS, Options, draw_seed
+from .._inference.options import DEFAULT_RESAMPLES, METHODS, Options, seed_for
 from .._labelled import comparison_index
 from .._messages import (
     check_choice,
@@ -68,7 +68,7 @@ def critical_values(
         alternative,
         alpha,
         n_resamples=n_resamples,
-        seed=draw_seed(rng),
+        seed=seed_for(rng, [method]),
         workers=workers,
         progress=progress,
         exact_budget=exact_budget,
@@ -76,7 +76,7 @@ def critical_values(
     )
     family = Family(len(sizes), check_flag("all_pairs", all_pairs))
     design = Design(sizes, family, options.two_sided)
-    used, step = answer_by(method, options, design, lambda m: critical_step(m.null(design), alpha))
+    used, step = answer_by(method, options, lambda m: critical_step(m.null(design), alpha))
 
     limits, products = Chain(design).limits(step.cut), np.array(design.products)
     n = np.array(sizes)[family.second]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from itertools import zip_longest
 from typing import Any
 
-from .._analysis import Analysis
+from .._analysis.steel import SteelAnalysis
 from .._inference.bounds import Bounds
 from . import formats, notes
 from .letters import letters_of
@@ -33,7 +33,7 @@ _PRINTED: dict[str, tuple[str, Callable[[Any], str]]] = {
 
 
 def comparison_columns(
-    analysis: Analysis, rule: str, rounding: float
+    analysis: SteelAnalysis, rule: str, rounding: float
 ) -> tuple[dict[str, Any], Bounds | None]:
     """The table of comparisons as arrays, and its bounds if the response has shifts."""
     statistics = analysis.statistics
@@ -57,7 +57,7 @@ def comparison_columns(
     }, bounds
 
 
-def summary(analysis: Analysis, rule: str, rounding: float) -> Summary:
+def summary(analysis: SteelAnalysis, rule: str, rounding: float) -> Summary:
     columns, bounds = comparison_columns(analysis, rule, rounding)
     tables = [_header(analysis), _comparisons(analysis, columns)]
     remarks, cautions = _remarks(analysis), notes.on_the_test(analysis)
@@ -77,7 +77,7 @@ def summary(analysis: Analysis, rule: str, rounding: float) -> Summary:
     return Summary("Dwass-Steel test: all pairs", tables, remarks, cautions)
 
 
-def _header(analysis: Analysis) -> Table:
+def _header(analysis: SteelAnalysis) -> Table:
     data, options, sizes = analysis.data, analysis.options, analysis.statistics.sizes
     listed = ", ".join(map(str, sizes))
     if len(sizes) > _MOST_SIZES_LISTED:
@@ -107,7 +107,7 @@ def _header(analysis: Analysis) -> Table:
     return Table((), tuple((*first, *second) for first, second in rows), "llll")
 
 
-def _comparisons(analysis: Analysis, columns: dict[str, Any]) -> Table:
+def _comparisons(analysis: SteelAnalysis, columns: dict[str, Any]) -> Table:
     family, labels = analysis.statistics.family, list(map(formats.label, analysis.labels))
     stubs = {"group1": family.first, "group2": family.second}
     if analysis.control is not None:
@@ -119,13 +119,13 @@ def _comparisons(analysis: Analysis, columns: dict[str, Any]) -> Table:
     return Table(headers, tuple(zip(*cells, strict=True)), "l" * len(stubs) + "r" * len(printed))
 
 
-def _letters(analysis: Analysis) -> Table:
+def _letters(analysis: SteelAnalysis) -> Table:
     letters = letters_of(analysis.statistics.family, analysis.rejected())
     rows = tuple(zip(map(formats.label, analysis.labels), letters, strict=True))
     return Table((formats.label(analysis.data.grouping), "letters"), rows, "ll")
 
 
-def _remarks(analysis: Analysis) -> list[str]:
+def _remarks(analysis: SteelAnalysis) -> list[str]:
     first, second = ("group1", "group2") if analysis.control is None else ("control", "treatment")
     effect = f"Shifts are {second} minus {first}."
     if analysis.data.scale.is_ordinal:
@@ -135,7 +135,8 @@ def _remarks(analysis: Analysis) -> list[str]:
         remarks.append("The asymptotic p-values have a continuity correction.")
     if "simulated" in analysis.pvalues:
         remarks.append(
-            f"Simulated p-values: {analysis.options.n_resamples:,} resamples, standard error at "
+            f"Simulated p-values: {analysis.pvalues['simulated'].n_resamples:,} resamples, "
+            "standard error at "
             f"most {analysis.mc_stderr.max():.1e}."
         )
     return remarks

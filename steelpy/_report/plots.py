@@ -5,28 +5,30 @@ from typing import Any
 
 import numpy as np
 
-from .._analysis import Analysis
+from .._analysis.base import Analysis
+from .._analysis.steel import SteelAnalysis
 from .._data.samples import Sample
 from .._inference.null_curve import NullCurve
+from .._inference.relative_effects import LEAST_SIZE_FOR_SCORE
 from .._typing import BoolArray, FloatArray
-from . import formats, text
+from . import doubts, formats, text
 from .contents import BOUND_NAMES, STATISTIC_NAMES
 from .letters import letters_of
 
 _PLAIN, _SIGNIFICANT, _GUIDE = "#1f5f99", "#c2491d", "#666666"
-_FILLED = "(a filled point is significant)"
+_FILLED = "(a filled point is significant by the rank test)"
 _MOST_DOTS = 200
 _SWARM_ROWS = 45
 
 
-def shifts(ax: Any, analysis: Analysis) -> Any:
+def shifts(ax: Any, analysis: SteelAnalysis) -> Any:
     options, data = analysis.options, analysis.data
     bounds = analysis.bounds(options, None, "conservative", 0.0)
     ax = _intervals(
         ax, analysis, (analysis.shifts, bounds.lower, bounds.upper), 0.0, analysis.rejected()
     )
     unit = " (seconds)" if data.scale.is_duration else ""
-    ax.set_xlabel(f"Shift in {_plain(data.response)}{unit}\n{_FILLED}")
+    ax.set_xlabel(f"Shift in {_plain(data.response)}{unit}\n{_FILLED}{_caveats(analysis)}")
     ax.set_title(
         f"Simultaneous {formats.level(1 - options.alpha)} {BOUND_NAMES[options.alternative]}\n"
         f"coverage {formats.coverage(bounds.coverage)}, {bounds.method} null"
@@ -34,12 +36,14 @@ def shifts(ax: Any, analysis: Analysis) -> Any:
     return ax.figure
 
 
-def relative_effects(ax: Any, analysis: Analysis, table: Any) -> Any:
-    options = analysis.options
-    columns = [table[name].to_numpy() for name in ("estimate", "lower", "upper")]
-    ax = _intervals(ax, analysis, columns, 0.5, table["pvalue"].to_numpy() <= options.alpha)
+def relative_effects(ax: Any, analysis: SteelAnalysis) -> Any:
+    options, is_large = analysis.options, min(analysis.statistics.sizes) >= LEAST_SIZE_FOR_SCORE
+    table = analysis.relative_effects(None, "score" if is_large else "logit").columns
+    columns = [table[name] for name in ("estimate", "lower", "upper")]
+    ax = _intervals(ax, analysis, columns, 0.5, analysis.rejected())
+    response = _plain(analysis.data.response)
     ax.set(
-        xlim=(-0.02, 1.02), xlabel=f"Relative effect on {_plain(analysis.data.response)}\n{_FILLED}"
+        xlim=(-0.02, 1.02), xlabel=f"Relative effect on {response}\n{_FILLED}{_caveats(analysis)}"
     )
     ax.set_title(
         f"Simultaneous {formats.level(1 - options.alpha)} {BOUND_NAMES[options.alternative]}"
@@ -48,7 +52,11 @@ def relative_effects(ax: Any, analysis: Analysis, table: Any) -> Any:
 
 
 def _intervals(
-    ax: Any, analysis: Analysis, columns: Sequence[FloatArray], neutral: float, rejected: BoolArray
+    ax: Any,
+    analysis: SteelAnalysis,
+    columns: Sequence[FloatArray],
+    neutral: float,
+    rejected: BoolArray,
 ) -> Any:
     labels, pairs = analysis.labels, analysis.statistics.family.pairs
     ax = _axes(ax, 6.4, min(2.1 + 0.22 * len(pairs), 60))
@@ -114,7 +122,7 @@ def groups(ax: Any, analysis: Analysis, medians: Sequence[Any]) -> Any:
     unit = " (seconds)" if data.scale.is_duration else ""
     ax.set(
         xlim=(-0.6, len(shown) - 0.4),
-        xlabel=_plain(data.grouping),
+        xlabel=_plain(data.grouping) + _caveats(analysis),
         ylabel=_plain(data.response) + unit,
     )
     ax.set_title(legend, pad=20, size="medium")
@@ -123,7 +131,7 @@ def groups(ax: Any, analysis: Analysis, medians: Sequence[Any]) -> Any:
 
 def _marks(analysis: Analysis) -> tuple[list[tuple[str, bool]], str]:
     """The text above each group and whether it is significant, and what the texts are."""
-    family, options = analysis.statistics.family, analysis.options
+    family, options = analysis.family, analysis.options
     if analysis.control is not None:
         marks = list(
             zip(
@@ -140,6 +148,10 @@ def _marks(analysis: Analysis) -> tuple[list[tuple[str, bool]], str]:
     return marks, f"Groups that share a letter do not differ at {formats.level(options.alpha)}"
 
 
+def _caveats(analysis: Analysis) -> str:
+    return "".join(f"\n{_plain(f'Caution: {d.brief}')}" for d in doubts.on_reporting(analysis))
+
+
 def _dots(sample: Sample) -> FloatArray:
     ranks = np.linspace(0, sample.size - 1, min(sample.size, _MOST_DOTS))
     return sample.ordered(ranks.round().astype(np.int64))
@@ -153,7 +165,7 @@ def _swarm(heights: FloatArray, edges: tuple[float, float]) -> FloatArray:
     return places * min(0.11, 0.8 / counts.max())
 
 
-def null(ax: Any, analysis: Analysis, curve: NullCurve) -> Any:
+def null(ax: Any, analysis: SteelAnalysis, curve: NullCurve) -> Any:
     ax, options = _axes(ax, 6.4, 4.4), analysis.options
     sign, relation = (-1, "at or below") if options.alternative == "less" else (1, "at or above")
     simulated = f"randomization ({options.n_resamples:,} resamples)"

@@ -19,6 +19,10 @@ from . import walk
 _CHUNK_BYTES = 1 << 19
 _WIDEST_CHUNK = 1 << 17
 _WORTH_THREADS = 2e7
+# The cost of one byte of an array operation and of Python's turn for each value dealt; and, in
+# such bytes, of a hypergeometric draw and of a pair's tie term.
+_CELL_SECONDS, _STEP_SECONDS = 1.5e-10, 2e-5
+_HYPERGEOMETRIC_CELLS, _OWN_TIES_CELLS = 800, 50
 
 
 def simulation_work(design: Design, n_resamples: int) -> float:
@@ -29,6 +33,20 @@ def simulation_work(design: Design, n_resamples: int) -> float:
         dealt = int(np.minimum(design.ties, walk.largest_walked_block(design)).sum())
         n_blocks = len(design.ties)
     return float(n_resamples) * (dealt * design.family.n_groups + n_blocks * len(design.family))
+
+
+def simulation_time(design: Design, n_resamples: int) -> float:
+    """Roughly the seconds on one core. It is a formula, so what depends on it repeats."""
+    lengths = np.ones(1) if design.ties is None else design.ties
+    repeats = design.total if design.ties is None else 1
+    is_walked = lengths <= walk.largest_walked_block(design)
+    n_walked, n_groups = repeats * float(lengths[is_walked].sum()), design.family.n_groups
+    cells = n_walked * (n_groups + 4) + repeats * len(lengths) * len(design.family)
+    cells *= walk.score_type(design).itemsize ** 0.5
+    cells += _HYPERGEOMETRIC_CELLS * (n_groups - 1) * int((~is_walked[:-1]).sum())
+    if design.variance_is_random:
+        cells += _OWN_TIES_CELLS * len(design.family) * (int((lengths > 1).sum()) + 3)
+    return _CELL_SECONDS * cells * n_resamples + _STEP_SECONDS * (n_walked + 20)
 
 
 def standard_error(shares: Any, n_draws: int) -> Any:

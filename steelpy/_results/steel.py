@@ -1,25 +1,21 @@
-"""The results that users hold: labels on a fitted analysis."""
+"""The results of Steel's test and of its all-pairs form."""
 
-from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from . import _storage
-from ._analysis import Analysis
-from ._errors import warn
-from ._inference.doses import DoseThresholds, dose_thresholds
-from ._inference.null_curve import null_curve
-from ._labelled import comparison_index, label_index
-from ._messages import listing
-from ._ranks.description import quartiles
-from ._report import contents, notes, plots
-from ._report.letters import letters_of
-from ._report.summary import Summary
-from ._typing import Alternative
+from .._analysis.steel import SteelAnalysis
+from .._errors import warn
+from .._inference.null_curve import null_curve
+from .._inference.relative_effects import LEAST_SIZE_FOR_SCORE
+from .._messages import listing
+from .._report import contents, doubts, notes, plots
+from .._report.letters import letters_of
+from .._report.summary import Summary
+from .._typing import Alternative
+from .base import AgainstControl, Results
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -56,81 +52,10 @@ class SimultaneousBounds:
         return "\n".join([repr(self.table), footer, *self.notes])
 
 
-class _Results:
-    """What both models' results share. Every Series and DataFrame is a fresh copy."""
+class _PairResults(Results[SteelAnalysis]):
+    """What both models' results share: statistics, shifts and bounds for pairs of groups."""
 
-    _analysis: Analysis
-
-    def __init__(self, analysis: Analysis) -> None:
-        self.__dict__["_analysis"] = analysis
-
-    def __setattr__(self, name: str, value: Any = None) -> None:
-        raise AttributeError(f"Results are read-only, so {name!r} cannot change. Call fit() again.")
-
-    def __delattr__(self, name: str) -> None:
-        self.__setattr__(name)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return _storage.dump_analysis(self._analysis)
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__["_analysis"] = _storage.load_analysis(state)
-
-    def __repr__(self) -> str:
-        return (
-            f"<{type(self).__name__}: {self.alternative}, {self.method}, "
-            f"statistic {self.statistic:.4f}, pvalue {self.pvalue:.4g}>"
-        )
-
-    @cached_property
-    def _index(self) -> pd.Index:
-        analysis = self._analysis
-        return comparison_index(analysis.labels, analysis.statistics.family, analysis.data.grouping)
-
-    @property
-    def _groups(self) -> pd.Index:
-        return label_index(self._analysis.data.labels, self._analysis.data.grouping)
-
-    def _series(self, values: Any, name: str) -> pd.Series:
-        return pd.Series(values, index=self._index.copy(), name=name, copy=True)
-
-    def _frame(self, columns: dict[str, Any]) -> pd.DataFrame:
-        return pd.DataFrame(columns, index=self._index.copy(), copy=True)
-
-    @property
-    def alternative(self) -> Alternative:
-        """The alternative, as fitted."""
-        return self._analysis.options.alternative
-
-    @property
-    def alpha(self) -> float:
-        """The familywise level, as fitted."""
-        return self._analysis.options.alpha
-
-    @property
-    def method(self) -> str:
-        """The headline method that was really used."""
-        return self._analysis.method
-
-    @property
-    def nobs(self) -> int:
-        """The number of observations, weights counted."""
-        return sum(self._analysis.statistics.sizes)
-
-    @property
-    def n_dropped(self) -> int:
-        """The number of rows dropped for a missing value."""
-        return self._analysis.data.n_dropped
-
-    @property
-    def statistic(self) -> float:
-        """The overall statistic: max z, min z or max abs z."""
-        return self._analysis.statistic
-
-    @property
-    def pvalue(self) -> float:
-        """The p-value of the overall test that all groups are alike."""
-        return self._analysis.headline.overall
+    _analysis_class = SteelAnalysis
 
     @property
     def mannwhitney(self) -> pd.Series:
@@ -141,36 +66,6 @@ class _Results:
     def ranksums(self) -> pd.Series:
         """The sum of the treatment's (or group2's) midranks within its pair."""
         return self._series(self._analysis.statistics.ranksums, "ranksum")
-
-    @property
-    def zvalues(self) -> pd.Series:
-        """W standardized, without continuity correction."""
-        return self._series(self._analysis.statistics.z, "z")
-
-    @property
-    def pvalues(self) -> pd.Series:
-        """P-values adjusted for the family, by the headline method."""
-        return self._series(self._analysis.headline.adjusted, "pvalue")
-
-    @property
-    def pvalues_unadjusted(self) -> pd.Series:
-        """The p-value of each comparison alone, by the same method and tie convention."""
-        return self._series(self._analysis.unadjusted, "pvalue_unadjusted")
-
-    @property
-    def pvalues_by_method(self) -> pd.DataFrame:
-        """Adjusted p-values, with a column for each method computed."""
-        return self._frame({name: p.adjusted for name, p in self._analysis.pvalues.items()})
-
-    @property
-    def reject(self) -> pd.Series:
-        """Whether each adjusted p-value is at most `alpha`."""
-        return self._series(self._analysis.rejected(), "reject")
-
-    @property
-    def mc_stderr(self) -> pd.Series:
-        """Monte Carlo standard errors of the simulated p-values; NaN if there are none."""
-        return self._series(self._analysis.mc_stderr, "mc_stderr")
 
     @property
     def moments(self) -> pd.DataFrame:
@@ -192,14 +87,6 @@ class _Results:
     def relative_effects(self) -> pd.Series:
         """P(X < Y) + P(X = Y)/2, with X from the control (or group1)."""
         return self._series(self._analysis.statistics.relative_effects, "relative_effect")
-
-    @property
-    def group_stats(self) -> pd.DataFrame:
-        """``size``, ``median``, ``q1`` and ``q3`` of each group."""
-        data = self._analysis.data
-        q1, median, q3 = zip(*(quartiles(s, data.scale) for s in data.samples), strict=True)
-        sizes = [sample.size for sample in data.samples]
-        return pd.DataFrame({"size": sizes, "median": median, "q1": q1, "q3": q3}, self._groups)
 
     def simultaneous_bounds(
         self,
@@ -254,14 +141,28 @@ class _Results:
             alpha, alternative=alternative, method=method, rule=rule, rounding=rounding
         ).table
 
-    def relative_effect_test(self, alpha: float | None = None) -> pd.DataFrame:
+    def relative_effect_test(
+        self, alpha: float | None = None, *, method: str = "logit"
+    ) -> pd.DataFrame:
         """Test that each relative effect is 1/2, without assuming equal spreads.
 
         Gives ``estimate``, simultaneous ``lower`` and ``upper`` limits, ``statistic`` and
         adjusted ``pvalue``, in the fitted direction. Where no variance can be estimated, all but
         the estimate are NaN and a warning says why.
+
+        Parameters
+        ----------
+        method : {"logit", "score"}
+            "score" is recommended: it has more power, above all for large effects. It needs 10
+            a group, and warns below that.
         """
-        effects = self._analysis.relative_effects(alpha)
+        effects = self._analysis.relative_effects(alpha, method)
+        if effects.is_too_small.any():
+            warn(
+                f"The score test can reject too often with fewer than {LEAST_SIZE_FOR_SCORE} a "
+                f"group, as in {listing(self._analysis.comparisons(effects.is_too_small))}. Use "
+                'method="logit", which is conservative there.'
+            )
         for reason, affected in effects.obstacles.items():
             if affected.any():
                 warn(
@@ -292,12 +193,8 @@ class _Results:
     def plot_simultaneous(self, ax: "Axes | None" = None) -> "Figure":
         """The shifts with their bounds; for an ordinal response, the relative effects."""
         if self._analysis.data.scale.is_ordinal:
-            return plots.relative_effects(ax, self._analysis, self.relative_effect_test())
+            return plots.relative_effects(ax, self._analysis)
         return plots.shifts(ax, self._analysis)
-
-    def plot_groups(self, ax: "Axes | None" = None) -> "Figure":
-        """The observations by group, marked with adjusted p-values or letters."""
-        return plots.groups(ax, self._analysis, self.group_stats["median"].tolist())
 
     def plot_null(self, ax: "Axes | None" = None) -> "Figure":
         """The simulated tail of the overall statistic against its normal approximation."""
@@ -305,13 +202,8 @@ class _Results:
         return plots.null(ax, analysis, null_curve(analysis.statistics, analysis.options))
 
 
-class SteelResults(_Results):
+class SteelResults(_PairResults, AgainstControl):
     """The results of `Steel.fit`, indexed by treatment. Effects are treatment minus control."""
-
-    @property
-    def control(self) -> Hashable:
-        """The control's label."""
-        return self._analysis.labels[0]
 
     @property
     def moments(self) -> pd.DataFrame:
@@ -319,25 +211,8 @@ class SteelResults(_Results):
         sigma0, sigma = self._analysis.statistics.control_sigmas
         return super().moments.assign(sigma0=sigma0, sigma=sigma)
 
-    def noec(self, alpha: float | None = None) -> DoseThresholds:
-        """The no-observed-effect and lowest-observed-effect doses, as ``.noec`` and ``.loec``.
 
-        The doses must be numeric or ordered. A pattern that is not monotone gives a warning.
-        """
-        analysis = self._analysis
-        signs = np.where(analysis.statistics.z < 0, -1, 1) * analysis.rejected(alpha)
-        level = analysis.at_level(alpha).alpha
-        found = dose_thresholds(analysis.data, self.control, signs.tolist(), level)
-        if not found.monotone:
-            warn(
-                f"The response is not monotone in the dose: {found.loec!r} has a significant "
-                f"effect that {listing(found.exceptions)} above it does not share. Look at "
-                "plot_groups() before reporting the NOEC."
-            )
-        return found
-
-
-class SteelDwassResults(_Results):
+class SteelDwassResults(_PairResults):
     """The results of `SteelDwass.fit`, indexed by pair. Effects are group2 minus group1."""
 
     def pvalue_matrix(self) -> pd.DataFrame:
@@ -352,11 +227,14 @@ class SteelDwassResults(_Results):
         """Letters such that two groups share one exactly when they do not differ.
 
         They run a to z and then A to Z. Past 52 they are a1, b1, ..., with spaces between.
+        It warns where a shared letter, or the lack of one, could mislead.
         """
         if not self._analysis.options.two_sided:
             raise ValueError(
                 "Letters say which groups differ in either direction, which a one-sided test "
                 'cannot tell. Fit with alternative="two-sided".'
             )
+        for doubt in doubts.on_reporting(self._analysis, alpha):
+            warn(doubt.full)
         letters = letters_of(self._analysis.statistics.family, self._analysis.rejected(alpha))
         return pd.Series(letters, index=self._groups, name="letters")

@@ -1,0 +1,32 @@
+"""The NOEC and LOEC of a fit, with all that should be said beside them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._analysis.base import Analysis
+from .._inference.doses import DoseThresholds, dose_thresholds
+from .._messages import listing
+from . import doubts
+
+
+def thresholds(analysis: Analysis, alpha: float | None) -> tuple[DoseThresholds, dict[str, str]]:
+    """The thresholds, and the warnings that go with them by kind."""
+    level, reach = analysis.at_level(alpha).alpha, analysis.reach(alpha)
+    signs = np.where(analysis.z < 0, -1, 1) * analysis.rejected(alpha)
+    is_beyond = np.zeros(len(signs), dtype=bool) if reach is None else reach.is_beyond
+    found = dose_thresholds(
+        analysis.data, analysis.labels[0], signs.tolist(), is_beyond.tolist(), level
+    )
+    doubted = doubts.on_reporting(analysis, alpha)
+    if found.loec is None:
+        doubted += doubts.other_direction(analysis, alpha)
+    warnings = {doubt.kind: doubt.full for doubt in doubted}
+    if not found.monotone:
+        warnings["monotone"] = (
+            f"The response is not monotone in the dose: {found.loec!r} has a significant "
+            f"effect that {listing(found.exceptions)} above it does not share. Look at "
+            "plot_groups() before reporting the NOEC."
+        )
+    briefs = [doubt.brief for doubt in doubted if found.conclusive or doubt.kind != "reach"]
+    return replace(found, doubts=tuple(briefs)), warnings

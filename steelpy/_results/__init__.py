@@ -1,0 +1,6 @@
+"""The results that users hold: labels on a fitted analysis."""
+
+# Pickles of format 1 name these as attributes of this module.
+from .steel import SimultaneousBounds, SteelDwassResults, SteelResults
+
+__all__ = ["SimultaneousBounds", "SteelDwassResults", "SteelResults"]

@@ -1,0 +1,181 @@
+"""What the results of every single test share."""
+
+from collections.abc import Callable, Hashable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+import pandas as pd
+
+from .. import _storage
+from .._analysis.base import Analysis
+from .._errors import warn
+from .._inference.doses import DoseThresholds
+from .._labelled import comparison_index, label_index
+from .._ranks.description import quartiles
+from .._report import plots
+from .._report.thresholds import thresholds
+from .._typing import Alternative
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+AnalysisT = TypeVar("AnalysisT", bound=Analysis)
+
+
+class ReadOnly:
+    def __setattr__(self, name: str, value: Any = None) -> None:
+        raise AttributeError(f"Results are read-only, so {name!r} cannot change. Call fit() again.")
+
+    def __delattr__(self, name: str) -> None:
+        self.__setattr__(name)
+
+
+class Results(ReadOnly, Generic[AnalysisT]):
+    """Labels on a fitted analysis. Every Series and DataFrame is a fresh copy."""
+
+    _analysis: AnalysisT
+    _analysis_class: Callable[..., AnalysisT]
+
+    def __init__(self, analysis: AnalysisT) -> None:
+        self.__dict__["_analysis"] = analysis
+
+    def __getstate__(self) -> dict[str, Any]:
+        return _storage.dump_analysis(self._analysis)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__["_analysis"] = _storage.load_analysis(state, self._analysis_class)
+
+    def __repr__(self) -> str:
+        return (
+            f"<{type(self).__name__}: {self.alternative}, {self.method}, "
+            f"statistic {self.statistic:.4f}, pvalue {self.pvalue:.4g}>"
+        )
+
+    @cached_property
+    def _index(self) -> pd.Index:
+        analysis = self._analysis
+        return comparison_index(analysis.labels, analysis.family, analysis.data.grouping)
+
+    @property
+    def _groups(self) -> pd.Index:
+        return label_index(self._analysis.data.labels, self._analysis.data.grouping)
+
+    def _series(self, values: Any, name: str) -> pd.Series:
+        return pd.Series(values, index=self._index.copy(), name=name, copy=True)
+
+    def _frame(self, columns: dict[str, Any]) -> pd.DataFrame:
+        return pd.DataFrame(columns, index=self._index.copy(), copy=True)
+
+    @property
+    def alternative(self) -> Alternative:
+        """The alternative, as fitted."""
+        return self._analysis.options.alternative
+
+    @property
+    def alpha(self) -> float:
+        """The familywise level, as fitted."""
+        return self._analysis.options.alpha
+
+    @property
+    def method(self) -> str:
+        """The headline method that was really used."""
+        return self._analysis.method
+
+    @property
+    def nobs(self) -> int:
+        """The number of observations, weights counted."""
+        return sum(self._analysis.procedure.sizes)
+
+    @property
+    def n_dropped(self) -> int:
+        """The number of rows dropped for a missing value."""
+        return self._analysis.data.n_dropped
+
+    @property
+    def statistic(self) -> float:
+        """The overall statistic: max z, min z or max abs z; for a trend, the top step's z."""
+        return self._analysis.statistic
+
+    @property
+    def pvalue(self) -> float:
+        """The p-value of the overall test that all groups are alike."""
+        return self._analysis.headline.overall
+
+    @property
+    def zvalues(self) -> pd.Series:
+        """Each statistic standardized, without continuity correction; negative for a fall."""
+        return self._series(self._analysis.z, "z")
+
+    @property
+    def pvalues(self) -> pd.Series:
+        """P-values adjusted for the family, by the headline method."""
+        return self._series(self._analysis.headline.adjusted, "pvalue")
+
+    @property
+    def pvalues_unadjusted(self) -> pd.Series:
+        """The p-value of each comparison alone, by the same method and tie convention."""
+        return self._series(self._analysis.unadjusted, "pvalue_unadjusted")
+
+    @property
+    def pvalues_by_method(self) -> pd.DataFrame:
+        """Adjusted p-values, with a column for each method computed."""
+        return self._frame({name: p.adjusted for name, p in self._analysis.pvalues.items()})
+
+    @property
+    def reject(self) -> pd.Series:
+        """Whether each adjusted p-value is at most `alpha`."""
+        return self._series(self._analysis.rejected(), "reject")
+
+    @property
+    def min_pvalues(self) -> pd.Series:
+        """The adjusted p-value that each comparison would get if fully separated and untied.
+
+        It is by the headline method. Where it is above `alpha`, the test could not have rejected.
+        """
+        least = self._analysis.least_pvalues
+        if least.method != self.method:
+            warn(
+                f"The test is {self.method}, but min_pvalues are {least.method}: without its ties, "
+                f"this design is past the budget of the {self.method} null."
+            )
+        return self._series(least.values, "min_pvalue")
+
+    @property
+    def mc_stderr(self) -> pd.Series:
+        """Monte Carlo standard errors of the simulated p-values; NaN if there are none."""
+        return self._series(self._analysis.mc_stderr, "mc_stderr")
+
+    @property
+    def group_stats(self) -> pd.DataFrame:
+        """``size``, ``median``, ``q1`` and ``q3`` of each group."""
+        data = self._analysis.data
+        q1, median, q3 = zip(*(quartiles(s, data.scale) for s in data.samples), strict=True)
+        sizes = [sample.size for sample in data.samples]
+        return pd.DataFrame({"size": sizes, "median": median, "q1": q1, "q3": q3}, self._groups)
+
+    def plot_groups(self, ax: "Axes | None" = None) -> "Figure":
+        """The observations by group, marked with adjusted p-values or letters."""
+        return plots.groups(ax, self._analysis, self.group_stats["median"].tolist())
+
+
+class AgainstControl:
+    """What results add when their comparisons are doses against a control."""
+
+    _analysis: Any
+
+    @property
+    def control(self) -> Hashable:
+        """The control's label."""
+        return self._analysis.labels[0]
+
+    def noec(self, alpha: float | None = None) -> DoseThresholds:
+        """The no-observed-effect and lowest-observed-effect doses, as ``.noec`` and ``.loec``.
+
+        The doses must be numbers, with or without a unit, or ordered. It warns where the result
+        could mislead, and ``.conclusive`` is False if the test could not have rejected.
+        """
+        found, warnings = thresholds(self._analysis, alpha)
+        for message in warnings.values():
+            warn(message)
+        return found
