@@ -3,6 +3,7 @@
 import difflib
 import math
 import numbers
+import sys
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -44,6 +45,8 @@ def is_real(value: Any) -> bool:
 
 
 def is_whole(value: Any) -> bool:
+    if isinstance(value, numbers.Integral):  # also one too large to be a float
+        return is_real(value)
     return is_real(value) and math.isfinite(value) and value == int(value)
 
 
@@ -55,14 +58,21 @@ def check_chance(name: str, value: Any, example: float = 0.05) -> float:
     return float(value)
 
 
-def check_count(name: str, value: Any) -> int:
+def check_count(name: str, value: Any, limit: int) -> int:
     if not is_whole(value) or value < 1:
         raise ValueError(f"{name} must be a whole number of at least 1, not {value!r}.")
+    check_limit(name, value, limit)
     return int(value)
 
 
+def check_limit(name: str, value: float, limit: int, cure: str = "Use a smaller one.") -> None:
+    if value > limit:
+        shown = f"{value:,}" if value < 10**18 else "far more"
+        raise ValueError(f"The limit for {name} is {limit:,}, and this is {shown}. {cure}")
+
+
 def check_positive(name: str, value: Any, *, or_zero: bool = False) -> float:
-    if not is_real(value) or not 0 <= value < math.inf or (value == 0 and not or_zero):
+    if not is_real(value) or not 0 <= value <= sys.float_info.max or (value == 0 and not or_zero):
         bound = "zero or more" if or_zero else "above zero"
         raise ValueError(f"{name} must be a finite number, {bound}, not {value!r}.")
     return float(value)

@@ -5,10 +5,10 @@ from typing import Any, Generic, Self, TypeVar
 
 import patsy
 
-from . import _storage
+from . import _limits, _storage
 from ._analysis.steel import SteelAnalysis
+from ._data import counts, wide
 from ._data import formula as formulas
-from ._data import tables
 from ._data.control import find_control
 from ._data.grouped import GroupedData, Rules, from_columns
 from ._errors import warn
@@ -155,7 +155,7 @@ class Steel(_Model[SteelResults]):
     0.1043
     """
 
-    max_groups = 1000
+    max_groups = _limits.GROUPS_WITH_CONTROL
     _results_class = SteelResults
 
     def __init__(
@@ -205,12 +205,12 @@ class Steel(_Model[SteelResults]):
         missing: str = "drop",
         decimals: int | None = None,
     ) -> Self:
-        """Build from a mapping of label to values, or a wide DataFrame padded with NaN.
+        """Build from a mapping of label to values, a wide DataFrame padded with NaN, or a groupby.
 
         `freq_weights` has the same shape as `samples`.
         """
         rules = Rules(cls.max_groups, missing, decimals)
-        return cls._holding(tables.from_samples(samples, rules, freq_weights), control)
+        return cls._holding(wide.from_samples(samples, rules, freq_weights, control), control)
 
     @classmethod
     def from_counts(
@@ -221,7 +221,7 @@ class Steel(_Model[SteelResults]):
         Rows of text are grades, and rank in the order given.
         """
         return cls._holding(
-            tables.from_counts(table, Rules(cls.max_groups, decimals=decimals)), control
+            counts.from_counts(table, Rules(cls.max_groups, decimals=decimals)), control
         )
 
 
@@ -238,7 +238,7 @@ class SteelDwass(_Model[SteelDwassResults]):
     0.3
     """
 
-    max_groups = 100
+    max_groups = _limits.GROUPS_ALL_PAIRS
     _results_class = SteelDwassResults
 
     def __init__(
@@ -282,9 +282,9 @@ class SteelDwass(_Model[SteelDwassResults]):
     ) -> Self:
         """Build from a column or an entry for each group. See `Steel.from_samples`."""
         rules = Rules(cls.max_groups, missing, decimals)
-        return cls._holding(tables.from_samples(samples, rules, freq_weights))
+        return cls._holding(wide.from_samples(samples, rules, freq_weights))
 
     @classmethod
     def from_counts(cls, table: Any, *, decimals: int | None = None) -> Self:
         """Build from a table of counts. See `Steel.from_counts`."""
-        return cls._holding(tables.from_counts(table, Rules(cls.max_groups, decimals=decimals)))
+        return cls._holding(counts.from_counts(table, Rules(cls.max_groups, decimals=decimals)))

@@ -8,12 +8,13 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from steelpy import Steel, SteelDwass
+from steelpy import Steel, SteelDwass, power
 from steelpy._null.asymptotic import AsymptoticNull, _all_pairs_maximum
-from steelpy._null.asymptotic.one_factor import range_tail
+from steelpy._null.asymptotic.many_designs import shared_control_tails
+from steelpy._null.asymptotic.one_factor import range_tail, shared_control_tail
 from steelpy._null.design import Design
 from steelpy._ranks.family import Family
-from steelpy._ranks.moments import LARGE_SAMPLE
+from steelpy._ranks.moments import LARGE_SAMPLE, pair_loadings
 
 
 def papers_integral(n0, treatments, cut, two_sided):
@@ -118,8 +119,33 @@ def test_all_pairs_with_a_cut_for_each_pair():
 
 
 def test_all_pairs_repeat_without_touching_global_state(iq):
-    state = np.random.get_state()[1].copy()  # noqa: NPY002
+    def global_state():
+        _, key, *position = np.random.get_state()  # noqa: NPY002
+        return key.tolist(), position
+
+    before = global_state()
+    _all_pairs_maximum.cache_clear()
     first = SteelDwass(iq["iq"], iq["group"]).fit().pvalues
     _all_pairs_maximum.cache_clear()
     assert SteelDwass(iq["iq"], iq["group"]).fit().pvalues.equals(first)
-    assert (np.random.get_state()[1] == state).all()  # noqa: NPY002
+    Steel(iq["iq"], iq["group"], "A").fit(method=["simulated", "auto"]).summary()
+    power([5, 5], [1], noise=stats.t(3), n_simulations=10)
+    assert global_state() == before
+
+
+@pytest.mark.parametrize("two_sided", [False, True])
+def test_many_designs_at_once_match_the_adaptive_rule(two_sided):
+    rng = np.random.default_rng(0)
+    sizes = rng.choice([1, 2, 5, 10, 10, 10, 40, 3000], (6, 400)).astype(float)
+    sizes[:, :100] = sizes[0, :100]
+    cuts = np.r_[rng.uniform(-3, 6, 380), rng.uniform(6, 36, 20)]
+    repeats = np.vstack([np.ones(400), rng.choice([0, 1, 1, 30], (4, 400))])
+    first, second, own = pair_loadings(sizes[0], sizes[1:], rng.random(400))
+    terms = np.array([first, np.hypot(second, own)])
+    expected = [
+        shared_control_tail(
+            cuts[[i], None], *np.repeat(terms[..., i], repeats[:, i].astype(int), 1), two_sided
+        )[0]
+        for i in range(400)
+    ]
+    assert_allclose(shared_control_tails(cuts, *terms, repeats, two_sided), expected, rtol=1e-9)

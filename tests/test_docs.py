@@ -44,7 +44,7 @@ def test_pages(page, tmp_path, monkeypatch, capsys):
         assert (page.parent / target).exists()
 
 
-@pytest.mark.parametrize("module", ["_model", "_planning.tables", "_planning.studies"])
+@pytest.mark.parametrize("module", ["_model", "_planning.rank_sums", "_planning.studies"])
 def test_docstrings(module):
     outcome = doctest.testmod(
         importlib.import_module(f"steelpy.{module}"), optionflags=doctest.NORMALIZE_WHITESPACE

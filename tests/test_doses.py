@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from steelpy import Steel, SteelWarning, datasets
+from steelpy import Steel, SteelDwass, SteelWarning, datasets
 
 
 def thresholds(effects, labels=(0, 1, 2, 10), control=None):
@@ -47,3 +47,76 @@ def test_doses_go_by_their_own_order():
             thresholds((0, 1, 1), labels)
     with pytest.raises(ValueError, match="control to be the lowest dose"):
         thresholds((0, 1, 1), control=2)
+
+
+def lowest_dose_first(labels, groups=None, control=None):
+    """The order in noec(), and in the report and plots. Each dose has a larger effect."""
+    rows = [label for label in labels for _ in range(8)]
+    model = Steel(np.arange(len(rows)), groups(rows) if groups else rows, control or labels[0])
+    results, texts = model.fit(), list(map(str, labels))
+    assert [row[0] for row in results.summary().tables[1].rows] == texts[1:]
+    ticks = results.plot_groups().axes[0].get_xticklabels()
+    assert [tick.get_text().split("\nn =")[0].replace("\n", " ") for tick in ticks] == texts
+    assert results.noec().loec == labels[1]
+    return results
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ["0 mg/kg", "3 mg/kg", "10 mg/kg", "100mg/kg"],
+        ["Control", "6.25%", "12.5%", "100 %"],
+        ["Vehicle", "5 \u00b5g/L", "10 ug/l", "50 \u03bcg/L"],
+        [0, 30, 300, "1,000"],
+        ["0", "0,5 ppm", "1,25 ppm", "10 ppm"],
+        ["0 (sham)", "Dose 2", "Dose 10", "Dose 1 000"],
+        ["0 M", "1e-9 M", "1e-6 M"],
+    ],
+)
+def test_doses_go_by_value_with_a_unit(labels):
+    lowest_dose_first(labels)
+
+
+def test_the_index_and_the_default_control_stay_in_level_order():
+    results = Steel(np.arange(24), np.repeat(["0 mg", "3 mg", "10 mg"], 8)).fit()
+    assert [results.control, *results.summary_frame().index] == ["0 mg", "10 mg", "3 mg"]
+    pairs = SteelDwass(np.arange(24), np.repeat(["Vehicle", "3 mg", "10 mg"], 8)).fit().summary()
+    assert [row[0] for row in pairs.tables[2].rows] == ["Vehicle", "3 mg", "10 mg"]
+
+
+@pytest.mark.parametrize(
+    ("labels", "message"),
+    [
+        (["0", "500 ug/kg", "1 mg/kg"], "different units.*'1 mg/kg', '500 ug/kg'"),
+        (["0", "5", "1 mg"], "different units"),
+        (["0", "1,250", "5"], "decimal mark or group thousands"),
+        (["0", "5 mg", "5.0 mg"], "same dose"),
+        (["Vehicle", "5 mg", "Positive control"], "not a dose"),
+        (["0", "1:10", "1:100"], "have no order"),
+    ],
+)
+def test_doses_without_one_order_are_refused_by_name(labels, message):
+    results = Steel(np.arange(24), np.repeat(labels, 8), labels[0]).fit()
+    assert len(results.summary().tables[1].rows) == 2
+    with pytest.raises(ValueError, match=message):
+        results.noec()
+
+
+@pytest.mark.parametrize("control", ["0 mg", "Control"])
+def test_an_order_that_is_only_alphabetical_gives_way_with_a_warning(control):
+    with pytest.warns(SteelWarning, match="only alphabetical.*go by value"):
+        lowest_dose_first(
+            [control, "5 mg", "10 mg", "20 mg"], lambda rows: pd.Categorical(rows, ordered=True)
+        )
+
+
+def test_a_declared_order_wins_with_a_warning():
+    levels = ["control", "1000", "100", "10"]
+    with pytest.warns(SteelWarning, match="taken as declared"):
+        results = lowest_dose_first(levels, lambda rows: pd.Categorical(rows, levels, ordered=True))
+    assert "taken as declared" in results.summary().notes[0]
+    data = pd.DataFrame({"y": np.arange(32), "dil": np.repeat(levels, 8)})
+    with pytest.warns(SteelWarning, match="taken as declared"):
+        assert Steel.from_formula("y ~ C(dil, levels=levels)", data).fit().noec().loec == "1000"
+    for levels in (["0", "500 ug", "1 mg"], ["0", "5 mg", "10 mg", "limit dose"]):
+        lowest_dose_first(levels, lambda rows: pd.Categorical(rows, levels, ordered=True))  # noqa: B023

@@ -107,3 +107,115 @@ def test_a_nan_made_by_the_formula_is_reported(iq):
 def test_errors_say_what_to_do(model, formula, message, iq):
     with pytest.raises(ValueError, match=message):
         model.from_formula(formula, iq.assign(sex=0, **{"body weight": 1}))
+
+
+PLAIN = pd.DataFrame(np.random.default_rng(0).integers(1, 120, (24, 2)), columns=["a", "b"])
+FLAGS = (PLAIN % 2).assign(c=np.arange(24) % 3 // 2)
+GROUPS = np.arange(24) % 2
+
+
+def assert_ranks_as(expected, formula, data, **options):
+    found = Steel.from_formula(formula, data.assign(g=GROUPS), **options).fit()
+    rows = expected.index
+    clean = Steel(expected.to_numpy(), GROUPS[rows]).fit()
+    assert (found.nobs, found.pvalue) == (len(rows), clean.pvalue)
+    assert np.allclose(found.group_stats, clean.group_stats)
+
+
+@pytest.mark.parametrize(
+    "dtype", ["uint8", "int8", "uint64", "UInt8", "uint8[pyarrow]", "float16", "str", "category"]
+)
+@pytest.mark.parametrize(
+    "term",
+    [
+        "(a - b).abs()",
+        "a * b * 1000",
+        "-a // 7",
+        "a.sub(b)",
+        "np.subtract(a, b)",
+        "abs(a - b) ** -1",
+        "np.where(a > b, a - b, b * a)",
+        "np.exp(a / 4)",
+        "np.sum([a, b, a], axis=0)",
+        "a.cumsum()",
+        "a + b + (a > 50)",
+    ],
+)
+def test_any_type_computes_as_plain_numbers(term, dtype):
+    expected = pd.Series(eval(term, {"np": np, **(PLAIN * 1.0)}))
+    assert_ranks_as(expected, f"I({term}) ~ g", PLAIN.astype(dtype))
+    assert_ranks_as(
+        PLAIN["a"][PLAIN["a"] > PLAIN["b"]], "a ~ g", PLAIN.astype(dtype), subset="a - b > 0"
+    )
+
+
+@pytest.mark.parametrize("dtype", [bool, "boolean", "bool[pyarrow]", object])
+@pytest.mark.parametrize("term", ["a + b + c", "a - b", "a.add(b)", "np.add(a, c)", "-a", "a | c"])
+def test_flags_count(term, dtype):
+    expected = eval(term, {"np": np, **FLAGS})
+    assert_ranks_as(expected, f"I({term}) ~ g", FLAGS.astype(bool).astype(dtype))
+
+
+def test_whole_numbers_do_not_overflow():
+    assert_ranks_as(PLAIN["a"].astype(object) * 2**62, "I(a * 2**62) ~ g", PLAIN)
+
+
+def test_text_beside_text_stays_text():
+    data = PLAIN.assign(code=["01", "1", "02"] * 8, sex=["F", "F", "M", "M"] * 6)
+    for subset in ("code == '01'", "code in ['01']", "np.isin(code, ['01'])", "code.isin(['01'])"):
+        assert_ranks_as(PLAIN["a"][::3], "a ~ g", data, subset=subset)
+    results = Steel.from_formula("a ~ I(sex + code)", data, "F01").fit(alpha=0.2)
+    assert "M02" in results.pvalues.index
+    assert (
+        Steel.from_formula("a ~ I(g * 5)", data.assign(g=GROUPS)).fit().pvalues.index.dtype == "i8"
+    )
+
+
+@pytest.mark.parametrize(
+    ("subset", "same"),
+    [
+        ("a > 30 and b != 5", "(a > 30) & (b != 5)"),
+        ("not a > 90 or b < 20", "~(a > 90) | (b < 20)"),
+        ("20 < a <= 100", "(20 < a) & (a <= 100)"),
+        ("a % 5 not in (0, 1)", "a % 5 > 1"),
+    ],
+)
+def test_subsets_in_plain_python(subset, same):
+    assert_ranks_as(PLAIN["a"][PLAIN.eval(same)], "a ~ g", PLAIN, subset=subset)
+
+
+@pytest.mark.parametrize(
+    "name", ["conc_\u00b5g", "\u7fa4\uff11", "\uff39", "Day.2", "Solar.R", "m\u00b2", "\ufb01sh"]
+)
+def test_names_in_any_script(name):
+    data = PLAIN.rename(columns={"a": name, "b": "Y"})
+    assert_ranks_as(PLAIN["a"], f"{name} ~ g", data)
+    assert_ranks_as(np.log(PLAIN["a"]), f"np.log({name}.abs()) ~ g", data)
+    assert_ranks_as(PLAIN["b"][PLAIN["a"] > 30], "Y ~ g", data, subset=f"{name} > 30")
+    results = Steel.from_formula(f"Y ~ C({name})", data.assign(**{name: GROUPS})).fit()
+    assert results.pvalues.index.name == name
+
+
+@pytest.mark.parametrize(
+    "term",
+    ["a.map(lambda v: np.log(v))", "I([np.log(a) for a in a])", "a.map(lambda b: b and log(b))"],
+)
+def test_names_reach_into_lambdas_and_comprehensions(term):
+    log = np.log
+    found = Steel.from_formula(f"{term} ~ g", PLAIN.assign(g=GROUPS)).fit()
+    assert found.params.equals(Steel(log(PLAIN["a"]), GROUPS).fit().params)
+
+
+def test_a_column_of_flags_is_not_taken_for_index_labels():
+    data = PLAIN.assign(g=GROUPS, keep=FLAGS["a"]).set_axis(np.arange(24) % 12)
+    for subset in ("keep", data["keep"], data["keep"].tolist()):
+        with pytest.raises(ValueError, match="True or False for each row"):
+            Steel.from_formula("a ~ g", data, subset=subset)
+    assert Steel.from_formula("a ~ g", data, subset=data.index[data.index < 6]).fit().nobs == 12
+
+
+def test_a_position_in_treatment_counts_as_in_patsy():
+    data = PLAIN.assign(g=["0", "10", "pos"] * 8)
+    assert Steel.from_formula("a ~ C(g, Treatment(0))", data).fit().control == "0"
+    with pytest.warns(SteelWarning, match="sorted as text"):
+        assert Steel.from_formula("a ~ C(g, Treatment(2))", data).fit().control == "pos"

@@ -11,7 +11,17 @@ import steelpy
 
 PACKAGE = Path(steelpy.__file__).parent
 LAYERS = [
-    *("_typing", "_errors", "_messages", "_data", "_ranks", "_null", "_inference", "_analysis"),
+    *(
+        "_typing",
+        "_errors",
+        "_limits",
+        "_messages",
+        "_data",
+        "_ranks",
+        "_null",
+        "_inference",
+        "_analysis",
+    ),
     *(
         "_storage",
         "_labelled",
@@ -32,12 +42,27 @@ ARRAYS_ONLY = {"_ranks", "_null", "_inference", "_analysis", "_report"}
 def test_imports_run_one_way(path):
     parts = path.relative_to(PACKAGE).with_suffix("").parts
     earlier = LAYERS[: LAYERS.index(parts[0])]
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.ImportFrom) and node.level == len(parts):
-            names = [node.module] if node.module else [alias.name for alias in node.names]
-            assert all(name.split(".")[0] in earlier for name in names)
-        elif isinstance(node, ast.Import) and parts[0] in ARRAYS_ONLY:
-            assert not {alias.name for alias in node.names} & {"pandas", "patsy"}
+    for module in imported(path.read_text(encoding="utf-8"), len(parts)):
+        top, _, rest = module.partition(".")
+        if top == "steelpy":
+            assert rest.partition(".")[0] in earlier
+        elif parts[0] in ARRAYS_ONLY:
+            assert top not in ("pandas", "patsy")
+
+
+def imported(source, depth):
+    """The modules that a file imports from outside its own layer, by their full names."""
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and node.level in (0, depth):
+            package = ".".join(filter(None, ["steelpy" * bool(node.level), node.module]))
+            yield from (f"{package}.{alias.name}" for alias in node.names)
+
+
+def test_every_form_of_import_is_seen():
+    source = "import pandas.api as a; from patsy import b; from .. import c; from ..d import e"
+    assert list(imported(source, 2)) == ["pandas.api", "patsy.b", "steelpy.c", "steelpy.d.e"]
 
 
 def test_optional_extras_are_not_imported():

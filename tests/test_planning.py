@@ -5,11 +5,8 @@ from oracles import ALTERNATIVES, all_statistics
 from scipy import stats
 
 from steelpy import Steel, SteelDwass, SteelWarning, critical_values, power, sample_size
-from steelpy._inference.batch_test import BatchTest
-from steelpy._inference.nulls import Method
-from steelpy._inference.options import Options
-from steelpy._ranks.batch import Batch
-from steelpy._ranks.family import Family
+from steelpy._planning.noise import Noise
+from steelpy._planning.settings import Settings
 
 
 def test_known_critical_values():
@@ -67,17 +64,96 @@ def test_where_nothing_can_be_rejected_it_says_so():
         (Steel, "exact", 9, {"adjust": "closed"}),
         (SteelDwass, "asymptotic", 0, {"ties": "pairwise"}),
         (SteelDwass, "asymptotic", 0, {}),
+        (Steel, "asymptotic", 0, {"alpha": 0.02}),
     ],
 )
 def test_power_applies_the_same_test_as_fit(model, method, decimals, options):
-    sizes, n_sets = [5, 4, 6], 150 if (model, method) == (Steel, "asymptotic") else 50
-    rng, options = np.random.default_rng(0), {"alpha": 0.1, **options}
-    values = rng.normal(np.repeat([0, 1.3, -1.1], sizes), size=(n_sets, 15)).round(decimals)
-    test = BatchTest(sizes, Family(3, model is SteelDwass), Method(method, Options(**options)))
-    fits = [model(row, np.repeat([0, 1, 2], sizes)).fit(method=method, **options) for row in values]
-    expected = np.array([fit.reject for fit in fits])
-    assert 0.1 < expected.mean() < 0.9
-    assert_array_equal(test.rejections(Batch(values, sizes)).T, expected)
+    sizes, n_sets = [5, 4, 6], 150 if method == "asymptotic" else 50
+    options, noise = {"alpha": 0.1, "method": method, **options}, Recorded(decimals)
+    found = power(
+        sizes, [1, -1], noise=noise, n_simulations=n_sets, all_pairs=model is SteelDwass, **options
+    )
+    studies = noise.drawn + np.repeat([0, 1, -1], sizes)
+    expected = np.array(
+        [model(y, np.repeat([0, 1, 2], sizes)).fit(**options).reject for y in studies]
+    )
+    assert 0.02 < expected.mean() < 0.9
+    assert_array_equal(found.each, expected.mean(axis=0))
+    assert (found.any, found.all) == (expected.any(axis=1).mean(), expected.all(axis=1).mean())
+
+
+class Recorded:
+    """Normal noise that remembers what it gave."""
+
+    def __init__(self, decimals):
+        self.decimals = decimals
+
+    def rvs(self, size, random_state):
+        self.drawn = random_state.normal(size=size).round(self.decimals)
+        return self.drawn
+
+
+@pytest.mark.parametrize(
+    "option",
+    [
+        {"alpha": 0.01},
+        {"ties": "pairwise"},
+        {"adjust": "closed"},
+        {"use_continuity": True},
+        {"all_pairs": True},
+    ],
+)
+def test_sample_size_honours_each_option_of_the_test(option):
+    settings = {"rounding": 1, "n_simulations": 2000}
+    found = sample_size([1.5, 3], detect="each", **settings, **option)
+    assert found.power.each.equals(power(found.sizes, [1.5, 3], **settings, **option).each)
+    assert not found.power.each.equals(power(found.sizes, [1.5, 3], **settings).each)
+
+
+def test_power_and_sample_size_have_the_same_defaults():
+    assert vars(Settings()) == power.__kwdefaults__
+
+
+@pytest.mark.parametrize(("scale", "offset"), [(0.1, 0), (0.7, 0), (1e-9, 0), (0.3, 10**6)])
+def test_discrete_noise_ties_at_any_scale_and_offset(scale, offset):
+    expected = power([15, 15], [1], noise=stats.binom(10, 0.5)).any
+    assert expected == pytest.approx(0.367, abs=0.001)
+    noise = stats.binom(10, 0.5, loc=offset)
+    assert power([15, 15], [scale], noise=noise, scale=scale).any == expected
+
+
+@pytest.mark.parametrize("decimals", [3, 6])
+def test_pilot_data_keep_their_ties_and_no_more_at_any_offset(decimals):
+    pilot = np.random.default_rng(0).normal(0, 0.005, 40).round(decimals)
+    near, far = (power([15, 15], [0.005], noise=pilot + offset).any for offset in (0, 1.7e9))
+    assert far == pytest.approx(near, abs=1e-3 * (decimals > 3))
+
+
+def test_rounding_sends_halves_up_at_any_offset():
+    rng = np.random.default_rng(0)
+    for offset in (0, 1e7):
+        values = Noise(offset + np.array([0.05, 0.15, 0.35]), 1, 0.1).draw(rng, 50, np.zeros(2))
+        assert set((values - 10 * offset).ravel()) == {1, 2, 4}
+
+
+def test_too_few_resamples_are_named():
+    options = {"alpha": 1e-6, "method": "simulated"}
+    with pytest.warns(SteelWarning, match="Raise n_resamples"):
+        assert power([50, 50], [3], n_simulations=10, **options).any == 0
+    with pytest.warns(SteelWarning, match="Raise n_resamples"):
+        critical_values([50, 50], **options)
+    with pytest.raises(ValueError, match="Raise n_resamples"):
+        sample_size([3], **options)
+
+
+@pytest.mark.small_groups
+def test_closed_power_steps_down_past_twelve_treatments():
+    noise, options = Recorded(0), {"adjust": "closed", "ties": "pairwise"}
+    found = power([6] * 14, [2] * 13, noise=noise, n_simulations=30, **options)
+    groups = np.repeat(range(14), 6)
+    fits = [Steel(y + 2 * (groups > 0), groups).fit(**options) for y in noise.drawn]
+    assert_array_equal(found.each, np.mean([fit.reject for fit in fits], axis=0))
+    assert 0.1 < found.each.mean() < 0.9
 
 
 @pytest.mark.parametrize("noise", ["normal", stats.expon(), [0.1, 0.2, 0.3, 0.3, 0.7]])

@@ -8,6 +8,7 @@ from typing import Self
 
 import numpy as np
 
+from .._data.doses import DoseOrder, dose_order
 from .._data.grouped import GroupedData
 from .._data.samples import Sample
 from .._inference.cross_check import CrossCheck, compare, cross_check, glance
@@ -22,7 +23,7 @@ from .._inference.procedure import (
 )
 from .._inference.reach import LeastPValues, Reach, least_pvalues, reach
 from .._ranks.family import Family
-from .._typing import BoolArray, FloatArray
+from .._typing import BoolArray, FloatArray, IntArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +81,19 @@ class Analysis(ABC):
     @cached_property
     def samples(self) -> list[Sample]:
         return [self.data.samples[position] for position in self.numbering]
+
+    @cached_property
+    def doses(self) -> DoseOrder:
+        return dose_order(self.data.labels, self.data.order, self.control)
+
+    @cached_property
+    def rows_by_dose(self) -> IntArray:
+        """The comparisons in the order that reports show them."""
+        places = np.argsort(self.doses.positions)[self.numbering]
+        first, second = places[self.family.first], places[self.family.second]
+        if self.control is not None:
+            return np.argsort(second)
+        return np.lexsort((np.maximum(first, second), np.minimum(first, second)))
 
     def comparisons(self, chosen: BoolArray) -> list[Hashable]:
         """The labels of some comparisons, as results index them."""

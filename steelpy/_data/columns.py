@@ -1,6 +1,7 @@
 """Anything column-like as a pandas Series, and any frame as named columns."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import pandas as pd
 from .._messages import closest, listing
 
 INVISIBLE = "\ufeff\u200b"
-_SEPARATORS = (";", "\t", ",", "|")
+SEPARATORS = (";", "\t", ",", "|")
 _ROWS_SEARCHED_FOR_HEADER = 20
 
 
@@ -90,6 +91,20 @@ def check_lengths(columns: Mapping[str, pd.Series]) -> None:
         raise ValueError(f"The columns must have the same length, one entry per row: {lengths}.")
 
 
+def wrong_separator(separator: str) -> str:
+    return (
+        " The file seems to have been read with the wrong separator: read it with "
+        f"sep={separator!r}."
+    )
+
+
+def title_line(sign: str) -> str:
+    return (
+        f" {sign}, so a title line seems to have been read as the header: read the file with "
+        "header= or skiprows= to pass over it."
+    )
+
+
 class Frame:
     """The columns of a pandas, polars or Arrow table, or of a mapping."""
 
@@ -107,11 +122,17 @@ class Frame:
                 "Read a file with pandas first, and collect() a lazy frame."
             )
 
+    @cached_property
+    def _by_name(self) -> dict[Hashable, list[Hashable]]:
+        return _grouped_by(self.names, lambda name: name)
+
+    @cached_property
+    def _by_trimmed_name(self) -> dict[Hashable, list[Hashable]]:
+        return _grouped_by([name for name in self.names if isinstance(name, str)], trim)
+
     def find(self, name: Hashable) -> Any:
         """The column as the frame holds it, or None. Spaces around its name are ignored."""
-        found = [known for known in self.names if known == name] or [
-            known for known in self.names if isinstance(known, str) and trim(known) == name
-        ]
+        found = self._by_name.get(name) or self._by_trimmed_name.get(name, [])
         if len(found) > 1:
             raise ValueError(
                 f"The data have {len(found)} columns named {name!r}. Rename or drop one."
@@ -125,19 +146,13 @@ class Frame:
     def reading_hint(self, name: str) -> str:
         """A guess at why a column is not there."""
         texts = [known for known in self.names if isinstance(known, str)]
-        for separator in _SEPARATORS:
+        for separator in SEPARATORS:
             if any(
                 name in map(_unquoted, text.split(separator)) for text in texts if separator in text
             ):
-                return (
-                    " The file seems to have been read with the wrong separator: "
-                    f"read it with sep={separator!r}."
-                )
+                return wrong_separator(separator)
         if self._is_among_top_cells(name):
-            return (
-                f" {name!r} appears in the first rows, so a title line seems to have been read as "
-                "the header: read the file with header= or skiprows= to pass over it."
-            )
+            return title_line(f"{name!r} appears in the first rows")
         for match in closest(name, self.names):
             quoted = "" if str(match).isidentifier() else f' In a formula, write Q("{match}").'
             return f" Did you mean {match!r}?{quoted}"
@@ -154,7 +169,14 @@ class Frame:
             columns = (as_column(self.data[known], str(known)) for known in self.names)
             cells = [cell for column in columns for cell in column.head(_ROWS_SEARCHED_FOR_HEADER)]
         texts = [cell for cell in cells if isinstance(cell, str)]
-        return any(name in map(_unquoted, text.split(s)) for text in texts for s in _SEPARATORS)
+        return any(name in map(_unquoted, text.split(s)) for text in texts for s in SEPARATORS)
+
+
+def _grouped_by(names: list[Any], key: Callable[[Any], Hashable]) -> dict[Hashable, list[Hashable]]:
+    groups: dict[Hashable, list[Hashable]] = {}
+    for name in names:
+        groups.setdefault(key(name), []).append(name)
+    return groups
 
 
 def _unquoted(text: str) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._messages import listing, suggestion
+from .doses import is_zero_dose, looks_like_control
 from .grouped import GroupedData
 from .labels import clean_label, label_number
 
@@ -48,13 +49,18 @@ def _is_same(label: Any, wanted: Any) -> bool:
 def _default_note(data: GroupedData) -> str | None:
     if data.skipped and data.skipped[0] in data.vanished:
         raise _vanished(data.skipped[0])
+    taken, *others = data.labels
+    likelier = [] if looks_like_control(taken) else list(filter(looks_like_control, others))
     if data.skipped:
         reason = f"because the first level, {data.skipped[0]!r}, has no rows"
-    elif data.order == "alphabetical":
+    elif data.order == "alphabetical" and not is_zero_dose(taken):
         reason = "only because it is first in alphabetical order"
+    elif likelier:
+        reason = "because it comes first"
     else:
         return None
-    return f"Group {data.labels[0]!r} was taken as the control, {reason}. Pass control= to choose."
+    hint = f", but {likelier[0]!r} looks like the control" if likelier else ""
+    return f"Group {taken!r} was taken as the control, {reason}{hint}. Pass control= to choose."
 
 
 def _vanished(label: Any) -> ValueError:

@@ -13,13 +13,12 @@ from .columns import as_column, check_aligned, check_lengths, name_of
 from .labels import Levels, Order, check_group_count, lookalike_note, read_labels
 from .response import Response, Scale, read_response, round_response
 from .roundoff import hidden_ties_note
-from .samples import Sample, pool, split
+from .samples import Sample, pool, run_starts, split
+from .summary_rows import MOST_ROWS, Footer, find_footer, labelled_in_columns
+from .suspects import merged_cells_hint, missing_codes_note, mistyped_label_note, single_rows_note
 from .weights import read_counts
 
-TOTAL_WORDS = {"all", "total", "totals", "grand total", "sum", "mean", "average"}
-_MANY_GROUPS = 10
-_SIZEABLE = 10
-_MOST_SINGLES = 100
+_MOST_ROWS_WITH_FOOTER = 5000
 
 
 class Rules(NamedTuple):
@@ -63,6 +62,8 @@ def from_columns(
     names: Names | None = None,
     levels: Iterable[Any] | None = None,
     rows: BoolArray | None = None,
+    notes: Iterable[str] = (),
+    was_float32: bool = False,
 ) -> GroupedData:
     """Grouped data from a response, a grouping and optional weights, one entry per row."""
     names = names or Names(*map(name_of, (endog, groups, weights), Names()))
@@ -71,23 +72,39 @@ def from_columns(
     given = {names.response: endog, names.groups: groups}
     if weights is not None:
         given[names.weights] = weights
-    check_aligned(given)
-    columns = {name: as_column(values, name) for name, values in given.items()}
-    check_lengths(columns if rows is None else {**columns, "subset": pd.Series(rows)})
-    if rows is not None:
-        columns = {name: column[rows] for name, column in columns.items()}
+    columns, left_out = aligned_columns(given, names.groups, rows)
 
     coded = read_labels(columns[names.groups], names.groups, rules.max_groups, levels)
     response = read_response(columns[names.response], names.response)
+    if was_float32:
+        response = response._replace(was_float32=True)
     counts = None
     if weights is not None:
-        # A row that is dropped anyway need not have a valid weight.
-        counts = np.ones(len(coded.codes), dtype=np.int64)
-        needed = (
-            ~(response.is_missing | (coded.codes < 0)) | columns[names.weights].notna().to_numpy()
-        )
-        counts[needed] = read_counts(columns[names.weights][needed], names.weights)
-    return assemble(response, coded, counts, rules, names)
+        is_dropped = response.is_missing | (coded.codes < 0)
+        counts = row_weights(columns[names.weights], is_dropped, names.weights)
+    return assemble(response, coded, counts, rules, names, [*notes, *left_out])
+
+
+def aligned_columns(
+    given: dict[Any, Any], grouping: str, rows: BoolArray | None
+) -> tuple[dict[Any, pd.Series], list[str]]:
+    """The chosen rows of each column, less those labelled as summaries; and a note of those."""
+    check_aligned(given)
+    columns = {name: as_column(values, str(name)) for name, values in given.items()}
+    check_lengths(columns if rows is None else {**columns, "subset": pd.Series(rows)})
+    groups, notes = columns[grouping], list[str]()
+    if len(groups) <= MOST_ROWS:
+        labels = [x for x in (groups, groups.index) if x.dtype.kind in "OU" and x.ndim == 1]
+        rows, notes = labelled_in_columns(labels, rows)
+    return columns if rows is None else {name: x[rows] for name, x in columns.items()}, notes
+
+
+def row_weights(column: pd.Series, is_dropped: BoolArray, name: str) -> IntArray:
+    """A row that is dropped anyway need not have a valid weight."""
+    counts = np.ones(len(column), dtype=np.int64)
+    needed = ~is_dropped | column.notna().to_numpy()
+    counts[needed] = read_counts(column[needed], name)
+    return counts
 
 
 def assemble(
@@ -101,19 +118,22 @@ def assemble(
     expect_every_level: bool = False,
 ) -> GroupedData:
     check_choice("missing", rules.missing, ("drop", "raise"))
-    response = round_response(response, rules.decimals)
     values, codes = response.values, levels.codes
     is_expected = _has_rows(codes, len(levels.labels)) | expect_every_level
 
     is_counted = np.True_ if counts is None else counts > 0
-    lacking = {
-        names.response: response.is_missing & is_counted,
-        names.groups: (codes < 0) & is_counted,
-    }
+    lacking = {names.response: response.is_missing, names.groups: codes < 0}
+    if counts is not None:
+        lacking = {name: mask & is_counted for name, mask in lacking.items()}
     is_dropped = lacking[names.response] | lacking[names.groups]
     is_kept = ~is_dropped & is_counted
-    dropped = _dropped_note(lacking, is_dropped, rules.missing)
+    hint = merged_cells_hint(codes, ~response.is_missing) if lacking[names.groups].any() else ""
+    dropped = _dropped_note(lacking, is_dropped, rules.missing, hint)
     remarks: list[str | None] = [*notes, dropped]
+    if counts is None and response.scale == Scale():
+        is_kept, footer = without_footer(values, codes, is_kept)
+        remarks.append(None if footer is None else footer.note)
+    values = round_response(response, rules.decimals).values
     if not is_kept.all():
         values, codes = values[is_kept], codes[is_kept]
         counts = None if counts is None else counts[is_kept]
@@ -129,11 +149,10 @@ def assemble(
 
     if vanished:
         remarks.append(f"These groups have no observations and are left out: {listing(vanished)}.")
-    remarks += [
-        lookalike_note(labels),
-        _single_rows_note(labels, samples, names.groups),
-        hidden_ties_note(pooled.values, response.was_float32, names.response),
-    ]
+    remarks += label_notes(labels, [sample.size for sample in samples], names.groups)
+    remarks.append(hidden_ties_note(pooled.values, response.was_float32, names.response))
+    if response.scale == Scale():
+        remarks.append(missing_codes_note(pooled.values, names.response))
     return GroupedData(
         samples=tuple(samples),
         labels=labels,
@@ -149,6 +168,27 @@ def assemble(
     )
 
 
+def label_notes(labels: tuple, sizes: list[int], name: str) -> list[str | None]:
+    slip = lookalike_note(labels) or mistyped_label_note(labels, sizes)
+    return [slip, single_rows_note(labels, sizes, name)]
+
+
+def without_footer(
+    values: Array, codes: Array, is_kept: BoolArray
+) -> tuple[BoolArray, Footer | None]:
+    """The rows to keep, less any that their values show to be summaries of their groups."""
+    if len(values) > _MOST_ROWS_WITH_FOOTER or values.dtype.kind != "f" or not is_kept.any():
+        return is_kept, None
+    rows = is_kept.nonzero()[0]
+    rows = rows[np.argsort(codes[rows], kind="stable")]
+    by_group = np.split(rows, run_starts(codes[rows])[1:])
+    footer = find_footer([values[group] for group in by_group])
+    if footer is not None and footer.is_certain:
+        is_kept = is_kept.copy()
+        is_kept[np.concatenate([group[-len(footer.names) :] for group in by_group])] = False
+    return is_kept, footer
+
+
 def _has_rows(codes: Array, n_levels: int) -> BoolArray:
     return np.bincount(codes + 1, minlength=n_levels + 1)[1:] > 0
 
@@ -157,7 +197,9 @@ def _chosen(labels: list[Hashable], mask: BoolArray) -> tuple[Hashable, ...]:
     return tuple(labels[i] for i in mask.nonzero()[0])
 
 
-def _dropped_note(lacking: dict[str, BoolArray], is_dropped: BoolArray, missing: str) -> str | None:
+def _dropped_note(
+    lacking: dict[str, BoolArray], is_dropped: BoolArray, missing: str, hint: str
+) -> str | None:
     if not is_dropped.any():
         return None
     rows = plural(int(is_dropped.sum()), "row")
@@ -166,8 +208,9 @@ def _dropped_note(lacking: dict[str, BoolArray], is_dropped: BoolArray, missing:
         raise ValueError(
             f"There are missing values in {rows} ({where}), at positions "
             f'{listing(is_dropped.nonzero()[0].tolist())}. Fill them in, or pass missing="drop".'
+            + hint
         )
-    return f"Dropped {rows} with missing values ({where})."
+    return f"Dropped {rows} with missing values ({where}).{hint}"
 
 
 def _check_groups(
@@ -186,19 +229,3 @@ def _check_groups(
             f"groups.{lost} Check the group column, and any subset."
         )
     check_group_count(len(labels), rules.max_groups, names.groups)
-
-
-def _single_rows_note(labels: tuple, samples: list[Sample], name: str) -> str | None:
-    singles = [label for label, sample in zip(labels, samples, strict=True) if sample.size == 1]
-    if len(labels) > _MANY_GROUPS and len(singles) > len(labels) / 2:
-        found = f"{len(singles):,} of the {len(labels):,} groups in {name!r} have one observation"
-        cure = "Check that it is not an ID column, or swapped with the response."
-        # One large control beside many single runs is a real design.
-        if len(singles) > _MOST_SINGLES and max(sample.size for sample in samples) < _SIZEABLE:
-            raise ValueError(
-                f"{found}, and without a sizeable group the limit is {_MOST_SINGLES}. {cure}"
-            )
-        return f"{found}. {cure}"
-    if totals := [label for label in singles if str(label).casefold() in TOTAL_WORDS]:
-        return f"The group {totals[0]!r} has one row. If that is a summary row, remove it."
-    return None

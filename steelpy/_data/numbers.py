@@ -45,11 +45,11 @@ def parse_number(cell: Any) -> int | float | None:
 
 
 class NotNumbersError(ValueError):
-    """A column holds cells that are not numbers."""
+    """A column holds cells that are not numbers. A caller may know a better `cure`."""
 
-    def __init__(self, message: str, cells: list[Any] | None = None) -> None:
-        super().__init__(message)
-        self.cells = cells or []
+    def __init__(self, problem: str, cells: list[Any] | None = None, cure: str = "") -> None:
+        super().__init__(problem + cure)
+        self.problem, self.cells, self.cure = problem, cells or [], cure
 
 
 def read_numbers(column: pd.Series, name: str) -> tuple[Array, BoolArray]:
@@ -67,8 +67,8 @@ def read_numbers(column: pd.Series, name: str) -> tuple[Array, BoolArray]:
     codes, cells = factorize(column, name)
     parsed = [parse_number(cell) for cell in cells.tolist()]
     if bad := [cell for cell, n in zip(cells.tolist(), parsed, strict=True) if n is None]:
-        message = f"{name!r} has values that are not numbers: {listing(bad)}.{_cure(bad)}"
-        raise NotNumbersError(message, bad)
+        problem = f"{name!r} has values that are not numbers: {listing(bad)}."
+        raise NotNumbersError(problem, bad, _cure(bad, name))
     # The code of a missing cell is -1, which picks the NaN put last.
     distinct = np.array([*parsed, math.nan], dtype=object)
     is_missing = distinct != distinct
@@ -100,9 +100,13 @@ def narrowest_exact(values: Array) -> Array:
     return values.astype(np.int64 if fits else object)
 
 
-def _cure(cells: list[Any]) -> str:
+def _cure(cells: list[Any], name: str) -> str:
     texts = [trim(cell) for cell in cells if isinstance(cell, str)]
     cure = ""
+    if name in texts:
+        cure += " The header is repeated among the rows: remove those rows."
+    if any("\u00b1" in text or "+/-" in text for text in texts):
+        cure += " A mean with its spread is a summary row, not an observation: remove that row."
     if any(_WITH_COMMA.fullmatch(text) for text in texts):
         cure += (
             ' If the comma is a decimal mark, read the file with decimal=","; if it groups '

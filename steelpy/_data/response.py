@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._messages import is_whole
+from .. import _limits
+from .._messages import check_limit, is_whole
 from .._typing import Array, BoolArray
 from .numbers import NotNumbersError, narrowest_exact, read_numbers
 
@@ -65,10 +66,11 @@ def read_response(column: pd.Series, name: str) -> Response:
         ):
             raise
         raise NotNumbersError(
-            f"{error} If they are grades, give their order with pd.Categorical(values, "
+            error.problem,
+            error.cells,
+            f"{error.cure} If they are grades, give their order with pd.Categorical(values, "
             "categories=[lowest, ..., highest], ordered=True). If they are the groups, the "
             "response and the group are swapped.",
-            error.cells,
         ) from None
     return Response(values, is_missing, was_float32=dtype.kind == "f" and dtype.itemsize < 8)
 
@@ -96,6 +98,7 @@ def round_response(response: Response, decimals: int | None) -> Response:
         return response
     if not is_whole(decimals):
         raise ValueError(f"decimals must be a whole number or None, not {decimals!r}.")
+    check_limit("the size of decimals", abs(decimals), _limits.DECIMALS)
     if response.scale.is_ordinal:
         raise ValueError("An ordinal response cannot be rounded. Leave decimals=None.")
     values, places = response.values, int(decimals) - response.scale.digits

@@ -28,7 +28,7 @@ class Chain:
 
     def __init__(self, design: Design) -> None:
         self._design = design
-        self._products = np.array(design.products)
+        self._products = np.array(design.products, dtype=np.int64)
 
     def limits(self, cut: float) -> IntArray:
         """The least W that passes, for each pair; one past the largest if none does."""

@@ -3,8 +3,6 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
-from .._data.grouped import GroupedData
-from .._data.labels import label_number
 from .._messages import listing
 
 
@@ -57,16 +55,9 @@ class DoseThresholds:
 
 
 def dose_thresholds(
-    data: GroupedData,
-    control: Hashable,
-    effects: Sequence[int],
-    is_beyond_reach: Sequence[bool],
-    alpha: float,
+    doses: Sequence[Hashable], effects: Sequence[int], is_beyond_reach: Sequence[bool], alpha: float
 ) -> DoseThresholds:
-    """`effects` is the sign of each treatment's effect, or 0 where it is not significant."""
-    doses = [label for label in data.labels if label != control]
-    order = _increasing(data, control, doses)
-    doses, effects = [doses[i] for i in order], [effects[i] for i in order]
+    """All lowest dose first. `effects` is the sign of each, or 0 where it is not significant."""
     first = next((i for i, effect in enumerate(effects) if effect), len(doses))
     exceptions = tuple(doses[i] for i in range(first, len(doses)) if effects[i] != effects[first])
     return DoseThresholds(
@@ -75,27 +66,5 @@ def dose_thresholds(
         monotone=not exceptions,
         exceptions=exceptions,
         alpha=alpha,
-        conclusive=not any(is_beyond_reach[i] for i in order[:first]),
+        conclusive=not any(is_beyond_reach[:first]),
     )
-
-
-def _increasing(data: GroupedData, control: Hashable, doses: list[Hashable]) -> list[int]:
-    numbers = [number for number in map(label_number, doses) if number is not None]
-    if len(numbers) == len(doses):
-        baseline = label_number(control)
-        is_lowest = baseline is None or baseline < min(numbers)
-        order = sorted(range(len(doses)), key=numbers.__getitem__)
-    elif data.order in ("ranked", "natural"):
-        is_lowest, order = control == data.labels[0], list(range(len(doses)))
-    else:
-        raise ValueError(
-            f"noec() needs doses that are numeric or ordered, and {listing(doses)} have no order. "
-            "Use numbers, or pd.Categorical(doses, categories=[control, lowest, ..., highest], "
-            "ordered=True), or C(dose, levels=[...])."
-        )
-    if not is_lowest:
-        raise ValueError(
-            f"noec() needs the control to be the lowest dose, and {control!r} is "
-            "not. Choose the lowest as control, or leave the groups before it out."
-        )
-    return order

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, get_args
 
 import numpy as np
 
+from .. import _limits
 from .._messages import (
     check_chance,
     check_choice,
@@ -50,7 +52,7 @@ class Options:
         checks: dict[str, Callable[[str, Any], Any]] = {
             "alpha": check_chance,
             "use_continuity": check_flag,
-            "n_resamples": check_count,
+            "n_resamples": partial(check_count, limit=_limits.RESAMPLES),
             "workers": _check_workers,
             "progress": check_flag,
             "exact_budget": check_positive,

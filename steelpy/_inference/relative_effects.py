@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from .._messages import check_choice
+from .. import _limits
+from .._messages import check_choice, check_limit
 from .._null.asymptotic import critical_z, normal_tail, within_bonferroni
 from .._null.asymptotic.max_normal import MaxNormal
 from .._ranks.placements import relative_effect_covariance
@@ -35,6 +36,9 @@ def relative_effect_test(
     statistics: RankStatistics, options: Options, method: str
 ) -> RelativeEffects:
     check_choice("method", method, ("logit", "score"))
+    cure = "Test fewer groups at once, or each against a control with Steel."
+    name = "comparisons in relative_effect_test()"
+    check_limit(name, len(statistics.family), _limits.RELATIVE_EFFECTS, cure)
     covariance = relative_effect_covariance(statistics)
     spread, smaller = np.sqrt(np.diag(covariance)), np.minimum(*statistics.pair_sizes)
     # W on each side of the pair, in integers, so that an effect near 1 keeps its digits.

@@ -10,13 +10,12 @@ Task = TypeVar("Task")
 
 def thread_count(workers: int | None, worthwhile: bool) -> int:
     """SciPy's convention, with None for all cores when the job is large enough."""
-    if workers is not None and workers > 0:
-        return workers
     if workers is None and not worthwhile:
         return 1
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    has_affinity = hasattr(os, "sched_getaffinity")
+    cores = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
+    # Far more threads than cores would gain nothing, and each holds memory.
+    return cores if workers in (None, -1) else min(workers or 1, 2 * cores)
 
 
 class _Stopped(Exception):

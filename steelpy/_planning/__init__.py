@@ -1,6 +1,6 @@
 """Before the study: critical values, power and sample size."""
 
+from .rank_sums import critical_values
 from .studies import power, sample_size
-from .tables import critical_values
 
 __all__ = ["critical_values", "power", "sample_size"]

@@ -2,30 +2,31 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cache
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from .._data.noise import Noise
+from .. import _limits
+from .._errors import warn
 from .._inference.nulls import Method
-from .._inference.options import DEFAULT_RESAMPLES, Options, draw_seed
-from .._inference.power import Rates, Study, smallest_size
+from .._inference.options import DEFAULT_RESAMPLES
 from .._labelled import comparison_index
 from .._messages import (
     check_chance,
     check_choice,
     check_count,
-    check_flag,
+    check_limit,
     check_positive,
     suggestion,
 )
 from .._null.simulated import standard_error
-from .._ranks.family import Family
 from .._typing import Alternative
-from .arguments import read_shifts, read_sizes
+from .arguments import read_shifts, read_sizes, too_few_resamples
+from .search import smallest_size
+from .settings import Settings
+from .simulation import PlannedStudy, Rates
 
 # A first search on this few studies places the real one.
 _SCOUTING_SIMULATIONS = 400
@@ -140,9 +141,27 @@ def power(
     >>> round(chances.any, 1)
     0.9
     """
-    settings = {name: value for name, value in locals().items() if name in _STUDY_DEFAULTS}
-    sizes = read_sizes(sizes)
-    given = read_shifts(shifts)
+    settings = Settings(
+        alpha=alpha,
+        alternative=alternative,
+        noise=noise,
+        scale=scale,
+        rounding=rounding,
+        all_pairs=all_pairs,
+        n_simulations=n_simulations,
+        rng=rng,
+        method=method,
+        ties=ties,
+        adjust=adjust,
+        use_continuity=use_continuity,
+        n_resamples=n_resamples,
+        workers=workers,
+        progress=progress,
+        exact_budget=exact_budget,
+        exact_memory=exact_memory,
+    )
+    sizes = read_sizes(sizes, all_pairs)
+    given = read_shifts(shifts, all_pairs)
     if len(given) == len(sizes) and given[0] == 0:
         given = given[1:]
     if len(given) != len(sizes) - 1:
@@ -150,12 +169,10 @@ def power(
             f"sizes has a control and {len(sizes) - 1} treatments, so shifts needs one value for "
             f"each treatment, not {len(given)}."
         )
-    study = _study(given, **settings)
+    study = settings.study(given)
+    if problem := too_few_resamples(method, study.method.options):
+        warn(problem)
     return _labelled(study, study.rates(sizes))
-
-
-# `sample_size` takes the same settings, with the same defaults.
-_STUDY_DEFAULTS = dict(power.__kwdefaults__ or {})
 
 
 def sample_size(
@@ -191,13 +208,17 @@ def sample_size(
     (13, 13, 13)
     """
     target = check_chance("power", power, example=0.8)
-    ratio, most = check_positive("control_ratio", control_ratio), check_count("max_size", max_size)
+    ratio = check_positive("control_ratio", control_ratio)
+    check_limit("control_ratio", ratio, _limits.CONTROL_RATIO)
+    most = check_count("max_size", max_size, _limits.PLANNED_SIZE)
     check_choice("detect", detect, ("any", "each", "all"))
-    for name in settings.keys() - _STUDY_DEFAULTS.keys():
-        raise TypeError(
-            f"sample_size() has no setting {name!r}.{suggestion(name, _STUDY_DEFAULTS)}"
-        )
-    study = _study(read_shifts(shifts), **(_STUDY_DEFAULTS | settings))
+    known = [field.name for field in fields(Settings)]
+    for name in settings.keys() - known:
+        raise TypeError(f"sample_size() has no setting {name!r}.{suggestion(name, known)}")
+    chosen = Settings(**settings)
+    study = chosen.study(read_shifts(shifts, chosen.all_pairs))
+    if problem := too_few_resamples(chosen.method, study.method.options):
+        raise ValueError(problem)
     _check_detectable(study, detect)
 
     def sizes(n: int) -> tuple[int, ...]:
@@ -222,37 +243,13 @@ def sample_size(
     return SampleSize(sizes(n), _labelled(study, rates(n)))
 
 
-def _study(
-    shifts: list[float],
-    *,
-    noise: Any,
-    scale: float,
-    rounding: float,
-    all_pairs: bool,
-    n_simulations: int,
-    rng: Any,
-    method: str,
-    **test: Any,
-) -> Study:
-    check_choice("method", method, ("asymptotic", "exact", "simulated"))
-    options = Options(seed=draw_seed(rng), **test)
-    options.check_family(check_flag("all_pairs", all_pairs))
-    return Study(
-        np.array([0.0, *shifts]),
-        Family(len(shifts) + 1, all_pairs),
-        Noise(noise, scale, rounding),
-        Method(method, options),
-        check_count("n_simulations", n_simulations),
-    )
-
-
-def _labelled(study: Study, rates: Rates) -> Power:
+def _labelled(study: PlannedStudy, rates: Rates) -> Power:
     index = comparison_index(range(len(study.shifts)), study.family, "group")
     each = pd.Series(rates.each, index=index, name="power")
     return Power(rates.any, rates.all, each, rates.false, study.n_simulations)
 
 
-def _check_detectable(study: Study, detect: str) -> None:
+def _check_detectable(study: PlannedStudy, detect: str) -> None:
     options = study.method.options
     effects = options.orient(study.effects[study.effects != 0])
     if not len(effects):

@@ -1,50 +1,82 @@
-"""Rank statistics of many data sets at once, for simulating power."""
+"""Rank statistics of many small data sets at once: simulated studies, or a study's endpoints."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
-from .._typing import FloatArray
+from .._typing import Array, FloatArray
+from .family import Family
 
 
 class Batch:
-    """Data sets in rows, each with the groups' observations end to end."""
+    """Data sets in rows, with NaN where one lacks an observation.
 
-    def __init__(self, values: FloatArray, sizes: Sequence[int]) -> None:
-        n_sets, n_groups = len(values), len(sizes)
+    `groups` and `weights` have an entry for each column, or for each cell.
+    """
+
+    def __init__(
+        self, values: FloatArray, groups: Array, n_groups: int, weights: Array | None = None
+    ) -> None:
+        n_sets = len(values)
         order = np.argsort(values, axis=1)
-        ordered = np.take_along_axis(values, order, axis=1)
-        blocks = np.zeros(values.shape, dtype=np.int64)
-        np.cumsum(ordered[:, 1:] != ordered[:, :-1], axis=1, out=blocks[:, 1:])
-        n_blocks = int(blocks[:, -1].max()) + 1
-        groups = np.repeat(np.arange(n_groups), sizes)[order]
-        cells = (groups * n_sets + np.arange(n_sets)[:, None]) * n_blocks + blocks
-        counts = np.bincount(cells.ravel(), minlength=n_groups * n_sets * n_blocks)
-        # By group, data set and distinct value.
-        self._counts = counts.reshape(n_groups, n_sets, n_blocks).astype(float)
-        self.sizes = sizes
-        self.has_ties = bool((blocks[:, -1] < values.shape[1] - 1).any())
-
-    def centred(self, pairs: Sequence[tuple[int, int]]) -> FloatArray:
-        """W minus its mean, a row for each pair."""
-        counts = self._counts
-        placements = {a: counts[a].cumsum(axis=1) - counts[a] / 2 for a in {a for a, _ in pairs}}
-        return np.array(
-            [
-                np.einsum("ij,ij->i", counts[b], placements[a]) - self.sizes[a] * self.sizes[b] / 2
-                for a, b in pairs
-            ]
+        self.ordered = np.take_along_axis(values, order, axis=1)
+        cells = np.zeros(values.shape, dtype=np.int64)
+        # NaN sorts last and fails the comparison, so it joins the last block with no weight.
+        np.cumsum(self.ordered[:, 1:] > self.ordered[:, :-1], axis=1, out=cells[:, 1:])
+        n_blocks = int(cells[:, -1].max()) + 1
+        cells += np.arange(n_sets, dtype=np.int64)[:, None] * n_blocks
+        cells += _in_order(groups.astype(np.int64) * (n_sets * n_blocks), order)
+        weights = None if weights is None else _in_order(weights, order)
+        if np.isnan(self.ordered[:, -1]).any():
+            weights = ~np.isnan(self.ordered) * (1.0 if weights is None else weights)
+        counts = np.bincount(
+            cells.ravel(),
+            None if weights is None else weights.ravel(),
+            n_groups * n_sets * n_blocks,
         )
+        # By group, data set and distinct value.
+        self._counts = counts.reshape(n_groups, n_sets, n_blocks).astype(float, copy=False)
+
+    def __len__(self) -> int:
+        return len(self.ordered)
+
+    @cached_property
+    def sizes(self) -> FloatArray:
+        """A row for each group."""
+        return np.einsum("gij->gi", self._counts)
+
+    @cached_property
+    def longest_ties(self) -> FloatArray:
+        """How often each data set has its commonest value."""
+        return self._counts.sum(axis=0).max(axis=1)
+
+    @property
+    def has_ties(self) -> bool:
+        return bool((self.longest_ties > 1).any())
+
+    def centred(self, family: Family) -> FloatArray:
+        """W minus its mean, a row for each pair."""
+        rows = []
+        for first in range(family.n_leading):
+            placements = self._counts[first].cumsum(axis=1) - self._counts[first] / 2
+            rows.append(np.einsum("gij,ij->gi", self._counts[first + 1 :], placements))
+        return np.concatenate(rows) - self.sizes[family.first] * self.sizes[family.second] / 2
 
     def tie_factors(self, groups: Sequence[int]) -> FloatArray:
         """The two factors of `moments`, in rows, for these groups pooled."""
         if not self.has_ties:
-            return np.ones((2, self._counts.shape[1]))
-        ties, total = self._counts[list(groups)].sum(axis=0), sum(self.sizes[g] for g in groups)
-        if total == 2:
-            return np.tile(ties.max(axis=1) == 1, (2, 1)).astype(float)
-        draws = total * (total - 1.0) * (total - 2)
-        pairs = ties * (ties - 1)
-        triples = np.einsum("ij,ij->i", pairs, ties - 2)
-        all_differ = draws - 3 * pairs.sum(axis=1) * (total - 2) + 2 * triples
-        return np.maximum([draws - triples, all_differ], 0) / draws
+            return np.ones((2, len(self)))
+        ties = self._counts[groups[0]].copy()
+        for group in groups[1:]:
+            ties += self._counts[group]
+        total, in_pairs = self.sizes[list(groups)].sum(axis=0), ties * (ties - 1)
+        pairs, triples = in_pairs.sum(axis=1), np.einsum("ij,ij->i", in_pairs, ties - 2)
+        draws = total * (total - 1) * (total - 2)
+        all_differ = draws - 3 * pairs * (total - 2) + 2 * triples
+        factors = np.maximum([draws - triples, all_differ], 0) / np.maximum(draws, 1)
+        return np.where(total > 2, factors, pairs == 0)
+
+
+def _in_order(entries: Array, order: Array) -> Array:
+    return entries[order] if entries.ndim == 1 else np.take_along_axis(entries, order, axis=1)

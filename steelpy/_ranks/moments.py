@@ -83,6 +83,10 @@ def loadings(sizes: Sequence[int], family: Family, factors: TieFactors) -> Loadi
     """Independent parts that reproduce the covariance of the standardized statistics."""
     ratio = factors.all_differ / factors.not_all_equal if factors.not_all_equal else 0.0
     n = np.array(sizes, dtype=float)
-    na, nb = n[family.first], n[family.second]
+    return pair_loadings(n[family.first], n[family.second], ratio)
+
+
+def pair_loadings(na: FloatArray, nb: FloatArray, ratio: FloatArray | float) -> Loadings:
+    """`ratio` is `all_differ` over `not_all_equal`."""
     total = na + nb + ratio
     return Loadings(np.sqrt(nb / total), np.sqrt(na / total), np.sqrt(ratio / total))

@@ -79,7 +79,8 @@ def summary(analysis: SteelAnalysis, rule: str, rounding: float) -> Summary:
 
 def _header(analysis: SteelAnalysis) -> Table:
     data, options, sizes = analysis.data, analysis.options, analysis.statistics.sizes
-    listed = ", ".join(map(str, sizes))
+    shown = sorted(analysis.doses.positions, key=lambda position: position != analysis.control)
+    listed = ", ".join(str(data.samples[position].size) for position in shown)
     if len(sizes) > _MOST_SIZES_LISTED:
         listed = f"{sizes[0]} each" if len(set(sizes)) == 1 else f"{min(sizes)} to {max(sizes)}"
     distinct = f"{len(data.ties)} distinct value{'s' * (len(data.ties) > 1)}"
@@ -116,12 +117,17 @@ def _comparisons(analysis: SteelAnalysis, columns: dict[str, Any]) -> Table:
     cells = [[labels[group] for group in groups] for groups in stubs.values()]
     cells += [list(map(_PRINTED[name][1], columns[name].tolist())) for name in printed]
     headers = (*stubs, *(_PRINTED[name][0] for name in printed))
-    return Table(headers, tuple(zip(*cells, strict=True)), "l" * len(stubs) + "r" * len(printed))
+    rows = list(zip(*cells, strict=True))
+    return Table(
+        headers,
+        tuple(rows[i] for i in analysis.rows_by_dose),
+        "l" * len(stubs) + "r" * len(printed),
+    )
 
 
 def _letters(analysis: SteelAnalysis) -> Table:
     letters = letters_of(analysis.statistics.family, analysis.rejected())
-    rows = tuple(zip(map(formats.label, analysis.labels), letters, strict=True))
+    rows = tuple((formats.label(analysis.labels[i]), letters[i]) for i in analysis.doses.positions)
     return Table((formats.label(analysis.data.grouping), "letters"), rows, "ll")
 
 

@@ -58,7 +58,9 @@ def _intervals(
     neutral: float,
     rejected: BoolArray,
 ) -> Any:
-    labels, pairs = analysis.labels, analysis.statistics.family.pairs
+    labels, rows = analysis.labels, analysis.rows_by_dose
+    pairs, rejected = [analysis.family.pairs[row] for row in rows], rejected[rows]
+    columns = [column[rows] for column in columns]
     ax = _axes(ax, 6.4, min(2.1 + 0.22 * len(pairs), 60))
     edges = _span(np.append(columns, neutral), 0.12)
     for row, (estimate, *ends) in enumerate(zip(*columns, strict=True)):
@@ -83,7 +85,8 @@ def groups(ax: Any, analysis: Analysis, medians: Sequence[Any]) -> Any:
     shown = [data.scale.reported(_dots(sample)) for sample in data.samples]
     edges = _span(np.concatenate(shown), 0.08)
     marks, legend = _marks(analysis)
-    for position, (values, median, mark) in enumerate(zip(shown, medians, marks, strict=True)):
+    for position, level in enumerate(analysis.doses.positions):
+        values, median, mark = shown[level], medians[level], marks[level]
         heights = np.clip(values, *edges)
         across = position + _swarm(heights, edges)
         for marker, chosen in (
@@ -114,7 +117,7 @@ def groups(ax: Any, analysis: Analysis, medians: Sequence[Any]) -> Any:
             color=_SIGNIFICANT if mark[1] else "black",
             weight="bold" if mark[1] else "normal",
         )
-    ax.set_xticks(range(len(shown)), [_plain(label, 11) for label in data.labels])
+    ax.set_xticks(range(len(shown)), [_plain(data.labels[i], 11) for i in analysis.doses.positions])
     if grades is not None:
         ax.set_yticks(range(len(grades)), [_plain(grade, 20) for grade in grades])
     if max(sample.size for sample in data.samples) > _MOST_DOTS:

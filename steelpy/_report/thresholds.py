@@ -15,13 +15,15 @@ def thresholds(analysis: Analysis, alpha: float | None) -> tuple[DoseThresholds,
     level, reach = analysis.at_level(alpha).alpha, analysis.reach(alpha)
     signs = np.where(analysis.z < 0, -1, 1) * analysis.rejected(alpha)
     is_beyond = np.zeros(len(signs), dtype=bool) if reach is None else reach.is_beyond
-    found = dose_thresholds(
-        analysis.data, analysis.labels[0], signs.tolist(), is_beyond.tolist(), level
-    )
+    doses = [analysis.data.labels[position] for position in analysis.doses.required()[1:]]
+    rows = analysis.rows_by_dose
+    found = dose_thresholds(doses, signs[rows].tolist(), is_beyond[rows].tolist(), level)
     doubted = doubts.on_reporting(analysis, alpha)
     if found.loec is None:
         doubted += doubts.other_direction(analysis, alpha)
     warnings = {doubt.kind: doubt.full for doubt in doubted}
+    if analysis.doses.conflict:
+        warnings["order"] = analysis.doses.conflict
     if not found.monotone:
         warnings["monotone"] = (
             f"The response is not monotone in the dose: {found.loec!r} has a significant "

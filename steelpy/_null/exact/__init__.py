@@ -9,7 +9,7 @@ from ..._ranks.family import Family
 from ..._typing import Array, FloatArray
 from ..design import Design
 from ..running import Job
-from .budget import Budget
+from .budget import Budget, within_memory
 from .dealer import MAX_OBSERVATIONS
 from .forecast import plan
 from .own_ties import OwnTiesProblem
@@ -82,7 +82,7 @@ class ExactNull:
             plans.append((plan(problems[i]), i))
             least_work += plans[-1][0].least_work
             self.budget.forecast(least_work)
-        with Job("Exact", len(plans), self.progress) as job:
+        with Job("Exact", len(plans), self.progress) as job, within_memory():
             # The dearest first: if the memory will not do, little is wasted finding out.
             for chosen, i in sorted(plans, reverse=True):
                 problem = problems[i]

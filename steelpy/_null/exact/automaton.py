@@ -36,8 +36,8 @@ class Node:
     # For each state number, the observations left. Number 0 is SAFE.
     left: Array = field(default_factory=lambda: np.zeros(1))
     _arrivals: list[IntArray] = field(default_factory=list)
-    _codes: IntArray = field(default_factory=lambda: np.arange(2))
-    _numbers: IntArray = field(default_factory=lambda: np.arange(2))
+    _codes: IntArray = field(default_factory=lambda: np.arange(2, dtype=np.int64))
+    _numbers: IntArray = field(default_factory=lambda: np.arange(2, dtype=np.int64))
 
     @property
     def passed(self) -> int:

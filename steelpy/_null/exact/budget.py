@@ -4,6 +4,8 @@ Work is counted in states generated, never in seconds, so a call that succeeds o
 """
 
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from ..._errors import ExactTooCostlyError
 
@@ -47,3 +49,15 @@ class Budget:
             f'exact_budget={self.scale:g}. Use method="simulated", or raise exact_budget '
             "(each 1 is about a minute)."
         )
+
+
+@contextmanager
+def within_memory() -> Iterator[None]:
+    """The machine may have less to give than `exact_memory` allows."""
+    try:
+        yield
+    except MemoryError:
+        raise ExactTooCostlyError(
+            "The exact distribution of this design needs more memory than this process can get. "
+            'Use method="simulated".'
+        ) from None

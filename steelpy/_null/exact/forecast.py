@@ -70,7 +70,7 @@ def treatments_work(problem: Problem) -> float:
 def tables_work(problem: Problem) -> float:
     design = problem.design
     lengths, seen = _walked_blocks(design)
-    sizes, family = np.array(design.sizes), design.family
+    sizes, family = np.array(design.sizes, dtype=np.int64), design.family
     na, nb = sizes[family.first], sizes[family.second]
     counts = []
     for share in _CHECKPOINTS:

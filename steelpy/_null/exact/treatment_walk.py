@@ -28,7 +28,7 @@ _MOST_THREADS = 2
 def treatments_tail(problem: Problem, budget: Budget, job: Job, workers: int | None) -> float:
     """The chance that some treatment passes."""
     design, low, high = problem.design, problem.most - problem.high, problem.most - problem.low
-    sizes, blocks = np.array(design.sizes[1:]), design.blocks.tolist()
+    sizes, blocks = np.array(design.sizes[1:], dtype=np.int64), design.blocks.tolist()
     machine = automaton.build(design.sizes[0], blocks, sizes, low, high, budget)
     if (machine.starts == machine.root.passed).any():
         return 1.0

@@ -19,7 +19,7 @@ from .._messages import (
 from .._null.design import Design
 from .._ranks.family import Family
 from .._typing import Alternative
-from .arguments import read_sizes
+from .arguments import read_sizes, too_few_resamples
 
 
 def critical_values(
@@ -62,7 +62,7 @@ def critical_values(
     1       26.0    NaN  0.0379
     2       26.0    NaN  0.0379
     """
-    sizes = read_sizes(sizes)
+    sizes = read_sizes(sizes, check_flag("all_pairs", all_pairs))
     check_choice("method", method, METHODS)
     options = Options(
         alternative,
@@ -74,12 +74,12 @@ def critical_values(
         exact_budget=exact_budget,
         exact_memory=exact_memory,
     )
-    family = Family(len(sizes), check_flag("all_pairs", all_pairs))
+    family = Family(len(sizes), bool(all_pairs))
     design = Design(sizes, family, options.two_sided)
     used, step = answer_by(method, options, lambda m: critical_step(m.null(design), alpha))
 
-    limits, products = Chain(design).limits(step.cut), np.array(design.products)
-    n = np.array(sizes)[family.second]
+    limits, products = Chain(design).limits(step.cut), np.array(design.products, dtype=np.int64)
+    n = np.array(sizes, dtype=np.int64)[family.second]
     least_sum = np.where(limits <= products, n * (n + 1) / 2, np.nan)
     columns = {
         "lower": np.nan if alternative == "greater" else least_sum + products - limits,
@@ -89,8 +89,10 @@ def critical_values(
     table = pd.DataFrame(columns, index=comparison_index(range(len(sizes)), family, "group"))
     table.attrs["method"] = used
     if hopeless := table.index[limits > products].tolist():
+        cure = "Use larger groups" + (", or raise n_resamples." if used == "simulated" else ".")
         warn(
-            f"With these sizes nothing can be rejected at alpha={alpha:g} in the comparisons "
-            f"{listing(hopeless)}, whose critical values are NaN. Use larger groups."
+            too_few_resamples(used, options)
+            or f"With these sizes nothing can be rejected at alpha={alpha:g} in the comparisons "
+            f"{listing(hopeless)}, whose critical values are NaN. {cure}"
         )
     return table

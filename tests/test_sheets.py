@@ -1,0 +1,288 @@
+"""Sheets as labs keep them: what is not data goes, what is odd is named, the rest is quiet."""
+
+import io
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from steelpy import Steel, SteelDwass, SteelWarning
+
+WIDE = pd.DataFrame(
+    {"Control": [20, 22, 21, 25, 24], "Low": [23, 19, 26, 27, 18], "High": [30, 31, 29, 35, 33]}
+)
+LONG = WIDE.melt(var_name="dose", value_name="y")
+COUNTS = pd.DataFrame({0: [8, 2, 0], 5: [5, 4, 1], 50: [1, 3, 6]}, ["none", "mild", "severe"])
+
+
+def assert_is_wide(model):
+    found, clean = model.fit(), Steel.from_samples(WIDE).fit()
+    assert (found.nobs, found.zvalues.to_dict()) == (15, clean.zvalues.to_dict())
+
+
+def said(build):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        build()
+    return [str(warning.message) for warning in caught]
+
+
+def with_footer(table, statistics, decimals=9):
+    return pd.concat([table, table.agg(statistics).round(decimals)])
+
+
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [
+        *((name, range(1, 6)) for name in ("Animal", "ID", "No.", "Replicate", "Rat", "#", "rep")),
+        ("Animal No.", [101, 107, 103, 120, 111]),
+        ("animal_id", ["A1", "A2", "A3", "B1", "B2"]),
+        ("Tank", list("ABCDE")),
+    ],
+)
+@pytest.mark.parametrize("place", [0, 3])
+def test_row_labels_are_left_out(name, values, place):
+    sheet = WIDE.copy()
+    sheet.insert(place, name, list(values))
+    for samples in (sheet, sheet.to_dict("list")):
+        with pytest.warns(SteelWarning, match="holds row labels.*left out"):
+            assert_is_wide(Steel.from_samples(samples))
+    with pytest.warns(SteelWarning, match="holds row labels"):
+        assert len(SteelDwass.from_samples(sheet).fit().pvalues) == 3
+
+
+def test_a_name_or_values_alone_do_not_make_row_labels():
+    for name, values in [
+        ("Vehicle", range(1, 6)),
+        ("Rat", [3, 1, 4, 1, 5]),
+        ("No", [2, 9, 4, 7, 1]),
+    ]:
+        assert Steel.from_samples({name: values, **WIDE}, name).fit().nobs == 20
+        assert Steel.from_samples(WIDE.assign(**{name: values})).fit().nobs == 20
+    assert Steel.from_samples(WIDE.assign(No=range(1, 6)), "No").fit().control == "No"
+    with pytest.warns(SteelWarning, match="'Replicate' looks like row labels, but is kept"):
+        Steel.from_samples(WIDE.assign(Replicate=[1, 1, 2, 2, 3]))
+    with pytest.warns(SteelWarning, match="'Nummer' looks like row labels"):
+        Steel.from_samples(
+            pd.concat([WIDE, WIDE + 0.5], ignore_index=True)
+            .set_axis(range(1, 11))
+            .reset_index(names="Nummer"),
+            "Control",
+        )
+
+
+@pytest.mark.parametrize("labels", [["Mean", "SD"], ["Average", "S.D."], ["Group mean", "Std Dev"]])
+def test_labelled_summary_rows_are_left_out(labels):
+    sheet = with_footer(WIDE, ["mean", "std"], 1).set_axis([1, 2, 3, 4, 5, *labels])
+    for samples in (sheet, sheet.reset_index(names="Animal"), sheet.iloc[[5, 6, 0, 1, 2, 3, 4]]):
+        assert repr(labels[0]) in said(lambda: assert_is_wide(Steel.from_samples(samples)))[0]  # noqa: B023
+    for name in ("Unnamed: 0", "Nummer"):
+        with pytest.raises(ValueError, match=f"{labels[0]}.*summary rows") as error:
+            Steel.from_samples(sheet.reset_index(names=name))
+        assert "NaN" not in str(error.value)
+
+
+@pytest.mark.parametrize(
+    "statistics",
+    [["mean", "std"], ["mean"], ["count", "mean", "sem"], ["sum"], ["mean", "min", "max"]],
+)
+@pytest.mark.parametrize("decimals", [1, 9])
+def test_unlabelled_summary_rows_are_known_by_their_values(statistics, decimals):
+    sheet = with_footer(WIDE, statistics, decimals).reset_index(drop=True)
+    long = sheet.melt()
+    for build in (
+        lambda: Steel.from_samples(sheet),
+        lambda: Steel(long["value"], long["variable"], "Control"),
+        lambda: Steel.from_formula("value ~ variable", long, "Control"),
+    ):
+        with pytest.warns(SteelWarning, match="summary rows are left out"):
+            assert_is_wide(build())
+
+
+def test_a_last_row_that_only_may_be_the_mean_is_kept():
+    sheet = pd.DataFrame({0: [20.1, 29.3, 24.2, 24.5], 1: [31.0, 42.3, 39.9, 37.7]})
+    sheet[2] = sheet[1] + 3
+    with pytest.warns(SteelWarning, match="They are kept"):
+        assert Steel.from_samples(sheet).fit(alpha=0.2).nobs == 12
+
+
+def test_summary_rows_of_a_long_sheet():
+    animals = LONG.assign(animal=[f"A{i % 5}" for i in range(15)])
+    means = LONG.groupby("dose", as_index=False).mean().assign(animal="Mean")
+    overall = pd.DataFrame({"dose": ["Mean", "SD"], "y": [25.5, "5.1 g"]})
+    for extra in (means, overall):
+        with pytest.warns(SteelWarning, match="summary rows?, labelled 'Mean'"):
+            assert_is_wide(Steel.from_formula("y ~ dose", pd.concat([extra, animals]), "Control"))
+    sheet = pd.concat([LONG, overall])
+    with pytest.warns(SteelWarning, match="summary rows"):
+        assert_is_wide(Steel(sheet["y"], sheet["dose"], "Control"))
+
+
+def test_statistics_can_be_real_labels():
+    data = LONG.assign(strain=["SD", "Wistar", "SD"] * 5, method=["mean", "median", "mode"] * 5)
+    data["rating"] = ["poor", "average", "good", "good", "good"] * 3
+    assert_is_wide(Steel.from_formula("y ~ dose", data, "Control"))
+    assert Steel.from_formula("y ~ method", data, "mode").fit().nobs == 15
+    assert Steel.from_samples(WIDE.set_axis(["N", "SD", "Max"], axis=1)).fit().nobs == 15
+
+
+def test_a_column_of_row_means_is_left_out():
+    with pytest.warns(SteelWarning, match="'Mean' is a summary of the others"):
+        assert_is_wide(Steel.from_samples(WIDE.assign(Mean=WIDE.mean(axis=1).round(1))))
+
+
+@pytest.mark.parametrize("name", ["No. examined", "Number of animals", "N", "Total", "n examined"])
+@pytest.mark.parametrize("on_top", [False, True])
+def test_the_number_examined_is_a_margin(name, on_top):
+    row = COUNTS.sum().to_frame(name).T
+    with pytest.warns(SteelWarning, match="is a margin"):
+        found = Steel.from_counts(pd.concat([row, COUNTS] if on_top else [COUNTS, row])).fit()
+    assert found.zvalues.equals(Steel.from_counts(COUNTS).fit().zvalues)
+
+
+def test_other_rows_of_a_findings_table():
+    examined = COUNTS.sum().to_frame("No. examined").T
+    with pytest.raises(ValueError, match=r"'No\. examined' is a margin.*without a finding"):
+        Steel.from_counts(pd.concat([examined, COUNTS[1:]]))
+    for name, row in [("Total affected", COUNTS[1:].sum()), ("Mean severity", COUNTS.mean())]:
+        with pytest.warns(SteelWarning, match=name):
+            assert Steel.from_counts(pd.concat([COUNTS, row.to_frame(name).T])).fit().nobs == 30
+    with pytest.raises(ValueError, match="set_index"):
+        Steel.from_counts(COUNTS.reset_index(names="grade"))
+    assert Steel.from_counts(COUNTS.set_axis(["poor", "average", "good"])).fit().nobs == 30
+
+
+@pytest.mark.parametrize("name", ["dose", "Conc.", "x"])
+def test_a_long_table_given_as_samples(name):
+    table = pd.DataFrame({name: np.repeat([0, 5, 50], 5), "response": LONG["y"]})
+    with pytest.warns(SteelWarning, match="long table.*from_formula"):
+        Steel.from_samples(table)
+    with pytest.raises(ValueError, match=r"from_formula\('y ~ dose', data\)"):
+        Steel.from_samples(LONG)
+
+
+@pytest.mark.parametrize("label", ["Vehicle", "untreated", "Sham control", "0 mg/kg"])
+def test_a_likelier_control_is_named_but_not_taken(label):
+    with pytest.warns(SteelWarning, match=f"'{label}' looks like the control"):
+        assert (
+            Steel.from_samples(WIDE.set_axis(["High", "Low", label], axis=1)).fit().control
+            == "High"
+        )
+    Steel.from_samples(WIDE.set_axis(["Water", "Low", "Positive control"], axis=1))
+
+
+def test_merged_cells():
+    merged = LONG.assign(dose=LONG["dose"].mask(LONG["dose"].duplicated()))
+    with pytest.warns(SteelWarning, match=r"merged cells.*ffill\(\)"):
+        Steel.from_formula("y ~ dose", merged, "Control")
+    with pytest.raises(ValueError, match="merged cells"):
+        Steel(merged["y"], merged["dose"], "Control", missing="raise")
+    assert_is_wide(Steel.from_formula("y ~ dose", merged.ffill(), "Control"))
+
+
+@pytest.mark.parametrize("code", [-999, 9999, -99, 999.9, -9999])
+def test_missing_value_codes_are_ranked_with_a_warning(code):
+    with pytest.warns(SteelWarning, match=f"{code}, far outside.*missing-value code"):
+        assert Steel.from_samples(WIDE.replace(26, code)).fit().nobs == 15
+    Steel.from_samples((WIDE * 30).replace(780, 999))
+
+
+@pytest.mark.parametrize(
+    ("labels", "slip"),
+    [
+        ([0, 10, 100], "1O"),
+        ([0, 10, 100], "l0"),
+        (["0 mg", "10 mg", "30 mg"], "1O mg"),
+        ([0, 10, 100], "10*"),
+        (["Control", "Low", "High"], "Hihg"),
+    ],
+)
+def test_a_mistyped_label(labels, slip):
+    groups = [label for label in labels for _ in range(5)]
+    with pytest.warns(SteelWarning, match="may be a slip"):
+        Steel(LONG["y"], [*groups[:7], slip, *groups[8:]], labels[0])
+
+
+@pytest.mark.parametrize(
+    ("text", "hint"),
+    [
+        (WIDE.to_csv(index=False, sep=";"), "wrong separator.*sep=';'"),
+        ((WIDE / 10).to_csv(index=False, sep=";", decimal=","), "wrong separator.*sep=';'"),
+        (WIDE.to_csv(index=False, sep="\t"), "wrong separator"),
+        ("Study 12\n" + WIDE.to_csv(index=False), "title line.*skiprows="),
+        ("Study 12,,\n,,\n" + WIDE.to_csv(index=False), "title line"),
+        ("Study 12,2024,site A\n" + WIDE.to_csv(index=False), "title line"),
+    ],
+)
+@pytest.mark.parametrize("build", [Steel.from_samples, SteelDwass.from_counts])
+def test_a_misread_wide_file_gets_a_hint(text, hint, build):
+    with pytest.raises(ValueError, match=hint):
+        build(pd.read_csv(io.StringIO(text)))
+
+
+def test_a_repeated_header():
+    with pytest.warns(SteelWarning, match="second column headed 'Low'"):
+        Steel.from_samples(pd.read_csv(io.StringIO("Control,Low,Low\n1,2,3\n4,6,5\n")))
+
+
+def test_a_groupby():
+    assert_is_wide(Steel.from_samples(LONG.groupby("dose")["y"], "Control"))
+    ordered = LONG.assign(dose=pd.Categorical(LONG["dose"], list(WIDE), ordered=True))
+    model = Steel.from_samples(ordered.groupby("dose", observed=True)["y"])
+    assert model.fit().noec().loec == "High"
+    with pytest.warns(SteelWarning, match="Dropped 1 row"):
+        Steel.from_samples(LONG.reindex(range(16)).fillna({"y": 1}).groupby("dose")["y"], "Low")
+    with pytest.raises(ValueError, match="one column chosen"):
+        Steel.from_samples(LONG.groupby("dose"))
+
+
+def test_weights_in_another_order_are_refused():
+    weights = WIDE % 3 + 1
+    for shuffled in (weights[::-1], {name: column[::-1] for name, column in weights.items()}):
+        with pytest.raises(ValueError, match="different indexes"):
+            Steel.from_samples(WIDE, freq_weights=shuffled)
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_files_through_pandas_and_every_constructor(suffix, tmp_path):
+    def saved(table, **options):
+        path = tmp_path / f"study.{suffix}"
+        if suffix == "csv":
+            table.to_csv(path, index=False, sep=";", decimal=",", encoding="utf-8-sig")
+            return pd.read_csv(path, sep=";", decimal=",", **options)
+        table.to_excel(path, index=False, startrow=2)
+        return pd.read_excel(path, header=2, **options)
+
+    sheet = with_footer(WIDE, ["mean", "std"], 2).reset_index(names="Animal")
+    long = saved(sheet.melt("Animal"))
+    counts = pd.crosstab(LONG["y"], LONG["dose"], margins=True).reset_index()
+    for build in (
+        lambda: Steel.from_samples(saved(sheet)),
+        lambda: Steel.from_samples(saved(sheet, index_col=0)),
+        lambda: Steel.from_formula("value ~ variable", long, "Control"),
+        lambda: Steel(long["value"], long["variable"], "Control"),
+        lambda: Steel.from_counts(saved(counts, index_col=0), "Control"),
+    ):
+        with pytest.warns(SteelWarning, match="left out|Left out"):
+            assert_is_wide(build())
+
+
+def clean_table(rng):
+    shape = rng.integers(3, 13), rng.integers(2, 7)
+    values = [
+        rng.normal(50, 10, shape).round(rng.integers(3)),
+        rng.normal(5, 1, shape).round(1),
+        rng.integers(1, 6, shape),
+        rng.poisson(rng.choice([0.3, 3, 25]), shape),
+        rng.lognormal(3, 1.5, shape).round(),
+        np.sort(rng.integers(1, 6, shape), axis=0),
+    ][rng.integers(6)]
+    names = [["Control", "Treatment", "Low", "Mid", "High", "Top"], list("ABCDEF"), range(6)]
+    return pd.DataFrame(values, columns=names[rng.integers(3)][: shape[1]])
+
+
+def test_clean_tables_stay_quiet():
+    rng = np.random.default_rng(0)
+    tables = [clean_table(rng) for _ in range(1000)]
+    assert [said(lambda: Steel.from_samples(t)) for t in tables] == [[]] * 1000  # noqa: B023
