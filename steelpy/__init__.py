@@ -4,9 +4,8 @@ from . import datasets
 from ._errors import ExactTooCostlyError, SteelWarning
 from ._model import Steel, SteelDwass
 from ._planning import critical_values, power, sample_size
-from ._results import SteelDwassResults, SteelResults
-
-__version__ = "0.1.0"
+from ._results import SteelDwassResults, SteelResults, TrendResults
+from ._version import __version__ as __version__
 
 __all__ = [
     "ExactTooCostlyError",
@@ -15,6 +14,7 @@ __all__ = [
     "SteelDwassResults",
     "SteelResults",
     "SteelWarning",
+    "TrendResults",
     "critical_values",
     "datasets",
     "power",

@@ -1,26 +1,36 @@
 """The models that users build: data and a family of comparisons, ready to fit."""
 
-from collections.abc import Hashable, Sequence
-from typing import Any, Generic, Self, TypeVar
+from collections.abc import Hashable
+from typing import Any, Self, TypeVar
 
 import patsy
 
 from . import _limits, _storage
+from ._analysis.base import Analysis
 from ._analysis.steel import SteelAnalysis
+from ._analysis.trend import TrendAnalysis, check_trend
 from ._data import counts, wide
 from ._data import formula as formulas
 from ._data.control import find_control
 from ._data.grouped import GroupedData, Rules, from_columns
 from ._errors import warn
-from ._inference.options import DEFAULT_RESAMPLES, Options, read_methods, seed_for
+from ._fitting import Fits, FitsTrend
+from ._inference.options import Options
 from ._report import doubts
-from ._results import SteelDwassResults, SteelResults
-from ._typing import Alternative
+from ._results import SteelDwassResults, SteelResults, TrendResults
 
-ResultsT = TypeVar("ResultsT", SteelResults, SteelDwassResults)
+ResultsT = TypeVar("ResultsT", bound=SteelResults | SteelDwassResults)
+AnalysisT = TypeVar("AnalysisT", bound=Analysis)
 
 
-class _Model(Generic[ResultsT]):
+def _run(analysis: AnalysisT, methods: list[str]) -> AnalysisT:
+    analysis.run([*methods, "asymptotic"])
+    for note in (*analysis.cautions, *(doubt.full for doubt in doubts.on_fitting(analysis))):
+        warn(note)
+    return analysis
+
+
+class _Model(Fits[ResultsT]):
     max_groups: int
     _results_class: type[ResultsT]
     _data: GroupedData
@@ -32,6 +42,12 @@ class _Model(Generic[ResultsT]):
         model._hold(data, control)
         return model
 
+    @classmethod
+    def _restored(cls, data: GroupedData, control: int | None) -> Self:
+        model = cls.__new__(cls)
+        model._data, model._control = data, control
+        return model
+
     def _hold(self, data: GroupedData, control: Any = None) -> None:
         self._control = None
         if self._results_class is SteelResults:
@@ -40,81 +56,10 @@ class _Model(Generic[ResultsT]):
         for note in data.notes:
             warn(note)
 
-    def fit(
-        self,
-        alternative: Alternative = "two-sided",
-        *,
-        method: str | Sequence[str] = "asymptotic",
-        alpha: float = 0.05,
-        ties: str = "pooled",
-        adjust: str = "single-step",
-        use_continuity: bool = False,
-        n_resamples: int = DEFAULT_RESAMPLES,
-        rng: Any = None,
-        workers: int | None = None,
-        progress: bool = False,
-        exact_budget: float = 1.0,
-        exact_memory: float = 4.0,
-    ) -> ResultsT:
-        """Run the test.
-
-        Parameters
-        ----------
-        alternative : {"two-sided", "greater", "less"}
-            The treatment against the control, or ``group2`` against ``group1``.
-        method : {"asymptotic", "simulated", "exact", "auto"} or a list of these
-            The first is the headline. "auto" is exact if that takes about a second at most,
-            and otherwise simulated; it is the one to use with up to about 20 a group. The
-            asymptotic p-values are always computed too.
-        alpha : float
-            The familywise level for `reject`, and the default for bounds.
-        ties : {"pooled", "pairwise"}
-            Whether a comparison's variance comes from all groups' ties, or from its own.
-        adjust : {"single-step", "closed"}
-            "closed", for `Steel` only, tests each subset of treatments with the control alone.
-        use_continuity : bool
-            Move W toward the null by 1/2, or by 1/4 if the pair has ties, for the asymptotic
-            p-values.
-        n_resamples : int
-            The number of random splits in a simulation. Unless it is given, "auto" draws more
-            while a p-value is within four standard errors of `alpha`.
-        rng : seed or numpy.random.Generator, optional
-            A seed gives the same result for any `workers`. "auto" repeats without one.
-        workers : int, optional
-            The number of threads, or -1 for all cores. None uses all cores on large jobs.
-        progress : bool
-            Show a progress bar. Needs tqdm.
-        exact_budget : float
-            The work that the exact method may do. Each 1 is about a minute.
-        exact_memory : float
-            The memory that the exact method may use, in GiB.
-
-        Raises
-        ------
-        ExactTooCostlyError
-            If ``method="exact"`` needs more than its budget or memory.
-        """
-        methods: list[str] = read_methods(method)
-        options = Options(
-            alternative=alternative,
-            alpha=alpha,
-            ties=ties,
-            adjust=adjust,
-            use_continuity=use_continuity,
-            n_resamples=n_resamples,
-            seed=seed_for(rng, methods),
-            workers=workers,
-            progress=progress,
-            exact_budget=exact_budget,
-            exact_memory=exact_memory,
-            may_draw_more=n_resamples is DEFAULT_RESAMPLES,
-        )
+    def _fit(self, options: Options, methods: list[str]) -> ResultsT:
         options.check_family(all_pairs=self._control is None)
-        analysis: SteelAnalysis = SteelAnalysis(self._data, self._control, options, methods[0])
-        analysis.run([*methods, "asymptotic"])
-        for note in (*analysis.cautions, *(doubt.full for doubt in doubts.on_fitting(analysis))):
-            warn(note)
-        return self._results_class(analysis)
+        analysis = SteelAnalysis(self._data, self._control, options, methods[0])
+        return self._results_class(_run(analysis, methods), self)
 
     def __repr__(self) -> str:
         data = self._data
@@ -129,7 +74,7 @@ class _Model(Generic[ResultsT]):
         self._data, self._control = _storage.load_model(state)
 
 
-class Steel(_Model[SteelResults]):
+class Steel(_Model[SteelResults], FitsTrend[TrendResults]):
     """Steel's rank test of several treatments against one control.
 
     Parameters
@@ -170,6 +115,11 @@ class Steel(_Model[SteelResults]):
     ) -> None:
         rules = Rules(self.max_groups, missing, decimals)
         self._hold(from_columns(endog, groups, freq_weights, rules), control)
+
+    def _fit_trend(self, test: str, options: Options, methods: list[str]) -> TrendResults:
+        check_trend(test, options, len(self._data.labels))
+        analysis = TrendAnalysis(self._data, self._control, options, methods[0], test=test)
+        return TrendResults(_run(analysis, methods), self)
 
     @classmethod
     def from_formula(
@@ -288,3 +238,8 @@ class SteelDwass(_Model[SteelDwassResults]):
     def from_counts(cls, table: Any, *, decimals: int | None = None) -> Self:
         """Build from a table of counts. See `Steel.from_counts`."""
         return cls._holding(counts.from_counts(table, Rules(cls.max_groups, decimals=decimals)))
+
+
+# Results from a pickle rebuild their model, whose class they cannot import.
+SteelResults._model_class = TrendResults._model_class = Steel
+SteelDwassResults._model_class = SteelDwass

@@ -5,21 +5,20 @@ classes or on NumPy's version. A change to it takes a new `FORMAT`, a migration 
 in `_migrated`, and a new fixture beside the old ones in the tests.
 """
 
-from collections.abc import Callable
 from dataclasses import asdict
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from ._analysis.base import Analysis
+from ._analysis.steel import SteelAnalysis
+from ._analysis.trend import TrendAnalysis
 from ._data.grouped import GroupedData
 from ._data.response import Scale
 from ._data.samples import Sample, pool
 from ._inference.options import Options
 from ._inference.procedure import PValues
 from ._typing import Array
-
-AnalysisT = TypeVar("AnalysisT", bound=Analysis)
 
 FORMAT = 2
 _PLAIN_FIELDS = ("labels", "response", "grouping", "order", "n_dropped", "notes")
@@ -52,24 +51,27 @@ def dump_analysis(analysis: Analysis) -> dict[str, Any]:
         **dump_model(analysis.data, analysis.control),
         "options": {**asdict(analysis.options), "progress": False},  # tqdm may not be there later
         "requested": analysis.requested,
+        "version": analysis.version,
+        "trend": analysis.test if isinstance(analysis, TrendAnalysis) else None,
         "pvalues": {name: _dump_pvalues(found) for name, found in analysis.pvalues.items()},
     }
 
 
-def load_analysis(state: dict[str, Any], kind: Callable[..., AnalysisT]) -> AnalysisT:
+def load_analysis(state: dict[str, Any]) -> Analysis:
     data, control = load_model(state)
     state = _migrated(state)
     pvalues = {name: _load_pvalues(*stored) for name, stored in state["pvalues"].items()}
-    return kind(data, control, Options(**state["options"]), state["requested"], pvalues)
+    fit = data, control, Options(**state["options"]), state["requested"], pvalues, state["version"]
+    return TrendAnalysis(*fit, test=state["trend"]) if state["trend"] else SteelAnalysis(*fit)
 
 
 def _migrated(state: dict[str, Any]) -> dict[str, Any]:
-    """In format 1, a simulation always had the resamples in the options."""
+    """Format 1 had no trend tests, and a simulation always had the resamples in the options."""
     if state["format"] > 1:
         return state
     drawn = {"simulated": state["options"]["n_resamples"]}
     pvalues = {name: (*p, drawn.get(name, 0), None) for name, p in state["pvalues"].items()}
-    return {**state, "pvalues": pvalues}
+    return {**state, "pvalues": pvalues, "version": "0.1.0", "trend": None}
 
 
 def _dump_pvalues(found: PValues) -> tuple:

@@ -6,6 +6,7 @@ from itertools import combinations
 from pathlib import Path
 
 import numpy as np
+from scipy import stats
 
 REFERENCE = Path(__file__).parent / "reference"
 CASES = json.loads((REFERENCE / "cases.json").read_text())
@@ -100,3 +101,28 @@ def small_design(seed, tied=True):
     if tied and values.min() == values.max():
         values[0] += 1
     return np.split(values.astype(float), np.cumsum(sizes)[:-1])
+
+
+def trend_scores(groups, test):
+    """J, or Shirley's t, for groups that hold a data set in each row."""
+    if test == "jonckheere":
+        return sum(mannwhitney(x, y) for x, y in combinations(groups, 2))
+    sizes = [group.shape[1] for group in groups]
+    ranks, starts = stats.rankdata(np.hstack(groups), axis=1), np.cumsum(sizes)[:-1]
+    best = np.max([ranks[:, start:].mean(axis=1) for start in starts], axis=0)
+    variance = np.maximum(ranks.var(axis=1, ddof=1), 1e-9) * (1 / sizes[0] + 1 / sizes[-1])
+    return (best - ranks[:, : sizes[0]].mean(axis=1)) / np.sqrt(variance)
+
+
+def trend_steps(samples, test):
+    """For a rise, each step's standardized statistic and exact p-value, by enumeration."""
+    found = []
+    for top in range(2, len(samples) + 1):
+        scores = trend_scores(permuted(samples[:top]), test)
+        z = (
+            scores[0]
+            if test == "shirley"
+            else (scores[0] - scores.mean()) / max(scores.std(), 1e-9)
+        )
+        found.append((z, (scores >= scores[0] - 1e-9).mean()))
+    return np.array(found).T

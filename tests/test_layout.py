@@ -10,29 +10,10 @@ import pytest
 import steelpy
 
 PACKAGE = Path(steelpy.__file__).parent
-LAYERS = [
-    *(
-        "_typing",
-        "_errors",
-        "_limits",
-        "_messages",
-        "_data",
-        "_ranks",
-        "_null",
-        "_inference",
-        "_analysis",
-    ),
-    *(
-        "_storage",
-        "_labelled",
-        "_report",
-        "_results",
-        "_model",
-        "_planning",
-        "datasets",
-        "__init__",
-    ),
-]
+LAYERS = """
+    _version _typing _errors _limits _messages _data _ranks _null _inference _analysis _storage
+    _labelled _report _results _fitting _model _study _planning datasets __init__
+""".split()  # noqa: SIM905
 ARRAYS_ONLY = {"_ranks", "_null", "_inference", "_analysis", "_report"}
 
 

@@ -39,7 +39,7 @@ def test_the_report_has_the_papers_numbers(iq_model):
         "Alternative: less",
         "Statistic (min z): -1.7713",
         "Overall p-value: 0.0946",
-        "B 6 7 -1.7713 0.0946 0.1043 no -15.5 -inf 6",
+        "B 6 7.0 -1.7713 0.0946 0.1043 no -15.5 -inf 6",
         "95% upper bounds: achieved coverage 0.9513",
     ]:
         assert part in text

@@ -24,6 +24,7 @@ from .._inference.procedure import (
 from .._inference.reach import LeastPValues, Reach, least_pvalues, reach
 from .._ranks.family import Family
 from .._typing import BoolArray, FloatArray, IntArray
+from .._version import __version__
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +36,7 @@ class Analysis(ABC):
     options: Options
     requested: str
     pvalues: dict[str, PValues] = field(default_factory=dict)
+    version: str = __version__  # of the steelpy that computed them
     _cross_checks: dict[float, CrossCheck | None] = field(default_factory=dict)
 
     @property
@@ -117,6 +119,10 @@ class Analysis(ABC):
     def at_level(self, alpha: float | None) -> Options:
         return self.options if alpha is None else replace(self.options, alpha=alpha)
 
+    def at_alpha(self, alpha: float | None) -> Self:
+        """The same p-values, judged at another level."""
+        return self if alpha is None else replace(self, options=self.at_level(alpha))
+
     def rejected(self, alpha: float | None = None) -> BoolArray:
         return self.headline.adjusted <= self.at_level(alpha).alpha
 
@@ -156,6 +162,10 @@ class Analysis(ABC):
         if options.alpha not in self._cross_checks:
             self._cross_checks[options.alpha] = cross_check(*question)
         return self._cross_checks[options.alpha]
+
+    def missed_effects(self, alpha: float | None = None) -> BoolArray:
+        """The doses that a step-down test clears, though Steel's test finds an effect there."""
+        return np.zeros(len(self.family), dtype=bool)
 
     def clear_in_other_direction(self, alpha: float | None) -> BoolArray:
         """Where a one-sided test looked the wrong way.

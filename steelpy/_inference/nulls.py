@@ -24,7 +24,7 @@ class Method:
 
     def __init__(self, name: str, options: Options) -> None:
         self.name, self.options = name, options
-        self._budget = Budget(options.exact_budget, options.exact_memory)
+        self.budget = Budget(options.exact_budget, options.exact_memory)
 
     @property
     def n_resamples(self) -> int:
@@ -32,14 +32,17 @@ class Method:
         return self.options.n_resamples if self.name == "simulated" else 0
 
     def null(self, design: Design, *, quiet: bool = False) -> Null:
-        options, progress = self.options, self.options.progress and not quiet
+        options = self.options
         if self.name == "exact":
-            return ExactNull(design, self._budget, options.workers, progress)
+            progress = options.progress and not quiet
+            return ExactNull(design, self.budget, options.workers, progress)
         if self.name == "simulated":
-            return SimulatedNull(
-                design, options.n_resamples, options.seed, options.workers, progress
-            )
+            return self.simulated(design, quiet=quiet)
         return AsymptoticNull(design)
+
+    def simulated(self, design: Design, *, quiet: bool = False) -> SimulatedNull:
+        options, progress = self.options, self.options.progress and not quiet
+        return SimulatedNull(design, options.n_resamples, options.seed, options.workers, progress)
 
     def null_for(self, statistics: RankStatistics, *, quiet: bool = False) -> Null:
         return self.null(design_of(statistics, self.options), quiet=quiet)

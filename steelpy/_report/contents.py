@@ -1,35 +1,64 @@
 """What a summary says: its header, its rows and the lines beneath them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import zip_longest
 from typing import Any
 
+import numpy as np
+
+from .._analysis.base import Analysis
 from .._analysis.steel import SteelAnalysis
+from .._analysis.trend import TrendAnalysis
 from .._inference.bounds import Bounds
+from .._ranks.description import quartiles
 from . import formats, notes
 from .letters import letters_of
+from .methods import TEST_NAMES
 from .summary import Summary, Table
 
 STATISTIC_NAMES = {"two-sided": "max |z|", "greater": "max z", "less": "min z"}
 BOUND_NAMES = {"two-sided": "intervals", "greater": "lower bounds", "less": "upper bounds"}
 _MOST_SIZES_LISTED = 6
 
+
+def _each(write: Callable[[Any], str]) -> Callable[[Sequence[Any]], list[str]]:
+    return lambda values: list(map(write, values))
+
+
 # Each column of the frame that is printed, with its heading and format.
-_PRINTED: dict[str, tuple[str, Callable[[Any], str]]] = {
-    "n": ("n", str),
-    "n1": ("n1", str),
-    "n2": ("n2", str),
-    "mannwhitney": ("W", formats.half_integer),
-    "z": ("z", formats.fixed),
-    "pvalue_asymptotic": ("p asympt.", formats.pvalue),
-    "pvalue_simulated": ("p simul.", formats.pvalue),
-    "pvalue_exact": ("p exact", formats.pvalue),
-    "reject": ("reject", lambda rejected: "yes" if rejected else "no"),
-    "shift": ("shift", formats.number),
-    "lower": ("lower", formats.number),
-    "upper": ("upper", formats.number),
-    "relative_effect": ("relative effect", formats.fixed),
+_PRINTED: dict[str, tuple[str, Callable[[Sequence[Any]], list[str]]]] = {
+    "n": ("n", _each(str)),
+    "n1": ("n1", _each(str)),
+    "n2": ("n2", _each(str)),
+    "mannwhitney": ("W", formats.half_integers),
+    "z": ("z", _each(formats.fixed)),
+    "pvalue_unadjusted": ("p step", _each(formats.pvalue)),
+    "pvalue_asymptotic": ("p asympt.", _each(formats.pvalue)),
+    "pvalue_simulated": ("p simul.", _each(formats.pvalue)),
+    "pvalue_exact": ("p exact", _each(formats.pvalue)),
+    "reject": ("reject", _each(lambda rejected: "yes" if rejected else "no")),
+    "shift": ("shift", formats.column),
+    "lower": ("lower", formats.column),
+    "upper": ("upper", formats.column),
+    "relative_effect": ("relative effect", _each(formats.fixed)),
 }
+
+
+def _verdict_columns(analysis: Analysis) -> dict[str, Any]:
+    return {
+        "pvalue": analysis.headline.adjusted,
+        **{f"pvalue_{method}": found.adjusted for method, found in analysis.pvalues.items()},
+        "reject": analysis.rejected(),
+    }
+
+
+def trend_columns(analysis: TrendAnalysis) -> dict[str, Any]:
+    return {
+        "n": np.array(analysis.procedure.sizes[1:], dtype=np.int64),
+        "z": analysis.z,
+        "pvalue_unadjusted": analysis.unadjusted,
+        **_verdict_columns(analysis),
+    }
 
 
 def comparison_columns(
@@ -42,9 +71,7 @@ def comparison_columns(
         **({"n1": n1, "n2": n2} if analysis.control is None else {"n": n2}),
         "mannwhitney": statistics.mannwhitney,
         "z": statistics.z,
-        "pvalue": analysis.headline.adjusted,
-        **{f"pvalue_{method}": found.adjusted for method, found in analysis.pvalues.items()},
-        "reject": analysis.rejected(),
+        **_verdict_columns(analysis),
     }
     if analysis.data.scale.is_ordinal:
         return {**columns, "relative_effect": statistics.relative_effects}, None
@@ -57,10 +84,18 @@ def comparison_columns(
     }, bounds
 
 
-def summary(analysis: SteelAnalysis, rule: str, rounding: float) -> Summary:
+def summary(analysis: SteelAnalysis, rule: str, rounding: float, title: str | None) -> Summary:
     columns, bounds = comparison_columns(analysis, rule, rounding)
-    tables = [_header(analysis), _comparisons(analysis, columns)]
-    remarks, cautions = _remarks(analysis), notes.on_the_test(analysis)
+    options = analysis.options
+    test = {"Tie convention:": options.ties, "Adjustment:": options.adjust}
+    header = _header(analysis, test, STATISTIC_NAMES[options.alternative])
+    tables = [header, _comparisons(analysis, columns)]
+    first, second = ("group1", "group2") if analysis.control is None else ("control", "treatment")
+    effect = f"Shifts are {second} minus {first}."
+    if analysis.data.scale.is_ordinal:
+        effect = f"The relative effect is P({first} < {second}) + P(tie)/2."
+    remarks = [f"P-values are adjusted for the family. {effect}", *_on_the_method(analysis)]
+    cautions = notes.on_the_test(analysis)
     if bounds is not None:
         widened = f", widened by {formats.number(rounding)}" if rounding else ""
         remarks.append(
@@ -69,16 +104,45 @@ def summary(analysis: SteelAnalysis, rule: str, rounding: float) -> Summary:
             f"{formats.coverage(bounds.coverage)} ({bounds.method} null, {rule} rule{widened})."
         )
         cautions += notes.on_the_bounds(analysis, bounds, rounding)
-    if analysis.control is not None:
-        return Summary("Steel's test: treatments against a control", tables, remarks, cautions)
-    if analysis.options.two_sided:
+    if analysis.control is None and options.two_sided:
         tables.append(_letters(analysis))
         remarks.append("Groups that share a letter do not differ significantly.")
-    return Summary("Dwass-Steel test: all pairs", tables, remarks, cautions)
+    usual = "Steel's test: treatments against a control"
+    usual = "Dwass-Steel test: all pairs" if analysis.control is None else usual
+    return Summary(titled(title, usual), [*tables, _groups(analysis)], remarks, cautions)
 
 
-def _header(analysis: SteelAnalysis) -> Table:
-    data, options, sizes = analysis.data, analysis.options, analysis.statistics.sizes
+def trend_summary(analysis: TrendAnalysis, title: str | None) -> Summary:
+    direction = "rise" if analysis.procedure.direction(analysis.options) > 0 else "fall"
+    test = {"Trend tested:": f"{analysis.test.title()}, a {direction}", "Adjustment:": "step-down"}
+    header = _header(analysis, test, "top z")
+    remarks = [
+        "Each step tests the control and the doses up to that one. A dose's adjusted p-value is "
+        "the largest of its own step's and those above it. The test assumes a monotone response."
+    ]
+    if analysis.options.two_sided:
+        remarks.append("P-values are one-sided in the direction of the top step, and doubled.")
+    return Summary(
+        titled(title, f"{TEST_NAMES[analysis.test]}: doses against a control"),
+        [header, _comparisons(analysis, trend_columns(analysis)), _groups(analysis)],
+        [*remarks, *_on_the_method(analysis)],
+        notes.on_the_verdicts(analysis),
+    )
+
+
+def titled(title: str | None, usual: str) -> str:
+    if title is not None and not isinstance(title, str):
+        raise ValueError(f"title must be text, or None for the usual one, not {title!r}.")
+    return usual if title is None else formats.label(title)
+
+
+def side_by_side(left: dict[str, str], right: dict[str, str]) -> Table:
+    rows = zip_longest(left.items(), right.items(), fillvalue=("", ""))
+    return Table((), tuple((*first, *second) for first, second in rows), "llll")
+
+
+def _header(analysis: Analysis, test: dict[str, str], statistic_name: str) -> Table:
+    data, options, sizes = analysis.data, analysis.options, analysis.procedure.sizes
     shown = sorted(analysis.doses.positions, key=lambda position: position != analysis.control)
     listed = ", ".join(str(data.samples[position].size) for position in shown)
     if len(sizes) > _MOST_SIZES_LISTED:
@@ -90,7 +154,7 @@ def _header(analysis: SteelAnalysis) -> Table:
         "Control:": f"{formats.label(analysis.labels[0])} (n = {sizes[0]})",
         "Observations:": str(sum(sizes)),
         "Group sizes:": listed,
-        "Ties:": distinct if analysis.statistics.has_ties else "none",
+        "Ties:": distinct if len(data.ties) < sum(sizes) else "none",
         "Rows dropped:": str(data.n_dropped),
     }
     if analysis.control is None:
@@ -98,51 +162,55 @@ def _header(analysis: SteelAnalysis) -> Table:
     right = {
         "Alternative:": options.alternative,
         "Method:": analysis.method + (" (chosen by auto)" if analysis.requested == "auto" else ""),
-        "Tie convention:": options.ties,
-        "Adjustment:": options.adjust,
+        **test,
         "Alpha:": f"{options.alpha:g}",
-        f"Statistic ({STATISTIC_NAMES[options.alternative]}):": formats.fixed(analysis.statistic),
+        f"Statistic ({statistic_name}):": formats.fixed(analysis.statistic),
         "Overall p-value:": formats.pvalue(analysis.headline.overall),
     }
-    rows = zip_longest(left.items(), right.items(), fillvalue=("", ""))
-    return Table((), tuple((*first, *second) for first, second in rows), "llll")
+    return side_by_side(left, right)
 
 
-def _comparisons(analysis: SteelAnalysis, columns: dict[str, Any]) -> Table:
-    family, labels = analysis.statistics.family, list(map(formats.label, analysis.labels))
+def _comparisons(analysis: Analysis, columns: dict[str, Any]) -> Table:
+    family, labels = analysis.family, list(map(formats.label, analysis.labels))
     stubs = {"group1": family.first, "group2": family.second}
     if analysis.control is not None:
         stubs = {formats.label(analysis.data.grouping): family.second}
     printed = [name for name in columns if name in _PRINTED]
     cells = [[labels[group] for group in groups] for groups in stubs.values()]
-    cells += [list(map(_PRINTED[name][1], columns[name].tolist())) for name in printed]
-    headers = (*stubs, *(_PRINTED[name][0] for name in printed))
-    rows = list(zip(*cells, strict=True))
-    return Table(
-        headers,
-        tuple(rows[i] for i in analysis.rows_by_dose),
-        "l" * len(stubs) + "r" * len(printed),
+    cells += [_PRINTED[name][1](columns[name].tolist()) for name in printed]
+    headers, rows = (
+        (*stubs, *(_PRINTED[name][0] for name in printed)),
+        list(zip(*cells, strict=True)),
     )
+    aligns = "l" * len(stubs) + "r" * len(printed)
+    return Table(headers, tuple(rows[i] for i in analysis.rows_by_dose), aligns)
 
 
-def _letters(analysis: SteelAnalysis) -> Table:
-    letters = letters_of(analysis.statistics.family, analysis.rejected())
+def _letters(analysis: Analysis) -> Table:
+    letters = letters_of(analysis.family, analysis.rejected())
     rows = tuple((formats.label(analysis.labels[i]), letters[i]) for i in analysis.doses.positions)
     return Table((formats.label(analysis.data.grouping), "letters"), rows, "ll")
 
 
-def _remarks(analysis: SteelAnalysis) -> list[str]:
-    first, second = ("group1", "group2") if analysis.control is None else ("control", "treatment")
-    effect = f"Shifts are {second} minus {first}."
-    if analysis.data.scale.is_ordinal:
-        effect = f"The relative effect is P({first} < {second}) + P(tie)/2."
-    remarks = [f"P-values are adjusted for the family. {effect}"]
+def _groups(analysis: Analysis) -> Table:
+    data, order = analysis.data, analysis.doses.positions
+    found = [value for i in order for value in quartiles(data.samples[i], data.scale)]
+    cells = list(map(formats.label, found)) if data.scale.is_ordinal else formats.column(found)
+    rows = tuple(
+        (formats.label(data.labels[i]), str(data.samples[i].size), median, q1, q3)
+        for i, q1, median, q3 in zip(order, cells[::3], cells[1::3], cells[2::3], strict=True)
+    )
+    aligns = "lrlll" if data.scale.is_ordinal else "lrrrr"
+    return Table((formats.label(data.grouping), "n", "median", "Q1", "Q3"), rows, aligns)
+
+
+def _on_the_method(analysis: Analysis) -> list[str]:
+    remarks = []
     if analysis.options.use_continuity:
         remarks.append("The asymptotic p-values have a continuity correction.")
-    if "simulated" in analysis.pvalues:
+    if (simulated := analysis.pvalues.get("simulated")) is not None:
         remarks.append(
-            f"Simulated p-values: {analysis.pvalues['simulated'].n_resamples:,} resamples, "
-            "standard error at "
-            f"most {analysis.mc_stderr.max():.1e}."
+            f"Simulated p-values: {simulated.n_resamples:,} resamples, standard error at most "
+            f"{analysis.mc_stderr.max():.1e}."
         )
     return remarks

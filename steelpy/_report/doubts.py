@@ -25,6 +25,7 @@ class Doubt(NamedTuple):
 def on_fitting(analysis: Analysis) -> list[Doubt]:
     """Only what is cheap to find, and plain enough to interrupt for."""
     doubts = [*out_of_reach(analysis), *_contradicted(analysis, analysis.glance(), None)]
+    doubts += _downturn(analysis, None)
     drew_more = analysis.requested == "auto" and analysis.options.may_draw_more
     return doubts + _unsettled(analysis, None) if drew_more else doubts
 
@@ -34,6 +35,7 @@ def on_reporting(analysis: Analysis, alpha: float | None = None) -> list[Doubt]:
         *out_of_reach(analysis, alpha),
         *_contradicted(analysis, analysis.cross_check(alpha), alpha),
         *_unsettled(analysis, alpha),
+        *_downturn(analysis, alpha),
     ]
 
 
@@ -125,6 +127,19 @@ def _unsettled(analysis: Analysis, alpha: float | None) -> list[Doubt]:
     )
     names = listing(analysis.comparisons(is_open))
     return [Doubt("unsettled", full, f"the simulated verdict is unsettled for {names}", is_open)]
+
+
+def _downturn(analysis: Analysis, alpha: float | None) -> list[Doubt]:
+    is_missed = analysis.missed_effects(alpha)
+    if not is_missed.any():
+        return []
+    names = listing(analysis.comparisons(is_missed))
+    full = (
+        f"Steel's test finds an effect at {names}, which the trend test clears. A "
+        "step-down test stops at a downturn, so the response may not be monotone. Look at "
+        "plot_groups() before reporting no effect there."
+    )
+    return [Doubt("downturn", full, f"Steel's test finds an effect at {names}", is_missed)]
 
 
 def _each(analysis: Analysis, chosen: BoolArray, details: Iterable[str]) -> str:

@@ -3,9 +3,10 @@
 import datetime
 import math
 import unicodedata
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 
 _SMALLEST_PVALUE = 1e-300
+_GARBLING = ("Cc", "Cs", "Zl", "Zp")
 
 
 def pvalue(p: float) -> str:
@@ -19,8 +20,27 @@ def number(value: float) -> str:
     return f"{value:.0f}" if 1e6 <= abs(value) < 1e15 else f"{value + 0.0:.6g}"
 
 
-def half_integer(value: float) -> str:
-    return f"{value:.1f}".removesuffix(".0") if value < 1e15 else number(value)
+def column(values: Sequence[float], digits: int = 6) -> list[str]:
+    """With one number of decimals: the fewest that show them all, to so many digits at most."""
+    sizes = [abs(value) for value in values if value and math.isfinite(value)] or [1.0]
+    # Round-off, as in 0.3 - 0.1 - 0.2, must not set the decimals.
+    smallest = min(size for size in sizes if size > 1e-12 * max(sizes))
+    top, bottom = (math.floor(math.log10(size)) for size in (max(sizes), smallest))
+    if top >= 15 or bottom < -7:
+        return [f"{value + 0.0:.{digits - 1}e}" for value in values]
+    most = max(digits - 1 - top, 1 - bottom, 0)
+    fits = (d for d in range(most) if all(round(x, d) == round(x, most) for x in sizes))
+    decimals = next(fits, most)
+    return [f"{round(value, decimals) + 0.0:.{decimals}f}" for value in values]
+
+
+def half_integers(values: Sequence[float]) -> list[str]:
+    decimals = int(any(value % 1 for value in values))
+    return [f"{value:.{decimals}f}" if value < 1e15 else number(value) for value in values]
+
+
+def plotted_pvalue(p: float) -> str:
+    return "<0.001" if p < 0.001 else pvalue(p)
 
 
 def fixed(value: float) -> str:
@@ -42,4 +62,6 @@ def label(value: Hashable) -> str:
     text = str(value)
     if isinstance(value, datetime.datetime):
         text = text.removesuffix(" 00:00:00")
-    return "".join(" " if unicodedata.category(c) in ("Cc", "Zl", "Zp") else c for c in text)
+    return "".join(
+        " " if unicodedata.category(c) in _GARBLING or c in "\ufffe\uffff" else c for c in text
+    )

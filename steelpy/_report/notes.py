@@ -58,7 +58,7 @@ def _is_open(analysis: SteelAnalysis, bounds: Bounds, options: Options) -> BoolA
 def on_the_verdicts(analysis: Analysis) -> list[str]:
     doubted = [doubt.full for doubt in doubts.on_reporting(analysis)]
     notes = [*analysis.data.notes, *analysis.cautions, *doubted]
-    if analysis.doses.conflict:
+    if analysis.doses.conflict and analysis.doses.conflict not in notes:
         notes.append(analysis.doses.conflict)
     if (simulated := analysis.pvalues.get("simulated")) is not None:
         floor = analysis.procedure.n_tails(analysis.options) / (1 + simulated.n_resamples)

@@ -2,5 +2,6 @@
 
 # Pickles of format 1 name these as attributes of this module.
 from .steel import SimultaneousBounds, SteelDwassResults, SteelResults
+from .trend import TrendResults
 
-__all__ = ["SimultaneousBounds", "SteelDwassResults", "SteelResults"]
+__all__ = ["SimultaneousBounds", "SteelDwassResults", "SteelResults", "TrendResults"]

@@ -1,8 +1,8 @@
 """What the results of every single test share."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
 import pandas as pd
 
@@ -13,6 +13,7 @@ from .._inference.doses import DoseThresholds
 from .._labelled import comparison_index, label_index
 from .._ranks.description import quartiles
 from .._report import plots
+from .._report.methods import methods_text
 from .._report.thresholds import thresholds
 from .._typing import Alternative
 
@@ -35,16 +36,23 @@ class Results(ReadOnly, Generic[AnalysisT]):
     """Labels on a fitted analysis. Every Series and DataFrame is a fresh copy."""
 
     _analysis: AnalysisT
-    _analysis_class: Callable[..., AnalysisT]
+    _model_class: ClassVar[Any]
 
-    def __init__(self, analysis: AnalysisT) -> None:
+    def __init__(self, analysis: AnalysisT, model: Any = None) -> None:
         self.__dict__["_analysis"] = analysis
+        if model is not None:
+            self.__dict__["model"] = model
 
     def __getstate__(self) -> dict[str, Any]:
         return _storage.dump_analysis(self._analysis)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__["_analysis"] = _storage.load_analysis(state, self._analysis_class)
+        self.__dict__["_analysis"] = _storage.load_analysis(state)
+
+    @cached_property
+    def model(self) -> Any:
+        """The model that was fitted. Results from a pickle give an equal one."""
+        return self._model_class._restored(self._analysis.data, self._analysis.control)
 
     def __repr__(self) -> str:
         return (
@@ -66,6 +74,12 @@ class Results(ReadOnly, Generic[AnalysisT]):
 
     def _frame(self, columns: dict[str, Any]) -> pd.DataFrame:
         return pd.DataFrame(columns, index=self._index.copy(), copy=True)
+
+    def _described(self, columns: dict[str, Any]) -> pd.DataFrame:
+        frame = self._frame(columns)
+        frame.attrs.update(alternative=self.alternative, alpha=self.alpha, method=self.method)
+        frame.attrs.update(statistic=self.statistic, pvalue=self.pvalue, n_dropped=self.n_dropped)
+        return frame
 
     @property
     def alternative(self) -> Alternative:
@@ -153,6 +167,10 @@ class Results(ReadOnly, Generic[AnalysisT]):
         q1, median, q3 = zip(*(quartiles(s, data.scale) for s in data.samples), strict=True)
         sizes = [sample.size for sample in data.samples]
         return pd.DataFrame({"size": sizes, "median": median, "q1": q1, "q3": q3}, self._groups)
+
+    def methods_text(self) -> str:
+        """Sentences for a paper's methods section, saying what this fit really did."""
+        return methods_text(self._analysis)
 
     def plot_groups(self, ax: "Axes | None" = None) -> "Figure":
         """The observations by group, marked with adjusted p-values or letters."""

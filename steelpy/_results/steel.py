@@ -55,8 +55,6 @@ class SimultaneousBounds:
 class _PairResults(Results[SteelAnalysis]):
     """What both models' results share: statistics, shifts and bounds for pairs of groups."""
 
-    _analysis_class = SteelAnalysis
-
     @property
     def mannwhitney(self) -> pd.Series:
         """W: the pairs in which the treatment (or group2) is larger, ties counting half."""
@@ -171,19 +169,25 @@ class _PairResults(Results[SteelAnalysis]):
                 )
         return self._frame(effects.columns)
 
-    def summary(self, *, rule: str = "conservative", rounding: float = 0.0) -> Summary:
-        """A report that prints as text, and also renders as HTML, LaTeX and CSV.
+    def summary(
+        self,
+        *,
+        rule: str = "conservative",
+        rounding: float = 0.0,
+        alpha: float | None = None,
+        title: str | None = None,
+    ) -> Summary:
+        """A report that prints as text, and saves as Word, Markdown, HTML, LaTeX or CSV.
 
-        `rule` and `rounding` are for its bounds, as in `simultaneous_bounds`.
+        `rule` and `rounding` are for its bounds, as in `simultaneous_bounds`. `alpha` sets the
+        level of its verdicts and bounds, and None is as fitted.
         """
-        return contents.summary(self._analysis, rule, rounding)
+        return contents.summary(self._analysis.at_alpha(alpha), rule, rounding, title)
 
     def summary_frame(self, *, rule: str = "conservative", rounding: float = 0.0) -> pd.DataFrame:
         """The report's table of comparisons, unrounded. Its ``attrs`` hold the header."""
         columns, bounds = contents.comparison_columns(self._analysis, rule, rounding)
-        frame = self._frame(columns)
-        frame.attrs.update(alternative=self.alternative, alpha=self.alpha, method=self.method)
-        frame.attrs.update(statistic=self.statistic, pvalue=self.pvalue, n_dropped=self.n_dropped)
+        frame = self._described(columns)
         if bounds is not None:
             frame.attrs.update(coverage=bounds.coverage, bounds_method=bounds.method)
             for note in notes.switched_null(self._analysis, bounds):

@@ -5,7 +5,7 @@ only counts of hits are kept. So the result does not depend on the number of thr
 does not grow with the resamples, and every question put to one null sees the same splits.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -111,6 +111,16 @@ class SimulatedNull:
         return centred / np.where(untied > 0, doubled_tau, np.inf)
 
     def _estimate(self, count: Callable[[Array], IntArray | list[int]], n: int) -> FloatArray:
+        """`count` gives a chunk's hits for `n` questions, from its scores."""
+
+        def hits(deals: Iterator[walk.Deal], width: int) -> IntArray | list[int]:
+            return count(self._scores(walk.pair_scores(self.design, deals, width)))
+
+        return self.share_of_splits(hits, n)
+
+    def share_of_splits(
+        self, count: Callable[[Iterator[walk.Deal], int], IntArray | list[int]], n: int
+    ) -> FloatArray:
         """(1 + hits) / (1 + resamples), where `count` gives a chunk's hits for `n` questions."""
         design, width = self.design, self._chunk_width()
         hits = np.zeros(n, dtype=np.int64)
@@ -122,8 +132,8 @@ class SimulatedNull:
             def simulate(start: int) -> None:
                 size = min(width, self.n_resamples - start)
                 rng = np.random.Generator(np.random.SFC64([self.seed, start]))
-                splits = walk.draw_splits(design, rng, size, lambda n: job.advance(n * size))
-                found = count(self._scores(splits))
+                deals = walk.deal_blocks(design, rng, size, lambda n: job.advance(n * size))
+                found = count(deals, size)
                 with job.lock:
                     hits[:] += found
 

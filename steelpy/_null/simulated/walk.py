@@ -7,7 +7,7 @@ comparison with one random integer. Scores are linear in the room, so they too a
 sums and differenced at the end; unsigned overflow on the way cancels.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,26 +43,27 @@ def largest_walked_block(design: Design) -> int:
     return 400 // room_type(design).itemsize
 
 
-def draw_splits(
+class Deal(NamedTuple):
+    """One block dealt: what it took from the room, and the room after. Both are reused."""
+
+    length: int
+    taken: Array
+    room: Array
+
+
+def deal_blocks(
     design: Design, rng: np.random.Generator, width: int, report: Callable[[int], None]
-) -> Splits:
+) -> Iterator[Deal]:
     """`width` random splits. `report` is told now and then how many more values are dealt."""
-    family, narrow, wide = design.family, room_type(design), score_type(design)
+    narrow, longest = room_type(design), largest_walked_block(design)
     sums = np.cumsum(design.sizes[:0:-1])[::-1].astype(narrow)
     room = np.repeat(sums[:, None], width, axis=1)
-    rows = [family.n_groups - 1 - a for a in range(family.n_leading)]
-    # Untied values add to W and blocks to 2 W; keeping them apart saves a pass for each value.
-    singles = [np.zeros((n, width), dtype=wide) for n in rows]
-    doubled = [np.zeros((n, width), dtype=wide) for n in rows]
-    tie_terms = _empty_tie_terms(design, width)
-    longest = largest_walked_block(design)
     draws = uniform_rows(rng, _bounds(design, longest), width, narrow)
 
     left = reported = design.total
     for length in map(int, design.blocks):
         if length == 1 and left > 1:
-            taken = _deal_one(next(draws), room)
-            _credit(singles, length, taken, room)
+            yield Deal(1, _deal_one(next(draws), room), room)
         else:
             before = room.copy()
             if length == left:
@@ -72,16 +73,30 @@ def draw_splits(
             else:
                 for _ in range(length):
                     _deal_one(next(draws), room)
-            taken = before - room
-            _credit(doubled, length, taken.astype(wide), np.add(before, room, dtype=wide))
-            if tie_terms is not None and length > 1:
-                counts = _by_group(length, taken).astype(tie_terms.dtype)
-                shared = counts[family.first] + counts[family.second]
-                tie_terms += shared * (shared * shared - 1)
+            yield Deal(length, before - room, room)
         left -= length
         if reported - left >= _REPORT_EVERY or not left:
             report(reported - left)
             reported = left
+
+
+def pair_scores(design: Design, deals: Iterable[Deal], width: int) -> Splits:
+    family, wide = design.family, score_type(design)
+    rows = [family.n_groups - 1 - a for a in range(family.n_leading)]
+    # Untied values add to W and blocks to 2 W; keeping them apart saves a pass for each value.
+    singles = [np.zeros((n, width), dtype=wide) for n in rows]
+    doubled = [np.zeros((n, width), dtype=wide) for n in rows]
+    tie_terms = _empty_tie_terms(design, width)
+    for length, taken, room in deals:
+        if length == 1:
+            _credit(singles, length, taken, room)
+            continue
+        wide_taken = taken.astype(wide)
+        _credit(doubled, length, wide_taken, wide_taken + room + room)
+        if tie_terms is not None:
+            counts = _by_group(length, taken).astype(tie_terms.dtype)
+            shared = counts[family.first] + counts[family.second]
+            tie_terms += shared * (shared * shared - 1)
 
     for total, single in zip(doubled, singles, strict=True):
         total += single + single
@@ -116,7 +131,14 @@ def _deal_many(rng: np.random.Generator, room: Array, left: int, length: int) ->
 
 
 def _credit(scores: list[Array], length: int, taken: Array, weights: Array) -> None:
-    """Each observation dealt to a leading group scores the room of every group after it."""
+    """Each observation dealt to a leading group scores the room of every group after it.
+
+    Say groups 0, 1 and 2 can still take 2, 3 and 1, so the room is [4, 1], and the next value
+    goes to group 1. Then `taken` is [1, 0] and the room after, the `weights`, [3, 1]. Group 0 got
+    1 - 1 = 0 values and scores nothing. Group 1 got 1 - 0 = 1, and scores weights[1:] = [1]: the
+    one observation still to come in group 2, which will be larger. For a tied block the weights
+    are the room before plus the room after, which counts a larger value twice and an equal once.
+    """
     for a, score in enumerate(scores):
         count = (taken[a - 1] if a else taken.dtype.type(length)) - taken[a]
         score += count * weights[a:]

@@ -1,0 +1,189 @@
+"""Step-down tests for a monotone dose response: Jonckheere's, and Shirley's in Williams' form.
+
+Step i tests the control and doses 1 to i alone. A dose's p-value is the largest of its own step's
+and those above it, which holds the familywise level if the response is monotone.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtr
+
+from .._null.asymptotic.williams import williams_tail
+from .._null.design import Design
+from .._null.exact import check_observations, without_noise
+from .._null.exact.budget import within_memory
+from .._null.exact.jonckheere import concordance_tail
+from .._null.running import Job
+from .._null.simulated import simulation_time
+from .._null.simulated.trend import doubled_jonckheere, largest_rises
+from .._null.simulated.walk import Deal
+from .._ranks.family import Family
+from .._ranks.trend import Step, n_ordered_pairs
+from .._typing import BoolArray, FloatArray, IntArray
+from .nulls import Method
+from .options import Options
+from .procedure import PValues
+
+TESTS = ("jonckheere", "shirley")
+# Two mean ranks this close, relative to the number of ranks, are one number rounded two ways.
+_ROUNDING = 1e-13
+
+
+@dataclass(frozen=True, eq=False)
+class TrendProcedure:
+    """`steps` are for the doses, lowest first."""
+
+    steps: Sequence[Step]
+    test: str
+
+    @property
+    def sizes(self) -> tuple[int, ...]:
+        return self.steps[-1].sizes
+
+    @property
+    def ties(self) -> IntArray:
+        return _design(self.steps[-1]).blocks
+
+    @property
+    def best_case(self) -> "SeparatedTrend":
+        return SeparatedTrend(self.sizes, self.test)
+
+    def has_exact(self) -> bool:
+        return self.test == "jonckheere"
+
+    def n_tails(self, options: Options) -> int:
+        return 1 + options.two_sided
+
+    def direction(self, options: Options) -> int:
+        """1 for a rise and -1 for a fall. Two-sided takes the top step's."""
+        if not options.two_sided:
+            return -1 if options.alternative == "less" else 1
+        top = self.steps[-1]
+        lead = top.largest_rise - top.negated().largest_rise if self.test == "shirley" else 0
+        if abs(lead) < _ROUNDING * sum(self.sizes):
+            # The lower steps break a tie, so that y and -y give the same p-values.
+            lead = next((step.concordance for step in self.steps[::-1] if step.concordance), 0)
+        return -1 if lead < 0 else 1
+
+    def z(self, options: Options) -> FloatArray:
+        scores = [self._score(step) for step in self._rising(options)]
+        return self.direction(options) * np.array(scores) + 0.0
+
+    def pvalues(self, method: Method, wanted: BoolArray | None = None) -> PValues:
+        options = method.options
+        if method.name == "exact" and not self.has_exact():
+            raise ValueError(
+                'Shirley\'s test has no exact method here. Use method="simulated", or '
+                'test="jonckheere", which has one.'
+            )
+        lowest = 0 if wanted is None else int(wanted.argmax())
+        steps, alone = self._rising(options), np.full(len(self.steps), np.nan)
+        shows_progress = options.progress and method.name != "asymptotic"
+        with Job("Trend", len(steps) - lowest, shows_progress) as job:
+            # The dearest first: if the budget will not do, little is wasted finding out.
+            for i in reversed(range(lowest, len(steps))):
+                alone[i] = min(self.n_tails(options) * self._tail(steps[i], method, job), 1.0)
+                job.advance(1)
+        adjusted = np.maximum.accumulate(alone[::-1])[::-1]
+        return PValues(adjusted, float(alone[-1]), method.n_resamples, alone)
+
+    def simulation_time(self, options: Options) -> float:
+        return sum(simulation_time(_design(step), options.n_resamples) for step in self.steps)
+
+    def _rising(self, options: Options) -> Sequence[Step]:
+        return self.steps if self.direction(options) > 0 else [s.negated() for s in self.steps]
+
+    def _score(self, step: Step) -> float:
+        return step.shirley() if self.test == "shirley" else step.jonckheere()
+
+    def _tail(self, step: Step, method: Method, job: Job) -> float:
+        if not step.can_vary:
+            return 1.0
+        if method.name == "asymptotic":
+            return self._normal_tail(step, method.options)
+        if method.name == "exact":
+            return _exact_tail(step, method, job)
+        return self._simulated_tail(step, method)
+
+    def _normal_tail(self, step: Step, options: Options) -> float:
+        if self.test == "shirley":
+            return williams_tail(step.sizes, step.shirley())
+        correction = (0.5 if step.ties is None else 0.25) * options.use_continuity
+        return float(ndtr(-step.jonckheere(correction)))
+
+    def _simulated_tail(self, step: Step, method: Method) -> float:
+        design = _design(step)
+
+        def hits(deals: Iterator[Deal], width: int) -> list[int]:
+            if self.test == "shirley":
+                least = step.largest_rise - _ROUNDING * design.total
+                return [int(np.count_nonzero(largest_rises(design, deals, width) >= least))]
+            doubled = doubled_jonckheere(design, deals, width)
+            observed = doubled.dtype.type(step.concordance + n_ordered_pairs(step.sizes))
+            return [int(np.count_nonzero(doubled >= observed))]
+
+        return float(method.simulated(design, quiet=True).share_of_splits(hits, 1)[0])
+
+
+def _exact_tail(step: Step, method: Method, job: Job) -> float:
+    check_observations(sum(step.sizes))
+    with within_memory():
+        return without_noise(concordance_tail(_design(step), step.concordance, method.budget, job))
+
+
+def _design(step: Step) -> Design:
+    return Design(step.sizes, Family(len(step.sizes)), False, step.ties)
+
+
+@dataclass(frozen=True)
+class SeparatedTrend:
+    """The best case: no ties, and each dose wholly beyond the one before."""
+
+    sizes: tuple[int, ...]
+    test: str
+
+    @cached_property
+    def _procedure(self) -> TrendProcedure:
+        tops = range(2, len(self.sizes) + 1)
+        return TrendProcedure([Step.separated(self.sizes[:top]) for top in tops], self.test)
+
+    def pvalues(self, method: Method, wanted: BoolArray | None = None) -> PValues:
+        options = method.options
+        if not options.two_sided:
+            options = replace(options, alternative="greater")
+        if method.name != "exact":
+            return self._procedure.pvalues(Method(method.name, options), wanted)
+        alone = np.minimum(self.n_tails(options) * self._chances(), 1.0)
+        return PValues(np.maximum.accumulate(alone[::-1])[::-1], float(alone[-1]))
+
+    def ceiling(self, options: Options, is_asymptotic: bool) -> float:
+        if is_asymptotic:
+            return float(self.pvalues(Method("asymptotic", options)).adjusted[0])
+        return self.n_tails(options) * float(self._chances().max())
+
+    def _chances(self) -> FloatArray:
+        """Of each step's largest statistic. To Shirley's, the middle doses' order is nothing."""
+        chances = []
+        for top in range(1, len(self.sizes)):
+            middle = self.sizes[1:top] if self.test == "jonckheere" else [sum(self.sizes[1:top])]
+            parts = [self.sizes[0], *middle, self.sizes[top]]
+            if sum(parts) <= 1000:
+                ways = math.factorial(sum(parts)) // math.prod(map(math.factorial, parts))
+                chances.append(without_noise(1 / ways))
+            else:
+                logs = sum(math.lgamma(n + 1) for n in parts) - math.lgamma(sum(parts) + 1)
+                chances.append(math.exp(logs))
+        return np.array(chances)
+
+    def resized(self, size: int) -> "SeparatedTrend":
+        return replace(self, sizes=(size,) * len(self.sizes))
+
+    def simulation_time(self, options: Options) -> float:
+        return self._procedure.simulation_time(options)
+
+    def n_tails(self, options: Options) -> int:
+        return self._procedure.n_tails(options)

@@ -1,0 +1,149 @@
+"""The exact tail of Jonckheere's statistic, as a concordance: 2 J less its mean.
+
+Without ties, J is a sum of independent Mann-Whitney statistics, each group against those before
+it, and its generating function is a product of Gaussian binomials.
+
+With ties, cut the blocks in two near the middle. Given how many of each group fall below the cut,
+the pairs within the lower half, those within the upper half and those across are independent, and
+the last are known. Each half is a short walk that keeps a whole distribution for each such count.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._ranks.trend import n_ordered_pairs
+from ..._typing import FloatArray, IntArray
+from ..design import Design
+from ..running import Job
+from .budget import NODE_WORK, Budget
+from .dealer import Dealer
+from .states import LAYER_SHARE, pack
+
+_CELLS_AT_ONCE = 1 << 20
+# In the budget's unit: adding two Python integers, and moving one chance.
+_WORK_PER_INTEGER, _WORK_PER_CHANCE = 3.0, 0.4
+_KEY_BITS = 62
+
+
+def concordance_tail(design: Design, least: int, budget: Budget, job: Job) -> float:
+    """The chance of a concordance of at least `least`."""
+    if design.ties is None:
+        return _without_ties(design.sizes, least, budget)
+    return _with_ties(design.sizes, design.ties.tolist(), least, budget, job)
+
+
+def _without_ties(sizes: Sequence[int], least: int, budget: Budget) -> float:
+    # J is symmetric, so count the splits with at most so many pairs out of order.
+    n_pairs, total = n_ordered_pairs(sizes), sum(sizes)
+    most = (n_pairs - least) // 2
+    is_complement = 2 * most > n_pairs
+    most = n_pairs - most - 1 if is_complement else most
+    first, *others = sorted(sizes, reverse=True)
+    digits = sum(others) * math.log2(total) / 30
+    work = sum(others) * (NODE_WORK / 20 + _WORK_PER_INTEGER * (most + 1) * (1 + digits / 30))
+    budget.forecast(work)
+    budget.hold((most + 1) * (4 + digits / 2), LAYER_SHARE)
+    budget.spend(work)
+
+    ways, n_splits, seen = np.zeros(most + 1, dtype=object), 1, first
+    ways[:1] = 1
+    for n in others:
+        for i in range(1, n + 1):  # times (1 - q**(seen + i)) / (1 - q**i)
+            ways[seen + i :] -= ways[: max(most + 1 - seen - i, 0)].copy()
+            padded = np.concatenate((ways, np.zeros(-len(ways) % i, dtype=object)))
+            ways = padded.reshape(-1, i).cumsum(axis=0).ravel()[: most + 1]
+        seen += n
+        n_splits *= math.comb(seen, n)
+    count = sum(ways.tolist())
+    return (n_splits - count if is_complement else count) / n_splits
+
+
+class _Half(NamedTuple):
+    """For each count of the groups' observations left, the chances of -reach, ..., reach."""
+
+    left: IntArray
+    chances: FloatArray
+
+    @property
+    def reach(self) -> int:
+        return self.chances.shape[1] // 2
+
+
+def _with_ties(
+    sizes: Sequence[int], blocks: list[int], least: int, budget: Budget, job: Job
+) -> float:
+    widths = [n.bit_length() for n in sizes]
+    budget.forecast(NODE_WORK * len(blocks) if sum(widths) <= _KEY_BITS else math.inf)
+    costs = [_forecast(sizes, order) for order in (blocks, blocks[::-1])]
+    work = costs[0][0] + costs[1][0][::-1]
+    cut = int(work.argmin())
+    budget.forecast(float(work[cut]))
+    budget.hold(float(max(costs[0][1][cut], costs[1][1][len(blocks) - cut])) * 2, LAYER_SHARE)
+    budget.spend(float(work[cut]))
+    lower, upper = _walk(sizes, blocks[:cut], job), _walk(sizes, blocks[cut:][::-1], job)
+
+    # What one half leaves is what the other takes, so their sorted counts run opposite ways.
+    above = lower.left
+    across = _concordance(np.array(sizes, dtype=np.int64)[:, None] - above, above)
+    # The upper half was walked downwards, which negates its concordance.
+    at_most = np.cumsum(upper.chances[::-1], axis=1)
+    at_most = np.hstack((np.zeros((len(across), 1)), at_most / np.maximum(at_most[:, -1:], 1e-308)))
+    slack = (across - least)[:, None] + np.arange(-lower.reach, lower.reach + 1)
+    columns = np.clip(slack + upper.reach + 1, 0, at_most.shape[1] - 1)
+    return float((lower.chances * np.take_along_axis(at_most, columns, axis=1)).sum())
+
+
+def _concordance(below: IntArray, above: IntArray) -> IntArray:
+    """Of the pairs between two sets, given each one's counts by group in columns."""
+    up_to = np.cumsum(below, axis=0)
+    return (above * (2 * up_to - below - up_to[-1])).sum(axis=0)
+
+
+def _reaches(sizes: Sequence[int], blocks: Sequence[int]) -> IntArray:
+    """The largest concordance after each block: its pairs differ in both group and value."""
+    lengths = np.array([0, *blocks], dtype=np.int64)
+    seen = np.cumsum(lengths)
+    across_blocks = (seen**2 - np.cumsum(lengths**2)) // 2
+    across_groups = seen**2 * (len(sizes) - 1) // (2 * len(sizes))
+    return np.minimum(np.minimum(across_blocks, across_groups), n_ordered_pairs(sizes))
+
+
+def _forecast(sizes: Sequence[int], blocks: list[int]) -> tuple[FloatArray, FloatArray]:
+    """The work up to each block's end, and the chances held there."""
+    n_counts = np.ones(1)  # of the ways to share 0, 1, 2, ... observations among the groups
+    for n in sizes:
+        sums = np.cumsum(np.concatenate((n_counts, np.zeros(n))))
+        n_counts = sums - np.concatenate((np.zeros(n + 1), sums[: len(sums) - n - 1]))
+        n_counts = np.maximum(np.minimum(n_counts, n_counts[::-1]), 1)
+    seen = np.cumsum([0, *blocks])
+    n_states, lengths = n_counts[seen], 2.0 * _reaches(sizes, blocks) + 1
+    fewer, more = np.sort([n_states[:-1], n_states[1:]], axis=0)
+    n_moves = np.clip(fewer * n_counts[blocks], more, fewer * more)
+    work = NODE_WORK + n_moves * (2 * len(sizes) + _WORK_PER_CHANCE * lengths[:-1])
+    held = n_states * (lengths + len(sizes))
+    return np.cumsum([0.0, *work]) + held, np.maximum.accumulate(held)
+
+
+def _walk(sizes: Sequence[int], blocks: list[int], job: Job) -> _Half:
+    widths, whole = [n.bit_length() for n in sizes], np.array(sizes, dtype=np.int64)[:, None]
+    half, seen = _Half(whole, np.ones((1, 1))), 0
+    for length, reach in zip(blocks, _reaches(sizes, blocks)[1:].tolist(), strict=True):
+        seen += length
+        dealer = Dealer(sum(sizes), max(1, _CELLS_AT_ONCE // (half.chances.shape[1] + len(sizes))))
+        counts = np.hstack([left for _, left, _, _ in dealer.deal(whole, seen)])
+        counts = counts[:, np.argsort(pack(counts, widths))]
+        keys, span = pack(counts, widths), 2 * reach + 1
+        # Scores that cannot occur have no chance, but need somewhere to land.
+        margin = half.reach + min(seen * length, reach + half.reach)
+        chances = np.zeros(len(keys) * span + 2 * margin)
+        for parents, left, dealt, chance in dealer.deal(half.left, length):
+            job.advance()
+            gains = _concordance(whole - left - dealt, dealt)
+            starts = np.searchsorted(keys, pack(left, widths)) * span + gains + reach - half.reach
+            cells = (starts + margin)[:, None] + np.arange(half.chances.shape[1])
+            np.add.at(chances, cells.ravel(), (half.chances[parents] * chance[:, None]).ravel())
+        half = _Half(counts, chances[margin : margin + len(keys) * span].reshape(len(keys), span))
+    return half
