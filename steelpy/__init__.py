@@ -4,7 +4,8 @@ from . import datasets
 from ._errors import ExactTooCostlyError, SteelWarning
 from ._model import Steel, SteelDwass
 from ._planning import critical_values, power, sample_size
-from ._results import SteelDwassResults, SteelResults, TrendResults
+from ._results import SteelDwassResults, SteelResults, StudyResults, TrendResults
+from ._study import SteelStudy
 from ._version import __version__ as __version__
 
 __all__ = [
@@ -13,7 +14,9 @@ __all__ = [
     "SteelDwass",
     "SteelDwassResults",
     "SteelResults",
+    "SteelStudy",
     "SteelWarning",
+    "StudyResults",
     "TrendResults",
     "critical_values",
     "datasets",

@@ -7,7 +7,7 @@ import pandas as pd
 from ._ranks.family import Family
 
 
-def label_index(labels: Iterable[Hashable], name: str | None) -> pd.Index:
+def label_index(labels: Iterable[Hashable], name: Hashable) -> pd.Index:
     """An index in which each label keeps its type, even beside others."""
     labels = list(labels)
     is_mixed = len(set(map(type, labels))) > 1
@@ -20,3 +20,9 @@ def comparison_index(labels: Iterable[Hashable], family: Family, name: str) -> p
         return label_index(list(labels)[1:], name)
     level = label_index(labels, None)
     return pd.MultiIndex([level, level], [family.first, family.second], names=["group1", "group2"])
+
+
+def nested_index(levels: list[pd.Index]) -> pd.MultiIndex:
+    """With labels in their order of appearance, so that pandas finds the rows sorted."""
+    codes, labels = zip(*(level.factorize() for level in levels), strict=True)
+    return pd.MultiIndex(labels, codes, names=[level.name for level in levels])

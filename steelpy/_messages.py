@@ -10,11 +10,14 @@ from typing import Any
 
 def listing(values: Iterable[Any], most: int = 6) -> str:
     values = list(values)
-    shown = ", ".join(_clipped(repr(value)) for value in values[:most])
+    shown = ", ".join(_shown(value) for value in values[:most])
     return shown if len(values) <= most else f"{shown} and {len(values) - most:,} more"
 
 
-def _clipped(text: str) -> str:
+def _shown(value: Any) -> str:
+    if type(value) is tuple and 1 < len(value) <= 4:  # each label of a pair must stay readable
+        return f"({', '.join(map(_shown, value))})"
+    text = repr(value)
     return text if len(text) <= 60 else text[:57] + "..."
 
 

@@ -21,6 +21,7 @@ EXAMPLES = {
     "dose_thresholds.py": "NOEC 3, LOEC 6",
     "planning.py": "at least one",
     "small_groups.py": "NOEC 3, LOEC 6 (alpha = 0.05); not monotone at 12",
+    "whole_study.py": "sex = M",
     "unequal_spreads.py": "relative effects",
 }
 
@@ -44,7 +45,7 @@ def test_pages(page, tmp_path, monkeypatch, capsys):
         assert (page.parent / target).exists()
 
 
-@pytest.mark.parametrize("module", ["_model", "_planning.rank_sums", "_planning.studies"])
+@pytest.mark.parametrize("module", ["_model", "_study", "_planning.rank_sums", "_planning.studies"])
 def test_docstrings(module):
     outcome = doctest.testmod(
         importlib.import_module(f"steelpy.{module}"), optionflags=doctest.NORMALIZE_WHITESPACE
@@ -55,6 +56,7 @@ def test_docstrings(module):
 
 def test_the_api_page_names_everything_public():
     page = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
-    classes = (steelpy.Steel, steelpy.SteelResults, steelpy.SteelDwassResults)
+    classes = [getattr(steelpy, name) for name in steelpy.__all__ if name[0].isupper()]
+    classes = [cls for cls in classes if not issubclass(cls, Exception)]
     members = [name for cls in classes for name in dir(cls) if not name.startswith("_")]
     assert [name for name in (*steelpy.__all__, *members) if name not in page] == []

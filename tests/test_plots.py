@@ -3,9 +3,9 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from matplotlib import pyplot
+from matplotlib import font_manager, pyplot
 
-from steelpy import Steel, SteelDwass
+from steelpy import Steel, SteelDwass, SteelStudy
 
 PLOTS = ["plot_simultaneous", "plot_groups", "plot_null"]
 
@@ -71,3 +71,73 @@ def test_without_matplotlib(plot, iq_model, monkeypatch):
         patch.setitem(sys.modules, "matplotlib", None)
         with pytest.raises(ImportError, match="pip install matplotlib"):
             getattr(iq_model.fit(), plot)()
+
+
+def labelled(n_groups, stem="Test article with adjuvant, {} mg/kg/day"):
+    rng = np.random.default_rng(0)
+    labels = ["Vehicle control (0.5% methylcellulose)", *map(stem.format, range(1, n_groups))]
+    return {label: rng.normal(0.4 * i, size=12).round(1) for i, label in enumerate(labels)}
+
+
+def assert_legible(figure):
+    """No two texts overlap, and none leaves the figure."""
+    figure.canvas.draw()
+    ax, boxes = figure.axes[0], []
+    low, high = sorted(ax.get_xlim())
+    across = [tick for tick in ax.get_xticklabels() if low <= tick.get_position()[0] <= high]
+    low, high = sorted(ax.get_ylim())
+    down = [tick for tick in ax.get_yticklabels() if low <= tick.get_position()[1] <= high]
+    for text in (*across, *down, *ax.texts, ax.title, ax.xaxis.label, ax.yaxis.label):
+        if text.get_text():
+            box = text.get_window_extent()
+            assert not [other for other in boxes if box.overlaps(other)], text
+            assert all(figure.bbox.padded(1).contains(*corner) for corner in box.corners()), text
+            boxes.append(box)
+
+
+@pytest.mark.filterwarnings("ignore::steelpy.SteelWarning")
+@pytest.mark.parametrize("n_groups", [3, 12])
+@pytest.mark.parametrize("stem", ["{}", "Test article with adjuvant, {} mg/kg/day"])
+@pytest.mark.parametrize("model", [Steel, SteelDwass])
+def test_no_two_labels_overlap(model, stem, n_groups):
+    samples = labelled(n_groups, stem)
+    results = model.from_samples(samples).fit()
+    assert_legible(results.plot_simultaneous())
+    for marks in (None, "stars", "brackets"):
+        assert_legible(figure := results.plot_groups(marks=marks))
+    ticks = [tick.get_text().replace("\n", " ") for tick in figure.axes[0].get_xticklabels()]
+    assert ticks == [f"{label} n = 12" for label in samples]
+    assert_legible(results.plot_groups(pyplot.subplots(layout="constrained")[1]))
+    long = pd.DataFrame(samples).melt()
+    table = pd.DataFrame(
+        {f"Alanine aminotransferase, day {i} (U/L)": long["value"] for i in range(5)}
+    )
+    assert_legible(SteelStudy(table, long["variable"], long["variable"][0]).fit().plot())
+
+
+def test_marks_say_what_the_table_says():
+    samples = [range(20), range(1, 21), range(7, 27), range(40, 60)]
+    results = Steel.from_samples(samples).fit()
+    figure = results.plot_groups()
+    assert texts(figure)[-1] == "<0.001"
+    assert all(words in figure.axes[0].get_title() for words in ("Steel's test", "medians"))
+    assert 0.001 < results.pvalues[2] < 0.01
+    assert texts(results.plot_groups(marks="stars")) == ["control", "ns", "**", "***"]
+    pairs = SteelDwass.from_samples(samples).fit()
+    lines = pairs.plot_groups(marks="stars").axes[0].lines[4:]
+    joined = sorted(tuple(np.round(line.get_xdata()).astype(int)) for line in lines)
+    assert joined == pairs.reject[pairs.reject].index.tolist()
+    with pytest.raises(ValueError, match="Letters need"):
+        results.plot_groups(marks="letters")
+
+
+@pytest.mark.filterwarnings("error:Glyph")
+def test_japanese_labels_use_an_installed_font():
+    labels = ["\u5bfe\u7167\u7fa4", "\u9ad8\u7528\u91cf"]
+    if not any("CJK" in path for path in font_manager.findSystemFonts()):
+        pytest.skip("needs a CJK font")
+    data = pd.DataFrame({"\u4f53\u91cd": range(20), "\u7fa4": labels * 10})
+    results = Steel(data.iloc[:, 0], data.iloc[:, 1], labels[0]).fit()
+    study = SteelStudy(data, "\u7fa4", labels[0]).fit()
+    for figure in (results.plot_groups(), results.plot_simultaneous(), study.plot()):
+        assert_legible(figure)

@@ -93,6 +93,8 @@ def test_pickling_keeps_even_what_is_not_yet_computed(model, offset, iq):
     restored = pickle.loads(pickle.dumps(results))
     assert restored.summary() == results.summary()
     assert restored.pvalues_unadjusted.equals(results.pvalues_unadjusted)
+    assert results.model is built
+    assert (type(restored.model), restored.model.fit().pvalue) == (model, built.fit().pvalue)
     assert pickle.loads(pickle.dumps(built)).fit().pvalue == built.fit().pvalue
 
 

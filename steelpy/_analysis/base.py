@@ -147,10 +147,10 @@ class Analysis(ABC):
         n_tails = self.procedure.n_tails(self.options)
         return unsettled(self.headline, self.at_level(alpha).alpha, n_tails)
 
-    def glance(self) -> CrossCheck | None:
+    def glance(self, alpha: float | None = None) -> CrossCheck | None:
         if self.method != "asymptotic":
             return None
-        return glance(self.procedure, self.options, self.rejected())
+        return glance(self.procedure, self.at_level(alpha), self.rejected(alpha))
 
     def cross_check(self, alpha: float | None = None) -> CrossCheck | None:
         if self.method != "asymptotic":

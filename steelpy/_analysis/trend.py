@@ -16,9 +16,14 @@ from .._typing import BoolArray, FloatArray
 from .base import Analysis
 
 
-def check_trend(test: str, options: Options, n_groups: int) -> None:
+def check_trend(test: str, options: Options, methods: list[str], n_groups: int) -> None:
     check_choice("test", test, TESTS)
     check_limit("groups in a trend test", n_groups, _limits.GROUPS_FOR_TREND, "Pool some doses.")
+    if test == "shirley" and "exact" in methods:
+        raise ValueError(
+            'Shirley\'s test has no exact method here. Use method="simulated", or '
+            'test="jonckheere", which has one.'
+        )
     if test == "shirley" and options.use_continuity:
         raise ValueError(
             "Shirley's statistic has no continuity correction. Leave use_continuity=False, and "

@@ -73,7 +73,7 @@ def _from_polars(series: Any) -> Any:
     return series.to_numpy()
 
 
-def check_aligned(columns: Mapping[str, Any]) -> None:
+def check_aligned(columns: Mapping[Any, Any]) -> None:
     """Rows are paired by position, so refuse columns whose indexes say otherwise."""
     indexed = [(name, c.index) for name, c in columns.items() if isinstance(c, pd.Series)]
     for name, index in indexed[1:]:
@@ -85,7 +85,7 @@ def check_aligned(columns: Mapping[str, Any]) -> None:
             )
 
 
-def check_lengths(columns: Mapping[str, pd.Series]) -> None:
+def check_lengths(columns: Mapping[Any, pd.Series]) -> None:
     if len({len(column) for column in columns.values()}) > 1:
         lengths = ", ".join(f"{name!r} has {len(c):,}" for name, c in columns.items())
         raise ValueError(f"The columns must have the same length, one entry per row: {lengths}.")

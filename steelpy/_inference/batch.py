@@ -20,6 +20,7 @@ from .._typing import Array, BoolArray, FloatArray
 from .critical import critical_step
 from .nulls import Method
 from .steel import MAX_CLOSED_TREATMENTS, closed_subsets, oriented_scores
+from .tie_check import MATERIAL_RATIO, suffers
 
 
 class _Scored(NamedTuple):
@@ -29,6 +30,7 @@ class _Scored(NamedTuple):
     groups: list[int]
     tau: FloatArray
     scores: FloatArray
+    not_all_equal: FloatArray
     tie_ratio: FloatArray  # all_differ over not_all_equal, on which the correlations depend
 
 
@@ -109,6 +111,22 @@ class BatchTest:
             rejected[part.rows] &= self._passes(part, cuts).any(axis=0)
         return rejected
 
+    def has_shrunken_variance(self) -> BoolArray:
+        """For each data set, whether ties in other groups make some comparison too liberal."""
+        batch, first, second = self._batch, self._family.first, self._family.second
+        options = self._options
+        if (
+            options.pairwise
+            or options.closed
+            or (self._whole.not_all_equal >= MATERIAL_RATIO).all()
+        ):
+            return np.zeros(len(batch), dtype=bool)
+        na, nb, at_mode = batch.sizes[first], batch.sizes[second], batch.at_mode
+        own = moments.variance(na, nb, list(self._own_factors))
+        share = batch.longest_ties / np.maximum(batch.sizes.sum(axis=0), 1)
+        held = at_mode[first] + at_mode[second]
+        return np.count_nonzero(suffers(self._whole.tau**2, own, held, na + nb, share), axis=0) > 0
+
     @property
     def _steps_down(self) -> bool:
         return self._options.pairwise or not self._batch.has_ties
@@ -137,7 +155,7 @@ class BatchTest:
         is_corrected = options.use_continuity and self._method.name == "asymptotic"
         is_tied = self._own_factors[1, rows] < 1 if is_corrected else None
         scores = oriented_scores(self.centred[rows], tau, options, is_tied)
-        return _Scored(rows, groups, tau, scores, ratio)
+        return _Scored(rows, groups, tau, scores, factors[0], ratio)
 
     def _tails(
         self, part: _Scored, cuts: FloatArray, within: BoolArray | None = None

@@ -24,7 +24,7 @@ class Method:
 
     def __init__(self, name: str, options: Options) -> None:
         self.name, self.options = name, options
-        self.budget = Budget(options.exact_budget, options.exact_memory)
+        self.budget = Budget(options.exact_budget, options.exact_memory, options.shared)
 
     @property
     def n_resamples(self) -> int:
@@ -42,7 +42,9 @@ class Method:
 
     def simulated(self, design: Design, *, quiet: bool = False) -> SimulatedNull:
         options, progress = self.options, self.options.progress and not quiet
-        return SimulatedNull(design, options.n_resamples, options.seed, options.workers, progress)
+        return SimulatedNull(
+            design, options.n_resamples, options.seed, options.workers, progress, options.shared
+        )
 
     def null_for(self, statistics: RankStatistics, *, quiet: bool = False) -> Null:
         return self.null(design_of(statistics, self.options), quiet=quiet)

@@ -1,7 +1,7 @@
 """The choices that define a test, checked once."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, get_args
 
@@ -16,6 +16,7 @@ from .._messages import (
     check_positive,
     is_whole,
 )
+from .._null.shared import Shared
 from .._typing import Alternative, FloatArray
 
 METHODS = ("asymptotic", "simulated", "exact", "auto")
@@ -44,6 +45,7 @@ class Options:
     exact_budget: float = 1.0
     exact_memory: float = 4.0
     may_draw_more: bool = False  # whether "auto" may go past n_resamples
+    shared: Shared | None = field(default=None, compare=False)  # only while a study is at work
 
     def __post_init__(self) -> None:
         check_choice("alternative", self.alternative, get_args(Alternative))

@@ -41,7 +41,7 @@ class Reach(NamedTuple):
 def least_pvalues(
     best: BestCase, method: str, options: Options, *, quickly: bool = False
 ) -> LeastPValues:
-    options = replace(options, progress=False)
+    options = replace(options, progress=False, shared=None)
     if method == "exact" and quickly:
         options = quick_exact(options).options
     if method != "simulated":

@@ -5,10 +5,10 @@ from scipy.special import betainc
 
 from .._data.samples import pool
 from .._ranks.statistics import RankStatistics
-from .._typing import FloatArray
+from .._typing import Array, BoolArray, FloatArray
 
 # At this ratio of variances a nominal 5% comparison is really at 8%.
-_MATERIAL_RATIO = 0.8
+MATERIAL_RATIO = 0.8
 _BY_CHANCE = 0.002
 
 
@@ -20,14 +20,21 @@ def shrunken_variances(statistics: RankStatistics) -> FloatArray:
     """
     family = statistics.family
     ratios = np.full(len(family), np.nan)
-    if statistics.pooled_factors.not_all_equal >= _MATERIAL_RATIO:
+    if statistics.pooled_factors.not_all_equal >= MATERIAL_RATIO:
         return ratios
     pooled = pool(statistics.samples)
     mode, share = pooled.values[pooled.counts.argmax()], pooled.counts.max() / pooled.size
     at_mode = np.array([s.counts[s.values == mode].sum() for s in statistics.samples])
-    held, size = at_mode[family.first] + at_mode[family.second], sum(statistics.pair_sizes)
-    binomial_tail = betainc(np.maximum(size - held, 1e-9), held + 1, 1 - share)
+    held, size = at_mode[family.first] + at_mode[family.second], np.add(*statistics.pair_sizes)
     own, pooled_variance = statistics.own_variance, statistics.pooled_variance
-    suffers = (pooled_variance < _MATERIAL_RATIO * own) & (binomial_tail < _BY_CHANCE / len(family))
-    ratios[suffers] = pooled_variance[suffers] / own[suffers]
+    affected = suffers(pooled_variance, own, held, size, share)
+    ratios[affected] = pooled_variance[affected] / own[affected]
     return ratios
+
+
+def suffers(
+    pooled: FloatArray, own: FloatArray, held: Array, size: FloatArray, share: FloatArray | float
+) -> BoolArray:
+    """For pairs in rows, which have `held` of their `size` at a value with this overall share."""
+    binomial_tail = betainc(np.maximum(size - held, 1e-9), held + 1, 1 - share)
+    return (pooled < MATERIAL_RATIO * own) & (binomial_tail < _BY_CHANCE / len(held))

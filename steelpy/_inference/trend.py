@@ -5,9 +5,9 @@ and those above it, which holds the familywise level if the response is monotone
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.special import ndtr
@@ -18,12 +18,11 @@ from .._null.exact import check_observations, without_noise
 from .._null.exact.budget import within_memory
 from .._null.exact.jonckheere import concordance_tail
 from .._null.running import Job
-from .._null.simulated import simulation_time
+from .._null.simulated import Score, simulation_time
 from .._null.simulated.trend import doubled_jonckheere, largest_rises
-from .._null.simulated.walk import Deal
 from .._ranks.family import Family
 from .._ranks.trend import Step, n_ordered_pairs
-from .._typing import BoolArray, FloatArray, IntArray
+from .._typing import Array, BoolArray, FloatArray, IntArray
 from .nulls import Method
 from .options import Options
 from .procedure import PValues
@@ -75,11 +74,6 @@ class TrendProcedure:
 
     def pvalues(self, method: Method, wanted: BoolArray | None = None) -> PValues:
         options = method.options
-        if method.name == "exact" and not self.has_exact():
-            raise ValueError(
-                'Shirley\'s test has no exact method here. Use method="simulated", or '
-                'test="jonckheere", which has one.'
-            )
         lowest = 0 if wanted is None else int(wanted.argmax())
         steps, alone = self._rising(options), np.full(len(self.steps), np.nan)
         shows_progress = options.progress and method.name != "asymptotic"
@@ -116,23 +110,24 @@ class TrendProcedure:
         return float(ndtr(-step.jonckheere(correction)))
 
     def _simulated_tail(self, step: Step, method: Method) -> float:
-        design = _design(step)
+        score: Score = doubled_jonckheere
+        least: float = step.concordance + n_ordered_pairs(step.sizes)
+        if self.test == "shirley":
+            score, least = largest_rises, step.largest_rise - _ROUNDING * sum(step.sizes)
 
-        def hits(deals: Iterator[Deal], width: int) -> list[int]:
-            if self.test == "shirley":
-                least = step.largest_rise - _ROUNDING * design.total
-                return [int(np.count_nonzero(largest_rises(design, deals, width) >= least))]
-            doubled = doubled_jonckheere(design, deals, width)
-            observed = doubled.dtype.type(step.concordance + n_ordered_pairs(step.sizes))
-            return [int(np.count_nonzero(doubled >= observed))]
+        def count(scores: Array) -> list[int]:
+            return [int(np.count_nonzero(scores >= scores.dtype.type(least)))]
 
-        return float(method.simulated(design, quiet=True).share_of_splits(hits, 1)[0])
+        null = method.simulated(_design(step), quiet=True)
+        return float(null.share_of_splits(self.test, score, count, 1)[0])
 
 
 def _exact_tail(step: Step, method: Method, job: Job) -> float:
-    check_observations(sum(step.sizes))
+    design, budget = _design(step), method.budget
+    check_observations(design.total)
+    solve = partial(concordance_tail, design, step.concordance, budget, job)
     with within_memory():
-        return without_noise(concordance_tail(_design(step), step.concordance, method.budget, job))
+        return without_noise(budget.once(("jonckheere", design.key, step.concordance), solve))
 
 
 def _design(step: Step) -> Design:

@@ -13,7 +13,7 @@ import numpy as np
 
 from .._ranks import moments
 from .._ranks.family import Family
-from .._typing import FloatArray, IntArray
+from .._typing import Array, FloatArray, IntArray
 
 # A cut and a score that agree this closely are one number, reached by two roundings.
 ROUNDING_SLACK = 1e-14
@@ -28,6 +28,12 @@ class Design:
     two_sided: bool
     ties: IntArray | None = None
     pairwise: bool = False
+
+    @cached_property
+    def key(self) -> tuple:
+        """Equal for designs that have the same null distribution."""
+        ties = None if self.ties is None else self.ties.tobytes()
+        return self.sizes, self.family.all_pairs, self.two_sided, ties, self.variance_is_random
 
     @property
     def total(self) -> int:
@@ -65,6 +71,15 @@ class Design:
         reach = np.clip(reach, -2.0 * products, 2.0 * products)
         steps = np.ceil(reach - ROUNDING_SLACK * np.abs(reach)).astype(np.int64)
         return products + np.clip(steps, -products, products + 1)
+
+
+def distinct_rows(matrix: Array) -> tuple[Array, IntArray]:
+    """And which of them each row is. Far quicker than ``np.unique`` along an axis."""
+    numbers: dict[bytes, int] = {}
+    kinds = np.array([numbers.setdefault(row.tobytes(), len(numbers)) for row in matrix])
+    examples = np.empty(len(numbers), dtype=np.int64)
+    examples[kinds] = np.arange(len(kinds))
+    return matrix[examples], kinds
 
 
 class Null(Protocol):

@@ -20,16 +20,16 @@ class Batch:
     ) -> None:
         n_sets = len(values)
         order = np.argsort(values, axis=1)
-        self.ordered = np.take_along_axis(values, order, axis=1)
+        ordered = np.take_along_axis(values, order, axis=1)
         cells = np.zeros(values.shape, dtype=np.int64)
         # NaN sorts last and fails the comparison, so it joins the last block with no weight.
-        np.cumsum(self.ordered[:, 1:] > self.ordered[:, :-1], axis=1, out=cells[:, 1:])
+        np.cumsum(ordered[:, 1:] > ordered[:, :-1], axis=1, out=cells[:, 1:])
         n_blocks = int(cells[:, -1].max()) + 1
         cells += np.arange(n_sets, dtype=np.int64)[:, None] * n_blocks
         cells += _in_order(groups.astype(np.int64) * (n_sets * n_blocks), order)
         weights = None if weights is None else _in_order(weights, order)
-        if np.isnan(self.ordered[:, -1]).any():
-            weights = ~np.isnan(self.ordered) * (1.0 if weights is None else weights)
+        if np.isnan(ordered[:, -1]).any():
+            weights = ~np.isnan(ordered) * (1.0 if weights is None else weights)
         counts = np.bincount(
             cells.ravel(),
             None if weights is None else weights.ravel(),
@@ -39,7 +39,7 @@ class Batch:
         self._counts = counts.reshape(n_groups, n_sets, n_blocks).astype(float, copy=False)
 
     def __len__(self) -> int:
-        return len(self.ordered)
+        return self._counts.shape[1]
 
     @cached_property
     def sizes(self) -> FloatArray:
@@ -50,6 +50,11 @@ class Batch:
     def longest_ties(self) -> FloatArray:
         """How often each data set has its commonest value."""
         return self._counts.sum(axis=0).max(axis=1)
+
+    @property
+    def at_mode(self) -> FloatArray:
+        """How often each group has the commonest value."""
+        return self._counts[:, np.arange(len(self)), self._counts.sum(axis=0).argmax(axis=1)]
 
     @property
     def has_ties(self) -> bool:

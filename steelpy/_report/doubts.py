@@ -24,16 +24,18 @@ class Doubt(NamedTuple):
 
 def on_fitting(analysis: Analysis) -> list[Doubt]:
     """Only what is cheap to find, and plain enough to interrupt for."""
-    doubts = [*out_of_reach(analysis), *_contradicted(analysis, analysis.glance(), None)]
-    doubts += _downturn(analysis, None)
     drew_more = analysis.requested == "auto" and analysis.options.may_draw_more
-    return doubts + _unsettled(analysis, None) if drew_more else doubts
+    doubts = on_reporting(analysis, thorough=False)
+    return [doubt for doubt in doubts if drew_more or doubt.kind != "unsettled"]
 
 
-def on_reporting(analysis: Analysis, alpha: float | None = None) -> list[Doubt]:
+def on_reporting(
+    analysis: Analysis, alpha: float | None = None, *, thorough: bool = True
+) -> list[Doubt]:
+    check = analysis.cross_check(alpha) if thorough else analysis.glance(alpha)
     return [
         *out_of_reach(analysis, alpha),
-        *_contradicted(analysis, analysis.cross_check(alpha), alpha),
+        *_contradicted(analysis, check, alpha),
         *_unsettled(analysis, alpha),
         *_downturn(analysis, alpha),
     ]

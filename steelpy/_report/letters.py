@@ -1,20 +1,25 @@
 """The compact letter display: a small set of cliques that covers the "do not differ" graph."""
 
 import string
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from .._ranks.family import Family
 from .._typing import BoolArray
 
 
-def letters_of(family: Family, differs: BoolArray) -> list[str]:
-    """Each group's letters. No letter can be taken from any group without changing the meaning."""
+def letters_of(family: Family, differs: BoolArray, order: Sequence[int] | None = None) -> list[str]:
+    """Each group's letters. No letter can be taken from any group without changing the meaning.
+
+    The alphabet runs through the groups in `order`, by default their own.
+    """
     alike = [{group} for group in range(family.n_groups)]
     for (a, b), is_different in zip(family.pairs, differs, strict=True):
         if not is_different:
             alike[a].add(b)
             alike[b].add(a)
-    cliques = sorted(map(sorted, _without_needless(list(_cover(alike)))))
+    place = {group: i for i, group in enumerate(order or range(family.n_groups))}
+    cliques = _without_needless(list(_cover(alike)))
+    cliques.sort(key=lambda clique: sorted(place[group] for group in clique))
     alphabet = string.ascii_letters
     names = [
         alphabet[i % len(alphabet)] + str(i // len(alphabet) or "") for i in range(len(cliques))

@@ -14,11 +14,15 @@ def width(text: str) -> int:
 
 def pad(text: str, columns: int, align: str) -> str:
     spaces = " " * (columns - width(text))
+    if align == "c":
+        return spaces[: len(spaces) // 2] + text + spaces[len(spaces) // 2 :]
     return text + spaces if align == "l" else spaces + text
 
 
 def wrap(text: str, columns: int) -> list[str]:
     """Lines of at most `columns`, broken at a space where there is one."""
+    if "\n" in text:
+        return [line for part in text.split("\n") for line in wrap(part, columns)]
     lines = []
     while width(text) > columns:
         end, used = 0, 0

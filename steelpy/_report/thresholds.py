@@ -10,7 +10,9 @@ from .._messages import listing
 from . import doubts
 
 
-def thresholds(analysis: Analysis, alpha: float | None) -> tuple[DoseThresholds, dict[str, str]]:
+def thresholds(
+    analysis: Analysis, alpha: float | None, *, thorough: bool = True
+) -> tuple[DoseThresholds, dict[str, str]]:
     """The thresholds, and the warnings that go with them by kind."""
     level, reach = analysis.at_level(alpha).alpha, analysis.reach(alpha)
     signs = np.where(analysis.z < 0, -1, 1) * analysis.rejected(alpha)
@@ -18,7 +20,7 @@ def thresholds(analysis: Analysis, alpha: float | None) -> tuple[DoseThresholds,
     doses = [analysis.data.labels[position] for position in analysis.doses.required()[1:]]
     rows = analysis.rows_by_dose
     found = dose_thresholds(doses, signs[rows].tolist(), is_beyond[rows].tolist(), level)
-    doubted = doubts.on_reporting(analysis, alpha)
+    doubted = doubts.on_reporting(analysis, alpha, thorough=thorough)
     if found.loec is None:
         doubted += doubts.other_direction(analysis, alpha)
     warnings = {doubt.kind: doubt.full for doubt in doubted}

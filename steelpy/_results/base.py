@@ -12,7 +12,7 @@ from .._errors import warn
 from .._inference.doses import DoseThresholds
 from .._labelled import comparison_index, label_index
 from .._ranks.description import quartiles
-from .._report import plots
+from .._report import figures
 from .._report.methods import methods_text
 from .._report.thresholds import thresholds
 from .._typing import Alternative
@@ -172,9 +172,17 @@ class Results(ReadOnly, Generic[AnalysisT]):
         """Sentences for a paper's methods section, saying what this fit really did."""
         return methods_text(self._analysis)
 
-    def plot_groups(self, ax: "Axes | None" = None) -> "Figure":
-        """The observations by group, marked with adjusted p-values or letters."""
-        return plots.groups(ax, self._analysis, self.group_stats["median"].tolist())
+    def plot_groups(self, ax: "Axes | None" = None, *, marks: str | None = None) -> "Figure":
+        """The observations and median of each group, marked with the verdicts.
+
+        Parameters
+        ----------
+        marks : {"pvalues", "stars", "letters", "brackets"}, optional
+            By default p-values against a control, and letters for all pairs. Brackets join the
+            pairs that differ, and carry their p-values; for all pairs, so do "pvalues", and
+            "stars" puts stars on them.
+        """
+        return figures.groups(ax, self._analysis, marks)
 
 
 class AgainstControl:

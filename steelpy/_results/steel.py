@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from .._analysis.steel import SteelAnalysis
+from .._data.response import Scale
 from .._errors import warn
 from .._inference.null_curve import null_curve
 from .._inference.relative_effects import LEAST_SIZE_FOR_SCORE
-from .._messages import listing
-from .._report import contents, doubts, notes, plots
+from .._messages import check_flag, listing
+from .._ranks.description import quartiles
+from .._report import contents, doubts, figures, notes
 from .._report.letters import letters_of
 from .._report.summary import Summary
 from .._typing import Alternative
@@ -197,13 +199,13 @@ class _PairResults(Results[SteelAnalysis]):
     def plot_simultaneous(self, ax: "Axes | None" = None) -> "Figure":
         """The shifts with their bounds; for an ordinal response, the relative effects."""
         if self._analysis.data.scale.is_ordinal:
-            return plots.relative_effects(ax, self._analysis)
-        return plots.shifts(ax, self._analysis)
+            return figures.relative_effects(ax, self._analysis)
+        return figures.shifts(ax, self._analysis)
 
     def plot_null(self, ax: "Axes | None" = None) -> "Figure":
         """The simulated tail of the overall statistic against its normal approximation."""
         analysis = self._analysis
-        return plots.null(ax, analysis, null_curve(analysis.statistics, analysis.options))
+        return figures.null(ax, analysis, null_curve(analysis.statistics, analysis.options))
 
 
 class SteelResults(_PairResults, AgainstControl):
@@ -227,10 +229,11 @@ class SteelDwassResults(_PairResults):
         matrix[family.first, family.second] = matrix[family.second, family.first] = adjusted
         return pd.DataFrame(matrix, index=groups, columns=groups.copy())
 
-    def letters(self, alpha: float | None = None) -> pd.Series:
+    def letters(self, alpha: float | None = None, *, sort: bool = False) -> pd.Series:
         """Letters such that two groups share one exactly when they do not differ.
 
         They run a to z and then A to Z. Past 52 they are a1, b1, ..., with spaces between.
+        With `sort`, the highest median gets a, and the next new letter follows down the medians.
         It warns where a shared letter, or the lack of one, could mislead.
         """
         if not self._analysis.options.two_sided:
@@ -240,5 +243,9 @@ class SteelDwassResults(_PairResults):
             )
         for doubt in doubts.on_reporting(self._analysis, alpha):
             warn(doubt.full)
-        letters = letters_of(self._analysis.statistics.family, self._analysis.rejected(alpha))
+        analysis, order = self._analysis, None
+        if check_flag("sort", sort):
+            medians = [quartiles(sample, Scale())[1] for sample in analysis.samples]
+            order = sorted(range(len(medians)), key=lambda group: -medians[group])
+        letters = letters_of(analysis.family, analysis.rejected(alpha), order)
         return pd.Series(letters, index=self._groups, name="letters")

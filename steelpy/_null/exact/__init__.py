@@ -1,13 +1,14 @@
 """The randomization distribution, exactly, by recursion over the tie blocks."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from ..._errors import ExactTooCostlyError
 from ..._ranks.family import Family
 from ..._typing import Array, FloatArray
-from ..design import Design
+from ..design import Design, distinct_rows
 from ..running import Job
 from .budget import Budget, within_memory
 from .dealer import MAX_OBSERVATIONS
@@ -46,8 +47,8 @@ class ExactNull:
         check_observations(self.design.total)
 
     def tail(self, cuts: FloatArray) -> FloatArray:
-        rows, questions = np.unique(self._limits(cuts), axis=0, return_inverse=True)
-        return self._solve([self._problem(self.design, row) for row in rows])[questions.ravel()]
+        rows, questions = distinct_rows(self._limits(cuts))
+        return self._solve([self._problem(self.design, row) for row in rows])[questions]
 
     def marginal(self, cuts: FloatArray) -> FloatArray:
         design = self.design
@@ -79,15 +80,19 @@ class ExactNull:
         tails = np.array([problem.obvious_answer() for problem in problems])
         plans, least_work = [], 0.0
         for i in np.isnan(tails).nonzero()[0]:
-            plans.append((plan(problems[i]), i))
+            plans.append(
+                (self.budget.once(("plan", problems[i].key), partial(plan, problems[i])), i)
+            )
             least_work += plans[-1][0].least_work
             self.budget.forecast(least_work)
         with Job("Exact", len(plans), self.progress) as job, within_memory():
             # The dearest first: if the memory will not do, little is wasted finding out.
             for chosen, i in sorted(plans, reverse=True):
-                problem = problems[i]
-                if chosen.by_tables or isinstance(problem, OwnTiesProblem):
-                    tails[i] = tables_tail(problem, self.budget, job)
-                else:
-                    tails[i] = treatments_tail(problem, self.budget, job, self.workers)
+                walk = partial(self._walk, problems[i], chosen.by_tables, job)
+                tails[i] = self.budget.once(problems[i].key, walk)
         return np.array([without_noise(tail) for tail in tails])
+
+    def _walk(self, problem: Problem | OwnTiesProblem, by_tables: bool, job: Job) -> float:
+        if by_tables or isinstance(problem, OwnTiesProblem):
+            return tables_tail(problem, self.budget, job)
+        return treatments_tail(problem, self.budget, job, self.workers)

@@ -4,10 +4,14 @@ Work is counted in states generated, never in seconds, so a call that succeeds o
 """
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
+from typing import TypeVar
 
 from ..._errors import ExactTooCostlyError
+from ..shared import Shared
+
+Answer = TypeVar("Answer")
 
 # About a minute on two cores of the benchmark machine.
 DEFAULT_WORK = 2.4e9
@@ -19,10 +23,29 @@ _BYTES_PER_STATE = 16
 class Budget:
     """Shared by every question of one fit. `scale` is a multiple of the default work."""
 
-    def __init__(self, scale: float, memory_gib: float) -> None:
+    def __init__(self, scale: float, memory_gib: float, shared: Shared | None = None) -> None:
+        self._shared = shared
         self.scale, self.memory_gib = scale, memory_gib
         self.spent = 0.0
         self._lock = threading.Lock()
+
+    def once(self, key: Hashable, solve: Callable[[], Answer]) -> Answer:
+        """Solve, or recall another endpoint's answer.
+
+        Its work is charged again, so that what is refused does not depend on what came before.
+        """
+        if self._shared is None:
+            return solve()
+        answer, work = self._shared.answers.get(key, (None, 0.0))
+        if answer is not None or self.spent + work > self.scale * DEFAULT_WORK:
+            self.spend(work)
+            return answer
+        before = self.spent
+        try:
+            answer = solve()
+        finally:
+            self._shared.answers[key] = answer, self.spent - before
+        return answer
 
     def spend(self, work: float) -> None:
         with self._lock:

@@ -36,6 +36,10 @@ class OwnTiesProblem:
             return cls(replace(design, ties=design.blocks[::-1]), rises, falls)
         return cls(design, falls, rises)
 
+    @property
+    def key(self) -> tuple:
+        return self.design.key, "own ties", self.falls.tobytes(), self.rises.tobytes()
+
     @cached_property
     def most(self) -> IntArray:
         return 2 * np.array(self.design.products, dtype=np.int64)

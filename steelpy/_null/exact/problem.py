@@ -31,6 +31,10 @@ class Problem:
         problem = cls(design, mirror if design.two_sided else np.full_like(cuts, -1), cuts)
         return problem._without_bystanders()._long_blocks_first()
 
+    @property
+    def key(self) -> tuple:
+        return self.design.key, self.low.tobytes(), self.high.tobytes()
+
     @cached_property
     def most(self) -> IntArray:
         return 2 * np.array(self.design.products, dtype=np.int64)

@@ -12,9 +12,13 @@ from typing import Any
 import numpy as np
 
 from ..._typing import Array, FloatArray, IntArray
-from ..design import ROUNDING_SLACK, Design
+from ..design import ROUNDING_SLACK, Design, distinct_rows
 from ..running import Job, thread_count
+from ..shared import Shared
 from . import walk
+
+Score = Callable[[Design, Iterator[walk.Deal], int], Array]
+Count = Callable[[Array], IntArray | list[int]]
 
 _CHUNK_BYTES = 1 << 19
 _WIDEST_CHUNK = 1 << 17
@@ -61,6 +65,7 @@ class SimulatedNull:
     seed: int
     workers: int | None = None
     progress: bool = False
+    shared: Shared | None = None
     batch = 128
 
     def __post_init__(self) -> None:
@@ -73,15 +78,15 @@ class SimulatedNull:
     def tail(self, cuts: FloatArray) -> FloatArray:
         limits = self._limits(cuts)
         # Comparisons that share every limit need only their largest score looked at.
-        columns, kinds = np.unique(limits, axis=1, return_inverse=True)
-        members = [np.flatnonzero(kinds.ravel() == kind) for kind in range(columns.shape[1])]
-        rows, questions = np.unique(columns, axis=0, return_inverse=True)
+        columns, kinds = distinct_rows(limits.T)
+        members = [np.flatnonzero(kinds == kind) for kind in range(len(columns))]
+        rows, questions = distinct_rows(columns.T)
 
         def count(scores: Array) -> list[int]:
             largest = np.array([scores[alike].max(axis=0) for alike in members])
             return [int(np.count_nonzero((largest >= row[:, None]).any(axis=0))) for row in rows]
 
-        return self._estimate(count, len(rows))[questions.ravel()]
+        return self._estimate(count, len(rows))[questions]
 
     def marginal(self, cuts: FloatArray) -> FloatArray:
         limits = self._limits(cuts[None, :]).T
@@ -110,20 +115,23 @@ class SimulatedNull:
         centred = doubled.astype(np.int64) - products.astype(np.int64)
         return centred / np.where(untied > 0, doubled_tau, np.inf)
 
-    def _estimate(self, count: Callable[[Array], IntArray | list[int]], n: int) -> FloatArray:
-        """`count` gives a chunk's hits for `n` questions, from its scores."""
+    def _estimate(self, count: Count, n: int) -> FloatArray:
+        def score(design: Design, deals: Iterator[walk.Deal], width: int) -> Array:
+            return self._scores(walk.pair_scores(design, deals, width))
 
-        def hits(deals: Iterator[walk.Deal], width: int) -> IntArray | list[int]:
-            return count(self._scores(walk.pair_scores(self.design, deals, width)))
+        return self.share_of_splits("pairs", score, count, n)
 
-        return self.share_of_splits(hits, n)
+    def share_of_splits(self, name: str, score: Score, count: Count, n: int) -> FloatArray:
+        """(1 + hits) / (1 + resamples) for `n` questions about the statistic of this name.
 
-    def share_of_splits(
-        self, count: Callable[[Iterator[walk.Deal], int], IntArray | list[int]], n: int
-    ) -> FloatArray:
-        """(1 + hits) / (1 + resamples), where `count` gives a chunk's hits for `n` questions."""
+        `score` gives it for a chunk of splits, and `count` the hits among those.
+        """
+        key = name, self.design.key, self.n_resamples, self.seed
+        if self.shared is not None and (known := self.shared.scores(key)) is not None:
+            hits = np.array([count(scores) for scores in known], dtype=np.int64).sum(axis=0)
+            return (1 + hits) / (1 + self.n_resamples)
         design, width = self.design, self._chunk_width()
-        hits = np.zeros(n, dtype=np.int64)
+        hits, kept = np.zeros(n, dtype=np.int64), list[Array]()
         starts = range(0, self.n_resamples, width)
         worthwhile = simulation_work(design, self.n_resamples) > _WORTH_THREADS
 
@@ -133,11 +141,16 @@ class SimulatedNull:
                 size = min(width, self.n_resamples - start)
                 rng = np.random.Generator(np.random.SFC64([self.seed, start]))
                 deals = walk.deal_blocks(design, rng, size, lambda n: job.advance(n * size))
-                found = count(deals, size)
+                scores = score(design, deals, size)
+                found, n_bytes = count(scores), scores.nbytes // size * self.n_resamples
                 with job.lock:
                     hits[:] += found
+                    if self.shared is not None and self.shared.has_room_for(n_bytes):
+                        kept.append(scores)
 
             job.run(simulate, starts, min(thread_count(self.workers, worthwhile), len(starts)))
+        if self.shared is not None and kept:
+            self.shared.keep(key, kept)
         return (1 + hits) / (1 + self.n_resamples)
 
     def _chunk_width(self) -> int:

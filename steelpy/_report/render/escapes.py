@@ -1,4 +1,4 @@
-"""Keeping a label plain text in LaTeX and in a spreadsheet."""
+"""Keeping a label plain text in LaTeX, in Markdown and in a spreadsheet."""
 
 import re
 
@@ -31,6 +31,13 @@ _LATEX = str.maketrans(
         "\u2265": r"$\geq$",
     }
 )
+_MARKDOWN = str.maketrans(
+    {
+        **{c: "\\" + c for c in "\\`*_[]|"},
+        # Not every renderer takes a backslash before these.
+        **{"<": "&lt;", ">": "&gt;", "&": "&amp;", "$": "&#36;", "~": "&#126;", "\n": " "},
+    }
+)
 _SIGNED_NUMBER = re.compile(r"[+-]((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf)", re.IGNORECASE)
 
 
@@ -38,6 +45,10 @@ def latex(cell: str) -> str:
     if _SIGNED_NUMBER.fullmatch(cell):
         return f"${cell[0]}${cell[1:]}"
     return re.sub("-(?=-)", "-{}", cell.translate(_LATEX))
+
+
+def markdown(cell: str) -> str:
+    return cell.translate(_MARKDOWN)
 
 
 def spreadsheet(cell: str) -> str:

@@ -1,0 +1,8 @@
+"""Plots of a fit. matplotlib is imported only when one is drawn."""
+
+from .groups import groups
+from .heat_map import heat_map
+from .intervals import relative_effects, shifts
+from .null import null
+
+__all__ = ["groups", "heat_map", "null", "relative_effects", "shifts"]

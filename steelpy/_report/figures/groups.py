@@ -1,0 +1,88 @@
+"""The observations by group, with their medians and the verdicts."""
+
+from typing import Any
+
+import numpy as np
+
+from ..._analysis.base import Analysis
+from ..._data.samples import Sample
+from ..._ranks.description import quartiles
+from ..._typing import FloatArray
+from ..methods import TEST_NAMES, kind_of
+from . import canvas, marks, ticks
+from .canvas import PLAIN
+
+_MOST_DOTS = 200
+_SWARM_ROWS = 45
+# In points: the axes' height, their least width, and the most at which labels stay upright.
+_HEIGHT, _NARROWEST, _WIDEST = 210.0, 390.0, 660.0
+_LEAST_SLOT = 48.0
+
+
+def groups(ax: Any, analysis: Analysis, kind: str | None) -> Any:
+    data, order, pen = analysis.data, analysis.doses.positions, canvas.pen_for(analysis)
+    labels, samples = [data.labels[i] for i in order], [data.samples[i] for i in order]
+    verdicts, n_slots = marks.marks_for(analysis, kind), len(order) + 0.2
+    grades = [pen.wrap(grade, 110) for grade in data.scale.categories or ()]
+    slot = max(ticks.slot_needed(pen, labels, _WIDEST / n_slots), _LEAST_SLOT, _NARROWEST / n_slots)
+    footer = pen.wrap(data.grouping, _NARROWEST) + canvas.caveats(analysis, pen, _NARROWEST)
+    beneath = ticks.depth_needed(pen, labels, slot) + pen.height(footer) + pen.height("")
+    ax = canvas.axes(
+        ax,
+        slot * n_slots + 60 + max(map(pen.width, grades), default=20),
+        _HEIGHT + beneath + verdicts.height(pen) + 60,
+    )
+    _draw_observations(ax, analysis, samples)
+    unit = " (seconds)" if data.scale.is_duration else ""
+    ax.set(xlim=(-0.6, len(order) - 0.4), xticks=[], xlabel=footer)
+    ax.set_ylabel(pen.wrap(data.response + unit, _HEIGHT))
+    if grades:
+        ticks.label_rows(ax, pen, grades, 0.7 * _HEIGHT / len(grades))
+    pen.finish(ax)
+
+    width = canvas.extent(ax)[0]
+    ticks.label_columns(ax, pen, labels, [f"n = {s.size:,}" for s in samples], width / n_slots)
+    marks.draw(ax, pen, verdicts, width / n_slots)
+    title = _title(analysis, verdicts.legend, max(s.size for s in samples) > _MOST_DOTS)
+    ax.set_title(
+        "\n".join(pen.wrap(line, width) for line in title),
+        pad=verdicts.height(pen) + 5,
+        size="medium",
+    )
+    return pen.finish(ax)
+
+
+def _title(analysis: Analysis, legend: str, is_thinned: bool) -> list[str]:
+    test = f"{TEST_NAMES[kind_of(analysis)]} ({analysis.options.alternative}, {analysis.method})"
+    thinned = f"; large groups as {_MOST_DOTS} quantiles" if is_thinned else ""
+    return [test, f"Bars are medians; {legend}{thinned}"]
+
+
+def _draw_observations(ax: Any, analysis: Analysis, samples: list[Sample]) -> None:
+    scale = analysis.data.scale
+    shown = [scale.reported(_dots(sample)) for sample in samples]
+    edges = canvas.span(np.concatenate(shown), 0.08)
+    for place, (sample, values) in enumerate(zip(samples, shown, strict=True)):
+        heights = np.clip(values, *edges)
+        across = place + _swarm(heights, edges)
+        kinds = {"o": np.isfinite(values), "^": values == np.inf, "v": values == -np.inf}
+        for marker, chosen in kinds.items():
+            if chosen.any():
+                style = {"marker": marker, "alpha": 0.7, "linewidths": 0}
+                ax.scatter(across[chosen], heights[chosen], 18, PLAIN, **style)
+        median = quartiles(sample, scale)[1]
+        middle = np.clip(scale.categories.index(median) if scale.categories else median, *edges)
+        ax.plot([place - 0.33, place + 0.33], [middle, middle], color="black", linewidth=1.2)
+
+
+def _dots(sample: Sample) -> FloatArray:
+    ranks = np.linspace(0, sample.size - 1, min(sample.size, _MOST_DOTS))
+    return sample.ordered(ranks.round().astype(np.int64))
+
+
+def _swarm(heights: FloatArray, edges: tuple[float, float]) -> FloatArray:
+    """Sideways offsets that set sorted values apart where they would overlap."""
+    rows = ((heights - edges[0]) / (edges[1] - edges[0]) * _SWARM_ROWS).astype(int)
+    _, starts, counts = np.unique(rows, return_index=True, return_counts=True)
+    places = np.arange(len(rows)) - np.repeat(starts + (counts - 1) / 2, counts)
+    return places * min(0.11, 0.8 / counts.max())

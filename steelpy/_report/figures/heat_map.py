@@ -1,0 +1,83 @@
+"""A study's relative effects, endpoints by doses, with the marks of its report."""
+
+from typing import Any
+
+import numpy as np
+
+from ..._analysis.study import StudyAnalysis
+from .. import formats
+from ..study import legend, methods_used, name_of_test, verdicts
+from . import canvas, ticks
+
+# Past this many rows the map shows only the pattern: no label or mark would be legible.
+_MOST_LABELLED = 200
+_NARROWEST, _WIDEST, _LEAST_SLOT, _LABEL_WIDTH = 280.0, 620.0, 40.0, 170.0
+
+
+def heat_map(ax: Any, study: StudyAnalysis) -> Any:
+    data, options = study.data, study.options
+    levels = [level for level in study.doses.positions if level != data.control]
+    columns = [study.numbering.index(level) - 1 for level in levels]
+    labels, effects = (
+        [data.labels[level] for level in levels],
+        study.described.relative_effects[:, columns],
+    )
+    tests = range(len(data) if len(data) <= _MOST_LABELLED else 0)
+    keys = [
+        ", ".join(map(formats.label, data.key(test)[: -1 if data.is_long else None]))
+        for test in tests
+    ]
+    pen = canvas.Pen([data.grouping, *data.labels, *keys])
+    names = [pen.wrap(key, _LABEL_WIDTH) for key in keys]
+    marks = verdicts(study, options).marks[:, columns] if names else np.empty((0, 0))
+
+    slot = max(
+        ticks.slot_needed(pen, labels, _WIDEST / len(labels)), _LEAST_SLOT, _NARROWEST / len(labels)
+    )
+    row_height = max(map(pen.height, names), default=0.0) + 4
+    ax = canvas.axes(
+        ax,
+        slot * len(labels) + max(map(pen.width, names), default=40) + 110,
+        (max(row_height * len(names), 130) if names else 400)
+        + ticks.depth_needed(pen, labels, slot)
+        + 130,
+    )
+    colours = canvas.pyplot().get_cmap("RdBu_r").with_extremes(bad="#bbbbbb")
+    image = ax.imshow(effects, colours, vmin=0, vmax=1, aspect="auto", interpolation="nearest")
+    ax.figure.colorbar(
+        image, ax=ax, label="Relative effect (0.5 is none)", aspect=max(20, len(names))
+    )
+    ax.set(xticks=[], ylabel="" if names else "Endpoints, in the order of the results")
+    if names:
+        ax.set_yticks([])
+    width = canvas.extent(ax)[0]
+    ticks.label_columns(ax, pen, labels, [""] * len(labels), 0.8 * width / len(labels))
+    lines = [f"{data.grouping}, against {data.labels[data.control]}"]
+    lines += [legend(options, marks)] if names else []
+    lines += ["Grey: not tested"] if np.isnan(effects).any() else []
+    room = max(0.8 * width, _NARROWEST)
+    ax.set_xlabel("\n".join(pen.wrap(line, room) for line in lines))
+    title = f"{name_of_test(study)} ({options.alternative}, {methods_used(study)})"
+    ax.set_title(pen.wrap(title, room), size="medium")
+    pen.finish(ax)
+    if names:
+        _label_rows(ax, pen, study, names, marks, effects)
+    return pen.finish(ax)
+
+
+def _label_rows(
+    ax: Any, pen: canvas.Pen, study: StudyAnalysis, names: list[str], marks: Any, effects: Any
+) -> None:
+    row_height, data = canvas.extent(ax)[1] / len(names), study.data
+    ticks.label_rows(ax, pen, names, row_height)
+    size = min(pen.size, row_height / canvas.LINE_HEIGHT)
+    for (row, column), mark in np.ndenumerate(marks):
+        if mark:
+            colour = "white" if abs(effects[row, column] - 0.5) > 0.3 else "black"
+            ax.text(
+                column, row, mark, ha="center", va="center", color=colour, size=size, weight="bold"
+            )
+    split = -2 if data.is_long else -1
+    for test in range(1, len(data)):
+        if data.key(test)[:split] != data.key(test - 1)[:split]:
+            ax.axhline(test - 0.5, color="black", linewidth=1)

@@ -1,0 +1,30 @@
+"""The simulated tail of the overall statistic, beside its normal approximation."""
+
+from typing import Any
+
+from ..._analysis.steel import SteelAnalysis
+from ..._inference.null_curve import NullCurve
+from .. import formats
+from ..contents import STATISTIC_NAMES
+from . import canvas
+from .canvas import GUIDE, PLAIN, SIGNIFICANT
+
+
+def null(ax: Any, analysis: SteelAnalysis, curve: NullCurve) -> Any:
+    ax, options = canvas.axes(ax, 460, 317), analysis.options
+    sign, relation = (-1, "at or below") if options.alternative == "less" else (1, "at or above")
+    simulated = f"randomization ({options.n_resamples:,} resamples)"
+    ax.step(sign * curve.cuts, curve.simulated, where="mid", color=PLAIN, label=simulated)
+    ax.plot(
+        sign * curve.cuts, curve.asymptotic, "--", color=SIGNIFICANT, label="normal approximation"
+    )
+    observed = f"observed, {formats.fixed(analysis.statistic)}"
+    if sign * analysis.statistic <= 1.5 * curve.cuts[-1]:
+        ax.axvline(analysis.statistic, color=GUIDE, linewidth=1, label=observed)
+    else:
+        ax.plot([], [], " ", label=f"{observed}, is off the scale")
+    name = STATISTIC_NAMES[options.alternative]
+    ax.set(yscale="log", xlabel=name, ylabel=f"Chance of {name} {relation} this")
+    ax.set_title("Null distribution of the overall statistic")
+    ax.legend(loc="lower right" if sign < 0 else "lower left", fontsize="small")
+    return ax.figure

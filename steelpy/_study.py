@@ -1,0 +1,142 @@
+"""A whole study: Steel's test or a trend test of many endpoints, in one call."""
+
+from collections.abc import Hashable
+from typing import Any, Self
+
+import patsy
+
+from . import _limits, _storage
+from ._analysis.study import StudyAnalysis
+from ._analysis.trend import check_trend
+from ._data.grouped import Rules
+from ._data.study import StudyData
+from ._data.study_checks import untested_note
+from ._data.study_input import from_columns, from_formula
+from ._errors import warn
+from ._fitting import Fits, FitsTrend
+from ._inference.options import Options
+from ._null.running import Job
+from ._report import study_notes
+from ._results import StudyResults
+
+
+class SteelStudy(Fits[StudyResults], FitsTrend[StudyResults]):
+    """Many endpoints, each tested against the control as `Steel` would test it.
+
+    Parameters
+    ----------
+    endog : DataFrame or 2-D array
+        A column for each endpoint. Numbers and ordered categoricals can mix.
+    groups : array_like or column name
+        The group of each row.
+    control : label, optional
+        As in `Steel`.
+    by : array_like, DataFrame, or one or more column names, optional
+        Each level, such as a sex, is tested separately. Names are columns of `endog`.
+    freq_weights, missing, decimals
+        As in `Steel`. A missing value drops its row for that endpoint alone.
+
+    Examples
+    --------
+    >>> from steelpy import datasets
+    >>> data = datasets.birth_iq()
+    >>> study = SteelStudy.from_formula("iq + I(iq > 110) ~ C(group)", data, control="A")
+    >>> study.fit("less").pvalues.round(2)
+    group           B     C     D
+    endpoint
+    iq           0.09  0.70  0.38
+    I(iq > 110)  0.27  0.75  0.51
+    """
+
+    max_groups = _limits.GROUPS_WITH_CONTROL
+    _data: StudyData
+
+    def __init__(
+        self,
+        endog: Any,
+        groups: Any,
+        control: Hashable | None = None,
+        *,
+        by: Any = None,
+        freq_weights: Any = None,
+        missing: str = "drop",
+        decimals: int | None = None,
+    ) -> None:
+        rules = Rules(self.max_groups, missing, decimals)
+        self._data = from_columns(endog, groups, control, by, freq_weights, rules)
+        self._warn_of_the_data()
+
+    @classmethod
+    def from_formula(
+        cls,
+        formula: str,
+        data: Any,
+        control: Hashable | None = None,
+        *,
+        by: Any = None,
+        subset: Any = None,
+        freq_weights: Any = None,
+        missing: str = "drop",
+        decimals: int | None = None,
+    ) -> Self:
+        """Build from ``"alt + ast ~ dose"``. See `Steel.from_formula`.
+
+        `by` names one column or several. For long data, give one response, and name the column
+        of endpoints last in `by`.
+        """
+        rules, scope = Rules(cls.max_groups, missing, decimals), patsy.EvalEnvironment.capture(1)
+        study = cls._restored(
+            from_formula(formula, data, scope, control, by, freq_weights, subset, rules)
+        )
+        study._warn_of_the_data()
+        return study
+
+    @classmethod
+    def _restored(cls, data: StudyData) -> Self:
+        study = cls.__new__(cls)
+        study._data = data
+        return study
+
+    def _warn_of_the_data(self) -> None:
+        for note in self._data.notes:
+            warn(note)
+
+    def _fit(self, options: Options, methods: list[str]) -> StudyResults:
+        return self._run(StudyAnalysis.unfitted(self._data, options, methods, None))
+
+    def _fit_trend(self, test: str, options: Options, methods: list[str]) -> StudyResults:
+        check_trend(test, options, methods, len(self._data.labels))
+        analysis = StudyAnalysis.unfitted(self._data, options, methods, test)
+        analysis.doses.required()
+        if analysis.doses.conflict:
+            warn(analysis.doses.conflict)
+        return self._run(analysis)
+
+    def _run(self, analysis: StudyAnalysis) -> StudyResults:
+        gathering = study_notes.Gathering(self._data)
+        with Job("Endpoints", len(self._data), analysis.options.progress) as job:
+            study_notes.on_the_batches(analysis, analysis.fit_in_batches(job), gathering)
+            for test, single in analysis.fit_the_rest(job):
+                gathering.add(test, study_notes.on_fitting(single))
+        if analysis.reasons:
+            warn(untested_note(self._data, analysis.reasons))
+        for message in gathering.messages():
+            warn(message)
+        return StudyResults(analysis, self)
+
+    def __repr__(self) -> str:
+        data = self._data
+        by = f", by {', '.join(map(str, data.by_names))}" if data.by_names else ""
+        return (
+            f"<SteelStudy: {len(data.endpoints):,} responses ~ {data.grouping}{by}, "
+            f"{len(data.labels)} groups, control {data.labels[data.control]!r}>"
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        return _storage.dump_study(self._data)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._data = _storage.load_study(state)
+
+
+StudyResults._model_class = SteelStudy
