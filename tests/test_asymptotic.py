@@ -1,5 +1,7 @@
 """The normal approximation against high-precision quadrature, sampling and SciPy."""
 
+import subprocess
+import sys
 from functools import partial
 
 import mpmath
@@ -9,12 +11,14 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from steelpy import Steel, SteelDwass, power
-from steelpy._null.asymptotic import AsymptoticNull, _all_pairs_maximum
+from steelpy._null.asymptotic import AsymptoticNull, all_pairs_curve
+from steelpy._null.asymptotic.few_groups import GridOfGroups
 from steelpy._null.asymptotic.many_designs import shared_control_tails
+from steelpy._null.asymptotic.max_normal import MaxNormal
 from steelpy._null.asymptotic.one_factor import range_tail, shared_control_tail
 from steelpy._null.design import Design
 from steelpy._ranks.family import Family
-from steelpy._ranks.moments import LARGE_SAMPLE, pair_loadings
+from steelpy._ranks.moments import LARGE_SAMPLE, NO_TIES, loadings, pair_loadings
 
 
 def papers_integral(n0, treatments, cut, two_sided):
@@ -124,9 +128,9 @@ def test_all_pairs_repeat_without_touching_global_state(iq):
         return key.tolist(), position
 
     before = global_state()
-    _all_pairs_maximum.cache_clear()
+    all_pairs_curve.cache_clear()
     first = SteelDwass(iq["iq"], iq["group"]).fit().pvalues
-    _all_pairs_maximum.cache_clear()
+    all_pairs_curve.cache_clear()
     assert SteelDwass(iq["iq"], iq["group"]).fit().pvalues.equals(first)
     Steel(iq["iq"], iq["group"], "A").fit(method=["simulated", "auto"]).summary()
     power([5, 5], [1], noise=stats.t(3), n_simulations=10)
@@ -149,3 +153,37 @@ def test_many_designs_at_once_match_the_adaptive_rule(two_sided):
         for i in range(400)
     ]
     assert_allclose(shared_control_tails(cuts, *terms, repeats, two_sided), expected, rtol=1e-9)
+
+
+@pytest.mark.parametrize("two_sided", [False, True])
+@pytest.mark.parametrize(("n_scores", "rho"), [(2, 0.5), (3, 0.99), (6, 0), (30, 0.9), (30, 0)])
+def test_the_sampled_maximum_matches_the_one_factor_integral(n_scores, rho, two_sided):
+    cuts = np.r_[np.linspace(-4, 6, 201), 12, 30]
+    found = MaxNormal.from_correlation(rho + (1 - rho) * np.eye(n_scores), two_sided).tail(cuts)
+    parts = np.full(n_scores, rho**0.5), np.full(n_scores, (1 - rho) ** 0.5)
+    expected = shared_control_tail(cuts[:, None], *parts, two_sided)
+    assert_allclose(found, expected, rtol=0, atol=1e-3)
+    assert_allclose(found, expected, rtol=0.02)
+    assert (np.diff(found) <= 0).all()
+
+
+@pytest.mark.parametrize("two_sided", [False, True])
+@pytest.mark.parametrize("sizes", [(1, 2, 2), (2, 25, 4, 9), (150,) * 4, (12, 10, 10, 9, 8, 5)])
+def test_the_grid_and_sampling_agree_for_all_pairs(sizes, two_sided):
+    cuts, family = np.linspace(-2, 4.5, 66), Family(len(sizes), all_pairs=True)
+    assert GridOfGroups(sizes, NO_TIES, two_sided).is_affordable
+    found = AsymptoticNull(Design(sizes, family, two_sided)).tail(cuts[:, None])
+    parts = loadings(sizes, family, NO_TIES)
+    expected = MaxNormal(parts.by_group(family), parts.own, two_sided).tail(cuts)
+    assert_allclose(found, expected, rtol=0, atol=1e-3)
+    assert_allclose(found, expected, rtol=0.02)
+    assert (np.diff(found) <= 1e-6).all()
+
+
+def test_all_pairs_need_none_of_scipys_random_points():
+    code = (
+        "import sys, steelpy; steelpy.SteelDwass(range(90), [*range(9)] * 10).fit();"
+        "print('scipy.stats' in sys.modules)"
+    )
+    run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert run.stdout.strip() == "False"

@@ -134,3 +134,20 @@ def test_a_simulated_test_of_a_huge_table_still_has_a_summary():
     table = pd.DataFrame({0: [10**7, 10**7], 1: [10**7, 10**7 + 999]}, index=[0.0, 1.0])
     notes = Steel.from_counts(table).fit(method="simulated").summary().notes
     assert "the bounds use the asymptotic null" in " ".join(notes)
+
+
+@pytest.mark.parametrize("kind", DRAWS)
+def test_searching_equals_numpys(kind):
+    rng = np.random.default_rng(0)
+    sample = tally(DRAWS[kind](rng, 5000))
+    near = np.nextafter(sample.values, -np.inf).astype(sample.values.dtype)
+    keys = np.sort(np.r_[DRAWS[kind](rng, 3000), sample.values, near])
+    assert_array_equal(sample.search(keys), np.searchsorted(sample.values, keys))
+
+
+def test_large_groups_give_the_same_shifts_by_every_route():
+    rng = np.random.default_rng(0)
+    x, y = rng.normal(size=250_000), rng.exponential(size=40)
+    alone, with_bounds = (Steel.from_samples([x, y]).fit() for _ in range(2))
+    assert alone.params.item() == pytest.approx(np.median(y[:, None] - x), rel=1e-15)
+    assert with_bounds.summary_frame()["shift"].item() == alone.params.item()

@@ -141,3 +141,14 @@ def test_japanese_labels_use_an_installed_font():
     study = SteelStudy(data, "\u7fa4", labels[0]).fit()
     for figure in (results.plot_groups(), results.plot_simultaneous(), study.plot()):
         assert_legible(figure)
+
+
+@pytest.mark.parametrize("n_zeros", [0, 20_000])
+def test_the_null_of_many_values_is_binned_with_progress(n_zeros, capsys):
+    rng = np.random.default_rng(0)
+    values = rng.permutation(np.r_[rng.normal(size=12_000), np.zeros(n_zeros)])
+    results = Steel(values, np.arange(len(values)) % 3).fit(n_resamples=40_000)
+    simulated, normal = results.plot_null(progress=True).axes[0].lines[:2]
+    assert "100%" in capsys.readouterr().err
+    assert "bins" in simulated.get_label()
+    assert np.nanmax(np.abs(simulated.get_ydata() - normal.get_ydata())) < 0.01

@@ -119,7 +119,8 @@ def assemble(
 ) -> GroupedData:
     check_choice("missing", rules.missing, ("drop", "raise"))
     values, codes = response.values, levels.codes
-    is_expected = _has_rows(codes, len(levels.labels)) | expect_every_level
+    is_present = _has_rows(codes, len(levels.labels))
+    is_expected = is_present | expect_every_level
 
     is_counted = np.True_ if counts is None else counts > 0
     lacking = {names.response: response.is_missing, names.groups: codes < 0}
@@ -137,8 +138,8 @@ def assemble(
     if not is_kept.all():
         values, codes = values[is_kept], codes[is_kept]
         counts = None if counts is None else counts[is_kept]
+        is_present = _has_rows(codes, len(levels.labels))
 
-    is_present = _has_rows(codes, len(levels.labels))
     labels = _chosen(levels.labels, is_present)
     vanished = _chosen(levels.labels, is_expected & ~is_present)
     _check_groups(labels, vanished, dropped, names, rules)
@@ -190,7 +191,9 @@ def without_footer(
 
 
 def _has_rows(codes: Array, n_levels: int) -> BoolArray:
-    return np.bincount(codes + 1, minlength=n_levels + 1)[1:] > 0
+    has_rows = np.zeros(n_levels + 1, dtype=bool)  # the last is for the code -1
+    has_rows[codes] = True
+    return has_rows[:-1]
 
 
 def _chosen(labels: list[Hashable], mask: BoolArray) -> tuple[Hashable, ...]:

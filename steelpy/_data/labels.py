@@ -130,7 +130,7 @@ def _cleaned(found: Iterable[Any]) -> list[Hashable]:
 
 def _recode(codes: Array, cleaned: list[Hashable], labels: list[Hashable]) -> Array:
     position = {label: i for i, label in enumerate(labels)}
-    return np.array([*(position.get(label, -1) for label in cleaned), -1])[codes]
+    return np.array([*(position.get(label, -1) for label in cleaned), -1], np.int32).take(codes)
 
 
 def _listed(levels: Iterable[Any], used: list[Hashable], name: str) -> list[Hashable]:

@@ -17,14 +17,17 @@ def hidden_ties_note(distinct: Array, was_float32: bool, name: str) -> str | Non
     """A warning's text, if some of these sorted values look equal but for round-off."""
     if distinct.dtype.kind != "f":
         return None
-    values = distinct[np.isfinite(distinct)]
+    values = distinct if np.isfinite(distinct[[0, -1]]).all() else distinct[np.isfinite(distinct)]
+    if len(values) < 2:
+        return None
     with np.errstate(over="ignore"):
         gaps = np.diff(values)
     error = _FLOAT32_ERROR if was_float32 else _ERROR
     # A result that should be zero has no size of its own to be compared with.
-    size = np.maximum(np.abs(values[1:]), 1e-4 * gaps.max(initial=0.0))
-    close = (gaps <= error * size).nonzero()[0]
-    if not len(close) or (values == values.round()).all():
+    least_size = 1e-4 * gaps.max()
+    close = (gaps <= error * max(-values[0], values[-1], least_size)).nonzero()[0]
+    close = close[gaps[close] <= error * np.maximum(np.abs(values[close + 1]), least_size)]
+    if not len(close) or all((x == x.round()).all() for x in (values[close], values)):
         return None
     decimals = _decimal_grid(values, close, error)
     if decimals is None:

@@ -6,22 +6,26 @@ elsewhere is as good as its rows.
 """
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
-from .._typing import Array, IntArray
+from .._typing import Array, FloatArray, IntArray
 
-_KEYS_AT_ONCE = 1 << 10
+_FEW_KEYS = 1 << 10
+_FEW_RUNS = 16
+_WORTH_THREADS, _MOST_THREADS = 200_000, 4
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
     """Distinct values in increasing order, with a positive count for each.
 
-    The values are float64, or integers where float64 would merge neighbours.
+    The values are float64, or integers where float64 would merge neighbours. Without ties the
+    counts may be a read-only view of a single 1.
     """
 
     values: Array
@@ -29,11 +33,13 @@ class Sample:
 
     @cached_property
     def size(self) -> int:
-        return int(self.counts.sum())
+        return len(self.counts) if self.counts.strides == (0,) else int(self.counts.sum())
 
     @cached_property
     def below(self) -> IntArray:
         """The number of observations below each value, and then the size."""
+        if self.size == len(self.counts):
+            return np.arange(self.size + 1, dtype=np.int64)
         return np.concatenate(([0], np.cumsum(self.counts)))
 
     def ordered(self, ranks: Array | Sequence[int]) -> Array:
@@ -48,15 +54,27 @@ class Sample:
 
     def search(self, keys: Array) -> IntArray:
         """How many distinct values lie below each of these increasing keys."""
-        if len(keys) <= _KEYS_AT_ONCE:
-            return np.searchsorted(self.values, keys)
-        # A run of keys falls within a short stretch of the values, which then stays in cache.
-        fences = [*np.searchsorted(self.values, keys[::_KEYS_AT_ONCE]).tolist(), len(self.values)]
-        found = np.empty(len(keys), dtype=np.int64)
-        for run, (low, high) in enumerate(pairwise(fences)):
-            part = slice(run * _KEYS_AT_ONCE, (run + 1) * _KEYS_AT_ONCE)
-            found[part] = low + self.values[low:high].searchsorted(keys[part])
-        return found
+        is_long = len(keys) > max(_FEW_KEYS, len(self.values) // 64)
+        if is_long and self.values.dtype == keys.dtype == np.float64:
+            # np.interp looks first where the last key was, which on sorted keys is far quicker.
+            # Its fractions can round or overflow, so they are only a guess, which is checked.
+            with np.errstate(invalid="ignore", over="ignore"):
+                guess = np.interp(keys, self.values, self._places).astype(np.int64)
+            guess = np.clip(guess, 0, len(self.values) - 1, out=guess)
+            guess += self.values.take(guess) < keys
+            fenced = self._fenced
+            is_wrong = (fenced.take(guess) >= keys) | (fenced[1:].take(guess) < keys)
+            guess[is_wrong] = np.searchsorted(self.values, keys[is_wrong])
+            return guess
+        return np.searchsorted(self.values, keys)
+
+    @cached_property
+    def _places(self) -> FloatArray:
+        return np.arange(len(self.values), dtype=np.float64)
+
+    @cached_property
+    def _fenced(self) -> FloatArray:
+        return np.concatenate(([-np.inf], self.values, [np.inf]))
 
 
 def run_starts(ordered: Array) -> IntArray:
@@ -67,13 +85,16 @@ def run_starts(ordered: Array) -> IntArray:
     return is_new.nonzero()[0]
 
 
-def tally(values: Array, weights: IntArray | None = None) -> Sample:
-    """Sort the values and count the equal ones."""
+def tally(values: Array, weights: IntArray | None = None, *, in_runs: bool = False) -> Sample:
+    """Sort the values and count the equal ones. `in_runs` says that they are a few sorted runs."""
+    kind: Any = "stable" if in_runs else None  # the stable sort merges such runs
     if weights is None:
-        ordered = np.sort(values)
+        ordered = np.sort(values, kind=kind)
+        if (ordered[1:] != ordered[:-1]).all():
+            return Sample(ordered, np.broadcast_to(np.int64(1), len(ordered)))
         starts = run_starts(ordered)
         return Sample(ordered[starts], np.append(starts[1:], len(ordered)) - starts)
-    order = np.argsort(values)
+    order = np.argsort(values, kind=kind)
     ordered = values[order]
     starts = run_starts(ordered)
     return Sample(ordered[starts], np.add.reduceat(weights[order], starts))
@@ -81,20 +102,28 @@ def tally(values: Array, weights: IntArray | None = None) -> Sample:
 
 def split(values: Array, codes: Array, n_groups: int, weights: IntArray | None) -> list[Sample]:
     """One sample for each of the codes 0 to `n_groups` - 1, all of which must occur."""
-    # A stable sort of 16-bit integers is a radix sort, so this is linear in the rows.
-    order = np.argsort(codes.astype(np.uint16), kind="stable")
-    ends = np.cumsum(np.bincount(codes, minlength=n_groups)).tolist()
-    rows_by_group = [order[start:end] for start, end in zip([0, *ends], ends, strict=False)]
-    return [
-        tally(values[rows], None if weights is None else weights[rows]) for rows in rows_by_group
-    ]
+    # A stable sort of such narrow integers is a radix sort, so this is linear in the rows.
+    narrow = codes.astype(np.uint8 if n_groups <= 256 else np.uint16)
+    order = np.argsort(narrow, kind="stable")
+    ends = np.searchsorted(narrow, np.arange(1, n_groups, dtype=narrow.dtype), sorter=order)
+
+    def sample(rows: Array) -> Sample:
+        return tally(values.take(rows), None if weights is None else weights.take(rows))
+
+    if len(values) < _WORTH_THREADS:
+        return list(map(sample, np.split(order, ends)))
+    with ThreadPoolExecutor(_MOST_THREADS) as threads:  # sorting is most of a large fit's time
+        return list(threads.map(sample, np.split(order, ends)))
 
 
 def pool(samples: Sequence[Sample]) -> Sample:
     """All the samples as one. Its counts are the tie pattern."""
     values = np.concatenate([sample.values for sample in samples])
+    total, in_runs = sum(sample.size for sample in samples), len(samples) <= _FEW_RUNS
+    if total == len(values):
+        return tally(values, in_runs=in_runs)
     counts = np.concatenate([sample.counts for sample in samples])
-    if sum(sample.size for sample in samples) <= 2 * len(values):
+    if total <= 2 * len(values):
         # Sorting the rows themselves is several times faster than an indirect sort.
-        return tally(np.repeat(values, counts))
-    return tally(values, counts)
+        return tally(np.repeat(values, counts), in_runs=in_runs)
+    return tally(values, counts, in_runs=in_runs)

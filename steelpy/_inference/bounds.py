@@ -31,7 +31,7 @@ from .._errors import ExactTooCostlyError
 from .._null.asymptotic import AsymptoticNull
 from .._null.design import Design, Null
 from .._null.simulated import simulation_work
-from .._ranks.differences import ordered_differences
+from .._ranks.differences import median_and_others
 from .._ranks.statistics import RankStatistics
 from .._typing import Alternative, BoolArray, FloatArray
 from .critical import Chain, bracket
@@ -53,6 +53,7 @@ class Limits(NamedTuple):
 
 
 class Bounds(NamedTuple):
+    shifts: FloatArray
     lower: FloatArray
     upper: FloatArray
     lower_ranks: list[int]
@@ -81,10 +82,10 @@ def find_bounds(
         beyond = x.size * y.size + 1
         lower_ranks.append(0 if options.alternative == "less" else beyond - limit)
         upper_ranks.append(beyond if options.alternative == "greater" else limit)
-        values.append(ordered_differences(x, y, [lower_ranks[-1], upper_ranks[-1]]))
-    lower, upper = np.array(values).T
+        values.append(median_and_others(x, y, [lower_ranks[-1], upper_ranks[-1]]))
+    shifts, lower, upper = np.array(values).T
     return Bounds(
-        lower, upper, lower_ranks, upper_ranks, max(1 - n_sides * limits.miss, 0.0), method
+        shifts, lower, upper, lower_ranks, upper_ranks, max(1 - n_sides * limits.miss, 0.0), method
     )
 
 

@@ -4,6 +4,8 @@ Picture the differences as a matrix with a row for each y and the x in decreasin
 every row increases. A window keeps, for each row, the span of columns that may still hold a
 wanted rank. A sample of the window suggests pivots just either side of each rank, and counting
 the cells below them shrinks the window some hundredfold, until it is small enough to sort.
+Between two such pivots the cells are usually spread evenly, so the next ones are interpolated,
+which shrinks it a thousandfold. Where that fails, sampling takes over again.
 
 Cells are always compared as the computed ``y - x``. Searching for ``y - t`` among the x is only
 a first guess, because floating point does not let the subtraction change sides.
@@ -20,6 +22,7 @@ from .._typing import Array, BoolArray, IntArray
 from .statistics import exact_dot
 
 _SMALL_WINDOW = 1 << 13
+_GOOD_SHRINKING = 16
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
@@ -41,9 +44,14 @@ def ordered_differences(x: Sample, y: Sample, ranks: Sequence[int]) -> list[floa
 
 def hodges_lehmann(x: Sample, y: Sample) -> float:
     """The median of the differences y - x."""
+    return median_and_others(x, y, [])[0]
+
+
+def median_and_others(x: Sample, y: Sample, ranks: Sequence[int]) -> list[float]:
+    """Ranks near the middle are found far more cheaply together than apart."""
     total = x.size * y.size
-    low, high = ordered_differences(x, y, [(total + 1) // 2, total // 2 + 1])
-    return 0.0 if low == -high else low / 2 + high / 2
+    low, high, *others = ordered_differences(x, y, [(total + 1) // 2, total // 2 + 1, *ranks])
+    return [0.0 if low == -high else low / 2 + high / 2, *others]
 
 
 @dataclass(frozen=True)
@@ -96,23 +104,53 @@ class _Window:
         return _Window(self.columns, values, counts, start[rows], stop[rows], skipped, last)
 
 
-def _select(window: _Window, ranks: list[int]) -> dict[int, Any]:
-    if (window.stop - window.start).sum() <= _SMALL_WINDOW:
+def _select(window: _Window, ranks: list[int], span: tuple | None = None) -> dict[int, Any]:
+    """`span` is the values between which the cells lie, if they may be taken as evenly spread."""
+    if (window.stop - window.start).sum() <= max(_SMALL_WINDOW, 2 * len(window.values)):
         return _select_by_sorting(window, ranks)
+    pivots = _interpolated(window, ranks, span)
+    is_sampled = pivots is None
     found: dict[int, Any] = {}
-    start, skipped = window.start, window.skipped
-    for pivot in _pivots(window, ranks):
+    start, skipped, floor = window.start, window.skipped, None
+
+    def descend(stop: IntArray, last: int, ceiling: Any) -> None:
+        if inside := [rank for rank in ranks if skipped < rank <= last]:
+            has_shrunk = (last - skipped) * _GOOD_SHRINKING < window.last - window.skipped
+            ends = (floor, ceiling) if has_shrunk and None not in (floor, ceiling) else None
+            found.update(_select(window.narrowed(start, stop, skipped, last), inside, ends))
+
+    for pivot in _pivots(window, ranks) if pivots is None else pivots:
         guess = window.columns.search(pivot - window.values[::-1])[::-1]
-        before = window.boundary(pivot, np.less, guess)
-        after = window.boundary(pivot, np.less_equal, before)
-        n_less, n_at_most = window.rank_at(before), window.rank_at(after)
-        if inside := [rank for rank in ranks if skipped < rank <= n_less]:
-            found |= _select(window.narrowed(start, before, skipped, n_less), inside)
-        found |= {rank: pivot for rank in ranks if n_less < rank <= n_at_most}
-        start, skipped = after, n_at_most
-    if inside := [rank for rank in ranks if rank > skipped]:
-        found |= _select(window.narrowed(start, window.stop, skipped, window.last), inside)
+        edge = window.boundary(pivot, np.less, guess)
+        n_less = n_at_most = window.rank_at(edge)
+        descend(edge, n_less, pivot)
+        if is_sampled:  # such a pivot is a cell, and setting its equals aside ensures progress
+            edge = window.boundary(pivot, np.less_equal, edge)
+            n_at_most = window.rank_at(edge)
+            found |= {rank: pivot for rank in ranks if n_less < rank <= n_at_most}
+        start, skipped, floor = edge, n_at_most, pivot
+    descend(window.stop, window.last, None)
     return found
+
+
+def _interpolated(window: _Window, ranks: list[int], span: tuple | None) -> Array | None:
+    if span is None or window.values.dtype.kind != "f" or not np.isfinite(span[1] - span[0]):
+        return None
+    n_cells = window.last - window.skipped
+    margin = 1e-4 + 1 / float((window.stop - window.start).sum()) ** 0.5
+    shares = _around([(rank - window.skipped) / n_cells for rank in ranks], margin)
+    return np.unique(span[0] + np.clip(shares, 0, 1) * (span[1] - span[0]))
+
+
+def _around(places: Sequence[float], margin: float) -> list[float]:
+    """The ends of the stretches within `margin` of these increasing places."""
+    edges: list[float] = []
+    for place in places:
+        if edges and place - margin <= edges[-1]:
+            edges[-1] = place + margin
+        else:
+            edges += [place - margin, place + margin]
+    return edges
 
 
 def _pivots(window: _Window, ranks: list[int]) -> Array:
@@ -129,13 +167,7 @@ def _pivots(window: _Window, ranks: list[int]) -> Array:
 
     margin = int(n_draws**0.5)
     places = [(rank - window.skipped) * n_draws // (window.last - window.skipped) for rank in ranks]
-    edges: list[int] = []
-    for place in places:
-        if edges and place - margin <= edges[-1]:
-            edges[-1] = place + margin
-        else:
-            edges += [place - margin, place + margin]
-    return np.unique(sample.take(edges, mode="clip"))
+    return np.unique(sample.take(np.array(_around(places, margin), dtype=np.int64), mode="clip"))
 
 
 def _select_by_sorting(window: _Window, ranks: list[int]) -> dict[int, Any]:
@@ -143,6 +175,9 @@ def _select_by_sorting(window: _Window, ranks: list[int]) -> dict[int, Any]:
     rows = np.repeat(np.arange(len(lengths)), lengths)
     columns = np.arange(len(rows)) + (window.stop - np.cumsum(lengths))[rows]
     cells = window.cells(rows, columns)
+    if len(cells) == window.last - window.skipped:  # each cell is one pair
+        places = [rank - window.skipped - 1 for rank in ranks]
+        return dict(zip(ranks, np.partition(cells, places)[places], strict=True))
     order = np.argsort(cells)
     wide: Any = np.int64 if window.last < 2**63 else object
     weights = window.counts[rows].astype(wide) * window.columns.counts[columns].astype(wide)

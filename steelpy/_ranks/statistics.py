@@ -23,12 +23,16 @@ def doubled_placements(values: Array, among: Sample) -> IntArray:
     """For increasing values, twice the observations below each, plus those equal to it."""
     position = among.search(values)
     is_tied = among.values.take(position, mode="clip") == values
+    if among.size == len(among.values):
+        return 2 * position + is_tied
     return among.below[position] + among.below[position + is_tied]
 
 
 def doubled_mannwhitney(first: Sample, second: Sample) -> int:
     """2 W, where W counts the pairs with `second` larger, and ties as a half."""
     placements = doubled_placements(second.values, first)
+    if second.size == len(second.values) and 2 * first.size * second.size < 2**63:
+        return int(placements.sum())
     return exact_dot(second.counts, placements, 2 * first.size * second.size)
 
 

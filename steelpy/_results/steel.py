@@ -202,10 +202,14 @@ class _PairResults(Results[SteelAnalysis]):
             return figures.relative_effects(ax, self._analysis)
         return figures.shifts(ax, self._analysis)
 
-    def plot_null(self, ax: "Axes | None" = None) -> "Figure":
-        """The simulated tail of the overall statistic against its normal approximation."""
-        analysis = self._analysis
-        return figures.null(ax, analysis, null_curve(analysis.statistics, analysis.options))
+    def plot_null(self, ax: "Axes | None" = None, *, progress: bool | None = None) -> "Figure":
+        """The simulated tail of the overall statistic against its normal approximation.
+
+        More than 10,000 distinct values are binned first. `progress` None is as fitted.
+        """
+        analysis, options = self._analysis, self._analysis.options
+        options = options if progress is None else replace(options, progress=progress)
+        return figures.null(ax, analysis, null_curve(analysis.statistics, options))
 
 
 class SteelResults(_PairResults, AgainstControl):

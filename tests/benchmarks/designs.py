@@ -10,6 +10,7 @@ KINDS = {
     "rounded": lambda rng, shape: rng.normal(size=shape).round(1),
     "five-point": lambda rng, shape: rng.integers(1, 6, shape),
     "binary": lambda rng, shape: rng.integers(0, 2, shape),
+    "three-point": lambda rng, shape: rng.integers(0, 3, shape),
 }
 
 

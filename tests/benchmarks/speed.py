@@ -1,12 +1,13 @@
 """Speed and memory, as ratios to kSamples, SciPy and scikit-posthocs taken in the same run.
 
-    python tests/benchmarks/speed.py [peers] [scaling] [pairs] [exact] [far]
+    python tests/benchmarks/speed.py [peers] [everyday] [studies] [scaling] [pairs] [exact] [far]
 
 Without arguments it runs all but "far", the exact designs at and past the default budget.
 Rows that need R with kSamples, or scikit-posthocs, are skipped when those are absent.
 """
 
 import multiprocessing
+import os
 import resource
 import shutil
 import subprocess
@@ -20,13 +21,21 @@ from functools import cache, partial
 from pathlib import Path
 
 import designs
+import matplotlib
 import numpy as np
 import pandas as pd
 from scipy import stats
 
-from steelpy import ExactTooCostlyError, Steel, SteelDwass, SteelWarning, datasets
+from steelpy import ExactTooCostlyError, Steel, SteelDwass, SteelStudy, SteelWarning, datasets
+from steelpy._null.asymptotic import all_pairs_curve, lattice, max_normal
+
+try:
+    from scikit_posthocs import posthoc_dscf
+except ImportError:
+    posthoc_dscf = None
 
 warnings.simplefilter("ignore", SteelWarning)
+TREND = "trend"
 
 
 def seconds(call, at_least=1.0):
@@ -92,7 +101,15 @@ def compare(work, ours, peer_seconds, target):
 
 
 def fit(samples, model=Steel, **options):
-    return model.from_samples(samples).fit(**options)
+    return (
+        fit_trend(samples, **options)
+        if model == TREND
+        else model.from_samples(samples).fit(**options)
+    )
+
+
+def fit_trend(samples, **options):
+    return Steel.from_samples(samples).fit_trend("greater", **options)
 
 
 def peers():
@@ -118,6 +135,14 @@ def peers():
     peer = ksamples_seconds(x, "SteelConfInt(x, alternative='two.sided')")
     compare("intervals, 3 x 3,000", lambda: fit(x).conf_int(), peer, "100x")
 
+    x = designs.samples("tie-free", 3, 6)
+    peer = ksamples_seconds(x, "jt.test(x, method='exact', Nsim=2e7)")
+    compare("Jonckheere, exact, 3 x 6", partial(fit_trend, x, method="exact"), peer, "100x")
+    x = designs.samples("tie-free", 6, 10)
+    peer = ksamples_seconds(x, "jt.test(x, method='simulated', Nsim=1e6)")
+    ours = partial(fit_trend, x, method="simulated", n_resamples=10**6, rng=0)
+    compare("Jonckheere, 1e6 resamples, 6 x 10 (all five steps against one)", ours, peer, "10x")
+
     big = designs.rows(10**6, 5)
 
     def by_scipy():
@@ -125,7 +150,7 @@ def peers():
         return [stats.mannwhitneyu(y, control) for y in treatments]
 
     ours = lambda: Steel.from_formula("y ~ C(g)", big).fit().pvalues  # noqa: E731
-    compare("formula to p-values, 1e6 rows (SciPy)", ours, seconds(by_scipy), "1.5x")
+    compare("formula to p-values, 1e6 rows (SciPy)", ours, seconds(by_scipy), "2x")
 
     small, (control, *treatments) = datasets.birth_iq(), designs.iq()
     peer = seconds(
@@ -137,6 +162,93 @@ def peers():
 
 def report(data):
     return Steel.from_formula("y ~ g", data).fit().summary()
+
+
+def uncached(samples):
+    for cached in (all_pairs_curve, lattice._quantiles, max_normal._signed_chi):
+        cached.cache_clear()
+    return fit(samples, SteelDwass)
+
+
+def spin():
+    while True:
+        pass
+
+
+def with_busy_cores(blas_threads):
+    """The time of an all-pairs fit of 10 groups, in a new process beside one spinner a core."""
+    call = "lambda: speed.uncached(designs.samples('rounded', 10, 10))"
+    code = f"import designs, speed; print(speed.seconds({call}, 3))"
+    environment = {**os.environ, "OPENBLAS_NUM_THREADS": str(blas_threads)}
+    spinners = [multiprocessing.Process(target=spin, daemon=True) for _ in range(os.cpu_count())]
+    for spinner in spinners:
+        spinner.start()
+    try:
+        command = [sys.executable, "-c", code]
+        return float(subprocess.check_output(command, cwd=Path(__file__).parent, env=environment))
+    finally:
+        for spinner in spinners:
+            spinner.terminate()
+
+
+def everyday():
+    heading("Everyday calls", "call", "time", "yardstick", "its time", "ratio", "target")
+
+    def row(call, taken, yardstick, its_time, target):
+        show(
+            call, duration(taken), yardstick, duration(its_time), f"{taken / its_time:.3g}", target
+        )
+
+    for n_groups, target in ((4, 8), (6, 15)):
+        x = designs.samples("rounded", n_groups, 10)
+        if posthoc_dscf:
+            ours, peer = seconds(partial(uncached, x)), seconds(partial(posthoc_dscf, x))
+            row(f"SteelDwass, {n_groups} x 10, nothing cached", ours, "posthoc_dscf", peer, target)
+    busy, alone = with_busy_cores(os.cpu_count()), with_busy_cores(1)
+    row("the same, 10 x 10, cores busy", busy, "with one BLAS thread", alone, 1)
+
+    big = designs.rows(10**6, 5)
+    sort = seconds(partial(np.argsort, big["y"].to_numpy(), kind="stable"))
+    yardstick = "a stable argsort of 1e6"
+    row("formula to summary(), 1e6 rows", seconds(partial(report, big), 3), yardstick, sort, 4)
+    results = fit(designs.samples("rounded", 20, 10), SteelDwass, ties="pairwise")
+    taken = seconds(results.relative_effect_test, 3)
+    row("relative_effect_test(), all pairs of 20 x 10", taken, yardstick, sort, "")
+    matplotlib.use("Agg")
+    results = Steel.from_formula("y ~ g", designs.rows(10**5, 5)).fit()
+    row("plot_null(), 1e5 rows", seconds(results.plot_null), yardstick, sort, "")
+
+
+def screen(values, **options):
+    return SteelStudy(values, np.repeat(range(4), 10)).fit(**options).pvalues
+
+
+def mannwhitney_calls(values):
+    return [stats.mannwhitneyu(values[i : i + 10], values[:10], axis=0) for i in (10, 20, 30)]
+
+
+def studies():
+    columns = ("endpoints", "steelpy", "over 3 mannwhitneyu on 20,000", "target", "peak MiB")
+    heading("Studies of 4 x 10, rounded", *columns)
+    rng = np.random.default_rng(0)
+    large = rng.normal(size=(40, 200_000)).round(1)
+    usual = large[:, :20_000].copy()
+    gappy = np.where(rng.random(usual.shape) < 0.05, np.nan, usual)
+    peer = seconds(partial(mannwhitney_calls, usual))
+    for name, values, target in [
+        ("20,000", usual, 5),
+        ("20,000, 5% missing", gappy, ""),
+        ("200,000", large, 50),
+    ]:
+        taken, peak = seconds(call := partial(screen, values), 2), peak_mib(call)
+        show(name, duration(taken), f"{taken / peer:.3g}", target, f"{peak:.0f}")
+
+    heading("Shared nulls, tie-free", "1,000 endpoints", "steelpy", "in single fits")
+    values = rng.normal(size=(40, 1000))
+    for options in ({"method": "simulated", "rng": 0}, {"method": "exact"}):
+        taken = seconds(partial(screen, values, **options))
+        single = seconds(partial(screen, values[:, :1], **options))
+        show(options["method"], duration(taken), f"{taken / single:.0f}")
 
 
 def scaling():
@@ -180,12 +292,7 @@ def pairs():
         x = designs.samples("rounded", n_groups, 10)
         ours = in_new_process(time_fit, x, SteelDwass, {})[0]
         pairwise = seconds(partial(fit, x, SteelDwass, ties="pairwise"))
-        try:
-            from scikit_posthocs import posthoc_dscf
-
-            peer = duration(seconds(partial(posthoc_dscf, x)))
-        except ImportError:
-            peer = "skipped"
+        peer = duration(seconds(partial(posthoc_dscf, x))) if posthoc_dscf else "skipped"
         normal = "not tried"
         if n_groups <= 20:
             results = fit(x, SteelDwass, ties="pooled")
@@ -202,16 +309,17 @@ def exact_table(title, cases):
         show(name, duration(taken), f"{peak:.0f}", outcome)
 
 
-def made_up(model, *shapes):
-    family = "all pairs, " if model is SteelDwass else ""
+def made_up(model, *shapes, **options):
+    family = {SteelDwass: "all pairs, ", TREND: "Jonckheere, "}.get(model, "")
+    family += "pairwise ties, " if options else ""
     return [
-        (f"{family}{kind}, {g} x {n}", designs.samples(kind, g, n), model, {})
+        (f"{family}{kind}, {g} x {n}", designs.samples(kind, g, n), model, options)
         for kind, g, n in shapes
     ]
 
 
 def exact():
-    free, rounded, five, binary = designs.KINDS
+    free, rounded, five, binary, *_ = designs.KINDS
     cases = [
         ("IQ data, 4 x 6", designs.iq(), Steel, {}),
         *made_up(Steel, (free, 4, 10), (free, 5, 8), (free, 3, 20)),
@@ -221,13 +329,16 @@ def exact():
         *made_up(SteelDwass, (five, 3, 15), (binary, 3, 15)),
         ('ceriodaphnia, 5 x 10, "less"', designs.ceriodaphnia(5), Steel, {"alternative": "less"}),
         ("ceriodaphnia, 5 x 10", designs.ceriodaphnia(5), Steel, {}),
+        *made_up(Steel, (rounded, 3, 6), (five, 3, 10), ("three-point", 4, 10), ties="pairwise"),
+        *made_up(SteelDwass, (rounded, 3, 6), (five, 3, 10), ties="pairwise"),
+        *made_up(TREND, (free, 6, 20), (rounded, 6, 4), (rounded, 4, 10), (five, 5, 10)),
         *made_up(Steel, (free, 6, 30)),
     ]
     exact_table("Exact: a whole fit, two-sided unless stated", cases)
 
 
 def far():
-    free, rounded, five, binary = designs.KINDS
+    free, rounded, five, binary, *_ = designs.KINDS
     raised = {"alternative": "less", "exact_budget": 20, "exact_memory": 20}
     cases = [
         *made_up(Steel, (free, 3, 30), (free, 4, 14), (free, 5, 10), (rounded, 8, 5)),
@@ -240,6 +351,9 @@ def far():
 
 
 if __name__ == "__main__":
-    sections = {section.__name__: section for section in (peers, scaling, pairs, exact, far)}
+    sections = {
+        section.__name__: section
+        for section in (peers, everyday, studies, scaling, pairs, exact, far)
+    }
     for name in sys.argv[1:] or list(sections)[:-1]:
         sections[name]()

@@ -2,16 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from ..._ranks import moments
-from ..._ranks.family import Family
 from ..._typing import FloatArray
 from ..design import Design
-from .max_normal import MaxNormal
+from .all_pairs import all_pairs_curve, uneven_tail
 from .one_factor import range_tail, shared_control_tail
 
 _BRACKET = 0.25
@@ -68,28 +66,13 @@ class AsymptoticNull:
         if family.shares_control:
             first, second, own = moments.loadings(design.sizes, family, factors)
             return shared_control_tail(cuts, first, np.hypot(second, own), design.two_sided)
-        if not (cuts == cuts[:, :1]).all():
-            return np.array([self._uneven_tail(row, factors) for row in cuts])
-        if design.pairwise and design.two_sided:
+        is_even = (cuts == cuts[:, :1]).all()
+        if is_even and design.pairwise and design.two_sided:
             return range_tail(cuts[:, 0], family.n_groups)
+        if not is_even:
+            return np.array(
+                [uneven_tail(design.sizes, factors, design.two_sided, row) for row in cuts]
+            )
         # abs(z) does not care which group comes first, so no order of labels should.
-        sizes = tuple(sorted(design.sizes)) if design.two_sided else design.sizes
-        return _all_pairs_maximum(sizes, factors, design.two_sided).tail(cuts[:, 0])
-
-    def _uneven_tail(self, cuts: FloatArray, factors: moments.TieFactors) -> float:
-        design, kept = self.design, np.isfinite(cuts)
-        if not kept.any():
-            return 0.0
-        parts = moments.loadings(design.sizes, design.family, factors)
-        matrix = parts.by_group(design.family)[kept]
-        maximum = MaxNormal(matrix, parts.own[kept], design.two_sided, handicaps=cuts[kept])
-        return float(maximum.tail(np.zeros(1))[0])
-
-
-@lru_cache(maxsize=16)
-def _all_pairs_maximum(
-    sizes: tuple[int, ...], factors: moments.TieFactors, two_sided: bool
-) -> MaxNormal:
-    family = Family(len(sizes), all_pairs=True)
-    parts = moments.loadings(sizes, family, factors)
-    return MaxNormal(parts.by_group(family), parts.own, two_sided)
+        sizes = tuple(sorted(design.sizes, reverse=True)) if design.two_sided else design.sizes
+        return all_pairs_curve(sizes, factors, design.two_sided).tail(cuts[:, 0])

@@ -1,39 +1,48 @@
 """The distribution of the largest of many correlated normals, as one repeatable curve.
 
-Two estimates are joined. In the tail, split the event by which score j is the largest. Given
-what the others have left once z_j is regressed out, that is just z_j >= L for a bar L, so
+Two estimates are joined, and each integrates one direction out exactly.
+
+In the body, write z = R a + e, where R a comes from the leading factors and e is the rest. Given
+e and the direction of the factors, no score passes just when R lies in an interval, whose chance
+follows from the chi distribution. That is averaged at a few cuts and interpolated.
+
+In the tail, split the event by which score j is the largest. Given what the others have left once
+z_j is regressed out, that is just z_j >= L for a bar L, so
 
     P(max >= u) = sum over j of E[normal tail at max(u, L_j)].
 
-This is importance sampling on the union of half-spaces with z_j integrated out. One set of bars
-serves every u, the curve falls as u rises, and its relative error vanishes far out. In the body,
-where that sum is noisy, the plain distribution of the sampled maxima takes over.
-
-The leading factors come from a Sobol' sequence and the rest from a stratified pool. Both have
-fixed seeds, so the same call gives the same curve and no global state is touched.
+One set of bars serves every u, and the relative error vanishes far out.
 """
 
 from collections.abc import Iterator
 from functools import cache, cached_property
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
-from scipy.special import ndtr, ndtri
+from scipy.special import gammainc, ndtr, ndtri
 
 from ..._typing import Array, FloatArray
+from .lattice import FEWEST_POINTS, MOST_POINTS, normal_batches
+from .products import unthreaded
 
-_SEED = 1959
-_SOBOL_FACTORS = 12
-_POOL_SIZE = 1 << 18
-_CELLS_AT_ONCE = 1 << 19
-_BIN_WIDTH = 1 / 1024
-_GRID = np.arange(-8, 40, _BIN_WIDTH)
+_STANDARD_ERROR = 3e-4
+# For up to so many scores: how many random points a lattice point is worth, at the least; the cuts
+# for the body; and the points for the bars.
+_EFFORT = {
+    3: (8, 16, 1 << 13),
+    6: (2, 14, 1 << 13),
+    15: (1, 12, 1 << 15),
+    45: (1, 11, 1 << 16),
+    120: (1, 8, 1 << 16),
+}
+_MOST_EFFORT = (1, 6, 1 << 16)
+_CELLS_AT_ONCE = 1 << 18
+# The body runs between these normal scores of the chance that nothing passes: 0.1% to 98%.
+_BODY = (-3.1, 2.05)
+_CURVE_POINTS = 2048
+_ALL_LEADING = 12  # up to so many factors all go into R
+_RADIUS_STEP, _BAR_STEP = 1 / 256, 1 / 1024
 # Without a trace of own noise, two identical scores would both count as the largest.
 _LEAST_NOISE = 1e-4
-# The bars and maxima drawn, and the tail chance at which they are joined. Past three scores,
-# Sobol' points gain less and the bars turn noisy sooner.
-_EFFORT_UP_TO_THREE = (1 << 16, 1 << 17, 0.95)
-_EFFORT = (1 << 19, 1 << 22, 0.12)
 
 
 class MaxNormal:
@@ -46,16 +55,21 @@ class MaxNormal:
         two_sided: bool,
         handicaps: FloatArray | None = None,
     ) -> None:
-        # Principal axes put as much variance as possible on the Sobol' factors.
-        axes, lengths, _ = np.linalg.svd(loadings, full_matrices=False)
-        matrix = (axes * lengths)[:, lengths > 1e-6]
-        own = np.maximum(own, _LEAST_NOISE)
+        # Principal axes, largest first, put the most variance where the lattice is most even.
+        variances, axes = np.linalg.eigh(loadings.T @ loadings)
+        kept = np.flatnonzero(variances > 1e-10)[::-1]
+        matrix, own = loadings @ axes[:, kept], np.maximum(own, _LEAST_NOISE)
         scale = np.sqrt((matrix**2).sum(axis=1) + own**2)
-        self._matrix, self._own = matrix / scale[:, None], own / scale
+        self._exact_matrix = matrix / scale[:, None]
+        self._matrix = self._exact_matrix.astype(np.float32)
+        self._own = (own / scale).astype(np.float32)[:, None]
+        self._n_leading = (
+            len(kept) if len(kept) <= _ALL_LEADING else max(int((variances > 0.999).sum()), 1)
+        )
         self._two_sided = two_sided
         self._handicaps = np.zeros(len(own)) if handicaps is None else handicaps
-        effort = _EFFORT_UP_TO_THREE if len(own) <= 3 else _EFFORT
-        self._n_bars, self._n_maxima, self._joint_chance = effort
+        efforts = (effort for most, effort in _EFFORT.items() if len(own) <= most)
+        self._worth, self._n_cuts, self._n_bars = next(efforts, _MOST_EFFORT)
 
     @classmethod
     def from_correlation(cls, correlation: FloatArray, two_sided: bool) -> "MaxNormal":
@@ -64,111 +78,122 @@ class MaxNormal:
 
     def tail(self, cuts: FloatArray) -> FloatArray:
         """P(the largest score is at or past each cut)."""
-        distinct, positions = np.unique(cuts, return_inverse=True)
-        tails = np.array([self._tail_from_bars(cut) for cut in distinct])
-        in_body = tails > self._joint_chance
-        if in_body.any():
-            joint = self._critical_from_bars(self._joint_chance)
-            below = np.interp([joint, *distinct[in_body]], _GRID, self._maxima_below)
-            tails[in_body] = 1 - (1 - self._joint_chance) * below[1:] / below[0]
-        return tails[positions]
+        grid, body = self._body
+        tails = np.interp(cuts, grid, body, left=1.0)
+        for i in np.flatnonzero(cuts > grid[-1]):
+            tails[i] = min(self.far_tail(cuts[i]), body[-1])
+        return tails
 
-    def _critical_from_bars(self, chance: float) -> float:
-        low, high = float(_GRID[0]), float(_GRID[-1])
-        for _ in range(36):
-            middle = (low + high) / 2
-            low, high = (middle, high) if self._tail_from_bars(middle) > chance else (low, middle)
-        return high
-
-    def _tail_from_bars(self, cut: float) -> float:
+    def far_tail(self, cut: float) -> float:
+        """The same, for chances of a few percent and less."""
         bars, handicaps, weights = self._bars
-        return float(weights @ ndtr(-np.maximum(cut + handicaps, bars)))
+        return float((weights * ndtr(-np.maximum(cut + handicaps, bars))).sum())
+
+    @cached_property
+    def _body(self) -> tuple[FloatArray, FloatArray]:
+        """Rising cuts, and the tail at each."""
+        from scipy.interpolate import CubicSpline  # slow to import, and most fits never get here
+
+        handicaps = self._handicaps[:, None].astype(np.float32)
+        pilot = list(self._draws(FEWEST_POINTS, self._width))
+        z = np.hstack([lead + rest for lead, rest, _ in pilot])
+        maxima = ((np.abs(z) if self._two_sided else z) - handicaps).max(axis=0)
+        aims = np.linspace(*_BODY, self._n_cuts)
+        cuts, median = np.split(np.quantile(maxima, ndtr([*aims, 0.0])).astype(float), [-1])
+        variance = np.hstack([self._none_passes(*draw, handicaps, median) for draw in pilot]).var()
+        needed = np.clip(
+            variance / _STANDARD_ERROR**2 / self._worth, 4 * FEWEST_POINTS, MOST_POINTS
+        )
+        n_points = 1 << int(np.ceil(np.log2(needed)))
+        means = (
+            self._none_passes(*draw, handicaps, cuts).mean(axis=1).astype(float)
+            for draw in self._draws(n_points, self._width)
+        )
+        # Against the normal score of its chance, the cut is almost a straight line.
+        scores, kept = np.unique(
+            ndtri(np.maximum(sum(means) * self._width / n_points, 1e-6)), return_index=True
+        )
+        fine = np.linspace(scores[0], scores[-1], _CURVE_POINTS)
+        grid = np.maximum.accumulate(CubicSpline(scores, cuts[kept])(fine))
+        # Below the first cut, the curve's own slope takes it the rest of the way to 1.
+        further = np.linspace(-1.5, 0, 16)[:-1]
+        start = grid[0] + further * (grid[32] - grid[0]) / (fine[32] - fine[0])
+        return np.append(start, grid), ndtr(-np.append(fine[0] + further, fine))
+
+    def _none_passes(
+        self, lead: Array, rest: Array, radii: Array, handicaps: Array, cuts: FloatArray
+    ) -> FloatArray:
+        """For each cut and draw, the chance that R keeps all scores inside."""
+        table = _signed_chi(self._n_leading)
+        # In table steps of R, each score is 0 at its centre and moves by 1 in its reach.
+        slopes = (radii / np.float32(_RADIUS_STEP)) / (lead + np.copysign(np.float32(1e-9), lead))
+        reach = np.abs(slopes)
+        upper = lower = -rest * slopes
+        if handicaps.any():
+            upper, lower = upper + handicaps * reach, lower - handicaps * reach
+        if not self._two_sided:
+            upper, lower = np.where(slopes > 0, upper, np.inf), np.where(slopes < 0, lower, -np.inf)
+        moved, work = np.empty((2, *reach.shape), dtype=np.float32)
+        ends = np.empty((2, len(cuts), len(radii)), dtype=np.float32)
+        for i, cut in enumerate(cuts.astype(np.float32)):
+            np.multiply(reach, cut, out=moved)
+            np.subtract(lower, moved, out=work).max(axis=0, out=ends[0, i])
+            np.add(upper, moved, out=work).min(axis=0, out=ends[1, i])
+        np.maximum(ends[0], ends[1], out=ends[1])
+        ends += np.float32(len(table) // 2 + 0.5)
+        below = table.take(np.clip(ends, 0, len(table) - 1, out=ends).astype(np.intp))
+        return below[1] - below[0]
 
     @cached_property
     def _bars(self) -> tuple[FloatArray, FloatArray, FloatArray]:
         """Binned bars, the handicap that goes with each, and its weight in the sum over j."""
         n_scores = len(self._own)
-        width = min(self._width, 1 << int(np.log2(max(self._n_bars / n_scores, 64))))
-        rounds = -(-self._n_bars // (width * n_scores))
+        width = self._n_bars >> (n_scores - 1).bit_length()  # so that each score has a batch
         handicaps, kinds = np.unique(self._handicaps, return_inverse=True)
-        cells = []
-        for turn, z in enumerate(self._draws(rounds * n_scores, width)):
-            j = turn // rounds
-            cells.append(kinds[j] * len(_GRID) + _bin(self._bar_for(j, z)))
-        cell, counts = np.unique(np.concatenate(cells), return_counts=True)
-        weights = counts * (1 + self._two_sided) / (rounds * width)
-        return _GRID[cell % len(_GRID)] + _BIN_WIDTH / 2, handicaps[cell // len(_GRID)], weights
+        draws = zip(range(n_scores), self._draws(self._n_bars, width, for_bars=True), strict=False)
+        bars = np.array([self._bar_for(j, lead + rest) for j, (lead, rest, _) in draws])
+        steps = np.rint(np.clip(bars, -8, 40) / _BAR_STEP).astype(np.int64)
+        cells, counts = np.unique(steps * len(handicaps) + kinds[:, None], return_counts=True)
+        steps, kinds = np.divmod(cells, len(handicaps))
+        return steps * _BAR_STEP, handicaps[kinds], counts * (1 + self._two_sided) / width
 
     def _bar_for(self, j: int, z: Array) -> Array:
         """The least z_j at which score j would be the largest, the residuals held fixed."""
-        correlation = (self._matrix @ self._matrix[j])[:, None]
+        matrix = self._exact_matrix
+        correlation = np.einsum("ij,j->i", matrix, matrix[j])[:, None]
         correlation[j] = 0.0
-        lead = (self._handicaps[j] - self._handicaps)[:, None].astype(np.float32)
+        ahead = (self._handicaps[j] - self._handicaps)[:, None].astype(np.float32)
         residuals = z - correlation.astype(np.float32) * z[j]
-        bars = (lead + residuals) * (1 / (1 - correlation)).astype(np.float32)
+        bars = (ahead + residuals) * (1 / (1 - correlation)).astype(np.float32)
         if self._two_sided:
-            mirrored = (lead - residuals) * (1 / (1 + correlation)).astype(np.float32)
+            mirrored = (ahead - residuals) * (1 / (1 + correlation)).astype(np.float32)
             np.maximum(bars, mirrored, out=bars)
         bars[j] = 0.0 if self._two_sided else -np.inf
         return bars.max(axis=0)
 
-    @cached_property
-    def _maxima_below(self) -> FloatArray:
-        """How many sampled maxima fall below each grid point."""
-        counts = np.zeros(len(_GRID))
-        handicaps = self._handicaps[:, None].astype(np.float32)
-        for z in self._draws(self._n_maxima // self._width, self._width):
-            scores = np.abs(z, out=z) if self._two_sided else z
-            if handicaps.any():
-                scores -= handicaps
-            np.add.at(counts, _bin(scores.max(axis=0)), 1.0)
-        return np.cumsum(counts) - counts
-
     @property
     def _width(self) -> int:
-        return 1 << int(np.clip(np.log2(_CELLS_AT_ONCE / len(self._own)), 8, 14))
+        return 1 << int(np.clip(np.log2(_CELLS_AT_ONCE / len(self._own)) + self._two_sided, 8, 12))
 
-    def _draws(self, n_batches: int, width: int) -> Iterator[Array]:
-        """Batches of z, a row for each comparison and a column for each draw."""
-        n_scores, n_shared = self._matrix.shape
-        n_factors = n_shared + n_scores
-        n_sobol = min(n_factors, _SOBOL_FACTORS)
-        rng = np.random.default_rng(_SEED)
-        quantiles, shuffled = _normal_pool()
-        slices = sliding_window_view(shuffled, width)
-        matrix, own = self._matrix.astype(np.float32), self._own[:, None].astype(np.float32)
-        for cells in _sobol_cells(n_sobol, n_batches, width):
-            factors = slices[rng.integers(len(slices), size=n_factors)]
-            factors[:n_sobol] = quantiles.take(cells)
-            z = factors[n_shared:]
-            z *= own
-            z += matrix @ factors[:n_shared]
-            yield z
-
-
-def _sobol_cells(n_factors: int, n_batches: int, width: int) -> Iterator[Array]:
-    """Successive batches of a Sobol' sequence, as positions among the pool's quantiles."""
-    from scipy.stats import qmc  # slow to import, and many programs never get here
-
-    sobol = qmc.Sobol(n_factors, seed=_SEED)
-
-    def cells(n: int) -> Array:
-        return np.ascontiguousarray(sobol.random(n).T * _POOL_SIZE, dtype=np.intp)
-
-    first = cells(width)
-    yield first
-    # In a digital net each batch is the first with some bits flipped, which is far cheaper.
-    for _ in range(n_batches - 1):
-        yield first ^ (first[:, :1] ^ cells(1))
-        sobol.fast_forward(width - 1)
+    def _draws(
+        self, n_points: int, width: int, *, for_bars: bool = False
+    ) -> Iterator[tuple[Array, Array, Array]]:
+        """The leading factors' part of z, the rest of it, and the length of those factors."""
+        (n_scores, n_shared), n_leading = self._matrix.shape, self._n_leading
+        is_even = self._two_sided and not for_bars  # a bar is for one sign of its score
+        has_noise = for_bars or self._own.max() > 2 * _LEAST_NOISE
+        for factors in normal_batches(n_points, n_shared + n_scores * has_noise, width, is_even):
+            leading = factors[:n_leading]
+            rest = unthreaded(self._matrix[:, n_leading:], factors[n_leading:n_shared])
+            if has_noise:
+                rest += factors[n_shared:] * self._own
+            radii = np.sqrt(np.einsum("ij,ij->j", leading, leading))
+            yield unthreaded(self._matrix[:, :n_leading], leading), rest, radii
 
 
 @cache
-def _normal_pool() -> tuple[Array, Array]:
-    """Evenly spaced normal quantiles, in order and shuffled."""
-    quantiles = ndtri((np.arange(_POOL_SIZE) + 0.5) / _POOL_SIZE).astype(np.float32)
-    return quantiles, np.random.default_rng(_SEED).permutation(quantiles)
-
-
-def _bin(values: Array) -> Array:
-    return ((np.clip(values, _GRID[0], _GRID[-1]) - _GRID[0]) / _BIN_WIDTH).astype(np.intp)
+def _signed_chi(n_factors: int) -> Array:
+    """P(R <= r) at steps of r about 0, for the length R of so many normals with a random sign."""
+    radii = np.arange(0, n_factors**0.5 + 6, _RADIUS_STEP)
+    half = gammainc(n_factors / 2, radii**2 / 2) / 2
+    return np.concatenate((0.5 - half[:0:-1], 0.5 + half)).astype(np.float32)

@@ -9,6 +9,10 @@ stay inside for it not to pass.
 A node is a point of that walk. A forward pass finds the states that can occur at each node. A
 backward pass gives one number to all states with the same future, whatever treatment they came
 from, and finds those whose fate is already sealed.
+
+So a state has two names. Its *code* packs the three fields, and serves the forward pass. Its
+*number* comes from the backward pass, and is all that the walk sees. A state is *safe* if it cannot
+pass whatever follows, and *sure* if it must.
 """
 
 import math
@@ -22,7 +26,7 @@ from .budget import NODE_WORK, Budget
 from .states import LAYER_SHARE, pack
 
 SAFE = 0
-_PASSED = 1
+_SURE_CODE = 1
 _FIELD_BITS = 24
 _FIELD_MASK = (1 << _FIELD_BITS) - 1
 _WORK_PER_STATE = 6
@@ -40,19 +44,24 @@ class Node:
     _numbers: IntArray = field(default_factory=lambda: np.arange(2, dtype=np.int64))
 
     @property
-    def passed(self) -> int:
-        """The number, after all others, of a treatment that is sure to pass."""
+    def sure_number(self) -> int:
+        """The number, after all others, of a state that is sure to pass."""
         return len(self.left)
 
 
 @dataclass(eq=False)
 class Move:
-    """One step. `table` maps a state as another treatment is dealt to (row 0), or its own is."""
+    """One step. `next_numbers` maps a state's number at the source to its number at the target.
+
+    Row 0 is for an observation dealt to another treatment, and row 1 for one dealt to its own.
+    """
 
     source: Node
     target: Node
-    score: int | None  # None: the block held only controls, and `table` has one row
-    table: Array = field(default_factory=lambda: np.zeros((1, 1), dtype=np.int64))
+    score: int | None  # None: the block held only controls, and there is only row 0
+    next_numbers: Array = field(default_factory=lambda: np.zeros((1, 1), dtype=np.int64))
+    # The same in codes, from the forward pass until the backward pass has numbered them.
+    _next_codes: IntArray = field(default_factory=lambda: np.zeros((1, 0), dtype=np.int64))
 
 
 @dataclass(frozen=True)
@@ -138,7 +147,7 @@ def _encode(left: IntArray, low: IntArray, high: IntArray, top_score: int) -> In
     first, high = np.maximum(low + 1, 0), np.minimum(high, beyond)
     codes = (left << 2 * _FIELD_BITS) | (first << _FIELD_BITS) | high
     codes[high - first == beyond] = SAFE
-    codes[high <= first] = _PASSED
+    codes[high <= first] = _SURE_CODE
     return codes
 
 
@@ -156,14 +165,14 @@ def _spread(node: Node) -> None:
     left, low, high = _decode(node._codes[2:])
     for move in node.moves:
         if move.score is None:
-            move.table = _encode(left[None], low[None], high[None], move.target.top_score)
+            move._next_codes = _encode(left[None], low[None], high[None], move.target.top_score)
         else:
             # A treatment with all the unseen observations cannot stand aside.
             takes = np.ones((2, len(left)), dtype=np.int64)
             takes[0] = left == node.unseen
             gain = takes * move.score
-            move.table = _encode(left - takes, low - gain, high - gain, move.target.top_score)
-        move.target._arrivals.append(move.table.ravel())
+            move._next_codes = _encode(left - takes, low - gain, high - gain, move.target.top_score)
+        move.target._arrivals.append(move._next_codes.ravel())
 
 
 def _look_up(node: Node, codes: IntArray) -> IntArray:
@@ -171,7 +180,7 @@ def _look_up(node: Node, codes: IntArray) -> IntArray:
 
 
 def _number(node: Node, last_score: int | None) -> None:
-    """Number a node's states by their future, and turn its moves' tables into such numbers."""
+    """Number a node's states by their future, and put its moves in those numbers."""
     if len(node._codes) == 2:
         return
     left, low, high = _decode(node._codes[2:])
@@ -179,20 +188,21 @@ def _number(node: Node, last_score: int | None) -> None:
         passes = (left * last_score <= low) | (left * last_score >= high)
         node._numbers = np.concatenate((node._numbers, passes))
         return
-    tables = [_look_up(move.target, move.table) for move in node.moves]
+    tables = [_look_up(move.target, move._next_codes) for move in node.moves]
     futures = np.concatenate(tables)
-    passed = [move.target.passed for move in node.moves for _ in move.table]
-    is_passed = (futures == np.array(passed)[:, None]).all(axis=0)
-    is_open = (futures.any(axis=0) & ~is_passed).nonzero()[0]
-    widths = [node.unseen.bit_length(), *(number.bit_length() for number in passed)]
+    sure_numbers = [move.target.sure_number for move in node.moves for _ in move._next_codes]
+    is_sure = (futures == np.array(sure_numbers)[:, None]).all(axis=0)
+    is_open = (futures.any(axis=0) & ~is_sure).nonzero()[0]
+    widths = [node.unseen.bit_length(), *(number.bit_length() for number in sure_numbers)]
     signatures = pack([left[is_open], *futures[:, is_open]], widths)
     _, examples, kinds = np.unique(signatures, return_index=True, return_inverse=True)
     examples = is_open[examples]
 
     node.left = np.concatenate(([0.0], left[examples]))
-    node._numbers = np.concatenate(([0, 1], is_passed)) * node.passed
+    node._numbers = np.concatenate(([0, 1], is_sure)) * node.sure_number
     node._numbers[is_open + 2] = kinds + 1
     for move, table in zip(node.moves, tables, strict=True):
-        narrow = np.min_scalar_type(move.target.passed)
-        move.table = np.zeros((len(table), node.passed), dtype=narrow)
-        move.table[:, 1:] = table[:, examples]
+        narrow = np.min_scalar_type(move.target.sure_number)
+        move.next_numbers = np.zeros((len(table), node.sure_number), dtype=narrow)
+        move.next_numbers[:, 1:] = table[:, examples]
+        move._next_codes = move._next_codes[:, :0].copy()  # to free the memory

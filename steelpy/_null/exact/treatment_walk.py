@@ -30,7 +30,7 @@ def treatments_tail(problem: Problem, budget: Budget, job: Job, workers: int | N
     design, low, high = problem.design, problem.most - problem.high, problem.most - problem.low
     sizes, blocks = np.array(design.sizes[1:], dtype=np.int64), design.blocks.tolist()
     machine = automaton.build(design.sizes[0], blocks, sizes, low, high, budget)
-    if (machine.starts == machine.root.passed).any():
+    if (machine.starts == machine.root.sure_number).any():
         return 1.0
     starts = np.sort(machine.starts[machine.starts != SAFE])[::-1]
     if not len(starts):
@@ -62,7 +62,7 @@ class _Walk:
         self.absorbed: list[float] = []
 
     def widths(self, node: Node) -> list[int]:
-        return [node.passed.bit_length()] * self._n
+        return [node.sure_number.bit_length()] * self._n
 
     def cross_block(
         self,
@@ -97,21 +97,21 @@ class _Walk:
         for keys, chances in states.pieces(max(1, _CELLS_AT_ONCE // (n * n_children))):
             self._job.advance()
             numbers = unpack(keys, self.widths(move.source))
-            children = move.table[0].take(numbers)
+            children = move.next_numbers[0].take(numbers)
             if move.score is None:
                 weights = chances * chance
             else:
                 # The observation goes to each treatment in turn, and last to the pool.
                 children = np.repeat(children[:, None], n + 1, axis=1)
-                children.reshape(n * (n + 1), -1)[:: n + 2] = move.table[1].take(numbers)
+                children.reshape(n * (n + 1), -1)[:: n + 2] = move.next_numbers[1].take(numbers)
                 weights = np.empty(children.shape[1:])
                 move.source.left.take(numbers, out=weights[:n], mode="clip")
                 weights[n] = move.source.unseen - weights[:n].sum(axis=0)
                 weights *= chances * (chance / move.source.unseen)
             rows, weights = _sort_columns(children.reshape(n, -1)), weights.ravel()
-            has_passed = rows[0] == move.target.passed
-            self.absorbed.append(weights[has_passed].sum())
-            kept = ((weights > 0) & (rows[0] != SAFE) & ~has_passed).nonzero()[0]
+            is_sure = rows[0] == move.target.sure_number
+            self.absorbed.append(weights[is_sure].sum())
+            kept = ((weights > 0) & (rows[0] != SAFE) & ~is_sure).nonzero()[0]
             into.add(States(pack(rows, widths).take(kept), weights.take(kept)))
 
 

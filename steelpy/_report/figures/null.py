@@ -13,7 +13,8 @@ from .canvas import GUIDE, PLAIN, SIGNIFICANT
 def null(ax: Any, analysis: SteelAnalysis, curve: NullCurve) -> Any:
     ax, options = canvas.axes(ax, 460, 317), analysis.options
     sign, relation = (-1, "at or below") if options.alternative == "less" else (1, "at or above")
-    simulated = f"randomization ({options.n_resamples:,} resamples)"
+    binned = f", values in {curve.n_bins} bins" if curve.n_bins else ""
+    simulated = f"randomization ({options.n_resamples:,} resamples{binned})"
     ax.step(sign * curve.cuts, curve.simulated, where="mid", color=PLAIN, label=simulated)
     ax.plot(
         sign * curve.cuts, curve.asymptotic, "--", color=SIGNIFICANT, label="normal approximation"

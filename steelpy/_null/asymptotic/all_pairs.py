@@ -1,0 +1,64 @@
+"""The normal tail for all pairs: on a grid where the groups are few, and else by sampling."""
+
+from functools import cached_property, lru_cache
+
+import numpy as np
+from scipy.special import ndtri
+
+from ..._ranks import moments
+from ..._ranks.family import Family
+from ..._typing import FloatArray
+from .few_groups import GridOfGroups
+from .max_normal import MaxNormal
+
+# The grid gives one minus the tail, so past this Bonferroni bound sampling is the more accurate.
+_FAR_OUT = 0.01
+
+
+class AllPairsCurve:
+    """The tail at a common cut."""
+
+    def __init__(
+        self, sizes: tuple[int, ...], factors: moments.TieFactors, two_sided: bool
+    ) -> None:
+        self._design = sizes, factors, two_sided
+        self._grid = GridOfGroups(sizes, factors, two_sided)
+        self._joint = -ndtri(_FAR_OUT / (len(Family(len(sizes), True)) * (1 + two_sided)))
+
+    def tail(self, cuts: FloatArray) -> FloatArray:
+        if not self._grid.is_affordable:
+            return self._sampled.tail(cuts)
+        return np.array([self._on_grid_or_far(cut) for cut in cuts.tolist()])
+
+    def _on_grid_or_far(self, cut: float) -> float:
+        if cut <= self._joint:
+            return self._grid.tail(cut)
+        far = self._sampled.far_tail(cut)
+        # Just past the joint, the two must not cross.
+        return min(far, self._at_joint) if cut < self._joint + 0.05 else far
+
+    @cached_property
+    def _at_joint(self) -> float:
+        return self._grid.tail(self._joint)
+
+    @cached_property
+    def _sampled(self) -> MaxNormal:
+        sizes, factors, two_sided = self._design
+        family = Family(len(sizes), all_pairs=True)
+        parts = moments.loadings(sizes, family, factors)
+        return MaxNormal(parts.by_group(family), parts.own, two_sided)
+
+
+all_pairs_curve = lru_cache(maxsize=16)(AllPairsCurve)
+
+
+def uneven_tail(
+    sizes: tuple[int, ...], factors: moments.TieFactors, two_sided: bool, cuts: FloatArray
+) -> float:
+    """With a cut for each pair. An infinite one leaves that pair out."""
+    family, kept = Family(len(sizes), all_pairs=True), np.isfinite(cuts)
+    if not kept.any():
+        return 0.0
+    parts = moments.loadings(sizes, family, factors)
+    maximum = MaxNormal(parts.by_group(family)[kept], parts.own[kept], two_sided, cuts[kept])
+    return float(maximum.tail(np.zeros(1))[0])
