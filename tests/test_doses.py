@@ -70,6 +70,8 @@ def lowest_dose_first(labels, groups=None, control=None):
         [0, 30, 300, "1,000"],
         ["0", "0,5 ppm", "1,25 ppm", "10 ppm"],
         ["0 (sham)", "Dose 2", "Dose 10", "Dose 1 000"],
+        ["0.5% MC", "3 mg/kg", "10 mg/kg"],
+        ["Control (0 ppm)", "Low (3 ppm)", "High (10 ppm)"],
         ["0 M", "1e-9 M", "1e-6 M"],
     ],
 )

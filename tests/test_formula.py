@@ -219,3 +219,8 @@ def test_a_position_in_treatment_counts_as_in_patsy():
     assert Steel.from_formula("a ~ C(g, Treatment(0))", data).fit().control == "0"
     with pytest.warns(SteelWarning, match="sorted as text"):
         assert Steel.from_formula("a ~ C(g, Treatment(2))", data).fit().control == "pos"
+
+
+def test_float32_doses_make_round_labels():
+    data = PLAIN.assign(dose=np.float32([0.1, 0.3] * 12))
+    assert Steel.from_formula("a ~ I(dose * 10)", data).fit().pvalues.index.tolist() == [3]

@@ -127,6 +127,12 @@ def test_statistics_can_be_real_labels():
     assert Steel.from_samples(WIDE.set_axis(["N", "SD", "Max"], axis=1)).fit().nobs == 15
 
 
+def test_what_follows_a_summary_row_goes_with_it_but_a_name_is_no_statistic():
+    with pytest.warns(SteelWarning, match="8 summary rows.*'25%'"):
+        assert_is_wide(Steel.from_samples(pd.concat([WIDE, WIDE.describe()])))
+    assert_is_wide(Steel.from_samples(WIDE.set_axis(["Tom", "Max", "Ann", "Bo", "Min"])))
+
+
 def test_a_column_of_row_means_is_left_out():
     with pytest.warns(SteelWarning, match="'Mean' is a summary of the others"):
         assert_is_wide(Steel.from_samples(WIDE.assign(Mean=WIDE.mean(axis=1).round(1))))

@@ -135,6 +135,12 @@ class Arithmetic:
         ):
             return value
         self.met_float32 |= value.dtype.kind == "f" and value.dtype.itemsize < 8
+        if value.dtype.kind == "f" and value.dtype.itemsize == 4 and not self._is_response:
+            # As among labels, a float32 dose of 0.1 is 0.1.
+            distinct, codes = np.unique(value.to_numpy("f4", na_value=np.nan), return_inverse=True)
+            return pd.Series(
+                distinct.astype(str).astype(float)[codes], value.index, name=value.name
+            )
         name, column = name_of(value, "a value in the formula"), value
         if _holds_words(value) and self._rows is not None and len(self._rows) == len(value):
             column = value.astype(object).where(self._rows)

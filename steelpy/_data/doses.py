@@ -14,6 +14,7 @@ _AMOUNT = re.compile(
     r"(?P<number>(?:\d{1,3}(?:[ ']\d{3})+(?!\d)|\d[\d.,]*|\.\d+)(?:e[+-]?\d+)?) ?"
     r"(?P<unit>(?:[^\W\d]|[%\u2030\u00b0(\[]).*)?"
 )
+_NAMED = re.compile(r"[^\W\d][^(\d]*\((\d[^%()]*%?)\)")  # as in Low (3 ppm)
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
 _CONTROL_WORDS = re.compile(
     r"(?<![^\W\d_])(controls?|ctrl|ctl|vehicle|veh|placebo|sham|untreated|saline|solvent|blank"
@@ -67,6 +68,8 @@ def dose_order(labels: Sequence[Hashable], order: Order, control: int | None) ->
     """By value, with a control in words first, unless the user declared another order."""
     as_given = list(range(len(labels)))
     amounts = {i: amount for i, label in enumerate(labels) if (amount := _amount(label))}
+    if control in amounts and _is_a_vehicle(amounts, control):
+        del amounts[control]
     words = [i for i in as_given if i not in amounts]
     obstacle = _incomparable(labels, amounts)
     if not amounts or (obstacle and order == "ranked"):
@@ -102,6 +105,13 @@ def dose_order(labels: Sequence[Hashable], order: Order, control: int | None) ->
         )
         found = DoseOrder(by_value, conflict=conflict if conflicts else None)
     return _checked(found, labels, control)
+
+
+def _is_a_vehicle(amounts: dict[int, _Amount], control: int) -> bool:
+    """As in 0.5% methylcellulose, beside doses in another unit."""
+    unit = amounts[control].unit
+    is_alone = sum(amount.unit == unit for amount in amounts.values()) == 1
+    return is_alone and len(unit) > 1 and unit.startswith("%")
 
 
 def _checked(found: DoseOrder, labels: Sequence[Hashable], control: int | None) -> DoseOrder:
@@ -155,7 +165,7 @@ def _values(labels: Sequence[Hashable], amounts: dict[int, _Amount]) -> dict[int
 
 
 def _uses_decimal_comma(labels: Sequence[Hashable]) -> bool:
-    matches = (_AMOUNT.fullmatch(_folded(x)) for x in labels if isinstance(x, str) and "," in x)
+    matches = (_match(x) for x in labels if isinstance(x, str) and "," in x)
     numbers = [match["number"] for match in matches if match]
     return any("," in number and not _THOUSANDS.fullmatch(number) for number in numbers)
 
@@ -163,7 +173,7 @@ def _uses_decimal_comma(labels: Sequence[Hashable]) -> bool:
 def _amount(label: Hashable) -> _Amount | None:
     if (number := label_number(label)) is not None:
         return _Amount(number, number, "")
-    match = _AMOUNT.fullmatch(_folded(label)) if isinstance(label, str) else None
+    match = _match(label)
     if match is None:
         return None
     text = re.sub("[ ']", "", match["number"])
@@ -174,6 +184,13 @@ def _amount(label: Hashable) -> _Amount | None:
         return _Amount(value, float(as_decimal) if as_decimal else value, unit)
     except ValueError:
         return None
+
+
+def _match(label: Hashable) -> re.Match[str] | None:
+    if not isinstance(label, str):
+        return None
+    named = _NAMED.fullmatch(_folded(label))
+    return _AMOUNT.fullmatch(named[1] if named else _folded(label))
 
 
 def _folded(label: Hashable) -> str:

@@ -28,6 +28,8 @@ _STATISTICS = {
     *("geomean", "\u6a19\u6e96\u504f\u5dee", "\u5408\u8a08"),
 }
 _FILLERS = {"group", "grand", "overall", "standard", "st", "of", "the", "geometric", "value"}
+_ALSO_NAMES = {"n", "se", "max", "min", "ave", "dev"}
+_SERIAL = re.compile(r"[^\W\d_]*[-_ .#]?\d[-./\w]*|")
 _MOST_AT_THE_FOOT = 6
 _FEWEST_ABOVE = 3
 # The chance that real observations would match so well: to leave the rows out, and to warn.
@@ -61,8 +63,14 @@ def labelled_rows(labels: Sequence[Any] | Array, *, are_row_names: bool) -> Bool
         found = set()
     is_marked = cells.isin(found).to_numpy()
     words = frozenset().union(*map(_words, found))
-    is_sure = words & _MEANS or (words & _AVERAGES and len(found) > 1)
-    return is_marked & bool(are_row_names or (is_sure and is_marked.mean() < 0.5))
+    if not are_row_names:
+        is_sure = words & _MEANS or (words & _AVERAGES and len(found) > 1)
+        return is_marked & bool(is_sure and is_marked.mean() < 0.5)
+    is_name = np.array([isinstance(x, str) and not _SERIAL.fullmatch(x.strip()) for x in cells])
+    if words <= _ALSO_NAMES and (is_name & ~is_marked).any():
+        return is_marked & False
+    # Whatever is named below the observations and a summary, such as 25% or p-value, is one too.
+    return is_marked | (is_name & (np.cumsum(is_marked) > 0) & ~is_marked[:1])
 
 
 def left_out_note(labels: Iterable[Any]) -> str:

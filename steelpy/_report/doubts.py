@@ -52,10 +52,11 @@ def out_of_reach(analysis: Analysis, alpha: float | None = None) -> list[Doubt]:
             f"{analysis.headline.n_resamples:,} resamples are too few: raise n_resamples to "
             f"{10 ** math.ceil(math.log10(100 / level)):,} or more."
         )
-    if not reach.needs_resamples or (reach.size_needed > min(sizes) and not reach.exact_would_do):
-        cures.append(f"The groups are too small: it takes at least {reach.size_needed} a group.")
+    enough = f"at least {reach.size_needed} a group"
     if reach.exact_would_do and analysis.method == "asymptotic":
-        cures.append('With these sizes, method="auto" can reach it.')
+        cures.append(f'The approximation takes {enough}, but method="auto" can reach it here.')
+    elif not reach.needs_resamples or (reach.size_needed > min(sizes) and not reach.exact_would_do):
+        cures.append(f"The groups are too small: it takes {enough}.")
     full = (
         f"The test cannot reach alpha = {level:g} for {names}: even fully separated groups, "
         f"without ties, give p = {formats.pvalue(reach.least[reach.is_beyond].min())} at best. "

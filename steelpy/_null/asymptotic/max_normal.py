@@ -26,18 +26,19 @@ from .products import unthreaded
 
 _STANDARD_ERROR = 3e-4
 # For up to so many scores: how many random points a lattice point is worth, at the least; the cuts
-# for the body; and the points for the bars.
+# for the body; the points for the bars; and the tail chance at which the two are joined.
 _EFFORT = {
-    3: (8, 16, 1 << 13),
-    6: (2, 14, 1 << 13),
-    15: (1, 12, 1 << 15),
-    45: (1, 11, 1 << 16),
-    120: (1, 8, 1 << 16),
+    3: (8, 16, 1 << 13, 0.03),
+    6: (2, 14, 1 << 13, 0.03),
+    15: (1, 12, 1 << 15, 0.03),
+    45: (1, 11, 1 << 16, 0.03),
+    120: (1, 8, 1 << 16, 0.03),
+    500: (1, 6, 1 << 16, 0.03),
 }
-_MOST_EFFORT = (1, 6, 1 << 16)
+_MOST_EFFORT = (1, 6, 1 << 19, 0.12)
 _CELLS_AT_ONCE = 1 << 18
-# The body runs between these normal scores of the chance that nothing passes: 0.1% to 98%.
-_BODY = (-3.1, 2.05)
+# The body runs between these normal scores of the chance that nothing passes: 0.1% to 98.5%.
+_BODY = (-3.1, 2.17)
 _CURVE_POINTS = 2048
 _ALL_LEADING = 12  # up to so many factors all go into R
 _RADIUS_STEP, _BAR_STEP = 1 / 256, 1 / 1024
@@ -69,7 +70,7 @@ class MaxNormal:
         self._two_sided = two_sided
         self._handicaps = np.zeros(len(own)) if handicaps is None else handicaps
         efforts = (effort for most, effort in _EFFORT.items() if len(own) <= most)
-        self._worth, self._n_cuts, self._n_bars = next(efforts, _MOST_EFFORT)
+        self._worth, self._n_cuts, self._n_bars, self._joint_chance = next(efforts, _MOST_EFFORT)
 
     @classmethod
     def from_correlation(cls, correlation: FloatArray, two_sided: bool) -> "MaxNormal":
@@ -78,10 +79,13 @@ class MaxNormal:
 
     def tail(self, cuts: FloatArray) -> FloatArray:
         """P(the largest score is at or past each cut)."""
-        grid, body = self._body
-        tails = np.interp(cuts, grid, body, left=1.0)
-        for i in np.flatnonzero(cuts > grid[-1]):
-            tails[i] = min(self.far_tail(cuts[i]), body[-1])
+        tails, order = np.empty(len(cuts)), np.argsort(-cuts)
+        for n_far, i in enumerate(order):
+            tails[i] = self.far_tail(cuts[i])
+            if tails[i] > self._joint_chance:  # only now is the body, which costs far more, needed
+                body = np.interp(cuts[order[n_far:]], *self._body, left=1.0, right=0.0)
+                tails[order[n_far:]] = np.maximum(body, self._joint_chance)
+                break
         return tails
 
     def far_tail(self, cut: float) -> float:
