@@ -1,4 +1,22 @@
-"""Steel's rank test and its all-pairs form, with ties, exact p-values and simultaneous bounds."""
+"""Steel's rank test and its all-pairs form, with ties, exact p-values and simultaneous bounds.
+
+>>> from steelpy import Steel, datasets
+>>> model = Steel.from_formula("iq ~ C(group)", datasets.birth_iq(), control="A")
+>>> results = model.fit(alternative="less", method="auto")
+>>> results.pvalues.round(3).to_dict()
+{'B': 0.104, 'C': 0.712, 'D': 0.401}
+
+``results.summary()`` is the report. With small groups use ``method="auto"``, as here.
+
+Steel
+    Treatments against a control; ``fit_trend`` for ordered doses.
+SteelDwass
+    All pairs of groups.
+SteelStudy
+    Many endpoints in one call.
+critical_values, power, sample_size
+    Planning.
+"""
 
 from . import datasets
 from ._errors import ExactTooCostlyError, SteelWarning

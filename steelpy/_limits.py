@@ -14,5 +14,4 @@ PLANNED_CELLS = 4 * 10**7  # groups times observations, in one simulated study
 CONTROL_RATIO = 1000
 DECIMALS = 300
 FORMULA_LENGTH = 100_000
-TERM_LENGTH = 2000
 BY_LEVELS = 10**7

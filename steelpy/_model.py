@@ -10,8 +10,8 @@ from ._analysis.base import Analysis
 from ._analysis.steel import SteelAnalysis
 from ._analysis.trend import TrendAnalysis, check_trend
 from ._data import counts, wide
-from ._data import formula as formulas
 from ._data.control import find_control
+from ._data.formula.reading import from_formula
 from ._data.grouped import GroupedData, Rules, from_columns
 from ._errors import warn
 from ._fitting import Fits, FitsTrend
@@ -140,9 +140,7 @@ class Steel(_Model[SteelResults], FitsTrend[TrendResults]):
         ``Treatment(...)`` reference in the formula is the control.
         """
         rules, scope = Rules(cls.max_groups, missing, decimals), patsy.EvalEnvironment.capture(1)
-        grouped, reference = formulas.from_formula(
-            formula, data, scope, rules, freq_weights, subset
-        )
+        grouped, reference = from_formula(formula, data, scope, rules, freq_weights, subset)
         return cls._holding(grouped, reference if control is None else control)
 
     @classmethod
@@ -217,9 +215,7 @@ class SteelDwass(_Model[SteelDwassResults]):
     ) -> Self:
         """Build from ``"response ~ group"``. See `Steel.from_formula`."""
         rules, scope = Rules(cls.max_groups, missing, decimals), patsy.EvalEnvironment.capture(1)
-        return cls._holding(
-            formulas.from_formula(formula, data, scope, rules, freq_weights, subset)[0]
-        )
+        return cls._holding(from_formula(formula, data, scope, rules, freq_weights, subset)[0])
 
     @classmethod
     def from_samples(

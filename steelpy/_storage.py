@@ -18,7 +18,7 @@ from ._data.grouped import GroupedData
 from ._data.labels import Levels
 from ._data.response import Response, Scale
 from ._data.samples import Sample, pool
-from ._data.study import StudyData
+from ._data.study.data import StudyData
 from ._inference.options import Options
 from ._inference.procedure import PValues
 from ._typing import Array

@@ -9,9 +9,9 @@ from . import _limits, _storage
 from ._analysis.study import StudyAnalysis
 from ._analysis.trend import check_trend
 from ._data.grouped import Rules
-from ._data.study import StudyData
-from ._data.study_checks import untested_note
-from ._data.study_input import from_columns, from_formula
+from ._data.study.constructors import from_columns, from_formula
+from ._data.study.data import StudyData
+from ._data.study.screening import untested_note
 from ._errors import warn
 from ._fitting import Fits, FitsTrend
 from ._inference.options import Options

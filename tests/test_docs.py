@@ -45,7 +45,9 @@ def test_pages(page, tmp_path, monkeypatch, capsys):
         assert (page.parent / target).exists()
 
 
-@pytest.mark.parametrize("module", ["_model", "_study", "_planning.rank_sums", "_planning.studies"])
+@pytest.mark.parametrize(
+    "module", ["__init__", "_model", "_study", "_planning.rank_sums", "_planning.studies"]
+)
 def test_docstrings(module):
     outcome = doctest.testmod(
         importlib.import_module(f"steelpy.{module}"), optionflags=doctest.NORMALIZE_WHITESPACE

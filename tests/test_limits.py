@@ -34,7 +34,7 @@ DATA = pd.DataFrame({"y": np.arange(12.0), "g": [0, 1] * 6})
         lambda: Steel(DATA["y"], DATA["g"]).fit(n_resamples=10**30),
         lambda: Steel(DATA["y"], DATA["g"], decimals=10**9),
         lambda: Steel.from_formula("y ~ " + " + ".join(["g"] * 50_000), DATA),
-        lambda: Steel.from_formula("I(" + "y + " * 3000 + "y) ~ g", DATA),
+        lambda: Steel.from_formula("y ~ g", DATA, subset="y + " * 30_000 + "y > 0"),
         lambda: (
             SteelDwass(np.arange(3000), np.arange(3000) % 100)
             .fit(ties="pairwise")
@@ -53,7 +53,7 @@ def test_past_a_limit(call):
         ("y ~ " + " + ".join(f"x{i}" for i in range(3000)), "one grouping factor.*3,000"),
         ("y ~ " + " * ".join(f"x{i}" for i in range(40)), "one grouping factor"),
         ("(" * 3000 + "y" + ")" * 3000 + " ~ g", "cannot be read"),
-        ("I(" + "y+" * 900 + "y) ~ g", "too many operations"),
+        ("I(" + "y+" * 9000 + "y) ~ g", "too many operations"),
     ],
     ids=range(4),
 )

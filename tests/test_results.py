@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 from oracles import REFERENCE
 
-from steelpy import Steel, SteelDwass
+from steelpy import Steel, SteelDwass, SteelWarning
 
 
 @pytest.mark.parametrize(
@@ -160,3 +160,17 @@ def test_a_seed_gives_what_it_gave_in_the_first_release(model, options, hits, co
     results = model(iq["iq"], iq["group"].map(ord)).fit(method="simulated", rng=7, **options)
     assert_allclose(results.pvalues * 100_000, hits)
     assert results.simultaneous_bounds().coverage == pytest.approx(coverage)
+
+
+def test_format_2_still_opens():
+    stored = pickle.loads((REFERENCE / "format-2.pickle").read_bytes())
+    auto, trend, study = stored["auto"], stored["trend"], stored["study"]
+    assert auto.pvalues[12] == pytest.approx(0.0511, abs=1e-4)
+    assert "1,599,999 resamples" in auto.methods_text()
+    assert (trend.test, trend.noec().loec) == ("shirley", 6)
+    assert trend.pvalues_unadjusted[3] == pytest.approx(0.0541739814744)
+    assert study.pvalue["x", "iq"] == study["x", "iq"].pvalue == pytest.approx(0.104255649832)
+    assert study.summary_frame().loc[("x", "grade", "A"), "median"] == "high"
+    assert "not numbers" in study.reasons["x", "words"]
+    with pytest.warns(SteelWarning, match="No test"):
+        assert stored["study model"].fit("less").pvalue["x", "iq"] == pytest.approx(0.0945960800622)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._data.doses import DoseOrder, dose_order
-from .._data.study import Chunk, StudyData
+from .._data.study.data import Chunk, StudyData
 from .._errors import ExactTooCostlyError
 from .._inference.batch import BatchTest
 from .._inference.nulls import Method

@@ -8,13 +8,13 @@ import pandas as pd
 
 from .._messages import listing
 from .._typing import IntArray
+from .checks.summary_rows import left_out_note
+from .checks.suspects import TOTAL_WORDS
 from .columns import as_column, name_of
 from .grouped import GroupedData, Names, Rules, assemble
 from .labels import check_group_count, clean_label, is_alphabetical, label_number, levels_of_columns
 from .numbers import NotNumbersError
 from .response import Response, read_response
-from .summary_rows import left_out_note
-from .suspects import TOTAL_WORDS
 from .weights import read_counts
 from .wide import check_named, reading_hint
 

@@ -9,13 +9,18 @@ import pandas as pd
 
 from .._messages import check_choice, listing, plural
 from .._typing import Array, BoolArray, IntArray
+from .checks.roundoff import hidden_ties_note
+from .checks.summary_rows import MOST_ROWS, Footer, find_footer, labelled_in_columns
+from .checks.suspects import (
+    merged_cells_hint,
+    missing_codes_note,
+    mistyped_label_note,
+    single_rows_note,
+)
 from .columns import as_column, check_aligned, check_lengths, name_of
 from .labels import Levels, Order, check_group_count, lookalike_note, read_labels
 from .response import Response, Scale, read_response, round_response
-from .roundoff import hidden_ties_note
 from .samples import Sample, pool, run_starts, split
-from .summary_rows import MOST_ROWS, Footer, find_footer, labelled_in_columns
-from .suspects import merged_cells_hint, missing_codes_note, mistyped_label_note, single_rows_note
 from .weights import read_counts
 
 _MOST_ROWS_WITH_FOOTER = 5000

@@ -10,13 +10,13 @@ from pandas.api.typing import DataFrameGroupBy, SeriesGroupBy
 
 from .._messages import listing
 from .._typing import IntArray
+from .checks.row_labels import Sheet, long_table_hint, without_row_labels
+from .checks.summary_rows import is_summary_label
 from .columns import SEPARATORS, Frame, as_column, check_aligned, title_line, wrong_separator
 from .grouped import GroupedData, Names, Rules, assemble, from_columns
 from .labels import check_group_count, levels_of_columns
 from .numbers import NotNumbersError, parse_number
 from .response import Response, join_responses, read_response
-from .row_labels import Sheet, long_table_hint, without_row_labels
-from .summary_rows import is_summary_label
 from .weights import read_counts
 
 _ROWS_SEARCHED = 20

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._analysis.study import StudyAnalysis
-from .._data.study_checks import named
+from .._data.study.screening import named
 from .._inference.options import Options
 from .._typing import Array
 from . import doubts, formats, methods

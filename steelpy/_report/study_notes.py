@@ -6,8 +6,8 @@ import numpy as np
 
 from .._analysis.base import Analysis
 from .._analysis.study import Screened, StudyAnalysis
-from .._data.study import StudyData
-from .._data.study_checks import gathered
+from .._data.study.data import StudyData
+from .._data.study.screening import gathered
 from .._inference.cross_check import SAFE_SHARE, SAFE_SIZE
 from .._inference.reach import reach
 from .._inference.steel import Separated

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._typing import BoolArray, FloatArray
-from .doses import looks_like_control
-from .numbers import parse_number
+from ..._typing import BoolArray, FloatArray
+from ..doses import looks_like_control
+from ..numbers import parse_number
 from .summary_rows import MOST_ROWS, is_summary_label, labelled_rows, left_out_note
 
 Columns = list[tuple[Any, pd.Series]]

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 import patsy
 
-from .._messages import listing
-from .columns import Frame, as_column, check_aligned, check_lengths, library_of, name_of
+from ..._messages import listing
+from ..columns import Frame, as_column, check_aligned, check_lengths, library_of, name_of
+from ..formula.reading import read_inputs
+from ..formula.terms import split_formula
+from ..grouped import Rules
+from ..numbers import NotNumbersError
+from .data import StudyData
 from .endpoints import Endpoints, Layout, read_study
-from .formula import read_inputs
-from .formula_text import split_formula
-from .grouped import Rules
-from .numbers import NotNumbersError
-from .study import StudyData
 
 
 def from_columns(

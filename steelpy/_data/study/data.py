@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._typing import Array, BoolArray, FloatArray, IntArray
-from .grouped import GroupedData, Names, Rules, assemble
-from .labels import Levels
-from .response import Response, Scale
+from ..._typing import Array, BoolArray, FloatArray, IntArray
+from ..grouped import GroupedData, Names, Rules, assemble
+from ..labels import Levels
+from ..response import Response, Scale
 
 _CELLS_AT_ONCE = 1 << 18
 

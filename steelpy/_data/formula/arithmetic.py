@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._typing import BoolArray, FloatArray
-from .columns import library_of, name_of
-from .numbers import NotNumbersError, read_numbers
+from ..._typing import BoolArray, FloatArray
+from ..columns import library_of, name_of
+from ..numbers import NotNumbersError, read_numbers
 
 # Methods of a Series that calculate, and the operator that each of the first few stands for.
 _OPERATOR_METHODS = {"add": "add", "sub": "sub", "subtract": "sub", "mul": "mul", "pow": "pow"}

@@ -6,18 +6,18 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .. import _limits
-from .._messages import check_choice, listing
-from .._typing import Array, BoolArray, FloatArray, IntArray
-from .columns import as_column
-from .control import find_control
-from .formula import reference
-from .grouped import Names, Rules, aligned_columns, assemble, row_weights
-from .labels import Levels, lookalike_note, read_labels
-from .numbers import NotNumbersError
-from .response import Response, Scale, read_response, round_response
-from .study import StudyData
-from .study_checks import checked
+from ... import _limits
+from ..._messages import check_choice, listing
+from ..._typing import Array, BoolArray, FloatArray, IntArray
+from ..columns import as_column
+from ..control import find_control
+from ..formula.reading import reference
+from ..grouped import Names, Rules, aligned_columns, assemble, row_weights
+from ..labels import Levels, lookalike_note, read_labels
+from ..numbers import NotNumbersError
+from ..response import Response, Scale, read_response, round_response
+from .data import StudyData
+from .screening import checked
 
 _EXACT_IN_FLOAT = 2**53
 

@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._messages import listing, plural
-from .._typing import Array, BoolArray, FloatArray
+from ..._messages import listing, plural
+from ..._typing import Array, BoolArray, FloatArray
 
 # Sheets kept by hand are small, and larger data are spared the search.
 MOST_ROWS = 50_000

@@ -18,12 +18,12 @@ import pandas as pd
 import patsy
 import patsy.builtins
 
-from .. import _limits
-from .._messages import check_limit, listing
-from .._typing import BoolArray
+from ... import _limits
+from ..._messages import check_limit, listing
+from ..._typing import BoolArray
+from ..columns import Frame, as_column
 from .arithmetic import Arithmetic
-from .columns import Frame, as_column
-from .formula_text import STRING
+from .terms import STRING
 
 _BUILTINS = {
     **vars(builtins),
@@ -79,7 +79,7 @@ class Evaluator:
         if (found := self._frame.find(text)) is not None:
             return Term(as_column(found, text), text)
         cure = "Compute it as a new column first."
-        check_limit("the characters in one term", len(text), _limits.TERM_LENGTH, cure)
+        check_limit("the characters in an expression", len(text), _limits.FORMULA_LENGTH, cure)
         compiled = _compile(_STRING_OR_NAME.sub(self._quote_if_column, text.strip()))
         if compiled is None:
             raise self._frame.not_found(text)

@@ -6,7 +6,7 @@ round-off away is close values on a decimal grid, or far more of them than chanc
 
 import numpy as np
 
-from .._typing import Array, FloatArray
+from ..._typing import Array, FloatArray
 
 # Relative errors that subtracting nearby measurements can leave.
 _ERROR, _FLOAT32_ERROR = 1e-9, 1e-3

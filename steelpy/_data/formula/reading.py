@@ -11,14 +11,14 @@ from typing import Any, NamedTuple
 import pandas as pd
 import patsy
 
-from .._messages import is_whole, listing
-from .._typing import BoolArray
-from .columns import Frame, as_column, check_aligned, name_of
+from ..._messages import is_whole, listing
+from ..._typing import BoolArray
+from ..checks.summary_rows import labelled_in_frame
+from ..columns import Frame, as_column, check_aligned, name_of
+from ..grouped import GroupedData, Names, Rules, from_columns
+from ..labels import Order, label_number
 from .expressions import Evaluator, Factor, Term
-from .formula_text import split_formula
-from .grouped import GroupedData, Names, Rules, from_columns
-from .labels import Order, label_number
-from .summary_rows import labelled_in_frame
+from .terms import split_formula
 
 
 class FormulaInputs(NamedTuple):

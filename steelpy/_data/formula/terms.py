@@ -9,8 +9,8 @@ import re
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from .. import _limits
-from .._messages import check_limit, listing
+from ... import _limits
+from ..._messages import check_limit, listing
 
 _SHAPE = 'Write it as "response ~ group", for example "iq ~ C(group)".'
 _QUOTE = 'quote an awkward column name as Q("body-weight").'

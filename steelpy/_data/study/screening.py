@@ -8,12 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._messages import listing, plural
-from .._typing import BoolArray, FloatArray, IntArray
-from .grouped import without_footer
-from .roundoff import hidden_ties_note
-from .study import StudyData
-from .suspects import MISSING_CODES, missing_codes_note
+from ..._messages import listing, plural
+from ..._typing import BoolArray, FloatArray, IntArray
+from ..checks.roundoff import hidden_ties_note
+from ..checks.suspects import MISSING_CODES, missing_codes_note
+from ..grouped import without_footer
+from .data import StudyData
 
 _MOST_NAMED = 20
 # A sheet's summary rows run across all its columns, so a few tests show whether it has any.

@@ -5,9 +5,9 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from .._messages import listing
-from .._typing import Array, BoolArray
-from .labels import label_number
+from ..._messages import listing
+from ..._typing import Array, BoolArray
+from ..labels import label_number
 from .summary_rows import is_summary_label
 
 TOTAL_WORDS = {"all", "total", "totals", "grand total", "sum", "mean", "average"}

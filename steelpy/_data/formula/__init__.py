@@ -1,0 +1,1 @@
+"""Formulas: split into `terms`, evaluated as `expressions`, and then read like any columns."""

@@ -1,0 +1,1 @@
+"""A study's many endpoints, from its `constructors` to one `StudyData`."""
