@@ -224,3 +224,36 @@ def test_a_position_in_treatment_counts_as_in_patsy():
 def test_float32_doses_make_round_labels():
     data = PLAIN.assign(dose=np.float32([0.1, 0.3] * 12))
     assert Steel.from_formula("a ~ I(dose * 10)", data).fit().pvalues.index.tolist() == [3]
+
+
+def test_the_callers_arrays_and_modules_follow_the_same_rules():
+    post, pre = (PLAIN[name].to_numpy(np.uint8) for name in "ab")
+    data = PLAIN.assign(g=GROUPS)
+    expected = Steel(post.astype(int) - pre, GROUPS).fit().params
+    assert Steel.from_formula("I(post - pre) ~ g", data).fit().params.equals(expected)
+    scaled = Steel.from_formula("I(a * np.pi) ~ g", data).fit().params
+    assert scaled.equals(Steel(PLAIN["a"] * np.pi, GROUPS).fit().params)
+
+
+@pytest.mark.parametrize(
+    ("formula", "message"),
+    [
+        ("count ~ g", "no column 'count'"),
+        ("label ~ g", "no column 'label'"),
+        ("a ~ C(g, levels=[0, 1, 1])", "each group once"),
+        ("I(a if a > 3 else b) ~ g", "np.where"),
+        ("a.nothing() ~ g", "could not be evaluated"),
+        ("a ~ b ~ g", "cannot be read"),
+        ("a ~ g +", "cannot be read"),
+        ("(a + b) ~ g", "one term on each side"),
+    ],
+)
+def test_more_terms_that_are_no_column(formula, message):
+    count, label = 3, "text"  # noqa: F841
+    with pytest.raises(ValueError, match=message):
+        Steel.from_formula(formula, PLAIN.assign(g=GROUPS))
+
+
+def test_brackets_may_group_terms():
+    assert_ranks_as(PLAIN["a"], "(a) ~ (0 + g)", PLAIN)
+    assert_ranks_as((PLAIN["a"] - PLAIN["b"]).abs(), "(a - b).abs() ~ g", PLAIN.astype("u1"))

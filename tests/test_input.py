@@ -273,6 +273,7 @@ def test_groups_of_one():
     [
         (lambda d: Steel(d["iq"], d["group"], "a"), "not a group of 'group'.*Did you mean 'A'"),
         (lambda d: Steel(d["iq"], [0, 1] * 12, "0.0"), "Did you mean 0"),
+        (lambda d: Steel(d["iq"], [0, 1] * 12, "1.0"), "Did you mean 1"),
         (lambda d: Steel(d["iq"], ["A"] * 24), "only one group.*at least two"),
         (lambda d: Steel([], []), "empty"),
         (lambda d: Steel.from_formula("iq ~ group", d[:0]), "empty"),

@@ -178,6 +178,22 @@ def test_a_likelier_control_is_named_but_not_taken(label):
     Steel.from_samples(WIDE.set_axis(["Water", "Low", "Positive control"], axis=1))
 
 
+def test_a_long_table_whose_doses_take_turns():
+    table = pd.DataFrame({"x": [0, 5, 50] * 5, "response": LONG["y"]})
+    with pytest.warns(SteelWarning, match="long table"):
+        Steel.from_samples(table)
+
+
+def test_a_rare_label_that_only_resembles_a_statistic_is_data():
+    data = LONG.assign(strain=["SD", *(f"W{i}" for i in range(14))])
+    assert_is_wide(Steel.from_formula("y ~ dose", data, "Control"))
+
+
+def test_a_row_of_standard_deviations_alone():
+    with pytest.warns(SteelWarning, match="equals the SD of the rows above, so"):
+        assert_is_wide(Steel.from_samples(with_footer(WIDE, ["std"]).reset_index(drop=True)))
+
+
 def test_merged_cells():
     merged = LONG.assign(dose=LONG["dose"].mask(LONG["dose"].duplicated()))
     with pytest.warns(SteelWarning, match=r"merged cells.*ffill\(\)"):

@@ -215,3 +215,23 @@ def test_the_ordinal_plot_marks_what_the_table_rejects():
     points = [x for x in results.plot_simultaneous().axes[0].lines if x.get_marker() == "o"]
     assert [x.get_markerfacecolor() != "white" for x in points] == results.reject.tolist()
     assert results.reject.all()
+
+
+@pytest.mark.small_groups
+def test_two_sided_bounds_that_no_method_could_close_blame_the_sizes():
+    model = Steel.from_samples(separated([3, 3]))
+    assert np.isinf(model.fit(method="exact").conf_int()).all(axis=None)
+    assert "too small to reach the 95% level" in notes(model.fit(use_continuity=True))
+
+
+def test_the_warning_quotes_the_randomization_pvalue_to_two_digits():
+    said = with_warnings(lambda: Steel.from_samples(SPARSE).fit("greater"))[1]
+    assert float(said.split("p about ")[1].split(")")[0]) == pytest.approx(0.1469, abs=0.01)
+
+
+def test_a_verdict_that_simulation_cannot_confirm(monkeypatch):
+    monkeypatch.setattr("steelpy._inference.cross_check._THOROUGH_SECONDS", 0.05)
+    results = Steel.from_formula("young ~ effluent", datasets.ceriodaphnia()).fit(
+        "less", alpha=0.051
+    )
+    assert "could not be confirmed by simulation for 12" in notes(results)
