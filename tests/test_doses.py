@@ -122,3 +122,10 @@ def test_a_declared_order_wins_with_a_warning():
         assert Steel.from_formula("y ~ C(dil, levels=levels)", data).fit().noec().loec == "1000"
     for levels in (["0", "500 ug", "1 mg"], ["0", "5 mg", "10 mg", "limit dose"]):
         lowest_dose_first(levels, lambda rows: pd.Categorical(rows, levels, ordered=True))  # noqa: B023
+
+
+@pytest.mark.parametrize("labels", [["0 mg", "500 mg", "1 g"], ["Control", "Low", "High"]])
+def test_an_alphabetical_order_that_values_cannot_check_is_named(labels):
+    groups = pd.Categorical(np.repeat(labels, 8), ordered=True)
+    with pytest.warns(SteelWarning, match="which is alphabetical"):
+        Steel(np.arange(24), groups).fit().noec()

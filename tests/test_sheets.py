@@ -119,6 +119,11 @@ def test_summary_rows_of_a_long_sheet():
         assert_is_wide(Steel(sheet["y"], sheet["dose"], "Control"))
 
 
+def test_a_subset_may_choose_the_means_of_repeated_readings():
+    readings = pd.concat([LONG.assign(reading=name) for name in ("R1", "R2", "Mean")])
+    assert_is_wide(Steel.from_formula("y ~ dose", readings, "Control", subset="reading == 'Mean'"))
+
+
 def test_statistics_can_be_real_labels():
     data = LONG.assign(strain=["SD", "Wistar", "SD"] * 5, method=["mean", "median", "mode"] * 5)
     data["rating"] = ["poor", "average", "good", "good", "good"] * 3

@@ -73,8 +73,14 @@ def dose_order(labels: Sequence[Hashable], order: Order, control: int | None) ->
     words = [i for i in as_given if i not in amounts]
     obstacle = _incomparable(labels, amounts)
     if not amounts or (obstacle and order == "ranked"):
+        is_doubtful = order == "ranked" and is_alphabetical(labels) and (obstacle or _falls(labels))
+        conflict = (
+            f"The doses are taken in the order of their categories, {listing(labels, 12)}, which "
+            "is alphabetical. If that is not lowest to highest, list the categories yourself."
+        )
         obstacle = None if order in ("ranked", "natural") else _no_order(labels, control)
-        return _checked(DoseOrder(as_given, obstacle), labels, control)
+        found = DoseOrder(as_given, obstacle, conflict if is_doubtful else None)
+        return _checked(found, labels, control)
     if obstacle:
         return DoseOrder(as_given, obstacle)
 
@@ -105,6 +111,11 @@ def dose_order(labels: Sequence[Hashable], order: Order, control: int | None) ->
         )
         found = DoseOrder(by_value, conflict=conflict if conflicts else None)
     return _checked(found, labels, control)
+
+
+def _falls(labels: Sequence[Hashable]) -> bool:
+    """Whether High stands before Low or Mid, as the alphabet puts it."""
+    return bool(re.search(r"\bhigh.*\b(low|mid|med)", " ".join(map(_folded, labels))))
 
 
 def _is_a_vehicle(amounts: dict[int, _Amount], control: int) -> bool:

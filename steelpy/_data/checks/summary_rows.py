@@ -101,10 +101,12 @@ def labelled_in_columns(
         cells = np.asarray(column, dtype=object)
         if not any(map(is_summary_label, _distinct_texts(cells))):
             continue
-        is_marked = labelled_rows(cells, are_row_names=False) & (True if rows is None else rows)
-        if is_marked.any() and not _is_a_level(cells, is_marked):
-            found += cells[is_marked].tolist()
-            rows = ~is_marked if rows is None else rows & ~is_marked
+        # Among the chosen rows alone: a subset may pick the means on purpose.
+        chosen = np.arange(len(cells)) if rows is None else rows.nonzero()[0]
+        is_marked = labelled_rows(cells[chosen], are_row_names=False)
+        if is_marked.any() and not _is_a_level(cells[chosen], is_marked):
+            found += cells[chosen[is_marked]].tolist()
+            rows = np.isin(np.arange(len(cells)), chosen[~is_marked])
     return rows, [left_out_note(found)] if found else []
 
 
