@@ -117,7 +117,7 @@ class Analysis(ABC):
         return replace(self.options, n_resamples=drawn) if drawn else self.options
 
     def at_level(self, alpha: float | None) -> Options:
-        return self.options if alpha is None else replace(self.options, alpha=alpha)
+        return self.options.at_level(alpha)
 
     def at_alpha(self, alpha: float | None) -> Self:
         """The same p-values, judged at another level."""
@@ -139,8 +139,7 @@ class Analysis(ABC):
         return least_pvalues(best, self.method, self.headline_options, quickly=quickly)
 
     def reach(self, alpha: float | None = None) -> Reach | None:
-        options = self.headline_options
-        options = options if alpha is None else replace(options, alpha=alpha)
+        options = self.headline_options.at_level(alpha)
         return reach(self.procedure.best_case, self.method, options, self.rejected(alpha))
 
     def unsettled(self, alpha: float | None = None) -> BoolArray:

@@ -50,8 +50,8 @@ class SteelAnalysis(Analysis):
     @cached_property
     def shifts(self) -> FloatArray:
         self._check_has_shifts()
-        for bounds in self._bounds.values():  # which found them on the way
-            return self.data.scale.reported(bounds.shifts)
+        if self._bounds:  # which found them on the way
+            return self.data.scale.reported(next(iter(self._bounds.values())).shifts)
         medians = [hodges_lehmann(x, y) for x, y in self.statistics.sample_pairs]
         return self.data.scale.reported(medians)
 

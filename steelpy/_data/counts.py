@@ -55,10 +55,10 @@ def from_counts(table: Any, rules: Rules) -> GroupedData:
     groups, rows = counts.nonzero()
     cells = response._replace(values=response.values[rows], is_missing=response.is_missing[rows])
     levels = levels_of_columns(labels, np.bincount(groups, minlength=len(labels)))
-    if getattr(table.columns.dtype, "ordered", False) and not is_alphabetical(labels):
-        levels = levels._replace(order="ranked")
-    elif is_alphabetical(labels):  # crosstab's own doing, not a choice
+    if is_alphabetical(labels):  # crosstab's own doing, not a choice
         levels = levels._replace(order="alphabetical")
+    elif getattr(table.columns.dtype, "ordered", False):
+        levels = levels._replace(order="ranked")
     return assemble(
         cells, levels, counts[groups, rows], rules, names, notes, expect_every_level=True
     )
@@ -76,7 +76,7 @@ def _read_column(table: pd.DataFrame, position: int) -> IntArray:
 
 
 def _folded(label: Any) -> str:
-    return str(label).strip().casefold() if isinstance(label, str) else ""
+    return label.strip().casefold() if isinstance(label, str) else ""
 
 
 def _without_derived_rows(table: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:

@@ -85,7 +85,7 @@ def read_labels(
         )
     elif order is None or (order == "given" and is_alphabetical(found.tolist())):
         labels, order = _in_order(labels)
-    return Levels(_recode(codes, cleaned, labels), labels, order)
+    return Levels(recode(codes, cleaned, labels), labels, order)
 
 
 def levels_of_columns(names: Sequence[Any], lengths: Sequence[int] | Array) -> Levels:
@@ -94,7 +94,7 @@ def levels_of_columns(names: Sequence[Any], lengths: Sequence[int] | Array) -> L
     labels = [label for label in dict.fromkeys(cleaned) if label is not None]
     if repeated := [label for label in labels if cleaned.count(label) > 1]:
         raise ValueError(f"More than one group is named {listing(repeated)}. Rename or join them.")
-    codes = _recode(np.repeat(np.arange(len(cleaned)), lengths), cleaned, labels)
+    codes = recode(np.repeat(np.arange(len(cleaned)), lengths), cleaned, labels)
     return Levels(codes, labels, "given")
 
 
@@ -128,7 +128,8 @@ def _cleaned(found: Iterable[Any]) -> list[Hashable]:
     return [numbers.get(label_number(x), x) if isinstance(x, str) else x for x in labels]
 
 
-def _recode(codes: Array, cleaned: list[Hashable], labels: list[Hashable]) -> Array:
+def recode(codes: Array, cleaned: Sequence[Hashable], labels: Sequence[Hashable]) -> Array:
+    """Positions in `cleaned` as positions in `labels`, or -1."""
     position = {label: i for i, label in enumerate(labels)}
     return np.array([*(position.get(label, -1) for label in cleaned), -1], np.int32).take(codes)
 

@@ -14,7 +14,7 @@ from .._messages import listing
 from .._typing import Array, BoolArray
 from .columns import trim
 
-_EXACT_IN_FLOAT = 2**53
+EXACT_IN_FLOAT = 2**53
 _SUBTRACTS_IN_INT64 = 2**62
 _NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf|infinity)", re.IGNORECASE)
 _WITH_COMMA = re.compile(r"[+-]?[\d. ]*\d,\d[\d,.]*(e[+-]?\d+)?", re.IGNORECASE)
@@ -94,7 +94,7 @@ def narrowest_exact(values: Array) -> Array:
         else values
     )
     largest = max(int(whole.max(initial=0)), -int(whole.min(initial=0)))
-    if largest <= _EXACT_IN_FLOAT:
+    if largest <= EXACT_IN_FLOAT:
         return values.astype(float)
     fits = largest < _SUBTRACTS_IN_INT64 and len(whole) == len(values)
     return values.astype(np.int64 if fits else object)

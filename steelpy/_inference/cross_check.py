@@ -69,7 +69,7 @@ def glance(procedure: Procedure, options: Options, rejected: BoolArray) -> Cross
     n_resamples = affordable(procedure, first, 16 * _FIRST_RESAMPLES, _GLANCE_SECONDS)
     if n_resamples > found.n_resamples:
         found = settle(procedure, replace(first, n_resamples=n_resamples), 0.0, differs)
-    return CrossCheck(found.adjusted, found.n_resamples, differs, differs & False)
+    return CrossCheck(found.adjusted, found.n_resamples, differs, np.zeros_like(differs))
 
 
 def cross_check(procedure: Procedure, options: Options, rejected: BoolArray) -> CrossCheck | None:

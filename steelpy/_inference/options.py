@@ -1,7 +1,7 @@
 """The choices that define a test, checked once."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, get_args
 
@@ -74,6 +74,9 @@ class Options:
     @property
     def closed(self) -> bool:
         return self.adjust == "closed"
+
+    def at_level(self, alpha: float | None) -> "Options":
+        return self if alpha is None else replace(self, alpha=alpha)
 
     def orient(self, values: FloatArray) -> FloatArray:
         """Values turned so that larger means more evidence for the alternative."""

@@ -82,8 +82,7 @@ class TrendProcedure:
             for i in reversed(range(lowest, len(steps))):
                 alone[i] = min(self.n_tails(options) * self._tail(steps[i], method, job), 1.0)
                 job.advance(1)
-        adjusted = np.maximum.accumulate(alone[::-1])[::-1]
-        return PValues(adjusted, float(alone[-1]), method.n_resamples, alone)
+        return _stepped_down(alone, method)
 
     def simulation_time(self, options: Options) -> float:
         return sum(simulation_time(_design(step), options.n_resamples) for step in self.steps)
@@ -122,6 +121,11 @@ class TrendProcedure:
         return float(null.share_of_splits(self.test, score, count, 1)[0])
 
 
+def _stepped_down(alone: FloatArray, method: Method) -> PValues:
+    adjusted = np.maximum.accumulate(alone[::-1])[::-1]
+    return PValues(adjusted, float(alone[-1]), method.n_resamples, alone)
+
+
 def _exact_tail(step: Step, method: Method, job: Job) -> float:
     design, budget = _design(step), method.budget
     check_observations(design.total)
@@ -152,8 +156,7 @@ class SeparatedTrend:
             options = replace(options, alternative="greater")
         if method.name != "exact":
             return self._procedure.pvalues(Method(method.name, options), wanted)
-        alone = np.minimum(self.n_tails(options) * self._chances(), 1.0)
-        return PValues(np.maximum.accumulate(alone[::-1])[::-1], float(alone[-1]))
+        return _stepped_down(np.minimum(self.n_tails(options) * self._chances(), 1.0), method)
 
     def ceiling(self, options: Options, is_asymptotic: bool) -> float:
         if is_asymptotic:

@@ -81,10 +81,10 @@ def observed_steps(samples: Sequence[Sample]) -> list[Step]:
     """The steps for each dose, lowest first. `samples` start with the control."""
     steps, pooled, concordance, sums = [], samples[0], 0, [0]
     for top, sample in enumerate(samples[1:], start=1):
-        gain = doubled_mannwhitney(pooled, sample) - pooled.size * sample.size
         # A new group moves an earlier one's ranks by that group's placements within it.
         for g, earlier in enumerate(samples[:top]):
             sums[g] += doubled_mannwhitney(sample, earlier) - earlier.size * sample.size
+        gain = -sum(sums)  # centred rank sums add up to 0
         concordance, pooled = concordance + gain, pool([pooled, sample])
         sums.append(gain)
         ties = pooled.counts if len(pooled.counts) < pooled.size else None

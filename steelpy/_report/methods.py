@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from .._analysis.base import Analysis
 from .._analysis.trend import TrendAnalysis
+from .._inference import trend
 from .._inference.options import Options
 from . import formats
 
@@ -49,7 +50,7 @@ def sentences(
     test: str, control: str | None, options: Options, used: Sequence[tuple[str, int]]
 ) -> list[str]:
     """`used` has the method and the resamples of each fit."""
-    is_trend = test in ("jonckheere", "shirley")
+    is_trend = test in trend.TESTS
     subject = (
         f"Each {'dose' if is_trend else 'treatment'} was compared with the control ({control})"
     )

@@ -66,8 +66,7 @@ def methods_used(study: StudyAnalysis) -> str:
 def summary(study: StudyAnalysis, options: Options, title: str | None) -> Summary:
     data, title = study.data, titled(title, f"{name_of_test(study)}: endpoints by group")
     marks, notes = verdicts(study, options)
-    split = -2 if data.is_long else -1
-    by_block = groupby(range(len(data)), key=lambda test: data.key(test)[:split])
+    by_block = groupby(range(len(data)), key=lambda test: data.shown_key(test)[:-1])
     tables = [_block(study, key, list(tests), marks) for key, tests in by_block]
     remarks = [
         "Each cell has the median (n) and [the first and third quartiles].",
@@ -125,7 +124,8 @@ def _block(study: StudyAnalysis, key: tuple, tests: list[int], marks: Array) -> 
     rows = []
     for test in tests:
         cells = dict(zip(study.numbering, _cells(study, test, ["", *marks[test]]), strict=True))
-        rows.append((formats.label(data.key(test)[len(key)]), *(cells[level] for level in order)))
+        name = formats.label(data.shown_key(test)[-1])
+        rows.append((name, *(cells[level] for level in order)))
     pairs = zip(data.by_names, key, strict=False)
     caption = ", ".join(f"{formats.label(name)} = {formats.label(level)}" for name, level in pairs)
     return Table(headers, tuple(rows), "l" + "c" * len(order), caption)

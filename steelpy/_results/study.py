@@ -1,7 +1,6 @@
 """The results of a whole study: a row for each endpoint, in each block."""
 
 from collections.abc import Hashable
-from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -192,9 +191,7 @@ class StudyResults(ReadOnly):
 
     def summary(self, *, alpha: float | None = None, title: str | None = None) -> Summary:
         """The table of endpoints by doses, with a block for each `by` level."""
-        options = self._study.options
-        options = options if alpha is None else replace(options, alpha=alpha)
-        return study.summary(self._study, options, title)
+        return study.summary(self._study, self._study.options.at_level(alpha), title)
 
     def summary_frame(self) -> pd.DataFrame:
         """A row for each endpoint and group, the control included, unrounded."""

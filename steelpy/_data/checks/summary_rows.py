@@ -6,6 +6,7 @@ the cells above them, far more closely than chance allows.
 
 import math
 import re
+import statistics
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
@@ -146,11 +147,6 @@ def _sd(values: list[float], ddof: int = 1) -> float:
     return math.sqrt(math.fsum((x - mean) ** 2 for x in values) / (len(values) - ddof))
 
 
-def _median(values: list[float]) -> float:
-    ordered = sorted(values)
-    return (ordered[len(values) // 2] + ordered[~(len(values) // 2)]) / 2
-
-
 # A footer has one of the first three, which an observation seldom equals.
 _FORMULAS: list[tuple[str, Callable[[list[float]], float]]] = [
     ("mean", lambda x: math.fsum(x) / len(x)),
@@ -161,7 +157,7 @@ _FORMULAS: list[tuple[str, Callable[[list[float]], float]]] = [
     ("CV", lambda x: 100 * _sd(x) * len(x) / (math.fsum(x) or math.nan)),
     ("variance", lambda x: _sd(x) ** 2),
     ("count", len),
-    ("median", _median),
+    ("median", statistics.median),
     ("minimum", min),
     ("maximum", max),
 ]

@@ -67,9 +67,13 @@ class StudyData:
         block, endpoint = divmod(test, len(self.endpoints))
         return *self.blocks[block], self.endpoints[endpoint]
 
+    def shown_key(self, test: int) -> tuple[Hashable, ...]:
+        """The labels of a report's block, and then of its row. Long data omit the response."""
+        return self.key(test)[: -1 if self.is_long else None]
+
     def name(self, test: int) -> Hashable:
         """As messages give it."""
-        key = self.key(test)[: -1 if self.is_long else None]
+        key = self.shown_key(test)
         return key if len(key) > 1 else key[0]
 
     def rows(self, test: int) -> slice:
@@ -126,7 +130,7 @@ class StudyData:
         response = Response(values, np.isnan(values), was_float32=bool(self.was_float32[endpoint]))
         if special is not None:
             response = response._replace(values=special.values[rows], scale=special.scale)
-        name = str(self.key(test)[-2 if self.is_long else -1])
+        name = str(self.shown_key(test)[-1])
         data = assemble(
             response,
             self.levels._replace(codes=self.levels.codes[rows]),

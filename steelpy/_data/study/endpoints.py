@@ -13,13 +13,11 @@ from ..columns import as_column
 from ..control import find_control
 from ..formula.reading import reference
 from ..grouped import Names, Rules, aligned_columns, assemble, row_weights
-from ..labels import Levels, lookalike_note, read_labels
-from ..numbers import NotNumbersError
+from ..labels import Levels, lookalike_note, read_labels, recode
+from ..numbers import EXACT_IN_FLOAT, NotNumbersError
 from ..response import Response, Scale, read_response, round_response
 from .data import StudyData
 from .screening import checked
-
-_EXACT_IN_FLOAT = 2**53
 
 
 class Layout(NamedTuple):
@@ -81,8 +79,7 @@ def read_study(endpoints: Endpoints, layout: Layout, control: Any, rules: Rules)
         levels, lacks_block, counts, lacking, layout, control, rules
     )
 
-    place = {label: i for i, label in enumerate(labels)}
-    codes = np.array([*(place.get(label, -1) for label in levels.labels), -1])[levels.codes]
+    codes = recode(levels.codes, levels.labels, labels).astype(np.int64)
     usable = ((codes >= 0) & ~lacks_block & (True if counts is None else counts > 0)).nonzero()[0]
     order, blocks, starts = _blocks(strata, usable)
     read = _read_endpoints(endpoints, kept[order], starts, rules.decimals)
@@ -163,7 +160,7 @@ def _read_endpoints(
             chosen = (kinds == kind).nonzero()[0]
             part = table if len(dtypes) == 1 else table.iloc[:, chosen]
             values = part.to_numpy().T[:, rows].astype(float, copy=False)
-            is_exact = dtype.kind == "f" or np.abs(values).max(axis=1) < _EXACT_IN_FLOAT
+            is_exact = dtype.kind == "f" or np.abs(values).max(axis=1) < EXACT_IN_FLOAT
             read.values[chosen] = round_response(
                 Response(values, np.isnan(values)), decimals
             ).values

@@ -23,10 +23,7 @@ def heat_map(ax: Any, study: StudyAnalysis) -> Any:
         study.described.relative_effects[:, columns],
     )
     tests = range(len(data) if len(data) <= _MOST_LABELLED else 0)
-    keys = [
-        ", ".join(map(formats.label, data.key(test)[: -1 if data.is_long else None]))
-        for test in tests
-    ]
+    keys = [", ".join(map(formats.label, data.shown_key(test))) for test in tests]
     pen = canvas.Pen([data.grouping, *data.labels, *keys])
     names = [pen.wrap(key, _LABEL_WIDTH) for key in keys]
     marks = verdicts(study, options).marks[:, columns] if names else np.empty((0, 0))
@@ -77,7 +74,6 @@ def _label_rows(
             ax.text(
                 column, row, mark, ha="center", va="center", color=colour, size=size, weight="bold"
             )
-    split = -2 if data.is_long else -1
     for test in range(1, len(data)):
-        if data.key(test)[:split] != data.key(test - 1)[:split]:
+        if data.shown_key(test)[:-1] != data.shown_key(test - 1)[:-1]:
             ax.axhline(test - 0.5, color="black", linewidth=1)
