@@ -129,3 +129,20 @@ def test_an_alphabetical_order_that_values_cannot_check_is_named(labels):
     groups = pd.Categorical(np.repeat(labels, 8), ordered=True)
     with pytest.warns(SteelWarning, match="which is alphabetical"):
         Steel(np.arange(24), groups).fit().noec()
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ("Vehicle", "500 CFU", "10\u00b3 CFU", "2 \u00d7 10\u00b3 CFU", "10\u00b9\u2070 CFU"),
+        ("Vehicle", "10\u207b\u2076 M", "3x10^-6 M", "10^\u22125 M", "1e-4 M"),
+        ("Air", "5 mg/m\u00b3", "10 mg/m3", "110 mg/m\u00b3"),
+    ],
+)
+def test_powers_of_ten_go_by_value(labels):
+    lowest_dose_first(labels)
+
+
+def test_other_powers_are_not_read_as_digits():
+    with pytest.raises(ValueError, match="numeric or ordered"):
+        thresholds((1, 1), ("control", "2\u2074", "20"))

@@ -39,6 +39,9 @@ def with_footer(table, statistics, decimals=9):
         ("Animal No.", [101, 107, 103, 120, 111]),
         ("animal_id", ["A1", "A2", "A3", "B1", "B2"]),
         ("Tank", list("ABCDE")),
+        ("Mouse", range(11, 16)),
+        ("Patient", range(1, 6)),
+        ("Patient ID", [104, 101, 117, 102, 109]),
     ],
 )
 @pytest.mark.parametrize("place", [0, 3])
@@ -70,6 +73,21 @@ def test_a_name_or_values_alone_do_not_make_row_labels():
             .reset_index(names="Nummer"),
             "Control",
         )
+
+
+@pytest.mark.parametrize("name", ["Patients", "Patient", "Subjects", "participants"])
+@pytest.mark.parametrize("values", [[150, 139, 162, 144, 155], [15.5, 13.9, 16.2, 14.4, 15.1]])
+def test_patients_are_a_group(name, values):
+    for samples in (WIDE.assign(**{name: values}), {name: values, **WIDE}):
+        assert Steel.from_samples(samples, "Control").fit().mannwhitney[name] in (0, 25)
+
+
+@pytest.mark.parametrize("name", ["Rat", "Patient", "Sample"])
+def test_rising_numbers_before_the_control_are_suspect(name):
+    sheet = pd.DataFrame({name: [3, 7, 12, 15, 22], **WIDE})
+    with pytest.warns(SteelWarning, match=f"'{name}' looks like row labels, but is kept"):
+        assert Steel.from_samples(sheet, "Control").fit().nobs == 20
+    assert Steel.from_samples(sheet.apply(sorted), "Control").fit().nobs == 20
 
 
 @pytest.mark.parametrize("labels", [["Mean", "SD"], ["Average", "S.D."], ["Group mean", "Std Dev"]])
@@ -162,6 +180,41 @@ def test_other_rows_of_a_findings_table():
     with pytest.raises(ValueError, match="set_index"):
         Steel.from_counts(COUNTS.reset_index(names="grade"))
     assert Steel.from_counts(COUNTS.set_axis(["poor", "average", "good"])).fit().nobs == 30
+
+
+@pytest.mark.parametrize(
+    "grades",
+    [
+        ["none", "<10 percent", "10-50 percent"],
+        ["none", "slight (under 10 percent)", "marked (10 percent or more)"],
+        ["none", "<10% affected", ">10% affected"],
+        ["not affected", "slightly affected", "severely affected"],
+        ["none", "below the median", "above the median"],
+        ["standing", "partial paralysis", "total paralysis"],
+        ["normal", "affected"],
+        ["without lesions", "with lesions"],
+    ],
+)
+def test_grades_may_sound_like_margins(grades):
+    for counts in (COUNTS[: len(grades)], COUNTS[: len(grades)].clip(2, 4)):
+        found = Steel.from_counts(counts.set_axis(grades)).fit()
+        assert found.zvalues.equals(Steel.from_counts(counts).fit().zvalues)
+
+
+@pytest.mark.parametrize("name", ["Affected", "No. affected", "Percent affected", "Mean (95% CI)"])
+def test_margins_that_sound_like_grades(name):
+    with pytest.warns(SteelWarning, match="[Ll]eft out"):
+        found = Steel.from_counts(pd.concat([COUNTS, COUNTS[1:].sum().to_frame(name).T])).fit()
+    assert found.zvalues.equals(Steel.from_counts(COUNTS).fit().zvalues)
+
+
+def test_a_total_of_only_some_grades_is_named():
+    counts = pd.DataFrame(
+        {0: [3, 7, 1, 0, 1], 5: [1, 2, 4, 3, 7]},
+        ["none", "slight", "mild", "marked", "Total mild or marked"],
+    )
+    with pytest.warns(SteelWarning, match="'Total mild or marked' looks like a margin"):
+        Steel.from_counts(counts)
 
 
 @pytest.mark.parametrize("name", ["dose", "Conc.", "x"])

@@ -26,6 +26,12 @@ _SIZES = re.compile(
 )
 _SUBTOTAL = re.compile(r".*\b(total|subtotal|incidence|affected|with (lesions?|findings?))\b.*")
 _DERIVED = re.compile(r".*(\b(mean|average|median|percent|percentage)\b.*|^%.*|\(%\))")
+# A degree or a band makes a grade of those words: slightly affected, 10-50 percent, above average.
+_GRADE = re.compile(
+    r"average|(not|non|very|less|more|most|least|\w+ly)[ -]affected.*"
+    r"|(\w+ )?(above|below|at|near|over|under)( the)? (mean|average|median)"
+    r"|(?!mean|average|median|percent|%).*\d ?(percent|%).*"
+)
 
 
 def from_counts(table: Any, rules: Rules) -> GroupedData:
@@ -85,7 +91,7 @@ def _without_derived_rows(table: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]
         return table, []
     named = [_folded(row) for row in table.index]
     is_derived = np.array([bool(_DERIVED.fullmatch(row) or row in ("sd", "sem")) for row in named])
-    is_derived &= [not re.fullmatch(r"((above|below) )?average", row) for row in named]
+    is_derived &= [not _GRADE.fullmatch(row) for row in named]
     if not is_derived.any() or is_derived.all():
         return table, []
     return table[~is_derived], [left_out_note(table.index[is_derived])]
@@ -112,9 +118,9 @@ def _other_than_margins(
     """The positions to keep. `counts` has a row for each of the labels."""
     last, names = len(labels) - 1, list(map(_folded, labels))
     is_size = [kind == "row" and bool(_SIZES.fullmatch(name)) for name in names]
-    is_total = [
-        name in TOTAL_WORDS or (kind == "row" and bool(_SUBTOTAL.fullmatch(name))) for name in names
-    ]
+    is_total = [name in TOTAL_WORDS for name in names]
+    if kind == "row":
+        is_total = _may_be_totals(counts, names, is_size)
     named = [
         i for i in range(len(labels)) if is_size[i] or is_total[i] or (i == last and is_corner)
     ]
@@ -138,6 +144,21 @@ def _other_than_margins(
     if last not in named and adds_up and label_number(labels[-1]) is None:
         notes.append(_kept_note(kind, labels[-1]))
     return sorted(kept)
+
+
+def _may_be_totals(counts: IntArray, names: list[str], is_size: list[bool]) -> list[bool]:
+    """A total covers some grade above the lowest. Else Affected, or Total, is itself a grade."""
+    is_named = [
+        name in TOTAL_WORDS or bool(_SUBTOTAL.fullmatch(name) and not _GRADE.fullmatch(name))
+        for name in names
+    ]
+    above_lowest = counts[~np.logical_or(is_named, is_size)][1:]
+    if not len(above_lowest):
+        return [name in TOTAL_WORDS for name in names]
+    return [
+        named and bool((row >= above_lowest).all(axis=1).any())
+        for row, named in zip(counts, is_named, strict=True)
+    ]
 
 
 def _kept_note(kind: str, label: Any) -> str:

@@ -15,6 +15,8 @@ _AMOUNT = re.compile(
     r"(?P<unit>(?:[^\W\d]|[%\u2030\u00b0(\[]).*)?"
 )
 _NAMED = re.compile(r"[^\W\d][^(\d]*\((\d[^%()]*%?)\)")  # as in Low (3 ppm)
+_SUPERSCRIPT = re.compile(r"(?<=\d)(?=[\u00b9\u00b2\u00b3\u2070\u2074-\u207b])")
+_POWER_OF_TEN = re.compile(r"(?<![\d.,])(?:([\d.,]+) ?[x*\u00d7\u00b7] ?)?10\^([+-]?\d+)")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
 _CONTROL_WORDS = re.compile(
     r"(?<![^\W\d_])(controls?|ctrl|ctl|vehicle|veh|placebo|sham|untreated|saline|solvent|blank"
@@ -200,8 +202,11 @@ def _amount(label: Hashable) -> _Amount | None:
 def _match(label: Hashable) -> re.Match[str] | None:
     if not isinstance(label, str):
         return None
-    named = _NAMED.fullmatch(_folded(label))
-    return _AMOUNT.fullmatch(named[1] if named else _folded(label))
+    # Folding alone would make 103 of ten cubed.
+    text = _folded(_SUPERSCRIPT.sub("^", label)).replace("\u2212", "-")
+    text = _POWER_OF_TEN.sub(lambda power: f"{power[1] or 1}e{power[2]}", text)
+    named = _NAMED.fullmatch(text)
+    return _AMOUNT.fullmatch(named[1] if named else text)
 
 
 def _folded(label: Hashable) -> str:

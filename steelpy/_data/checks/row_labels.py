@@ -26,6 +26,8 @@ _SUBJECT = (
     r"(animal|subject|subj|patient|participant|individual|replicate|replication|repl|rep|row"
     r"|observation|index|tier|\u500b\u4f53|\u52d5\u7269)s?"
 )
+# What a clinical study sets beside its controls.
+_PEOPLE = re.compile(r"patients?|(subject|participant|individual)s")
 # Names that no group has, and names that one might.
 _SURE_NAME = re.compile(
     rf"{_SUBJECT}{_NUMBER}?|{_UNIT}{_NUMBER}|{_NUMBER}({_SUBJECT}|{_UNIT})|id|#|nr|num|number|u?sub?jid"
@@ -38,6 +40,8 @@ _GROUPING_NAME = re.compile(
 )
 # Shorter than this, an unknown column that counts 1, 2, 3, ... may well be data.
 _LONG_RUN = 8
+# Fewer whole numbers than this rise, or count upwards from anywhere, too often by chance.
+_FEWEST_RISING = 5
 
 
 class Sheet(NamedTuple):
@@ -80,6 +84,7 @@ def without_row_labels(columns: Columns, is_table: bool, control: Any) -> Sheet:
         else:
             kept.append((label, column))
             is_odd = is_table and not i and _counts_the_rows(column, columns[1:])
+            is_odd |= not i and i in named and _rises_before_the_control(column, columns[1:])
             if (i in named and _name_kind(label) == "sure") or (is_odd and label != control):
                 notes.append(
                     f"The column {label!r} looks like row labels, but is kept as a group. If it "
@@ -96,6 +101,8 @@ def _squeezed(label: Any) -> str:
 
 def _name_kind(label: Any) -> str:
     name = _squeezed(label)
+    if _PEOPLE.fullmatch(name):
+        return "possible"
     if _SURE_NAME.fullmatch(name):
         return "sure"
     return "possible" if _POSSIBLE_NAME.fullmatch(name) else ""
@@ -120,7 +127,7 @@ def _are_row_labels(column: pd.Series, has_sure_name: bool) -> bool:
         is_graded = getattr(column.dtype, "ordered", False) or column.dtype.kind in "mM"
         return are_words and not is_graded and cells.astype(str).is_unique
     if not has_sure_name:
-        return _is_run(numbers) and numbers[0] % 100 in (0, 1)
+        return _is_run(numbers) and (numbers[0] % 100 in (0, 1) or len(numbers) >= _FEWEST_RISING)
     return len(set(numbers)) == len(numbers) > 0 and bool((numbers == numbers.round()).all())
 
 
@@ -129,6 +136,16 @@ def _counts_the_rows(column: pd.Series, others: Columns) -> bool:
     if numbers is None or len(numbers) < _LONG_RUN or numbers[0] != 1 or not _is_run(numbers):
         return False
     return not any(_is_run(_numbers(other)) for _, other in others)
+
+
+def _rises_before_the_control(column: pd.Series, others: Columns) -> bool:
+    """As animal numbers with gaps do, in a sheet whose measurements are not sorted."""
+    numbers = _numbers(column)
+    if numbers is None or len(numbers) < _FEWEST_RISING or (numbers != numbers.round()).any():
+        return False
+    is_sorted = all(other.dropna().is_monotonic_increasing for _, other in others)
+    rises = bool((np.diff(numbers) > 0).all())
+    return rises and not is_sorted and looks_like_control(others[0][0])
 
 
 def _is_derived(label: Any, column: pd.Series, columns: Columns) -> bool:
