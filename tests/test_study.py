@@ -189,6 +189,15 @@ def test_summary_rows_are_left_out_of_a_study():
         assert SteelStudy(sheet, "g").fit().pvalues.equals(SteelStudy(rows, "g").fit().pvalues)
 
 
+def test_summary_rows_under_one_late_endpoint():
+    rng = np.random.default_rng(0)
+    rows = pd.DataFrame(rng.normal(50, 9, (18, 30)).round(1)).assign(g=np.arange(18) % 3)
+    footer = (rows.groupby("g")[[25]].agg(f).reset_index() for f in ("mean", "std"))
+    study, messages = said(lambda: SteelStudy(pd.concat([rows, *footer]), "g"))
+    assert any("In 25: " in text and "summary rows are left out" in text for text in messages)
+    assert study.fit().pvalues.equals(SteelStudy(rows, "g").fit().pvalues)
+
+
 @pytest.mark.small_groups
 def test_the_report_marks_significance_direction_and_doubt():
     base = np.tile([1.0, 2, 3, 4, 5, 6], 2)

@@ -16,8 +16,9 @@ from ..grouped import without_footer
 from .data import StudyData
 
 _MOST_NAMED = 20
-# A sheet's summary rows run across all its columns, so a few tests show whether it has any.
-_TRIED_FOR_FOOTER = 12
+# A sheet kept by hand has every test searched for summary rows. In a screen such rows would run
+# across all the columns, so a few tests show whether it has any.
+_MOST_IN_A_SHEET, _TRIED_IN_A_SCREEN = 1000, 12
 # Gaps this small beside a test's largest value may be round-off, in float64 and in float32.
 _SUSPECT_GAP, _SUSPECT_GAP_32 = 1e-9, 1e-4
 
@@ -104,8 +105,9 @@ def _without_a_comparison(data: StudyData) -> dict[int, str]:
 def _without_footers(data: StudyData, tests: list[int]) -> tuple[StudyData, list[dict[int, str]]]:
     """The data, and the notes for rows left out and for rows only suspected."""
     values, certain, suspected = data.values, dict[int, str](), dict[int, str]()
+    is_screen = len(tests) > _MOST_IN_A_SHEET
     for tried, test in enumerate(tests if data.counts is None else ()):
-        if tried == _TRIED_FOR_FOOTER and not (certain or suspected):
+        if is_screen and tried == _TRIED_IN_A_SCREEN and not (certain or suspected):
             break
         cells = test % len(data.endpoints), data.rows(test)
         is_present = ~np.isnan(values[cells])
