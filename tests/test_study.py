@@ -1,13 +1,13 @@
 """Every row of a study is the single fit of that endpoint, by whichever route it was computed."""
 
 import pickle
-import warnings
 
 import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
 from numpy.testing import assert_allclose
+from recording import said
 
 from steelpy import Steel, SteelStudy, SteelWarning
 from steelpy._null import exact, shared
@@ -40,12 +40,6 @@ def study_of(data, endpoints=ENDPOINTS, **options):
     return SteelStudy.from_formula(
         " + ".join(endpoints) + " ~ C(dose)", data, 0, by="sex", **options
     )
-
-
-def said(call):
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        return call(), [str(warning.message) for warning in caught]
 
 
 @quiet

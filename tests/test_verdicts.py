@@ -1,13 +1,13 @@
 """No verdict is shown that the sizes, the approximation or the seed could have made false."""
 
 import pickle
-import warnings
 
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from oracles import ALTERNATIVES, exact_pvalues, pairs_of, small_design
+from recording import said
 
 from steelpy import Steel, SteelDwass, SteelWarning, datasets
 
@@ -21,9 +21,8 @@ def separated(sizes):
 
 
 def with_warnings(call):
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        return call(), " ".join(str(warning.message) for warning in caught)
+    result, messages = said(call)
+    return result, " ".join(messages)
 
 
 def notes(results):

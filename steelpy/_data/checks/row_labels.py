@@ -55,9 +55,9 @@ class Sheet(NamedTuple):
 def without_row_labels(columns: Columns, is_table: bool, control: Any) -> Sheet:
     if len({len(column) for _, column in columns}) > 1 or len(columns[0][1]) > MOST_ROWS:
         return Sheet(columns, None, [])
-    named = [i for i, (label, _) in enumerate(columns) if label != control and _name_kind(label)]
+    kinds = ["" if label == control else _name_kind(label) for label, _ in columns]
     index = columns[0][1].index
-    markers = [np.asarray(columns[i][1], dtype=object) for i in named]
+    markers = [np.asarray(columns[i][1], dtype=object) for i, kind in enumerate(kinds) if kind]
     if index.dtype.kind in "OU" and all(column.index.equals(index) for _, column in columns):
         markers += [np.asarray(index.get_level_values(i), object) for i in range(index.nlevels)]
     is_summary, found = np.zeros(len(index), dtype=bool), []
@@ -71,7 +71,8 @@ def without_row_labels(columns: Columns, is_table: bool, control: Any) -> Sheet:
 
     kept = []
     for i, (label, column) in enumerate(columns):
-        if i in named and _are_row_labels(column, _name_kind(label) == "sure"):
+        is_named, is_sure = bool(kinds[i]), kinds[i] == "sure"
+        if is_named and _are_row_labels(column, is_sure):
             notes.append(
                 f"The column {label!r} holds row labels, not a group, and is left out. Make it the "
                 "index, with index_col= or set_index(); or rename it if it is a group."
@@ -84,8 +85,8 @@ def without_row_labels(columns: Columns, is_table: bool, control: Any) -> Sheet:
         else:
             kept.append((label, column))
             is_odd = is_table and not i and _counts_the_rows(column, columns[1:])
-            is_odd |= not i and i in named and _rises_before_the_control(column, columns[1:])
-            if (i in named and _name_kind(label) == "sure") or (is_odd and label != control):
+            is_odd |= not i and is_named and _rises_before_the_control(column, columns[1:])
+            if is_sure or (is_odd and label != control):
                 notes.append(
                     f"The column {label!r} looks like row labels, but is kept as a group. If it "
                     "is not one, drop it or make it the index."
