@@ -234,8 +234,3 @@ class SteelDwass(_Model[SteelDwassResults]):
     def from_counts(cls, table: Any, *, decimals: int | None = None) -> Self:
         """Build from a table of counts. See `Steel.from_counts`."""
         return cls._holding(counts.from_counts(table, Rules(cls.max_groups, decimals=decimals)))
-
-
-# Results from a pickle rebuild their model, whose class they cannot import.
-SteelResults._model_class = TrendResults._model_class = Steel
-SteelDwassResults._model_class = SteelDwass

@@ -11,7 +11,7 @@ from ._analysis.trend import check_trend
 from ._data.grouped import Rules
 from ._data.study.constructors import from_columns, from_formula
 from ._data.study.data import StudyData
-from ._data.study.screening import untested_note
+from ._data.study.naming import untested_note
 from ._errors import warn
 from ._fitting import Fits, FitsTrend
 from ._inference.options import Options
@@ -137,6 +137,3 @@ class SteelStudy(Fits[StudyResults], FitsTrend[StudyResults]):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._data = _storage.load_study(state)
-
-
-StudyResults._model_class = SteelStudy

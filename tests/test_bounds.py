@@ -7,8 +7,8 @@ from numpy.testing import assert_array_equal
 from oracles import ALTERNATIVES, all_statistics, mannwhitney, pairs_of, small_design
 
 from steelpy import Steel, SteelDwass
-from steelpy._data.samples import Sample, tally
 from steelpy._ranks.differences import ordered_differences
+from steelpy._ranks.samples import Sample, tally
 
 DRAWS = {
     "normal": lambda rng, n: rng.normal(size=n),

@@ -10,7 +10,6 @@ import numpy as np
 
 from .._data.doses import DoseOrder, dose_order
 from .._data.grouped import GroupedData
-from .._data.samples import Sample
 from .._inference.cross_check import CrossCheck, compare, cross_check, glance
 from .._inference.nulls import Method
 from .._inference.options import Options
@@ -23,6 +22,7 @@ from .._inference.procedure import (
 )
 from .._inference.reach import LeastPValues, Reach, least_pvalues, reach
 from .._ranks.family import Family
+from .._ranks.samples import Sample
 from .._typing import BoolArray, FloatArray, IntArray
 from .._version import __version__
 

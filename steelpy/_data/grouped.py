@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from .._messages import check_choice, listing, plural
+from .._ranks.samples import Sample, pool, run_starts, split
+from .._ranks.strata import StratifiedRows
 from .._typing import Array, BoolArray, IntArray
 from .checks.roundoff import hidden_ties_note
 from .checks.summary_rows import MOST_ROWS, Footer, find_footer, labelled_in_columns
@@ -20,7 +22,6 @@ from .checks.suspects import (
 from .columns import as_column, check_aligned, check_lengths, name_of
 from .labels import Levels, Order, check_group_count, lookalike_note, read_labels
 from .response import Response, Scale, read_response, round_response
-from .samples import Sample, pool, run_starts, split
 from .weights import read_counts
 
 _MOST_ROWS_WITH_FOOTER = 5000
@@ -40,6 +41,22 @@ class Names(NamedTuple):
     weights: str = "freq_weights"
 
 
+class Strata(NamedTuple):
+    """The groups of `rows` are positions in the data's labels, and its strata in these."""
+
+    name: str
+    labels: tuple[Hashable, ...]
+    rows: StratifiedRows
+
+
+class Clusters(NamedTuple):
+    """Each observation is the `aggregate` of one cluster, and together they had `n_rows`."""
+
+    name: str
+    aggregate: str
+    n_rows: int
+
+
 @dataclass(frozen=True, eq=False)
 class GroupedData:
     """A sample for each label, in level order, and what a report must say of their origin."""
@@ -56,6 +73,9 @@ class GroupedData:
     # Levels without observations: those that had rows to lose, and those that came first.
     vanished: tuple[Hashable, ...] = ()
     skipped: tuple[Hashable, ...] = ()
+    handling: tuple[str, ...] = ()  # what was done to the data, as sentences of a methods section
+    strata: Strata | None = None
+    clusters: Clusters | None = None
 
 
 def from_columns(

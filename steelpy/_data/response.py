@@ -1,7 +1,6 @@
 """The response: numbers to rank, and what they stand for."""
 
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,30 +8,9 @@ import pandas as pd
 
 from .. import _limits
 from .._messages import check_limit, is_whole
+from .._ranks.scale import Scale
 from .._typing import Array, BoolArray
 from .numbers import NotNumbersError, narrowest_exact, read_numbers
-
-_NANOSECOND_DIGITS = 9
-
-
-@dataclass(frozen=True)
-class Scale:
-    """Ordinal values are positions in `categories`. Durations are nanoseconds."""
-
-    categories: tuple[Hashable, ...] | None = None
-    is_duration: bool = False
-
-    @property
-    def is_ordinal(self) -> bool:
-        return self.categories is not None
-
-    @property
-    def digits(self) -> int:
-        """A value over ten to this power is in the unit reported: seconds, for durations."""
-        return _NANOSECOND_DIGITS if self.is_duration else 0
-
-    def reported(self, values: Array | Sequence[float]) -> Array:
-        return np.asarray(values, dtype=float) / 10.0**self.digits
 
 
 class Response(NamedTuple):

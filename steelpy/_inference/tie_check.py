@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import betainc
 
-from .._data.samples import pool
+from .._ranks.samples import pool
 from .._ranks.statistics import RankStatistics
 from .._typing import Array, BoolArray, FloatArray
 

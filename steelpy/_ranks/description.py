@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .._data.response import Scale
-from .._data.samples import Sample
 from .._typing import Array, FloatArray
+from .samples import Sample
+from .scale import Scale
 
 
 def quartiles(sample: Sample, scale: Scale) -> list:

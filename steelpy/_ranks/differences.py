@@ -17,8 +17,8 @@ from typing import Any
 
 import numpy as np
 
-from .._data.samples import Sample
 from .._typing import Array, BoolArray, IntArray
+from .samples import Sample
 from .statistics import exact_dot
 
 _SMALL_WINDOW = 1 << 13

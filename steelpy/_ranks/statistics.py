@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from .._data.samples import Sample, pool
 from .._typing import Array, FloatArray, IntArray
 from . import moments
 from .family import Family
+from .samples import Sample, pool
 
 
 def exact_dot(left: IntArray, right: IntArray, at_most: int) -> int:

@@ -10,9 +10,9 @@ from functools import cached_property
 
 import numpy as np
 
-from .._data.samples import Sample, pool
 from .._typing import IntArray
 from . import moments
+from .samples import Sample, pool
 from .statistics import doubled_mannwhitney
 
 

@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._analysis.described import Described
 from .._analysis.study import StudyAnalysis
-from .._data.study.screening import named
+from .._data.study.naming import named
 from .._inference.options import Options
 from .._typing import Array
-from . import doubts, formats, methods
+from . import formats, methods
 from .contents import side_by_side, titled
-from .study_notes import MOST_CHECKED_FULLY, Gathering, cautions
+from .study_notes import checked
 from .summary import Summary, Table
 
 HIGHER, LOWER, DOUBTFUL = "*+", "*-", "?"
@@ -28,18 +29,13 @@ class Verdicts(NamedTuple):
 
 
 def verdicts(study: StudyAnalysis, options: Options) -> Verdicts:
-    data, alpha = study.data, options.alpha
+    alpha = options.alpha
     marks = np.where(study.pvalues <= alpha, np.where(study.z < 0, LOWER, HIGHER), "").astype(
         object
     )
-    gathering = Gathering(data)
-    for test, analysis in study.each(study.is_tested.nonzero()[0].tolist()):
-        found = doubts.on_reporting(analysis, alpha, thorough=len(data) <= MOST_CHECKED_FULLY)
-        gathering.add(test, cautions(analysis) | {doubt.kind: doubt.full for doubt in found})
-        if found:
-            is_doubted = np.any([doubt.affected for doubt in found], axis=0)
-            marks[test, np.array(study.columns_of(analysis))[is_doubted]] += DOUBTFUL
-    return Verdicts(marks, gathering.messages())
+    found = checked(study, alpha)
+    marks[found.is_doubted] += DOUBTFUL
+    return Verdicts(marks, found.notes)
 
 
 def legend(options: Options, marks: Array) -> str:
@@ -63,22 +59,19 @@ def methods_used(study: StudyAnalysis) -> str:
     return ", ".join(f"{method} ({count:,})" for method, count in counts.items())
 
 
-def summary(study: StudyAnalysis, options: Options, title: str | None) -> Summary:
+def summary(
+    study: StudyAnalysis, described: Described, options: Options, title: str | None
+) -> Summary:
     data, title = study.data, titled(title, f"{name_of_test(study)}: endpoints by group")
     marks, notes = verdicts(study, options)
     by_block = groupby(range(len(data)), key=lambda test: data.shown_key(test)[:-1])
-    tables = [_block(study, key, list(tests), marks) for key, tests in by_block]
+    tables = [_block(study, described, key, list(tests), marks) for key, tests in by_block]
     remarks = [
         "Each cell has the median (n) and [the first and third quartiles].",
         f"{name_of_test(study)}, {options.alternative}: {legend(options, marks)}.",
         "P-values are adjusted within an endpoint, and not across endpoints"
         + (" or blocks." if len(tables) > 1 else "."),
     ]
-    if len(data) > MOST_CHECKED_FULLY and study.methods[0] == "asymptotic":
-        remarks.append(
-            f"With more than {MOST_CHECKED_FULLY} endpoints, only clearly false rejections are "
-            'marked as in doubt. For small groups, fit with method="auto".'
-        )
     notes = [*data.notes, *filter(None, [study.doses.conflict]), *notes, *_reasons(study)]
     return Summary(title, [_header(study, options), *tables], remarks, notes)
 
@@ -117,13 +110,17 @@ def _header(study: StudyAnalysis, options: Options) -> Table:
     return side_by_side(left, right)
 
 
-def _block(study: StudyAnalysis, key: tuple, tests: list[int], marks: Array) -> Table:
+def _block(
+    study: StudyAnalysis, described: Described, key: tuple, tests: list[int], marks: Array
+) -> Table:
     data, order = study.data, study.doses.positions
     stub = formats.label(data.by_names[-1]) if data.is_long else "endpoint"
     headers = (stub, *(formats.label(data.labels[level]) for level in order))
     rows = []
     for test in tests:
-        cells = dict(zip(study.numbering, _cells(study, test, ["", *marks[test]]), strict=True))
+        cells = dict(
+            zip(study.numbering, _cells(study, described, test, ["", *marks[test]]), strict=True)
+        )
         name = formats.label(data.shown_key(test)[-1])
         rows.append((name, *(cells[level] for level in order)))
     pairs = zip(data.by_names, key, strict=False)
@@ -131,11 +128,11 @@ def _block(study: StudyAnalysis, key: tuple, tests: list[int], marks: Array) -> 
     return Table(headers, tuple(rows), "l" + "c" * len(order), caption)
 
 
-def _cells(study: StudyAnalysis, test: int, marks: list[str]) -> list[str]:
+def _cells(study: StudyAnalysis, described: Described, test: int, marks: list[str]) -> list[str]:
     if test in study.reasons:
         return ["not tested"] * len(marks)
     sizes, grades = study.data.sizes[test, study.numbering], study.data.scale(test).categories
-    values = study.described.quartiles[test].ravel().tolist()
+    values = described.quartiles[test].ravel().tolist()
     texts = formats.column(values, _DIGITS)
     if grades is not None:
         texts = [formats.label(grades[int(x)]) if x == x else "" for x in values]

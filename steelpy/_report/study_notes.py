@@ -1,13 +1,14 @@
 """A study's warnings: what single fits would say, gathered into one for each kind."""
 
 from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
 from .._analysis.base import Analysis
 from .._analysis.study import Screened, StudyAnalysis
 from .._data.study.data import StudyData
-from .._data.study.screening import gathered
+from .._data.study.naming import gathered
 from .._inference.cross_check import SAFE_SHARE, SAFE_SIZE
 from .._inference.reach import reach
 from .._inference.steel import Separated
@@ -38,6 +39,26 @@ class Gathering:
 
     def messages(self) -> list[str]:
         return [gathered(self._data, tests, message) for tests, message in self._kinds.values()]
+
+
+class Checked(NamedTuple):
+    """Masks with a row for each test and a column for each treatment, and the notes on them."""
+
+    is_doubted: BoolArray
+    is_contrary: BoolArray  # a trend rejects the dose, whose own comparison points the other way
+    notes: list[str]
+
+
+def checked(study: StudyAnalysis, alpha: float) -> Checked:
+    gathering = Gathering(study.data)
+    is_doubted, is_contrary = np.zeros((2, *study.pvalues.shape), dtype=bool)
+    for test, analysis in study.each(study.is_tested.nonzero()[0].tolist()):
+        found = doubts.on_reporting(analysis, alpha)
+        gathering.add(test, cautions(analysis) | {doubt.kind: doubt.full for doubt in found})
+        for doubt in found:
+            marked = is_contrary if doubt.kind == "contrary" else is_doubted
+            marked[test, study.columns_of(analysis)] |= doubt.affected
+    return Checked(is_doubted, is_contrary, gathering.messages())
 
 
 def cautions(analysis: Analysis) -> dict[str, str]:

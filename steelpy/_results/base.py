@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import pandas as pd
 
@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+    from .._model import Steel
+
 AnalysisT = TypeVar("AnalysisT", bound=Analysis)
 
 
@@ -36,7 +38,6 @@ class Results(ReadOnly, Generic[AnalysisT]):
     """Labels on a fitted analysis. Every Series and DataFrame is a fresh copy."""
 
     _analysis: AnalysisT
-    _model_class: ClassVar[Any]
 
     def __init__(self, analysis: AnalysisT, model: Any = None) -> None:
         self.__dict__["_analysis"] = analysis
@@ -48,11 +49,6 @@ class Results(ReadOnly, Generic[AnalysisT]):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__["_analysis"] = _storage.load_analysis(state)
-
-    @cached_property
-    def model(self) -> Any:
-        """The model that was fitted. Results from a pickle give an equal one."""
-        return self._model_class._restored(self._analysis.data, self._analysis.control)
 
     def __repr__(self) -> str:
         return (
@@ -189,6 +185,13 @@ class AgainstControl:
     """What results add when their comparisons are doses against a control."""
 
     _analysis: Any
+
+    @cached_property
+    def model(self) -> "Steel":
+        """The model that was fitted. Results from a pickle give an equal one."""
+        from .._model import Steel  # whose module imports this one
+
+        return Steel._restored(self._analysis.data, self._analysis.control)
 
     @property
     def control(self) -> Hashable:

@@ -1,18 +1,19 @@
 """The results of Steel's test and of its all-pairs form."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from .._analysis.steel import SteelAnalysis
-from .._data.response import Scale
 from .._errors import warn
 from .._inference.null_curve import null_curve
 from .._inference.relative_effects import LEAST_SIZE_FOR_SCORE
 from .._messages import check_flag, listing
 from .._ranks.description import quartiles
+from .._ranks.scale import Scale
 from .._report import contents, doubts, figures, notes
 from .._report.letters import letters_of
 from .._report.summary import Summary
@@ -22,6 +23,8 @@ from .base import AgainstControl, Results
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+    from .._model import SteelDwass
 
 
 @dataclass(frozen=True, eq=False)
@@ -224,6 +227,13 @@ class SteelResults(_PairResults, AgainstControl):
 
 class SteelDwassResults(_PairResults):
     """The results of `SteelDwass.fit`, indexed by pair. Effects are group2 minus group1."""
+
+    @cached_property
+    def model(self) -> "SteelDwass":
+        """The model that was fitted. Results from a pickle give an equal one."""
+        from .._model import SteelDwass  # whose module imports this one
+
+        return SteelDwass._restored(self._analysis.data, None)
 
     def pvalue_matrix(self) -> pd.DataFrame:
         """The adjusted p-values as a symmetric table, with ones on the diagonal."""

@@ -2,12 +2,13 @@
 
 from collections.abc import Hashable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from .. import _storage
+from .._analysis.described import Described, described
 from .._analysis.study import StudyAnalysis
 from .._analysis.trend import TrendAnalysis
 from .._errors import warn
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+    from .._study import SteelStudy
+
 
 class StudyResults(ReadOnly):
     """The results of `SteelStudy.fit` or `fit_trend`.
@@ -36,7 +39,6 @@ class StudyResults(ReadOnly):
     """
 
     _study: StudyAnalysis
-    _model_class: ClassVar[Any]
     __iter__ = None  # or Python would iterate through __getitem__
 
     def __init__(self, analysis: StudyAnalysis, model: Any) -> None:
@@ -92,6 +94,10 @@ class StudyResults(ReadOnly):
             endpoints = endpoints.rename("response")
         return nested_index([*levels, endpoints[np.arange(len(data)) % len(endpoints)]])
 
+    @cached_property
+    def _described(self) -> Described:
+        return described(self._study)
+
     @property
     def _groups(self) -> pd.Index:
         data = self._study.data
@@ -102,9 +108,11 @@ class StudyResults(ReadOnly):
         return pd.DataFrame(values, self._index.copy(), columns, copy=True)
 
     @cached_property
-    def model(self) -> Any:
+    def model(self) -> "SteelStudy":
         """The study that was fitted. Results from a pickle give an equal one."""
-        return self._model_class._restored(self._study.data)
+        from .._study import SteelStudy  # whose module imports this one
+
+        return SteelStudy._restored(self._study.data)
 
     @property
     def alternative(self) -> Alternative:
@@ -157,12 +165,12 @@ class StudyResults(ReadOnly):
     @property
     def params(self) -> pd.DataFrame:
         """Hodges-Lehmann shifts from the control; NaN for an ordinal endpoint."""
-        return self._frame(self._study.described.shifts)
+        return self._frame(self._described.shifts)
 
     @property
     def relative_effects(self) -> pd.DataFrame:
         """P(X < Y) + P(X = Y)/2, with X from the control."""
-        return self._frame(self._study.described.relative_effects)
+        return self._frame(self._described.relative_effects)
 
     def noec(self, alpha: float | None = None) -> pd.DataFrame:
         """Each row's ``noec``, ``loec``, ``conclusive`` and ``monotone``, as `Steel` gives them.
@@ -191,11 +199,13 @@ class StudyResults(ReadOnly):
 
     def summary(self, *, alpha: float | None = None, title: str | None = None) -> Summary:
         """The table of endpoints by doses, with a block for each `by` level."""
-        return study.summary(self._study, self._study.options.at_level(alpha), title)
+        return study.summary(
+            self._study, self._described, self._study.options.at_level(alpha), title
+        )
 
     def summary_frame(self) -> pd.DataFrame:
         """A row for each endpoint and group, the control included, unrounded."""
-        analysis, described, groups = self._study, self._study.described, self._groups
+        analysis, found, groups = self._study, self._described, self._groups
         data, n_groups = analysis.data, len(groups)
 
         def beside_control(values: Array) -> Array:
@@ -208,8 +218,8 @@ class StudyResults(ReadOnly):
             "z": beside_control(analysis.z),
             "pvalue": beside_control(analysis.pvalues),
             "reject": beside_control(analysis.pvalues) <= self.alpha,
-            "shift": beside_control(described.shifts),
-            "relative_effect": beside_control(described.relative_effects),
+            "shift": beside_control(found.shifts),
+            "relative_effect": beside_control(found.relative_effects),
             "method": self.method.to_numpy().repeat(n_groups),
             "reason": np.array([analysis.reasons.get(i) for i in range(len(data))], object).repeat(
                 n_groups
@@ -224,7 +234,7 @@ class StudyResults(ReadOnly):
 
     def _quartiles(self) -> Array:
         """With grades by name, which makes the array one of objects."""
-        data, found = self._study.data, self._study.described.quartiles
+        data, found = self._study.data, self._described.quartiles
         graded = {e: x.scale.categories for e, x in data.special.items() if x.scale.categories}
         named = found.astype(object) if graded else found
         for endpoint, grades in graded.items():
@@ -239,4 +249,4 @@ class StudyResults(ReadOnly):
 
     def plot(self, ax: "Axes | None" = None) -> "Figure":
         """A heat map of the relative effects, with the marks of the summary."""
-        return figures.heat_map(ax, self._study)
+        return figures.heat_map(ax, self._study, self._described)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._typing import Array, BoolArray, FloatArray, IntArray
-from ..grouped import GroupedData, Names, Rules, assemble
+from ..grouped import Clusters, GroupedData, Names, Rules, assemble
 from ..labels import Levels
 from ..response import Response, Scale
 
@@ -50,6 +50,9 @@ class StudyData:
     starts: IntArray  # of each block's rows, and then their number
     reasons: dict[int, str]  # why a test cannot be run
     notes: tuple[str, ...] = ()
+    handling: tuple[str, ...] = ()  # what was done to the data, as sentences of a methods section
+    strata_name: str | None = None
+    clusters: Clusters | None = None
 
     def __len__(self) -> int:
         return len(self.blocks) * len(self.endpoints)

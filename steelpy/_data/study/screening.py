@@ -3,45 +3,23 @@
 Each kind is screened for in whole arrays, and only the suspects are looked at one by one.
 """
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from ..._messages import listing, plural
+from ..._messages import plural
 from ..._typing import BoolArray, FloatArray, IntArray
 from ..checks.roundoff import hidden_ties_note
 from ..checks.suspects import MISSING_CODES, missing_codes_note
 from ..grouped import without_footer
 from .data import StudyData
+from .naming import gathered, named
 
-_MOST_NAMED = 20
 # A sheet kept by hand has every test searched for summary rows. In a screen such rows would run
 # across all the columns, so a few tests show whether it has any.
 _MOST_IN_A_SHEET, _TRIED_IN_A_SCREEN = 1000, 12
 # Gaps this small beside a test's largest value may be round-off, in float64 and in float32.
 _SUSPECT_GAP, _SUSPECT_GAP_32 = 1e-9, 1e-4
-
-
-def named(data: StudyData, tests: Sequence[int]) -> str:
-    """As in "3 endpoints ('alt', 'ast', 'bun')"."""
-    names = listing(map(data.name, tests[:_MOST_NAMED]), _MOST_NAMED)
-    more = f" and {len(tests) - _MOST_NAMED:,} more" if len(tests) > _MOST_NAMED else ""
-    return f"{plural(len(tests), 'endpoint')} ({names}{more})"
-
-
-def gathered(data: StudyData, tests: Sequence[int], first_message: str) -> str:
-    if len(tests) == 1:
-        return f"In {listing([data.name(tests[0])])}: {first_message}"
-    return f"In {named(data, tests)}, of which this describes the first: {first_message}"
-
-
-def untested_note(data: StudyData, reasons: dict[int, str]) -> str:
-    tests = sorted(reasons)
-    return (
-        f"No test, and so NaN, for {named(data, tests)}; `reasons` in the results says why. "
-        f"For {listing([data.name(tests[0])])}: {reasons[tests[0]]}"
-    )
 
 
 def checked(data: StudyData, missing: str) -> StudyData:

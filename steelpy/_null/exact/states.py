@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._data.samples import run_starts
+from ..._ranks.samples import run_starts
 from ..._typing import Array, FloatArray
 from .budget import Budget
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from ..._analysis.base import Analysis
-from ..._data.samples import Sample
 from ..._ranks.description import quartiles
+from ..._ranks.samples import Sample
 from ..._typing import FloatArray
 from ..methods import TEST_NAMES, kind_of
 from . import canvas, marks, ticks

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._analysis.described import Described
 from ..._analysis.study import StudyAnalysis
 from .. import formats
 from ..study import legend, methods_used, name_of_test, verdicts
@@ -14,13 +15,13 @@ _MOST_LABELLED = 200
 _NARROWEST, _WIDEST, _LEAST_SLOT, _LABEL_WIDTH = 280.0, 620.0, 40.0, 170.0
 
 
-def heat_map(ax: Any, study: StudyAnalysis) -> Any:
+def heat_map(ax: Any, study: StudyAnalysis, described: Described) -> Any:
     data, options = study.data, study.options
     levels = [level for level in study.doses.positions if level != data.control]
     columns = [study.numbering.index(level) - 1 for level in levels]
     labels, effects = (
         [data.labels[level] for level in levels],
-        study.described.relative_effects[:, columns],
+        described.relative_effects[:, columns],
     )
     tests = range(len(data) if len(data) <= _MOST_LABELLED else 0)
     keys = [", ".join(map(formats.label, data.shown_key(test))) for test in tests]

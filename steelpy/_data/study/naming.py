@@ -1,0 +1,49 @@
+"""A study's tests by name: as keys in a warning, and as words in a report."""
+
+from collections.abc import Sequence
+
+from ..._errors import Note, for_report
+from ..._messages import listing, plural
+from .data import StudyData
+
+_MOST_NAMED = 20
+
+
+def named(data: StudyData, tests: Sequence[int]) -> str:
+    """As in "3 endpoints ('alt', 'ast', 'bun')"."""
+    names = listing(map(data.name, tests[:_MOST_NAMED]), _MOST_NAMED)
+    return f"{plural(len(tests), 'endpoint')} ({names}{_more(tests)})"
+
+
+def in_words(data: StudyData, tests: Sequence[int]) -> str:
+    """As in "alt, bun (F); alt (M)"."""
+    by_block: dict[tuple, list[str]] = {}
+    for *block, endpoint in map(data.shown_key, tests[:_MOST_NAMED]):
+        by_block.setdefault(tuple(block), []).append(str(endpoint))
+    parts = (
+        ", ".join(names) + (f" ({', '.join(map(str, block))})" if block else "")
+        for block, names in by_block.items()
+    )
+    return "; ".join(parts) + _more(tests)
+
+
+def _more(tests: Sequence[int]) -> str:
+    return f" and {len(tests) - _MOST_NAMED:,} more" if len(tests) > _MOST_NAMED else ""
+
+
+def gathered(data: StudyData, tests: Sequence[int], first_message: str) -> Note:
+    """One message for all the tests that have its kind."""
+    where, words = listing([data.name(tests[0])]), in_words(data, tests)
+    if len(tests) > 1:
+        where = f"{named(data, tests)}, of which this describes the first"
+        words += ". In the first of these"
+    fact = for_report(first_message)
+    return Note(f"In {where}: {first_message}", reported=fact and f"{words}: {fact}")
+
+
+def untested_note(data: StudyData, reasons: dict[int, str]) -> str:
+    tests = sorted(reasons)
+    return (
+        f"No test, and so NaN, for {named(data, tests)}; `reasons` in the results says why. "
+        f"For {listing([data.name(tests[0])])}: {reasons[tests[0]]}"
+    )
