@@ -168,6 +168,15 @@ def test_the_sampled_maximum_matches_the_one_factor_integral(n_scores, rho, two_
 
 
 @pytest.mark.parametrize("two_sided", [False, True])
+def test_the_sampled_maximum_takes_a_handicap_for_each_score(two_sided):
+    cuts, handicaps = np.array([0, 0.5, 1, 2, 5]), np.array([1.0, 2.2, 1.4, 1.4])
+    found = MaxNormal.from_correlation(0.5 + 0.5 * np.eye(4), two_sided, handicaps).tail(cuts)
+    expected = shared_control_tail(cuts[:, None] + handicaps, *np.full((2, 4), 0.5**0.5), two_sided)
+    assert_allclose(found, expected, rtol=0, atol=1e-3)
+    assert_allclose(found, expected, rtol=0.02)
+
+
+@pytest.mark.parametrize("two_sided", [False, True])
 @pytest.mark.parametrize("sizes", [(1, 2, 2), (2, 25, 4, 9), (150,) * 4, (12, 10, 10, 9, 8, 5)])
 def test_the_grid_and_sampling_agree_for_all_pairs(sizes, two_sided):
     cuts, family = np.linspace(-2, 4.5, 66), Family(len(sizes), all_pairs=True)

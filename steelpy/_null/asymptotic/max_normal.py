@@ -73,9 +73,12 @@ class MaxNormal:
         self._worth, self._n_cuts, self._n_bars, self._joint_chance = next(efforts, _MOST_EFFORT)
 
     @classmethod
-    def from_correlation(cls, correlation: FloatArray, two_sided: bool) -> "MaxNormal":
+    def from_correlation(
+        cls, correlation: FloatArray, two_sided: bool, handicaps: FloatArray | None = None
+    ) -> "MaxNormal":
         variances, axes = np.linalg.eigh(correlation)
-        return cls(axes * np.sqrt(np.maximum(variances, 0)), np.zeros(len(axes)), two_sided)
+        loadings = axes * np.sqrt(np.maximum(variances, 0))
+        return cls(loadings, np.zeros(len(axes)), two_sided, handicaps)
 
     def tail(self, cuts: FloatArray) -> FloatArray:
         """P(the largest score is at or past each cut)."""
