@@ -13,8 +13,9 @@ from .._typing import Array
 from .columns import trim
 from .numbers import factorize, parse_number
 
-# "ranked" is an order with meaning, such as of doses; "given" is only the user's arrangement.
-Order = Literal["alphabetical", "natural", "given", "ranked"]
+# "given" is only the user's arrangement. "ranked" is that of ordered categories, which pandas may
+# have sorted itself, and "declared" is what the user listed in order= or levels=.
+Order = Literal["alphabetical", "natural", "given", "ranked", "declared"]
 
 # Cleaning merges a few spellings of a label at most, so far past the limit need not be tried.
 _SPELLINGS_PER_LABEL = 5

@@ -17,6 +17,7 @@ from ..grouped import Clusters, GroupedData, Names, Rules, assemble
 from ..labels import Levels
 from ..response import Response, Scale
 
+EMPTY = "It is empty: there are no observations."
 _CELLS_AT_ONCE = 1 << 18
 
 
@@ -53,6 +54,7 @@ class StudyData:
     handling: tuple[str, ...] = ()  # what was done to the data, as sentences of a methods section
     strata_name: str | None = None
     clusters: Clusters | None = None
+    n_dropped: int = 0  # rows left out, or dropped, for all endpoints
 
     def __len__(self) -> int:
         return len(self.blocks) * len(self.endpoints)

@@ -12,7 +12,7 @@ from ..._typing import BoolArray, FloatArray, IntArray
 from ..checks.roundoff import hidden_ties_note
 from ..checks.suspects import MISSING_CODES, missing_codes_note
 from ..grouped import without_footer
-from .data import StudyData
+from .data import EMPTY, StudyData
 from .naming import gathered, named
 
 # A sheet kept by hand has every test searched for summary rows. In a screen such rows would run
@@ -75,7 +75,7 @@ def _without_a_comparison(data: StudyData) -> dict[int, str]:
     reasons = {
         "Only the control has observations.": n_present == 1,
         f"The control {control!r} has no observations.": data.sizes[:, data.control] == 0,
-        "It is empty: there are no observations.": n_present == 0,
+        EMPTY: n_present == 0,
     }
     return {test: text for text, mask in reasons.items() for test in mask.nonzero()[0].tolist()}
 
