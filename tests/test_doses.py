@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 from steelpy import Steel, SteelDwass, SteelWarning, datasets
+from steelpy._data.doses import DoseOrder, dose_order
 
 
 def thresholds(effects, labels=(0, 1, 2, 10), control=None):
@@ -146,3 +147,16 @@ def test_powers_of_ten_go_by_value(labels):
 def test_other_powers_are_not_read_as_digits():
     with pytest.raises(ValueError, match="numeric or ordered"):
         thresholds((1, 1), ("control", "2\u2074", "20"))
+
+
+@pytest.mark.parametrize(
+    "labels", [["Control", "High", "Low"], ["0 mg", "1 g", "500 IU"], ["0", "1,250", "5"]]
+)
+def test_a_declared_order_is_taken_at_its_word(labels):
+    assert dose_order(labels, "declared", 0) == DoseOrder([0, 1, 2])
+
+
+def test_a_declared_order_stands_even_if_it_is_alphabetical():
+    found = dose_order(["0 mg", "10 mg", "5 mg"], "declared", 0)
+    assert found.required() == [0, 1, 2]
+    assert "taken as declared" in found.conflict

@@ -74,13 +74,14 @@ def dose_order(labels: Sequence[Hashable], order: Order, control: int | None) ->
         del amounts[control]
     words = [i for i in as_given if i not in amounts]
     obstacle = _incomparable(labels, amounts)
-    if not amounts or (obstacle and order == "ranked"):
+    is_ranked = order in ("ranked", "declared")
+    if not amounts or (obstacle and is_ranked):
         is_doubtful = order == "ranked" and is_alphabetical(labels) and (obstacle or _falls(labels))
         conflict = (
             f"The doses are taken in the order of their categories, {listing(labels, 12)}, which "
             "is alphabetical. If that is not lowest to highest, list the categories yourself."
         )
-        obstacle = None if order in ("ranked", "natural") else _no_order(labels, control)
+        obstacle = None if is_ranked or order == "natural" else _no_order(labels, control)
         found = DoseOrder(as_given, obstacle, conflict if is_doubtful else None)
         return _checked(found, labels, control)
     if obstacle:
@@ -93,9 +94,10 @@ def dose_order(labels: Sequence[Hashable], order: Order, control: int | None) ->
     ]
     by_value = [*first, *numbers, *(i for i in words if i not in first)]
     # pd.Categorical(labels, ordered=True) sorts text alphabetically, which nobody chose.
-    is_declared = order == "ranked" and not (is_alphabetical(labels) and len(numbers) > 1)
-    conflicts = order == "ranked" and numbers != sorted(numbers)
-    if order == "ranked" and not conflicts and (control in (0, None) or words != first):
+    is_accident = order == "ranked" and is_alphabetical(labels) and len(numbers) > 1
+    is_declared = is_ranked and not is_accident
+    conflicts = is_ranked and numbers != sorted(numbers)
+    if is_ranked and not conflicts and (control in (0, None) or words != first):
         found = DoseOrder(as_given)
     elif is_declared and control in (0, None):
         conflict = (
