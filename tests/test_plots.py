@@ -37,6 +37,15 @@ def test_awkward_data_draw_on_the_axes_given(samples, model, plot):
     assert ax.lines
 
 
+def test_a_subfigure_gives_its_whole_figure(iq, iq_model):
+    grades = Steel(pd.qcut(iq["iq"], 3), iq["group"], "A").fit(method="simulated", rng=0)
+    study = SteelStudy(iq, "group", "A").fit()
+    plots = [getattr(iq_model.fit(n_resamples=500), plot) for plot in PLOTS]
+    for plot in (*plots, grades.plot_simultaneous, study.plot):
+        figure = pyplot.figure(layout="constrained")
+        assert plot(figure.subfigures(1, 2)[0].subfigures(2)[1].subplots()) is figure
+
+
 def test_one_sided_bounds_are_arrows(iq_model):
     lines = iq_model.fit("less").plot_simultaneous().axes[0].lines
     at = {m: [line.get_xdata()[0] for line in lines if line.get_marker() == m] for m in "<|o"}

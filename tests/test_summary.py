@@ -14,10 +14,11 @@ import pandas as pd
 import pytest
 
 from steelpy import Steel, SteelDwass, SteelStudy, __version__, datasets
+from steelpy._errors import Note
 from steelpy._ranks.family import Family
 from steelpy._report import formats
 from steelpy._report.letters import letters_of
-from steelpy._report.summary import Table
+from steelpy._report.summary import Summary, Table
 
 AWKWARD = ["<b>", "50%", "a_b & c", "=1+1", "[x]*", "$#{~^\\", "-2+3", "@x", "5 \u03bcg \u2264"]
 LONG = ["Vehicle control (0.5% methylcellulose)", "Low dose, by gavage", "High dose plus recovery"]
@@ -71,11 +72,39 @@ def test_notes_appear_only_where_they_apply():
     assert "Notes" not in summary_of("abc").as_text()
 
 
-@pytest.mark.parametrize(("n", "printed"), [(12, "3.23e-05"), (300, "1.05e-99"), (3000, "<1e-300")])
-def test_a_tiny_p_is_never_zero(n, printed):
+@pytest.mark.parametrize("n", [12, 3000])
+def test_a_tiny_p_is_never_zero(n):
     text = Steel.from_samples([range(n), range(n, 2 * n)]).fit().summary().as_text()
-    assert text.count(printed) == 2
-    assert "0.000" not in text
+    assert text.count("<0.0001") == 2
+    assert "0.0000" not in text
+
+
+@pytest.mark.parametrize(
+    ("arguments", "printed"),
+    [
+        ((0.000426,), "0.0004"),
+        ((0.04996,), "0.0500"),
+        ((0.05004,), "0.05004"),
+        ((0.0100002,), "0.0100002"),
+        ((0.03001, 0.03), "0.03001"),
+        ((0.016666, 0.05 / 3), "0.016666"),
+        ((3e-7, 1e-6), "0.0000003"),
+    ],
+)
+def test_pvalues_have_one_style_and_stay_on_their_side_of_alpha(arguments, printed):
+    assert formats.pvalue(*arguments) == printed
+
+
+def test_notes_are_worded_for_the_reader():
+    notes = [Note("A fact.", "Pass x=1."), Note("Only a warning.", reported=""), "Plain."]
+    summary = Summary("Title", [], [], notes)
+    assert summary.notes == ["A fact.", "Plain."]
+    assert {type(note) for note in summary.notes} == {str}
+
+
+def test_numbers_beside_text():
+    assert formats.mixed(["<0.1", 0.25, 3.0, 2]) == ["<0.1", "0.25", "3.00", "2"]
+    assert formats.mixed([5.397605346934028e-79]) == ["0"]
 
 
 @pytest.mark.parametrize("model", [Steel, SteelDwass])

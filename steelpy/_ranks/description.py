@@ -1,28 +1,52 @@
-"""Quartiles of a sample with counts; and quartiles and shifts of many small data sets."""
+"""Quartiles, means and SDs: of one sample with counts, and of many small data sets in rows."""
 
 import numpy as np
 
-from .._typing import Array, FloatArray
+from .._typing import Array, FloatArray, IntArray
 from .samples import Sample
 from .scale import Scale
 
+# The least number of IBM's format, which pandas gives for a zero in a SAS transport file.
+SAS_ZERO = 16.0**-65
+_QUARTERS = np.array([1, 2, 3])
+
 
 def quartiles(sample: Sample, scale: Scale) -> list:
-    """Interpolated as NumPy does. Grades cannot be averaged, so the lower one is given."""
-    found = []
-    for quarter in (1, 2, 3):
-        rank, remainder = divmod((sample.size - 1) * quarter, 4)
-        neighbours = sample.ordered([rank, rank + (remainder > 0)])
-        if scale.categories is not None:
-            found.append(scale.categories[int(neighbours[0])])
-            continue
-        low, high = scale.reported(neighbours).tolist()
-        weight = remainder / 4
-        if low == high or low == -high == -float("inf"):
-            found.append(low if weight <= 0.5 else high)
-        else:
-            found.append((1 - weight) * low + weight * high)
-    return found
+    """Interpolated as NumPy does. Grades and non-detects cannot be, so the lower is given."""
+    ranks, weights = _neighbours(sample.size, _QUARTERS)
+    ends = sample.ordered(ranks)
+    if scale.categories is None:
+        return _between(scale.reported(ends), weights).tolist()
+    pairs = [[scale.categories[int(position)] for position in pair] for pair in ends.T]
+    return [
+        float(_between(np.array(pair, dtype=float), weight))
+        if scale.has_nondetects and not any(isinstance(end, str) for end in pair)
+        else pair[0]
+        for pair, weight in zip(pairs, weights, strict=True)
+    ]
+
+
+def _neighbours(size: int | IntArray, quarter: int | IntArray) -> tuple[IntArray, FloatArray]:
+    """The ranks on either side of a quartile, and the weight of the upper one."""
+    rank, remainder = np.divmod(np.maximum(size - 1, 0) * quarter, 4)
+    return np.array([rank, rank + (remainder > 0)]), remainder / 4
+
+
+def _between(ends: FloatArray, weight: FloatArray) -> FloatArray:
+    low, high = ends
+    with np.errstate(invalid="ignore"):
+        mixed = (1 - weight) * low + weight * high
+    # Between the two infinities there is no mixture, so the nearer stands.
+    return np.where((low == high) | np.isnan(mixed), np.where(weight <= 0.5, low, high), mixed)
+
+
+def mean_and_sd(sample: Sample, scale: Scale) -> FloatArray:
+    # Integers too large for floats keep their differences.
+    least = sample.values[0] if sample.values.dtype.kind != "f" else 0
+    offsets = scale.reported(
+        [x - int(least) for x in sample.values.tolist()] if least else sample.values
+    )
+    return row_moments(offsets[None], sample.counts)[0] + [scale.reported([least])[0], 0]
 
 
 def by_group(values: FloatArray, groups: Array, n_groups: int) -> list[FloatArray]:
@@ -32,11 +56,24 @@ def by_group(values: FloatArray, groups: Array, n_groups: int) -> list[FloatArra
 
 
 def row_quantiles(ordered: FloatArray, quarter: int) -> FloatArray:
-    """Of sorted rows of finite values that end in NaN, as `quartiles` gives them."""
-    rank, remainder = np.divmod(np.maximum((~np.isnan(ordered)).sum(axis=1) - 1, 0) * quarter, 4)
-    rows, weight = np.arange(len(ordered)), remainder / 4
-    low, high = ordered[rows, rank], ordered[rows, rank + (remainder > 0)]
-    return np.where(low == high, low, (1 - weight) * low + weight * high)
+    """Of sorted rows that end in NaN."""
+    ranks, weights = _neighbours((~np.isnan(ordered)).sum(axis=1), quarter)
+    return _between(ordered[np.arange(len(ordered)), ranks], weights)
+
+
+def row_moments(values: FloatArray, counts: IntArray | int = 1) -> FloatArray:
+    """Each row's mean and SD, skipping NaN. One observation, or an infinite one, leaves no SD."""
+    weights = ~np.isnan(values) * np.asarray(counts, dtype=float)
+    sizes, values = weights.sum(axis=1), np.where(weights > 0, values, 0.0)
+    # In units of a power of two near the largest value, squares neither overflow nor vanish.
+    powers = np.frexp(np.where(np.isfinite(values), np.abs(values), 0.0).max(axis=1))[1]
+    values = np.ldexp(values, -powers[:, None])
+    with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
+        means = (weights * values).sum(axis=1) / sizes
+        is_constant = ((values == values[:, :1]) | (weights == 0)).all(axis=1) & (sizes > 0)
+        means = np.where(is_constant, values[:, 0], means)
+        squares = (weights * (values - means[:, None]) ** 2).sum(axis=1)
+        return np.ldexp([means, np.sqrt(squares / (sizes - 1))], powers).T
 
 
 def row_shifts(first: FloatArray, second: FloatArray) -> FloatArray:

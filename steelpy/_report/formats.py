@@ -4,15 +4,22 @@ import datetime
 import math
 import unicodedata
 from collections.abc import Hashable, Sequence
+from typing import Any
 
-_SMALLEST_PVALUE = 1e-300
+from .._ranks.description import SAS_ZERO
+
+_USUAL_LEVELS = (0.1, 0.05, 0.025, 0.01, 0.005, 0.001)
 _GARBLING = ("Cc", "Cs", "Zl", "Zp")
 
 
-def pvalue(p: float) -> str:
-    if p < _SMALLEST_PVALUE:
-        return f"<{_SMALLEST_PVALUE:g}"
-    return f"{p:.2e}" if p < 0.001 else f"{p:.4f}"
+def pvalue(p: float, alpha: float = 0.05) -> str:
+    """Four decimals, and more where alpha needs them or rounding would carry p across a level."""
+    decimals = max(4, 1 - math.floor(math.log10(alpha)))
+    if p < 10.0**-decimals:
+        return f"<{10.0**-decimals:.{decimals}f}"
+    texts = (f"{p:.{places}f}" for places in range(decimals, decimals + 20))
+    levels = (alpha, *_USUAL_LEVELS)
+    return next((x for x in texts if all((float(x) <= a) == (p <= a) for a in levels)), str(p))
 
 
 def number(value: float) -> str:
@@ -22,6 +29,7 @@ def number(value: float) -> str:
 
 def column(values: Sequence[float], digits: int = 6) -> list[str]:
     """With one number of decimals: the fewest that show them all, to so many digits at most."""
+    values = [0.0 if value == SAS_ZERO else value for value in values]
     sizes = [abs(value) for value in values if value and math.isfinite(value)] or [1.0]
     # Round-off, as in 0.3 - 0.1 - 0.2, must not set the decimals.
     smallest = min(size for size in sizes if size > 1e-12 * max(sizes))
@@ -32,6 +40,12 @@ def column(values: Sequence[float], digits: int = 6) -> list[str]:
     fits = (d for d in range(most) if all(round(x, d) == round(x, most) for x in sizes))
     decimals = next(fits, most)
     return [f"{round(value, decimals) + 0.0:.{decimals}f}" for value in values]
+
+
+def mixed(values: Sequence[Any]) -> list[str]:
+    """Floats as one column, and anything else, such as a grade or "<0.1", as a label."""
+    numbers = iter(column([value for value in values if isinstance(value, float)]))
+    return [next(numbers) if isinstance(value, float) else label(value) for value in values]
 
 
 def half_integers(values: Sequence[float]) -> list[str]:

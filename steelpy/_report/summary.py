@@ -4,6 +4,7 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
+from .._errors import for_report
 from .._messages import listing
 from .render import latex, markup, plain, word
 
@@ -64,6 +65,10 @@ class Summary:
     tables: list[Table]
     remarks: list[str]
     notes: list[str]
+
+    def __post_init__(self) -> None:
+        for_readers = (str(for_report(note)) for note in self.notes)
+        object.__setattr__(self, "notes", list(dict.fromkeys(filter(None, for_readers))))
 
     def as_text(self) -> str:
         """Plain text within 100 columns, in ASCII but for the labels."""

@@ -37,10 +37,15 @@ def axes(ax: Any, width: float, height: float) -> Any:
     return pyplot().subplots(figsize=size, layout="constrained")[1]
 
 
+def figure_of(ax: Any) -> Any:
+    """The whole figure, which can be saved, also where the axes are in a subfigure."""
+    return ax.figure.figure
+
+
 def extent(ax: Any) -> tuple[float, float]:
     """The axes' width and height in points, once any layout has run."""
-    if ax.figure.get_layout_engine() is not None and hasattr(ax.figure, "draw_without_rendering"):
-        ax.figure.draw_without_rendering()
+    if figure_of(ax).get_layout_engine() is not None:
+        figure_of(ax).draw_without_rendering()
     return tuple(ax.bbox.size * POINTS_PER_INCH / ax.figure.dpi)
 
 
@@ -79,7 +84,7 @@ class Pen:
         ax.tick_params(labelfontfamily=self.families)
         for text in (ax.title, ax.xaxis.label, ax.yaxis.label, *ax.texts):
             text.set_fontfamily(self.families)
-        return ax.figure
+        return figure_of(ax)
 
 
 def pen_for(analysis: Analysis) -> Pen:

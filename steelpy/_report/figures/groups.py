@@ -7,10 +7,12 @@ import numpy as np
 from ..._analysis.base import Analysis
 from ..._ranks.description import quartiles
 from ..._ranks.samples import Sample
+from ..._ranks.scale import Scale
 from ..._typing import FloatArray
+from .. import formats
 from ..methods import TEST_NAMES, kind_of
 from . import canvas, marks, ticks
-from .canvas import PLAIN
+from .canvas import GUIDE, PLAIN
 
 _MOST_DOTS = 200
 _SWARM_ROWS = 45
@@ -23,7 +25,8 @@ def groups(ax: Any, analysis: Analysis, kind: str | None) -> Any:
     data, order, pen = analysis.data, analysis.doses.positions, canvas.pen_for(analysis)
     labels, samples = [data.labels[i] for i in order], [data.samples[i] for i in order]
     verdicts, n_slots = marks.marks_for(analysis, kind), len(order) + 0.2
-    grades = [pen.wrap(grade, 110) for grade in data.scale.categories or ()]
+    categories = () if data.scale.has_nondetects else data.scale.categories or ()
+    grades = [pen.wrap(grade, 110) for grade in categories]
     slot = max(ticks.slot_needed(pen, labels, _WIDEST / n_slots), _LEAST_SLOT, _NARROWEST / n_slots)
     footer = pen.wrap(data.grouping, _NARROWEST) + canvas.caveats(analysis, pen, _NARROWEST)
     beneath = ticks.depth_needed(pen, labels, slot) + pen.height(footer) + pen.height("")
@@ -60,7 +63,7 @@ def _title(analysis: Analysis, legend: str, is_thinned: bool) -> list[str]:
 
 def _draw_observations(ax: Any, analysis: Analysis, samples: list[Sample]) -> None:
     scale = analysis.data.scale
-    shown = [scale.reported(_dots(sample)) for sample in samples]
+    shown = [_heights(_dots(sample), scale) for sample in samples]
     edges = canvas.span(np.concatenate(shown), 0.08)
     for place, (sample, values) in enumerate(zip(samples, shown, strict=True)):
         heights = np.clip(values, *edges)
@@ -71,8 +74,34 @@ def _draw_observations(ax: Any, analysis: Analysis, samples: list[Sample]) -> No
                 style = {"marker": marker, "alpha": 0.7, "linewidths": 0}
                 ax.scatter(across[chosen], heights[chosen], 18, PLAIN, **style)
         median = quartiles(sample, scale)[1]
-        middle = np.clip(scale.categories.index(median) if scale.categories else median, *edges)
+        if scale.categories and (isinstance(median, str) or not scale.has_nondetects):
+            median = _heights(np.array([scale.categories.index(median)]), scale)[0]
+        middle = np.clip(median, *edges)
         ax.plot([place - 0.33, place + 0.33], [middle, middle], color="black", linewidth=1.2)
+    if scale.has_nondetects:
+        _label_limits(ax, scale.categories or (), edges)
+
+
+def _heights(values: FloatArray, scale: Scale) -> FloatArray:
+    """Non-detects are drawn as infinite values are, at the edges."""
+    if not (scale.has_nondetects and scale.categories):
+        return scale.reported(values)
+    return np.array([_height(scale.categories[int(position)]) for position in values])
+
+
+def _height(category: Any) -> float:
+    if isinstance(category, str):
+        return np.inf if category.startswith((">", "\u2265")) else -np.inf
+    return category
+
+
+def _label_limits(ax: Any, categories: tuple, edges: tuple[float, float]) -> None:
+    limits = {edges[_height(x) > 0]: x for x in categories if isinstance(x, str)}
+    measured = [x for x in categories if not isinstance(x, str)] or [np.nan]
+    places = [y for y in ax.get_yticks() if measured[0] <= y <= measured[-1]]
+    ax.set_yticks([*places, *limits], [*formats.column(places), *limits.values()])
+    for edge in limits:
+        ax.axhline(edge, color=GUIDE, linewidth=0.6, linestyle=":", zorder=0)
 
 
 def _dots(sample: Sample) -> FloatArray:

@@ -21,9 +21,8 @@ def shifts(ax: Any, analysis: SteelAnalysis) -> Any:
     data, bounds = analysis.data, analysis.bounds(analysis.options, None, "conservative", 0.0)
     name = f"Shift in {data.response}{' (seconds)' if data.scale.is_duration else ''}"
     basis = f"coverage {formats.coverage(bounds.coverage)}, {bounds.method} null"
-    return _draw(
-        ax, analysis, (analysis.shifts, bounds.lower, bounds.upper), 0.0, name, basis
-    ).figure
+    ax = _draw(ax, analysis, (analysis.shifts, bounds.lower, bounds.upper), 0.0, name, basis)
+    return canvas.figure_of(ax)
 
 
 def relative_effects(ax: Any, analysis: SteelAnalysis) -> Any:
@@ -33,7 +32,7 @@ def relative_effects(ax: Any, analysis: SteelAnalysis) -> Any:
     name = f"Relative effect on {analysis.data.response}"
     ax = _draw(ax, analysis, columns, 0.5, name, f"by the {method} method")
     ax.set_xlim(-0.02, 1.02)
-    return ax.figure
+    return canvas.figure_of(ax)
 
 
 def _draw(

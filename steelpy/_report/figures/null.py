@@ -28,4 +28,4 @@ def null(ax: Any, analysis: SteelAnalysis, curve: NullCurve) -> Any:
     ax.set(yscale="log", xlabel=name, ylabel=f"Chance of {name} {relation} this")
     ax.set_title("Null distribution of the overall statistic")
     ax.legend(loc="lower right" if sign < 0 else "lower left", fontsize="small")
-    return ax.figure
+    return canvas.figure_of(ax)
