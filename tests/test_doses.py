@@ -74,6 +74,7 @@ def lowest_dose_first(labels, groups=None, control=None):
         ["0.5% MC", "3 mg/kg", "10 mg/kg"],
         ["Control (0 ppm)", "Low (3 ppm)", "High (10 ppm)"],
         ["0 M", "1e-9 M", "1e-6 M"],
+        ["DMSO 0.1%", "Drug 100 nM", "Drug 3 uM", "Drug 10 uM"],
     ],
 )
 def test_doses_go_by_value_with_a_unit(labels):
@@ -90,7 +91,7 @@ def test_the_index_and_the_default_control_stay_in_level_order():
 @pytest.mark.parametrize(
     ("labels", "message"),
     [
-        (["0", "500 ug/kg", "1 mg/kg"], "different units.*'1 mg/kg', '500 ug/kg'"),
+        (["0", "500 IU/kg", "1 mg/kg"], "different units.*'1 mg/kg', '500 IU/kg'"),
         (["0", "5", "1 mg"], "different units"),
         (["0", "1,250", "5"], "decimal mark or group thousands"),
         (["0", "5 mg", "5.0 mg"], "same dose"),
@@ -121,11 +122,21 @@ def test_a_declared_order_wins_with_a_warning():
     data = pd.DataFrame({"y": np.arange(32), "dil": np.repeat(levels, 8)})
     with pytest.warns(SteelWarning, match="taken as declared"):
         assert Steel.from_formula("y ~ C(dil, levels=levels)", data).fit().noec().loec == "1000"
-    for levels in (["0", "500 ug", "1 mg"], ["0", "5 mg", "10 mg", "limit dose"]):
+    for levels in (["0", "500 IU", "1 mg"], ["0", "5 mg", "10 mg", "limit dose"]):
         lowest_dose_first(levels, lambda rows: pd.Categorical(rows, levels, ordered=True))  # noqa: B023
 
 
-@pytest.mark.parametrize("labels", [["0 mg", "500 mg", "1 g"], ["Control", "Low", "High"]])
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ["0 mg", "500 mg", "1 IU"],
+        ["Control", "Low", "High"],
+        ["Control", "D30", "D100"],
+        ["0", "1:10", "1:100"],
+        ["Control", "Dilution 10", "Dilution 100"],
+        ["0", "1000x", "100x"],
+    ],
+)
 def test_an_alphabetical_order_that_values_cannot_check_is_named(labels):
     groups = pd.Categorical(np.repeat(labels, 8), ordered=True)
     with pytest.warns(SteelWarning, match="which is alphabetical"):

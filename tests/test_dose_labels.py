@@ -1,0 +1,194 @@
+"""Which labels have an order. Each family is written from the control to the strongest dose."""
+
+# ruff: noqa: RUF001
+import numpy as np
+import pandas as pd
+import pytest
+
+from steelpy import Steel, SteelStudy, SteelWarning
+from steelpy._data.doses import DoseOrder, dose_order, is_zero_dose
+from steelpy._errors import for_report
+
+
+def families(text):
+    return pytest.mark.parametrize("family", [line.strip() for line in text.strip().splitlines()])
+
+
+def read(family, order="given"):
+    """The labels as they are put in order, starting from the reverse, and what was found."""
+    labels = family.split("; ")[::-1]
+    found = dose_order(labels, order, len(labels) - 1)
+    return "; ".join(labels[i] for i in found.positions), found
+
+
+@families("""
+    Control; 100 nM; 1 µM; 10 uM; 1 mM; 0.1 M
+    0; 500 µg/L; 1 mg/l; 0.5 g/L
+    0; 50 mcg/kg; 1 mg/kg
+    0; 10 mg/L; 1 mg/mL
+    0; 500 mBq; 2 kBq; 1 MBq
+    Sham; 50 cGy; 2 Gy; 1 kGy
+    Контроль; 500 мкг/кг; 1 мг/кг
+    0; 1 mM; 10 MM
+    0; 5 MG/KG; 10 mg/kg
+    Vehicle; Drug 3 mg/kg; Drug 10 mg/kg; Drug 1 000 mg/kg
+    Drug 0 mg/kg; Drug 500 mg/kg; Drug 1g/kg
+    D0; D0.03; D0.3; D3
+    D0; D5; D50
+    Control; D0.5; D1.5
+    Control; D2.5; D5; D10
+    Vehicle; AB-123 3 mg/kg; AB-123 10 mg/kg
+    Vehicle; AB-1 (3 mg/kg); AB-1 (10 mg/kg)
+    Vehicle; PCB 126 30 µg/kg; PCB 126 100 µg/kg
+    Vehicle; 2,4-D 5 ppm; 2,4-D 50 ppm
+    Vehicle; 5FU 5 mg; 5FU 20 mg
+    Saline 0.9%; Cd_5uM; Cd_10uM
+    Saline (5 mL/kg); Low (3 mg/kg); Top (10 mg/kg)
+    LPS; LPS 1 µg/mL + Drug 3 µM; LPS 1 µg/mL + Drug 10 µM
+    対照; 被験物質 3 mg/kg; 被験物質 10 mg/kg
+    Kontrolle; Dosis 2; Dosis 10
+    Kontrolle; 0,5 ppm; 300 ppm; 1.000 ppm
+    Control; 0.5; 1.000; 300
+    Kontrolle; 1.000; 3.000; 10.000
+    Témoin; 300 ppm; 1 000 ppm; 3’000 ppm
+    Control; 5 Gy; 10 Gy
+    Control; 3 mg/kg bw/day; 10 mg/kg bw/day
+    Control; 6.25% effluent; 25% effluent
+    Control; 25% in dilution water; 50% in dilution water
+    Control; 1 week; 2 weeks; 10 weeks
+    対照; 10 mg/kg群; 100 mg/kg群
+    Control; 10 mg/kg diluted in saline; 100 mg/kg diluted in saline
+    Control; 10^-3 dilution; 10^-2 dilution
+    Control; 2 lb ai/A; 8 lb ai/A
+    Control; 10 nematodes; 100 nematodes
+    Control; 10 mmHg; 100 mmHg
+    0 Tiere; 10 Tiere; 100 Tiere
+    Control; 1 Tiere; 2 Tiere; 3 Tiere
+    Control; 2.5 Stück; 10 Stück
+    0X; 1X; 3X; 5X
+    Control; 0.5x; 1x; 10x
+    Control; 2x MIC; 8x MIC
+    Control; 2 times a week; 14 times a week
+""")
+def test_amounts_go_by_value_in_silence(family):
+    ordered, found = read(family)
+    assert (ordered, found.obstacle, found.conflict) == (family, None, None)
+
+
+DILUTIONS = """
+    対照; 1000倍希釈; 100倍希釈; 10倍希釈
+    対照; 4倍希釈; 2倍希釈
+    対照; 2000倍; 1000倍
+    対照; 100倍希釈/日; 10倍希釈/日
+    対照; 100分の1; 10分の1
+    对照; 稀释100倍; 稀释10倍
+    대조; 100배 희석; 10배 희석
+    Control; 100 fold diluted; 10 fold diluted
+    0x dilution; 100x dilution; 10x dilution
+    Control; 8x; 4x; 2x
+    Control; 100x v/v; 10x v/v
+    Control; 75% diluted; 50% diluted
+    Control; Diluted (100); Diluted (10)
+    Dil 0; Dil 100; Dil 10
+    Control; 1:100; 1:10
+    Control; 1/100; 1/10
+    Control; Drug 1:100 mL; Drug 1:10 mL
+    Control; 1 g in 100 mL; 1 g in 10 mL
+    Control; Drug 1 g in 100 mL; Drug 1 g in 10 mL
+    Kontrolle; 100fach verdünnt; 10fach verdünnt
+    Témoin; dilué 100 fois; dilué 10 fois
+    Контроль; 100 раз; 10 раз
+    Rheolydd; 100 gwaith gwanedig; 10 gwaith gwanedig
+    Rheolydd; 100 gwaith v/v; 10 gwaith v/v
+    Rheolydd; Gwanediad 100; Gwanediad 10
+"""
+TWO_READINGS = """
+    Kontrolle; 100 ppm; 300 ppm; 1.000 ppm
+    0; 100; 300; 1.000
+    0; 1; 10; 1.000
+    Control; 500 mg/kg b.w.; 1,500 mg/kg b.w.
+    Vehicle; Drug 300 mg; Drug 1.000 mg
+    0; 500 Mg; 1 g
+    0; 1 MM; 10 mM
+"""
+NO_SERIES = """
+    Control; Compound 1; Compound 2
+    Control; Compound 1.1; Compound 1.2
+    Control; Compound 4g; Compound 7g
+    Control; PCB 28; PCB 153
+    T0; T1; T3
+    Control; Compound 1 100 mg/kg; Compound 2 100 mg/kg
+    Control; Aspirin 3 mg/kg; Codeine 10 mg/kg
+    Control; Aspirin 3 mg; Aspirin 10 mg; Codeine 30 mg
+    Control; Aspirin (3 mg); Aspirin (10 mg); Codeine (30 mg)
+    Control; Low (3 mg); High (10 mg); Positive control (20 mg)
+    0; 500 min; 1 in
+    0; 5 mm; 1 M
+    0; 50 mm2; 1 cm2
+    0; 1000 nM; 1 µM
+    Control; 10-7 M; 10-6 M
+    Control; Drug_0_25mg; Drug_0_5mg
+    Control; Soil -0.5 MPa; Soil -1.5 MPa
+    Control; Lead <5 ppm; Lead <10 ppm
+"""
+
+
+@families(DILUTIONS + TWO_READINGS.lstrip("\n") + NO_SERIES.lstrip("\n"))
+def test_labels_without_one_order_must_be_declared(family):
+    with pytest.raises(ValueError, match="order="):
+        read(family)[1].required()
+    labels = family.split("; ")
+    assert dose_order(labels, "declared", 0) == DoseOrder(list(range(len(labels))))
+
+
+@families("""
+    Control; 10 Tiere; 100 Tiere
+    Control; 10 adult worms; 100 adult worms
+    Control; 1x; 3x; 5x
+    0x; 1x; 10x
+    Vehicle; Aspirin (10 mg); Codeine (30 mg)
+""")
+def test_a_likely_order_is_taken_with_a_warning(family):
+    ordered, found = read(family)
+    assert (ordered, found.obstacle) == (family, None)
+    assert "order=" in found.conflict
+    assert for_report(found.conflict).endswith(("as dilutions.", "as different substances."))
+    control, *doses = family.split("; ")
+    assert dose_order([control, *doses[::-1]], "declared", 0).conflict is None
+
+
+@pytest.mark.parametrize("control", ["0", "Kontrolle"])
+@pytest.mark.parametrize("doses", [["100", "300", "1.000"], ["100倍希釈", "10倍希釈", "2倍希釈"]])
+def test_no_threshold_is_given_for_labels_with_two_readings(control, doses):
+    y, groups = np.arange(32), np.repeat([control, *doses], 8)
+    with pytest.raises(ValueError, match=r"unclear.*order="):
+        Steel(y, groups, control).fit().noec()
+    with pytest.raises(ValueError, match=r"unclear.*order="):
+        SteelStudy(pd.DataFrame({"y": y}), groups, control).fit_trend()
+
+
+@pytest.mark.parametrize("labels", [["0", "1.000", "100", "300"], ["0", "2x", "4x", "8x"]])
+def test_the_alphabet_does_not_settle_two_readings(labels):
+    assert "unclear" in dose_order(labels, "ranked", 0).obstacle
+
+
+def test_levels_that_do_not_start_with_the_control_go_by_value():
+    data = pd.DataFrame({"y": np.arange(24), "g": np.repeat(["Control", "3 mg", "10 mg"], 8)})
+    formula = "y ~ C(g, levels=['10 mg', 'Control', '3 mg'])"
+    with pytest.warns(SteelWarning, match="does not start with the control"):
+        assert Steel.from_formula(formula, data, "Control").fit().noec().loec == "3 mg"
+
+
+def test_a_zero_after_a_name_needs_a_unit():
+    assert [is_zero_dose(x) for x in ("Drug 0 mg/kg", "F0", "Drug 10 mg")] == [True, False, False]
+
+
+def test_any_amounts_in_any_prefixes_go_by_size():
+    rng, prefixes = np.random.default_rng(0), {"p": -12, "n": -9, "µ": -6, "m": -3, "": 0}
+    for _ in range(100):
+        unit, drug = rng.choice(["M", "g/kg", "mol/L", "g/L Cd"]), rng.choice(["", "CdCl2 "])
+        drawn = {(rng.choice([2, 35, 470, 6800]), rng.choice(list(prefixes))) for _ in range(5)}
+        by_size = sorted(drawn, key=lambda pair: pair[0] * 10.0 ** prefixes[pair[1]])
+        family = "; ".join(["Control", *(f"{drug}{n} {prefix}{unit}" for n, prefix in by_size)])
+        ordered, found = read(family)
+        assert (ordered, found.obstacle) == (family, None)
