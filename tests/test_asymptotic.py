@@ -11,14 +11,15 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from steelpy import Steel, SteelDwass, power
-from steelpy._null.asymptotic import AsymptoticNull, all_pairs_curve
+from steelpy._null.asymptotic import AsymptoticNull, all_pairs_curve, critical_z
 from steelpy._null.asymptotic.few_groups import GridOfGroups
 from steelpy._null.asymptotic.many_designs import shared_control_tails
 from steelpy._null.asymptotic.max_normal import MaxNormal
 from steelpy._null.asymptotic.one_factor import range_tail, shared_control_tail
+from steelpy._null.asymptotic.scores import PairScores
 from steelpy._null.design import Design
 from steelpy._ranks.family import Family
-from steelpy._ranks.moments import LARGE_SAMPLE, NO_TIES, loadings, pair_loadings
+from steelpy._ranks.moments import LARGE_SAMPLE, NO_TIES, TieFactors, pair_loadings
 
 
 def papers_integral(n0, treatments, cut, two_sided):
@@ -177,16 +178,97 @@ def test_the_sampled_maximum_takes_a_handicap_for_each_score(two_sided):
 
 
 @pytest.mark.parametrize("two_sided", [False, True])
-@pytest.mark.parametrize("sizes", [(1, 2, 2), (2, 25, 4, 9), (150,) * 4, (12, 10, 10, 9, 8, 5)])
+@pytest.mark.parametrize("sizes", [(1, 2, 2), (2, 25, 4, 9), (150,) * 4, (9, 8, 8, 7, 6, 5)])
 def test_the_grid_and_sampling_agree_for_all_pairs(sizes, two_sided):
     cuts, family = np.linspace(-2, 4.5, 66), Family(len(sizes), all_pairs=True)
     assert GridOfGroups(sizes, NO_TIES, two_sided).is_affordable
     found = AsymptoticNull(Design(sizes, family, two_sided)).tail(cuts[:, None])
-    parts = loadings(sizes, family, NO_TIES)
-    expected = MaxNormal(parts.by_group(family), parts.own, two_sided).tail(cuts)
+    expected = MaxNormal(PairScores(sizes, NO_TIES), two_sided).tail(cuts)
     assert_allclose(found, expected, rtol=0, atol=1e-3)
     assert_allclose(found, expected, rtol=0.02)
     assert (np.diff(found) <= 1e-6).all()
+
+
+def brute_force_tail(sizes, factors, two_sided, cuts, n_draws=400_000):
+    """From the covariance of W, written out. `cuts` has a column for each pair, or just one."""
+    a, b = np.triu_indices(len(sizes), 1)
+    n, signs = np.array(sizes, dtype=float), np.eye(len(sizes))[b] - np.eye(len(sizes))[a]
+    products = n[a] * n[b]
+    covariance = factors[0] * np.outer(products, products) * (signs / n @ signs.T)
+    covariance += np.diag(factors[1] * products)
+    rng, tau = np.random.default_rng(0), np.sqrt(np.diag(covariance))
+    z = rng.multivariate_normal(0 * tau, covariance / np.outer(tau, tau), n_draws, method="eigh")
+    z = np.abs(z) if two_sided else z
+    return np.array([(z >= row).any(axis=1).mean() for row in cuts])
+
+
+@pytest.mark.parametrize("two_sided", [False, True])
+@pytest.mark.parametrize(
+    ("sizes", "factors"),
+    [
+        ((1, 900, 2), NO_TIES),
+        ((1, 2, 3, 1, 1, 2, 1), NO_TIES),
+        ((30, 4, 9, 200, 6), TieFactors(0.7, 0.0)),
+        ((1, 300, 2, 10, 10, 1, 40, 3, 7, 2, 90, 1), TieFactors(0.9, 0.6)),
+    ],
+)
+def test_sampled_pairs_match_brute_force(sizes, factors, two_sided):
+    family = Family(len(sizes), all_pairs=True)
+    null = AsymptoticNull(Design(sizes, family, two_sided), factors)
+    common = np.linspace(0.4, 3.6, 9)[:, None]
+    uneven = np.random.default_rng(0).choice([0, 0.3, 0.8, np.inf], len(family)) + common[[3, 7]]
+    found = np.r_[null.tail(common), null.tail(uneven)]
+    expected = brute_force_tail(sizes, factors, two_sided, [*common, *uneven])
+    errors = np.sqrt(found * (1 - found) / 400_000)
+    assert (np.abs(found - expected) <= 3.5 * errors + np.minimum(1e-3, 0.02 * found)).all()
+
+
+@pytest.mark.parametrize("n_groups", [7, 20, 36])
+def test_many_groups_without_noise_match_the_range(n_groups):
+    cuts = np.r_[np.linspace(0, 6, 601), 9, 30]
+    found = MaxNormal(PairScores((9,) * n_groups, LARGE_SAMPLE), two_sided=True).tail(cuts)
+    assert_allclose(found, range_tail(cuts, n_groups), rtol=0, atol=5e-4)
+    assert_allclose(found, range_tail(cuts, n_groups), rtol=0.01)
+    assert (np.diff(found) <= 0).all()
+
+
+def test_a_pvalue_does_not_depend_on_the_other_cuts():
+    def tail(cuts):
+        return MaxNormal(PairScores((4, 9, 3, 8, 5), NO_TIES), two_sided=True).tail(cuts)
+
+    cuts = np.array([3.5, 1.0, 2.5, 2.0])
+    assert tail(cuts).tolist() == [tail(cuts[[i]])[0] for i in range(4)]
+
+
+def test_the_sampled_maximum_falls_across_its_joint():
+    cuts = np.linspace(2, 3.2, 4001)
+    for sizes in [(5, 9, 14, 7), (2, 3, 200, 300), (3, 9, 4, 6, 8)]:
+        for two_sided in (False, True):
+            assert (np.diff(MaxNormal(PairScores(sizes, NO_TIES), two_sided).tail(cuts)) <= 0).all()
+
+
+@pytest.mark.parametrize("two_sided", [False, True])
+def test_repeated_scores_count_once(two_sided):
+    cuts, twins = np.linspace(0.1, 5, 50), np.kron(np.eye(2), np.ones((3, 3)))
+    single = (1 + two_sided) * stats.norm.sf(cuts)
+    found = MaxNormal.from_correlation(twins, two_sided).tail(cuts)
+    assert_allclose(found, 1 - (1 - single) ** 2, rtol=0, atol=1e-3)
+    assert_allclose(found, 1 - (1 - single) ** 2, rtol=0.02)
+
+
+@pytest.mark.parametrize("two_sided", [False, True])
+@pytest.mark.parametrize("n_groups", [8, 30])
+def test_the_usual_critical_cut_of_all_pairs_needs_no_body(n_groups, two_sided, monkeypatch):
+    all_pairs_curve.cache_clear()
+    monkeypatch.delattr(MaxNormal, "_body")
+    null = AsymptoticNull(Design((10,) * n_groups, Family(n_groups, all_pairs=True), two_sided))
+    assert null.tail(np.array([[null.critical(0.05)]]))[0] == pytest.approx(0.05, rel=1e-4)
+
+
+@pytest.mark.parametrize("alpha", [1e-12, 0.05, 0.6, 0.999])
+@pytest.mark.parametrize("n_tails", [1, 500])
+def test_the_critical_cut_is_found_however_loose_bonferroni_is(alpha, n_tails):
+    assert critical_z(stats.norm.sf, alpha, n_tails) == pytest.approx(stats.norm.isf(alpha), 1e-10)
 
 
 def test_all_pairs_need_none_of_scipys_random_points():

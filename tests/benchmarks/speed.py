@@ -27,7 +27,7 @@ import pandas as pd
 from scipy import stats
 
 from steelpy import ExactTooCostlyError, Steel, SteelDwass, SteelStudy, SteelWarning, datasets
-from steelpy._null.asymptotic import all_pairs_curve, lattice, max_normal
+from steelpy._null.asymptotic import all_pairs_curve, lattice
 
 try:
     from scikit_posthocs import posthoc_dscf
@@ -165,7 +165,7 @@ def report(data):
 
 
 def uncached(samples):
-    for cached in (all_pairs_curve, lattice._quantiles, max_normal._signed_chi):
+    for cached in (all_pairs_curve, lattice._quantiles, lattice._pool):
         cached.cache_clear()
     return fit(samples, SteelDwass)
 
@@ -286,20 +286,26 @@ def time_fit(samples, model, options):
 
 
 def pairs():
-    columns = ("groups of 10", "steelpy", "pairwise ties", "posthoc_dscf", "SciPy, one p-value")
-    heading("All pairs: every p-value, but SciPy's multivariate normal gives one a call", *columns)
-    for n_groups in (4, 10, 20, 50):
-        x = designs.samples("rounded", n_groups, 10)
-        ours = in_new_process(time_fit, x, SteelDwass, {})[0]
+    columns = ("groups", "steelpy", "posthoc_dscf", "ratio", "target", "pairwise ties", "SciPy")
+    heading("All pairs, nothing cached: every p-value, but SciPy's integral gives one", *columns)
+    rng = np.random.default_rng(0)
+    cases = {f"{k} of 10": designs.samples("rounded", k, 10) for k in (4, 10, 20, 50)}
+    for k in (20, 50):
+        cases[f"{k} of 5 to 15"] = [rng.normal(size=n).round(1) for n in rng.integers(5, 16, k)]
+    for name, x in cases.items():
+        ours, peer = seconds(partial(uncached, x), 2), ("skipped", "")
+        if posthoc_dscf:
+            its_time = seconds(partial(posthoc_dscf, x))
+            peer = duration(its_time), f"{ours / its_time:.3g}"
         pairwise = seconds(partial(fit, x, SteelDwass, ties="pairwise"))
-        peer = duration(seconds(partial(posthoc_dscf, x))) if posthoc_dscf else "skipped"
         normal = "not tried"
-        if n_groups <= 20:
+        if len(x) <= 20:
             results = fit(x, SteelDwass, ties="pooled")
             cut = results.statistic * results.moments["tau"].to_numpy()
             settings = {"cov": results.cov_statistics(), "lower_limit": -cut, "abseps": 1e-3}
             normal = duration(seconds(partial(stats.multivariate_normal.cdf, cut, **settings)))
-        show(n_groups, duration(ours), duration(pairwise), peer, normal)
+        target = {20: 10, 50: 20}.get(len(x), "")
+        show(name, duration(ours), *peer, target, duration(pairwise), normal)
 
 
 def exact_table(title, cases):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -12,7 +13,8 @@ from ..design import Design
 from .all_pairs import all_pairs_curve, uneven_tail
 from .one_factor import range_tail, shared_control_tail
 
-_BRACKET = 0.25
+# How closely a critical cut is sought: of a single integral, and of all pairs, which has 5 digits.
+_FINE, _COARSE = 1e-12, 1e-5
 
 
 def normal_tail(cuts: FloatArray, two_sided: bool) -> FloatArray:
@@ -24,18 +26,22 @@ def within_bonferroni(tails: FloatArray, singles: FloatArray) -> FloatArray:
     return np.clip(tails, singles.max(axis=1), np.minimum(singles.sum(axis=1), 1.0))
 
 
-def critical_z(tail: Callable[[FloatArray], FloatArray], alpha: float, n_tails: int) -> float:
+def critical_z(
+    tail: Callable[[FloatArray], FloatArray], alpha: float, n_tails: int, tolerance: float = _FINE
+) -> float:
     """The common cut at which `tail` is `alpha`, for a union of `n_tails` normal tails."""
     from scipy.optimize import brentq  # slow to import, and p-values do not need it
 
+    @cache
     def excess(cut: float) -> float:
         return tail(np.array([cut]))[0] / alpha - 1
 
-    # Step down from Bonferroni's cut, since the body of some distributions is costly.
-    high = 0.01 - ndtri(alpha / n_tails)
-    while excess(high - _BRACKET) < 0:
-        high -= _BRACKET
-    return float(brentq(excess, high - _BRACKET, high, xtol=1e-12))
+    # Step down from Bonferroni's cut, a little past where a normal tail would make up the
+    # shortfall, since the body of some distributions is costly.
+    low = high = 0.01 - ndtri(alpha / n_tails)
+    while excess(low) < 0:
+        high, low = low, low - 0.03 + 1.5 * excess(low) / max(low, 1)
+    return float(brentq(excess, low, high, xtol=tolerance))
 
 
 @dataclass(frozen=True)
@@ -57,8 +63,11 @@ class AsymptoticNull:
         return within_bonferroni(self._joint_tail(cuts), singles)
 
     def critical(self, alpha: float) -> float:
-        n_tails = len(self.design.family) * (1 + self.design.two_sided)
-        return critical_z(lambda cuts: self.tail(cuts[:, None]), alpha, n_tails)
+        design = self.design
+        n_tails = len(design.family) * (1 + design.two_sided)
+        is_fine = design.family.shares_control or (design.pairwise and design.two_sided)
+        tolerance = _FINE if is_fine else _COARSE
+        return critical_z(lambda cuts: self.tail(cuts[:, None]), alpha, n_tails, tolerance)
 
     def _joint_tail(self, cuts: FloatArray) -> FloatArray:
         design, family = self.design, self.design.family

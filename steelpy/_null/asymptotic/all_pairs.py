@@ -10,9 +10,11 @@ from ..._ranks.family import Family
 from ..._typing import FloatArray
 from .few_groups import GridOfGroups
 from .max_normal import MaxNormal
+from .scores import PairScores
 
 # The grid gives one minus the tail, so past this Bonferroni bound sampling is the more accurate.
 _FAR_OUT = 0.01
+_FEW_PAIRS = 3  # so few have fewer principal axes than groups and noises, and are far more accurate
 
 
 class AllPairsCurve:
@@ -44,9 +46,7 @@ class AllPairsCurve:
     @cached_property
     def _sampled(self) -> MaxNormal:
         sizes, factors, two_sided = self._design
-        family = Family(len(sizes), all_pairs=True)
-        parts = moments.loadings(sizes, family, factors)
-        return MaxNormal(parts.by_group(family), parts.own, two_sided)
+        return _maximum(PairScores(sizes, factors), two_sided)
 
 
 all_pairs_curve = lru_cache(maxsize=16)(AllPairsCurve)
@@ -56,9 +56,15 @@ def uneven_tail(
     sizes: tuple[int, ...], factors: moments.TieFactors, two_sided: bool, cuts: FloatArray
 ) -> float:
     """With a cut for each pair. An infinite one leaves that pair out."""
-    family, kept = Family(len(sizes), all_pairs=True), np.isfinite(cuts)
+    kept = np.isfinite(cuts)
     if not kept.any():
         return 0.0
-    parts = moments.loadings(sizes, family, factors)
-    maximum = MaxNormal(parts.by_group(family)[kept], parts.own[kept], two_sided, cuts[kept])
+    maximum = _maximum(PairScores(sizes, factors, kept), two_sided, cuts[kept])
     return float(maximum.tail(np.zeros(1))[0])
+
+
+def _maximum(pairs: PairScores, two_sided: bool, handicaps: FloatArray | None = None) -> MaxNormal:
+    if len(pairs.own) > _FEW_PAIRS:
+        return MaxNormal(pairs, two_sided, handicaps)
+    shared = [pairs.correlation(j) for j in range(len(pairs.own))]
+    return MaxNormal.from_correlation(np.diag(pairs.own**2) + shared, two_sided, handicaps)

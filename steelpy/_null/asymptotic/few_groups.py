@@ -11,20 +11,22 @@ The sum takes one group at a time, dropping the combinations that cannot matter.
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations
 
 import numpy as np
 from scipy.special import ndtr
 
 from ..._ranks import moments
-from ..._ranks.family import Family
-from ..._typing import Array, FloatArray
+from ..._typing import Array
 from .products import unthreaded
+from .scores import PairScores
 
 # The step, in standard deviations of the least noise; and how far the grid goes, in those of z.
 _STEP, _REACH = 1.5, 5.5
 _NEGLIGIBLE = 1e-5
 # By number of groups, the longest grid that is still quicker than sampling.
-_MOST_POINTS = {3: 600, 4: 600, 5: 250, 6: 90, 7: 45}
+_MOST_POINTS = {3: 600, 4: 450, 5: 140, 6: 58}
+_ONE_SIDED_SHARE = 0.75  # of that length, since a one-sided sum drops less
 
 
 @dataclass(frozen=True)
@@ -34,20 +36,12 @@ class GridOfGroups:
     two_sided: bool
 
     @cached_property
-    def _family(self) -> Family:
-        return Family(len(self.sizes), all_pairs=True)
-
-    @cached_property
-    def _parts(self) -> tuple[FloatArray, FloatArray]:
-        """For each pair, z = slope (U_b - U_a) + own E."""
-        parts = moments.loadings(self.sizes, self._family, self.factors)
-        return parts.first * np.sqrt(
-            np.array(self.sizes, dtype=float)[self._family.first]
-        ), parts.own
+    def _pairs(self) -> PairScores:
+        return PairScores(self.sizes, self.factors)
 
     @cached_property
     def _step(self) -> float:
-        slopes, own = self._parts
+        slopes, own = self._pairs.slopes, self._pairs.own
         return min(_STEP * float((own / slopes).min()), 0.5 / max(self.sizes) ** 0.5)
 
     @cached_property
@@ -56,28 +50,28 @@ class GridOfGroups:
         if len(self.sizes) not in _MOST_POINTS or not self._step:
             return False
         n_points = 2 * self._half_width(4.0 if self.two_sided else np.inf) + 1
-        return n_points <= _MOST_POINTS[len(self.sizes)]
+        return n_points <= _MOST_POINTS[len(self.sizes)] * (self.two_sided or _ONE_SIDED_SHARE)
 
     def _half_width(self, cut: float) -> int:
-        slopes, own = self._parts
+        slopes, own = self._pairs.slopes, self._pairs.own
         return int((np.minimum(cut + 4.5 * own, _REACH) / slopes).max() / self._step) + 1
 
     def tail(self, cut: float) -> float:
         """The chance that some pair passes."""
-        family, (slopes, own), n = self._family, self._parts, np.array(self.sizes, dtype=float)
+        pairs, n = self._pairs, np.array(self.sizes, dtype=float)
+        slopes, own = pairs.slopes, pairs.own
         half = self._half_width(max(cut, 0.0) if self.two_sided else np.inf)
         gaps = np.arange(-2 * half, 2 * half + 1) * self._step
         means = slopes[:, None] * gaps
         inside = ndtr((cut - means) / own[:, None])
         if self.two_sided:
             inside = np.maximum(inside - ndtr((-cut - means) / own[:, None]), 0.0)
-        inside *= np.exp(-np.outer(n[family.first] * n[family.second] / (2 * n.sum()), gaps**2))
+        inside *= np.exp(-np.outer(n[pairs.first] * n[pairs.second] / (2 * n.sum()), gaps**2))
         # For each pair, a matrix with a row for each U_a and a column for each U_b.
         places = np.arange(2 * half + 1)
         by_gap = np.where(inside > 1e-7, inside, 0).astype(np.float32)
-        factors = dict(
-            zip(family.pairs, by_gap[:, places - places[:, None] + 2 * half], strict=True)
-        )
+        matrices = by_gap[:, places - places[:, None] + 2 * half]
+        factors = dict(zip(combinations(range(len(n)), 2), matrices, strict=True))
         cell = (self._step / (2 * np.pi) ** 0.5) ** (len(n) - 1) * (n.prod() / n.sum()) ** 0.5
         return 1 - cell * _sum_of_products(factors, len(n), half)
 
