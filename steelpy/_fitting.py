@@ -4,8 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any, Generic, TypeVar
 
-from ._inference.options import DEFAULT_RESAMPLES, Options, read_methods, seed_for
-from ._typing import Alternative
+from ._inference.options import DEFAULT_RESAMPLES, Options, read_methods, read_options
+from ._typing import Alternative, Continuity
 
 ResultsT = TypeVar("ResultsT")
 
@@ -22,7 +22,7 @@ class Fits(ABC, Generic[ResultsT]):
         alpha: float = 0.05,
         ties: str = "pooled",
         adjust: str = "single-step",
-        use_continuity: bool = False,
+        use_continuity: Continuity = False,
         n_resamples: int = DEFAULT_RESAMPLES,
         rng: Any = None,
         workers: int | None = None,
@@ -46,9 +46,9 @@ class Fits(ABC, Generic[ResultsT]):
             Whether a comparison's variance comes from all groups' ties, or from its own.
         adjust : {"single-step", "closed"}
             "closed", for `Steel` only, tests each subset of treatments with the control alone.
-        use_continuity : bool
-            Move W toward the null by 1/2, or by 1/4 if the pair has ties, for the asymptotic
-            p-values.
+        use_continuity : bool or "half"
+            Move W toward the null for the asymptotic p-values. True moves it by 1/2, or by 1/4 if
+            the pair has ties; "half" always by 1/2, as SciPy, R, SAS and JMP do.
         n_resamples : int
             The number of random splits in a simulation. Unless it is given, "auto" draws more
             while a p-value is within four standard errors of `alpha`.
@@ -69,19 +69,19 @@ class Fits(ABC, Generic[ResultsT]):
             If ``method="exact"`` needs more than its budget or memory.
         """
         methods = read_methods(method)
-        options = Options(
+        options = read_options(
+            methods,
+            rng,
             alternative=alternative,
             alpha=alpha,
             ties=ties,
             adjust=adjust,
             use_continuity=use_continuity,
             n_resamples=n_resamples,
-            seed=seed_for(rng, methods),
             workers=workers,
             progress=progress,
             exact_budget=exact_budget,
             exact_memory=exact_memory,
-            may_draw_more=n_resamples is DEFAULT_RESAMPLES,
         )
         return self._fit(options, methods)
 
@@ -97,7 +97,7 @@ class FitsTrend(ABC, Generic[ResultsT]):
         test: str = "jonckheere",
         method: str | Sequence[str] = "asymptotic",
         alpha: float = 0.05,
-        use_continuity: bool = False,
+        use_continuity: Continuity = False,
         n_resamples: int = DEFAULT_RESAMPLES,
         rng: Any = None,
         workers: int | None = None,
@@ -118,22 +118,22 @@ class FitsTrend(ABC, Generic[ResultsT]):
             Jonckheere-Terpstra, or Shirley's test as modified by Williams.
         method : {"asymptotic", "simulated", "exact", "auto"} or a list of these
             As in `fit`. Shirley's test has no exact method, so "auto" simulates it.
-        use_continuity : bool
+        use_continuity : bool or "half"
             As in `fit`, for Jonckheere's test only.
         alpha, n_resamples, rng, workers, progress, exact_budget, exact_memory
             As in `fit`.
         """
         methods = read_methods(method)
-        options = Options(
+        options = read_options(
+            methods,
+            rng,
             alternative=alternative,
             alpha=alpha,
             use_continuity=use_continuity,
             n_resamples=n_resamples,
-            seed=seed_for(rng, methods),
             workers=workers,
             progress=progress,
             exact_budget=exact_budget,
             exact_memory=exact_memory,
-            may_draw_more=n_resamples is DEFAULT_RESAMPLES,
         )
         return self._fit_trend(test, options, methods)

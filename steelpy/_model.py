@@ -117,8 +117,8 @@ class Steel(_Model[SteelResults], FitsTrend[TrendResults]):
         self._hold(from_columns(endog, groups, freq_weights, rules), control)
 
     def _fit_trend(self, test: str, options: Options, methods: list[str]) -> TrendResults:
-        check_trend(test, options, methods, len(self._data.labels))
         analysis = TrendAnalysis(self._data, self._control, options, methods[0], test=test)
+        check_trend(test, options, methods, analysis.doses)
         return TrendResults(_run(analysis, methods), self)
 
     @classmethod

@@ -105,22 +105,16 @@ class SteelStudy(Fits[StudyResults], FitsTrend[StudyResults]):
         return self._run(StudyAnalysis.unfitted(self._data, options, methods, None))
 
     def _fit_trend(self, test: str, options: Options, methods: list[str]) -> StudyResults:
-        check_trend(test, options, methods, len(self._data.labels))
         analysis = StudyAnalysis.unfitted(self._data, options, methods, test)
-        analysis.doses.required()
-        if analysis.doses.conflict:
-            warn(analysis.doses.conflict)
+        check_trend(test, options, methods, analysis.doses)
         return self._run(analysis)
 
     def _run(self, analysis: StudyAnalysis) -> StudyResults:
-        gathering = study_notes.Gathering(self._data)
         with Job("Endpoints", len(self._data), analysis.options.progress) as job:
-            study_notes.on_the_batches(analysis, analysis.fit_in_batches(job), gathering)
-            for test, single in analysis.fit_the_rest(job):
-                gathering.add(test, study_notes.on_fitting(single))
+            messages = study_notes.on_fitting(analysis, job)
         if analysis.reasons:
             warn(untested_note(self._data, analysis.reasons))
-        for message in gathering.messages():
+        for message in messages:
             warn(message)
         return StudyResults(analysis, self)
 

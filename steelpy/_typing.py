@@ -11,3 +11,4 @@ FloatArray = NDArray[np.float64]
 IntArray = NDArray[np.int64]
 
 Alternative = Literal["two-sided", "greater", "less"]
+Continuity = bool | Literal["half"]

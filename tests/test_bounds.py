@@ -1,5 +1,7 @@
 """Ordered differences, and the coverage of the bounds built from them."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,7 +9,7 @@ from numpy.testing import assert_array_equal
 from oracles import ALTERNATIVES, all_statistics, mannwhitney, pairs_of, small_design
 
 from steelpy import Steel, SteelDwass
-from steelpy._ranks.differences import ordered_differences
+from steelpy._ranks.differences import Differences
 from steelpy._ranks.samples import Sample, tally
 
 DRAWS = {
@@ -29,7 +31,7 @@ def test_selection_equals_sorting_bit_for_bit(kind, sizes):
     with np.errstate(invalid="ignore"):
         differences = np.sort(np.where(y[:, None] == x, 0, y[:, None] - x), axis=None)
     ranks = np.array([1, len(differences), *rng.integers(1, len(differences) + 1, 12)])
-    found = ordered_differences(tally(x), tally(y), ranks.tolist())
+    found = Differences(tally(x), tally(y)).ordered(ranks.tolist())
     assert_array_equal(found, differences[ranks - 1].astype(float))
 
 
@@ -39,7 +41,7 @@ def test_selection_with_counts_past_int64():
     heavy_x, heavy_y = (Sample(values, np.full(len(values), times)) for values in (x, y))
     differences = np.sort(y[:, None] - x, axis=None)
     ranks = [30_000 * times**2, 30_000 * times**2 + 1]
-    assert ordered_differences(heavy_x, heavy_y, ranks) == differences[29_999:30_001].tolist()
+    assert Differences(heavy_x, heavy_y).ordered(ranks) == differences[29_999:30_001].tolist()
 
 
 def covered(bounds, w, products):
@@ -127,7 +129,8 @@ def test_an_unreachable_level_is_infinite_with_a_note(model, method):
     assert np.isinf(bounds.table).all(axis=None)
     assert bounds.coverage == 1
     assert "too small" in bounds.notes[0]
-    assert bounds.notes[0] in results.summary().notes
+    in_words = re.sub(r"\((\d), (\d)\)", r"\1 vs \2", bounds.notes[0])
+    assert in_words in results.summary().notes
 
 
 def test_a_simulated_test_of_a_huge_table_still_has_a_summary():

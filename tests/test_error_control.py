@@ -119,7 +119,11 @@ def test_the_defaults_warn_beside_a_group_of_zeros(model):
     with pytest.warns(SteelWarning, match='ties="pairwise" or adjust="closed"') as caught:
         results = model.from_samples(beside_zeros(np.random.default_rng(0))).fit()
     assert caught[0].filename == __file__
-    assert str(caught[0].message) in results.summary().notes
+    note = results.summary().notes[0]
+    assert (
+        str(caught[0].message).split(" to as little")[1].startswith(note.split(" to as little")[1])
+    )
+    assert "ties=" not in note
 
 
 def test_ordinary_ties_do_not_warn_of_ties(recwarn):

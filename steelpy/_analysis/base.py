@@ -1,15 +1,16 @@
 """What every fitted test has: p-values, verdicts, and the grounds for doubting those."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from .._data.doses import DoseOrder, dose_order
 from .._data.grouped import GroupedData
+from .._errors import Note
 from .._inference.cross_check import CrossCheck, compare, cross_check, glance
 from .._inference.nulls import Method
 from .._inference.options import Options
@@ -17,14 +18,19 @@ from .._inference.procedure import (
     Procedure,
     PValues,
     monte_carlo_error,
-    pvalues_by_method,
+    pvalues_by,
     unsettled,
 )
-from .._inference.reach import LeastPValues, Reach, least_pvalues, reach
+from .._inference.reach import LeastPValues, Reach, Remedies, least_pvalues, reach, remedies
+from .._messages import listing
+from .._null.shared import Shared
 from .._ranks.family import Family
 from .._ranks.samples import Sample
+from .._ranks.statistics import RankStatistics
 from .._typing import BoolArray, FloatArray, IntArray
 from .._version import __version__
+
+_MOST_LISTED = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +43,7 @@ class Analysis(ABC):
     requested: str
     pvalues: dict[str, PValues] = field(default_factory=dict)
     version: str = __version__  # of the steelpy that computed them
+    shared: Shared | None = None  # with the other endpoints of a study
     _cross_checks: dict[float, CrossCheck | None] = field(default_factory=dict)
 
     @property
@@ -67,9 +74,17 @@ class Analysis(ABC):
             return ["All values are tied, so the ranks hold no evidence and every p-value is 1."]
         return []
 
+    def by(self, method: str, **changes: Any) -> Method:
+        """That method, with this fit's options."""
+        return Method(
+            method, replace(self.options, **changes) if changes else self.options, self.shared
+        )
+
     def run(self, methods: Sequence[str]) -> Self:
-        """Fill in the p-values by these methods."""
-        self.pvalues.update(pvalues_by_method(self.procedure, methods, self.options))
+        """Fill in the p-values by these methods, under the name of each that is really used."""
+        for name in methods:
+            if name not in self.pvalues:
+                self.pvalues.setdefault(*pvalues_by(self.procedure, self.by(name)))
         return self
 
     @cached_property
@@ -83,6 +98,11 @@ class Analysis(ABC):
     @cached_property
     def samples(self) -> list[Sample]:
         return [self.data.samples[position] for position in self.numbering]
+
+    @cached_property
+    def pairs(self) -> RankStatistics:
+        """Each comparison's own statistics. For a trend test, each dose against the control."""
+        return RankStatistics(self.samples, self.data.ties, self.family, self.options.pairwise)
 
     @cached_property
     def doses(self) -> DoseOrder:
@@ -102,6 +122,21 @@ class Analysis(ABC):
         labels, pairs = self.labels, (self.family.pairs[i] for i in chosen.nonzero()[0])
         return [(labels[a], labels[b]) if self.control is None else labels[b] for a, b in pairs]
 
+    def naming(
+        self, chosen: BoolArray, fact: str, advice: str = "", details: Iterable[str] = ()
+    ) -> Note:
+        """A note whose "{}" is those comparisons: as keys in a warning, as words in a report."""
+        keys: list[Any] = self.comparisons(chosen)
+        more = f" and {len(keys) - _MOST_LISTED:,} more" * (len(keys) > _MOST_LISTED)
+        ends = [f" ({detail})" for detail in details] or [""] * len(keys)
+
+        def filled(name: Callable[[Any], str]) -> str:
+            named = (name(key) + end for key, end in zip(keys[:_MOST_LISTED], ends, strict=False))
+            return fact.replace("{}", ", ".join(named) + more)
+
+        words = str if self.control is not None else lambda pair: f"{pair[0]} vs {pair[1]}"
+        return Note(filled(lambda key: listing([key])), advice, reported=filled(words))
+
     @property
     def method(self) -> str:
         return next(iter(self.pvalues))
@@ -111,20 +146,19 @@ class Analysis(ABC):
         return self.pvalues[self.method]
 
     @property
-    def headline_options(self) -> Options:
-        """With the resamples really drawn, which "auto" may have raised."""
+    def fitted(self) -> Method:
+        """The headline method, with the resamples really drawn, which "auto" may have raised."""
         drawn = self.headline.n_resamples
-        return replace(self.options, n_resamples=drawn) if drawn else self.options
-
-    def at_level(self, alpha: float | None) -> Options:
-        return self.options.at_level(alpha)
+        return self.by(self.method, n_resamples=drawn) if drawn else self.by(self.method)
 
     def at_alpha(self, alpha: float | None) -> Self:
         """The same p-values, judged at another level."""
-        return self if alpha is None else replace(self, options=self.at_level(alpha))
+        options = self.options.at_level(alpha)
+        return self if options == self.options else replace(self, options=options)
 
-    def rejected(self, alpha: float | None = None) -> BoolArray:
-        return self.headline.adjusted <= self.at_level(alpha).alpha
+    @property
+    def rejected(self) -> BoolArray:
+        return self.headline.adjusted <= self.options.alpha
 
     @property
     def mc_stderr(self) -> FloatArray:
@@ -135,48 +169,57 @@ class Analysis(ABC):
 
     @property
     def least_pvalues(self) -> LeastPValues:
-        best, quickly = self.procedure.best_case, self.requested == "auto"
-        return least_pvalues(best, self.method, self.headline_options, quickly=quickly)
+        is_quick = self.requested == "auto" and self.method == "exact"
+        return least_pvalues(self.procedure.best_case, self.by("auto") if is_quick else self.fitted)
 
-    def reach(self, alpha: float | None = None) -> Reach | None:
-        options = self.headline_options.at_level(alpha)
-        return reach(self.procedure.best_case, self.method, options, self.rejected(alpha))
+    @cached_property
+    def reach(self) -> Reach | None:
+        return reach(self.procedure, self.fitted, self.rejected)
 
-    def unsettled(self, alpha: float | None = None) -> BoolArray:
-        n_tails = self.procedure.n_tails(self.options)
-        return unsettled(self.headline, self.at_level(alpha).alpha, n_tails)
+    def remedies(self, is_beyond: BoolArray) -> Remedies:
+        return remedies(self.procedure.best_case, self.fitted, is_beyond)
 
-    def glance(self, alpha: float | None = None) -> CrossCheck | None:
+    @property
+    def unsettled(self) -> BoolArray:
+        return unsettled(self.headline, self.options.alpha, self.procedure.n_tails(self.options))
+
+    @property
+    def glance(self) -> CrossCheck | None:
+        """The first moments of `cross_check`, which a fit can afford unasked."""
         if self.method != "asymptotic":
             return None
-        return glance(self.procedure, self.at_level(alpha), self.rejected(alpha))
+        return glance(self.procedure, self.fitted, self.headline)
 
-    def cross_check(self, alpha: float | None = None) -> CrossCheck | None:
+    @property
+    def cross_check(self) -> CrossCheck | None:
         if self.method != "asymptotic":
             return None
-        options = self.at_level(alpha)
-        question = self.procedure, options, self.rejected(alpha)
         if "exact" in self.pvalues:
-            return compare(*question, self.pvalues["exact"])
-        if options.alpha not in self._cross_checks:
-            self._cross_checks[options.alpha] = cross_check(*question)
-        return self._cross_checks[options.alpha]
+            return compare(self.procedure, self.options, self.rejected, self.pvalues["exact"])
+        if (alpha := self.options.alpha) not in self._cross_checks:
+            self._cross_checks[alpha] = cross_check(self.procedure, self.fitted, self.rejected)
+        return self._cross_checks[alpha]
 
-    def missed_effects(self, alpha: float | None = None) -> BoolArray:
+    @property
+    def missed_effects(self) -> BoolArray:
         """The doses that a step-down test clears, though Steel's test finds an effect there."""
         return np.zeros(len(self.family), dtype=bool)
 
-    def clear_in_other_direction(self, alpha: float | None) -> BoolArray:
+    @property
+    def contrary(self) -> BoolArray:
+        """The doses that a step-down test rejects, though their own values go against it."""
+        return np.zeros(len(self.family), dtype=bool)
+
+    @property
+    def clear_in_other_direction(self) -> BoolArray:
         """Where a one-sided test looked the wrong way.
 
         The bar is half of alpha, as for a two-sided test, unless the groups are fully separated.
         """
-        options = self.at_level(alpha)
-        if options.two_sided:
+        if self.options.two_sided:
             return np.zeros(len(self.family), dtype=bool)
-        is_rise = options.alternative == "less"
-        opposite = replace(options, alternative="greater" if is_rise else "less")
-        pvalues = self.procedure.pvalues(Method("asymptotic", opposite)).adjusted
-        low, high = np.array([sample.values[[0, -1]] for sample in self.samples]).T
-        is_apart = low[1:] > high[0] if is_rise else high[1:] < low[0]
-        return pvalues <= options.alpha / np.where(is_apart, 1, 2)
+        is_rise = self.options.alternative == "less"
+        opposite = self.by("asymptotic", alternative="greater" if is_rise else "less")
+        is_apart = self.pairs.relative_effects == float(is_rise)
+        pvalues = self.procedure.pvalues(opposite).adjusted
+        return pvalues <= self.options.alpha / np.where(is_apart, 1, 2)

@@ -5,6 +5,7 @@ endpoint, by the code of a single fit, with the nulls shared. Arrays have a row 
 a column for each treatment in `numbering`.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -14,12 +15,13 @@ import numpy as np
 
 from .._data.doses import DoseOrder, dose_order
 from .._data.study.data import Chunk, StudyData
-from .._errors import ExactTooCostlyError
+from .._errors import ExactTooCostlyError, Note, Refusal, for_report
 from .._inference.batch import BatchTest
+from .._inference.batch_checks import beyond_without_ties, screen
+from .._inference.closed import MAX_CLOSED_TREATMENTS
 from .._inference.nulls import Method
 from .._inference.options import Options
 from .._inference.procedure import PValues
-from .._inference.steel import MAX_CLOSED_TREATMENTS
 from .._null.running import Job
 from .._null.shared import Shared
 from .._ranks.batch import Batch
@@ -34,11 +36,11 @@ from .trend import TrendAnalysis
 _MOST_OBSERVATIONS, _MOST_CELLS = 100_000, 1 << 20
 
 
-class Screened(NamedTuple):
-    """What the batch engine saw of each test's ties; NaN or False for the other tests."""
+class Flagged(NamedTuple):
+    """The batched tests whose single fits would have something to say, by its kind."""
 
-    commonest_share: FloatArray
-    has_shrunken_variance: BoolArray
+    certain: dict[str, list[int]]
+    to_check: list[int]
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +57,7 @@ class StudyAnalysis:
     reasons: dict[int, str]
     fitted_alone: dict[int, dict[str, PValues]] = field(default_factory=dict)
     version: str = __version__
+    lacking: dict[int, str] = field(default_factory=dict)  # why a test has not every method
 
     @classmethod
     def unfitted(
@@ -89,32 +92,40 @@ class StudyAnalysis:
             used[test] = next((method, p.n_resamples) for method, p in found.items())
         return used
 
-    def fit_in_batches(self, job: Job) -> Screened:
-        data, options, family = self.data, self.options, Family(len(self.numbering))
-        screened = Screened(np.full(len(data), np.nan), np.zeros(len(data), dtype=bool))
-        is_stepwise = options.closed and len(family) > MAX_CLOSED_TREATMENTS
-        if self.trend or self.methods[0] != "asymptotic" or is_stepwise:
-            return screened
-        for tests, values, groups, weights in self.chunks(self.is_tested & self.is_small):
-            batch = Batch(values, groups, family.n_groups, weights)
-            test = BatchTest(batch, family, Method("asymptotic", options))
+    def fit_in_batches(self, job: Job) -> Flagged:
+        flagged, family = Flagged(defaultdict(list), []), Family(len(self.numbering))
+        is_stepwise = self.options.closed and len(family) > MAX_CLOSED_TREATMENTS
+        if self.trend or set(self.methods) != {"asymptotic"} or is_stepwise:
+            return flagged
+        method, is_batched = Method("asymptotic", self.options), self.is_tested & self.is_small
+        is_untied_beyond = beyond_without_ties(
+            self.data.sizes[:, self.numbering], is_batched, method
+        )
+        for tests, values, groups, weights in self.chunks(is_batched):
+            test = BatchTest(Batch(values, groups, family.n_groups, weights), family, method)
             adjusted, self.overall[tests] = test.pvalues()
-            for array, found in ((self.pvalues, adjusted), (self.z, test.z)):
-                array[tests] = np.where(batch.sizes[1:] > 0, found, np.nan).T
-            screened.commonest_share[tests] = batch.longest_ties / batch.sizes.sum(axis=0)
-            screened.has_shrunken_variance[tests] = test.has_shrunken_variance()
+            adjusted, z = np.where(test.sizes[1:] > 0, [adjusted, test.z], np.nan)
+            self.pvalues[tests], self.z[tests] = adjusted.T, z.T
+            certain, to_check = screen(test, adjusted, is_untied_beyond[tests].T, self.options)
+            for kind, has_it in certain.items():
+                flagged.certain[kind] += tests[has_it].tolist()
+            flagged.to_check.extend(tests[to_check].tolist())
             job.advance(len(tests))
-        return screened
+        return flagged
 
     def fit_the_rest(self, job: Job) -> Iterator[tuple[int, Analysis]]:
-        """Each test as it is fitted. One that its method refuses gets a reason instead."""
-        options = self._sharing()
+        """Each test as it is fitted. One that a method refuses gets a reason."""
+        shared = Shared()
         for test in (self.is_tested & np.isnan(self.overall)).nonzero()[0].tolist():
-            analysis = self.unfitted_test(test, options)
-            try:
-                analysis.run(self.methods[:1])
-            except (ExactTooCostlyError, ValueError) as error:
-                self.reasons[test] = str(error)
+            analysis = self.unfitted_test(test, shared)
+            for method in self.methods:
+                try:
+                    analysis.run([method])
+                except (ExactTooCostlyError, Refusal) as refusal:
+                    if not analysis.pvalues:
+                        self.reasons[test] = refusal.args[0]
+                        break
+                    self.lacking[test] = _without(method, refusal.args[0])
             else:
                 columns = self.columns_of(analysis)
                 self.pvalues[test, columns] = analysis.headline.adjusted
@@ -124,16 +135,17 @@ class StudyAnalysis:
             job.advance(1)
 
     def whole(self, test: int) -> Analysis:
-        """One test as a single model's fit has it, with every method that was asked for."""
-        analysis = self.unfitted_test(test, replace(self.options, progress=False))
+        """One test as a single model's fit has it, with every method that it could have."""
+        analysis = self.unfitted_test(test)
         analysis.pvalues.update(self.fitted_alone.get(test, {}))
-        return analysis.run([*self.methods[bool(analysis.pvalues) :], "asymptotic"])
+        methods = [] if test in self.lacking else self.methods[bool(analysis.pvalues) :]
+        return analysis.run([*methods, "asymptotic"])
 
     def each(self, tests: Iterable[int]) -> Iterator[tuple[int, Analysis]]:
         """These tests with their headline p-values, and sharing any further nulls."""
-        options = self._sharing()
+        shared = Shared()
         for test in tests:
-            analysis = self.unfitted_test(test, options)
+            analysis = self.unfitted_test(test, shared)
             batched = PValues(self.pvalues[test, self.columns_of(analysis)], self.overall[test])
             analysis.pvalues.update(self.fitted_alone.get(test, {"asymptotic": batched}))
             yield test, analysis
@@ -155,11 +167,24 @@ class StudyAnalysis:
         numbers = np.argsort(self.numbering)
         return (chunk._replace(groups=numbers[chunk.groups]) for chunk in self.data.chunks(chosen))
 
-    def _sharing(self) -> Options:
-        return replace(self.options, progress=False, shared=Shared())
-
-    def unfitted_test(self, test: int, options: Options | None = None) -> Analysis:
-        options = options or self.options
+    def unfitted_test(self, test: int, shared: Shared | None = None) -> Analysis:
         data, control = self.data.alone(test)
-        fit = data, control, options, self.methods[0], dict[str, PValues](), self.version
+        fit = (
+            data,
+            control,
+            self._quiet,
+            self.methods[0],
+            dict[str, PValues](),
+            self.version,
+            shared,
+        )
         return TrendAnalysis(*fit, test=self.trend) if self.trend else SteelAnalysis(*fit)
+
+    @cached_property
+    def _quiet(self) -> Options:
+        return replace(self.options, progress=False)
+
+
+def _without(method: str, reason: str) -> Note:
+    start = f"There are no {method} p-values."
+    return Note(f"{start} {reason}", reported=f"{start} {for_report(reason)}")

@@ -1,24 +1,26 @@
 """A fit of a step-down trend test."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
+from functools import cached_property, partial
 
 from .. import _limits
-from .._inference.nulls import Method
+from .._data.doses import DoseOrder
+from .._errors import warn
 from .._inference.options import Options
-from .._inference.procedure import pvalues_by_method
 from .._inference.steel import SteelProcedure
 from .._inference.trend import TESTS, TrendProcedure
 from .._messages import check_choice, check_limit
-from .._ranks.statistics import RankStatistics
 from .._ranks.trend import observed_steps
 from .._typing import BoolArray, FloatArray
 from .base import Analysis
 
 
-def check_trend(test: str, options: Options, methods: list[str], n_groups: int) -> None:
+def check_trend(test: str, options: Options, methods: list[str], doses: DoseOrder) -> None:
+    """All that a trend test needs of its arguments and doses, in a single fit or a study."""
     check_choice("test", test, TESTS)
-    check_limit("groups in a trend test", n_groups, _limits.GROUPS_FOR_TREND, "Pool some doses.")
+    check_limit(
+        "groups in a trend test", len(doses.positions), _limits.GROUPS_FOR_TREND, "Pool some doses."
+    )
     if test == "shirley" and "exact" in methods:
         raise ValueError(
             'Shirley\'s test has no exact method here. Use method="simulated", or '
@@ -29,6 +31,9 @@ def check_trend(test: str, options: Options, methods: list[str], n_groups: int) 
             "Shirley's statistic has no continuity correction. Leave use_continuity=False, and "
             'for small groups use method="auto".'
         )
+    doses.required()
+    if doses.conflict:
+        warn(doses.conflict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,29 +62,17 @@ class TrendAnalysis(Analysis):
         return self.headline.alone
 
     @property
-    def cautions(self) -> list[str]:
-        return [*super().cautions, *filter(None, [self.doses.conflict])]
+    def contrary(self) -> BoolArray:
+        rejected = self.rejected
+        return rejected & (self.pairs.centred * self.z < 0) if rejected.any() else rejected
 
     @cached_property
-    def pairs(self) -> RankStatistics:
-        """Each dose against the control."""
-        return RankStatistics(self.samples, self.data.ties, self.family, pairwise=False)
-
-    @cached_property
-    def _by_steel(self) -> FloatArray:
-        return SteelProcedure(self.pairs).pvalues(Method("asymptotic", self.options)).adjusted
-
-    @cached_property
-    def _by_steel_randomized(self) -> FloatArray:
-        options = replace(self.options, progress=False, may_draw_more=False)
-        (found,) = pvalues_by_method(SteelProcedure(self.pairs), ["auto"], options).values()
-        return found.adjusted
-
-    def missed_effects(self, alpha: float | None = None) -> BoolArray:
-        missed, level = ~self.rejected(alpha), self.at_level(alpha).alpha
-        if missed.any():
-            missed &= self._by_steel <= level
+    def missed_effects(self) -> BoolArray:
+        missed, steel = ~self.rejected, SteelProcedure(self.pairs)
         # An exact test must not be doubted on the word of an approximation.
-        if missed.any() and self.method != "asymptotic":
-            missed &= self._by_steel_randomized <= level
+        for name in ["asymptotic"] if self.method == "asymptotic" else ["asymptotic", "auto"]:
+            if missed.any():
+                method = self.by(name, progress=False)
+                _, found = method.answer(partial(steel.pvalues, wanted=missed))
+                missed = missed & (found.adjusted <= self.options.alpha)
         return missed

@@ -3,7 +3,6 @@
 Results have a row for each comparison and a column for each data set.
 """
 
-from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -17,10 +16,11 @@ from .._ranks import moments
 from .._ranks.batch import Batch
 from .._ranks.family import Family
 from .._typing import Array, BoolArray, FloatArray
+from .closed import MAX_CLOSED_TREATMENTS, all_subsets, can_step_down, over_subsets, step_down
 from .critical import critical_step
 from .nulls import Method
-from .steel import MAX_CLOSED_TREATMENTS, closed_subsets, oriented_scores
-from .tie_check import MATERIAL_RATIO, suffers
+from .procedure import Sparseness
+from .steel import directions, oriented_scores
 
 
 class _Scored(NamedTuple):
@@ -62,7 +62,7 @@ class CriticalCuts:
 
 class BatchTest:
     def __init__(self, batch: Batch, family: Family, method: Method) -> None:
-        self._batch, self._family, self._method = batch, family, method
+        self._batch, self.family, self._method = batch, family, method
         self._options = method.options
         self.centred = batch.centred(family)
 
@@ -80,18 +80,27 @@ class BatchTest:
             adjusted = self._tails(self._whole, scores)
             return adjusted, adjusted.min(axis=0)
         if self._steps_down:
-            tails = self._tails(self._whole, scores, scores[:, None] <= scores)
-            adjusted = np.where(scores[:, None] >= scores, tails[:, None], 0.0).max(axis=0)
+            adjusted = step_down(scores, lambda within: self._tails(self._whole, scores, within))
             return adjusted, adjusted.min(axis=0)
-        adjusted = np.zeros(scores.shape)
-        for part in self._subsets():
-            tails = self._tails(part, part.scores.max(axis=0)[None])
-            adjusted[part.rows] = np.maximum(adjusted[part.rows], tails)
-        return adjusted, self._tails(self._whole, scores.max(axis=0)[None])[0]
+
+        def tail(rows: list[int]) -> FloatArray:
+            part = self._scored(rows)
+            return self._tails(part, part.scores.max(axis=0)[None])[0]
+
+        return over_subsets(scores.shape, all_subsets(len(scores)), tail)
+
+    def least_under_ties(self) -> FloatArray:
+        """As for a single fit, with pooled ties and a single step."""
+        options, whole, batch = self._options, self._whole, self._batch
+        scores = []
+        for is_rise in directions(options):
+            centred, is_tied = batch.extremes(is_rise)
+            scores.append(oriented_scores(centred, whole.tau, options, is_tied))
+        return self._tails(whole, np.max(scores, axis=0))
 
     def rejections(self, cuts: CriticalCuts) -> BoolArray:
         """The decisions by any method, for data sets that all have the same sizes."""
-        name, n_comparisons = self._method.name, len(self._family)
+        name, n_comparisons = self._method.name, len(self.family)
         if self._batch.has_ties and name != "asymptotic":
             raise ValueError(
                 f"With ties, method={name!r} needs a new null distribution for each simulated "
@@ -106,45 +115,58 @@ class BatchTest:
                 f'Planning with adjust="closed" and method={name!r} takes at most '
                 f'{MAX_CLOSED_TREATMENTS} treatments. Use method="asymptotic".'
             )
-        rejected = np.ones(self.centred.shape, dtype=bool)
-        for part in self._subsets():
-            rejected[part.rows] &= self._passes(part, cuts).any(axis=0)
-        return rejected
+        accepted, _ = over_subsets(
+            self.centred.shape,
+            all_subsets(n_comparisons),
+            lambda rows: ~self._passes(self._scored(rows), cuts).any(axis=0),
+        )
+        return accepted == 0
 
-    def has_shrunken_variance(self) -> BoolArray:
-        """For each data set, whether ties in other groups make some comparison too liberal."""
-        batch, first, second = self._batch, self._family.first, self._family.second
-        options = self._options
-        if (
-            options.pairwise
-            or options.closed
-            or (self._whole.not_all_equal >= MATERIAL_RATIO).all()
-        ):
-            return np.zeros(len(batch), dtype=bool)
-        na, nb, at_mode = batch.sizes[first], batch.sizes[second], batch.at_mode
-        own = moments.variance(na, nb, list(self._own_factors))
-        share = batch.longest_ties / np.maximum(batch.sizes.sum(axis=0), 1)
-        held = at_mode[first] + at_mode[second]
-        return np.count_nonzero(suffers(self._whole.tau**2, own, held, na + nb, share), axis=0) > 0
+    @property
+    def sizes(self) -> FloatArray:
+        return self._batch.sizes
+
+    @property
+    def has_ties(self) -> BoolArray:
+        return self._batch.longest_ties > 1
+
+    @property
+    def at_mode(self) -> FloatArray:
+        return self._batch.at_mode
+
+    @property
+    def sparseness(self) -> Sparseness:
+        smallest = np.where(self.sizes > 0, self.sizes, np.inf).min(axis=0)
+        return Sparseness(smallest, self._batch.longest_ties / self.sizes.sum(axis=0))
+
+    @property
+    def share_of_variance(self) -> FloatArray:
+        return self._whole.not_all_equal
+
+    @property
+    def pooled_variance(self) -> FloatArray:
+        return self._whole.tau**2
+
+    @property
+    def own_variance(self) -> FloatArray:
+        na, nb = self.sizes[self.family.first], self.sizes[self.family.second]
+        return moments.variance(na, nb, list(self._own_factors))
 
     @property
     def _steps_down(self) -> bool:
-        return self._options.pairwise or not self._batch.has_ties
+        return can_step_down(self._batch.has_ties, self._method)
 
     @cached_property
     def _own_factors(self) -> FloatArray:
-        return np.stack([self._batch.tie_factors(pair) for pair in self._family.pairs], axis=1)
+        return np.stack([self._batch.tie_factors(pair) for pair in self.family.pairs], axis=1)
 
     @cached_property
     def _whole(self) -> _Scored:
-        return self._scored(list(range(len(self._family))))
-
-    def _subsets(self) -> Iterator[_Scored]:
-        return map(self._scored, closed_subsets(len(self._family)))
+        return self._scored(list(range(len(self.family))))
 
     def _scored(self, rows: list[int]) -> _Scored:
         options, sizes = self._options, self._batch.sizes
-        first, second = self._family.first[rows], self._family.second[rows]
+        first, second = self.family.first[rows], self.family.second[rows]
         groups = np.union1d(first, second).tolist()
         if options.pairwise:
             factors, ratio = self._own_factors[:, rows], np.zeros(len(self._batch))
@@ -160,7 +182,7 @@ class BatchTest:
     def _tails(
         self, part: _Scored, cuts: FloatArray, within: BoolArray | None = None
     ) -> FloatArray:
-        """For each row of cuts; `within` picks the comparisons that count for it."""
+        """For each row of cuts; the same row of `within` picks the comparisons that count."""
         sizes = self._batch.sizes[part.groups]
         first, second, own = moments.pair_loadings(
             np.maximum(sizes[0], 1), np.maximum(sizes[1:], 1), part.tie_ratio
@@ -169,7 +191,7 @@ class BatchTest:
         def by_question(terms: Array) -> FloatArray:
             return np.broadcast_to(terms, (len(part.rows), *cuts.shape)).reshape(len(part.rows), -1)
 
-        counts = (sizes[1:, None] > 0) & (True if within is None else within)
+        counts = (sizes[1:, None] > 0) & (True if within is None else within.swapaxes(0, 1))
         found = shared_control_tails(
             cuts.ravel(),
             by_question(first[:, None]),
@@ -182,5 +204,5 @@ class BatchTest:
     def _passes(self, part: _Scored, cuts: CriticalCuts) -> BoolArray:
         sizes = tuple(int(size) for size in self._batch.sizes[part.groups, 0])
         varies = self._batch.has_ties and not self._options.pairwise
-        bars = cuts.curve(sizes, self._family.all_pairs, varies)(part.tie_ratio * varies)
+        bars = cuts.curve(sizes, self.family.all_pairs, varies)(part.tie_ratio * varies)
         return part.scores >= bars * (1 - ROUNDING_SLACK * np.sign(bars))

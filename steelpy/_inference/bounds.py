@@ -20,29 +20,26 @@ data have ties.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from .._errors import ExactTooCostlyError
 from .._null.asymptotic import AsymptoticNull
 from .._null.design import Design, Null
-from .._null.simulated import simulation_work
-from .._ranks.differences import median_and_others
+from .._null.simulated.walk import largest_walked_block
 from .._ranks.statistics import RankStatistics
-from .._typing import Alternative, BoolArray, FloatArray
+from .._typing import Alternative, BoolArray
 from .critical import Chain, bracket
-from .nulls import Method, answer_by, design_of, quick_exact
+from .nulls import Method, design_of
 from .options import Options
 from .reach import least_pvalues
-from .steel import Separated
+from .steel import SteelProcedure
 
 RULES = ("conservative", "closest")
 # A few seconds of simulation, which a report may take without being asked.
-_AFFORDABLE_SIMULATION = 2e10
+_AFFORDABLE_CELLS = 2e10
 
 
 class Limits(NamedTuple):
@@ -52,50 +49,65 @@ class Limits(NamedTuple):
     miss: float
 
 
-class Bounds(NamedTuple):
-    shifts: FloatArray
-    lower: FloatArray
-    upper: FloatArray
+class Cover(NamedTuple):
+    """The ranks of the bounds, which are the same on any scale, among `totals` differences."""
+
     lower_ranks: list[int]
     upper_ranks: list[int]
+    totals: list[int]
     coverage: float
     method: str
 
+    @property
+    def is_open(self) -> BoolArray:
+        """Where neither side has a bound."""
+        ranks = zip(self.lower_ranks, self.upper_ranks, self.totals, strict=True)
+        return np.array([not (1 <= low <= n or 1 <= high <= n) for low, high, n in ranks])
 
-def find_bounds(
-    statistics: RankStatistics, options: Options, rule: str, method: str, *, may_fall_back: bool
-) -> Bounds:
+
+def find_cover(
+    statistics: RankStatistics, method: Method, rule: str, *, may_fall_back: bool
+) -> Cover:
     """With `may_fall_back`, a null that costs too much gives way to the next cheaper one."""
+    options = method.options
     design, n_sides = _tie_free_design(statistics, options)
 
-    def solve(chosen: Method) -> Limits:
-        return _limits(chosen.null(design), options.alpha / n_sides, rule)
+    def solve(chosen: Method) -> tuple[str, Limits]:
+        return chosen.name, _limits(chosen.null(design), options.alpha / n_sides, rule)
 
-    if may_fall_back:
-        fitted_work = simulation_work(design_of(statistics, options), options.n_resamples)
-        method, limits = _affordable(method, options, design, fitted_work, solve)
-    else:
-        method, limits = answer_by(method, options, solve)
+    def simulate(chosen: Method) -> tuple[str, Limits]:
+        # Heavy ties make the test cheap to simulate, but not the tie-free null.
+        fitted = _cells_a_split(design_of(statistics, options))
+        is_dear = _cells_a_split(design) > max(_AFFORDABLE_CELLS / options.n_resamples, 4 * fitted)
+        return solve(chosen.using("asymptotic") if is_dear else chosen)
 
-    lower_ranks, upper_ranks, values = [], [], []
-    for (x, y), limit in zip(statistics.sample_pairs, limits.each, strict=True):
-        beyond = x.size * y.size + 1
-        lower_ranks.append(0 if options.alternative == "less" else beyond - limit)
-        upper_ranks.append(beyond if options.alternative == "greater" else limit)
-        values.append(median_and_others(x, y, [lower_ranks[-1], upper_ranks[-1]]))
-    shifts, lower, upper = np.array(values).T
-    return Bounds(
-        shifts, lower, upper, lower_ranks, upper_ranks, max(1 - n_sides * limits.miss, 0.0), method
+    first = simulate if may_fall_back and method.name == "simulated" else solve
+    _, (name, limits) = method.answer(first, simulate if may_fall_back else None)
+    pairs = list(zip(design.products, limits.each, strict=True))
+    return Cover(
+        [0 if options.alternative == "less" else n + 1 - limit for n, limit in pairs],
+        [n + 1 if options.alternative == "greater" else limit for n, limit in pairs],
+        design.products,
+        max(1 - n_sides * limits.miss, 0.0),
+        name,
     )
+
+
+def _cells_a_split(design: Design) -> float:
+    """Cruder than `simulation_time`, but which null a seed's bounds come from must not change."""
+    dealt = n_blocks = design.total
+    if design.ties is not None:
+        dealt = int(np.minimum(design.ties, largest_walked_block(design)).sum())
+        n_blocks = len(design.ties)
+    return float(dealt * design.family.n_groups + n_blocks * len(design.family))
 
 
 def bounds_stay_open(statistics: RankStatistics, options: Options) -> BoolArray:
     """Which bounds the sizes alone make infinite: even separation is too likely to rule out."""
     design, n_sides = _tie_free_design(statistics, options)
     sides: Alternative = "two-sided" if design.two_sided else "greater"
-    single_step = replace(options, alternative=sides, adjust="single-step")
-    best = Separated(design.sizes, design.family.all_pairs)
-    least = least_pvalues(best, "exact", single_step, quickly=True)
+    method = Method("auto", replace(options, alternative=sides, adjust="single-step"))
+    least = least_pvalues(SteelProcedure(statistics).best_case, method)
     return least.values > options.alpha / n_sides
 
 
@@ -105,27 +117,7 @@ def _tie_free_design(statistics: RankStatistics, options: Options) -> tuple[Desi
     # all pairs it is common, since one stray group is too high for some and too low for others.
     is_joint = options.two_sided and not statistics.family.shares_control
     n_sides = 2 if options.two_sided and not is_joint else 1
-    return Design(statistics.sizes, statistics.family, two_sided=is_joint), n_sides
-
-
-def _affordable(
-    method: str,
-    options: Options,
-    design: Design,
-    fitted_work: float,
-    solve: Callable[[Method], Limits],
-) -> tuple[str, Limits]:
-    if method in ("exact", "auto"):
-        try:
-            return "exact", solve(
-                quick_exact(options) if method == "auto" else Method(method, options)
-            )
-        except ExactTooCostlyError:
-            method = "simulated"
-    # Heavy ties make the test cheap to simulate, but not the tie-free null.
-    if simulation_work(design, options.n_resamples) > max(_AFFORDABLE_SIMULATION, 4 * fitted_work):
-        method = "asymptotic"
-    return method, solve(Method(method, options))
+    return SteelProcedure(statistics).best_case.design(is_joint), n_sides
 
 
 def _limits(null: Null, alpha: float, rule: str) -> Limits:

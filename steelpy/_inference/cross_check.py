@@ -3,25 +3,20 @@
 The seed is fixed and effort is set by formula, so a check gives the same answer on every run.
 """
 
-from contextlib import suppress
-from dataclasses import replace
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._errors import ExactTooCostlyError
 from .._typing import BoolArray, FloatArray
-from .nulls import quick_exact
+from .nulls import Method
 from .options import FIXED_SEED, Options
-from .procedure import Procedure, PValues, affordable, settle, unsettled
+from .procedure import Procedure, PValues, Sparseness, affordable, settle, unsettled
 
 _SMALL_GROUP = 30
 # Sparse data have this share at one value, and in some group no more than so many away from it.
 _COMMON_SHARE, _FEW_OTHERS = 0.3, 100
-# With groups of this size and so small a share at any one value, the randomization p-value of
-# an asymptotic rejection stayed under 1.12 alpha in a search of random designs.
-SAFE_SIZE, SAFE_SHARE = 8, 0.2
-CLEARLY_ABOVE = 1.2
+_CLEARLY_ABOVE = 1.2
 _FIRST_RESAMPLES = 1999
 # In the seconds of `simulation_time`: the first look, and then the longest round of each check.
 _FIRST_SECONDS, _GLANCE_SECONDS, _SCREEN_SECONDS, _THOROUGH_SECONDS = 1.0, 0.0035, 0.02, 1.5
@@ -38,62 +33,63 @@ class CrossCheck(NamedTuple):
     is_open: BoolArray
 
 
-def is_small_or_sparse(procedure: Procedure) -> bool:
-    smallest, share = min(procedure.sizes), _commonest_share(procedure)
-    is_sparse = share >= _COMMON_SHARE and smallest * (1 - share) <= _FEW_OTHERS
-    return len(procedure.ties) > 1 and (smallest <= _SMALL_GROUP or is_sparse)
+def _is_small_or_sparse(sparseness: Sparseness) -> Any:
+    smallest, share = sparseness
+    is_sparse = (share >= _COMMON_SHARE) & (smallest * (1 - share) <= _FEW_OTHERS)
+    return (share < 1) & ((smallest <= _SMALL_GROUP) | is_sparse)
 
 
-def _commonest_share(procedure: Procedure) -> float:
-    total = sum(procedure.sizes)
-    return 1 / total if len(procedure.ties) == total else int(procedure.ties.max()) / total
+def is_at_risk(pvalues: FloatArray, alpha: float, sparseness: Sparseness) -> BoolArray:
+    """The rejections that `glance` looks at. A batch has a column for each data set."""
+    smallest, share = sparseness
+    is_safe = (smallest >= 8) & (share <= 0.2)
+    return (pvalues <= alpha) & _is_small_or_sparse(sparseness) & np.logical_not(is_safe)
 
 
-def glance(procedure: Procedure, options: Options, rejected: BoolArray) -> CrossCheck | None:
+def glance(procedure: Procedure, method: Method, asymptotic: PValues) -> CrossCheck | None:
     """In a few milliseconds: the rejections whose randomization p is clearly above alpha."""
-    if not rejected.any() or not is_small_or_sparse(procedure):
+    alpha, n_tails = method.options.alpha, procedure.n_tails(method.options)
+    wanted = asymptotic.adjusted <= alpha
+    if not wanted.any() or not is_at_risk(asymptotic.adjusted, alpha, procedure.sparseness).any():
         return None
-    if min(procedure.sizes) >= SAFE_SIZE and _commonest_share(procedure) <= SAFE_SHARE:
+    level = min(_CLEARLY_ABOVE * alpha, (1 + alpha) / 2)
+    first = _for_checking(method, alpha=level)
+    if procedure.simulation_time(first.options) > _GLANCE_LIMIT:
         return None
-    level = min(CLEARLY_ABOVE * options.alpha, (1 + options.alpha) / 2)
-    first = replace(_for_checking(options), alpha=level)
-    if procedure.simulation_time(first) > _GLANCE_LIMIT:
-        return None
-    found = settle(procedure, first, _GLANCE_SECONDS, rejected)
+    found = settle(procedure, first, _GLANCE_SECONDS, wanted)
     # A little below the level, so that chance does not hide a p-value just above it.
-    is_high = found.adjusted >= options.alpha + 0.75 * (level - options.alpha)
-    differs = rejected & is_high & ~unsettled(found, options.alpha, procedure.n_tails(options))
+    is_high = found.adjusted >= alpha + 0.75 * (level - alpha)
+    differs = wanted & is_high & ~unsettled(found, alpha, n_tails)
     if not differs.any():
         return None
     # Enough to know that they differ is too few to quote.
-    n_resamples = affordable(procedure, first, 16 * _FIRST_RESAMPLES, _GLANCE_SECONDS)
+    n_resamples = affordable(procedure, first.options, 16 * _FIRST_RESAMPLES, _GLANCE_SECONDS)
     if n_resamples > found.n_resamples:
-        found = settle(procedure, replace(first, n_resamples=n_resamples), 0.0, differs)
+        found = procedure.pvalues(first.using("simulated", n_resamples=n_resamples), differs)
     return CrossCheck(found.adjusted, found.n_resamples, differs, np.zeros_like(differs))
 
 
-def cross_check(procedure: Procedure, options: Options, rejected: BoolArray) -> CrossCheck | None:
+def cross_check(procedure: Procedure, method: Method, rejected: BoolArray) -> CrossCheck | None:
     """None if every verdict stands, or the data are not of a kind or a size to check."""
-    first = _for_checking(options)
-    if not is_small_or_sparse(procedure) or procedure.simulation_time(first) > _FIRST_SECONDS:
+    first, options = _for_checking(method), method.options
+    if not _is_small_or_sparse(procedure.sparseness):
+        return None
+    if procedure.simulation_time(first.options) > _FIRST_SECONDS:
         return None
     screen = compare(procedure, options, rejected, settle(procedure, first, _SCREEN_SECONDS))
     if screen is None:
         return None
     wanted = screen.differs | screen.is_open
-    found = _closely(procedure, first, wanted)
+
+    def closely(simulated: Method) -> PValues:
+        drawn = affordable(procedure, simulated.options, _RESAMPLES_TO_QUOTE, _THOROUGH_SECONDS)
+        simulated = simulated.using("simulated", n_resamples=max(drawn, _FIRST_RESAMPLES))
+        return settle(procedure, simulated, _THOROUGH_SECONDS, wanted)
+
+    _, found = first.using("auto").answer(partial(procedure.pvalues, wanted=wanted), closely)
     # The screen's values stand for those that it settled.
     merged = found._replace(adjusted=np.where(wanted, found.adjusted, screen.pvalues))
     return compare(procedure, options, rejected, merged)
-
-
-def _closely(procedure: Procedure, options: Options, wanted: BoolArray) -> PValues:
-    if procedure.has_exact():
-        with suppress(ExactTooCostlyError):
-            return procedure.pvalues(quick_exact(options), wanted)
-    n_resamples = affordable(procedure, options, _RESAMPLES_TO_QUOTE, _THOROUGH_SECONDS)
-    options = replace(options, n_resamples=max(n_resamples, _FIRST_RESAMPLES))
-    return settle(procedure, options, _THOROUGH_SECONDS, wanted)
 
 
 def compare(
@@ -107,5 +103,7 @@ def compare(
     return CrossCheck(found.adjusted, found.n_resamples, differs, is_open)
 
 
-def _for_checking(options: Options) -> Options:
-    return replace(options, seed=FIXED_SEED, n_resamples=_FIRST_RESAMPLES, progress=False)
+def _for_checking(method: Method, **changes: Any) -> Method:
+    return method.using(
+        "simulated", seed=FIXED_SEED, n_resamples=_FIRST_RESAMPLES, progress=False, **changes
+    )

@@ -18,7 +18,8 @@ class DoseThresholds:
     loec : label or None
         The lowest dose with a significant effect. None if no dose has one.
     monotone : bool
-        False if some dose above the LOEC is not significant, or is so in the other direction.
+        False if some dose above the LOEC is not significant, or is so in the other direction; or
+        if a trend test rejects a dose that lies on the other side of the control.
     exceptions : tuple
         Those doses.
     alpha : float
@@ -55,11 +56,17 @@ class DoseThresholds:
 
 
 def dose_thresholds(
-    doses: Sequence[Hashable], effects: Sequence[int], is_beyond_reach: Sequence[bool], alpha: float
+    doses: Sequence[Hashable],
+    alpha: float,
+    effects: Sequence[int],
+    is_beyond_reach: Sequence[bool],
+    is_contrary: Sequence[bool],
 ) -> DoseThresholds:
     """All lowest dose first. `effects` is the sign of each, or 0 where it is not significant."""
     first = next((i for i, effect in enumerate(effects) if effect), len(doses))
-    exceptions = tuple(doses[i] for i in range(first, len(doses)) if effects[i] != effects[first])
+    exceptions = tuple(
+        doses[i] for i in range(first, len(doses)) if effects[i] != effects[first] or is_contrary[i]
+    )
     return DoseThresholds(
         noec=doses[first - 1] if first else None,
         loec=doses[first] if first < len(doses) else None,

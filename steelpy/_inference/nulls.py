@@ -1,14 +1,16 @@
 """From a method's name to a null distribution, and the choice that "auto" makes."""
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from .._errors import ExactTooCostlyError
 from .._null.asymptotic import AsymptoticNull
 from .._null.design import Design, Null
 from .._null.exact import Budget, ExactNull
+from .._null.shared import Shared
 from .._null.simulated import SimulatedNull
 from .._ranks.statistics import RankStatistics
 from .options import Options
@@ -20,11 +22,37 @@ _QUICK_BUDGET = 1 / 64
 
 
 class Method:
-    """Builds one method's nulls. The exact ones all draw on one budget."""
+    """Builds one method's nulls. The exact ones all draw on one budget.
 
-    def __init__(self, name: str, options: Options) -> None:
-        self.name, self.options = name, options
-        self.budget = Budget(options.exact_budget, options.exact_memory, options.shared)
+    `shared` holds what other endpoints of a study have already computed.
+    """
+
+    def __init__(self, name: str, options: Options, shared: Shared | None = None) -> None:
+        self.name, self.options, self.shared = name, options, shared
+        self.budget = Budget(options.exact_budget, options.exact_memory, shared)
+
+    def using(self, name: str, **changes: Any) -> "Method":
+        """Another method or other options, with a fresh budget."""
+        options = replace(self.options, **changes) if changes else self.options
+        return Method(name, options, self.shared)
+
+    def answer(
+        self,
+        solve: Callable[["Method"], Answer],
+        instead: Callable[["Method"], Answer] | None = None,
+    ) -> tuple[str, Answer]:
+        """The method really used, and its answer. This is the one place where exact gives way.
+
+        "auto" does so after a quick try, and "exact" only if there is an `instead`. That is given
+        the simulated method, and is `solve` by default.
+        """
+        if self.name != "auto" and (self.name != "exact" or instead is None):
+            return self.name, solve(self)
+        most = _QUICK_BUDGET if self.name == "auto" else math.inf
+        with suppress(ExactTooCostlyError):
+            budget = min(self.options.exact_budget, most)
+            return "exact", solve(self.using("exact", exact_budget=budget))
+        return "simulated", (instead or solve)(self.using("simulated"))
 
     @property
     def n_resamples(self) -> int:
@@ -43,7 +71,7 @@ class Method:
     def simulated(self, design: Design, *, quiet: bool = False) -> SimulatedNull:
         options, progress = self.options, self.options.progress and not quiet
         return SimulatedNull(
-            design, options.n_resamples, options.seed, options.workers, progress, options.shared
+            design, options.n_resamples, options.seed, options.workers, progress, self.shared
         )
 
     def null_for(self, statistics: RankStatistics, *, quiet: bool = False) -> Null:
@@ -60,16 +88,3 @@ def design_of(statistics: RankStatistics, options: Options) -> Design:
     elif ties is not None and options.alternative == "less":
         ties = ties[::-1]
     return Design(statistics.sizes, statistics.family, options.two_sided, ties, options.pairwise)
-
-
-def quick_exact(options: Options) -> Method:
-    return Method("exact", replace(options, exact_budget=min(options.exact_budget, _QUICK_BUDGET)))
-
-
-def answer_by(name: str, options: Options, solve: Callable[[Method], Answer]) -> tuple[str, Answer]:
-    """The method really used, and its answer."""
-    if name == "auto":
-        with suppress(ExactTooCostlyError):
-            return "exact", solve(quick_exact(options))
-    used = "simulated" if name == "auto" else name
-    return used, solve(Method(used, options))

@@ -1,7 +1,7 @@
 """The choices that define a test, checked once."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, get_args
 
@@ -16,8 +16,7 @@ from .._messages import (
     check_positive,
     is_whole,
 )
-from .._null.shared import Shared
-from .._typing import Alternative, FloatArray
+from .._typing import Alternative, BoolArray, Continuity, FloatArray
 
 METHODS = ("asymptotic", "simulated", "exact", "auto")
 
@@ -37,7 +36,7 @@ class Options:
     alpha: float = 0.05
     ties: str = "pooled"
     adjust: str = "single-step"
-    use_continuity: bool = False
+    use_continuity: Continuity = False
     n_resamples: int = DEFAULT_RESAMPLES
     seed: int = 0
     workers: int | None = None
@@ -45,7 +44,6 @@ class Options:
     exact_budget: float = 1.0
     exact_memory: float = 4.0
     may_draw_more: bool = False  # whether "auto" may go past n_resamples
-    shared: Shared | None = field(default=None, compare=False)  # only while a study is at work
 
     def __post_init__(self) -> None:
         check_choice("alternative", self.alternative, get_args(Alternative))
@@ -53,7 +51,7 @@ class Options:
         check_choice("adjust", self.adjust, ("single-step", "closed"))
         checks: dict[str, Callable[[str, Any], Any]] = {
             "alpha": check_chance,
-            "use_continuity": check_flag,
+            "use_continuity": _check_continuity,
             "n_resamples": partial(check_count, limit=_limits.RESAMPLES),
             "workers": _check_workers,
             "progress": check_flag,
@@ -84,12 +82,23 @@ class Options:
             return np.abs(values)
         return -values if self.alternative == "less" else values
 
+    def correction(self, is_tied: BoolArray | bool) -> FloatArray:
+        """How far a statistic moves toward the null: half its step, which ties halve."""
+        is_fine = np.logical_and(is_tied, self.use_continuity != "half")
+        return np.where(is_fine, 0.25, 0.5) * bool(self.use_continuity)
+
     def check_family(self, all_pairs: bool) -> None:
         if all_pairs and self.closed:
             raise ValueError(
                 'adjust="closed" is only for Steel, which has a control. For all pairs use '
                 'adjust="single-step", with ties="pairwise" if a group is heavily tied.'
             )
+
+
+def _check_continuity(name: str, value: Any) -> Continuity:
+    if value not in (True, False, "half"):
+        raise ValueError(f'{name} must be True or False, or "half", not {value!r}.')
+    return "half" if value == "half" else bool(value)
 
 
 def _check_workers(name: str, workers: Any) -> int | None:
@@ -107,13 +116,15 @@ def read_methods(method: str | Sequence[str]) -> list[str]:
     return [str(name) for name in methods]
 
 
-def seed_for(rng: Any, methods: Sequence[str]) -> int:
-    """Without `rng`, only a simulation asked for by name is fresh on each run."""
+def read_options(methods: Sequence[str], rng: Any, **choices: Any) -> Options:
+    """From a public function's arguments. Without `rng`, only a simulation by name is fresh."""
     is_fresh = "simulated" in methods and "auto" not in methods
-    return FIXED_SEED if rng is None and not is_fresh else draw_seed(rng)
+    seed = FIXED_SEED if rng is None and not is_fresh else _draw_seed(rng)
+    may_draw_more = choices["n_resamples"] is DEFAULT_RESAMPLES
+    return Options(seed=seed, may_draw_more=may_draw_more, **choices)
 
 
-def draw_seed(rng: Any) -> int:
+def _draw_seed(rng: Any) -> int:
     """One number from which all simulation flows, also that done later or after pickling."""
     if isinstance(rng, np.random.RandomState):
         return int.from_bytes(rng.bytes(16), "little")

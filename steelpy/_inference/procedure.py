@@ -1,16 +1,16 @@
 """What every test offers, so that "auto" and the checks of a verdict are written once."""
 
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from .._errors import ExactTooCostlyError
+from .._null.design import Null
 from .._null.simulated import standard_error
-from .._typing import BoolArray, FloatArray, IntArray
-from .nulls import Method, quick_exact
+from .._typing import BoolArray, FloatArray
+from .closed import step_down
+from .nulls import Method
 from .options import Options
 
 # A simulated p-value within this many standard errors of alpha could fall on either side of it.
@@ -29,11 +29,15 @@ class PValues(NamedTuple):
     alone: FloatArray | None = None
 
 
+class Sparseness(NamedTuple):
+    """What the normal approximation depends on. A batch has arrays of these."""
+
+    smallest: Any  # group's size
+    share: Any  # of the observations that have the commonest value
+
+
 class Test(Protocol):
     """A family of comparisons, ready to be referred to any null."""
-
-    @property
-    def sizes(self) -> tuple[int, ...]: ...
 
     def pvalues(self, method: Method, wanted: BoolArray | None = None) -> PValues:
         """Those not `wanted` may be NaN."""
@@ -49,57 +53,73 @@ class BestCase(Test, Protocol):
 
     def __hash__(self) -> int: ...
 
+    @property
+    def is_cheap(self) -> bool:
+        """Whether its asymptotic p-values take about a millisecond."""
+
     def ceiling(self, options: Options, is_asymptotic: bool) -> float:
         """A quick bound on the largest p-value, by the normal or the randomization null."""
 
-    def resized(self, size: int) -> "BestCase": ...
+    def enlargements(self) -> "Enlargements": ...
+
+
+# By what is made larger: a size that is too small, and the test at another size.
+Enlargements = dict[str, tuple[int, Callable[[int], BestCase]]]
 
 
 class Procedure(Test, Protocol):
     """The test of the observed data."""
 
     @property
-    def ties(self) -> IntArray: ...
+    def sparseness(self) -> Sparseness: ...
 
     @property
     def best_case(self) -> BestCase: ...
 
-    def has_exact(self) -> bool: ...
+    def least_under_ties(self, method: Method, wanted: BoolArray) -> FloatArray:
+        """The p-value of each comparison, had the values at hand fallen in its favour."""
 
 
-def pvalues_by_method(
-    procedure: Procedure, methods: Sequence[str], options: Options
-) -> dict[str, PValues]:
-    """Each method really used, the headline first."""
-    found: dict[str, PValues] = {}
-    for name in methods:
-        if name == "auto":
-            found.setdefault(*_auto(procedure, options))
-        elif name not in found:
-            found[name] = procedure.pvalues(Method(name, options))
-    return found
+def refer(scores: FloatArray, null: Null, method: Method, wanted: BoolArray | None) -> PValues:
+    """The adjusted p-values of scores that have one null, whichever others are present."""
+    if method.options.closed:
+        tops, examples, positions = np.unique(scores, return_index=True, return_inverse=True)
+
+        def steps(within: BoolArray) -> FloatArray:
+            # All steps ask the full null, so that a simulation serves them with the same splits.
+            return null.tail(np.where(within[examples], tops[:, None], np.inf))[positions]
+
+        adjusted = step_down(scores, steps)
+        return PValues(adjusted, float(adjusted.min()), method.n_resamples)
+    chosen = slice(None) if wanted is None else wanted
+    cuts, positions = np.unique(scores[chosen], return_inverse=True)
+    # Quadrature may wobble in the last digit; a larger score must never get a larger p.
+    tails = np.minimum.accumulate(null.tail(cuts[:, None]))
+    adjusted = np.full(len(scores), np.nan)
+    adjusted[chosen] = tails[positions]
+    return PValues(adjusted, float(tails[-1]), method.n_resamples)
 
 
-def _auto(procedure: Procedure, options: Options) -> tuple[str, PValues]:
-    if procedure.has_exact():
-        with suppress(ExactTooCostlyError):
-            return "exact", procedure.pvalues(quick_exact(options))
-    return "simulated", settle(procedure, options, _AUTO_SECONDS * options.may_draw_more)
+def pvalues_by(procedure: Procedure, method: Method) -> tuple[str, PValues]:
+    """The method really used, and its p-values."""
+
+    def settled(simulated: Method) -> PValues:
+        return settle(procedure, simulated, _AUTO_SECONDS * method.options.may_draw_more)
+
+    return method.answer(procedure.pvalues, settled if method.name == "auto" else None)
 
 
-def settle(
-    test: Test, options: Options, seconds: float, wanted: BoolArray | None = None
-) -> PValues:
+def settle(test: Test, method: Method, seconds: float, wanted: BoolArray | None = None) -> PValues:
     """Simulate, and again with more resamples while a p-value is too close to alpha to call."""
     while True:
-        found = test.pvalues(Method("simulated", options), wanted)
+        found, options = test.pvalues(method, wanted), method.options
         is_open = unsettled(found, options.alpha, test.n_tails(options))
         if not (is_open if wanted is None else is_open & wanted).any():
             return found
         more = affordable(test, options, _GROWTH * (options.n_resamples + 1) - 1, seconds)
         if more <= options.n_resamples:
             return found
-        options = replace(options, n_resamples=more)
+        method = method.using("simulated", n_resamples=more)
 
 
 def affordable(test: Test, options: Options, n_resamples: int, seconds: float) -> int:

@@ -3,22 +3,27 @@
 "Not significant" from a test that could not have rejected says nothing about the effect.
 """
 
+from bisect import bisect_left
+from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from .._errors import ExactTooCostlyError
 from .._typing import BoolArray, FloatArray
-from .nulls import Method, quick_exact
+from .nulls import Method
 from .options import FIXED_SEED, Options
-from .procedure import BestCase
+from .procedure import BestCase, Procedure
 
 # Heavy ties make a test cheap to simulate, but not its best case, which has none.
 _AFFORDABLE_SECONDS = 10.0
 # Fewer hits than this are expected, so a simulation would give its floor.
 _NO_HITS = 1e-6
+# Advice must cost less than a fit, so its exact nulls get a few milliseconds each.
+_BUDGET_FOR_ADVICE = 2e-4
+# Past so many more, an enlargement is no advice.
+_MOST_ADDED = 64
 
 
 class LeastPValues(NamedTuple):
@@ -29,88 +34,118 @@ class LeastPValues(NamedTuple):
 
 
 class Reach(NamedTuple):
-    """Which comparisons cannot be significant, and what would change that."""
+    """Which comparisons cannot be significant, and the least p-value that any of them can have."""
 
     is_beyond: BoolArray
-    least: FloatArray
+    least: float
+
+
+class Remedies(NamedTuple):
+    """What would bring every comparison within reach. `sizes` are by kind of enlargement."""
+
     needs_resamples: bool
-    size_needed: int
     exact_would_do: bool
+    sizes: dict[str, int]
 
 
-def least_pvalues(
-    best: BestCase, method: str, options: Options, *, quickly: bool = False
-) -> LeastPValues:
-    options = replace(options, progress=False, shared=None)
-    if method == "exact" and quickly:
-        options = quick_exact(options).options
-    if method != "simulated":
-        options = replace(options, seed=FIXED_SEED)
-    return _least_pvalues(best, method, options)
+def least_pvalues(best: BestCase, method: Method) -> LeastPValues:
+    seed = FIXED_SEED if method.name == "asymptotic" else method.options.seed
+    return _least_pvalues(best, method.name, replace(method.options, progress=False, seed=seed))
 
 
 @lru_cache(maxsize=256)
-def _least_pvalues(best: BestCase, method: str, options: Options) -> LeastPValues:
-    if method == "exact":
-        try:
-            return LeastPValues(best.pvalues(Method(method, options)).adjusted, method)
-        except ExactTooCostlyError:
-            method = "simulated"
-    if method == "asymptotic":
-        return LeastPValues(best.pvalues(Method(method, options)).adjusted, method)
-    gives_floor = best.ceiling(options, False) * options.n_resamples < _NO_HITS
-    if not gives_floor and best.simulation_time(options) <= _AFFORDABLE_SECONDS:
-        return LeastPValues(best.pvalues(Method(method, options)).adjusted, method)
-    normal = _least_pvalues(best, "asymptotic", options).values
-    floor = np.full(len(normal), _floor(best, options))
-    if gives_floor:
-        return LeastPValues(floor, method)
-    return LeastPValues(np.maximum(normal, floor), "asymptotic")
+def _least_pvalues(best: BestCase, name: str, options: Options) -> LeastPValues:
+    def solve(method: Method) -> LeastPValues:
+        return LeastPValues(best.pvalues(method).adjusted, method.name)
+
+    def simulate(method: Method) -> LeastPValues:
+        gives_floor = best.ceiling(options, False) * options.n_resamples < _NO_HITS
+        if not gives_floor and best.simulation_time(options) <= _AFFORDABLE_SECONDS:
+            return solve(method)
+        normal = _least_pvalues(best, "asymptotic", options).values
+        floor = np.full(len(normal), _floor(best, options))
+        if gives_floor:
+            return LeastPValues(floor, method.name)
+        return LeastPValues(np.maximum(normal, floor), "asymptotic")
+
+    return Method(name, options).answer(simulate if name == "simulated" else solve, simulate)[1]
 
 
-def reach(best: BestCase, method: str, options: Options, rejected: BoolArray) -> Reach | None:
-    """None if all could be significant. Ties can take a p-value below its tie-free least."""
-    if rejected.all() or _is_plainly_within(best, method, options):
+def least_without_ties(best: BestCase, method: Method) -> FloatArray | float:
+    """Only as closely as it takes to compare them with alpha."""
+    if _is_plainly_within(best, method.name, method.options):
+        return 0.0
+    return least_pvalues(best, _quick(method)).values
+
+
+def reach(procedure: Procedure, method: Method, rejected: BoolArray) -> Reach | None:
+    """None unless some comparison is out of reach both without ties and under those at hand."""
+    if rejected.all():
         return None
-    least = least_pvalues(best, method, options, quickly=True).values
-    is_beyond = (least > options.alpha) & ~rejected
+    alpha, least = method.options.alpha, least_without_ties(procedure.best_case, method)
+    is_beyond = (least > alpha) & ~rejected
     if not is_beyond.any():
         return None
-    exact = least_pvalues(best, "exact", options, quickly=True) if _is_tiny(best) else None
-    exact_would_do = exact is not None and bool((exact.values[is_beyond] <= options.alpha).all())
-    needs_resamples = method == "simulated" and (
-        _floor(best, options) > options.alpha or exact_would_do
-    )
-    size = _size_needed(best, "exact" if method == "simulated" else method, options)
-    if method == "simulated" and size <= min(best.sizes):
-        needs_resamples = True
-    return Reach(is_beyond, least, needs_resamples, size, exact_would_do)
+
+    def under_ties(chosen: Method) -> FloatArray:
+        return procedure.least_under_ties(chosen, is_beyond)
+
+    least = np.fmin(least, _quick(method).answer(under_ties)[1])
+    is_beyond &= least > alpha
+    return Reach(is_beyond, float(least[is_beyond].min())) if is_beyond.any() else None
 
 
-def _is_tiny(best: BestCase) -> bool:
-    """Whether the exact best case is quick enough to work out unasked."""
-    return sum(best.sizes) <= 60 or (len(set(best.sizes)) == 1 and sum(best.sizes) <= 400)
+def remedies(best: BestCase, method: Method, is_beyond: BoolArray) -> Remedies:
+    options, is_simulated = replace(method.options, progress=False), method.name == "simulated"
+    exact = None if method.name == "exact" else _cheap_least(best, "exact", options)
+    exact_would_do = exact is not None and bool((exact[is_beyond] <= options.alpha).all())
+    name = "exact" if is_simulated else method.name
+    exact_would_do |= is_simulated and _is_plainly_within(best, name, options)
+    needs_resamples = is_simulated and (exact_would_do or _floor(best, options) > options.alpha)
+    sizes = {} if is_simulated and exact_would_do else _sizes_needed(best, name, options)
+    return Remedies(needs_resamples, exact_would_do, sizes)
+
+
+def _quick(method: Method) -> Method:
+    return method.using("auto" if method.name == "exact" else method.name, progress=False)
 
 
 def _floor(best: BestCase, options: Options) -> float:
     return min(best.n_tails(options) / (1 + options.n_resamples), 1.0)
 
 
-def _is_plainly_within(best: BestCase, method: str, options: Options) -> bool:
-    ceiling = best.ceiling(options, method == "asymptotic")
-    if method == "simulated":
+def _is_plainly_within(best: BestCase, name: str, options: Options) -> bool:
+    ceiling = best.ceiling(options, name == "asymptotic")
+    if name == "simulated":
         ceiling += _floor(best, options) + 8 * (ceiling / options.n_resamples) ** 0.5
     return ceiling <= options.alpha
 
 
-def _size_needed(best: BestCase, method: str, options: Options) -> int:
-    """The least common size at which every comparison could be significant."""
-    size = 1
-    while not _is_plainly_within(best.resized(size), method, options):
-        size += 1
-    while size > 1:
-        least = least_pvalues(best.resized(size - 1), method, options, quickly=True)
-        if least.values.max() > options.alpha:
-            break
-        size -= 1
-    return size
+@lru_cache(maxsize=256)
+def _cheap_least(best: BestCase, name: str, options: Options) -> FloatArray | None:
+    if name == "asymptotic" and not best.is_cheap:
+        return None
+    method = Method(name, replace(options, exact_budget=_BUDGET_FOR_ADVICE))
+    return method.answer(lambda chosen: best.pvalues(chosen).adjusted, lambda _: None)[1]
+
+
+@lru_cache(maxsize=256)
+def _sizes_needed(best: BestCase, name: str, options: Options) -> dict[str, int]:
+    """Each size is sure to do, and is the least that does wherever that is cheap to settle."""
+
+    def needed(too_small: int, resized: Callable[[int], BestCase], most_added: int) -> int:
+        sizes = range(too_small + 1, too_small + most_added)
+        size = sizes.start + bisect_left(
+            sizes, True, key=lambda n: _is_plainly_within(resized(n), name, options)
+        )
+        while size > sizes.start:
+            least = _cheap_least(resized(size - 1), name, options)
+            if least is None or least.max() > options.alpha:
+                break
+            size -= 1
+        return size if size < sizes.stop else 0
+
+    first, *others = (ways := best.enlargements())
+    found = {first: needed(*ways[first], _MOST_ADDED) or needed(*ways[first], _MOST_ADDED**2)}
+    found |= {kind: needed(*ways[kind], _MOST_ADDED) for kind in others}
+    return {kind: size for kind, size in found.items() if size}

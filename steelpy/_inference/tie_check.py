@@ -1,40 +1,48 @@
 """Spots a heavily tied group that makes the pooled variance too small for the other groups."""
 
+from typing import Protocol
+
 import numpy as np
 from scipy.special import betainc
 
-from .._ranks.samples import pool
-from .._ranks.statistics import RankStatistics
-from .._typing import Array, BoolArray, FloatArray
+from .._ranks.family import Family
+from .._typing import Array, FloatArray
 
 # At this ratio of variances a nominal 5% comparison is really at 8%.
-MATERIAL_RATIO = 0.8
+_MATERIAL_RATIO = 0.8
 _BY_CHANCE = 0.002
 
 
-def shrunken_variances(statistics: RankStatistics) -> FloatArray:
+class Tied(Protocol):
+    """Arrays have a row for each pair or group, and in a batch a column for each data set."""
+
+    @property
+    def family(self) -> Family: ...
+    @property
+    def sizes(self) -> Array | tuple[int, ...]: ...
+    @property
+    def at_mode(self) -> Array: ...
+    @property
+    def pooled_variance(self) -> FloatArray: ...
+    @property
+    def own_variance(self) -> FloatArray: ...
+    @property
+    def share_of_variance(self) -> FloatArray | float:
+        """About the least share of a tie-free variance that the pooled ties leave."""
+
+
+def shrunken_variances(data: Tied) -> FloatArray:
     """Pooled over own variance for each comparison that suffers, and NaN for the rest.
 
     Small tied samples show a low ratio by chance, so the pair must also hold far less than its
     share of the commonest value.
     """
-    family = statistics.family
-    ratios = np.full(len(family), np.nan)
-    if statistics.pooled_factors.not_all_equal >= MATERIAL_RATIO:
-        return ratios
-    pooled = pool(statistics.samples)
-    mode, share = pooled.values[pooled.counts.argmax()], pooled.counts.max() / pooled.size
-    at_mode = np.array([s.counts[s.values == mode].sum() for s in statistics.samples])
-    held, size = at_mode[family.first] + at_mode[family.second], np.add(*statistics.pair_sizes)
-    own, pooled_variance = statistics.own_variance, statistics.pooled_variance
-    affected = suffers(pooled_variance, own, held, size, share)
-    ratios[affected] = pooled_variance[affected] / own[affected]
-    return ratios
-
-
-def suffers(
-    pooled: FloatArray, own: FloatArray, held: Array, size: FloatArray, share: FloatArray | float
-) -> BoolArray:
-    """For pairs in rows, which have `held` of their `size` at a value with this overall share."""
+    pooled, first, second = data.pooled_variance, data.family.first, data.family.second
+    if np.all(data.share_of_variance >= _MATERIAL_RATIO):
+        return np.full(pooled.shape, np.nan)
+    sizes, at_mode, own = np.asarray(data.sizes, dtype=float), data.at_mode, data.own_variance
+    share = at_mode.sum(axis=0) / np.maximum(sizes.sum(axis=0), 1)
+    held, size = at_mode[first] + at_mode[second], sizes[first] + sizes[second]
     binomial_tail = betainc(np.maximum(size - held, 1e-9), held + 1, 1 - share)
-    return (pooled < MATERIAL_RATIO * own) & (binomial_tail < _BY_CHANCE / len(held))
+    suffers = (pooled < _MATERIAL_RATIO * own) & (binomial_tail < _BY_CHANCE / len(held))
+    return pooled / np.where(suffers, own, np.nan)

@@ -12,6 +12,7 @@ from functools import cached_property, partial
 import numpy as np
 from scipy.special import ndtr
 
+from .._errors import ExactTooCostlyError
 from .._null.asymptotic.williams import williams_tail
 from .._null.design import Design
 from .._null.exact import check_observations, without_noise
@@ -22,10 +23,12 @@ from .._null.simulated import Score, simulation_time
 from .._null.simulated.trend import doubled_jonckheere, largest_rises
 from .._ranks.family import Family
 from .._ranks.trend import Step, n_ordered_pairs
-from .._typing import Array, BoolArray, FloatArray, IntArray
+from .._typing import Array, BoolArray, FloatArray
 from .nulls import Method
 from .options import Options
-from .procedure import PValues
+from .procedure import Enlargements, PValues, Sparseness
+from .separated import larger_groups
+from .steel import directions
 
 TESTS = ("jonckheere", "shirley")
 # Two mean ranks this close, relative to the number of ranks, are one number rounded two ways.
@@ -44,15 +47,19 @@ class TrendProcedure:
         return self.steps[-1].sizes
 
     @property
-    def ties(self) -> IntArray:
-        return _design(self.steps[-1]).blocks
+    def sparseness(self) -> Sparseness:
+        return Sparseness(self.steps[-1].smallest, self.steps[-1].commonest_share)
 
     @property
     def best_case(self) -> "SeparatedTrend":
         return SeparatedTrend(self.sizes, self.test)
 
-    def has_exact(self) -> bool:
-        return self.test == "jonckheere"
+    def least_under_ties(self, method: Method, wanted: BoolArray) -> FloatArray:
+        found = []
+        for is_rise in directions(method.options):
+            steps = [(step if is_rise else step.negated()).at_best() for step in self.steps]
+            found.append(replace(self, steps=steps).pvalues(_for_a_rise(method), wanted).adjusted)
+        return np.min(found, axis=0)
 
     def n_tails(self, options: Options) -> int:
         return 1 + options.two_sided
@@ -73,6 +80,8 @@ class TrendProcedure:
         return self.direction(options) * np.array(scores) + 0.0
 
     def pvalues(self, method: Method, wanted: BoolArray | None = None) -> PValues:
+        if method.name == "exact" and self.test == "shirley":
+            raise ExactTooCostlyError("Shirley's test has no exact method.")
         options = method.options
         lowest = 0 if wanted is None else int(wanted.argmax())
         steps, alone = self._rising(options), np.full(len(self.steps), np.nan)
@@ -105,7 +114,7 @@ class TrendProcedure:
     def _normal_tail(self, step: Step, options: Options) -> float:
         if self.test == "shirley":
             return williams_tail(step.sizes, step.shirley())
-        correction = (0.5 if step.ties is None else 0.25) * options.use_continuity
+        correction = float(options.correction(step.ties is not None))
         return float(ndtr(-step.jonckheere(correction)))
 
     def _simulated_tail(self, step: Step, method: Method) -> float:
@@ -119,6 +128,10 @@ class TrendProcedure:
 
         null = method.simulated(_design(step), quiet=True)
         return float(null.share_of_splits(self.test, score, count, 1)[0])
+
+
+def _for_a_rise(method: Method) -> Method:
+    return method if method.options.two_sided else method.using(method.name, alternative="greater")
 
 
 def _stepped_down(alone: FloatArray, method: Method) -> PValues:
@@ -144,6 +157,7 @@ class SeparatedTrend:
 
     sizes: tuple[int, ...]
     test: str
+    is_cheap = True
 
     @cached_property
     def _procedure(self) -> TrendProcedure:
@@ -151,12 +165,10 @@ class SeparatedTrend:
         return TrendProcedure([Step.separated(self.sizes[:top]) for top in tops], self.test)
 
     def pvalues(self, method: Method, wanted: BoolArray | None = None) -> PValues:
-        options = method.options
-        if not options.two_sided:
-            options = replace(options, alternative="greater")
         if method.name != "exact":
-            return self._procedure.pvalues(Method(method.name, options), wanted)
-        return _stepped_down(np.minimum(self.n_tails(options) * self._chances(), 1.0), method)
+            return self._procedure.pvalues(_for_a_rise(method), wanted)
+        chances = self.n_tails(method.options) * self._chances()
+        return _stepped_down(np.minimum(chances, 1.0), method)
 
     def ceiling(self, options: Options, is_asymptotic: bool) -> float:
         if is_asymptotic:
@@ -177,8 +189,8 @@ class SeparatedTrend:
                 chances.append(math.exp(logs))
         return np.array(chances)
 
-    def resized(self, size: int) -> "SeparatedTrend":
-        return replace(self, sizes=(size,) * len(self.sizes))
+    def enlargements(self) -> Enlargements:
+        return larger_groups(self.sizes, lambda sizes: replace(self, sizes=sizes))
 
     def simulation_time(self, options: Options) -> float:
         return self._procedure.simulation_time(options)

@@ -8,8 +8,8 @@ import pandas as pd
 
 from .._errors import warn
 from .._inference.critical import Chain, critical_step
-from .._inference.nulls import answer_by
-from .._inference.options import DEFAULT_RESAMPLES, METHODS, Options, seed_for
+from .._inference.nulls import Method
+from .._inference.options import DEFAULT_RESAMPLES, METHODS, read_options
 from .._labelled import comparison_index
 from .._messages import (
     check_choice,
@@ -64,11 +64,12 @@ def critical_values(
     """
     sizes = read_sizes(sizes, check_flag("all_pairs", all_pairs))
     check_choice("method", method, METHODS)
-    options = Options(
-        alternative,
-        alpha,
+    options = read_options(
+        [method],
+        rng,
+        alternative=alternative,
+        alpha=alpha,
         n_resamples=n_resamples,
-        seed=seed_for(rng, [method]),
         workers=workers,
         progress=progress,
         exact_budget=exact_budget,
@@ -76,7 +77,7 @@ def critical_values(
     )
     family = Family(len(sizes), bool(all_pairs))
     design = Design(sizes, family, options.two_sided)
-    used, step = answer_by(method, options, lambda m: critical_step(m.null(design), alpha))
+    used, step = Method(method, options).answer(lambda m: critical_step(m.null(design), alpha))
 
     limits, products = Chain(design).limits(step.cut), np.array(design.products, dtype=np.int64)
     n = np.array(sizes, dtype=np.int64)[family.second]

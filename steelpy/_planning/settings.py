@@ -7,10 +7,10 @@ import numpy as np
 
 from .. import _limits
 from .._inference.nulls import Method
-from .._inference.options import DEFAULT_RESAMPLES, Options, draw_seed
+from .._inference.options import DEFAULT_RESAMPLES, read_options
 from .._messages import check_choice, check_count, check_flag
 from .._ranks.family import Family
-from .._typing import Alternative
+from .._typing import Alternative, Continuity
 from .arguments import check_groups
 from .noise import Noise
 from .simulation import PlannedStudy
@@ -31,7 +31,7 @@ class Settings:
     method: str = "asymptotic"
     ties: str = "pooled"
     adjust: str = "single-step"
-    use_continuity: bool = False
+    use_continuity: Continuity = False
     n_resamples: int = DEFAULT_RESAMPLES
     workers: int | None = None
     progress: bool = False
@@ -44,14 +44,15 @@ class Settings:
 
     def study(self, shifts: list[float]) -> PlannedStudy:
         """`shifts` are the treatments'."""
-        options = Options(
+        options = read_options(
+            ["simulated"],
+            self.rng,
             alternative=self.alternative,
             alpha=self.alpha,
             ties=self.ties,
             adjust=self.adjust,
             use_continuity=self.use_continuity,
             n_resamples=self.n_resamples,
-            seed=draw_seed(self.rng),
             workers=self.workers,
             progress=self.progress,
             exact_budget=self.exact_budget,

@@ -22,7 +22,7 @@ from .._messages import (
     suggestion,
 )
 from .._null.simulated import standard_error
-from .._typing import Alternative
+from .._typing import Alternative, Continuity
 from .arguments import read_shifts, read_sizes, too_few_resamples
 from .search import smallest_size
 from .settings import Settings
@@ -101,7 +101,7 @@ def power(
     method: str = "asymptotic",
     ties: str = "pooled",
     adjust: str = "single-step",
-    use_continuity: bool = False,
+    use_continuity: Continuity = False,
     n_resamples: int = DEFAULT_RESAMPLES,
     workers: int | None = None,
     progress: bool = False,

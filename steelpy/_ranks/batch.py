@@ -5,8 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from .._typing import Array, FloatArray
+from .._typing import Array, BoolArray, FloatArray
 from .family import Family
+from .moments import factors_of_many
 
 
 class Batch:
@@ -68,6 +69,18 @@ class Batch:
             rows.append(np.einsum("gij,ij->gi", self._counts[first + 1 :], placements))
         return np.concatenate(rows) - self.sizes[family.first] * self.sizes[family.second] / 2
 
+    def extremes(self, is_rise: bool) -> tuple[FloatArray, BoolArray]:
+        """W minus its mean, had the control and each treatment taken opposite ends of the values.
+
+        And whether that pair would have ties.
+        """
+        blocks = self._counts.sum(axis=0)[:, :: 1 if is_rise else -1]
+        ends, sizes = blocks.cumsum(axis=1), self.sizes[:, :, None]
+        control = np.clip(sizes[0] - ends + blocks, 0, blocks)
+        treatments = np.clip(sizes[1:] - ends[:, -1:] + ends, 0, blocks)
+        centred = (self.sizes[0] * self.sizes[1:] - (control * treatments).sum(axis=2)) / 2
+        return centred if is_rise else -centred, (control + treatments).max(axis=2) > 1
+
     def tie_factors(self, groups: Sequence[int]) -> FloatArray:
         """The two factors of `moments`, in rows, for these groups pooled."""
         if not self.has_ties:
@@ -76,11 +89,8 @@ class Batch:
         for group in groups[1:]:
             ties += self._counts[group]
         total, in_pairs = self.sizes[list(groups)].sum(axis=0), ties * (ties - 1)
-        pairs, triples = in_pairs.sum(axis=1), np.einsum("ij,ij->i", in_pairs, ties - 2)
-        draws = total * (total - 1) * (total - 2)
-        all_differ = draws - 3 * pairs * (total - 2) + 2 * triples
-        factors = np.maximum([draws - triples, all_differ], 0) / np.maximum(draws, 1)
-        return np.where(total > 2, factors, pairs == 0)
+        triples = np.einsum("ij,ij->i", in_pairs, ties - 2)
+        return factors_of_many(total, in_pairs.sum(axis=1), triples)
 
 
 def _in_order(entries: Array, order: Array) -> Array:

@@ -8,50 +8,78 @@ Between two such pivots the cells are usually spread evenly, so the next ones ar
 which shrinks it a thousandfold. Where that fails, sampling takes over again.
 
 Cells are always compared as the computed ``y - x``. Searching for ``y - t`` among the x is only
-a first guess, because floating point does not let the subtraction change sides.
+a first guess, because floating point does not let the subtraction change sides. Among strata the
+x do not increase throughout, so that guess is mostly wrong, and bisection does the work.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._typing import Array, BoolArray, IntArray
-from .samples import Sample
-from .statistics import exact_dot
+from .samples import Sample, exact_dot
 
 _SMALL_WINDOW = 1 << 13
 _GOOD_SHRINKING = 16
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
-def ordered_differences(x: Sample, y: Sample, ranks: Sequence[int]) -> list[float]:
-    """The differences y - x at 1-based ranks; -inf before the first and inf after the last."""
-    total = x.size * y.size
-    if len(y.values) > len(x.values):
-        # The cost goes by rows. Rounding is symmetric in sign, so this is exact.
-        mirrored = ordered_differences(y, x, [total + 1 - rank for rank in ranks])
-        return [0.0 - value for value in mirrored]
-    columns = Sample(-x.values[::-1], x.counts[::-1])
-    start = np.zeros(len(y.values), dtype=np.int64)
-    window = _Window(columns, y.values, y.counts, start, start + len(x.values), 0, total)
-    wanted = sorted({rank for rank in ranks if 1 <= rank <= total})
-    with np.errstate(invalid="ignore", over="ignore"):
-        found = _select(window, wanted) if wanted else {}
-    return [float(found.get(rank, -np.inf if rank < 1 else np.inf)) + 0.0 for rank in ranks]
+class Differences(NamedTuple):
+    """All y - x; or with `spans`, each y less only x.values[start:stop], which is its stratum.
+
+    The samples then increase within each stratum, and the counts of y include its weight.
+    """
+
+    x: Sample
+    y: Sample
+    spans: tuple[IntArray, IntArray] | None = None
+
+    @property
+    def total(self) -> int:
+        if self.spans is None:
+            return self.x.size * self.y.size
+        start, stop = self.spans
+        return int(self.y.counts @ (self.x.below[stop] - self.x.below[start]))
+
+    def ordered(self, ranks: Sequence[int]) -> list[float]:
+        """Those at 1-based ranks; -inf before the first and inf after the last."""
+        x, y, total, n = self.x, self.y, self.total, len(self.x.values)
+        if self.spans is None and len(y.values) > n:
+            # The cost goes by rows. Rounding is symmetric in sign, so this is exact.
+            mirrored = Differences(y, x).ordered([total + 1 - rank for rank in ranks])
+            return [0.0 - value for value in mirrored]
+        first = np.zeros(len(y.values), dtype=np.int64)
+        start, stop = self.spans or (first, first + n)
+        columns = Sample(-x.values[::-1], x.counts[::-1])
+        window = _Window(columns, y.values, y.counts, n - stop, n - start, 0, total)
+        wanted = sorted({rank for rank in ranks if 1 <= rank <= total})
+        with np.errstate(invalid="ignore", over="ignore"):
+            found = _select(window, wanted) if wanted else {}
+        return [float(found.get(rank, -np.inf if rank < 1 else np.inf)) + 0.0 for rank in ranks]
+
+    def median_and_others(self, ranks: Sequence[int]) -> list[float]:
+        """Ranks near the middle are found far more cheaply together than apart."""
+        if not (total := self.total):
+            return [np.nan] * (1 + len(ranks))
+        low, high, *others = self.ordered([(total + 1) // 2, total // 2 + 1, *ranks])
+        return [0.0 if low == -high else low / 2 + high / 2, *others]
+
+    def of_logarithms(self, leeway: float = 0.0) -> "Differences":
+        """With every y first raised by `leeway`, and every x lowered by it, but not below 0."""
+
+        def logarithms(sample: Sample, move: float) -> Sample:
+            with np.errstate(divide="ignore"):
+                values = np.log(np.maximum(sample.values.astype(float) + move, 0.0))
+            return Sample(values, sample.counts)
+
+        return self._replace(x=logarithms(self.x, -leeway), y=logarithms(self.y, leeway))
 
 
 def hodges_lehmann(x: Sample, y: Sample) -> float:
     """The median of the differences y - x."""
-    return median_and_others(x, y, [])[0]
-
-
-def median_and_others(x: Sample, y: Sample, ranks: Sequence[int]) -> list[float]:
-    """Ranks near the middle are found far more cheaply together than apart."""
-    total = x.size * y.size
-    low, high, *others = ordered_differences(x, y, [(total + 1) // 2, total // 2 + 1, *ranks])
-    return [0.0 if low == -high else low / 2 + high / 2, *others]
+    return Differences(x, y).median_and_others([])[0]
 
 
 @dataclass(frozen=True)

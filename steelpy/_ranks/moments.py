@@ -47,6 +47,14 @@ def tie_factors(ties: IntArray) -> TieFactors:
     )
 
 
+def factors_of_many(total: FloatArray, pairs: FloatArray, triples: FloatArray) -> FloatArray:
+    """The two factors in rows, from each pattern's ordered pairs and triples of equal values."""
+    draws = total * (total - 1) * (total - 2)
+    all_differ = np.where(triples < draws, draws - 3 * pairs * (total - 2) + 2 * triples, 0)
+    factors = np.maximum([draws - triples, all_differ], 0) / np.maximum(draws, 1)
+    return np.where(total > 2, factors, pairs == 0)
+
+
 def variance(n_first: Array | int, n_second: Array | int, factors: Sequence) -> FloatArray:
     """var W. The sizes and the two tie factors may each be arrays."""
     not_all_equal, all_differ = factors

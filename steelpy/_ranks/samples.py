@@ -77,6 +77,13 @@ class Sample:
         return np.concatenate(([-np.inf], self.values, [np.inf]))
 
 
+def exact_dot(left: IntArray, right: IntArray, at_most: int) -> int:
+    """A sum of products of counts, in Python integers if it might overflow int64."""
+    if at_most < 2**63:
+        return int(left @ right)
+    return int(left.astype(object) @ right.astype(object))
+
+
 def run_starts(ordered: Array) -> IntArray:
     """The positions in a sorted, non-empty array at which a new value begins."""
     is_new = np.empty(len(ordered), dtype=bool)
@@ -127,3 +134,15 @@ def pool(samples: Sequence[Sample]) -> Sample:
         # Sorting the rows themselves is several times faster than an indirect sort.
         return tally(np.repeat(values, counts), in_runs=in_runs)
     return tally(values, counts, in_runs=in_runs)
+
+
+def dealt_in_order(blocks: IntArray, sizes: IntArray, order: Sequence[int]) -> list[Sample]:
+    """Samples of block numbers, had the groups taken the values from the lowest up in this order.
+
+    `sizes` has a row for each stratum, and `blocks` runs through the strata in turn.
+    """
+    block_ends, cell_ends = np.cumsum(blocks), np.cumsum(sizes[:, order])
+    ends = np.union1d(block_ends, cell_ends[cell_ends > 0])
+    numbers, counts = np.searchsorted(block_ends, ends), np.diff(ends, prepend=0)
+    groups = np.array(order)[np.searchsorted(cell_ends, ends) % len(order)]
+    return [Sample(numbers[groups == g], counts[groups == g]) for g in range(len(order))]

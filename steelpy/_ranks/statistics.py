@@ -1,6 +1,6 @@
 """The observed Mann-Whitney statistics of a family, and their z-values."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,15 +8,12 @@ import numpy as np
 
 from .._typing import Array, FloatArray, IntArray
 from . import moments
+from .differences import Differences
 from .family import Family
-from .samples import Sample, pool
+from .samples import Sample, dealt_in_order, exact_dot, pool, tally
 
-
-def exact_dot(left: IntArray, right: IntArray, at_most: int) -> int:
-    """A sum of products of counts, in Python integers if it might overflow int64."""
-    if at_most < 2**63:
-        return int(left @ right)
-    return int(left.astype(object) @ right.astype(object))
+# Groups so small that their best case matters are filled by a few of the longest ties.
+_BLOCKS_TRIED = 8
 
 
 def doubled_placements(values: Array, among: Sample) -> IntArray:
@@ -62,6 +59,29 @@ class RankStatistics:
     def has_ties(self) -> bool:
         return len(self.ties) < sum(self.sizes)
 
+    @property
+    def smallest(self) -> int:
+        return min(self.sizes)
+
+    @property
+    def commonest_share(self) -> float:
+        return (int(self.ties.max()) if self.has_ties else 1) / sum(self.sizes)
+
+    @property
+    def at_mode(self) -> IntArray:
+        """How often each group has the commonest value."""
+        pooled = pool(self.samples)
+        mode = pooled.values[pooled.counts.argmax()]
+        return np.array([sample.counts[sample.values == mode].sum() for sample in self.samples])
+
+    @property
+    def differences(self) -> Iterator[Differences]:
+        return (Differences(x, y) for x, y in self.sample_pairs)
+
+    @cached_property
+    def shifts(self) -> FloatArray:
+        return np.array([pair.median_and_others([])[0] for pair in self.differences])
+
     @cached_property
     def doubled(self) -> list[int]:
         return [doubled_mannwhitney(x, y) for x, y in self.sample_pairs]
@@ -102,6 +122,10 @@ class RankStatistics:
         return [moments.tie_factors(pool(pair).counts) for pair in self.sample_pairs]
 
     @property
+    def share_of_variance(self) -> float:
+        return self.pooled_factors.not_all_equal
+
+    @property
     def own_variance(self) -> FloatArray:
         return moments.variance(*self.pair_sizes, list(np.transpose(self.own_factors)))
 
@@ -136,3 +160,37 @@ class RankStatistics:
         """The statistics had only these comparisons' groups been observed."""
         samples = [self.samples[0], *(self.samples[i + 1] for i in treatments)]
         return RankStatistics(samples, pool(samples).counts, Family(len(samples)), self.pairwise)
+
+    def dealt(self, order: Sequence[int]) -> "RankStatistics":
+        """The statistics had the groups taken these values from the lowest up, in this order."""
+        samples = dealt_in_order(self.ties, np.array([self.sizes]), order)
+        return RankStatistics(samples, self.ties, self.family, self.pairwise)
+
+    def kind_of(self, pair: int) -> Hashable:
+        """Equal for pairs that differ only in name."""
+        return tuple(self.sizes[group] for group in self.family.pairs[pair])
+
+    def extremes(self, pair: int, is_rise: bool) -> Iterator["RankStatistics"]:
+        """That pair alone, dealt these values in the ways that could give it its farthest z."""
+        na, nb = (self.sizes[group] for group in self.family.pairs[pair])
+        sizes = np.array([[na, nb, sum(self.sizes) - na - nb]])
+        dealt = [dealt_in_order(self.ties, sizes, [0, 2, 1] if is_rise else [1, 2, 0])[:2]]
+        if self.pairwise:  # its own ties shrink its variance, so the longest ones favour it
+            apart = _most_tied(self.ties, *((na, nb) if is_rise else (nb, na)))
+            dealt += [samples[:: 1 if is_rise else -1] for samples in apart]
+        return (RankStatistics(samples, self.ties, Family(2), self.pairwise) for samples in dealt)
+
+
+def _most_tied(blocks: IntArray, n_low: int, n_high: int) -> Iterator[list[Sample]]:
+    """Separated samples of block numbers, each from the longest blocks on its side of a gap."""
+    longest = np.argsort(-blocks, kind="stable")
+
+    def drawn(numbers: IntArray, size: int) -> Sample:
+        counts = np.diff(np.minimum(np.cumsum(blocks[numbers]), size), prepend=0)
+        return tally(numbers[counts > 0], counts[counts > 0])
+
+    below = np.cumsum(blocks)
+    fitting = np.flatnonzero((below >= n_low) & (below[-1] - below >= n_high)) + 1
+    near_ties = [*longest[:_BLOCKS_TRIED], *(longest[:_BLOCKS_TRIED] + 1)]
+    for gap in np.unique(np.clip(near_ties, *fitting[[0, -1]])) if len(fitting) else ():
+        yield [drawn(longest[longest < gap], n_low), drawn(longest[longest >= gap], n_high)]

@@ -12,7 +12,7 @@ import numpy as np
 
 from .._typing import IntArray
 from . import moments
-from .samples import Sample, pool
+from .samples import Sample, dealt_in_order, pool
 from .statistics import doubled_mannwhitney
 
 
@@ -40,6 +40,21 @@ class Step:
     def negated(self) -> "Step":
         ties = None if self.ties is None else self.ties[::-1]
         return Step(self.sizes, ties, -self.concordance, tuple(-s for s in self.rank_sums))
+
+    def at_best(self) -> "Step":
+        """Had the groups taken these values in the order of their doses."""
+        if self.ties is None:
+            return Step.separated(self.sizes)
+        order = range(len(self.sizes))
+        return observed_steps(dealt_in_order(self.ties, np.array([self.sizes]), order))[-1]
+
+    @property
+    def smallest(self) -> int:
+        return min(self.sizes)
+
+    @property
+    def commonest_share(self) -> float:
+        return (1 if self.ties is None else int(self.ties.max())) / sum(self.sizes)
 
     @property
     def can_vary(self) -> bool:

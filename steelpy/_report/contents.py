@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 
 from .._analysis.base import Analysis
-from .._analysis.steel import SteelAnalysis
+from .._analysis.steel import Bounds, SteelAnalysis
 from .._analysis.trend import TrendAnalysis
-from .._inference.bounds import Bounds
 from .._ranks.description import quartiles
-from . import formats, notes
+from . import doubts, formats, notes
 from .letters import letters_of
-from .methods import TEST_NAMES
+from .methods import TEST_NAMES, correction
 from .summary import Summary, Table
 
 STATISTIC_NAMES = {"two-sided": "max |z|", "greater": "max z", "less": "min z"}
@@ -32,29 +31,31 @@ _PRINTED: dict[str, tuple[str, Callable[[Sequence[Any]], list[str]]]] = {
     "n2": ("n2", _each(str)),
     "mannwhitney": ("W", formats.half_integers),
     "z": ("z", _each(formats.fixed)),
-    "pvalue_unadjusted": ("p step", _each(formats.pvalue)),
-    "pvalue_asymptotic": ("p asympt.", _each(formats.pvalue)),
-    "pvalue_simulated": ("p simul.", _each(formats.pvalue)),
-    "pvalue_exact": ("p exact", _each(formats.pvalue)),
-    "reject": ("reject", _each(lambda rejected: "yes" if rejected else "no")),
     "shift": ("shift", formats.column),
     "lower": ("lower", formats.column),
     "upper": ("upper", formats.column),
     "relative_effect": ("relative effect", _each(formats.fixed)),
 }
+_PVALUES = {
+    "pvalue_unadjusted": "p step",
+    "pvalue_asymptotic": "p asympt.",
+    "pvalue_simulated": "p simul.",
+    "pvalue_exact": "p exact",
+}
+_CONTRARY = "yes (!)"
 
 
 def _verdict_columns(analysis: Analysis) -> dict[str, Any]:
     return {
         "pvalue": analysis.headline.adjusted,
         **{f"pvalue_{method}": found.adjusted for method, found in analysis.pvalues.items()},
-        "reject": analysis.rejected(),
+        "reject": analysis.rejected,
     }
 
 
 def trend_columns(analysis: TrendAnalysis) -> dict[str, Any]:
     return {
-        "n": np.array(analysis.procedure.sizes[1:], dtype=np.int64),
+        "n": np.array(analysis.pairs.sizes[1:], dtype=np.int64),
         "z": analysis.z,
         "pvalue_unadjusted": analysis.unadjusted,
         **_verdict_columns(analysis),
@@ -65,7 +66,7 @@ def comparison_columns(
     analysis: SteelAnalysis, rule: str, rounding: float
 ) -> tuple[dict[str, Any], Bounds | None]:
     """The table of comparisons as arrays, and its bounds if the response has shifts."""
-    statistics = analysis.statistics
+    statistics = analysis.pairs
     n1, n2 = (sizes.astype("int64") for sizes in statistics.pair_sizes)
     columns = {
         **({"n1": n1, "n2": n2} if analysis.control is None else {"n": n2}),
@@ -75,7 +76,7 @@ def comparison_columns(
     }
     if analysis.data.scale.is_ordinal:
         return {**columns, "relative_effect": statistics.relative_effects}, None
-    bounds = analysis.bounds(analysis.options, None, rule, rounding)
+    bounds = analysis.bounds(rule=rule, rounding=rounding)
     return {
         **columns,
         "shift": analysis.shifts,
@@ -94,16 +95,19 @@ def summary(analysis: SteelAnalysis, rule: str, rounding: float, title: str | No
     effect = f"Shifts are {second} minus {first}."
     if analysis.data.scale.is_ordinal:
         effect = f"The relative effect is P({first} < {second}) + P(tie)/2."
-    remarks = [f"P-values are adjusted for the family. {effect}", *_on_the_method(analysis)]
-    cautions = notes.on_the_test(analysis)
+    adjusted = "P-values are adjusted for the family. " * (len(analysis.family) > 1)
+    remarks = [adjusted + effect, *_on_the_method(analysis)]
+    doubted = doubts.on_reporting(analysis)
+    cautions = [*notes.on_the_verdicts(analysis, doubted), *notes.on_the_test(analysis)]
     if bounds is not None:
         widened = f", widened by {formats.number(rounding)}" if rounding else ""
         remarks.append(
             f"Simultaneous {formats.level(1 - analysis.options.alpha)} "
             f"{BOUND_NAMES[analysis.options.alternative]}: achieved coverage "
-            f"{formats.coverage(bounds.coverage)} ({bounds.method} null, {rule} rule{widened})."
+            f"{formats.coverage(bounds.cover.coverage)} ({bounds.cover.method} null, "
+            f"{rule} rule{widened})."
         )
-        cautions += notes.on_the_bounds(analysis, bounds, rounding)
+        cautions += notes.on_the_bounds(analysis, bounds, rounding, doubted)
     if analysis.control is None and options.two_sided:
         tables.append(_letters(analysis))
         remarks.append("Groups that share a letter do not differ significantly.")
@@ -117,16 +121,19 @@ def trend_summary(analysis: TrendAnalysis, title: str | None) -> Summary:
     test = {"Trend tested:": f"{analysis.test.title()}, a {direction}", "Adjustment:": "step-down"}
     header = _header(analysis, test, "top z")
     remarks = [
-        "Each step tests the control and the doses up to that one. A dose's adjusted p-value is "
-        "the largest of its own step's and those above it. The test assumes a monotone response."
+        "Each step tests for a trend from the control up to this dose, and does not compare the "
+        "dose with the control alone. A dose's adjusted p-value is the largest of its own step's "
+        "and those above it. The test assumes a monotone response."
     ]
+    if analysis.contrary.any():
+        remarks.append("(!) The dose itself lies on the other side of the control from the trend.")
     if analysis.options.two_sided:
         remarks.append("P-values are one-sided in the direction of the top step, and doubled.")
     return Summary(
         titled(title, f"{TEST_NAMES[analysis.test]}: doses against a control"),
         [header, _comparisons(analysis, trend_columns(analysis)), _groups(analysis)],
         [*remarks, *_on_the_method(analysis)],
-        notes.on_the_verdicts(analysis),
+        notes.on_the_verdicts(analysis, doubts.on_reporting(analysis)),
     )
 
 
@@ -142,7 +149,7 @@ def side_by_side(left: dict[str, str], right: dict[str, str]) -> Table:
 
 
 def _header(analysis: Analysis, test: dict[str, str], statistic_name: str) -> Table:
-    data, options, sizes = analysis.data, analysis.options, analysis.procedure.sizes
+    data, options, sizes = analysis.data, analysis.options, analysis.pairs.sizes
     shown = sorted(analysis.doses.positions, key=lambda position: position != analysis.control)
     listed = ", ".join(str(data.samples[position].size) for position in shown)
     if len(sizes) > _MOST_SIZES_LISTED:
@@ -165,7 +172,7 @@ def _header(analysis: Analysis, test: dict[str, str], statistic_name: str) -> Ta
         **test,
         "Alpha:": f"{options.alpha:g}",
         f"Statistic ({statistic_name}):": formats.fixed(analysis.statistic),
-        "Overall p-value:": formats.pvalue(analysis.headline.overall),
+        "Overall p-value:": formats.pvalue(analysis.headline.overall, options.alpha),
     }
     return side_by_side(left, right)
 
@@ -175,19 +182,25 @@ def _comparisons(analysis: Analysis, columns: dict[str, Any]) -> Table:
     stubs = {"group1": family.first, "group2": family.second}
     if analysis.control is not None:
         stubs = {formats.label(analysis.data.grouping): family.second}
-    printed = [name for name in columns if name in _PRINTED]
-    cells = [[labels[group] for group in groups] for groups in stubs.values()]
-    cells += [_PRINTED[name][1](columns[name].tolist()) for name in printed]
-    headers, rows = (
-        (*stubs, *(_PRINTED[name][0] for name in printed)),
-        list(zip(*cells, strict=True)),
-    )
-    aligns = "l" * len(stubs) + "r" * len(printed)
+    headed = [(heading, [labels[group] for group in groups]) for heading, groups in stubs.items()]
+    for name, values in columns.items():
+        if name in _PRINTED:
+            headed.append((_PRINTED[name][0], _PRINTED[name][1](values.tolist())))
+        elif name in _PVALUES:
+            headed.append(
+                (_PVALUES[name], [formats.pvalue(p, analysis.options.alpha) for p in values])
+            )
+        elif name == "reject":
+            verdicts = np.where(analysis.contrary, _CONTRARY, np.where(values, "yes", "no"))
+            headed.append((name, verdicts.tolist()))
+    headers, cells = zip(*headed, strict=True)
+    rows = list(zip(*cells, strict=True))
+    aligns = "l" * len(stubs) + "r" * (len(headers) - len(stubs))
     return Table(headers, tuple(rows[i] for i in analysis.rows_by_dose), aligns)
 
 
 def _letters(analysis: Analysis) -> Table:
-    letters = letters_of(analysis.family, analysis.rejected())
+    letters = letters_of(analysis.family, analysis.rejected)
     rows = tuple((formats.label(analysis.labels[i]), letters[i]) for i in analysis.doses.positions)
     return Table((formats.label(analysis.data.grouping), "letters"), rows, "ll")
 
@@ -195,19 +208,19 @@ def _letters(analysis: Analysis) -> Table:
 def _groups(analysis: Analysis) -> Table:
     data, order = analysis.data, analysis.doses.positions
     found = [value for i in order for value in quartiles(data.samples[i], data.scale)]
-    cells = list(map(formats.label, found)) if data.scale.is_ordinal else formats.column(found)
+    cells = formats.mixed(found)
     rows = tuple(
         (formats.label(data.labels[i]), str(data.samples[i].size), median, q1, q3)
         for i, q1, median, q3 in zip(order, cells[::3], cells[1::3], cells[2::3], strict=True)
     )
-    aligns = "lrlll" if data.scale.is_ordinal else "lrrrr"
+    aligns = "lrlll" if data.scale.is_ordinal and not data.scale.has_nondetects else "lrrrr"
     return Table((formats.label(data.grouping), "n", "median", "Q1", "Q3"), rows, aligns)
 
 
 def _on_the_method(analysis: Analysis) -> list[str]:
     remarks = []
     if analysis.options.use_continuity:
-        remarks.append("The asymptotic p-values have a continuity correction.")
+        remarks.append(f"The asymptotic p-values have a {correction(analysis.options)}.")
     if (simulated := analysis.pvalues.get("simulated")) is not None:
         remarks.append(
             f"Simulated p-values: {simulated.n_resamples:,} resamples, standard error at most "

@@ -5,19 +5,19 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from .._analysis.base import Analysis
+from .._errors import Note
 from .._inference.cross_check import CrossCheck
-from .._messages import listing
 from .._typing import BoolArray
 from . import formats
 
-_MOST_LISTED = 6
+_ENLARGED = {"control": "{} controls", "treatment": "{} a {}"}
 
 
 class Doubt(NamedTuple):
     """In full for a warning or a note, and in brief for a caption or a one-line result."""
 
     kind: str
-    full: str
+    full: Note
     brief: str
     affected: BoolArray
 
@@ -25,128 +25,152 @@ class Doubt(NamedTuple):
 def on_fitting(analysis: Analysis) -> list[Doubt]:
     """Only what is cheap to find, and plain enough to interrupt for."""
     drew_more = analysis.requested == "auto" and analysis.options.may_draw_more
-    doubts = on_reporting(analysis, thorough=False)
+    doubts = _given(analysis, analysis.glance)
     return [doubt for doubt in doubts if drew_more or doubt.kind != "unsettled"]
 
 
-def on_reporting(
-    analysis: Analysis, alpha: float | None = None, *, thorough: bool = True
-) -> list[Doubt]:
-    check = analysis.cross_check(alpha) if thorough else analysis.glance(alpha)
+def on_reporting(analysis: Analysis) -> list[Doubt]:
+    return _given(analysis, analysis.cross_check)
+
+
+def _given(analysis: Analysis, check: CrossCheck | None) -> list[Doubt]:
     return [
-        *out_of_reach(analysis, alpha),
-        *_contradicted(analysis, check, alpha),
-        *_unsettled(analysis, alpha),
-        *_downturn(analysis, alpha),
+        *_out_of_reach(analysis),
+        *([] if check is None else _contradicted(analysis, check)),
+        *_unsettled(analysis),
+        *_downturn(analysis),
+        *_contrary(analysis),
     ]
 
 
-def out_of_reach(analysis: Analysis, alpha: float | None = None) -> list[Doubt]:
-    reach, level = analysis.reach(alpha), analysis.at_level(alpha).alpha
-    if reach is None:
+def _doubt(
+    analysis: Analysis,
+    kind: str,
+    affected: BoolArray,
+    words: tuple[str, str, str],
+    details: Iterable[str] = (),
+) -> list[Doubt]:
+    """`words` are the fact, the advice and the brief, with {} for the comparisons."""
+    if not affected.any():
         return []
-    names, cures = listing(analysis.comparisons(reach.is_beyond)), []
-    sizes = analysis.procedure.sizes
-    if reach.needs_resamples:
-        cures.append(
-            f"{analysis.headline.n_resamples:,} resamples are too few: raise n_resamples to "
-            f"{10 ** math.ceil(math.log10(100 / level)):,} or more."
-        )
-    enough = f"at least {reach.size_needed} a group"
-    if reach.exact_would_do and analysis.method == "asymptotic":
-        cures.append(f'The approximation takes {enough}, but method="auto" can reach it here.')
-    elif not reach.needs_resamples or (reach.size_needed > min(sizes) and not reach.exact_would_do):
-        cures.append(f"The groups are too small: it takes {enough}.")
-    full = (
-        f"The test cannot reach alpha = {level:g} for {names}: even fully separated groups, "
-        f"without ties, give p = {formats.pvalue(reach.least[reach.is_beyond].min())} at best. "
-        f'So "not significant" does not mean no effect. {" ".join(cures)}'
+    (fact, advice, brief), details = words, list(details)
+    full = analysis.naming(affected, fact, advice, details)
+    return [Doubt(kind, full, analysis.naming(affected, brief, "", details).reported, affected)]
+
+
+def _out_of_reach(analysis: Analysis) -> list[Doubt]:
+    if (reach := analysis.reach) is None:
+        return []
+    alpha, found, advice = analysis.options.alpha, analysis.remedies(reach.is_beyond), ""
+    ties = ", with or without these ties," if analysis.pairs.has_ties else ""
+    fact = (
+        f"The test cannot reach alpha = {alpha:g} for {{}}: even fully separated groups{ties} "
+        f'give p = {formats.pvalue(reach.least, alpha)} at best. So "not significant" does not '
+        "mean no effect."
     )
-    return [Doubt("reach", full, f"the test cannot reach alpha for {names}", reach.is_beyond)]
+    if found.needs_resamples:
+        fact += f" {analysis.headline.n_resamples:,} resamples are too few."
+        ample = 10 ** math.ceil(math.log10(100 / alpha))
+        advice = f"To mend that, raise n_resamples to {ample:,} or more."
+    if found.exact_would_do and analysis.method == "asymptotic":
+        fact += f" For the approximation, {_enough(analysis, found.sizes)}"
+        advice = 'But method="auto" can reach it here.'
+    elif found.sizes:
+        fact += f" The groups are too small: {_enough(analysis, found.sizes)}"
+    words = fact, advice, "the test cannot reach alpha for {}"
+    return _doubt(analysis, "reach", reach.is_beyond, words)
 
 
-def other_direction(analysis: Analysis, alpha: float | None) -> list[Doubt]:
-    is_clear = analysis.clear_in_other_direction(alpha)
-    if not is_clear.any():
-        return []
-    tested, names = analysis.options.alternative, listing(analysis.comparisons(is_clear))
+def _enough(analysis: Analysis, sizes: dict[str, int]) -> str:
+    if "group" not in sizes:
+        return "larger ones are needed."
+    treatment = "treatment" if analysis.doses.obstacle else "dose"
+    others = [_ENLARGED[kind].format(sizes[kind], treatment) for kind in _ENLARGED if kind in sizes]
+    also = f", as would {' or '.join(others)} with the rest unchanged" if others else ""
+    return f"at least {sizes['group']} a group would do{also}."
+
+
+def other_direction(analysis: Analysis) -> list[Doubt]:
+    tested = analysis.options.alternative
     change = "higher" if tested == "less" else "lower"
-    full = (
+    words = (
         f"Nothing is significant with alternative={tested!r}, but the response is clearly {change} "
-        f"than the control's at {names}, in the direction not tested. Check the alternative "
-        "before reporting no effect."
+        "than the control's at {}, in the direction not tested.",
+        "Check the alternative before reporting no effect.",
+        f"clearly {change} at {{}}, in the direction not tested",
     )
-    brief = f"clearly {change} at {names}, in the direction not tested"
-    return [Doubt("direction", full, brief, is_clear)]
+    return _doubt(analysis, "direction", analysis.clear_in_other_direction, words)
 
 
-def _contradicted(analysis: Analysis, check: CrossCheck | None, alpha: float | None) -> list[Doubt]:
-    if check is None:
-        return []
-    level, doubts = analysis.at_level(alpha).alpha, []
+def _contradicted(analysis: Analysis, check: CrossCheck) -> list[Doubt]:
+    alpha = analysis.options.alpha
 
-    def both(chosen: BoolArray) -> str:
-        rows = zip(analysis.headline.adjusted[chosen], check.pvalues[chosen], strict=True)
-        details = (
-            f"asymptotic p = {formats.pvalue(normal)}, {_randomized(p, check.n_resamples)}"
-            for normal, p in rows
-        )
-        return _each(analysis, chosen, details)
+    def both(chosen: BoolArray) -> Iterable[str]:
+        for normal, p in zip(
+            analysis.headline.adjusted[chosen], check.pvalues[chosen], strict=True
+        ):
+            randomized = f"exact {_stated(p, alpha)}"
+            if check.n_resamples:
+                is_rough = check.n_resamples < 100_000 and p >= 0.001
+                about = f"{p:#.2g}" if is_rough else formats.pvalue(p, alpha)
+                randomized = f"simulated p about {about}"
+            yield f"asymptotic {_stated(normal, alpha)}, {randomized}"
 
-    if check.differs.any():
-        full = (
-            "The normal approximation and the randomization test give different verdicts at "
-            f"alpha = {level:g} for {both(check.differs)}. The approximation is poor on small or "
-            'sparse data: fit with method="auto", and report that.'
-        )
-        brief = f'the verdict changes with method="auto" for {both(check.differs)}'
-        doubts.append(Doubt("approximation", full, brief, check.differs))
-    if check.is_open.any():
-        full = (
-            f"The normal approximation's verdict at alpha = {level:g} could not be confirmed by "
-            f'simulation for {both(check.is_open)}. Fit with method="auto", which looks harder.'
-        )
-        brief = f'the verdict may change with method="auto" for {both(check.is_open)}'
-        doubts.append(Doubt("unconfirmed", full, brief, check.is_open))
-    return doubts
-
-
-def _randomized(pvalue: float, n_resamples: int) -> str:
-    if not n_resamples:
-        return f"exact p = {formats.pvalue(pvalue)}"
-    is_rough = n_resamples < 100_000
-    return f"simulated p about {f'{pvalue:#.2g}' if is_rough else formats.pvalue(pvalue)}"
-
-
-def _unsettled(analysis: Analysis, alpha: float | None) -> list[Doubt]:
-    is_open, found = analysis.unsettled(alpha), analysis.headline
-    if not is_open.any():
-        return []
-    details = (f"p = {formats.pvalue(p)}" for p in found.adjusted[is_open])
-    full = (
-        f"The verdict is unsettled for {_each(analysis, is_open, details)}: after "
-        f"{found.n_resamples:,} resamples, that is within four standard errors of alpha = "
-        f"{analysis.at_level(alpha).alpha:g}. Report it as borderline, or raise n_resamples."
+    differs = (
+        "The normal approximation and the randomization test give different verdicts at "
+        f"alpha = {alpha:g} for {{}}. The approximation is poor on small or sparse data, so go by "
+        "the latter.",
+        'Fit with method="auto", and report that.',
+        "the randomization test gives the other verdict for {}",
     )
-    names = listing(analysis.comparisons(is_open))
-    return [Doubt("unsettled", full, f"the simulated verdict is unsettled for {names}", is_open)]
-
-
-def _downturn(analysis: Analysis, alpha: float | None) -> list[Doubt]:
-    is_missed = analysis.missed_effects(alpha)
-    if not is_missed.any():
-        return []
-    names = listing(analysis.comparisons(is_missed))
-    full = (
-        f"Steel's test finds an effect at {names}, which the trend test clears. A "
-        "step-down test stops at a downturn, so the response may not be monotone. Look at "
-        "plot_groups() before reporting no effect there."
+    is_open = (
+        f"The normal approximation's verdict at alpha = {alpha:g} could not be confirmed by "
+        "simulation for {}.",
+        'Fit with method="auto", which looks harder.',
+        "the randomization test may give the other verdict for {}",
     )
-    return [Doubt("downturn", full, f"Steel's test finds an effect at {names}", is_missed)]
+    return [
+        *_doubt(analysis, "approximation", check.differs, differs, both(check.differs)),
+        *_doubt(analysis, "unconfirmed", check.is_open, is_open, both(check.is_open)),
+    ]
 
 
-def _each(analysis: Analysis, chosen: BoolArray, details: Iterable[str]) -> str:
-    named = zip(analysis.comparisons(chosen)[:_MOST_LISTED], details, strict=False)
-    more = int(chosen.sum()) - _MOST_LISTED
-    text = ", ".join(f"{listing([name])} ({detail})" for name, detail in named)
-    return f"{text} and {more:,} more" if more > 0 else text
+def _stated(pvalue: float, alpha: float) -> str:
+    text = formats.pvalue(pvalue, alpha)
+    return f"p < {text[1:]}" if text.startswith("<") else f"p = {text}"
+
+
+def _unsettled(analysis: Analysis) -> list[Doubt]:
+    is_open, found, alpha = analysis.unsettled, analysis.headline, analysis.options.alpha
+    words = (
+        f"The verdict is unsettled for {{}}: after {found.n_resamples:,} resamples, that is within "
+        f"four standard errors of alpha = {alpha:g}.",
+        "Report it as borderline, or raise n_resamples.",
+        "the simulated verdict is unsettled for {}",
+    )
+    details = (_stated(p, alpha) for p in found.adjusted[is_open])
+    return _doubt(analysis, "unsettled", is_open, words, details)
+
+
+def _downturn(analysis: Analysis) -> list[Doubt]:
+    words = (
+        "Steel's test finds an effect at {}, which the trend test clears. A step-down test stops "
+        "at a downturn, so the response may not be monotone.",
+        "Look at plot_groups() before reporting no effect there.",
+        "Steel's test finds an effect at {}",
+    )
+    return _doubt(analysis, "downturn", analysis.missed_effects, words)
+
+
+def _contrary(analysis: Analysis) -> list[Doubt]:
+    if not (is_contrary := analysis.contrary).any():
+        return []
+    trend, own = ("rise", "lower") if analysis.z[is_contrary][0] > 0 else ("fall", "higher")
+    words = (
+        f"The response is not monotone: the trend up to {{}} is a significant {trend}, but the "
+        f"values there tend to be {own} than the control's. That {trend} comes from the doses "
+        "below.",
+        "Look at plot_groups(), or test each dose on its own with fit().",
+        f"{own} than the control at {{}}, against the trend",
+    )
+    return _doubt(analysis, "contrary", is_contrary, words)

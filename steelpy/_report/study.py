@@ -76,20 +76,6 @@ def summary(
     return Summary(title, [_header(study, options), *tables], remarks, notes)
 
 
-def methods_text(study: StudyAnalysis) -> str:
-    used = [fit for fit in study.used if fit[0]]
-    if not used:
-        raise ValueError("No endpoint could be tested, so there is no method to describe.")
-    control = formats.label(study.data.labels[study.data.control])
-    sentences = methods.sentences(study.trend or "steel", control, study.options, used)
-    by = " and ".join(map(formats.label, study.data.by_names))
-    scope = (
-        f"Each endpoint was tested separately{f' for each {by}' if by else ''}, on its own "
-        "non-missing values; p-values were adjusted within an endpoint, and not across endpoints."
-    )
-    return " ".join([*sentences, scope, methods.software(study.version)])
-
-
 def _header(study: StudyAnalysis, options: Options) -> Table:
     data = study.data
     left = {

@@ -1,23 +1,18 @@
 """A study's warnings: what single fits would say, gathered into one for each kind."""
 
 from collections.abc import Iterable, Mapping
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from .._analysis.base import Analysis
-from .._analysis.study import Screened, StudyAnalysis
+from .._analysis.study import StudyAnalysis
 from .._data.study.data import StudyData
 from .._data.study.naming import gathered
-from .._inference.cross_check import SAFE_SHARE, SAFE_SIZE
-from .._inference.reach import reach
-from .._inference.steel import Separated
+from .._null.running import Job
 from .._typing import BoolArray
 from . import doubts
-
-# Up to so many tests, each verdict is checked as a single fit's is. In a larger study reports
-# check as fit() does, and fit() looks only at the few rejections most at risk.
-MOST_CHECKED_FULLY, _MOST_GLANCED_AT = 300, 20
 
 
 class Gathering:
@@ -53,62 +48,31 @@ def checked(study: StudyAnalysis, alpha: float) -> Checked:
     gathering = Gathering(study.data)
     is_doubted, is_contrary = np.zeros((2, *study.pvalues.shape), dtype=bool)
     for test, analysis in study.each(study.is_tested.nonzero()[0].tolist()):
-        found = doubts.on_reporting(analysis, alpha)
-        gathering.add(test, cautions(analysis) | {doubt.kind: doubt.full for doubt in found})
+        found = doubts.on_reporting(analysis.at_alpha(alpha))
+        gathering.add(test, _by_kind(study, test, analysis, found))
         for doubt in found:
             marked = is_contrary if doubt.kind == "contrary" else is_doubted
             marked[test, study.columns_of(analysis)] |= doubt.affected
     return Checked(is_doubted, is_contrary, gathering.messages())
 
 
-def cautions(analysis: Analysis) -> dict[str, str]:
-    """By kind. The order of the doses is the study's affair, and not one endpoint's."""
-    kind = "all tied" if len(analysis.data.ties) == 1 else "shrunken"
-    own = [text for text in analysis.cautions if text != analysis.doses.conflict]
-    return {kind: own[0]} if own else {}
-
-
-def on_fitting(analysis: Analysis) -> dict[str, str]:
-    return cautions(analysis) | {doubt.kind: doubt.full for doubt in doubts.on_fitting(analysis)}
-
-
-def on_the_batches(study: StudyAnalysis, screened: Screened, gathering: Gathering) -> None:
-    """Arrays show which tests have each kind of trouble, and a single fit of one words it."""
-    is_batched = ~np.isnan(screened.commonest_share)
-    by_kind = {
-        "all tied": (screened.commonest_share == 1).nonzero()[0].tolist(),
-        "shrunken": screened.has_shrunken_variance.nonzero()[0].tolist(),
-        "reach": _is_out_of_reach(study, is_batched).nonzero()[0].tolist(),
-    }
-    examples = {tests[0] for tests in by_kind.values() if tests}
-    for test, analysis in study.each(sorted(examples.union(_riskiest(study, screened)))):
-        gathering.add(test, on_fitting(analysis))
-    for kind, tests in by_kind.items():
+def on_fitting(study: StudyAnalysis, job: Job) -> list[str]:
+    """Fit the study, and gather what each of its single fits would warn of."""
+    gathering, flagged = Gathering(study.data), study.fit_in_batches(job)
+    # Arrays show which tests have a kind of trouble, and a single fit of the first words it.
+    examples = {min(tests) for tests in flagged.certain.values() if tests}
+    batched = study.each(sorted(examples.union(flagged.to_check)))
+    for test, analysis in chain(batched, study.fit_the_rest(job)):
+        gathering.add(test, _by_kind(study, test, analysis, doubts.on_fitting(analysis)))
+    for kind, tests in flagged.certain.items():
         gathering.add_alike(kind, tests)
+    return gathering.messages()
 
 
-def _is_out_of_reach(study: StudyAnalysis, chosen: BoolArray) -> BoolArray:
-    sizes, is_beyond = study.data.sizes[:, study.numbering], np.zeros(study.pvalues.shape, bool)
-    tests = chosen.nonzero()[0]
-    tests = tests[np.lexsort(sizes[tests].T)]
-    for alike in np.split(tests, np.flatnonzero(np.diff(sizes[tests], axis=0).any(axis=1)) + 1):
-        if len(alike):
-            present = sizes[alike[0]].nonzero()[0]
-            best = Separated(tuple(sizes[alike[0], present].tolist()), all_pairs=False)
-            found = reach(best, "asymptotic", study.options, np.zeros(len(present) - 1, bool))
-            if found is not None:
-                is_beyond[np.ix_(alike, present[1:] - 1)] = found.is_beyond
-    return np.count_nonzero(is_beyond & (study.pvalues > study.options.alpha), axis=1) > 0
-
-
-def _riskiest(study: StudyAnalysis, screened: Screened) -> list[int]:
-    """The rejections that the approximation is likeliest to have made: near alpha, on few data."""
-    sizes, share = study.data.sizes, screened.commonest_share
-    smallest = np.where(sizes > 0, sizes, sizes.max()).min(axis=1)
-    nearest = np.where(study.pvalues <= study.options.alpha, study.pvalues, -1.0).max(axis=1)
-    is_safe = (smallest >= SAFE_SIZE) & (share <= SAFE_SHARE)
-    tests = ((nearest >= 0) & (share < 1) & ~is_safe).nonzero()[0]
-    if len(study.data) <= MOST_CHECKED_FULLY:
-        return tests.tolist()
-    risks = nearest[tests] / (smallest[tests] * (1 - share[tests])) ** 2
-    return tests[np.argsort(-risks)[:_MOST_GLANCED_AT]].tolist()
+def _by_kind(
+    study: StudyAnalysis, test: int, analysis: Analysis, found: list[doubts.Doubt]
+) -> dict[str, str]:
+    kind = "all tied" if analysis.pairs.commonest_share == 1 else "shrunken"
+    messages = dict.fromkeys([kind], analysis.cautions[0]) if analysis.cautions else {}
+    messages |= {"lacking": study.lacking[test]} if test in study.lacking else {}
+    return messages | {doubt.kind: doubt.full for doubt in found}

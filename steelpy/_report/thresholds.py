@@ -10,23 +10,20 @@ from .._messages import listing
 from . import doubts
 
 
-def thresholds(
-    analysis: Analysis, alpha: float | None, *, thorough: bool = True
-) -> tuple[DoseThresholds, dict[str, str]]:
+def thresholds(analysis: Analysis) -> tuple[DoseThresholds, dict[str, str]]:
     """The thresholds, and the warnings that go with them by kind."""
-    level, reach = analysis.at_level(alpha).alpha, analysis.reach(alpha)
-    signs = np.where(analysis.z < 0, -1, 1) * analysis.rejected(alpha)
-    is_beyond = np.zeros(len(signs), dtype=bool) if reach is None else reach.is_beyond
     doses = [analysis.data.labels[position] for position in analysis.doses.required()[1:]]
-    rows = analysis.rows_by_dose
-    found = dose_thresholds(doses, signs[rows].tolist(), is_beyond[rows].tolist(), level)
-    doubted = doubts.on_reporting(analysis, alpha, thorough=thorough)
+    signs, reach = np.where(analysis.z < 0, -1, 1) * analysis.rejected, analysis.reach
+    is_beyond = np.zeros(len(signs), dtype=bool) if reach is None else reach.is_beyond
+    by_dose = (x[analysis.rows_by_dose].tolist() for x in (signs, is_beyond, analysis.contrary))
+    found = dose_thresholds(doses, analysis.options.alpha, *by_dose)
+    doubted = doubts.on_reporting(analysis)
     if found.loec is None:
-        doubted += doubts.other_direction(analysis, alpha)
-    warnings = {doubt.kind: doubt.full for doubt in doubted}
+        doubted += doubts.other_direction(analysis)
+    warnings: dict[str, str] = {doubt.kind: doubt.full for doubt in doubted}
     if analysis.doses.conflict:
         warnings["order"] = analysis.doses.conflict
-    if not found.monotone:
+    if not found.monotone and "contrary" not in warnings:
         warnings["monotone"] = (
             f"The response is not monotone in the dose: {found.loec!r} has a significant "
             f"effect that {listing(found.exceptions)} above it does not share. Look at "

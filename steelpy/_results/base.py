@@ -95,11 +95,11 @@ class Results(ReadOnly, Generic[AnalysisT]):
     @property
     def nobs(self) -> int:
         """The number of observations, weights counted."""
-        return sum(self._analysis.procedure.sizes)
+        return sum(self._analysis.pairs.sizes)
 
     @property
     def n_dropped(self) -> int:
-        """The number of rows dropped for a missing value."""
+        """The number of rows dropped for a missing value, or left out as proven summaries."""
         return self._analysis.data.n_dropped
 
     @property
@@ -135,13 +135,14 @@ class Results(ReadOnly, Generic[AnalysisT]):
     @property
     def reject(self) -> pd.Series:
         """Whether each adjusted p-value is at most `alpha`."""
-        return self._series(self._analysis.rejected(), "reject")
+        return self._series(self._analysis.rejected, "reject")
 
     @property
     def min_pvalues(self) -> pd.Series:
         """The adjusted p-value that each comparison would get if fully separated and untied.
 
-        It is by the headline method. Where it is above `alpha`, the test could not have rejected.
+        It is by the headline method. Where it is above `alpha`, the test could not have rejected,
+        unless the ties at hand allow a smaller one.
         """
         least = self._analysis.least_pvalues
         if least.method != self.method:
@@ -204,7 +205,7 @@ class AgainstControl:
         The doses must be numbers, with or without a unit, or ordered. It warns where the result
         could mislead, and ``.conclusive`` is False if the test could not have rejected.
         """
-        found, warnings = thresholds(self._analysis, alpha)
+        found, warnings = thresholds(self._analysis.at_alpha(alpha))
         for message in warnings.values():
             warn(message)
         return found

@@ -63,22 +63,22 @@ class _PairResults(Results[SteelAnalysis]):
     @property
     def mannwhitney(self) -> pd.Series:
         """W: the pairs in which the treatment (or group2) is larger, ties counting half."""
-        return self._series(self._analysis.statistics.mannwhitney, "mannwhitney")
+        return self._series(self._analysis.pairs.mannwhitney, "mannwhitney")
 
     @property
     def ranksums(self) -> pd.Series:
         """The sum of the treatment's (or group2's) midranks within its pair."""
-        return self._series(self._analysis.statistics.ranksums, "ranksum")
+        return self._series(self._analysis.pairs.ranksums, "ranksum")
 
     @property
     def moments(self) -> pd.DataFrame:
         """The null ``mean`` and standard deviation ``tau`` of W."""
-        statistics = self._analysis.statistics
+        statistics = self._analysis.pairs
         return self._frame({"mean": statistics.mean, "tau": statistics.tau})
 
     def cov_statistics(self) -> pd.DataFrame:
         """The null covariance of the Mann-Whitney statistics."""
-        covariance = self._analysis.statistics.covariance
+        covariance = self._analysis.pairs.covariance
         return pd.DataFrame(covariance, index=self._index.copy(), columns=self._index.copy())
 
     @property
@@ -89,7 +89,7 @@ class _PairResults(Results[SteelAnalysis]):
     @property
     def relative_effects(self) -> pd.Series:
         """P(X < Y) + P(X = Y)/2, with X from the control (or group1)."""
-        return self._series(self._analysis.statistics.relative_effects, "relative_effect")
+        return self._series(self._analysis.pairs.relative_effects, "relative_effect")
 
     def simultaneous_bounds(
         self,
@@ -112,22 +112,21 @@ class _PairResults(Results[SteelAnalysis]):
         rounding : float
             The unit to which the data were rounded. Each bound moves out by it.
         """
-        analysis = self._analysis
-        options = analysis.at_level(alpha)
-        if alternative is not None:
-            options = replace(options, alternative=alternative)
-        bounds = analysis.bounds(options, method, rule, rounding)
-        switched = notes.switched_null(analysis, bounds) if method is None else []
+        analysis = self._analysis.at_alpha(alpha)
+        bounds = analysis.bounds(alternative, method, rule, rounding)
+        cover, options = (
+            bounds.cover,
+            replace(analysis.options, alternative=alternative or self.alternative),
+        )
+        switched = notes.switched_null(analysis, cover) if method is None else []
         for note in switched:
             warn(note)
         return SimultaneousBounds(
             table=self._frame({"lower": bounds.lower, "upper": bounds.upper}),
-            coverage=bounds.coverage,
-            order_statistics=self._frame(
-                {"lower": bounds.lower_ranks, "upper": bounds.upper_ranks}
-            ),
-            method=bounds.method,
-            notes=(*switched, *notes.unreachable_level(analysis, bounds, options)),
+            coverage=cover.coverage,
+            order_statistics=self._frame({"lower": cover.lower_ranks, "upper": cover.upper_ranks}),
+            method=cover.method,
+            notes=tuple(map(str, (*switched, *notes.unreachable_level(analysis, cover, options)))),
         )
 
     def conf_int(
@@ -159,7 +158,7 @@ class _PairResults(Results[SteelAnalysis]):
             "score" is recommended: it has more power, above all for large effects. It needs 10
             a group, and warns below that.
         """
-        effects = self._analysis.relative_effects(alpha, method)
+        effects = self._analysis.at_alpha(alpha).relative_effects(method)
         if effects.is_too_small.any():
             warn(
                 f"The score test can reject too often with fewer than {LEAST_SIZE_FOR_SCORE} a "
@@ -194,8 +193,8 @@ class _PairResults(Results[SteelAnalysis]):
         columns, bounds = contents.comparison_columns(self._analysis, rule, rounding)
         frame = self._described(columns)
         if bounds is not None:
-            frame.attrs.update(coverage=bounds.coverage, bounds_method=bounds.method)
-            for note in notes.switched_null(self._analysis, bounds):
+            frame.attrs.update(coverage=bounds.cover.coverage, bounds_method=bounds.cover.method)
+            for note in notes.switched_null(self._analysis, bounds.cover):
                 warn(note)
         return frame
 
@@ -212,7 +211,7 @@ class _PairResults(Results[SteelAnalysis]):
         """
         analysis, options = self._analysis, self._analysis.options
         options = options if progress is None else replace(options, progress=progress)
-        return figures.null(ax, analysis, null_curve(analysis.statistics, options))
+        return figures.null(ax, analysis, null_curve(analysis.pairs, options))
 
 
 class SteelResults(_PairResults, AgainstControl):
@@ -221,7 +220,7 @@ class SteelResults(_PairResults, AgainstControl):
     @property
     def moments(self) -> pd.DataFrame:
         """The null ``mean`` and sd ``tau`` of W, and the paper's ``sigma0`` and ``sigma``."""
-        sigma0, sigma = self._analysis.statistics.control_sigmas
+        sigma0, sigma = self._analysis.pairs.control_sigmas
         return super().moments.assign(sigma0=sigma0, sigma=sigma)
 
 
@@ -237,7 +236,7 @@ class SteelDwassResults(_PairResults):
 
     def pvalue_matrix(self) -> pd.DataFrame:
         """The adjusted p-values as a symmetric table, with ones on the diagonal."""
-        family, groups = self._analysis.statistics.family, self._groups.rename(None)
+        family, groups = self._analysis.pairs.family, self._groups.rename(None)
         matrix = np.ones((family.n_groups, family.n_groups))
         adjusted = self._analysis.headline.adjusted
         matrix[family.first, family.second] = matrix[family.second, family.first] = adjusted
@@ -255,11 +254,11 @@ class SteelDwassResults(_PairResults):
                 "Letters say which groups differ in either direction, which a one-sided test "
                 'cannot tell. Fit with alternative="two-sided".'
             )
-        for doubt in doubts.on_reporting(self._analysis, alpha):
+        analysis, order = self._analysis.at_alpha(alpha), None
+        for doubt in doubts.on_reporting(analysis):
             warn(doubt.full)
-        analysis, order = self._analysis, None
         if check_flag("sort", sort):
             medians = [quartiles(sample, Scale())[1] for sample in analysis.samples]
             order = sorted(range(len(medians)), key=lambda group: -medians[group])
-        letters = letters_of(analysis.family, analysis.rejected(alpha), order)
+        letters = letters_of(analysis.family, analysis.rejected, order)
         return pd.Series(letters, index=self._groups, name="letters")

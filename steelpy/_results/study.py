@@ -15,7 +15,8 @@ from .._errors import warn
 from .._labelled import label_index, nested_index
 from .._messages import listing, suggestion
 from .._report import figures, study
-from .._report.study_notes import MOST_CHECKED_FULLY, Gathering
+from .._report.methods import study_methods_text
+from .._report.study_notes import Gathering
 from .._report.summary import Summary
 from .._report.thresholds import thresholds
 from .._typing import Alternative, Array
@@ -61,6 +62,8 @@ class StudyResults(ReadOnly):
         data, test = self._study.data, self._position(key)
         if (reason := self._study.reasons.get(test)) is not None:
             raise ValueError(f"{listing([data.name(test)])} was not tested. {reason}")
+        if test in self._study.lacking:
+            warn(self._study.lacking[test])
         analysis: Any = self._study.whole(test)
         return (TrendResults if isinstance(analysis, TrendAnalysis) else SteelResults)(analysis)
 
@@ -137,9 +140,10 @@ class StudyResults(ReadOnly):
 
     @property
     def reasons(self) -> pd.Series:
-        """Why each row that is all NaN could not be tested."""
-        tests = sorted(self._study.reasons)
-        reasons = [self._study.reasons[test] for test in tests]
+        """Why each row that is all NaN could not be tested, or lacks a further method asked for."""
+        found = self._study.lacking | self._study.reasons
+        tests = sorted(found)
+        reasons = [str(found[test]) for test in tests]
         return pd.Series(reasons, self._index[tests], dtype=object, name="reason")
 
     @property
@@ -179,13 +183,13 @@ class StudyResults(ReadOnly):
         """
         analysis, data = self._study, self._study.data
         analysis.doses.required()
-        gathering, thorough = Gathering(data), len(data) <= MOST_CHECKED_FULLY
+        gathering = Gathering(data)
         rows: dict[int, tuple] = {
             test: (np.nan, np.nan, False, False, f"Not tested. {reason}")
             for test, reason in analysis.reasons.items()
         }
         for test, single in analysis.each(analysis.is_tested.nonzero()[0].tolist()):
-            found, warnings = thresholds(single, alpha, thorough=thorough)
+            found, warnings = thresholds(single.at_alpha(alpha))
             gathering.add(test, warnings)
             is_plain = found.conclusive and found.monotone and not found.doubts
             note = "" if is_plain else str(found)
@@ -245,7 +249,7 @@ class StudyResults(ReadOnly):
 
     def methods_text(self) -> str:
         """Sentences for a paper's methods section, saying what this fit really did."""
-        return study.methods_text(self._study)
+        return study_methods_text(self._study)
 
     def plot(self, ax: "Axes | None" = None) -> "Figure":
         """A heat map of the relative effects, with the marks of the summary."""

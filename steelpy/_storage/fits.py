@@ -12,9 +12,10 @@ from .._analysis.trend import TrendAnalysis
 from .._inference.options import Options
 from .._inference.procedure import PValues
 from .data import dump_model, dump_study, load_model, load_study
-from .plain import dump_array, load_array
+from .plain import dump_array, dump_note, load_array, load_note
 
-_PLAIN_STUDY_FIT_FIELDS = ("methods", "trend", "reasons", "version")
+_PLAIN_STUDY_FIT_FIELDS = ("methods", "trend", "version")
+_REASONS = ("reasons", "lacking")
 
 
 def dump_analysis(analysis: Analysis) -> dict[str, Any]:
@@ -32,7 +33,14 @@ def load_analysis(state: dict[str, Any]) -> Analysis:
     data, control = load_model(state)
     state = _migrated(state)
     pvalues = {name: _load_pvalues(*stored) for name, stored in state["pvalues"].items()}
-    fit = data, control, Options(**state["options"]), state["requested"], pvalues, state["version"]
+    fit = (
+        data,
+        control,
+        _load_options(state["options"]),
+        state["requested"],
+        pvalues,
+        state["version"],
+    )
     return TrendAnalysis(*fit, test=state["trend"]) if state["trend"] else SteelAnalysis(*fit)
 
 
@@ -45,6 +53,7 @@ def dump_study_analysis(study: StudyAnalysis) -> dict[str, Any]:
         "data": dump_study(study.data),
         "options": _dump_options(study.options),
         "fitted_alone": alone,
+        **{name: {i: dump_note(x) for i, x in getattr(study, name).items()} for name in _REASONS},
         **{name: dump_array(getattr(study, name)) for name in ("z", "pvalues", "overall")},
         **{name: getattr(study, name) for name in _PLAIN_STUDY_FIT_FIELDS},
     }
@@ -56,19 +65,29 @@ def load_study_analysis(state: dict[str, Any]) -> StudyAnalysis:
         test: {name: _load_pvalues(*stored) for name, stored in found.items()}
         for test, found in state["fitted_alone"].items()
     }
+    reasons, lacking = (
+        {i: load_note(x) for i, x in state.get(name, {}).items()} for name in _REASONS
+    )
     return StudyAnalysis(
         data=data,
-        options=Options(**state["options"]),
+        options=_load_options(state["options"]),
         z=load_array(state["z"]).reshape(len(data), -1),
         pvalues=load_array(state["pvalues"]).reshape(len(data), -1),
         overall=load_array(state["overall"]),
         fitted_alone=alone,
+        reasons=reasons,
+        lacking=lacking,
         **{name: state[name] for name in _PLAIN_STUDY_FIT_FIELDS},
     )
 
 
 def _dump_options(options: Options) -> dict[str, Any]:
-    return asdict(replace(options, progress=False, shared=None))  # tqdm may not be there later
+    return asdict(replace(options, progress=False))  # tqdm may not be there later
+
+
+def _load_options(stored: dict[str, Any]) -> Options:
+    """Format 2 had an empty place for a cache among them."""
+    return Options(**{name: value for name, value in stored.items() if name != "shared"})
 
 
 def _migrated(state: dict[str, Any]) -> dict[str, Any]:

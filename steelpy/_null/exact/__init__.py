@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ..._errors import ExactTooCostlyError
+from ..._errors import ExactTooCostlyError, Note
 from ..._ranks.family import Family
 from ..._typing import Array, FloatArray
 from ..design import Design, distinct_rows
@@ -24,9 +24,11 @@ __all__ = ["Budget", "ExactNull", "check_observations", "without_noise"]
 def check_observations(total: int) -> None:
     if total > MAX_OBSERVATIONS:
         raise ExactTooCostlyError(
-            f"The exact method takes at most {MAX_OBSERVATIONS:,} observations, whatever its "
-            f"budget, and {total:,} is far more than it can count accurately. Use "
-            'method="asymptotic", or method="simulated".'
+            Note(
+                f"The exact method takes at most {MAX_OBSERVATIONS:,} observations, whatever its "
+                f"budget, and {total:,} is far more than it can count accurately.",
+                'Use method="asymptotic", or method="simulated".',
+            )
         )
 
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from typing import TypeVar
 
-from ..._errors import ExactTooCostlyError
+from ..._errors import ExactTooCostlyError, Note
 from ..shared import Shared
 
 Answer = TypeVar("Answer")
@@ -62,15 +62,21 @@ class Budget:
         """Check that so many states fit in this share of the memory."""
         if n_states * _BYTES_PER_STATE > share * self.memory_gib * 2**30:
             raise ExactTooCostlyError(
-                f"The exact distribution of this design needs more than {self.memory_gib:g} GiB "
-                'of memory. Use method="simulated", or raise exact_memory.'
+                Note(
+                    f"The exact distribution of this design needs more than {self.memory_gib:g} "
+                    "GiB of memory.",
+                    'Use method="simulated", or raise exact_memory.',
+                )
             )
 
     def _too_much_work(self, how_much: str) -> ExactTooCostlyError:
         return ExactTooCostlyError(
-            f"The exact distribution of this design needs {how_much} the work allowed by "
-            f'exact_budget={self.scale:g}. Use method="simulated", or raise exact_budget '
-            "(each 1 is about a minute)."
+            Note(
+                f"The exact distribution of this design needs {how_much} the work allowed by "
+                f"exact_budget={self.scale:g}.",
+                'Use method="simulated", or raise exact_budget (each 1 is about a minute).',
+                reported="The exact distribution of this design takes too long to compute.",
+            )
         )
 
 
@@ -81,6 +87,9 @@ def within_memory() -> Iterator[None]:
         yield
     except MemoryError:
         raise ExactTooCostlyError(
-            "The exact distribution of this design needs more memory than this process can get. "
-            'Use method="simulated".'
+            Note(
+                "The exact distribution of this design needs more memory than this process "
+                "can get.",
+                'Use method="simulated".',
+            )
         ) from None

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._errors import Note, Refusal
 from ..._typing import Array, FloatArray, IntArray
 from ..design import ROUNDING_SLACK, Design, distinct_rows
 from ..running import Job, thread_count
@@ -22,21 +23,11 @@ Count = Callable[[Array], IntArray | list[int]]
 
 _CHUNK_BYTES = 1 << 19
 _WIDEST_CHUNK = 1 << 17
-_WORTH_THREADS = 2e7
+_WORTH_THREADS = 0.005  # seconds
 # The cost of one byte of an array operation and of Python's turn for each value dealt; and, in
 # such bytes, of a hypergeometric draw and of a pair's tie term.
 _CELL_SECONDS, _STEP_SECONDS = 1.5e-10, 2e-5
 _HYPERGEOMETRIC_CELLS, _OWN_TIES_CELLS = 800, 50
-
-
-def simulation_work(design: Design, n_resamples: int) -> float:
-    """Roughly the array cells touched, for deciding what is cheap."""
-    if design.ties is None:
-        dealt = n_blocks = design.total
-    else:
-        dealt = int(np.minimum(design.ties, walk.largest_walked_block(design)).sum())
-        n_blocks = len(design.ties)
-    return float(n_resamples) * (dealt * design.family.n_groups + n_blocks * len(design.family))
 
 
 def simulation_time(design: Design, n_resamples: int) -> float:
@@ -70,9 +61,12 @@ class SimulatedNull:
 
     def __post_init__(self) -> None:
         if self.design.total > walk.MAX_OBSERVATIONS:
-            raise ValueError(
-                f"Simulation takes at most {walk.MAX_OBSERVATIONS:,} observations, and these "
-                f"counts stand for {self.design.total:,}. Use method='asymptotic'."
+            raise Refusal(
+                Note(
+                    f"Simulation takes at most {walk.MAX_OBSERVATIONS:,} observations, and these "
+                    f"counts stand for {self.design.total:,}.",
+                    "Use method='asymptotic'.",
+                )
             )
 
     def tail(self, cuts: FloatArray) -> FloatArray:
@@ -133,7 +127,7 @@ class SimulatedNull:
         design, width = self.design, self._chunk_width()
         hits, kept = np.zeros(n, dtype=np.int64), list[Array]()
         starts = range(0, self.n_resamples, width)
-        worthwhile = simulation_work(design, self.n_resamples) > _WORTH_THREADS
+        worthwhile = simulation_time(design, self.n_resamples) > _WORTH_THREADS
 
         with Job("Simulating", design.total * self.n_resamples, self.progress) as job:
 

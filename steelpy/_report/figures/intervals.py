@@ -18,16 +18,16 @@ _AXES_WIDTH, _LABEL_WIDTH = 330.0, 230.0
 
 
 def shifts(ax: Any, analysis: SteelAnalysis) -> Any:
-    data, bounds = analysis.data, analysis.bounds(analysis.options, None, "conservative", 0.0)
+    data, bounds = analysis.data, analysis.bounds()
     name = f"Shift in {data.response}{' (seconds)' if data.scale.is_duration else ''}"
-    basis = f"coverage {formats.coverage(bounds.coverage)}, {bounds.method} null"
+    basis = f"coverage {formats.coverage(bounds.cover.coverage)}, {bounds.cover.method} null"
     ax = _draw(ax, analysis, (analysis.shifts, bounds.lower, bounds.upper), 0.0, name, basis)
     return canvas.figure_of(ax)
 
 
 def relative_effects(ax: Any, analysis: SteelAnalysis) -> Any:
-    method = "score" if min(analysis.statistics.sizes) >= LEAST_SIZE_FOR_SCORE else "logit"
-    table = analysis.relative_effects(None, method).columns
+    method = "score" if min(analysis.pairs.sizes) >= LEAST_SIZE_FOR_SCORE else "logit"
+    table = analysis.relative_effects(method).columns
     columns = [table[name] for name in ("estimate", "lower", "upper")]
     name = f"Relative effect on {analysis.data.response}"
     ax = _draw(ax, analysis, columns, 0.5, name, f"by the {method} method")
@@ -52,7 +52,7 @@ def _draw(
         _AXES_WIDTH + 40 + max(map(pen.width, names)),
         90 + pen.height(footer) + max(slot * len(rows), 70),
     )
-    edges, rejected = canvas.span(np.append(columns, neutral), 0.12), analysis.rejected()
+    edges, rejected = canvas.span(np.append(columns, neutral), 0.12), analysis.rejected
     for place, row in enumerate(rows):
         estimate, *ends = (column[row] for column in columns)
         colour = SIGNIFICANT if rejected[row] else PLAIN

@@ -40,7 +40,7 @@ def marks_for(analysis: Analysis, kind: str | None) -> Marks:
     if kind == "letters":
         if not (all_pairs and options.two_sided):
             raise ValueError('Letters need a two-sided test of all pairs. Use marks="stars".')
-        letters = letters_of(analysis.family, analysis.rejected())
+        letters = letters_of(analysis.family, analysis.rejected)
         legend = f"groups that share a letter do not differ at {formats.level(options.alpha)}"
         return Marks([Mark(i, i, text) for i, text in zip(places, letters, strict=True)], legend)
 
@@ -55,7 +55,7 @@ def marks_for(analysis: Analysis, kind: str | None) -> Marks:
         ]
         keys = (f"{'*' * n}\u00a0p\u00a0\u2264\u00a0{x:g}" for n, x in enumerate(levels, start=1))
         legend = f"adjusted {', '.join(keys)}"
-    rows = zip(analysis.family.pairs, texts, analysis.rejected().tolist(), strict=True)
+    rows = zip(analysis.family.pairs, texts, analysis.rejected.tolist(), strict=True)
     if not all_pairs and kind != "brackets":
         each = [Mark(places[b], places[b], text, rejected) for (_, b), text, rejected in rows]
         return Marks(sorted([Mark(places[0], places[0], "control"), *each]), legend)

@@ -1,0 +1,47 @@
+"""The checks of a single fit, put to a batch as arrays.
+
+Each depends on a data set alone, so what is said of an endpoint does not depend on its neighbours.
+"""
+
+import numpy as np
+
+from .._typing import BoolArray, FloatArray, IntArray
+from .batch import BatchTest
+from .cross_check import is_at_risk
+from .nulls import Method
+from .options import Options
+from .reach import least_without_ties
+from .separated import Separated
+from .tie_check import shrunken_variances
+
+
+def beyond_without_ties(sizes: IntArray, chosen: BoolArray, method: Method) -> BoolArray:
+    """For each row of sizes, the treatments that could not be significant without ties."""
+    is_beyond = np.zeros((len(sizes), sizes.shape[1] - 1), dtype=bool)
+    rows = chosen.nonzero()[0]
+    rows = rows[np.lexsort(sizes[rows].T)]
+    for alike in np.split(rows, np.flatnonzero(np.diff(sizes[rows], axis=0).any(axis=1)) + 1):
+        if len(alike):
+            present = sizes[alike[0]].nonzero()[0]
+            best = Separated(tuple(sizes[alike[0], present].tolist()), all_pairs=False)
+            least = least_without_ties(best, method)
+            is_beyond[np.ix_(alike, present[1:] - 1)] = least > method.options.alpha
+    return is_beyond
+
+
+def screen(
+    test: BatchTest, pvalues: FloatArray, is_untied_beyond: BoolArray, options: Options
+) -> tuple[dict[str, BoolArray], BoolArray]:
+    """The data sets that have each kind of trouble, and those that only a single fit can judge."""
+    sparseness = test.sparseness
+    certain = {"all tied": sparseness.share == 1}
+    to_check = np.asarray(is_at_risk(pvalues, options.alpha, sparseness).any(axis=0))
+    is_beyond = is_untied_beyond & (pvalues > options.alpha)
+    if options.pairwise or options.closed:
+        is_tied = test.has_ties
+        certain["reach"] = is_beyond.any(axis=0) & ~is_tied
+        return certain, to_check | (is_beyond.any(axis=0) & is_tied)
+    if is_beyond.any():
+        certain["reach"] = (is_beyond & (test.least_under_ties() > options.alpha)).any(axis=0)
+    certain["shrunken"] = ~np.isnan(shrunken_variances(test)).all(axis=0)
+    return certain, to_check
