@@ -10,15 +10,21 @@ from steelpy import SteelStudy
 
 rng = np.random.default_rng(1)
 dose = np.tile(np.repeat([0, 10, 30, 100], 10), 2)
-data = pd.DataFrame({"sex": np.repeat(["F", "M"], 40), "dose": dose})
-data["alt"] = rng.normal(40 + 0.2 * dose, 6).round()
-data["bun"] = rng.normal(16 - 0.04 * dose * (data["sex"] == "M"), 2).round(1)
+is_male = np.arange(80) >= 40
 grades = np.clip(rng.normal(dose / 50, 0.7).round(), 0, 2).astype(int)
-data["necrosis"] = pd.Categorical.from_codes(grades, ["none", "mild", "severe"], ordered=True)
+data = pd.DataFrame(
+    {
+        "sex": np.where(is_male, "M", "F"),
+        "Dose (mg/kg/day)": dose,
+        "ALT (U/L)": rng.normal(40 + 0.2 * dose, 6).round(),
+        "Urea (mg/dL)": rng.normal(16 - 0.04 * dose * is_male, 2).round(1),
+        "Liver necrosis": pd.Categorical.from_codes(grades, ["none", "mild", "severe"], True),
+    }
+)
 
-study = SteelStudy.from_formula("alt + bun + necrosis ~ C(dose)", data, control=0, by="sex")
-results = study.fit(method="auto")
-report = results.summary(title="Clinical chemistry and liver findings (made-up data)")
+results = SteelStudy(data, "Dose (mg/kg/day)", control=0, by="sex").fit(method="auto")
+title = "Clinical chemistry and liver findings (made-up data)"
+report = results.summary(cells="mean_sd", percent=True, title=title)
 print(report)
 print(results.noec())
 print(results.methods_text())

@@ -104,7 +104,7 @@ def test_every_way_to_give_the_data(data):
         assert_allclose(study.fit().pvalues, expected, rtol=1e-12)
     results = study.fit()
     assert results["M", "alt"].pvalue == results["M", "alt", "value"].pvalue
-    assert [row[0] for row in results.summary().tables[2].rows] == names
+    assert [row[0] for row in results.summary().tables[2].rows if row[0][0] != " "] == names
     females = SteelStudy.from_formula("alt + score ~ dose", data, subset="sex == 'F'", decimals=0)
     assert females.fit().pvalues.index.tolist() == ["alt", "score"]
     rounded = Steel.from_formula("alt ~ dose", data, subset="sex == 'F'", decimals=0).fit()
@@ -119,8 +119,8 @@ def test_columns_keep_level_order_and_reports_dose_order(data):
     assert list(study.fit().pvalues) == ["10 mg", "3 mg", "30 mg"]
     assert list(study.fit_trend().pvalues) == ["3 mg", "10 mg", "30 mg"]
     table = study.fit().summary().tables[1]
-    assert table.headers == ("endpoint", "Vehicle", "3 mg", "10 mg", "30 mg")
-    assert [cell.split("\n")[0][-6:] for cell in table.rows[0][1:3]] == ["(n=10)", " (n=6)"]
+    assert table.headers[:3] == ("endpoint", "Vehicle (control)\nn=10", "3 mg\nn=6")
+    assert table.headers[3:] == ("10 mg\nn=8", "30 mg\nn=8")
 
 
 @pytest.mark.small_groups
@@ -200,17 +200,21 @@ def test_the_report_marks_significance_direction_and_doubt():
     table.loc[[0, 1, 2, 3, 6, 7, 8, 9], "few"] = np.nan
     results, _ = said(lambda: SteelStudy(table, step).fit())
     summary = results.summary(title="Blood")
-    assert summary.tables[1].rows[0][1] == "3.50 (n=6)\n[2.25, 4.75]"
+    assert summary.tables[1].rows[0][1] == "3.5\n[2.3, 4.8]"
     assert [row[2].split()[0] for row in summary.tables[1].rows] == [
-        "13.50*+",
-        "-6.50*-",
-        "3.50",
-        "15.50?",
+        "13.5**\u2191",
+        "-6.5**\u2193",
+        "3.5",
+        "15.5?",
     ]
-    assert "adjusted within an endpoint, and not across" in summary.as_text()
+    assert "adjusted within an endpoint, and not across" in summary.remarks[-1]
     assert summary.as_text().split()[0] == "Blood"
-    assert "*+" not in str(results.summary(alpha=0.001).tables[1])
-    assert [text.get_text() for text in results.plot().axes[0].texts] == ["*+", "*-", "?"]
+    assert "*" not in str(results.summary(alpha=0.001).tables[1])
+    assert [text.get_text() for text in results.plot().axes[0].texts] == [
+        "**\u2191",
+        "**\u2193",
+        "?",
+    ]
     assert results.plot().axes[0].images[0].get_array().ravel().tolist() == [1, 0, 0.5, 1]
 
 

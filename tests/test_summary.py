@@ -18,7 +18,7 @@ from steelpy._errors import Note
 from steelpy._ranks.family import Family
 from steelpy._report import formats
 from steelpy._report.letters import letters_of
-from steelpy._report.summary import Summary, Table
+from steelpy._report.summary import Summary
 
 AWKWARD = ["<b>", "50%", "a_b & c", "=1+1", "[x]*", "$#{~^\\", "-2+3", "@x", "5 \u03bcg \u2264"]
 LONG = ["Vehicle control (0.5% methylcellulose)", "Low dose, by gavage", "High dose plus recovery"]
@@ -265,7 +265,8 @@ def test_word_has_real_tables(build, tmp_path):
     summary.save(tmp_path / "report.DOCX")
     document = docx.Document(str(tmp_path / "report.DOCX"))
     found = [[[cell.text for cell in row.cells] for row in table.rows] for table in document.tables]
-    assert found == [table.data for table in summary.tables]
+    for rows, table in zip(found, summary.tables, strict=True):
+        assert rows[bool(table.caption) + bool(table.spanner) :] == table.data
     texts = [paragraph.text for paragraph in document.paragraphs]
     assert {summary.title, *summary.remarks} <= set(texts)
 
@@ -315,12 +316,6 @@ def test_sorted_letters_start_at_the_highest_median():
     ).fit()
     assert results.letters().tolist() == ["a", "b", "c", "c"]
     assert results.letters(sort=True).tolist() == ["c", "a", "b", "b"]
-
-
-def test_a_latex_table_is_cut_only_when_a_page_is_full():
-    tables = (Table(("x",), (("1",),) * n, "r") for n in (3, 55))
-    lines = [table.as_latex().split(r"\end{tabular}")[0].count(r"\\") for table in tables]
-    assert lines == [1 + 3, 1 + 45]
 
 
 def test_word_leaves_room_for_each_figure(tmp_path):

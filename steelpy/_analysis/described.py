@@ -5,29 +5,47 @@ from typing import NamedTuple
 import numpy as np
 
 from .._ranks.batch import Batch
-from .._ranks.description import by_group, quartiles, row_quantiles, row_shifts
+from .._ranks.description import (
+    SAS_ZERO,
+    by_group,
+    mean_and_sd,
+    quartiles,
+    row_moments,
+    row_quantiles,
+    row_shifts,
+)
 from .._ranks.differences import hodges_lehmann
 from .._ranks.family import Family
 from .._ranks.statistics import doubled_mannwhitney
-from .._typing import FloatArray
+from .._typing import Array, FloatArray
 from .study import StudyAnalysis
 
 _MOST_DIFFERENCES = 20_000
+_ROUND_OFF = 1e-12
 
 
 class Described(NamedTuple):
+    """Arrays are by test, and then by treatment or by group in `numbering`."""
+
+    tests: list[int]  # those that were run; all else is NaN
     shifts: FloatArray
     relative_effects: FloatArray
-    quartiles: FloatArray  # by test, group in `numbering` and quarter; grades by their position
+    quartiles: FloatArray  # NaN for a grade or a non-detect
+    moments: FloatArray  # the mean and the SD
+    named: dict[int, Array]  # the quartiles of each ordinal test, as objects
+
+    def quartiles_of(self, test: int) -> Array:
+        return self.named.get(test, self.quartiles[test])
 
 
 def described(study: StudyAnalysis) -> Described:
-    data, n_groups = study.data, len(study.numbering)
+    data, n_groups, is_left = study.data, len(study.numbering), study.is_tested
     shifts, effects = np.full((2, len(data), n_groups - 1), np.nan)
-    found = Described(shifts, effects, np.full((len(data), n_groups, 3), np.nan))
-    is_left = study.is_tested
+    three, two = (np.full((len(data), n_groups, n), np.nan) for n in (3, 2))
+    found = Described(is_left.nonzero()[0].tolist(), shifts, effects, three, two, {})
     is_few = data.sizes[:, data.control] * data.sizes.max(axis=1) <= _MOST_DIFFERENCES
-    is_simple = is_left & study.is_small & data.is_plain & is_few & (data.counts is None)
+    is_pooled = data.counts is None and data.strata_name is None
+    is_simple = is_left & study.is_small & data.is_plain & is_few & is_pooled
     for tests, values, groups, _ in study.chunks(is_simple):
         is_finite = np.fmax.reduce(np.abs(values), axis=1) < 1e300
         values = np.where(is_finite[:, None], values, np.nan)
@@ -35,6 +53,7 @@ def described(study: StudyAnalysis) -> Described:
         found.shifts[tests] = np.transpose([row_shifts(parts[0], x) for x in parts[1:]])
         by_quarter = [[row_quantiles(part, q) for q in (1, 2, 3)] for part in parts]
         found.quartiles[tests] = np.moveaxis(np.array(by_quarter), 2, 0)
+        found.moments[tests] = np.stack([row_moments(part) for part in parts], axis=1)
         products = batch.sizes[0] * batch.sizes[1:]
         products[products == 0] = np.nan
         found.relative_effects[tests] = (batch.centred(Family(n_groups)) / products + 0.5).T
@@ -47,12 +66,32 @@ def described(study: StudyAnalysis) -> Described:
 def _describe_alone(study: StudyAnalysis, test: int, found: Described) -> None:
     analysis = study.unfitted_test(test)
     (control, *others), scale = analysis.samples, analysis.data.scale
-    columns, grades = study.columns_of(analysis), scale.categories
-    if not scale.is_ordinal:
-        found.shifts[test, columns] = scale.reported([hodges_lehmann(control, y) for y in others])
+    columns = study.columns_of(analysis)
+    groups = [0, *(column + 1 for column in columns)]
     found.relative_effects[test, columns] = [
         doubled_mannwhitney(control, y) / (2 * control.size * y.size) for y in others
     ]
-    for group, sample in zip([-1, *columns], analysis.samples, strict=True):
-        three = quartiles(sample, scale)
-        found.quartiles[test, group + 1] = [grades.index(x) for x in three] if grades else three
+    three = [quartiles(sample, scale) for sample in analysis.samples]
+    if not scale.is_ordinal:
+        found.shifts[test, columns] = scale.reported([hodges_lehmann(control, y) for y in others])
+        found.moments[test, groups] = [mean_and_sd(sample, scale) for sample in analysis.samples]
+        found.quartiles[test, groups] = three
+        return
+    named = found.named[test] = found.quartiles[test].astype(object)
+    for group, values in zip(groups, three, strict=True):
+        for quarter, value in enumerate(values):  # one by one, as a grade may be a tuple
+            named[group, quarter] = value
+            if scale.has_nondetects and not isinstance(value, str):
+                found.quartiles[test, group, quarter] = value
+
+
+def percent_of_control(centres: FloatArray, quartiles: FloatArray) -> FloatArray:
+    """By group, on the last axis. NaN unless both are finite and the control's is above 0."""
+    control = centres[..., :1]
+    # Values on both sides of 0 can leave a centre that is only round-off.
+    is_positive = (control > np.fmax(-_ROUND_OFF * quartiles[..., :1, 0], 0)) & (
+        control != SAS_ZERO
+    )
+    with np.errstate(all="ignore"):
+        shares = 100 * (centres / control)
+    return np.where(is_positive & np.isfinite(control) & np.isfinite(shares), shares, np.nan)

@@ -1,51 +1,34 @@
 """The table that a study report prints: endpoints by doses, in a block for each `by` level."""
 
 from collections import Counter
+from collections.abc import Hashable, Mapping
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
 from .._analysis.described import Described
 from .._analysis.study import StudyAnalysis
-from .._data.study.naming import named
+from .._data.study.data import EMPTY, StudyData
+from .._data.study.naming import in_words
+from .._errors import for_report
 from .._inference.options import Options
-from .._typing import Array
+from .._messages import check_flag, plural
 from . import formats, methods
 from .contents import side_by_side, titled
-from .study_notes import checked
+from .render.symbols import NOT_TESTED
+from .study_cells import Entry, entry
+from .study_key import key
+from .study_marks import legend, verdicts
+from .study_styles import styles
 from .summary import Summary, Table
 
-HIGHER, LOWER, DOUBTFUL = "*+", "*-", "?"
-_DIGITS = 4
 _MOST_REASONS = 20
-
-
-class Verdicts(NamedTuple):
-    """The mark for each test and treatment, and the notes that explain the doubtful ones."""
-
-    marks: Array
-    notes: list[str]
-
-
-def verdicts(study: StudyAnalysis, options: Options) -> Verdicts:
-    alpha = options.alpha
-    marks = np.where(study.pvalues <= alpha, np.where(study.z < 0, LOWER, HIGHER), "").astype(
-        object
-    )
-    found = checked(study, alpha)
-    marks[found.is_doubted] += DOUBTFUL
-    return Verdicts(marks, found.notes)
-
-
-def legend(options: Options, marks: Array) -> str:
-    meanings = {HIGHER: "higher", LOWER: "lower"}
-    if not options.two_sided:
-        del meanings[LOWER if options.alternative == "greater" else HIGHER]
-    text = ", ".join(f"{mark} significantly {word}" for mark, word in meanings.items())
-    text += f" than the control (adjusted p at most {options.alpha:g})"
-    is_doubted = any(DOUBTFUL in mark for mark in set(marks.ravel().tolist()))
-    return text + (f"; {DOUBTFUL} the verdict is in doubt" if is_doubted else "")
+_SIDES = {
+    "two-sided": "two-sided",
+    "greater": "one-sided for a rise",
+    "less": "one-sided for a fall",
+}
 
 
 def name_of_test(study: StudyAnalysis) -> str:
@@ -60,35 +43,64 @@ def methods_used(study: StudyAnalysis) -> str:
 
 
 def summary(
-    study: StudyAnalysis, described: Described, options: Options, title: str | None
+    study: StudyAnalysis,
+    described: Described,
+    options: Options,
+    title: str | None,
+    cells: Any,
+    percent: bool,
 ) -> Summary:
     data, title = study.data, titled(title, f"{name_of_test(study)}: endpoints by group")
+    percent, chosen = check_flag("percent", percent), styles(data, described, cells)
     marks, notes = verdicts(study, options)
-    by_block = groupby(range(len(data)), key=lambda test: data.shown_key(test)[:-1])
-    tables = [_block(study, described, key, list(tests), marks) for key, tests in by_block]
+    entries = {
+        test: entry(study, described, test, chosen[test], ["", *marks[test]], percent)
+        for test in sorted(chosen)
+    }
+    shown = shown_tests(study)
+    by_block = groupby(shown, key=lambda test: data.shown_key(test)[:-1])
+    tables = [_block(study, labels, list(tests), entries) for labels, tests in by_block]
     remarks = [
-        "Each cell has the median (n) and [the first and third quartiles].",
-        f"{name_of_test(study)}, {options.alternative}: {legend(options, marks)}.",
-        "P-values are adjusted within an endpoint, and not across endpoints"
-        + (" or blocks." if len(tables) > 1 else "."),
+        *key(data, entries, chosen, percent),
+        " ".join(legend(study, options, marks)),
+        f"{name_of_test(study)}, {_SIDES[options.alternative]}. The test is on ranks, whatever the "
+        "cells show. P-values are adjusted within an endpoint, and not across endpoints"
+        + (" or tables." if len(tables) > 1 else "."),
     ]
-    notes = [*data.notes, *filter(None, [study.doses.conflict]), *notes, *_reasons(study)]
-    return Summary(title, [_header(study, options), *tables], remarks, notes)
+    notes = [*data.notes, *filter(None, [study.doses.conflict]), *notes, *_reasons(study, shown)]
+    return Summary(title, [_header(study, options, len(shown)), *tables], remarks, notes)
 
 
-def _header(study: StudyAnalysis, options: Options) -> Table:
+def shown_tests(study: StudyAnalysis) -> list[int]:
+    """All but those of an endpoint that their block wholly lacks, while another has it."""
+    names = [study.data.shown_key(test)[-1] for test in range(len(study.data))]
+    is_empty = [study.reasons.get(test) == EMPTY for test in range(len(names))]
+    had = {name for name, lacks in zip(names, is_empty, strict=True) if not lacks}
+    return [test for test, name in enumerate(names) if not (is_empty[test] and name in had)]
+
+
+def _header(study: StudyAnalysis, options: Options, n_shown: int) -> Table:
     data = study.data
     left = {
-        "Endpoints tested:": f"{len(data) - len(study.reasons):,} of {len(data):,}",
+        "Endpoints tested:": f"{len(data) - len(study.reasons):,} of {n_shown:,}",
         "Groups:": f"{formats.label(data.grouping)} ({len(data.labels)} levels)",
         "Control:": formats.label(data.labels[data.control]),
     }
+    if data.is_long:
+        left["Response:"] = formats.label(data.endpoints[0])
     if data.by_names:
         left["By:"] = ", ".join(map(formats.label, data.by_names))
+    if data.strata_name is not None:
+        left["Strata:"] = formats.label(data.strata_name)
+    if data.clusters is not None:
+        counted = (
+            f"{plural(_n_observations(data), 'cluster')} of {plural(data.clusters.n_rows, 'row')}"
+        )
+        left["Unit:"] = f"{formats.label(data.clusters.name)} ({counted})"
+    left["Rows dropped:"] = f"{data.n_dropped:,}"
     right = {
         "Alternative:": options.alternative,
-        "Method:": methods_used(study)
-        + (" (chosen by auto)" if study.methods[0] == "auto" else ""),
+        "Method:": methods_used(study),
         **({} if study.trend else {"Tie convention:": options.ties}),
         "Adjustment:": "step-down" if study.trend else options.adjust,
         "Alpha:": f"{options.alpha:g}",
@@ -96,48 +108,70 @@ def _header(study: StudyAnalysis, options: Options) -> Table:
     return side_by_side(left, right)
 
 
+def _n_observations(data: StudyData) -> int:
+    return int(data.starts[-1] if data.counts is None else data.counts.sum())
+
+
 def _block(
-    study: StudyAnalysis, described: Described, key: tuple, tests: list[int], marks: Array
+    study: StudyAnalysis, labels: tuple, tests: list[int], entries: Mapping[int, Entry]
 ) -> Table:
-    data, order = study.data, study.doses.positions
-    stub = formats.label(data.by_names[-1]) if data.is_long else "endpoint"
-    headers = (stub, *(formats.label(data.labels[level]) for level in order))
+    data = study.data
+    had = np.unique(data.levels.codes[data.rows(tests[0]).start : data.rows(tests[-1]).stop])
+    levels = [level for level in study.doses.positions if level in had]
+    columns = [study.numbering.index(level) for level in levels]
+    # Counts carry their own n, so they have a say only in a table of nothing else.
+    tested = [test for test in tests if test in entries]
+    leading = [test for test in tested if entries[test].kind != "counts"] or tested
+    usual = [_commonest(data.sizes[leading, level].tolist()) for level in levels]
     rows = []
     for test in tests:
-        cells = dict(
-            zip(study.numbering, _cells(study, described, test, ["", *marks[test]]), strict=True)
-        )
-        name = formats.label(data.shown_key(test)[-1])
-        rows.append((name, *(cells[level] for level in order)))
-    pairs = zip(data.by_names, key, strict=False)
+        name = formats.label(data.shown_key(test)[-1]).strip()
+        name += " (seconds)" * data.scale(test).is_duration
+        if (found := entries.get(test)) is None:
+            rows.append((name, *[NOT_TESTED] * len(levels)))
+            continue
+        places = list(zip(columns, data.sizes[test, levels].tolist(), usual, strict=True))
+        rows.append((name, *(_with_size(found, *place) for place in places)))
+        for grade, counts in found.details:
+            rows.append((grade, *(counts[column] if n else "" for column, n, _ in places)))
+    stub = formats.label(data.by_names[-1]) if data.is_long else "endpoint"
+    headers = (
+        _heading(data.labels[x], x == data.control, n) for x, n in zip(levels, usual, strict=True)
+    )
+    pairs = zip(data.by_names, labels, strict=False)
     caption = ", ".join(f"{formats.label(name)} = {formats.label(level)}" for name, level in pairs)
-    return Table(headers, tuple(rows), "l" + "c" * len(order), caption)
+    aligns = "l" + "c" * len(levels)
+    return Table((stub, *headers), tuple(rows), aligns, caption, formats.label(data.grouping))
 
 
-def _cells(study: StudyAnalysis, described: Described, test: int, marks: list[str]) -> list[str]:
-    if test in study.reasons:
-        return ["not tested"] * len(marks)
-    sizes, grades = study.data.sizes[test, study.numbering], study.data.scale(test).categories
-    values = described.quartiles[test].ravel().tolist()
-    texts = formats.column(values, _DIGITS)
-    if grades is not None:
-        texts = [formats.label(grades[int(x)]) if x == x else "" for x in values]
-    return [
-        f"{texts[3 * i + 1]}{mark} (n={n})\n[{texts[3 * i]}, {texts[3 * i + 2]}]"
-        if n
-        else "no data"
-        for i, (n, mark) in enumerate(zip(sizes.tolist(), marks, strict=True))
-    ]
+def _commonest(sizes: list[int]) -> int:
+    """Of those above 0; the largest, if several are as common."""
+    counts = Counter(filter(None, sizes))
+    return max(counts, key=lambda size: (counts[size], size), default=0)
 
 
-def _reasons(study: StudyAnalysis) -> list[str]:
+def _heading(label: Hashable, is_control: bool, size: int) -> str:
+    text = formats.label(label)
+    text += " (control)" * (is_control and "control" not in text.casefold())
+    return f"{text}\nn={size}" if size else text
+
+
+def _with_size(found: Entry, column: int, size: int, usual: int) -> str:
+    if not size:
+        return "no data"
+    return found.cells[column] + f"\nn={size}" * (size != usual and found.kind != "counts")
+
+
+def _reasons(study: StudyAnalysis, shown: list[int]) -> list[str]:
     tests_by_reason: dict[str, list[int]] = {}
-    for test, reason in sorted(study.reasons.items()):
-        tests_by_reason.setdefault(reason, []).append(test)
+    for test in shown:
+        if test in study.reasons:
+            tests_by_reason.setdefault(for_report(study.reasons[test]), []).append(test)
+    kinds = list(tests_by_reason.items())
     notes = [
-        f"Not tested, {named(study.data, tests)}: {reason}"
-        for reason, tests in list(tests_by_reason.items())[:_MOST_REASONS]
+        f"Not tested: {in_words(study.data, tests)}. {reason}".rstrip()
+        for reason, tests in kinds[:_MOST_REASONS]
     ]
-    if len(tests_by_reason) > _MOST_REASONS:
-        notes.append("More endpoints were not tested: `reasons` in the results says why.")
+    if rest := sum(len(tests) for _, tests in kinds[_MOST_REASONS:]):
+        notes.append(f"Not tested, for other reasons: {plural(rest, 'more endpoint')}.")
     return notes

@@ -1,24 +1,28 @@
 """A report and its tables, as users hold them. `render` has each format."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from .._errors import for_report
 from .._messages import listing
-from .render import latex, markup, plain, word
+from .render import latex, markup, plain, symbols, word
 
 _SUFFIXES = (".txt", ".md", ".html", ".tex", ".csv", ".docx")
 
 
 @dataclass(frozen=True)
 class Table:
-    """Cells of text. `aligns` has an "l", "c" or "r" for each column."""
+    """Cells of text. `aligns` has an "l", "c" or "r" for each column.
+
+    `spanner` stands over all the columns but the first. An indented row details the one above it.
+    """
 
     headers: tuple[str, ...]
     rows: tuple[tuple[str, ...], ...]
     aligns: str
     caption: str = ""
+    spanner: str = ""  # a field needs a default, which is what older pickles read
 
     @property
     def data(self) -> list[list[str]]:
@@ -26,7 +30,8 @@ class Table:
         return [list(row) for row in (self.headers, *self.rows) if row]
 
     def as_text(self) -> str:
-        return "\n".join(plain.table_lines(self, plain.table_width(self)))
+        table = self._in_ascii()
+        return "\n".join(plain.table_lines(table, plain.table_width(table)))
 
     def as_html(self) -> str:
         return markup.html_table(self)
@@ -45,6 +50,13 @@ class Table:
 
     def _repr_html_(self) -> str:
         return self.as_html()
+
+    def _in_ascii(self) -> "Table":
+        rows = (zip(row, self.aligns, strict=True) for row in self.rows)
+        spelt = (
+            tuple(symbols.in_ascii(x) if side == "c" else x for x, side in row) for row in rows
+        )
+        return replace(self, rows=tuple(spelt))
 
 
 @dataclass(frozen=True, repr=False)
@@ -72,7 +84,9 @@ class Summary:
 
     def as_text(self) -> str:
         """Plain text within 100 columns, in ASCII but for the labels."""
-        return plain.report(self.title, self.tables, self.remarks, self.notes)
+        tables = [table._in_ascii() for table in self.tables]
+        remarks = list(map(symbols.in_ascii, self.remarks))
+        return plain.report(self.title, tables, remarks, self.notes)
 
     def as_html(self) -> str:
         return markup.html_report(self.title, self.tables, self._footer())

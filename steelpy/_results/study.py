@@ -1,6 +1,6 @@
 """The results of a whole study: a row for each endpoint, in each block."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .. import _storage
-from .._analysis.described import Described, described
+from .._analysis.described import Described, described, percent_of_control
 from .._analysis.study import StudyAnalysis
 from .._analysis.trend import TrendAnalysis
 from .._errors import warn
@@ -201,14 +201,35 @@ class StudyResults(ReadOnly):
         table = pd.DataFrame(cells, self._index.copy(), columns, dtype=object)
         return table.astype({"conclusive": bool, "monotone": bool})
 
-    def summary(self, *, alpha: float | None = None, title: str | None = None) -> Summary:
-        """The table of endpoints by doses, with a block for each `by` level."""
-        return study.summary(
-            self._study, self._described, self._study.options.at_level(alpha), title
-        )
+    def summary(
+        self,
+        *,
+        cells: str | Mapping[Any, str] | None = None,
+        percent: bool = False,
+        alpha: float | None = None,
+        title: str | None = None,
+    ) -> Summary:
+        """The table of endpoints by doses, with a block for each `by` level.
+
+        Parameters
+        ----------
+        cells : {"median", "mean_sd", "mean_se", "counts"}, or a mapping by endpoint, optional
+            What the cells show; the test is on ranks whatever it is. By default grades show
+            counts, and all else medians with quartiles. An endpoint without a mean shows that too.
+        percent : bool
+            Add each mean or median as a percentage of the control's.
+        alpha : float, optional
+            The level of one star, in place of the fitted one. Two stars are a fifth of it.
+        title : str, optional
+        """
+        options = self._study.options.at_level(alpha)
+        return study.summary(self._study, self._described, options, title, cells, percent)
 
     def summary_frame(self) -> pd.DataFrame:
-        """A row for each endpoint and group, the control included, unrounded."""
+        """A row for each endpoint and group, the control included, unrounded.
+
+        ``percent_of_control`` is of the means.
+        """
         analysis, found, groups = self._study, self._described, self._groups
         data, n_groups = analysis.data, len(groups)
 
@@ -216,6 +237,7 @@ class StudyResults(ReadOnly):
             return np.hstack((np.full((len(data), 1), np.nan), values)).ravel()
 
         q1, median, q3 = np.moveaxis(self._quartiles(), 2, 0)
+        means, sds = np.moveaxis(found.moments, 2, 0)
         columns = {
             "n": data.sizes[:, analysis.numbering].ravel(),
             **{"median": median.ravel(), "q1": q1.ravel(), "q3": q3.ravel()},
@@ -228,6 +250,9 @@ class StudyResults(ReadOnly):
             "reason": np.array([analysis.reasons.get(i) for i in range(len(data))], object).repeat(
                 n_groups
             ),
+            "mean": means.ravel(),
+            "sd": sds.ravel(),
+            "percent_of_control": percent_of_control(means, found.quartiles).ravel(),
         }
         rows = self._index.repeat(n_groups)
         levels = [rows.get_level_values(i) for i in range(rows.nlevels)]
@@ -238,14 +263,11 @@ class StudyResults(ReadOnly):
 
     def _quartiles(self) -> Array:
         """With grades by name, which makes the array one of objects."""
-        data, found = self._study.data, self._described.quartiles
-        graded = {e: x.scale.categories for e, x in data.special.items() if x.scale.categories}
-        named = found.astype(object) if graded else found
-        for endpoint, grades in graded.items():
-            rows = slice(endpoint, None, len(data.endpoints))
-            names = pd.Series([*grades, np.nan], dtype=object).to_numpy()
-            named[rows] = names[np.nan_to_num(found[rows], nan=-1).astype(np.int64)]
-        return named
+        found = self._described
+        quartiles = found.quartiles.astype(object if found.named else float)
+        for test, named in found.named.items():
+            quartiles[test] = named
+        return quartiles
 
     def methods_text(self) -> str:
         """Sentences for a paper's methods section, saying what this fit really did."""

@@ -7,7 +7,8 @@ import numpy as np
 from ..._analysis.described import Described
 from ..._analysis.study import StudyAnalysis
 from .. import formats
-from ..study import legend, methods_used, name_of_test, verdicts
+from ..study import methods_used, name_of_test, shown_tests
+from ..study_marks import legend, verdicts
 from . import canvas, ticks
 
 # Past this many rows the map shows only the pattern: no label or mark would be legible.
@@ -19,15 +20,16 @@ def heat_map(ax: Any, study: StudyAnalysis, described: Described) -> Any:
     data, options = study.data, study.options
     levels = [level for level in study.doses.positions if level != data.control]
     columns = [study.numbering.index(level) - 1 for level in levels]
-    labels, effects = (
-        [data.labels[level] for level in levels],
-        described.relative_effects[:, columns],
-    )
-    tests = range(len(data) if len(data) <= _MOST_LABELLED else 0)
-    keys = [", ".join(map(formats.label, data.shown_key(test))) for test in tests]
-    pen = canvas.Pen([data.grouping, *data.labels, *keys])
-    names = [pen.wrap(key, _LABEL_WIDTH) for key in keys]
-    marks = verdicts(study, options).marks[:, columns] if names else np.empty((0, 0))
+    labels, tests = [data.labels[level] for level in levels], shown_tests(study)
+    effects = described.relative_effects[tests][:, columns]
+    keys = [data.shown_key(test) for test in tests if len(tests) <= _MOST_LABELLED]
+    texts = [", ".join(map(formats.label, key)) for key in keys]
+    pen = canvas.Pen([data.grouping, *data.labels, *texts])
+    names = [pen.wrap(text, _LABEL_WIDTH) for text in texts]
+    marks = verdicts(study, options).marks[tests][:, columns] if names else np.empty((0, 0))
+    lines = [f"{data.grouping}, against {data.labels[data.control]}"]
+    lines += legend(study, options, marks) if names else []
+    lines += ["Grey: not tested"] if np.isnan(effects).any() else []
 
     slot = max(
         ticks.slot_needed(pen, labels, _WIDEST / len(labels)), _LEAST_SLOT, _NARROWEST / len(labels)
@@ -38,7 +40,8 @@ def heat_map(ax: Any, study: StudyAnalysis, described: Described) -> Any:
         slot * len(labels) + max(map(pen.width, names), default=40) + 110,
         (max(row_height * len(names), 130) if names else 400)
         + ticks.depth_needed(pen, labels, slot)
-        + 130,
+        + sum(pen.height(pen.wrap(line, _NARROWEST)) for line in lines)
+        + 85,
     )
     colours = canvas.pyplot().get_cmap("RdBu_r").with_extremes(bad="#bbbbbb")
     image = ax.imshow(effects, colours, vmin=0, vmax=1, aspect="auto", interpolation="nearest")
@@ -50,23 +53,20 @@ def heat_map(ax: Any, study: StudyAnalysis, described: Described) -> Any:
         ax.set_yticks([])
     width = canvas.extent(ax)[0]
     ticks.label_columns(ax, pen, labels, [""] * len(labels), 0.8 * width / len(labels))
-    lines = [f"{data.grouping}, against {data.labels[data.control]}"]
-    lines += [legend(options, marks)] if names else []
-    lines += ["Grey: not tested"] if np.isnan(effects).any() else []
     room = max(0.8 * width, _NARROWEST)
     ax.set_xlabel("\n".join(pen.wrap(line, room) for line in lines))
     title = f"{name_of_test(study)} ({options.alternative}, {methods_used(study)})"
     ax.set_title(pen.wrap(title, room), size="medium")
     pen.finish(ax)
     if names:
-        _label_rows(ax, pen, study, names, marks, effects)
+        _label_rows(ax, pen, keys, names, marks, effects)
     return pen.finish(ax)
 
 
 def _label_rows(
-    ax: Any, pen: canvas.Pen, study: StudyAnalysis, names: list[str], marks: Any, effects: Any
+    ax: Any, pen: canvas.Pen, keys: list[tuple], names: list[str], marks: Any, effects: Any
 ) -> None:
-    row_height, data = canvas.extent(ax)[1] / len(names), study.data
+    row_height = canvas.extent(ax)[1] / len(names)
     ticks.label_rows(ax, pen, names, row_height)
     size = min(pen.size, row_height / canvas.LINE_HEIGHT)
     for (row, column), mark in np.ndenumerate(marks):
@@ -75,6 +75,6 @@ def _label_rows(
             ax.text(
                 column, row, mark, ha="center", va="center", color=colour, size=size, weight="bold"
             )
-    for test in range(1, len(data)):
-        if data.shown_key(test)[:-1] != data.shown_key(test - 1)[:-1]:
-            ax.axhline(test - 0.5, color="black", linewidth=1)
+    for row in range(1, len(keys)):
+        if keys[row][:-1] != keys[row - 1][:-1]:
+            ax.axhline(row - 0.5, color="black", linewidth=1)

@@ -6,6 +6,11 @@ _GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi o pi rho varsigma "
     "sigma tau upsilon phi chi psi omega"
 )
+_GREEK_CAPITALS = {
+    **{0x393: "Gamma", 0x394: "Delta", 0x398: "Theta", 0x39B: "Lambda", 0x39E: "Xi", 0x3A0: "Pi"},
+    **{0x3A3: "Sigma", 0x3A6: "Phi", 0x3A8: "Psi", 0x3A9: "Omega"},
+}
+_RAISED = "\u2070\u00b9\u00b2\u00b3\u2074\u2075\u2076\u2077\u2078\u2079\u207a\u207b\u207f"
 _LATEX = str.maketrans(
     {
         **{c: "\\" + c for c in "&%$#_{}"},
@@ -25,7 +30,19 @@ _LATEX = str.maketrans(
             for i, name in enumerate(_GREEK.split())
         },
         "\u00b5": r"$\mu$",
-        "\u0394": r"$\Delta$",
+        **{chr(code): f"$\\{name}$" for code, name in _GREEK_CAPITALS.items()},
+        **{c: f"$^{{{x}}}$" for c, x in zip(_RAISED, "0123456789+-n", strict=True)},
+        **{chr(0x2080 + i): f"$_{{{x}}}$" for i, x in enumerate("0123456789+-")},
+        "\u00b1": r"$\pm$",
+        "\u00d7": r"$\times$",
+        "\u2126": r"$\Omega$",
+        "\u2103": r"$^{\circ}$C",
+        "\u2032": "$'$",
+        "\u2191": r"$\uparrow$",
+        "\u2193": r"$\downarrow$",
+        "\u221e": r"$\infty$",
+        "\u2248": r"$\approx$",
+        **dict.fromkeys("\u2009\u202f", r"\,"),
         "\u2212": "$-$",
         "\u2264": r"$\leq$",
         "\u2265": r"$\geq$",
@@ -38,13 +55,12 @@ _MARKDOWN = str.maketrans(
         **{"<": "&lt;", ">": "&gt;", "&": "&amp;", "$": "&#36;", "~": "&#126;", "\n": " "},
     }
 )
+MINUS = re.compile(r"(?<![^\s(\[])-(?=\.?\d|inf\b)")
 _SIGNED_NUMBER = re.compile(r"[+-]((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf)", re.IGNORECASE)
 
 
 def latex(cell: str) -> str:
-    if _SIGNED_NUMBER.fullmatch(cell):
-        return f"${cell[0]}${cell[1:]}"
-    return re.sub("-(?=-)", "-{}", cell.translate(_LATEX))
+    return re.sub("-(?=-)", "-{}", MINUS.sub("\u2212", cell).translate(_LATEX))
 
 
 def markdown(cell: str) -> str:
@@ -53,7 +69,5 @@ def markdown(cell: str) -> str:
 
 def spreadsheet(cell: str) -> str:
     """A leading apostrophe stops a cell from being run as a formula."""
-    is_formula = cell.lstrip().startswith(("=", "+", "-", "@")) and not _SIGNED_NUMBER.fullmatch(
-        cell
-    )
-    return "'" + cell if is_formula else cell
+    is_formula = cell.lstrip().startswith(("=", "+", "-", "@"))
+    return "'" + cell if is_formula and not _SIGNED_NUMBER.fullmatch(cell) else cell

@@ -1,93 +1,134 @@
 """A LaTeX fragment that needs no package, and fits the text width of the article class."""
 
-import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from .. import text
-from . import escapes
-from .layout import Cells, Page, Panel, panels
+from . import escapes, symbols
+from .layout import Cells, Page, Panel, Row, bundles, is_untested, panels, spread
 
 # In points, for Computer Modern at 8 pt, each rounded up.
 _CHARACTER_WIDTHS = {
     **dict.fromkeys(".,:;'!|[]il", 2.5),
     **dict.fromkeys(" -fj", 2.9),
-    **dict.fromkeys("()rstI", 3.4),
+    **dict.fromkeys("()rstI_", 3.4),
     **dict.fromkeys("cez", 3.8),
-    **dict.fromkeys("0123456789ago/*$", 4.3),
+    **dict.fromkeys("0123456789ago/*$?\u2191\u2193", 4.3),
     **dict.fromkeys("bdhknpquvxySJ", 4.8),
     **dict.fromkeys("MW", 8.8),
 }
-_OTHER_CHARACTERS, _MINUS = 7.1, 3.8
-_LINES_PER_PAGE = 45
+_OTHER_CHARACTERS, _MINUS, _BOLDER = 7.1, 3.8, 1.16
+_ROWS_IN_A_PIECE = 4  # the fewest that stand alone at the foot or the head of a page
+# Sets the next piece of a table beneath the last, or on a new page under the heading #1.
+_CONTINUE = (
+    r"\long\def\steelpyrows#1#2{\par\penalty0\setbox0\hbox{#2}"
+    r"\ifdim\dimexpr\pagetotal+\ht0+\dp0+2pt\relax>\pagegoal"
+    r"\newpage\setbox0\vbox{#1\par\nointerlineskip\box0}\fi\nointerlineskip\box0}"
+)
 
 
-def _measure(line: str) -> float:
-    minus = _MINUS * line.startswith("-")
-    return minus + sum(_CHARACTER_WIDTHS.get(c, _OTHER_CHARACTERS * text.width(c)) for c in line)
+def _measure(line: str, is_bold: bool = False) -> float:
+    widths = (_CHARACTER_WIDTHS.get(c, _OTHER_CHARACTERS * text.width(c)) for c in line)
+    return (sum(widths) + _MINUS * len(escapes.MINUS.findall(line))) * (_BOLDER if is_bold else 1)
 
 
-_PAGE = Page(_measure, width=344.0, gap=8.0, narrowest_label=52.0)
+_PAGE = Page(_measure, width=344.0, gap=6.0, narrowest_label=52.0)
 
 
 def report(title: str, tables: Sequence[Cells], footer: list[str]) -> str:
-    parts = [rf"\textbf{{{_breakable(title, _PAGE.width / 2)}}}\par\medskip", *map(table, tables)]
-    parts += [_breakable(line, _PAGE.width / 2) + r"\par" for line in footer]
-    begin = r"\begin{flushleft}\footnotesize\setlength{\tabcolsep}{4pt}"
-    return "\n".join([begin, *parts, r"\end{flushleft}"]) + "\n"
+    parts = [rf"{{\normalsize\textbf{{{_prose(title)}}}\par}}\nopagebreak\medskip"]
+    parts += [*map(table, tables), *(_prose(line) + r"\par\smallskip" for line in footer)]
+    return "\n".join([r"\begin{flushleft}\footnotesize", *parts, r"\end{flushleft}"]) + "\n"
 
 
 def table(cells: Cells) -> str:
-    """A long table is cut into several, so that pages can break."""
-    caption = _breakable(cells.caption, _PAGE.width / 2)
-    lines = [rf"\textbf{{{caption}}}\par\nopagebreak\smallskip"] if caption else []
-    for panel in panels(cells, _PAGE):
-        head = [_row(cells.headers, panel), r"\hline"] if cells.headers else []
-        columns = "@{}" + panel.aligns + "@{}"
-        for rows in _pages(cells.rows, panel):
-            body = (_row(row, panel) for row in rows)
-            lines += [rf"\begin{{tabular}}{{{columns}}}", r"\hline", *head, *body, r"\hline"]
-            lines += [r"\end{tabular}\par\medskip"]
-    return "\n".join(lines)
+    """A long table is a stack of pieces with the same columns, so that pages can break."""
+    lines = [rf"\par\begingroup\footnotesize\raggedright\parskip0pt\tabcolsep{_PAGE.gap / 2:g}pt"]
+    for panel in (spread(panel, _PAGE) for panel in panels(cells, _PAGE)):
+        head, pieces = _head(cells, panel), _pieces(cells, panel)
+        pieces[-1].append(r"\hline")
+        lines.append(_caption(cells.caption) + _tabular(panel, head + pieces[0]) + r"\par")
+        if len(pieces) > 1:
+            again = _caption(f"{cells.caption} (continued)".lstrip()) + _tabular(panel, head)
+            lines += [_CONTINUE, rf"\def\steelpyhead{{{again}}}"]
+            lines += [rf"\steelpyrows\steelpyhead{{{_tabular(panel, x)}}}" for x in pieces[1:]]
+        lines.append(r"\par\bigskip")
+    return "\n".join([*lines, r"\endgroup"])
 
 
-def _pages(rows: Sequence[Sequence[str]], panel: Panel) -> Iterator[list[Sequence[str]]]:
-    page: list[Sequence[str]] = []
-    used = 0
-    for row in rows:
-        height = max(map(_n_lines, panel.pick(row), panel.widths))
-        if page and used + height > _LINES_PER_PAGE:
-            yield page
-            page, used = [], 0
-        page.append(row)
-        used += height
-    yield page
+def _caption(caption: str) -> str:
+    return rf"\textbf{{{_prose(caption)}}}\par\nopagebreak\smallskip" + "\n" if caption else ""
 
 
-def _n_lines(cell: str, width: float) -> int:
-    """Ragged lines are seldom full."""
-    widths = map(_measure, cell.split("\n"))
-    return sum(1 if used <= width + 0.02 else math.ceil(1.3 * used / width) for used in widths)
+def _tabular(panel: Panel, lines: list[str]) -> str:
+    # As shares of the line, columns grow with a wider page.
+    columns = "".join(rf"p{{{width / _PAGE.width:.4f}\linewidth}}" for width in panel.widths)
+    return "\n".join([rf"\begin{{tabular}}[b]{{@{{}}{columns}@{{}}}}", *lines, r"\end{tabular}"])
 
 
-def _row(cells: Sequence[str], panel: Panel) -> str:
-    return " & ".join(map(_cell, panel.pick(cells), panel.widths, panel.aligns)) + r" \\"
+def _head(cells: Cells, panel: Panel) -> list[str]:
+    lines, n_columns = [r"\hline\noalign{\vskip2pt}"], len(panel.columns)
+    if cells.spanner:
+        span = sum(panel.widths[1:])
+        over = rf"\parbox[b]{{{span / _PAGE.width:.4f}\linewidth}}{{\centering\strut "
+        over += _breakable(cells.spanner, span) + r"\strut}"
+        lines.append(rf" & \multicolumn{{{n_columns - 1}}}{{c@{{}}}}{{{over}}} \\")
+        lines.append(rf"\cline{{2-{n_columns}}}\noalign{{\vskip2pt}}")
+    if cells.headers:
+        lines += [_row(panel.head(cells.headers), panel, "b"), r"\hline"]
+    return lines
 
 
-def _cell(cell: str, width: float, align: str) -> str:
-    if _n_lines(cell, width) == 1:
-        return escapes.latex(cell)
-    lines = r"\\ ".join(_breakable(line, width) for line in cell.split("\n"))
-    side = r"\centering" if align == "c" else r"\raggedright"
-    return rf"\parbox[t]{{{width:.1f}pt}}{{{side}\strut {lines}\strut}}"
+def _pieces(cells: Cells, panel: Panel) -> list[list[str]]:
+    pieces: list[list[str]] = [[]]
+    n_left = len(cells.rows)
+    for bundle in bundles(cells.rows):
+        if min(len(pieces[-1]), n_left) >= _ROWS_IN_A_PIECE:
+            pieces.append([])
+        lines = [
+            (_untested if is_untested(cells, row) else _row)(panel.body(row), panel)
+            for row in bundle
+        ]
+        pieces[-1] += [r"\noalign{\vskip2pt}" + lines[0], *lines[1:]]
+        n_left -= len(bundle)
+    return pieces
+
+
+def _untested(cells: Row, panel: Panel) -> str:
+    name = _cell(cells[0], panel.widths[0], "l", "t", False)
+    return rf"{name} & \multicolumn{{{len(cells) - 1}}}{{c@{{}}}}{{{cells[1]}}} \\"
+
+
+def _row(cells: Row, panel: Panel, side: str = "t") -> str:
+    is_detail = cells[0].startswith(symbols.INDENT)
+    columns = zip(cells, panel.widths, panel.aligns, strict=True)
+    indent = r"\enspace " * is_detail
+    return indent + " & ".join(_cell(*column, side, is_detail) for column in columns) + r" \\"
+
+
+def _cell(cell: str, width: float, align: str, side: str, is_detail: bool) -> str:
+    is_bold = symbols.is_significant(cell)
+    font = r"\bfseries " * is_bold + r"\slshape " * is_detail
+    if "\n" not in cell and _measure(cell, is_bold) <= width + 0.02:
+        fill = {"l": "", "c": r"\hfil ", "r": r"\hfill "}[align]
+        return fill + font + escapes.latex(cell.strip())
+    lines = r"\\ ".join(_breakable(line, width) for line in cell.strip().split("\n"))
+    setting = r"\centering" if align == "c" else r"\raggedright"
+    room = r"\dimexpr\linewidth-.5em" if is_detail and align == "l" else r"\linewidth"
+    return rf"\parbox[{side}]{{{room}}}{{{setting}{font}\strut {lines}\strut}}"
+
+
+def _prose(line: str) -> str:
+    return _breakable(line, _PAGE.width / 2)
 
 
 def _breakable(line: str, width: float) -> str:
-    """Escaped, and with leave to break anywhere in a word that is wider than `width`."""
+    """Escaped. A word wider than `width` may break after an underscore, or else anywhere."""
 
     def escaped(word: str) -> str:
-        if _measure(word) <= width + 0.02:
+        if _measure(word) <= width + 0.02 or len(word) == 1:
             return escapes.latex(word)
-        return r"\allowbreak{}".join(map(escapes.latex, word))
+        parts = re.findall("[^_]*_|[^_]+", word)
+        return r"\allowbreak{}".join(map(escaped, parts if len(parts) > 1 else word))
 
     return "".join(map(escaped, re.split("( )", line)))

@@ -5,40 +5,83 @@ import html
 import io
 from collections.abc import Iterable, Sequence
 
-from . import escapes
-from .layout import Cells
+from . import escapes, symbols
+from .layout import Cells, Row, bundles, is_untested
 
 _SIDES = {"l": "left", "c": "center", "r": "right"}
 _RULES = {"l": ":---", "c": ":---:", "r": "---:"}
+_RULE = "1px solid"
+_PAGE_STYLE = (
+    "body{font:10pt Arial,Helvetica,sans-serif;margin:2em}"
+    "@media print{body{font-size:8pt;margin:0}}@page{margin:2cm}"
+)
 
 
 def html_table(table: Cells) -> str:
-    def line(cells: Sequence[str], tag: str) -> str:
-        texts = (html.escape(cell).replace("\n", " <br/>") for cell in cells)
-        tagged = (
-            f'<{tag} style="text-align:{_SIDES[align]};padding:2px 8px">{text}</{tag}>'
-            for text, align in zip(texts, table.aligns, strict=True)
-        )
-        return f"<tr>{''.join(tagged)}</tr>"
+    body = [
+        _html_row(table, row, number < len(bundle))
+        for bundle in bundles(table.rows)
+        for number, row in enumerate(bundle, start=1)
+    ]
+    style = f"border-collapse:collapse;margin:1em 0;font-size:inherit;border-bottom:{_RULE}"
+    style += "" if table.headers else f";border-top:{_RULE}"
+    style += ";width:100%;max-width:60em" if "r" not in table.aligns else ""
+    parts = [*_html_head(table), "<tbody>", *body, "</tbody>"]
+    return "\n".join([f'<table style="{style}">', *parts, "</table>"])
 
-    head = [f"<thead>{line(table.headers, 'th')}</thead>"] if table.headers else []
-    if table.caption:
-        style = "caption-side:top;text-align:left;font-weight:bold"
-        head.insert(0, f'<caption style="{style}">{html.escape(table.caption)}</caption>')
-    body = ["<tbody>", *(line(row, "td") for row in table.rows), "</tbody>"]
-    style = "border-collapse:collapse;border-top:1px solid;margin:6px 0"
-    return "\n".join([f'<table style="{style}">', *head, *body, "</table>"])
+
+def _html_head(table: Cells) -> list[str]:
+    """A browser repeats these rows on each printed page, so the caption is one of them."""
+
+    def cell(content: str, align: str, rules: str, span: int = 1) -> str:
+        borders = "".join(f";border-{side}:{_RULE}" for side in rules.split())
+        return _html_cell("th", content, align, f";vertical-align:bottom{borders}", span)
+
+    n_columns = len(table.aligns)
+    rows = [cell(table.caption, "l", "", n_columns)] if table.caption else []
+    if table.spanner:
+        rows.append(cell("", "l", "top") + cell(table.spanner, "c", "top bottom", n_columns - 1))
+    if table.headers:
+        rules = "bottom" if table.spanner else "top bottom"
+        pairs = zip(table.headers, table.aligns, strict=True)
+        rows.append("".join(cell(content, align, rules) for content, align in pairs))
+    return ["<thead>", *(f"<tr>{row}</tr>" for row in rows), "</thead>"] if rows else []
+
+
+def _html_row(table: Cells, row: Row, is_kept: bool) -> str:
+    def style(cell: str, align: str) -> str:
+        own = ";font-weight:bold" * symbols.is_significant(cell)
+        own += ";padding-left:1.5em" * cell.startswith(symbols.INDENT)
+        return f";vertical-align:top{own}{';white-space:nowrap' * (align != 'l')}"
+
+    spans = [1, len(row) - 1] if is_untested(table, row) else [1] * len(row)
+    columns = zip(row, table.aligns, spans, strict=False)
+    cells = (_html_cell("td", x, side, style(x, side), span) for x, side, span in columns)
+    whole = ";font-style:italic" * row[0].startswith(symbols.INDENT)
+    whole += ";break-after:avoid" * is_kept
+    return f'<tr style="break-inside:avoid{whole}">{"".join(cells)}</tr>'
+
+
+def _html_cell(tag: str, cell: str, align: str, style: str, span: int = 1) -> str:
+    spans = f' colspan="{span}"' * (span > 1)
+    content = html.escape(cell.strip()).replace("\n", " <br/>")
+    font = f"font-family:{symbols.ARROW_FONT},DejaVu Sans,system-ui"
+    content = symbols.ARROW.sub(rf'<span style="{font}">\1</span>', content)
+    style = f"text-align:{_SIDES[align]};padding:2px 6px{style}"
+    return f'<{tag}{spans} style="{style}">{content}</{tag}>'
 
 
 def html_report(title: str, tables: Sequence[Cells], footer: list[str]) -> str:
-    parts = [f"<p><strong>{html.escape(title)}</strong></p>", *map(html_table, tables)]
-    parts += [f'<p style="margin:4px 0;max-width:50em">{html.escape(line)}</p>' for line in footer]
+    parts = [f'<p style="font-size:130%"><strong>{html.escape(title)}</strong></p>']
+    parts += map(html_table, tables)
+    parts += [f'<p style="margin:4px 0;max-width:60em">{html.escape(line)}</p>' for line in footer]
     # The classes stop a notebook from reading dollar signs in labels as mathematics.
     return "\n".join(['<div class="steelpy tex2jax_ignore mathjax_ignore">', *parts, "</div>"])
 
 
 def html_page(title: str, body: str) -> str:
-    head = f'<head><meta charset="utf-8"/><title>{html.escape(title)}</title></head>'
+    head = f'<head><meta charset="utf-8"/><title>{html.escape(title)}</title>'
+    head += f"<style>{_PAGE_STYLE}</style></head>"
     return f"<!DOCTYPE html>\n<html>\n{head}\n<body>\n{body}\n</body>\n</html>\n"
 
 
@@ -46,8 +89,15 @@ def markdown_table(table: Cells) -> str:
     def line(cells: Iterable[str]) -> str:
         return f"| {' | '.join(cells)} |"
 
-    headers = table.headers or [""] * len(table.aligns)  # a pipe table must have a heading row
-    lines = [line(map(escapes.markdown, row)) for row in (headers, *table.rows)]
+    def escaped(cell: str) -> str:
+        if symbols.is_significant(cell):
+            return f"**{escapes.markdown(cell)}**"
+        return "&emsp;" * cell.startswith(symbols.INDENT) + escapes.markdown(cell.strip())
+
+    headers = list(table.headers) or [""] * len(table.aligns)  # a pipe table must have them
+    if table.spanner:  # nor can its cells span columns
+        headers[1:] = [f"{table.spanner}: {header}" for header in headers[1:]]
+    lines = [line(map(escaped, row)) for row in (headers, *table.rows)]
     lines.insert(1, line(_RULES[align] for align in table.aligns))
     caption = [f"**{escapes.markdown(table.caption)}**", ""] if table.caption else []
     return "\n".join([*caption, *lines])
@@ -69,7 +119,8 @@ def csv_rows(rows: Iterable[Sequence[str]]) -> str:
 def csv_report(title: str, tables: Sequence[Cells], footer: list[str]) -> str:
     rows = [[title]]
     for table in tables:
-        rows += [[], *([[table.caption]] if table.caption else []), *table.data]
+        rows += [[], *([[table.caption]] if table.caption else [])]
+        rows += [*([["", table.spanner]] if table.spanner else []), *table.data]
     rows += [[], *([line] for line in footer)]
     # Rows of one length, because pandas refuses a file whose first is the shortest.
     n_columns = max(map(len, rows))

@@ -1,19 +1,52 @@
 """A Word document with real tables. python-docx is imported only when one is saved."""
 
+import datetime
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
+from xml.sax.saxutils import escape
 
 from .. import text
-from .layout import Cells, Page, Panel, is_cramped, panels
+from . import symbols
+from .layout import Cells, Page, Panel, Row, bundles, is_untested, panels, spread
 
 # In points. The widths suit both A4 and US Letter, with margins of an inch.
-_FONT_SIZE, _CHARACTER, _PADDING = 9, 5.3, 11.0
-_UPRIGHT, _SIDEWAYS, _MARGIN = 450.0, 648.0, 72
+_UPRIGHT, _SIDEWAYS, _MARGIN, _PADDING = 450.0, 648.0, 72, 7.0
+_SIZES = (9, 8)
+# Arial's widths, in font sizes. Its bold letters are wider by up to `_BOLDER`, but not its digits.
+_CHARACTER_WIDTHS = {
+    **dict.fromkeys(" .,:;![]/\\'|fijltI", 0.28),
+    **dict.fromkeys("()-r*", 0.39),
+    **dict.fromkeys("0123456789abcdeghknopqsuvxyzJL_#?$\u00b1", 0.56),
+    **dict.fromkeys("+<=>~^FTZ", 0.62),
+    **dict.fromkeys("mM%W@\u2191\u2193", 0.95),
+}
+_OTHER_CHARACTERS, _WIDE_CHARACTERS, _BOLDER = 0.76, 1.0, 1.12
+_LINES_PER_PAGE = 44
+_NAMESPACE = 'xmlns:w="http://schemas.openxmlformats.org/wordprocessingml/2006/main"'
+_SIDES = {"l": "left", "c": "center", "r": "right"}
 
 
-def _measure(line: str) -> float:
-    return _CHARACTER * (text.width(line) + 0.5 * sum(map(str.isupper, line))) + 4
+def _page(size: int, width: float) -> Page:
+    def advance(character: str, is_bold: bool) -> float:
+        other = _WIDE_CHARACTERS if text.width(character) > 1 else _OTHER_CHARACTERS
+        factor = _BOLDER if is_bold and character.isalpha() else 1
+        return _CHARACTER_WIDTHS.get(character, other) * factor
+
+    def measure(line: str, is_bold: bool) -> float:
+        return size * sum(advance(character, is_bold) for character in line) + 1
+
+    return Page(measure, width - _PADDING, _PADDING, narrowest_label=7.0 * size)
+
+
+def _size_and_width(tables: Sequence[Cells]) -> tuple[int, float]:
+    """Smaller type, and then stacked figures, come before turning the page."""
+
+    def faults(choice: tuple[int, float]) -> tuple[int, bool, bool]:
+        laid = [panel for table in tables for panel in panels(table, _page(*choice))]
+        return len(laid), choice[1] == _SIDEWAYS, any(panel.is_stacked for panel in laid)
+
+    return min(((size, width) for width in (_UPRIGHT, _SIDEWAYS) for size in _SIZES), key=faults)
 
 
 def save(path: Path, title: str, tables: Sequence[Cells], footer: list[str]) -> None:
@@ -24,72 +57,138 @@ def save(path: Path, title: str, tables: Sequence[Cells], footer: list[str]) -> 
             "Saving as .docx needs python-docx. Install it with 'pip install python-docx', or "
             "install steelpy with its 'word' extra."
         ) from error
-    from docx.enum.section import WD_ORIENT
+    from docx.oxml import parse_xml
     from docx.shared import Pt
 
-    document = docx.Document()
-    properties = document.core_properties
-    properties.title, properties.author, properties.comments = title[:255], "", ""
-    normal = document.styles["Normal"]
-    normal.font.name, normal.font.size = "Arial", Pt(_FONT_SIZE)
-    normal.paragraph_format.space_after, normal.paragraph_format.line_spacing = Pt(2), 1.0
-
-    page, section = Page(_measure, _UPRIGHT - _PADDING, _PADDING, 70.0), document.sections[0]
-    section.left_margin = section.right_margin = Pt(_MARGIN)
-    if any(is_cramped(table, page) for table in tables):
-        page, section.orientation = page._replace(width=_SIDEWAYS - _PADDING), WD_ORIENT.LANDSCAPE
-        section.page_width, section.page_height = section.page_height, section.page_width
-
-    _add_heading(document, title).font.size = Pt(12)
-    for table in tables:
-        if table.caption:
-            _add_heading(document, table.caption)
+    document, (size, width) = docx.Document(), _size_and_width(tables)
+    _set_up(document, title, size, width == _SIDEWAYS)
+    heading = document.add_paragraph()
+    heading.paragraph_format.keep_with_next, heading.paragraph_format.space_after = True, Pt(6)
+    run = heading.add_run(title)
+    run.bold, run.font.size = True, Pt(12)
+    page, gap = _page(size, width), heading
+    for number, table in enumerate(tables):
+        if number > 1 and table.caption and _n_lines(table) > _LINES_PER_PAGE:
+            gap.paragraph_format.page_break_before = True  # it will run over a page anyway
         for panel in panels(table, page):
-            _add_table(document, table, panel)
-            document.add_paragraph()
+            gap = document.add_paragraph()
+            gap._p.addprevious(parse_xml(_table(table, spread(panel, page))))
     for line in footer:
-        document.add_paragraph(line)
+        document.add_paragraph(line).paragraph_format.space_after = Pt(3)
     document.save(str(path))
 
 
-def _add_heading(document: Any, heading: str) -> Any:
-    paragraph = document.add_paragraph()
-    paragraph.paragraph_format.keep_with_next = True
-    run = paragraph.add_run(heading)
-    run.bold = True
-    return run
-
-
-def _add_table(document: Any, table: Cells, panel: Panel) -> None:
-    """Ruled above, below and under the heading, as journals set tables."""
-    from docx.enum.text import WD_ALIGN_PARAGRAPH as Align
+def _set_up(document: Any, title: str, size: int, is_sideways: bool) -> None:
+    from docx.enum.section import WD_ORIENT
+    from docx.enum.text import WD_ALIGN_PARAGRAPH
+    from docx.oxml import parse_xml
     from docx.shared import Pt
 
-    sides = {"l": Align.LEFT, "c": Align.CENTER, "r": Align.RIGHT}
-    made, data = document.add_table(0, len(panel.columns)), table.data
-    made.autofit = False
-    for column, width in zip(made.columns, panel.widths, strict=True):
-        column.width = Pt(width + _PADDING)
-    for number, cells in enumerate(data):
-        row, is_heading = made.add_row(), number == 0 and bool(table.headers)
-        _add_element(row._tr.get_or_add_trPr(), "cantSplit")
-        if is_heading:
-            _add_element(row._tr.get_or_add_trPr(), "tblHeader")  # repeats on each page
-        rules = ["top"] * (number == 0) + ["bottom"] * (is_heading or number == len(data) - 1)
-        for cell, content, align in zip(row.cells, panel.pick(cells), panel.aligns, strict=True):
-            paragraph = cell.paragraphs[0]
-            paragraph.add_run(content).bold = is_heading or None
-            paragraph.alignment = sides[align]
-            paragraph.paragraph_format.keep_with_next = is_heading or None
-            borders = _add_element(cell._tc.get_or_add_tcPr(), "tcBorders") if rules else None
-            for side in rules:
-                _add_element(borders, side, val="single", sz="6", color="000000")
+    properties = document.core_properties
+    properties.title, properties.author, properties.comments = title[:255], "", ""
+    properties.created = properties.modified = datetime.datetime.now(datetime.UTC)
+    normal = document.styles["Normal"]
+    normal.font.name, normal.font.size = "Arial", Pt(size)
+    normal.paragraph_format.space_after, normal.paragraph_format.line_spacing = Pt(0), 1.0
+    section = document.sections[0]
+    section.left_margin = section.right_margin = Pt(_MARGIN)
+    if is_sideways:
+        section.orientation = WD_ORIENT.LANDSCAPE
+        section.page_width, section.page_height = section.page_height, section.page_width
+    number = section.footer.paragraphs[0]
+    number.alignment = WD_ALIGN_PARAGRAPH.CENTER
+    field = f'<w:fldSimple {_NAMESPACE} w:instr="PAGE"><w:r><w:t>1</w:t></w:r></w:fldSimple>'
+    number._p.append(parse_xml(field))
 
 
-def _add_element(parent: Any, tag: str, **attributes: str) -> Any:
-    from docx.oxml import OxmlElement
-    from docx.oxml.ns import qn
+def _table(table: Cells, panel: Panel) -> str:
+    """Ruled above, below and under the heading, as journals set tables."""
+    twips = [int(20 * (width + _PADDING)) for width in panel.widths]
+    grid = "".join(f'<w:gridCol w:w="{width}"/>' for width in twips)
+    margins = "".join(
+        f'<w:{side} w:w="{10 * _PADDING:.0f}" w:type="dxa"/>' for side in ("left", "right")
+    )
+    return (
+        f'<w:tbl {_NAMESPACE}><w:tblPr><w:tblW w:w="{sum(twips)}" w:type="dxa"/>'
+        f"<w:tblBorders>{_rules(['bottom'] if table.headers else ['top', 'bottom'])}</w:tblBorders>"
+        f'<w:tblLayout w:type="fixed"/><w:tblCellMar>{margins}</w:tblCellMar></w:tblPr>'
+        f"<w:tblGrid>{grid}</w:tblGrid>"
+        f"{_head(table, panel, twips)}{_body(table, panel, twips)}</w:tbl>"
+    )
 
-    element = OxmlElement(f"w:{tag}", {qn(f"w:{name}"): x for name, x in attributes.items()})
-    parent.append(element)
-    return element
+
+def _head(table: Cells, panel: Panel, twips: list[int]) -> str:
+    """Rows that Word repeats on each page, so the caption is one of them."""
+
+    def cell(content: str, widths: list[int], align: str, rules: list[str]) -> str:
+        return _cell(_paragraph(content, align, True, True), widths, rules, "bottom")
+
+    rows = [cell(table.caption, twips, "l", [])] if table.caption else []
+    if table.spanner:
+        over = cell(table.spanner, twips[1:], "c", ["top", "bottom"])
+        rows.append(cell("", twips[:1], "l", ["top"]) + over)
+    if table.headers:
+        rules = ["bottom"] if table.spanner else ["top", "bottom"]
+        columns = zip(panel.head(table.headers), twips, panel.aligns, strict=True)
+        rows.append("".join(cell(x, [width], align, rules) for x, width, align in columns))
+    return "".join(_row(cells, "<w:tblHeader/>") for cells in rows)
+
+
+def _body(table: Cells, panel: Panel, twips: list[int]) -> str:
+    def row(cells: Row, is_kept: bool) -> str:
+        if is_untested(table, cells):
+            name, rest = (
+                _paragraph(x, a, False, is_kept) for x, a in zip(cells, "lc", strict=False)
+            )
+            return _row(_cell(name, twips[:1], []) + _cell(rest, twips[1:], []))
+        is_detail = cells[0].startswith(symbols.INDENT)
+        paragraphs = (
+            _paragraph(x, align, symbols.is_significant(x), is_kept, is_detail)
+            for x, align in zip(panel.body(cells), panel.aligns, strict=True)
+        )
+        return _row("".join(_cell(x, [w], []) for x, w in zip(paragraphs, twips, strict=True)))
+
+    is_short = _n_lines(table) <= _LINES_PER_PAGE / 2
+    parts = [list(table.rows)] if is_short else bundles(table.rows)
+    return "".join(
+        row(cells, number < len(part)) for part in parts for number, cells in enumerate(part, 1)
+    )
+
+
+def _n_lines(table: Cells) -> int:
+    return sum(1 + max(cell.count("\n") for cell in cells) for cells in table.rows)
+
+
+def _row(cells: str, properties: str = "") -> str:
+    return f"<w:tr><w:trPr><w:cantSplit/>{properties}</w:trPr>{cells}</w:tr>"
+
+
+def _cell(paragraph: str, widths: list[int], rules: list[str], side: str = "top") -> str:
+    span = f'<w:gridSpan w:val="{len(widths)}"/>' * (len(widths) > 1)
+    borders = f"<w:tcBorders>{_rules(rules)}</w:tcBorders>" * bool(rules)
+    return (
+        f'<w:tc><w:tcPr><w:tcW w:w="{sum(widths)}" w:type="dxa"/>{span}{borders}'
+        f'<w:vAlign w:val="{side}"/></w:tcPr>{paragraph}</w:tc>'
+    )
+
+
+def _rules(sides: list[str]) -> str:
+    return "".join(f'<w:{side} w:val="single" w:sz="6" w:color="000000"/>' for side in sides)
+
+
+def _paragraph(cell: str, align: str, is_bold: bool, is_kept: bool, is_detail: bool = False) -> str:
+    """`is_kept` holds it on one page with the next row."""
+    runs = (_run(x, "<w:b/>" * is_bold + "<w:i/>" * is_detail) for x in symbols.ARROW.split(cell))
+    return (
+        f"<w:p><w:pPr>{'<w:keepNext/>' * is_kept}"
+        f'<w:spacing w:before="{0 if is_detail else 40}" w:after="20"/>'
+        f'<w:jc w:val="{_SIDES[align]}"/></w:pPr>'
+        f"{''.join(runs)}</w:p>"
+    )
+
+
+def _run(words: str, font: str) -> str:
+    if symbols.ARROW.fullmatch(words):
+        font = f'<w:rFonts w:ascii="{symbols.ARROW_FONT}" w:hAnsi="{symbols.ARROW_FONT}"/>{font}'
+    lines = (f'<w:t xml:space="preserve">{escape(line)}</w:t>' for line in words.split("\n"))
+    return f"<w:r><w:rPr>{font}</w:rPr>{'<w:br/>'.join(lines)}</w:r>"
