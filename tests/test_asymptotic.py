@@ -232,6 +232,13 @@ def test_many_groups_without_noise_match_the_range(n_groups):
     assert (np.diff(found) <= 0).all()
 
 
+@pytest.mark.parametrize("rho", [0.8, 0.95])
+def test_the_far_tail_of_many_alike_scores(rho):
+    cuts, parts = np.linspace(3.2, 7, 20), np.full((2, 100), [[rho], [1 - rho]]) ** 0.5
+    found = MaxNormal.from_correlation(rho + (1 - rho) * np.eye(100), two_sided=False).tail(cuts)
+    assert_allclose(found, shared_control_tail(cuts[:, None], *parts, False), rtol=0.015)
+
+
 def test_a_pvalue_does_not_depend_on_the_other_cuts():
     def tail(cuts):
         return MaxNormal(PairScores((4, 9, 3, 8, 5), NO_TIES), two_sided=True).tail(cuts)

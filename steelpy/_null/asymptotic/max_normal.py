@@ -35,6 +35,8 @@ _FAR_CHANCE = 0.03  # below this, the body's relative error would be too large
 _STEP, _REACH = 1 / 1024, 8  # of the bins for maxima and bars
 _CELLS_AT_ONCE = 1 << 21  # 8 MB an array
 _FEW_SCORES = 64  # past this, a score has too few points for its bars to gain from a lattice
+# Scores worth under so many, and with so many to each, seldom have a low bar, and need more points.
+_ALIKE, _ALIKE_BARS = 6, 1 << 19
 # Without a trace of own noise, two identical scores would both count as the largest.
 _LEAST_NOISE = 1e-4
 
@@ -120,9 +122,11 @@ class MaxNormal:
         scores, n_scores = self._scores, len(self._handicaps)
         own = np.maximum(scores.own, _LEAST_NOISE).astype(np.float32)[:, None]
         n_rows = scores.n_factors + n_scores
-        if n_scores <= _FEW_SCORES:
-            width = self._n_bars >> (n_scores - 1).bit_length()  # so that each score has a batch
-            draws = normal_batches(self._n_bars, n_rows, width, is_even=False)
+        is_alike = scores.n_free < min(n_scores / _ALIKE, _ALIKE)
+        if n_scores <= _FEW_SCORES or is_alike:
+            n_points = _ALIKE_BARS if is_alike else self._n_bars
+            width = n_points >> (n_scores - 1).bit_length()  # so that each score has a batch
+            draws = normal_batches(n_points, n_rows, width, is_even=False)
         else:
             width = self._n_bars // n_scores + 1
             draws = (windows[starts] for windows, starts in random_batches(n_rows, width))
