@@ -64,3 +64,12 @@ def test_a_trend_is_called_a_trend(sign, alternative, arrow):
     assert set(in_table(summary).values()) == {f"**{arrow}"}
     assert "trend, from the control up to this dose" in summary.remarks[1]
     assert "than the control" not in " ".join(summary.remarks)
+
+
+def test_a_dose_against_the_trend_has_a_mark_of_its_own():
+    values = np.concatenate([m + np.arange(10) / 10 for m in (10, 20, 30, 40, 50, 0)])
+    results = SteelStudy(pd.DataFrame({"y": values}), np.arange(60) // 10).fit_trend()
+    marks = in_table(summary := results.summary())
+    assert marks == in_map(results)
+    assert [marks["y", dose].lstrip("*") for dose in "12345"] == [UP] * 4 + ["#"]
+    assert "opposite direction" in summary.remarks[1]

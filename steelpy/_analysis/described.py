@@ -14,9 +14,7 @@ from .._ranks.description import (
     row_quantiles,
     row_shifts,
 )
-from .._ranks.differences import hodges_lehmann
 from .._ranks.family import Family
-from .._ranks.statistics import doubled_mannwhitney
 from .._typing import Array, FloatArray
 from .study import StudyAnalysis
 
@@ -65,15 +63,12 @@ def described(study: StudyAnalysis) -> Described:
 
 def _describe_alone(study: StudyAnalysis, test: int, found: Described) -> None:
     analysis = study.unfitted_test(test)
-    (control, *others), scale = analysis.samples, analysis.data.scale
-    columns = study.columns_of(analysis)
+    scale, columns = analysis.data.scale, study.columns_of(analysis)
     groups = [0, *(column + 1 for column in columns)]
-    found.relative_effects[test, columns] = [
-        doubled_mannwhitney(control, y) / (2 * control.size * y.size) for y in others
-    ]
+    found.relative_effects[test, columns] = analysis.pairs.relative_effects
     three = [quartiles(sample, scale) for sample in analysis.samples]
     if not scale.is_ordinal:
-        found.shifts[test, columns] = scale.reported([hodges_lehmann(control, y) for y in others])
+        found.shifts[test, columns] = scale.reported(analysis.pairs.shifts)
         found.moments[test, groups] = [mean_and_sd(sample, scale) for sample in analysis.samples]
         found.quartiles[test, groups] = three
         return
