@@ -12,3 +12,4 @@ IntArray = NDArray[np.int64]
 
 Alternative = Literal["two-sided", "greater", "less"]
 Continuity = bool | Literal["half"]
+EffectScale = Literal["shift", "ratio"]

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 import numpy as np
 
@@ -12,20 +12,26 @@ from .._inference.relative_effects import RelativeEffects, relative_effect_test
 from .._inference.steel import SteelProcedure
 from .._inference.tie_check import shrunken_variances
 from .._messages import check_choice, check_positive
-from .._typing import Alternative, FloatArray
+from .._typing import Alternative, EffectScale, FloatArray
 from .base import Analysis
 
 
 class Bounds(NamedTuple):
+    scale: EffectScale
     effects: FloatArray
     lower: FloatArray
     upper: FloatArray
     cover: Cover
 
+    @property
+    def no_effect(self) -> int:
+        return int(self.scale == "ratio")
+
 
 @dataclass(frozen=True, eq=False)
 class SteelAnalysis(Analysis):
-    _bounds: dict[tuple, Bounds] = field(default_factory=dict)
+    _covers: dict[tuple, Cover] = field(default_factory=dict)
+    _shifts_at: dict[tuple, FloatArray] = field(default_factory=dict)
 
     @cached_property
     def numbering(self) -> list[int]:
@@ -50,9 +56,14 @@ class SteelAnalysis(Analysis):
 
     @cached_property
     def shifts(self) -> FloatArray:
-        self._check_has_shifts()
-        known = next((bounds.effects for bounds in self._bounds.values()), None)
+        self._check_has("shift")
+        known = next((found[0] for found in self._shifts_at.values()), None)
         return self.data.scale.reported(self.pairs.shifts) if known is None else known
+
+    @cached_property
+    def ratios(self) -> FloatArray:
+        self._check_has("ratio")
+        return np.array([pair.ratios([])[0] for pair in self.pairs.differences])
 
     def bounds(
         self,
@@ -60,9 +71,10 @@ class SteelAnalysis(Analysis):
         method: str | None = None,
         rule: str = "conservative",
         rounding: float = 0.0,
+        scale: EffectScale = "shift",
     ) -> Bounds:
         """Bounds in the reported unit. A `method` of None is as fitted, or else a cheaper one."""
-        self._check_has_shifts()
+        self._check_has(scale)
         check_choice("rule", rule, RULES)
         rounding = check_positive("rounding", rounding, or_zero=True)
         if method is not None:
@@ -72,14 +84,21 @@ class SteelAnalysis(Analysis):
             alternative=self.options.alternative if alternative is None else alternative,
         )
         key = (chosen.options.alpha, chosen.options.alternative, method, rule)
-        if key not in self._bounds:
-            cover = find_cover(self.pairs, chosen, rule, may_fall_back=method is None)
-            ranks = zip(self.pairs.differences, cover.lower_ranks, cover.upper_ranks, strict=True)
+        if key not in self._covers:
+            self._covers[key] = find_cover(self.pairs, chosen, rule, may_fall_back=method is None)
+        cover = self._covers[key]
+        ranks = list(zip(self.pairs.differences, cover.lower_ranks, cover.upper_ranks, strict=True))
+        if scale == "ratio":
+            # At worst, one value was rounded up by half the unit and the other down.
+            half = rounding / 2 * 10.0**self.data.scale.digits
+            lower = np.array([pair.ratios([low], -half)[1] for pair, low, _ in ranks])
+            upper = np.array([pair.ratios([high], half)[1] for pair, _, high in ranks])
+            return Bounds(scale, self.ratios, lower, upper, cover)
+        if key not in self._shifts_at:
             found = np.transpose([pair.median_and_others(ends) for pair, *ends in ranks])
-            shifts, lower, upper = self.data.scale.reported(found)
-            self._bounds[key] = Bounds(shifts, lower, upper, cover)
-        bounds = self._bounds[key]
-        return bounds._replace(lower=bounds.lower - rounding, upper=bounds.upper + rounding)
+            self._shifts_at[key] = self.data.scale.reported(found)
+        shifts, lower, upper = self._shifts_at[key]
+        return Bounds(scale, shifts, lower - rounding, upper + rounding, cover)
 
     def relative_effects(self, method: str) -> RelativeEffects:
         return relative_effect_test(self.pairs, self.options, method)
@@ -99,9 +118,22 @@ class SteelAnalysis(Analysis):
         )
         return [self.naming(~np.isnan(ratios), fact, f'Use ties="pairwise" or {closed}.')]
 
-    def _check_has_shifts(self) -> None:
-        if self.data.scale.is_ordinal:
+    def _check_has(self, scale: EffectScale) -> None:
+        check_choice("scale", scale, get_args(EffectScale))
+        data = self.data
+        start = f"The response {data.response!r}"
+        if data.scale.has_nondetects:
             raise ValueError(
-                f"The response {self.data.response!r} is ordinal, so it has no shifts or bounds "
-                "on them. Use relative_effects and relative_effect_test(), or give it as numbers."
+                f"{start} has non-detects, whose values are unknown, so like an ordinal one it has "
+                f"no {scale}s or bounds on them. Use relative_effects."
+            )
+        if data.scale.is_ordinal:
+            raise ValueError(
+                f"{start} is ordinal, so it has no {scale}s or bounds on them. Use "
+                "relative_effects, or give it as numbers."
+            )
+        if scale == "ratio" and (least := min(sample.values[0] for sample in self.samples)) < 0:
+            raise ValueError(
+                f"{start} has negative values, down to {data.scale.reported([least])[0]:g}, and "
+                'ratios need values of 0 or more. Use the shifts: params, and scale="shift".'
             )

@@ -66,15 +66,16 @@ class Differences(NamedTuple):
         low, high, *others = self.ordered([(total + 1) // 2, total // 2 + 1, *ranks])
         return [0.0 if low == -high else low / 2 + high / 2, *others]
 
-    def of_logarithms(self, leeway: float = 0.0) -> "Differences":
-        """With every y first raised by `leeway`, and every x lowered by it, but not below 0."""
+    def ratios(self, ranks: Sequence[int], leeway: float = 0.0) -> list[float]:
+        """The same of y / x, with every y first raised by `leeway` and every x lowered by it."""
 
         def logarithms(sample: Sample, move: float) -> Sample:
-            with np.errstate(divide="ignore"):
-                values = np.log(np.maximum(sample.values.astype(float) + move, 0.0))
-            return Sample(values, sample.counts)
+            return Sample(np.log(np.maximum(sample.values.astype(float) + move, 0)), sample.counts)
 
-        return self._replace(x=logarithms(self.x, -leeway), y=logarithms(self.y, leeway))
+        with np.errstate(divide="ignore", over="ignore"):
+            logs = self._replace(x=logarithms(self.x, -leeway), y=logarithms(self.y, leeway))
+            # Without the noise of the logarithms, 8 / 10 equals a margin of 0.8.
+            return [float(f"{ratio:.13g}") for ratio in np.exp(logs.median_and_others(ranks))]
 
 
 def hodges_lehmann(x: Sample, y: Sample) -> float:

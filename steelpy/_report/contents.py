@@ -10,6 +10,7 @@ from .._analysis.base import Analysis
 from .._analysis.steel import Bounds, SteelAnalysis
 from .._analysis.trend import TrendAnalysis
 from .._ranks.description import quartiles
+from .._typing import EffectScale
 from . import doubts, formats, notes
 from .letters import letters_of
 from .methods import TEST_NAMES, correction
@@ -63,7 +64,7 @@ def trend_columns(analysis: TrendAnalysis) -> dict[str, Any]:
 
 
 def comparison_columns(
-    analysis: SteelAnalysis, rule: str, rounding: float
+    analysis: SteelAnalysis, rule: str, rounding: float, scale: EffectScale
 ) -> tuple[dict[str, Any], Bounds | None]:
     """The table of comparisons as arrays, and its bounds if the response has shifts."""
     statistics = analysis.pairs
@@ -74,25 +75,24 @@ def comparison_columns(
         "z": statistics.z,
         **_verdict_columns(analysis),
     }
-    if analysis.data.scale.is_ordinal:
+    if analysis.data.scale.is_ordinal and scale == "shift":
         return {**columns, "relative_effect": statistics.relative_effects}, None
-    bounds = analysis.bounds(rule=rule, rounding=rounding)
-    return {
-        **columns,
-        "shift": analysis.shifts,
-        "lower": bounds.lower,
-        "upper": bounds.upper,
-    }, bounds
+    bounds = analysis.bounds(rule=rule, rounding=rounding, scale=scale)
+    return {**columns, scale: bounds.effects, "lower": bounds.lower, "upper": bounds.upper}, bounds
 
 
-def summary(analysis: SteelAnalysis, rule: str, rounding: float, title: str | None) -> Summary:
-    columns, bounds = comparison_columns(analysis, rule, rounding)
+def summary(
+    analysis: SteelAnalysis, rule: str, rounding: float, scale: EffectScale, title: str | None
+) -> Summary:
+    columns, bounds = comparison_columns(analysis, rule, rounding, scale)
     options = analysis.options
     test = {"Tie convention:": options.ties, "Adjustment:": options.adjust}
     header = _header(analysis, test, STATISTIC_NAMES[options.alternative])
     tables = [header, _comparisons(analysis, columns)]
     first, second = ("group1", "group2") if analysis.control is None else ("control", "treatment")
     effect = f"Shifts are {second} minus {first}."
+    if scale == "ratio":
+        effect = f"Ratios are {second} over {first}, so 1 is no effect."
     if analysis.data.scale.is_ordinal:
         effect = f"The relative effect is P({first} < {second}) + P(tie)/2."
     adjusted = "P-values are adjusted for the family. " * (len(analysis.family) > 1)
@@ -100,7 +100,8 @@ def summary(analysis: SteelAnalysis, rule: str, rounding: float, title: str | No
     doubted = doubts.on_reporting(analysis)
     cautions = [*notes.on_the_verdicts(analysis, doubted), *notes.on_the_test(analysis)]
     if bounds is not None:
-        widened = f", widened by {formats.number(rounding)}" if rounding else ""
+        how = "by" if scale == "shift" else "for rounding to"
+        widened = f", widened {how} {formats.number(rounding)}" if rounding else ""
         remarks.append(
             f"Simultaneous {formats.level(1 - analysis.options.alpha)} "
             f"{BOUND_NAMES[analysis.options.alternative]}: achieved coverage "
@@ -184,7 +185,9 @@ def _comparisons(analysis: Analysis, columns: dict[str, Any]) -> Table:
         stubs = {formats.label(analysis.data.grouping): family.second}
     headed = [(heading, [labels[group] for group in groups]) for heading, groups in stubs.items()]
     for name, values in columns.items():
-        if name in _PRINTED:
+        if "ratio" in columns and name in ("ratio", "lower", "upper"):
+            headed.append((name, [_ratio(value) for value in values]))
+        elif name in _PRINTED:
             headed.append((_PRINTED[name][0], _PRINTED[name][1](values.tolist())))
         elif name in _PVALUES:
             headed.append(
@@ -197,6 +200,12 @@ def _comparisons(analysis: Analysis, columns: dict[str, Any]) -> Table:
     rows = list(zip(*cells, strict=True))
     aligns = "l" * len(stubs) + "r" * (len(headers) - len(stubs))
     return Table(headers, tuple(rows[i] for i in analysis.rows_by_dose), aligns)
+
+
+def _ratio(value: float) -> str:
+    """Three decimals, and more rather than round to no effect, or to 0."""
+    texts = (f"{value:.{places}f}" for places in range(3, 16))
+    return next((x for x in texts if value in (0, 1) or float(x) not in (0, 1)), f"{value:.3g}")
 
 
 def _letters(analysis: Analysis) -> Table:

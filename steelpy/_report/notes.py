@@ -76,23 +76,31 @@ def on_the_bounds(
         *switched_null(analysis, bounds.cover),
         *unreachable_level(analysis, bounds.cover, analysis.options),
     ]
-    disagree: BoolArray = analysis.rejected != ((bounds.lower > 0) | (bounds.upper < 0))
+    none = bounds.no_effect
+    disagree: BoolArray = analysis.rejected != ((bounds.lower > none) | (bounds.upper < none))
     # Those have their own note, and there the p-value is not the one to go by.
     for doubt in doubted:
         disagree &= ~doubt.affected
     if analysis.options.closed:
-        notes.append("The bounds remain single-step, so one may include 0 where the test rejects.")
+        notes.append(
+            f"The bounds remain single-step, so one may include {none} where the test rejects."
+        )
     elif disagree.any():
         causes = ["move in whole steps"]
         causes += ["ignore ties"] if analysis.pairs.has_ties else []
         causes += ["are widened for rounding"] if rounding else []
         fact = (
-            "The test and the bounds disagree about a shift of 0 for {}. The bounds "
-            f"{' and '.join(causes)}, so go by the p-value."
+            f"The test and the bounds disagree about a {bounds.scale} of {none} for {{}}. The "
+            f"bounds {' and '.join(causes)}, so go by the p-value."
         )
         notes.append(analysis.naming(disagree, fact))
     if analysis.pairs.has_ties and not rounding:
         notes.append("The bounds assume continuous data, and are not widened for rounding.")
-    if analysis.data.scale.is_duration:
+    if bounds.scale == "ratio" and any(sample.values[0] == 0 for sample in analysis.samples):
+        notes.append(
+            "There are zeros. Two zeros count as a ratio of 1, and a value over zero as infinite, "
+            "so many zeros draw the ratios and their bounds toward 1, 0 or infinity."
+        )
+    if analysis.data.scale.is_duration and bounds.scale == "shift":
         notes.append("Shifts and bounds are in seconds.")
     return notes

@@ -17,7 +17,7 @@ from .._ranks.scale import Scale
 from .._report import contents, doubts, figures, notes
 from .._report.letters import letters_of
 from .._report.summary import Summary
-from .._typing import Alternative
+from .._typing import Alternative, EffectScale
 from .base import AgainstControl, Results
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class SimultaneousBounds:
-    """Confidence bounds that hold for all the shifts at once.
+    """Confidence bounds that hold for all the shifts, or ratios, at once.
 
     Attributes
     ----------
@@ -87,6 +87,11 @@ class _PairResults(Results[SteelAnalysis]):
         return self._series(self._analysis.shifts, "shift")
 
     @property
+    def ratios(self) -> pd.Series:
+        """Hodges-Lehmann ratios, treatment over control. The values must be 0 or more."""
+        return self._series(self._analysis.ratios, "ratio")
+
+    @property
     def relative_effects(self) -> pd.Series:
         """P(X < Y) + P(X = Y)/2, with X from the control (or group1)."""
         return self._series(self._analysis.pairs.relative_effects, "relative_effect")
@@ -99,8 +104,9 @@ class _PairResults(Results[SteelAnalysis]):
         method: str | None = None,
         rule: str = "conservative",
         rounding: float = 0.0,
+        scale: EffectScale = "shift",
     ) -> SimultaneousBounds:
-        """Confidence bounds that hold for all the shifts at once.
+        """Confidence bounds that hold for all the shifts, or ratios, at once.
 
         Parameters
         ----------
@@ -110,10 +116,13 @@ class _PairResults(Results[SteelAnalysis]):
         rule : {"conservative", "closest"}
             Whether the coverage must reach 1 - alpha, or only be nearest to it.
         rounding : float
-            The unit to which the data were rounded. Each bound moves out by it.
+            The unit to which the data were rounded. Each bound on a shift moves out by it, and
+            each on a ratio as far as that rounding allows.
+        scale : {"shift", "ratio"}
+            Treatment minus control, or treatment over control.
         """
         analysis = self._analysis.at_alpha(alpha)
-        bounds = analysis.bounds(alternative, method, rule, rounding)
+        bounds = analysis.bounds(alternative, method, rule, rounding, scale)
         cover, options = (
             bounds.cover,
             replace(analysis.options, alternative=alternative or self.alternative),
@@ -137,10 +146,11 @@ class _PairResults(Results[SteelAnalysis]):
         method: str | None = None,
         rule: str = "conservative",
         rounding: float = 0.0,
+        scale: EffectScale = "shift",
     ) -> pd.DataFrame:
         """The ``lower`` and ``upper`` columns of `simultaneous_bounds`."""
         return self.simultaneous_bounds(
-            alpha, alternative=alternative, method=method, rule=rule, rounding=rounding
+            alpha, alternative=alternative, method=method, rule=rule, rounding=rounding, scale=scale
         ).table
 
     def relative_effect_test(
@@ -178,19 +188,22 @@ class _PairResults(Results[SteelAnalysis]):
         *,
         rule: str = "conservative",
         rounding: float = 0.0,
+        scale: EffectScale = "shift",
         alpha: float | None = None,
         title: str | None = None,
     ) -> Summary:
         """A report that prints as text, and saves as Word, Markdown, HTML, LaTeX or CSV.
 
-        `rule` and `rounding` are for its bounds, as in `simultaneous_bounds`. `alpha` sets the
-        level of its verdicts and bounds, and None is as fitted.
+        `rule`, `rounding` and `scale` are for its bounds, as in `simultaneous_bounds`. `alpha`
+        sets the level of its verdicts and bounds, and None is as fitted.
         """
-        return contents.summary(self._analysis.at_alpha(alpha), rule, rounding, title)
+        return contents.summary(self._analysis.at_alpha(alpha), rule, rounding, scale, title)
 
-    def summary_frame(self, *, rule: str = "conservative", rounding: float = 0.0) -> pd.DataFrame:
+    def summary_frame(
+        self, *, rule: str = "conservative", rounding: float = 0.0, scale: EffectScale = "shift"
+    ) -> pd.DataFrame:
         """The report's table of comparisons, unrounded. Its ``attrs`` hold the header."""
-        columns, bounds = contents.comparison_columns(self._analysis, rule, rounding)
+        columns, bounds = contents.comparison_columns(self._analysis, rule, rounding, scale)
         frame = self._described(columns)
         if bounds is not None:
             frame.attrs.update(coverage=bounds.cover.coverage, bounds_method=bounds.cover.method)
@@ -198,11 +211,13 @@ class _PairResults(Results[SteelAnalysis]):
                 warn(note)
         return frame
 
-    def plot_simultaneous(self, ax: "Axes | None" = None) -> "Figure":
-        """The shifts with their bounds; for an ordinal response, the relative effects."""
-        if self._analysis.data.scale.is_ordinal:
+    def plot_simultaneous(
+        self, ax: "Axes | None" = None, *, scale: EffectScale = "shift"
+    ) -> "Figure":
+        """The shifts or ratios with their bounds; for an ordinal response, the relative effects."""
+        if self._analysis.data.scale.is_ordinal and scale == "shift":
             return figures.relative_effects(ax, self._analysis)
-        return figures.shifts(ax, self._analysis)
+        return figures.effects(ax, self._analysis, scale)
 
     def plot_null(self, ax: "Axes | None" = None, *, progress: bool | None = None) -> "Figure":
         """The simulated tail of the overall statistic against its normal approximation.

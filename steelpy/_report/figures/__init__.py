@@ -2,7 +2,7 @@
 
 from .groups import groups
 from .heat_map import heat_map
-from .intervals import relative_effects, shifts
+from .intervals import effects, relative_effects
 from .null import null
 
-__all__ = ["groups", "heat_map", "null", "relative_effects", "shifts"]
+__all__ = ["effects", "groups", "heat_map", "null", "relative_effects"]

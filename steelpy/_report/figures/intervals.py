@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._analysis.steel import SteelAnalysis
 from ..._inference.relative_effects import LEAST_SIZE_FOR_SCORE
-from ..._typing import FloatArray
+from ..._typing import EffectScale, FloatArray
 from .. import formats
 from ..contents import BOUND_NAMES
 from . import canvas, ticks
@@ -17,11 +17,14 @@ _FILLED = "(filled: significant by the rank test)"
 _AXES_WIDTH, _LABEL_WIDTH = 330.0, 230.0
 
 
-def shifts(ax: Any, analysis: SteelAnalysis) -> Any:
-    data, bounds = analysis.data, analysis.bounds()
+def effects(ax: Any, analysis: SteelAnalysis, scale: EffectScale) -> Any:
+    data, bounds = analysis.data, analysis.bounds(scale=scale)
     name = f"Shift in {data.response}{' (seconds)' if data.scale.is_duration else ''}"
+    name = f"Ratio of {data.response}" if scale == "ratio" else name
     basis = f"coverage {formats.coverage(bounds.cover.coverage)}, {bounds.cover.method} null"
-    ax = _draw(ax, analysis, (analysis.shifts, bounds.lower, bounds.upper), 0.0, name, basis)
+    ax = _draw(
+        ax, analysis, (bounds.effects, bounds.lower, bounds.upper), bounds.no_effect, name, basis
+    )
     return canvas.figure_of(ax)
 
 
@@ -52,14 +55,16 @@ def _draw(
         _AXES_WIDTH + 40 + max(map(pen.width, names)),
         90 + pen.height(footer) + max(slot * len(rows), 70),
     )
-    edges, rejected = canvas.span(np.append(columns, neutral), 0.12), analysis.rejected
+    values, rejected, is_ratio = np.append(columns, neutral), analysis.rejected, neutral == 1
+    edges = _log_axis(ax, values) if is_ratio else canvas.span(values, 0.12)
+    arrows = {0.0 if is_ratio else -np.inf: "<", np.inf: ">"}
     for place, row in enumerate(rows):
         estimate, *ends = (column[row] for column in columns)
         colour = SIGNIFICANT if rejected[row] else PLAIN
         drawn = np.clip(ends, *edges)
         ax.plot(drawn, [place, place], color=colour)
         for end, position in zip(ends, drawn, strict=True):
-            marker = {-np.inf: "<", np.inf: ">"}.get(end, "|")
+            marker = arrows.get(end, "|")
             ax.plot(position, place, marker=marker, markersize=8, color=colour)
         fill = colour if rejected[row] else "white"
         ax.plot(np.clip(estimate, *edges), place, "o", color=colour, markerfacecolor=fill)
@@ -67,10 +72,27 @@ def _draw(
     level = f"Simultaneous {formats.level(1 - options.alpha)} {BOUND_NAMES[options.alternative]}"
     ax.set(ylim=(len(rows) - 0.4, -0.6), xlabel=footer, yticks=[])
     ax.set_title(f"{level}\n{basis}", size="medium")
-    ax.locator_params(axis="x", nbins=6)
+    if not is_ratio:
+        ax.locator_params(axis="x", nbins=6)
     pen.finish(ax)
     ticks.label_rows(ax, pen, names, canvas.extent(ax)[1] / (len(rows) + 0.2))
     return ax
+
+
+def _log_axis(ax: Any, values: FloatArray) -> tuple[float, float]:
+    """Labelled in plain numbers. Returns the places at which 0 and infinity are drawn."""
+    from matplotlib import ticker
+
+    low, high = np.exp(canvas.span(np.log(values[values > 0]), 0.12))
+    ax.set_xscale("log")
+    steps = (1.0,) if high > 300 * low else (1.0, 2.0, 5.0)
+    is_narrow = high < 6 * low  # too few round logarithms fall inside
+    ax.xaxis.set_major_locator(
+        ticker.MaxNLocator(6) if is_narrow else ticker.LogLocator(subs=steps)
+    )
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.xaxis.set_minor_locator(ticker.NullLocator())
+    return low, high
 
 
 def _pair_name(analysis: SteelAnalysis, pen: Pen, row: int) -> str:
