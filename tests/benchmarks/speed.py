@@ -27,7 +27,6 @@ import pandas as pd
 from scipy import stats
 
 from steelpy import ExactTooCostlyError, Steel, SteelDwass, SteelStudy, SteelWarning, datasets
-from steelpy._null.asymptotic import all_pairs_curve, lattice
 
 try:
     from scikit_posthocs import posthoc_dscf
@@ -164,8 +163,14 @@ def report(data):
     return Steel.from_formula("y ~ g", data).fit().summary()
 
 
+@cache
+def caches():
+    modules = [module for name, module in sys.modules.items() if name.startswith("steelpy")]
+    return [x for module in modules for x in vars(module).values() if hasattr(x, "cache_clear")]
+
+
 def uncached(samples):
-    for cached in (all_pairs_curve, lattice._quantiles, lattice._pool):
+    for cached in caches():
         cached.cache_clear()
     return fit(samples, SteelDwass)
 
