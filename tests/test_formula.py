@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from steelpy import Steel, SteelDwass, SteelWarning
+from steelpy import Steel, SteelDwass, SteelStudy, SteelWarning
 
 
 @pytest.mark.parametrize(
@@ -198,7 +198,15 @@ def test_names_in_any_script(name):
 
 @pytest.mark.parametrize(
     "term",
-    ["a.map(lambda v: np.log(v))", "I([np.log(a) for a in a])", "a.map(lambda b: b and log(b))"],
+    [
+        "a.map(lambda v: np.log(v))",
+        "I([np.log(a) for a in a])",
+        "a.map(lambda b: b and log(b))",
+        "a.map(lambda \u00b5: log(\u00b5))",
+        "I([v and log(v) for v in a[a > 0 and b > 0]])",
+        "I([log(v) if v > 0 or 1 / 0 else 0 for v in a])",
+        "a.map(lambda v: log(v) if v > 0 or 1 / 0 else 0)",
+    ],
 )
 def test_names_reach_into_lambdas_and_comprehensions(term):
     log = np.log
@@ -257,3 +265,31 @@ def test_more_terms_that_are_no_column(formula, message):
 def test_brackets_may_group_terms():
     assert_ranks_as(PLAIN["a"], "(a) ~ (0 + g)", PLAIN)
     assert_ranks_as((PLAIN["a"] - PLAIN["b"]).abs(), "(a - b).abs() ~ g", PLAIN.astype("u1"))
+
+
+@pytest.mark.parametrize(
+    "right",
+    [
+        *("g + day", "g * day", "g:day", "g + (1|day)", "g | day", "(g | day)", "g || day"),
+        *("C(g) | day", "g | C(day)", "g | flag", "flag | g", "g > 0 | day", "1 | g", "g | word"),
+    ],
+)
+@pytest.mark.parametrize("model", [Steel, SteelDwass, SteelStudy])
+def test_a_second_factor_is_shown_its_three_places(model, right):
+    data = PLAIN.assign(g=GROUPS, day=FLAGS["c"], flag=FLAGS["a"] == 1, word=list("xyz") * 8)
+    with pytest.raises(ValueError, match=r"strata=.*within.*cluster=.*tank.*by=.*separate"):
+        model.from_formula(f"a ~ {right}", data)
+
+
+@pytest.mark.parametrize("dtype", [bool, "boolean", object])
+@pytest.mark.parametrize("right", ["p | q", "(i > 0) | q", "I(i | j)", "C(i | j)", "p|q or"])
+def test_an_or_of_flags_is_a_grouping(right, dtype):
+    i, j = FLAGS["b"], FLAGS["c"]
+    data = PLAIN.assign(i=i, j=j, p=(i == 1).astype(dtype), q=(j == 1).astype(dtype))
+    data["p|q or"] = i | j
+    expected = Steel(PLAIN["a"], np.maximum(i, j)).fit().pvalue
+    assert Steel.from_formula(f"a ~ {right}", data).fit().pvalue == expected
+
+
+def test_flags_stored_as_objects_are_negated():
+    assert_ranks_as(1 - FLAGS["a"], "I(~a) ~ g", FLAGS.astype(bool).astype(object))

@@ -3,6 +3,9 @@
 NumPy and pandas compute in the column's own type: booleans add as a logical or, small integers
 wrap round, and numbers stored as text are joined end to end. The rule here is that a column of
 numbers enters a calculation as plain numbers, unless it is set beside text.
+
+Converting each column once would not do. Only the operation shows whether "01" is a number or a
+code, and a flag a count or a mask; and a step such as a > 5 makes a new column of booleans.
 """
 
 import operator
@@ -52,7 +55,12 @@ class Arithmetic:
         return operation(a, b)
 
     def unary(self, name: str, operand: Any) -> Any:
-        return getattr(operator, name)(self._plain(operand, self._is_response))
+        if name != "invert":
+            return getattr(operator, name)(self._plain(operand, self._is_response))
+        is_boxed = isinstance(operand, pd.Series) and operand.dtype == object
+        if is_boxed and pd.api.types.infer_dtype(operand) == "boolean":
+            operand = operand.astype("boolean")  # in Python, ~True is -2
+        return ~operand
 
     def compare(self, name: str, left: Any, right: Any) -> Any:
         if name in ("in", "not in"):

@@ -1,7 +1,6 @@
 """One term of a formula, or a subset, evaluated on the data.
 
-The term is parsed as Python, and then rewritten: each name becomes the column or variable that it
-means, and each operation goes through `Arithmetic`.
+The term is parsed as Python, and rewritten so that each operation goes through `Arithmetic`.
 """
 
 import ast
@@ -23,19 +22,19 @@ from ..._messages import check_limit, listing
 from ..._typing import BoolArray
 from ..columns import Frame, as_column
 from .arithmetic import Arithmetic
-from .terms import STRING
+from .terms import STRING, Grouping, several_factors
 
 _BUILTINS = {
     **vars(builtins),
     **{name: getattr(patsy.builtins, name) for name in patsy.builtins.__all__},
     "np": np,
 }
-_HELPERS = ("C", "I", "Q")
 _OPERATORS: dict[type, str] = {
     **{ast.Add: "add", ast.Sub: "sub", ast.Mult: "mul", ast.Div: "truediv", ast.Pow: "pow"},
     **{ast.FloorDiv: "floordiv", ast.Mod: "mod", ast.USub: "neg", ast.UAdd: "pos"},
     **{ast.Lt: "lt", ast.LtE: "le", ast.Gt: "gt", ast.GtE: "ge", ast.Eq: "eq", ast.NotEq: "ne"},
     **{ast.In: "in", ast.NotIn: "not in", ast.And: "and_", ast.Or: "or_", ast.Not: "not"},
+    ast.Invert: "invert",
 }
 _STRING_OR_NAME = re.compile(rf"{STRING}|(?<![\w.)\]])[^\W\d][\w.]*")
 
@@ -59,7 +58,7 @@ class Term(NamedTuple):
 class _Compiled(NamedTuple):
     code: CodeType
     name: str
-    spellings: tuple[str, ...]  # of the names that `code` knows as _steelpy_0, _steelpy_1, ...
+    spellings: frozenset[str]
 
 
 class Evaluator:
@@ -81,14 +80,21 @@ class Evaluator:
         cure = "Compute it as a new column first."
         check_limit("the characters in an expression", len(text), _limits.FORMULA_LENGTH, cure)
         compiled = _compile(_STRING_OR_NAME.sub(self._quote_if_column, text.strip()))
+        if isinstance(text, Grouping) and len(sides := text.sides_of_bars()) > 1:
+            # Between flags a bar is an or. Between anything else it is R's way to name blocks.
+            values = (self.evaluate(x).value if x.strip("01") else () for x in sides)
+            if any(pd.api.types.infer_dtype(value) != "boolean" for value in values):
+                raise several_factors(text, [side for side in sides if side])
         if compiled is None:
             raise self._frame.not_found(text)
         arithmetic = Arithmetic(is_response, rows)
-        names = {f"_steelpy_{i}": self._meaning(name) for i, name in enumerate(compiled.spellings)}
+        names = {name: meaning for name in compiled.spellings for meaning in self._meanings(name)}
         names |= {"_steelpy_C": Factor, "_steelpy_I": lambda x: x, "_steelpy_Q": self._quoted}
         try:
             value = eval(compiled.code, {**names, "_steelpy": arithmetic})
-        except (TypeError, AttributeError, KeyError, IndexError, NameError, OverflowError) as error:
+        except (TypeError, AttributeError, LookupError, NameError, OverflowError) as error:
+            if isinstance(error, NameError) and error.name in compiled.spellings:
+                raise self._frame.not_found(str(error.name)) from None
             raise _cannot_evaluate(text, error) from error
         except ValueError as error:
             if "ambiguous" not in str(error):
@@ -113,26 +119,28 @@ class Evaluator:
                 return ".".join([f"Q({name!r})", *parts[end:]])
         return text
 
-    def _meaning(self, spelling: str) -> Any:
-        # Python reads names in NFKC form, which turns a micro sign into a mu, for instance.
-        normal = unicodedata.normalize("NFKC", spelling)
+    def _meanings(self, spelling: str) -> list[Any]:
+        """One, or none: the name may be that of a lambda's argument."""
+        normal = _normal(spelling)
         for name in (spelling, normal):
             if self._frame.find(name) is not None:
-                return self.column(name)
+                return [self.column(name)]
         if normal in self._scope:
-            return self._scope[normal]
-        texts = (name for name in self._frame.names if isinstance(name, str))
-        alike = [name for name in texts if unicodedata.normalize("NFKC", name) == normal]
+            return [self._scope[normal]]
+        alike = [x for x in self._frame.names if isinstance(x, str) and _normal(x) == normal]
         if len(alike) == 1:
-            return self.column(alike[0])
-        if normal in _BUILTINS:
-            return _BUILTINS[normal]
-        raise self._frame.not_found(spelling)
+            return [self.column(alike[0])]
+        return [_BUILTINS[normal]] if normal in _BUILTINS else []
 
     def _quoted(self, name: str) -> Any:
         if self._frame.find(name) is None and name in self._scope:
             return self._scope[name]
         return self.column(name)
+
+
+def _normal(name: str) -> str:
+    """As Python reads a name: a micro sign becomes a mu, for instance."""
+    return unicodedata.normalize("NFKC", name)
 
 
 def _cannot_evaluate(text: str, reason: Any) -> ValueError:
@@ -154,21 +162,16 @@ def _compile(text: str) -> _Compiled | None:
         return None
     except (RecursionError, MemoryError):
         raise _cannot_evaluate(text, "it has too many operations") from None
-    return _Compiled(code, name, tuple(rewriter.spellings))
+    return _Compiled(code, name, frozenset(rewriter.spellings))
 
 
 def _name_of(node: ast.expr, text: str) -> str:
-    while _helper_called(node) in ("C", "Q") and isinstance(node, ast.Call) and node.args:
-        node = node.args[0]
-    if isinstance(node, ast.Constant):
-        return str(node.value)
+    match node:
+        case ast.Call(ast.Name("C" | "Q"), [first, *_]):
+            return _name_of(first, text)
+        case ast.Constant(value):
+            return str(value)
     return ast.unparse(node) if text.isascii() else str(ast.get_source_segment(text, node))
-
-
-def _helper_called(node: ast.AST) -> str | None:
-    if isinstance(node, ast.Call) and isinstance(node.func, ast.Name) and node.func.id in _HELPERS:
-        return node.func.id
-    return None
 
 
 def _through(method: str, *args: ast.expr | str, keywords: Iterable[ast.keyword] = ()) -> ast.Call:
@@ -178,74 +181,39 @@ def _through(method: str, *args: ast.expr | str, keywords: Iterable[ast.keyword]
     return ast.Call(target, nodes, list(keywords))
 
 
-def _is_ours(node: ast.AST) -> bool:
-    """Whether the rewriter made it: such a node has no place in the text."""
-    return isinstance(node, ast.expr) and not hasattr(node, "lineno")
-
-
 class _Rewriter(ast.NodeTransformer):
     def __init__(self, text: str) -> None:
         self._text = text
-        self._bound: list[str] = []  # by the lambdas and comprehensions around the node in hand
-        self.spellings: list[str] = []
+        # In a lambda or a loop, "and" and "or" join single values, and may rely on stopping early.
+        self._in_loops: set[ast.AST] = set()
+        self.spellings: set[str] = set()
 
     def visit(self, node: ast.AST) -> Any:
-        if _is_ours(node):
-            return node
-        depth = len(self._bound)
         if isinstance(node, ast.Lambda):
-            self._bound += [arg.arg for arg in ast.walk(node.args) if isinstance(arg, ast.arg)]
-        loops = getattr(node, "generators", ())
-        if loops:  # what is looped over is read outside the loop, as in [y for y in y]
-            loops[0].iter = self.visit(loops[0].iter)
-        for loop in loops:
-            self._bound += [x.id for x in ast.walk(loop.target) if isinstance(x, ast.Name)]
-        rewritten = super().visit(node)
-        del self._bound[depth:]
-        return rewritten
-
-    def visit_Name(self, node: ast.Name) -> ast.AST:
-        if node.id in self._bound:
-            return node
-        spelling = (
-            node.id if self._text.isascii() else str(ast.get_source_segment(self._text, node))
-        )
-        if spelling not in self.spellings:
-            self.spellings.append(spelling)
-        return ast.Name(f"_steelpy_{self.spellings.index(spelling)}", node.ctx)
-
-    def visit_Call(self, node: ast.Call) -> ast.AST:
-        args, keywords = map(self.visit, node.args), [self.visit(k) for k in node.keywords]
-        if helper := _helper_called(node):  # so that a column called C cannot hide C()
-            return ast.Call(ast.Name(f"_steelpy_{helper}", ast.Load()), list(args), keywords)
-        if isinstance(node.func, ast.Attribute):
-            owner = self.visit(node.func.value)
-            return _through("method", owner, node.func.attr, *args, keywords=keywords)
-        return _through("call", self.visit(node.func), *args, keywords=keywords)
-
-    def visit_BinOp(self, node: ast.BinOp) -> ast.AST:
-        if type(node.op) not in _OPERATORS:
-            return self.generic_visit(node)
-        operands = self.visit(node.left), self.visit(node.right)
-        return _through("binary", _OPERATORS[type(node.op)], *operands)
-
-    def visit_UnaryOp(self, node: ast.UnaryOp) -> ast.AST:
-        if type(node.op) not in _OPERATORS:
-            return self.generic_visit(node)
-        kind = "logic" if isinstance(node.op, ast.Not) else "unary"
-        return _through(kind, _OPERATORS[type(node.op)], self.visit(node.operand))
-
-    def visit_BoolOp(self, node: ast.BoolOp) -> ast.AST:
-        if self._bound:  # on single values, which may rely on Python stopping early
-            return self.generic_visit(node)
-        return _through("logic", _OPERATORS[type(node.op)], *map(self.visit, node.values))
-
-    def visit_Compare(self, node: ast.Compare) -> ast.AST:
-        if not all(type(op) in _OPERATORS for op in node.ops):
-            return self.generic_visit(node)
-        sides = [self.visit(side) for side in (node.left, *node.comparators)]
-        links = [
-            _through("compare", _OPERATORS[type(op)], sides[i], sides[i + 1])
-            for i, op in enumerate(node.ops)
-        ]
-        return links[0] if len(links) == 1 else _through("logic", "and_", *links)
+            self._in_loops |= set(ast.walk(node))
+        elif loops := getattr(node, "generators", None):
+            self._in_loops |= set(ast.walk(node)) - set(ast.walk(loops[0].iter))
+        match self.generic_visit(node):
+            case ast.Name(name) | ast.arg(name):
+                if not self._text.isascii():  # two columns may have one normal form
+                    name = str(ast.get_source_segment(self._text, node))
+                    setattr(node, "id" if isinstance(node, ast.Name) else "arg", name)
+                self.spellings.add(name)
+            case ast.Call(ast.Name(name) as helper) if _normal(name) in ("C", "I", "Q"):
+                helper.id = f"_steelpy_{_normal(name)}"  # so that a column called C cannot hide C()
+            case ast.Call(ast.Attribute(owner, name), args, keywords):
+                return _through("method", owner, name, *args, keywords=keywords)
+            case ast.Call(function, args, keywords):
+                return _through("call", function, *args, keywords=keywords)
+            case ast.BinOp(left, op, right) if type(op) in _OPERATORS:
+                return _through("binary", _OPERATORS[type(op)], left, right)
+            case ast.UnaryOp(sign, operand):
+                kind = "logic" if isinstance(sign, ast.Not) else "unary"
+                return _through(kind, _OPERATORS[type(sign)], operand)
+            case ast.BoolOp(word, operands) if node not in self._in_loops:
+                return _through("logic", _OPERATORS[type(word)], *operands)
+            case ast.Compare(left, ops, rights) if all(type(x) in _OPERATORS for x in ops):
+                triples = zip(ops, [left, *rights], rights, strict=False)
+                links = [_through("compare", _OPERATORS[type(x)], a, b) for x, a, b in triples]
+                return links[0] if len(links) == 1 else _through("logic", "and_", *links)
+        return node

@@ -16,7 +16,7 @@ _SHAPE = 'Write it as "response ~ group", for example "iq ~ C(group)".'
 _QUOTE = 'quote an awkward column name as Q("body-weight").'
 STRING = r"""(?:"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*')"""
 _TOKEN = re.compile(
-    rf"{STRING}|(?<![\w.])\d+\.?\d*[eE][+-]\d+|//|\*\*|[^-+*/:~()\[\]{{}}\"']+|.", re.S
+    rf"{STRING}|(?<![\w.])\d+\.?\d*[eE][+-]\d+|//|\*\*|[^-+*/:~|()\[\]{{}}\"']+|.", re.S
 )
 _OPERATORS = {"+", "-", "*", "/", ":", "**", "~"}
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
@@ -28,6 +28,23 @@ class _Piece(NamedTuple):
 
     operator: str
     text: str
+
+
+class Grouping(str):
+    """The term on the right. Only the data can tell whether a bar in it means "or"."""
+
+    def sides_of_bars(self) -> list[str]:
+        return [piece.text for piece in _pieces(self, {"|"})]
+
+
+def several_factors(text: str, factors: list[str]) -> ValueError:
+    return ValueError(
+        f"The test takes one grouping factor, but {listing([text])} has {len(factors):,}: "
+        f"{listing(factors)}. Keep the treatment, and pass the other as strata= (one test that "
+        "compares within each day, plate or block), cluster= (rows that share a tank or litter) "
+        "or by= of SteelStudy (a separate test for each level). Combine them into one column only "
+        "if each combination is a group."
+    )
 
 
 def split_formula(formula: Any, *, many: bool = False) -> tuple[tuple[str, ...], str]:
@@ -56,11 +73,7 @@ def _split_formula(formula: str, many: bool) -> tuple[tuple[str, ...], str]:
     right = [piece for piece in right if piece.text not in ("0", "1") or piece.operator not in "+-"]
     factors = list(dict.fromkeys(piece.text for piece in right if piece.operator != "-"))
     if len(factors) > 1:
-        raise ValueError(
-            f"The test takes one grouping factor, but {shown} has {len(factors):,}: "
-            f"{listing(factors)}. Combine them into one column, or test each level of one "
-            "separately with subset=, or with SteelStudy and by=."
-        )
+        raise several_factors(formula, factors)
     if not left or not factors:
         raise ValueError(f"The formula {shown} needs a response and a group. {_SHAPE}")
     are_added = all(piece.operator == "+" for piece in left)
@@ -71,10 +84,10 @@ def _split_formula(formula: str, many: bool) -> tuple[tuple[str, ...], str]:
             f"The formula {shown} must {shape if many else 'have one term on each side'}. Wrap "
             f"arithmetic as I(post - pre), and {_QUOTE}{'' if many else several}"
         )
-    return tuple(piece.text for piece in left), factors[0]
+    return tuple(piece.text for piece in left), Grouping(factors[0])
 
 
-def _pieces(text: str) -> list[_Piece]:
+def _pieces(text: str, operators: set[str] = _OPERATORS) -> list[_Piece]:
     pieces, awaited = [("+", [""])], []
     for token in _TOKEN.findall(text):
         if token in _CLOSERS:
@@ -83,7 +96,7 @@ def _pieces(text: str) -> list[_Piece]:
             raise SyntaxError
         if len(awaited) > _MOST_NESTING or token in ("'", '"'):
             raise SyntaxError
-        if token in _OPERATORS and not awaited:
+        if token in operators and not awaited:
             pieces.append((token, []))
         else:
             pieces[-1][1].append(token)
