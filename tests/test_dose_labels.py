@@ -59,7 +59,12 @@ def read(family, order="given"):
     対照; 10 mg/kg群; 100 mg/kg群
     Control; 10 mg/kg diluted in saline; 100 mg/kg diluted in saline
     Control; 10^-3 dilution; 10^-2 dilution
-    Control; 2 lb ai/A; 8 lb ai/A
+    Control; 2 pints product/A; 8 pints product/A
+    対照; 10群; 100群
+    Control; 10 Tiere
+    Control; 10 CFU 24 h; 100 CFU 24 h
+    Control; 10CFU 24 h; 100CFU 24 h
+    DMSO 0.1%; Drug 10 µM
     Control; 10 nematodes; 100 nematodes
     Control; 10 mmHg; 100 mmHg
     0 Tiere; 10 Tiere; 100 Tiere
@@ -86,6 +91,9 @@ DILUTIONS = """
     Control; 100 fold diluted; 10 fold diluted
     0x dilution; 100x dilution; 10x dilution
     Control; 8x; 4x; 2x
+    対照; 2000倍/区; 1000倍/区
+    Control; 100 parts diluted per tank; 10 parts diluted per tank
+    Control; Diluted to 100 mL; Diluted to 10 mL
     Control; 100x v/v; 10x v/v
     Control; 75% diluted; 50% diluted
     Control; Diluted (100); Diluted (10)
@@ -108,6 +116,7 @@ TWO_READINGS = """
     0; 1; 10; 1.000
     Control; 500 mg/kg b.w.; 1,500 mg/kg b.w.
     Vehicle; Drug 300 mg; Drug 1.000 mg
+    0; 0.5; 2,5; 1,250
     0; 500 Mg; 1 g
     0; 1 MM; 10 mM
 """
@@ -116,6 +125,8 @@ NO_SERIES = """
     Control; Compound 1.1; Compound 1.2
     Control; Compound 4g; Compound 7g
     Control; PCB 28; PCB 153
+    対照; 化合物1群; 化合物2群
+    Control; Site 1 upstream/left; Site 2 upstream/left
     T0; T1; T3
     Control; Compound 1 100 mg/kg; Compound 2 100 mg/kg
     Control; Aspirin 3 mg/kg; Codeine 10 mg/kg

@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from typing import NamedTuple
 
 from ..labels import label_number
-from .vocabulary import CONTROL, NOT_THE_BASELINE, QUANTITY, folded, is_measure, metric
+from .vocabulary import CONTROL, NOT_THE_BASELINE, QUANTITY, UNIT, folded, metric
 
 _EXPONENT = r"(?:[eE](?P<exponent>[+-]?\d{1,3}))?"
 _UNIT = r" ?(?P<unit>(?:[^\W\d]|[%\u2030\u00b0\u00d7(\[]).*)?"
@@ -94,7 +94,7 @@ def _are_doses(series: dict[int, Amount], labels: Sequence[Hashable]) -> bool:
     """Numbers after a prefix are names, as of Compound 2 or PCB 153, unless something says no."""
     for i, amount in series.items():
         is_code = re.search(r"\d[a-z]$", folded(labels[i]))  # as in Compound 4g, or Group 2M
-        if (is_measure(amount.unit) and not is_code) or 0 < amount.value() < 1:
+        if (UNIT.match(amount.unit) and not is_code) or 0 < amount.value() < 1:
             return True
     values = [amount.value() for amount in series.values()]
     are_whole = [value.is_integer() for value in values]
@@ -136,7 +136,7 @@ def _after_a_prefix(text: str) -> Iterator[Amount]:
         if start and "+" not in before[start:]:
             continue
         if amount := _amount(match, prefix=re.sub(r"[\s_:=(\[-]", "", before.casefold())):
-            start = match.end() if is_measure(amount.unit) else start
+            start = match.end() if UNIT.match(amount.unit) else start
             yield amount
 
 

@@ -28,15 +28,15 @@ _OTHER_UNITS = r"""[mμun]?[gl] m?osm mol kg pp[mbth]v? psu cfu pfu ufc kbe moi 
     sec(ond)?s? min(ut\w+)? h hrs? hours? d days? wks? weeks? months? years? stunden? tag(en?)?
     wochen? monat(en?)? jahr(en?)? heures? jours? semaines? mois ans horas? d[ií]as? semanas? meses
     a[ñn]os ore giorni settimane mesi uur dagen weken ч час\w* мин\w* сут\w* дн\w+ нед\w* мес\w* ед
-    daily weekly cells? sporen? conidia larvae doses? groups? gruppe concentrated
+    daily weekly cells? sporen? conidia larvae t lbs? oz
     mic mbc mrhd mtd adi [eil][cd]\d+ (field|label)\s?rate"""
 _UNSPACED_UNITS = """% ‰ ° 秒 分(?![の之]) 時間 小时 小時 日 天 週 周 [ヶかカ个]?月 年 度 回
-    次 個 个 匹 頭 粒 単位 单位 [毫微]?[克升] 群 组 組 量 濃縮 浓缩
-    분(?!의) 시간 일 주 개월 군"""
+    次 個 个 匹 頭 粒 単位 单位 [毫微]?[克升]
+    분(?!의) 시간 일 주 개월"""
 _UNIT = rf"(?:{_METRIC.pattern}|(?i:{_any_of(_OTHER_UNITS)}){_END}|{_any_of(_UNSPACED_UNITS)})"
 _TIMES_WORDS = r"""x х fold times fach\w* mal fois veces vezes volte keer maal voud\w* gånger ggr
     ganger? kert\w+ kart\w+ reiz\w+ krotn\w+ razy krát sz[oeö]r\w* kat kez kali lần ori puta
-    раза? крат\w* φορές"""
+    раза? крат\w* φορές مرة ضعف برابر"""
 _TIMES = rf"(?:×|倍|배|เท่า|गुना|(?i:{_any_of(_TIMES_WORDS)}){_END})"
 
 DILUTION = re.compile(
@@ -49,7 +49,10 @@ DILUTION = re.compile(
 )
 TIMES = re.compile(_TIMES)
 # A unit, or a multiple of one, as in "2x MIC" and "3 times a week".
-_MEASURE = re.compile(rf"(?:(?:[xX]|{_TIMES}) ?(?:[\d.]+|/|per |pro |a )? ?)?{_UNIT}")
+_MULTIPLE = rf"(?:(?:[xX]|{_TIMES}) ?(?:[\d.]+|/|per |pro |a )? ?)?"
+UNIT = re.compile(_MULTIPLE + _UNIT)
+# These rule out a dilution, but may follow a name as well as an amount.
+_HARMLESS = re.compile(rf"{_MULTIPLE}(?i:dose|group|gruppe|concentrated|[群组組量군]|濃縮|浓缩)")
 _RATE = re.compile(r"\D*?((?<!\b[vwm])/| (per|pro|par|por) )")  # v/v may describe a dilution
 # What a number can be said to be, so that "Dose 2" is no mere name.
 QUANTITY = _any_of(
@@ -80,9 +83,9 @@ class Metric(NamedTuple):
 
 
 def is_measure(unit: str) -> bool:
-    """Whether it starts with a known unit, or is anything per anything."""
+    """Whether it starts with a known unit or a harmless word, or is anything per anything."""
     is_rate = _RATE.match(unit) and not (TIMES.match(unit) or DILUTION.search(folded(unit)))
-    return bool(is_rate or _MEASURE.match(unit))
+    return bool(is_rate or UNIT.match(unit) or _HARMLESS.match(unit))
 
 
 def metric(unit: str) -> Metric:
