@@ -203,3 +203,7 @@ def test_any_amounts_in_any_prefixes_go_by_size():
         family = "; ".join(["Control", *(f"{drug}{n} {prefix}{unit}" for n, prefix in by_size)])
         ordered, found = read(family)
         assert (ordered, found.obstacle) == (family, None)
+
+
+def test_an_amount_in_the_control_does_not_compete_with_a_single_dose():
+    assert dose_order(["DMSO 0.1%", "Drug 10 µM"], "alphabetical", 0) == DoseOrder([0, 1])

@@ -135,6 +135,7 @@ def test_a_declared_order_wins_with_a_warning():
         ["0", "1:10", "1:100"],
         ["Control", "Dilution 10", "Dilution 100"],
         ["0", "1000x", "100x"],
+        ["Control", "x2", "x4"],
     ],
 )
 def test_an_alphabetical_order_that_values_cannot_check_is_named(labels):

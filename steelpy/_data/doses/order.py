@@ -12,6 +12,7 @@ from .values import dose_values
 from .vocabulary import DILUTION
 
 _DECLARE = "Make the model with order=[control, weakest, ..., strongest], naming every group."
+_FALLS_IN_ALPHABET = re.compile(r"\bhigh.*\b(low|mid|med)|\b(1 ?([:/]|in) ?|x|df)\d|\d(x\b|-fold)")
 
 
 class DoseOrder(NamedTuple):
@@ -90,7 +91,7 @@ def _alphabet_misleads(labels: Sequence[Hashable]) -> bool:
     texts = [str(label) for label in labels]
     padded = [re.sub(r"\d+", lambda digits: digits[0].zfill(20), text) for text in texts]
     whole = " ".join(texts).casefold()
-    falls = re.search(r"\bhigh.*\b(low|mid|med)|\b1 ?[:/] ?\d", whole) or DILUTION.search(whole)
+    falls = _FALLS_IN_ALPHABET.search(whole) or DILUTION.search(whole)
     return bool(falls) or padded != sorted(padded)
 
 
