@@ -85,6 +85,7 @@ def test_every_latex_page_names_its_block(tmp_path):
     [
         ("10\u2076/\xb5L", "10$^{6}$/$\\mu$L"),
         ("CO\u2082 h\u207b\xb9", "CO$_{2}$ h$^{-}$$^{1}$"),
+        ("\"none\", 'a', Steel's", "{``}none{''}, {`}a', Steel's"),
         ("-1.5 \xb1 2 (-3%) 5-10", "$-$1.5 $\\pm$ 2 ($-$3\\%) 5-10"),
     ],
 )

@@ -96,9 +96,9 @@ def test_pvalues_have_one_style_and_stay_on_their_side_of_alpha(arguments, print
 
 
 def test_notes_are_worded_for_the_reader():
-    notes = [Note("A fact.", "Pass x=1."), Note("Only a warning.", reported=""), "Plain."]
+    notes = [Note("A fact.", "Pass x=1."), Note("Only a warning.", reported=""), "Two\nlines."]
     summary = Summary("Title", [], [], notes)
-    assert summary.notes == ["A fact.", "Plain."]
+    assert summary.notes == ["A fact.", "Two lines."]
     assert {type(note) for note in summary.notes} == {str}
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from .._errors import for_report
 from .._messages import listing
+from . import formats
 from .render import latex, markup, plain, symbols, word
 
 _SUFFIXES = (".txt", ".md", ".html", ".tex", ".csv", ".docx")
@@ -79,7 +80,7 @@ class Summary:
     notes: list[str]
 
     def __post_init__(self) -> None:
-        for_readers = (str(for_report(note)) for note in self.notes)
+        for_readers = (formats.label(for_report(note)) for note in self.notes)
         object.__setattr__(self, "notes", list(dict.fromkeys(filter(None, for_readers))))
 
     def as_text(self) -> str:

@@ -33,6 +33,7 @@ _LATEX = str.maketrans(
         **{chr(code): f"$\\{name}$" for code, name in _GREEK_CAPITALS.items()},
         **{c: f"$^{{{x}}}$" for c, x in zip(_RAISED, "0123456789+-n", strict=True)},
         **{chr(0x2080 + i): f"$_{{{x}}}$" for i, x in enumerate("0123456789+-")},
+        **{"\u2018": "{`}", "\u201c": "{``}", "\u201d": "{''}"},
         "\u00b1": r"$\pm$",
         "\u00d7": r"$\times$",
         "\u2126": r"$\Omega$",
@@ -56,11 +57,19 @@ _MARKDOWN = str.maketrans(
     }
 )
 MINUS = re.compile(r"(?<![^\s(\[])-(?=\.?\d|inf\b)")
+_TYPESET = (
+    (MINUS, "\u2212"),
+    (re.compile(r"(?<![^\s(\[])'(?=\S)"), "\u2018"),
+    (re.compile(r'(?<![^\s(\[])"(?=\S)'), "\u201c"),
+    (re.compile(r'(?<=\S)"(?![^\s.,;:)\]])'), "\u201d"),
+)
 _SIGNED_NUMBER = re.compile(r"[+-]((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf)", re.IGNORECASE)
 
 
 def latex(cell: str) -> str:
-    return re.sub("-(?=-)", "-{}", MINUS.sub("\u2212", cell).translate(_LATEX))
+    for pattern, sign in _TYPESET:
+        cell = pattern.sub(sign, cell)
+    return re.sub("-(?=-)", "-{}", cell.translate(_LATEX))
 
 
 def markdown(cell: str) -> str:

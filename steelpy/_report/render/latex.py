@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from .. import text
 from . import escapes, symbols
-from .layout import Cells, Page, Panel, Row, bundles, is_untested, panels, spread
+from .layout import Cells, Page, Panel, Row, bundles, is_untested, n_lines, panels, spread
 
 # In points, for Computer Modern at 8 pt, each rounded up.
 _CHARACTER_WIDTHS = {
@@ -17,8 +17,9 @@ _CHARACTER_WIDTHS = {
     **dict.fromkeys("bdhknpquvxySJ", 4.8),
     **dict.fromkeys("MW", 8.8),
 }
-_OTHER_CHARACTERS, _MINUS, _BOLDER = 7.1, 3.8, 1.16
-_ROWS_IN_A_PIECE = 4  # the fewest that stand alone at the foot or the head of a page
+_OTHER_CHARACTERS, _MINUS = 7.1, 3.8
+_BOLD = r"\fontseries{b}\selectfont "  # no wider than the usual type, as the usual bold is
+_LINES_IN_A_PIECE = 4  # the fewest that stand alone at the foot or the head of a page
 # Sets the next piece of a table beneath the last, or on a new page under the heading #1.
 _CONTINUE = (
     r"\long\def\steelpyrows#1#2{\par\penalty0\setbox0\hbox{#2}"
@@ -27,12 +28,12 @@ _CONTINUE = (
 )
 
 
-def _measure(line: str, is_bold: bool = False) -> float:
+def _measure(line: str) -> float:
     widths = (_CHARACTER_WIDTHS.get(c, _OTHER_CHARACTERS * text.width(c)) for c in line)
-    return (sum(widths) + _MINUS * len(escapes.MINUS.findall(line))) * (_BOLDER if is_bold else 1)
+    return sum(widths) + _MINUS * len(escapes.MINUS.findall(line))
 
 
-_PAGE = Page(_measure, width=344.0, gap=6.0, narrowest_label=52.0)
+_PAGE = Page(lambda line, _: _measure(line), width=344.0, gap=6.0, narrowest_label=52.0)
 
 
 def report(title: str, tables: Sequence[Cells], footer: list[str]) -> str:
@@ -81,16 +82,17 @@ def _head(cells: Cells, panel: Panel) -> list[str]:
 
 def _pieces(cells: Cells, panel: Panel) -> list[list[str]]:
     pieces: list[list[str]] = [[]]
-    n_left = len(cells.rows)
+    n_held, n_left = 0, n_lines(cells.rows)
     for bundle in bundles(cells.rows):
-        if min(len(pieces[-1]), n_left) >= _ROWS_IN_A_PIECE:
+        if min(n_held, n_left) >= _LINES_IN_A_PIECE:
             pieces.append([])
+            n_held = 0
         lines = [
             (_untested if is_untested(cells, row) else _row)(panel.body(row), panel)
             for row in bundle
         ]
         pieces[-1] += [r"\noalign{\vskip2pt}" + lines[0], *lines[1:]]
-        n_left -= len(bundle)
+        n_held, n_left = n_held + n_lines(bundle), n_left - n_lines(bundle)
     return pieces
 
 
@@ -107,9 +109,8 @@ def _row(cells: Row, panel: Panel, side: str = "t") -> str:
 
 
 def _cell(cell: str, width: float, align: str, side: str, is_detail: bool) -> str:
-    is_bold = symbols.is_significant(cell)
-    font = r"\bfseries " * is_bold + r"\slshape " * is_detail
-    if "\n" not in cell and _measure(cell, is_bold) <= width + 0.02:
+    font = _BOLD * symbols.is_significant(cell) + r"\slshape " * is_detail
+    if "\n" not in cell and _measure(cell) <= width + 0.02:
         fill = {"l": "", "c": r"\hfil ", "r": r"\hfill "}[align]
         return fill + font + escapes.latex(cell.strip())
     lines = r"\\ ".join(_breakable(line, width) for line in cell.strip().split("\n"))

@@ -59,6 +59,11 @@ def bundles(rows: Sequence[Row]) -> list[list[Row]]:
     return found
 
 
+def n_lines(rows: Sequence[Row]) -> int:
+    """Before any wrapping."""
+    return sum(1 + max(cell.count("\n") for cell in row) for row in rows)
+
+
 def is_untested(table: Cells, row: Row) -> bool:
     return bool(table.spanner) and len(row) > 2 and set(row[1:]) == {symbols.NOT_TESTED}
 

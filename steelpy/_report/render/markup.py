@@ -11,6 +11,7 @@ from .layout import Cells, Row, bundles, is_untested
 _SIDES = {"l": "left", "c": "center", "r": "right"}
 _RULES = {"l": ":---", "c": ":---:", "r": "---:"}
 _RULE = "1px solid"
+_GROUPS_SHARE = 72  # percent of a table's width, which its groups take in equal parts
 _PAGE_STYLE = (
     "body{font:10pt Arial,Helvetica,sans-serif;margin:2em}"
     "@media print{body{font-size:8pt;margin:0}}@page{margin:2cm}"
@@ -35,7 +36,12 @@ def _html_head(table: Cells) -> list[str]:
 
     def cell(content: str, align: str, rules: str, span: int = 1) -> str:
         borders = "".join(f";border-{side}:{_RULE}" for side in rules.split())
-        return _html_cell("th", content, align, f";vertical-align:bottom{borders}", span)
+        share = (
+            f";width:{_GROUPS_SHARE // table.aligns.count('c')}%"
+            if (align, span) == ("c", 1)
+            else ""
+        )
+        return _html_cell("th", content, align, f";vertical-align:bottom{borders}{share}", span)
 
     n_columns = len(table.aligns)
     rows = [cell(table.caption, "l", "", n_columns)] if table.caption else []

@@ -8,7 +8,7 @@ from xml.sax.saxutils import escape
 
 from .. import text
 from . import symbols
-from .layout import Cells, Page, Panel, Row, bundles, is_untested, panels, spread
+from .layout import Cells, Page, Panel, Row, bundles, is_untested, n_lines, panels, spread
 
 # In points. The widths suit both A4 and US Letter, with margins of an inch.
 _UPRIGHT, _SIDEWAYS, _MARGIN, _PADDING = 450.0, 648.0, 72, 7.0
@@ -68,7 +68,7 @@ def save(path: Path, title: str, tables: Sequence[Cells], footer: list[str]) -> 
     run.bold, run.font.size = True, Pt(12)
     page, gap = _page(size, width), heading
     for number, table in enumerate(tables):
-        if number > 1 and table.caption and _n_lines(table) > _LINES_PER_PAGE:
+        if number > 1 and table.caption and n_lines(table.rows) > _LINES_PER_PAGE:
             gap.paragraph_format.page_break_before = True  # it will run over a page anyway
         for panel in panels(table, page):
             gap = document.add_paragraph()
@@ -148,15 +148,11 @@ def _body(table: Cells, panel: Panel, twips: list[int]) -> str:
         )
         return _row("".join(_cell(x, [w], []) for x, w in zip(paragraphs, twips, strict=True)))
 
-    is_short = _n_lines(table) <= _LINES_PER_PAGE / 2
+    is_short = n_lines(table.rows) <= _LINES_PER_PAGE / 2
     parts = [list(table.rows)] if is_short else bundles(table.rows)
     return "".join(
         row(cells, number < len(part)) for part in parts for number, cells in enumerate(part, 1)
     )
-
-
-def _n_lines(table: Cells) -> int:
-    return sum(1 + max(cell.count("\n") for cell in cells) for cells in table.rows)
 
 
 def _row(cells: str, properties: str = "") -> str:
