@@ -25,7 +25,10 @@ AnalysisT = TypeVar("AnalysisT", bound=Analysis)
 
 def _run(analysis: AnalysisT, methods: list[str]) -> AnalysisT:
     analysis.run([*methods, "asymptotic"])
-    for note in (*analysis.cautions, *(doubt.full for doubt in doubts.on_fitting(analysis))):
+    for note in (
+        *analysis.cautions.values(),
+        *(doubt.full for doubt in doubts.on_fitting(analysis)),
+    ):
         warn(note)
     return analysis
 
@@ -118,7 +121,7 @@ class Steel(_Model[SteelResults], FitsTrend[TrendResults]):
 
     def _fit_trend(self, test: str, options: Options, methods: list[str]) -> TrendResults:
         analysis = TrendAnalysis(self._data, self._control, options, methods[0], test=test)
-        check_trend(test, options, methods, analysis.doses)
+        check_trend(test, options, methods, analysis.doses, self._data.strata is not None)
         return TrendResults(_run(analysis, methods), self)
 
     @classmethod

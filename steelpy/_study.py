@@ -106,7 +106,7 @@ class SteelStudy(Fits[StudyResults], FitsTrend[StudyResults]):
 
     def _fit_trend(self, test: str, options: Options, methods: list[str]) -> StudyResults:
         analysis = StudyAnalysis.unfitted(self._data, options, methods, test)
-        check_trend(test, options, methods, analysis.doses)
+        check_trend(test, options, methods, analysis.doses, self._data.strata_name is not None)
         return self._run(analysis)
 
     def _run(self, analysis: StudyAnalysis) -> StudyResults:

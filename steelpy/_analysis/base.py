@@ -8,9 +8,10 @@ from typing import Any, Self
 
 import numpy as np
 
+from .. import _limits
 from .._data.doses import DoseOrder, dose_order
 from .._data.grouped import GroupedData
-from .._errors import Note
+from .._errors import Note, Refusal
 from .._inference.cross_check import CrossCheck, compare, cross_check, glance
 from .._inference.nulls import Method
 from .._inference.options import Options
@@ -22,11 +23,13 @@ from .._inference.procedure import (
     unsettled,
 )
 from .._inference.reach import LeastPValues, Reach, Remedies, least_pvalues, reach, remedies
-from .._messages import listing
+from .._messages import check_limit, listing
 from .._null.shared import Shared
 from .._ranks.family import Family
+from .._ranks.layout import Layout
 from .._ranks.samples import Sample
 from .._ranks.statistics import RankStatistics
+from .._ranks.strata import Blocks, StratifiedStatistics
 from .._typing import BoolArray, FloatArray, IntArray
 from .._version import __version__
 
@@ -68,11 +71,36 @@ class Analysis(ABC):
     def unadjusted(self) -> FloatArray: ...
 
     @property
-    def cautions(self) -> list[str]:
-        """What the user should be warned of when fitting, and again in the report."""
-        if len(self.data.ties) == 1:
-            return ["All values are tied, so the ranks hold no evidence and every p-value is 1."]
-        return []
+    def cautions(self) -> dict[str, str]:
+        """By kind, what the user should be warned of when fitting, and again in the report."""
+        found: dict[str, str] = {}
+        if self.procedure.sparseness.share == 1:
+            where = "" if self.layout is None else " within each stratum"
+            found["all tied"] = (
+                f"All values are tied{where}, so the ranks hold no evidence and every p-value is 1."
+            )
+        if self.layout is not None and not self.layout.has_a_pair.all():
+            found["unpaired"] = self._idle(
+                ~self.layout.has_a_pair, "no two groups that are compared"
+            )
+        return found
+
+    @property
+    def asides(self) -> dict[str, str]:
+        """By kind, what only the report says, because ordinary data have it too."""
+        layout = self.layout
+        if layout is None or not layout.can_vary.any():
+            return {}
+        is_tied = layout.has_a_pair & ~layout.can_vary
+        return (
+            {"tied strata": self._idle(is_tied, "only one distinct value")} if is_tied.any() else {}
+        )
+
+    def _idle(self, chosen: BoolArray, holding: str) -> str:
+        assert self.data.strata is not None
+        name, labels, _ = self.data.strata
+        which = listing(labels[i] for i in chosen.nonzero()[0])
+        return f"These strata of {name!r} hold {holding}, and add nothing to the test: {which}."
 
     def by(self, method: str, **changes: Any) -> Method:
         """That method, with this fit's options."""
@@ -82,10 +110,24 @@ class Analysis(ABC):
 
     def run(self, methods: Sequence[str]) -> Self:
         """Fill in the p-values by these methods, under the name of each that is really used."""
+        if self.layout is not None:
+            self.options.check_strata()
+            self._check_connected(self.layout)
         for name in methods:
             if name not in self.pvalues:
                 self.pvalues.setdefault(*pvalues_by(self.procedure, self.by(name)))
         return self
+
+    def _check_connected(self, layout: Layout) -> None:
+        is_apart = ~np.asarray(layout.products.any(axis=1))
+        fact = (
+            "No stratum holds both groups of the comparison for {}, so there is nothing to compare."
+        )
+        if layout.is_summed:
+            is_apart = np.bincount(layout.family.second - 1, ~is_apart) == 0
+            fact = "No stratum holds {} together with a lower dose, so no trend reaches it."
+        if is_apart.any():
+            raise Refusal(self.naming(is_apart, fact, "Check the strata, or leave that group out."))
 
     @cached_property
     def family(self) -> Family:
@@ -102,7 +144,25 @@ class Analysis(ABC):
     @cached_property
     def pairs(self) -> RankStatistics:
         """Each comparison's own statistics. For a trend test, each dose against the control."""
+        if self.data.strata is not None:
+            return StratifiedStatistics.of(self.samples, self.blocks, self.family)
         return RankStatistics(self.samples, self.data.ties, self.family, self.options.pairwise)
+
+    @cached_property
+    def blocks(self) -> Blocks:
+        assert self.data.strata is not None
+        check_limit(
+            "observations with strata",
+            sum(x.size for x in self.samples),
+            _limits.OBSERVATIONS_IN_STRATA,
+            "Test each stratum on its own, with by=.",
+        )
+        return Blocks.of(self.data.strata.rows, self.numbering)
+
+    @property
+    @abstractmethod
+    def layout(self) -> Layout | None:
+        """That of the strata, for the overall test."""
 
     @cached_property
     def doses(self) -> DoseOrder:

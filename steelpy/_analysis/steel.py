@@ -12,6 +12,8 @@ from .._inference.relative_effects import RelativeEffects, relative_effect_test
 from .._inference.steel import SteelProcedure
 from .._inference.tie_check import shrunken_variances
 from .._messages import check_choice, check_positive
+from .._ranks.layout import Layout
+from .._ranks.strata import StratifiedStatistics
 from .._typing import Alternative, EffectScale, FloatArray
 from .base import Analysis
 
@@ -101,22 +103,36 @@ class SteelAnalysis(Analysis):
         return Bounds(scale, shifts, lower - rounding, upper + rounding, cover)
 
     def relative_effects(self, method: str) -> RelativeEffects:
+        if self.layout is not None:
+            raise ValueError(
+                "The test of relative effects, and its intervals, are not available with strata, "
+                "which are often too small to estimate a variance. Use pvalues and "
+                "relative_effects, which are within strata."
+            )
         return relative_effect_test(self.pairs, self.options, method)
 
+    @property
+    def layout(self) -> Layout | None:
+        return self.pairs.layout if isinstance(self.pairs, StratifiedStatistics) else None
+
     @cached_property
-    def cautions(self) -> list[str]:
-        if len(self.data.ties) == 1 or self.options.pairwise or self.options.closed:
-            return super().cautions
+    def cautions(self) -> dict[str, str]:
+        found = super().cautions
+        if "all tied" in found or self.options.pairwise or self.options.closed:
+            return found
         ratios = shrunken_variances(self.pairs)
         if np.isnan(ratios).all():
-            return []
-        closed = 'adjust="closed"' + (" (with Steel and a control)" if self.control is None else "")
+            return found
+        cures = ['ties="pairwise"'] * (self.layout is None)
+        cures.append('adjust="closed"' + " (with Steel and a control)" * (self.control is None))
         fact = (
             f"Ties in other groups shrink the variance used for {{}} to as little as "
             f"{np.nanmin(ratios):.0%} of the pair's own. If those groups really differ, these "
             "p-values are too small."
         )
-        return [self.naming(~np.isnan(ratios), fact, f'Use ties="pairwise" or {closed}.')]
+        return found | {
+            "shrunken": self.naming(~np.isnan(ratios), fact, f"Use {' or '.join(cures)}.")
+        }
 
     def _check_has(self, scale: EffectScale) -> None:
         check_choice("scale", scale, get_args(EffectScale))

@@ -95,7 +95,12 @@ class StudyAnalysis:
     def fit_in_batches(self, job: Job) -> Flagged:
         flagged, family = Flagged(defaultdict(list), []), Family(len(self.numbering))
         is_stepwise = self.options.closed and len(family) > MAX_CLOSED_TREATMENTS
-        if self.trend or set(self.methods) != {"asymptotic"} or is_stepwise:
+        if (
+            self.trend
+            or set(self.methods) != {"asymptotic"}
+            or is_stepwise
+            or self.data.strata_name is not None
+        ):
             return flagged
         method, is_batched = Method("asymptotic", self.options), self.is_tested & self.is_small
         is_untied_beyond = beyond_without_ties(

@@ -8,19 +8,30 @@ from .._data.doses import DoseOrder
 from .._errors import warn
 from .._inference.options import Options
 from .._inference.steel import SteelProcedure
-from .._inference.trend import TESTS, TrendProcedure
+from .._inference.stratified_trend import StratifiedTrend
+from .._inference.trend import TESTS, StepDown, TrendProcedure
 from .._messages import check_choice, check_limit
-from .._ranks.trend import observed_steps
+from .._ranks.layout import Layout
+from .._ranks.trend import StratifiedStep, observed_steps
 from .._typing import BoolArray, FloatArray
 from .base import Analysis
 
 
-def check_trend(test: str, options: Options, methods: list[str], doses: DoseOrder) -> None:
+def check_trend(
+    test: str, options: Options, methods: list[str], doses: DoseOrder, has_strata: bool
+) -> None:
     """All that a trend test needs of its arguments and doses, in a single fit or a study."""
     check_choice("test", test, TESTS)
     check_limit(
         "groups in a trend test", len(doses.positions), _limits.GROUPS_FOR_TREND, "Pool some doses."
     )
+    if has_strata:
+        options.check_strata()
+    if test == "shirley" and has_strata:
+        raise ValueError(
+            "Shirley's statistic is a maximum, and does not add over strata. Use "
+            'test="jonckheere", which does.'
+        )
     if test == "shirley" and "exact" in methods:
         raise ValueError(
             'Shirley\'s test has no exact method here. Use method="simulated", or '
@@ -45,8 +56,15 @@ class TrendAnalysis(Analysis):
         return self.doses.required()
 
     @cached_property
-    def procedure(self) -> TrendProcedure:
-        return TrendProcedure(observed_steps(self.samples), self.test)
+    def procedure(self) -> StepDown:
+        if self.data.strata is None:
+            return TrendProcedure(observed_steps(self.samples), self.test)
+        tops = range(2, len(self.samples) + 1)
+        return StratifiedTrend([StratifiedStep.of(self.blocks.only(range(top))) for top in tops])
+
+    @property
+    def layout(self) -> Layout | None:
+        return None if self.data.strata is None else self.procedure.steps[-1].layout
 
     @cached_property
     def z(self) -> FloatArray:

@@ -10,7 +10,7 @@ from .batch import BatchTest
 from .cross_check import is_at_risk
 from .nulls import Method
 from .options import Options
-from .reach import least_without_ties
+from .reach import falls_short
 from .separated import Separated
 from .tie_check import shrunken_variances
 
@@ -24,8 +24,7 @@ def beyond_without_ties(sizes: IntArray, chosen: BoolArray, method: Method) -> B
         if len(alike):
             present = sizes[alike[0]].nonzero()[0]
             best = Separated(tuple(sizes[alike[0], present].tolist()), all_pairs=False)
-            least = least_without_ties(best, method)
-            is_beyond[np.ix_(alike, present[1:] - 1)] = least > method.options.alpha
+            is_beyond[np.ix_(alike, present[1:] - 1)] = falls_short(best, method)
     return is_beyond
 
 

@@ -34,7 +34,7 @@ from .._typing import Alternative, BoolArray
 from .critical import Chain, bracket
 from .nulls import Method, design_of
 from .options import Options
-from .reach import least_pvalues
+from .reach import falls_short
 from .steel import SteelProcedure
 
 RULES = ("conservative", "closest")
@@ -102,13 +102,14 @@ def _cells_a_split(design: Design) -> float:
     return float(dealt * design.family.n_groups + n_blocks * len(design.family))
 
 
-def bounds_stay_open(statistics: RankStatistics, options: Options) -> BoolArray:
+def bounds_stay_open(statistics: RankStatistics, options: Options) -> BoolArray | bool:
     """Which bounds the sizes alone make infinite: even separation is too likely to rule out."""
     design, n_sides = _tie_free_design(statistics, options)
     sides: Alternative = "two-sided" if design.two_sided else "greater"
-    method = Method("auto", replace(options, alternative=sides, adjust="single-step"))
-    least = least_pvalues(SteelProcedure(statistics).best_case, method)
-    return least.values > options.alpha / n_sides
+    single = replace(
+        options, alternative=sides, adjust="single-step", alpha=options.alpha / n_sides
+    )
+    return falls_short(SteelProcedure(statistics).best_case, Method("exact", single))
 
 
 def _tie_free_design(statistics: RankStatistics, options: Options) -> tuple[Design, int]:

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from .._null.asymptotic import AsymptoticNull
+from .._null.asymptotic.strata import normal_null
 from .._null.design import Design, Null
 from .._typing import FloatArray, IntArray
 
@@ -52,7 +53,7 @@ def bracket(null: Null, alpha: float) -> tuple[Step, Step]:
     """Neighbouring steps of the chain: the last with size above alpha, the first without."""
     chain = Chain(null.design)
     liberal, conservative = Step(-np.inf, 1.0), Step(np.inf, 0.0)
-    guess, reach = AsymptoticNull(null.design).critical(alpha), 0.5
+    guess, reach = normal_null(null.design).critical(alpha), 0.5
     while (first := chain.after(liberal.cut)) < conservative.cut - _NUDGE:
         last = chain.before(conservative.cut)
         guess = min(max(guess, first), last)

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._null.asymptotic import AsymptoticNull
+from .._null.asymptotic.strata import normal_null
+from .._null.design import StratifiedDesign
 from .._ranks.statistics import RankStatistics
 from .._typing import FloatArray, IntArray
 from .nulls import Method, design_of
@@ -30,10 +31,10 @@ class NullCurve(NamedTuple):
 
 def null_curve(statistics: RankStatistics, options: Options) -> NullCurve:
     design, n_bins = design_of(statistics, options), 0
-    normal = AsymptoticNull(design)
+    normal = normal_null(design)
     end = normal.critical(min(_FEWEST_HITS / options.n_resamples, 0.01))
     cuts = np.linspace(0.0, end, _POINTS)
-    if len(design.blocks) > _MANY_VALUES:
+    if len(design.blocks) > _MANY_VALUES and not isinstance(design, StratifiedDesign):
         design = replace(design, ties=_binned(design.blocks))
         n_bins = len(design.blocks)
     simulated = Method("simulated", options).null(design).tail(cuts[:, None])

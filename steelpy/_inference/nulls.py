@@ -7,12 +7,14 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from .._errors import ExactTooCostlyError
-from .._null.asymptotic import AsymptoticNull
-from .._null.design import Design, Null
+from .._null.asymptotic.strata import normal_null
+from .._null.design import Design, Null, StratifiedDesign
 from .._null.exact import Budget, ExactNull
+from .._null.exact.strata import ConvolvedNull
 from .._null.shared import Shared
 from .._null.simulated import SimulatedNull
 from .._ranks.statistics import RankStatistics
+from .._ranks.strata import StratifiedStatistics
 from .options import Options
 
 Answer = TypeVar("Answer")
@@ -63,10 +65,12 @@ class Method:
         options = self.options
         if self.name == "exact":
             progress = options.progress and not quiet
+            if isinstance(design, StratifiedDesign):
+                return ConvolvedNull(design, self.budget, progress)
             return ExactNull(design, self.budget, options.workers, progress)
         if self.name == "simulated":
             return self.simulated(design, quiet=quiet)
-        return AsymptoticNull(design)
+        return normal_null(design)
 
     def simulated(self, design: Design, *, quiet: bool = False) -> SimulatedNull:
         options, progress = self.options, self.options.progress and not quiet
@@ -80,6 +84,11 @@ class Method:
 
 def design_of(statistics: RankStatistics, options: Options) -> Design:
     """The design whose upper tail answers the alternative."""
+    if isinstance(statistics, StratifiedStatistics):
+        layout = statistics.layout
+        return StratifiedDesign.of(
+            layout.mirrored if options.alternative == "less" else layout, options.two_sided
+        )
     ties = statistics.ties if statistics.has_ties else None
     if ties is not None and options.two_sided:
         # Either direction will do; a fixed choice makes y and -y simulate alike.

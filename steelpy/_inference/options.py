@@ -87,6 +87,19 @@ class Options:
         is_fine = np.logical_and(is_tied, self.use_continuity != "half")
         return np.where(is_fine, 0.25, 0.5) * bool(self.use_continuity)
 
+    def check_strata(self) -> None:
+        if self.pairwise:
+            raise ValueError(
+                'ties="pairwise" is not available with strata, where each variance comes from its '
+                'stratum\'s own ties. Use ties="pooled"; with a control, adjust="closed" guards '
+                "against a heavily tied group."
+            )
+        if self.use_continuity:
+            raise ValueError(
+                "A weighted sum over strata has no one step for a continuity correction to halve. "
+                'Leave use_continuity=False, and for few observations use method="auto".'
+            )
+
     def check_family(self, all_pairs: bool) -> None:
         if all_pairs and self.closed:
             raise ValueError(

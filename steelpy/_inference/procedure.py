@@ -74,6 +74,9 @@ class Procedure(Test, Protocol):
     def sparseness(self) -> Sparseness: ...
 
     @property
+    def has_ties(self) -> bool: ...
+
+    @property
     def best_case(self) -> BestCase: ...
 
     def least_under_ties(self, method: Method, wanted: BoolArray) -> FloatArray:

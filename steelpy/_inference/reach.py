@@ -6,7 +6,7 @@
 from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from .._typing import BoolArray, FloatArray
 from .nulls import Method
 from .options import FIXED_SEED, Options
 from .procedure import BestCase, Procedure
+from .separated import Separated
 
 # Heavy ties make a test cheap to simulate, but not its best case, which has none.
 _AFFORDABLE_SECONDS = 10.0
@@ -34,7 +35,7 @@ class LeastPValues(NamedTuple):
 
 
 class Reach(NamedTuple):
-    """Which comparisons cannot be significant, and the least p-value that any of them can have."""
+    """Which comparisons cannot be significant, and the least p-value that their values allow."""
 
     is_beyond: BoolArray
     least: float
@@ -71,27 +72,30 @@ def _least_pvalues(best: BestCase, name: str, options: Options) -> LeastPValues:
     return Method(name, options).answer(simulate if name == "simulated" else solve, simulate)[1]
 
 
-def least_without_ties(best: BestCase, method: Method) -> FloatArray | float:
-    """Only as closely as it takes to compare them with alpha."""
-    if _is_plainly_within(best, method.name, method.options):
-        return 0.0
-    return least_pvalues(best, _quick(method)).values
+def falls_short(best: BestCase, method: Method) -> BoolArray | bool:
+    """Which comparisons could not be significant without ties."""
+    options = method.options
+    if _is_plainly_within(best, method.name, options):
+        return False
+    is_dear = method.name == "asymptotic" and not (best.is_cheap or options.closed)
+    if is_dear and isinstance(best, Separated):
+        return best.misses_the_cut(method)
+    return least_pvalues(best, _quick(method)).values > options.alpha
 
 
 def reach(procedure: Procedure, method: Method, rejected: BoolArray) -> Reach | None:
     """None unless some comparison is out of reach both without ties and under those at hand."""
     if rejected.all():
         return None
-    alpha, least = method.options.alpha, least_without_ties(procedure.best_case, method)
-    is_beyond = (least > alpha) & ~rejected
+    best = procedure.best_case
+    is_beyond = falls_short(best, method) & ~rejected
     if not is_beyond.any():
         return None
-
-    def under_ties(chosen: Method) -> FloatArray:
-        return procedure.least_under_ties(chosen, is_beyond)
-
-    least = np.fmin(least, _quick(method).answer(under_ties)[1])
-    is_beyond &= least > alpha
+    if procedure.has_ties:
+        _, least = _quick(method).answer(partial(procedure.least_under_ties, wanted=is_beyond))
+    else:
+        least = least_pvalues(best, _quick(method)).values
+    is_beyond &= least > method.options.alpha
     return Reach(is_beyond, float(least[is_beyond].min())) if is_beyond.any() else None
 
 

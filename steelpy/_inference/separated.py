@@ -7,10 +7,12 @@ import numpy as np
 from scipy.special import betaln
 
 from .._null.asymptotic import normal_tail
-from .._null.design import Design
+from .._null.asymptotic.strata import normal_null
+from .._null.design import Design, StratifiedDesign
 from .._null.simulated import simulation_time
 from .._ranks.family import Family
-from .._typing import BoolArray, FloatArray
+from .._ranks.layout import Layout
+from .._typing import Array, BoolArray, FloatArray, IntArray
 from .nulls import Method
 from .options import Options
 from .procedure import BestCase, Enlargements, PValues, refer
@@ -29,6 +31,10 @@ def larger_groups(
     }
 
 
+def more_strata(sizes: IntArray, with_sizes: Callable[[IntArray], BestCase]) -> Enlargements:
+    return {"strata": (len(sizes), lambda n: with_sizes(np.resize(sizes, (n, sizes.shape[1]))))}
+
+
 @dataclass(frozen=True)
 class Separated:
     """The test's best case: no ties, and every pair fully separated."""
@@ -41,15 +47,20 @@ class Separated:
         scores = self._scores(design, method.options, method.name == "asymptotic")
         return refer(scores, method.null(design), method, wanted)
 
+    def misses_the_cut(self, method: Method) -> BoolArray:
+        """Where the asymptotic single-step p-value is above alpha, by the far tail alone."""
+        options = method.options
+        design = self.design(options.two_sided, options.pairwise)
+        return self._scores(design, options, True) < normal_null(design).critical(options.alpha)
+
     def ceiling(self, options: Options, is_asymptotic: bool) -> float:
         design = self.design(options.two_sided, options.pairwise)
         scores = self._scores(design, options, is_asymptotic)
         cut = scores.min()
         if is_asymptotic:
             return len(scores) * float(normal_tail(cut, options.two_sided))
-        sizes = np.array(self.sizes, dtype=float)
-        na, nb = sizes[design.family.first], sizes[design.family.second]
-        log_separated = np.log(na + nb + 1) + betaln(na + 1, nb + 1)
+        na, nb = self._cells.T[design.family.first], self._cells.T[design.family.second]
+        log_separated = (np.log(na + nb + 1) + betaln(na + 1, nb + 1)).sum(axis=1)
         # A pair with room beyond the cut has a tail under exp(-z**2 / 2): W is sub-Gaussian.
         tails = np.exp(np.where(scores == cut, log_separated, -(cut**2) / 2))
         return float((1 + options.two_sided) * tails.sum()) * (1 + 1e-9)
@@ -75,6 +86,41 @@ class Separated:
             self.sizes, Family(len(self.sizes), self.all_pairs), two_sided, None, pairwise
         )
 
+    @property
+    def _cells(self) -> Array:
+        """The sizes, with a row for each stratum."""
+        return np.array([self.sizes], dtype=float)
+
     def _scores(self, design: Design, options: Options, is_asymptotic: bool) -> FloatArray:
         correction = 0.5 if options.use_continuity and is_asymptotic else 0.0
         return (np.array(design.products, dtype=float) / 2 - correction) / design.tau
+
+
+@dataclass(frozen=True)
+class SeparatedStrata(Separated):
+    """Separated in every stratum."""
+
+    layout: Layout
+
+    @classmethod
+    def of(cls, layout: Layout) -> "SeparatedStrata":
+        return cls(
+            tuple(layout.sizes.sum(axis=0).tolist()), layout.family.all_pairs, layout.without_ties
+        )
+
+    @property
+    def is_cheap(self) -> bool:
+        return len(self.layout.family) <= 3 or (
+            super().is_cheap and (self._cells == self._cells[0]).all()
+        )
+
+    def enlargements(self) -> Enlargements:
+        family = self.layout.family
+        return more_strata(self.layout.sizes, lambda sizes: self.of(Layout(sizes, None, family)))
+
+    def design(self, two_sided: bool, pairwise: bool = False) -> Design:
+        return StratifiedDesign.of(self.layout, two_sided)
+
+    @property
+    def _cells(self) -> Array:
+        return self.layout.sizes

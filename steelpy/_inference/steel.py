@@ -10,12 +10,13 @@ from .._null.running import Job
 from .._null.simulated import simulation_time
 from .._ranks import moments
 from .._ranks.statistics import RankStatistics
+from .._ranks.strata import StratifiedStatistics
 from .._typing import BoolArray, FloatArray
 from .closed import MAX_CLOSED_TREATMENTS, all_subsets, can_step_down, over_subsets
 from .nulls import Method, design_of
 from .options import Options
 from .procedure import PValues, Sparseness, refer
-from .separated import Separated
+from .separated import Separated, SeparatedStrata
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,13 @@ class SteelProcedure:
         return Sparseness(self.statistics.smallest, self.statistics.commonest_share)
 
     @property
+    def has_ties(self) -> bool:
+        return self.statistics.has_ties
+
+    @property
     def best_case(self) -> Separated:
+        if isinstance(self.statistics, StratifiedStatistics):
+            return SeparatedStrata.of(self.statistics.layout)
         return Separated(self.statistics.sizes, self.statistics.family.all_pairs)
 
     def pvalues(self, method: Method, wanted: BoolArray | None = None) -> PValues:
@@ -58,8 +65,6 @@ class SteelProcedure:
 
     def least_under_ties(self, method: Method, wanted: BoolArray) -> FloatArray:
         statistics, options = self.statistics, method.options
-        if not statistics.has_ties:
-            return np.full(len(wanted), np.inf)
         alike: dict[Hashable, list[int]] = {}
         for pair in wanted.nonzero()[0].tolist():
             alike.setdefault(statistics.kind_of(pair), []).append(pair)

@@ -5,9 +5,11 @@ and those above it, which holds the familywise level if the response is monotone
 """
 
 import math
-from collections.abc import Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import Generic, TypeVar
 
 import numpy as np
 from scipy.special import ndtr
@@ -19,10 +21,11 @@ from .._null.exact import check_observations, without_noise
 from .._null.exact.budget import within_memory
 from .._null.exact.jonckheere import concordance_tail
 from .._null.running import Job
-from .._null.simulated import Score, simulation_time
+from .._null.simulated import simulation_time
 from .._null.simulated.trend import doubled_jonckheere, largest_rises
+from .._null.simulated.walk import Dealing
 from .._ranks.family import Family
-from .._ranks.trend import Step, n_ordered_pairs
+from .._ranks.trend import Step, StratifiedStep, n_ordered_pairs
 from .._typing import Array, BoolArray, FloatArray
 from .nulls import Method
 from .options import Options
@@ -30,29 +33,37 @@ from .procedure import Enlargements, PValues, Sparseness
 from .separated import larger_groups
 from .steel import directions
 
+StepT = TypeVar("StepT", Step, StratifiedStep)
+
 TESTS = ("jonckheere", "shirley")
 # Two mean ranks this close, relative to the number of ranks, are one number rounded two ways.
 _ROUNDING = 1e-13
 
 
 @dataclass(frozen=True, eq=False)
-class TrendProcedure:
+class StepDown(ABC, Generic[StepT]):
     """`steps` are for the doses, lowest first."""
 
-    steps: Sequence[Step]
-    test: str
+    steps: Sequence[StepT]
+    test: str = "jonckheere"
 
     @property
-    def sizes(self) -> tuple[int, ...]:
-        return self.steps[-1].sizes
+    @abstractmethod
+    def sparseness(self) -> Sparseness: ...
 
     @property
-    def sparseness(self) -> Sparseness:
-        return Sparseness(self.steps[-1].smallest, self.steps[-1].commonest_share)
+    @abstractmethod
+    def best_case(self) -> "SeparatedTrend": ...
+
+    @abstractmethod
+    def simulation_time(self, options: Options) -> float: ...
+
+    @abstractmethod
+    def _tail(self, step: StepT, method: Method, job: Job) -> float: ...
 
     @property
-    def best_case(self) -> "SeparatedTrend":
-        return SeparatedTrend(self.sizes, self.test)
+    def has_ties(self) -> bool:
+        return self.steps[-1].ties is not None
 
     def least_under_ties(self, method: Method, wanted: BoolArray) -> FloatArray:
         found = []
@@ -68,12 +79,7 @@ class TrendProcedure:
         """1 for a rise and -1 for a fall. Two-sided takes the top step's."""
         if not options.two_sided:
             return -1 if options.alternative == "less" else 1
-        top = self.steps[-1]
-        lead = top.largest_rise - top.negated().largest_rise if self.test == "shirley" else 0
-        if abs(lead) < _ROUNDING * sum(self.sizes):
-            # The lower steps break a tie, so that y and -y give the same p-values.
-            lead = next((step.concordance for step in self.steps[::-1] if step.concordance), 0)
-        return -1 if lead < 0 else 1
+        return -1 if self._lead() < 0 else 1
 
     def z(self, options: Options) -> FloatArray:
         scores = [self._score(step) for step in self._rising(options)]
@@ -93,11 +99,37 @@ class TrendProcedure:
                 job.advance(1)
         return _stepped_down(alone, method)
 
+    def _rising(self, options: Options) -> Sequence[StepT]:
+        return self.steps if self.direction(options) > 0 else [s.negated() for s in self.steps]
+
+    def _lead(self) -> float:
+        """The lower steps break a tie, so that y and -y give the same p-values."""
+        return next((step.concordance for step in self.steps[::-1] if step.concordance), 0)
+
+    def _score(self, step: StepT) -> float:
+        return step.jonckheere()
+
+
+class TrendProcedure(StepDown[Step]):
+    @property
+    def sizes(self) -> tuple[int, ...]:
+        return self.steps[-1].sizes
+
+    @property
+    def sparseness(self) -> Sparseness:
+        return Sparseness(self.steps[-1].smallest, self.steps[-1].commonest_share)
+
+    @property
+    def best_case(self) -> "SeparatedTrend":
+        return SeparatedTrend(self.sizes, self.test)
+
     def simulation_time(self, options: Options) -> float:
         return sum(simulation_time(_design(step), options.n_resamples) for step in self.steps)
 
-    def _rising(self, options: Options) -> Sequence[Step]:
-        return self.steps if self.direction(options) > 0 else [s.negated() for s in self.steps]
+    def _lead(self) -> float:
+        top = self.steps[-1]
+        lead = top.largest_rise - top.negated().largest_rise if self.test == "shirley" else 0
+        return super()._lead() if abs(lead) < _ROUNDING * sum(self.sizes) else lead
 
     def _score(self, step: Step) -> float:
         return step.shirley() if self.test == "shirley" else step.jonckheere()
@@ -118,7 +150,8 @@ class TrendProcedure:
         return float(ndtr(-step.jonckheere(correction)))
 
     def _simulated_tail(self, step: Step, method: Method) -> float:
-        score: Score = doubled_jonckheere
+        design = _design(step)
+        score: Callable[..., Array] = doubled_jonckheere
         least: float = step.concordance + n_ordered_pairs(step.sizes)
         if self.test == "shirley":
             score, least = largest_rises, step.largest_rise - _ROUNDING * sum(step.sizes)
@@ -126,8 +159,11 @@ class TrendProcedure:
         def count(scores: Array) -> list[int]:
             return [int(np.count_nonzero(scores >= scores.dtype.type(least)))]
 
-        null = method.simulated(_design(step), quiet=True)
-        return float(null.share_of_splits(self.test, score, count, 1)[0])
+        def scores(deal: Dealing, width: int) -> Array:
+            return score(design, deal(design, width), width)
+
+        null = method.simulated(design, quiet=True)
+        return float(null.share_of_splits(self.test, scores, count, 1)[0])
 
 
 def _for_a_rise(method: Method) -> Method:
@@ -151,6 +187,13 @@ def _design(step: Step) -> Design:
     return Design(step.sizes, Family(len(step.sizes)), False, step.ties)
 
 
+def _chance_of_order(sizes: Sequence[int]) -> float:
+    """That untied groups of these sizes lie wholly in their order."""
+    if sum(sizes) > 1000:
+        return math.exp(sum(math.lgamma(n + 1) for n in sizes) - math.lgamma(sum(sizes) + 1))
+    return without_noise(math.prod(map(math.factorial, sizes)) / math.factorial(sum(sizes)))
+
+
 @dataclass(frozen=True)
 class SeparatedTrend:
     """The best case: no ties, and each dose wholly beyond the one before."""
@@ -160,7 +203,7 @@ class SeparatedTrend:
     is_cheap = True
 
     @cached_property
-    def _procedure(self) -> TrendProcedure:
+    def _procedure(self) -> StepDown:
         tops = range(2, len(self.sizes) + 1)
         return TrendProcedure([Step.separated(self.sizes[:top]) for top in tops], self.test)
 
@@ -180,13 +223,7 @@ class SeparatedTrend:
         chances = []
         for top in range(1, len(self.sizes)):
             middle = self.sizes[1:top] if self.test == "jonckheere" else [sum(self.sizes[1:top])]
-            parts = [self.sizes[0], *middle, self.sizes[top]]
-            if sum(parts) <= 1000:
-                ways = math.factorial(sum(parts)) // math.prod(map(math.factorial, parts))
-                chances.append(without_noise(1 / ways))
-            else:
-                logs = sum(math.lgamma(n + 1) for n in parts) - math.lgamma(sum(parts) + 1)
-                chances.append(math.exp(logs))
+            chances.append(_chance_of_order([self.sizes[0], *middle, self.sizes[top]]))
         return np.array(chances)
 
     def enlargements(self) -> Enlargements:

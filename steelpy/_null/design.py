@@ -5,6 +5,7 @@ reaches its cut? A score is z, or abs(z) when the design is two-sided. The alter
 needs no case of its own, being "greater" on the mirrored data.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
@@ -13,6 +14,7 @@ import numpy as np
 
 from .._ranks import moments
 from .._ranks.family import Family
+from .._ranks.layout import Layout
 from .._typing import Array, FloatArray, IntArray
 
 # A cut and a score that agree this closely are one number, reached by two roundings.
@@ -100,3 +102,42 @@ class Null(Protocol):
 
     def marginal(self, cuts: FloatArray) -> FloatArray:
         """For each comparison alone, the chance that its score is at or past its cut."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class StratifiedDesign(Design):
+    """Groups are split at random within each stratum. W stands for the layout's weighted sum."""
+
+    layout: Layout
+
+    @classmethod
+    def of(cls, layout: Layout, two_sided: bool) -> "StratifiedDesign":
+        family = Family(2) if layout.is_summed else layout.family
+        sizes = tuple(layout.sizes.sum(axis=0).tolist())
+        return cls(sizes, family, two_sided, layout.ties, layout=layout)
+
+    @cached_property
+    def key(self) -> tuple:
+        return self.layout.key, self.two_sided
+
+    @cached_property
+    def products(self) -> list[int]:
+        return self.layout.most.tolist()
+
+    @cached_property
+    def tau(self) -> FloatArray:
+        return self.layout.tau
+
+    def without_constants(self, cuts: FloatArray) -> FloatArray:
+        """A cut for each comparison. One that cannot vary is left out, as it scores -inf."""
+        return np.where((self.tau > 0) | (cuts == -np.inf), cuts, np.inf)
+
+    def doubled_cuts(self, cuts: FloatArray) -> IntArray:
+        return super().doubled_cuts(self.without_constants(cuts))
+
+    def strata(self) -> Iterator[tuple[Design, IntArray, int]]:
+        """Each kind of stratum: its design, the statistics' weights in it, and their number."""
+        for sizes, ties, weights, repeats in self.layout.kinds:
+            blocks = np.array(ties, dtype=np.int64) if max(ties) > 1 else None
+            design = Design(sizes, self.layout.family, False, blocks)
+            yield design, np.array(weights, dtype=np.int64), repeats

@@ -47,7 +47,7 @@ def tie_factors(ties: IntArray) -> TieFactors:
     )
 
 
-def factors_of_many(total: FloatArray, pairs: FloatArray, triples: FloatArray) -> FloatArray:
+def factors_of_many(total: Array, pairs: Array, triples: Array) -> FloatArray:
     """The two factors in rows, from each pattern's ordered pairs and triples of equal values."""
     draws = total * (total - 1) * (total - 2)
     all_differ = np.where(triples < draws, draws - 3 * pairs * (total - 2) + 2 * triples, 0)
@@ -60,6 +60,17 @@ def variance(n_first: Array | int, n_second: Array | int, factors: Sequence) -> 
     not_all_equal, all_differ = factors
     na, nb = np.asarray(n_first, dtype=float), np.asarray(n_second, dtype=float)
     return na * nb * ((na + nb) * not_all_equal + all_differ) / 12
+
+
+def trend_variance(sizes: Array | Sequence[int], factors: Sequence) -> FloatArray:
+    """var J, for groups along the last axis. J is a sum of W's, so this follows from the above."""
+    not_all_equal, all_differ = factors
+    n = np.asarray(sizes, dtype=float)
+    later = n.sum(axis=-1, keepdims=True) - np.cumsum(n, axis=-1)
+    excess = later - (np.cumsum(n, axis=-1) - n)
+    return (
+        not_all_equal * (n * excess**2).sum(axis=-1) + all_differ * (n * later).sum(axis=-1)
+    ) / 12
 
 
 def standardize(centred: Array, tau: FloatArray) -> FloatArray:

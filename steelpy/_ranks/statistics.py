@@ -82,6 +82,10 @@ class RankStatistics:
     def shifts(self) -> FloatArray:
         return np.array([pair.median_and_others([])[0] for pair in self.differences])
 
+    def positions(self, ranks: list[int]) -> list[int]:
+        """Ranks among each pair's `differences`, as users are told them."""
+        return ranks
+
     @cached_property
     def doubled(self) -> list[int]:
         return [doubled_mannwhitney(x, y) for x, y in self.sample_pairs]
@@ -102,7 +106,7 @@ class RankStatistics:
 
     @property
     def relative_effects(self) -> FloatArray:
-        return self.mannwhitney / (2 * self.mean)
+        return self.mannwhitney / np.where(self.mean > 0, 2 * self.mean, np.nan)
 
     @cached_property
     def centred(self) -> FloatArray:
@@ -181,16 +185,17 @@ class RankStatistics:
         return (RankStatistics(samples, self.ties, Family(2), self.pairwise) for samples in dealt)
 
 
-def _most_tied(blocks: IntArray, n_low: int, n_high: int) -> Iterator[list[Sample]]:
-    """Separated samples of block numbers, each from the longest blocks on its side of a gap."""
-    longest = np.argsort(-blocks, kind="stable")
-
-    def drawn(numbers: IntArray, size: int) -> Sample:
-        counts = np.diff(np.minimum(np.cumsum(blocks[numbers]), size), prepend=0)
-        return tally(numbers[counts > 0], counts[counts > 0])
-
-    below = np.cumsum(blocks)
+def _most_tied(blocks: IntArray, n_low: int, n_high: int) -> list[list[Sample]]:
+    """The separated samples of block numbers that have the longest ties, if any are separated."""
+    longest, below = np.argsort(-blocks, kind="stable"), np.cumsum(blocks)
     fitting = np.flatnonzero((below >= n_low) & (below[-1] - below >= n_high)) + 1
-    near_ties = [*longest[:_BLOCKS_TRIED], *(longest[:_BLOCKS_TRIED] + 1)]
-    for gap in np.unique(np.clip(near_ties, *fitting[[0, -1]])) if len(fitting) else ():
-        yield [drawn(longest[longest < gap], n_low), drawn(longest[longest >= gap], n_high)]
+    if not len(fitting):
+        return []
+    # A row for each gap tried, on either side of which a sample takes the longest blocks.
+    gaps = np.clip(longest[:_BLOCKS_TRIED] + np.array([[0], [1]]), *fitting[[0, -1]]).reshape(-1, 1)
+    low, high = (
+        np.diff(np.minimum(np.cumsum(blocks[longest] * side, axis=1), size), prepend=0)
+        for side, size in ((longest < gaps, n_low), (longest >= gaps, n_high))
+    )
+    best = ((low + high) ** 3.0).sum(axis=1).argmax()
+    return [[tally(longest[x > 0], x[x > 0]) for x in (low[best], high[best])]]

@@ -12,8 +12,11 @@ import numpy as np
 
 from .._typing import IntArray
 from . import moments
+from .family import Family
+from .layout import Layout
 from .samples import Sample, dealt_in_order, pool
 from .statistics import doubled_mannwhitney
+from .strata import Blocks
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,12 +68,9 @@ class Step:
         return moments.NO_TIES if self.ties is None else moments.tie_factors(self.ties)
 
     def jonckheere(self, correction: float = 0.0) -> float:
-        """z. J is a sum of W's, so its variance follows from their covariances in `moments`."""
-        n = np.array(self.sizes, dtype=float)
-        excess = n.sum() - 2 * np.cumsum(n) + n  # observations in later groups, less earlier
-        variance = self._factors.not_all_equal * float(n @ excess**2)
-        variance += self._factors.all_differ * n_ordered_pairs(self.sizes)
-        return (self.concordance / 2 - correction) / (variance / 12) ** 0.5 if variance else 0.0
+        """z."""
+        variance = float(moments.trend_variance(self.sizes, self._factors))
+        return (self.concordance / 2 - correction) / variance**0.5 if variance else 0.0
 
     @property
     def largest_rise(self) -> float:
@@ -106,3 +106,35 @@ def observed_steps(samples: Sequence[Sample]) -> list[Step]:
         sizes = tuple(s.size for s in samples[: top + 1])
         steps.append(Step(sizes, ties, concordance, tuple(sums)))
     return steps
+
+
+@dataclass(frozen=True, eq=False)
+class StratifiedStep:
+    """A step of Jonckheere's test within strata. `concordance` is their weighted sum."""
+
+    layout: Layout
+    concordance: int
+
+    @classmethod
+    def of(cls, blocks: Blocks) -> "StratifiedStep":
+        layout = blocks.layout(Family(len(blocks.groups), all_pairs=True), is_summed=True)
+        return cls(layout, int(blocks.concordances(layout)[0]))
+
+    @classmethod
+    def separated(cls, sizes: IntArray) -> "StratifiedStep":
+        layout = Layout(sizes, None, Family(sizes.shape[1], all_pairs=True), is_summed=True)
+        return cls(layout, int(layout.most[0]))
+
+    @property
+    def ties(self) -> IntArray | None:
+        return self.layout.ties
+
+    def negated(self) -> "StratifiedStep":
+        return StratifiedStep(self.layout.mirrored, -self.concordance)
+
+    def at_best(self) -> "StratifiedStep":
+        sizes = self.layout.sizes
+        return self.of(Blocks.dealt(self.layout, sizes, range(sizes.shape[1])))
+
+    def jonckheere(self) -> float:
+        return float(moments.standardize(np.array(self.concordance / 2), self.layout.tau)[0])

@@ -155,18 +155,33 @@ def _header(analysis: Analysis, test: dict[str, str], statistic_name: str) -> Ta
     listed = ", ".join(str(data.samples[position].size) for position in shown)
     if len(sizes) > _MOST_SIZES_LISTED:
         listed = f"{sizes[0]} each" if len(set(sizes)) == 1 else f"{min(sizes)} to {max(sizes)}"
-    distinct = f"{len(data.ties)} distinct value{'s' * (len(data.ties) > 1)}"
+    ties = f"{len(data.ties)} distinct value{'s' * (len(data.ties) > 1)}"
+    if data.strata is not None:
+        ties = "within strata"
+    units = {}
+    if data.clusters is not None:
+        name, aggregate, n_rows = data.clusters
+        units = {
+            "Unit:": f"{formats.label(name)} ({aggregate})",
+            "Observations:": f"{sum(sizes)} clusters of {n_rows} rows",
+        }
     left = {
         "Response:": formats.label(data.response),
         "Groups:": f"{formats.label(data.grouping)} ({len(sizes)} levels)",
         "Control:": f"{formats.label(analysis.labels[0])} (n = {sizes[0]})",
-        "Observations:": str(sum(sizes)),
+        **(units or {"Observations:": str(sum(sizes))}),
         "Group sizes:": listed,
-        "Ties:": distinct if len(data.ties) < sum(sizes) else "none",
+        "Ties:": ties if analysis.pairs.has_ties else "none" + " within strata" * bool(data.strata),
         "Rows dropped:": str(data.n_dropped),
     }
     if analysis.control is None:
         del left["Control:"]
+    if data.strata is not None:
+        test = {
+            "Strata:": f"{formats.label(data.strata.name)} ({len(data.strata.labels)} levels)",
+            **test,
+        }
+        test.pop("Tie convention:", None)
     right = {
         "Alternative:": options.alternative,
         "Method:": analysis.method + (" (chosen by auto)" if analysis.requested == "auto" else ""),
@@ -227,7 +242,17 @@ def _groups(analysis: Analysis) -> Table:
 
 
 def _on_the_method(analysis: Analysis) -> list[str]:
-    remarks = []
+    remarks, data = [], analysis.data
+    if data.clusters is not None:
+        name, aggregate, _ = data.clusters
+        remarks.append(
+            f"Each {formats.label(name)} is one observation, its {aggregate}, and n counts these."
+        )
+    if data.strata is not None:
+        remarks.append(
+            f"Groups are compared only within each {formats.label(data.strata.name)}, with van "
+            "Elteren's weights. The medians and quartiles pool the strata."
+        )
     if analysis.options.use_continuity:
         remarks.append(f"The asymptotic p-values have a {correction(analysis.options)}.")
     if (simulated := analysis.pvalues.get("simulated")) is not None:

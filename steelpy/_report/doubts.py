@@ -62,11 +62,13 @@ def _out_of_reach(analysis: Analysis) -> list[Doubt]:
     if (reach := analysis.reach) is None:
         return []
     alpha, found, advice = analysis.options.alpha, analysis.remedies(reach.is_beyond), ""
-    ties = ", with or without these ties," if analysis.pairs.has_ties else ""
+    at_best = f"{_stated(reach.least, alpha)} at best"
+    proof = f"even fully separated groups give {at_best}"
+    if analysis.pairs.has_ties:
+        proof = f"in any arrangement these values give {at_best}, and untied ones fall short too"
     fact = (
-        f"The test cannot reach alpha = {alpha:g} for {{}}: even fully separated groups{ties} "
-        f'give p = {formats.pvalue(reach.least, alpha)} at best. So "not significant" does not '
-        "mean no effect."
+        f'The test cannot reach alpha = {alpha:g} for {{}}: {proof}. So "not significant" does '
+        "not mean no effect."
     )
     if found.needs_resamples:
         fact += f" {analysis.headline.n_resamples:,} resamples are too few."
@@ -82,6 +84,8 @@ def _out_of_reach(analysis: Analysis) -> list[Doubt]:
 
 
 def _enough(analysis: Analysis, sizes: dict[str, int]) -> str:
+    if "strata" in sizes:
+        return f"at least {sizes['strata']} strata like these would do."
     if "group" not in sizes:
         return "larger ones are needed."
     treatment = "treatment" if analysis.doses.obstacle else "dose"

@@ -36,8 +36,9 @@ def methods_text(analysis: Analysis) -> str:
     used = [(analysis.method, analysis.headline.n_resamples)]
     control = None if analysis.control is None else formats.label(analysis.labels[0])
     test, data = kind_of(analysis), analysis.data
-    said = _sentences(test, control, analysis.options, used, len(analysis.family))
-    return " ".join([*data.handling, *said, _software(test, analysis.version)])
+    strata = None if data.strata is None else data.strata.name
+    said = _sentences(test, control, analysis.options, used, len(analysis.family), strata)
+    return " ".join([*data.handling, *said, _software(test, analysis.version, strata)])
 
 
 def study_methods_text(study: StudyAnalysis) -> str:
@@ -46,14 +47,16 @@ def study_methods_text(study: StudyAnalysis) -> str:
         raise ValueError("No endpoint could be tested, so there is no method to describe.")
     n_comparisons = int((data.sizes[study.is_tested] > 0).sum(axis=1).max()) - 1
     control = formats.label(data.labels[data.control])
-    said = _sentences(test, control, study.options, used, n_comparisons)
+    said = _sentences(test, control, study.options, used, n_comparisons, data.strata_name)
     by = " and ".join(map(formats.label, data.by_names[: -1 if data.is_long else None]))
     adjusted = "adjusted within an endpoint, and not" if n_comparisons > 1 else "not adjusted"
     scope = (
         f"Each endpoint was tested separately{f' for each {by}' if by else ''}, on its own "
         f"non-missing values; p-values were {adjusted} across endpoints."
     )
-    return " ".join([*data.handling, *said, scope, _software(test, study.version)])
+    return " ".join(
+        [*data.handling, *said, scope, _software(test, study.version, data.strata_name)]
+    )
 
 
 def correction(options: Options) -> str:
@@ -61,9 +64,9 @@ def correction(options: Options) -> str:
     return f"continuity correction of {size}"
 
 
-def _software(test: str, version: str) -> str:
+def _software(test: str, version: str, strata: str | None) -> str:
     credit = ', which follows F. W. Scholz, "On Steel\'s Test with Ties"'
-    return f"The analysis used steelpy {version}{'' if test in trend.TESTS else credit}."
+    return f"The analysis used steelpy {version}{'' if test in trend.TESTS or strata else credit}."
 
 
 def _sentences(
@@ -72,6 +75,7 @@ def _sentences(
     options: Options,
     used: Sequence[tuple[str, int]],
     n_comparisons: int,
+    strata: str | None,
 ) -> list[str]:
     """`used` has the method and the resamples of each fit."""
     is_trend, is_one = test in trend.TESTS, n_comparisons == 1
@@ -95,6 +99,19 @@ def _sentences(
         ties = f"the ties pooled within each {'step' if is_trend else 'subset of groups'}"
     if options.pairwise:
         ties = "each pair's own (pairwise) ties"
+    stratified = []
+    if strata is not None:
+        ties = "the ties within each stratum"
+        size = (
+            "the stratum's observations in that step"
+            if is_trend
+            else "the pair's observations in it"
+        )
+        stratified.append(
+            f"The test was stratified by {formats.label(strata)}: values were ranked within each "
+            f"stratum, whose statistic had the weight 1 / (n + 1), n being {size} "
+            "(van Elteren 1960)."
+        )
     adjustment = "closed testing" if options.closed else "the single-step method"
     judged = (
         f"They were adjusted for multiple comparisons by "
@@ -103,6 +120,7 @@ def _sentences(
     )
     return [
         f"{subject} by {_COMPARED_BY[test]}, {direction}.",
+        *stratified,
         f"Tied values had midranks, and variances were corrected for {ties}.",
         _null_sentence(options, used),
         f"The one comparison was judged at a level of {options.alpha:g}." if is_one else judged,

@@ -45,7 +45,12 @@ def unreachable_level(analysis: SteelAnalysis, cover: Cover, options: Options) -
 
 
 def on_the_verdicts(analysis: Analysis, doubted: list[Doubt]) -> list[str]:
-    notes = [*analysis.data.notes, *analysis.cautions, *(doubt.full for doubt in doubted)]
+    notes = [
+        *analysis.data.notes,
+        *analysis.cautions.values(),
+        *analysis.asides.values(),
+        *(doubt.full for doubt in doubted),
+    ]
     notes += filter(None, [analysis.doses.conflict])
     if (simulated := analysis.pvalues.get("simulated")) is not None:
         floor = analysis.procedure.n_tails(analysis.options) / (1 + simulated.n_resamples)

@@ -49,7 +49,7 @@ def checked(study: StudyAnalysis, alpha: float) -> Checked:
     is_doubted, is_contrary = np.zeros((2, *study.pvalues.shape), dtype=bool)
     for test, analysis in study.each(study.is_tested.nonzero()[0].tolist()):
         found = doubts.on_reporting(analysis.at_alpha(alpha))
-        gathering.add(test, _by_kind(study, test, analysis, found))
+        gathering.add(test, _by_kind(study, test, analysis, found) | analysis.asides)
         for doubt in found:
             marked = is_contrary if doubt.kind == "contrary" else is_doubted
             marked[test, study.columns_of(analysis)] |= doubt.affected
@@ -72,7 +72,7 @@ def on_fitting(study: StudyAnalysis, job: Job) -> list[str]:
 def _by_kind(
     study: StudyAnalysis, test: int, analysis: Analysis, found: list[doubts.Doubt]
 ) -> dict[str, str]:
-    kind = "all tied" if analysis.pairs.commonest_share == 1 else "shrunken"
-    messages = dict.fromkeys([kind], analysis.cautions[0]) if analysis.cautions else {}
-    messages |= {"lacking": study.lacking[test]} if test in study.lacking else {}
+    messages = analysis.cautions | (
+        {"lacking": study.lacking[test]} if test in study.lacking else {}
+    )
     return messages | {doubt.kind: doubt.full for doubt in found}

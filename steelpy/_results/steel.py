@@ -39,7 +39,7 @@ class SimultaneousBounds:
         The achieved joint level.
     order_statistics : DataFrame
         Which of the sorted differences each bound is, counting from 1. An infinite bound is
-        0, or one past the last.
+        0, or one past the last. With strata the differences are weighted, and so is this count.
     method : str
         The null distribution that the bounds come from.
     notes : tuple of str
@@ -133,7 +133,12 @@ class _PairResults(Results[SteelAnalysis]):
         return SimultaneousBounds(
             table=self._frame({"lower": bounds.lower, "upper": bounds.upper}),
             coverage=cover.coverage,
-            order_statistics=self._frame({"lower": cover.lower_ranks, "upper": cover.upper_ranks}),
+            order_statistics=self._frame(
+                {
+                    "lower": analysis.pairs.positions(cover.lower_ranks),
+                    "upper": analysis.pairs.positions(cover.upper_ranks),
+                }
+            ),
             method=cover.method,
             notes=tuple(map(str, (*switched, *notes.unreachable_level(analysis, cover, options)))),
         )
@@ -234,7 +239,12 @@ class SteelResults(_PairResults, AgainstControl):
 
     @property
     def moments(self) -> pd.DataFrame:
-        """The null ``mean`` and sd ``tau`` of W, and the paper's ``sigma0`` and ``sigma``."""
+        """The null ``mean`` and sd ``tau`` of W, and the paper's ``sigma0`` and ``sigma``.
+
+        The last two are left out with strata, where W need not have one shared part.
+        """
+        if self._analysis.layout is not None:
+            return super().moments
         sigma0, sigma = self._analysis.pairs.control_sigmas
         return super().moments.assign(sigma0=sigma0, sigma=sigma)
 
@@ -261,7 +271,8 @@ class SteelDwassResults(_PairResults):
         """Letters such that two groups share one exactly when they do not differ.
 
         They run a to z and then A to Z. Past 52 they are a1, b1, ..., with spaces between.
-        With `sort`, the highest median gets a, and the next new letter follows down the medians.
+        With `sort`, the highest median gets a, and the next new letter follows down the medians;
+        with strata, down the groups' relative effects within them.
         It warns where a shared letter, or the lack of one, could mislead.
         """
         if not self._analysis.options.two_sided:
@@ -274,6 +285,9 @@ class SteelDwassResults(_PairResults):
             warn(doubt.full)
         if check_flag("sort", sort):
             medians = [quartiles(sample, Scale())[1] for sample in analysis.samples]
+            if analysis.layout is not None:  # pooled medians would carry the strata's own levels
+                lead, family = analysis.pairs.relative_effects - 0.5, analysis.family
+                medians = np.bincount([*family.second, *family.first], [*lead, *-lead]).tolist()
             order = sorted(range(len(medians)), key=lambda group: -medians[group])
         letters = letters_of(analysis.family, analysis.rejected, order)
         return pd.Series(letters, index=self._groups, name="letters")

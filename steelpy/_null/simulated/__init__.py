@@ -7,18 +7,20 @@ does not grow with the resamples, and every question put to one null sees the sa
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..._errors import Note, Refusal
 from ..._typing import Array, FloatArray, IntArray
-from ..design import ROUNDING_SLACK, Design, distinct_rows
+from ..design import ROUNDING_SLACK, Design, StratifiedDesign, distinct_rows
 from ..running import Job, thread_count
 from ..shared import Shared
 from . import walk
+from .strata import summed_scores
 
-Score = Callable[[Design, Iterator[walk.Deal], int], Array]
+Score = Callable[[walk.Dealing, int], Array]
 Count = Callable[[Array], IntArray | list[int]]
 
 _CHUNK_BYTES = 1 << 19
@@ -110,8 +112,11 @@ class SimulatedNull:
         return centred / np.where(untied > 0, doubled_tau, np.inf)
 
     def _estimate(self, count: Count, n: int) -> FloatArray:
-        def score(design: Design, deals: Iterator[walk.Deal], width: int) -> Array:
-            return self._scores(walk.pair_scores(design, deals, width))
+        def score(deal: walk.Dealing, width: int) -> Array:
+            design = self.design
+            if isinstance(design, StratifiedDesign):
+                return self._scores(walk.Splits(summed_scores(design, deal, width), None))
+            return self._scores(walk.pair_scores(design, deal(design, width), width))
 
         return self.share_of_splits("pairs", score, count, n)
 
@@ -134,8 +139,7 @@ class SimulatedNull:
             def simulate(start: int) -> None:
                 size = min(width, self.n_resamples - start)
                 rng = np.random.Generator(np.random.SFC64([self.seed, start]))
-                deals = walk.deal_blocks(design, rng, size, lambda n: job.advance(n * size))
-                scores = score(design, deals, size)
+                scores = score(partial(walk.deal_blocks, rng, job.advance), size)
                 found, n_bytes = count(scores), scores.nbytes // size * self.n_resamples
                 with job.lock:
                     hits[:] += found

@@ -51,8 +51,12 @@ class Deal(NamedTuple):
     room: Array
 
 
+# So many random splits of a design.
+Dealing = Callable[[Design, int], Iterator[Deal]]
+
+
 def deal_blocks(
-    design: Design, rng: np.random.Generator, width: int, report: Callable[[int], None]
+    rng: np.random.Generator, report: Callable[[int], None], design: Design, width: int
 ) -> Iterator[Deal]:
     """`width` random splits. `report` is told now and then how many more values are dealt."""
     narrow, longest = room_type(design), largest_walked_block(design)
@@ -76,7 +80,7 @@ def deal_blocks(
             yield Deal(length, before - room, room)
         left -= length
         if reported - left >= _REPORT_EVERY or not left:
-            report(reported - left)
+            report((reported - left) * width)
             reported = left
 
 

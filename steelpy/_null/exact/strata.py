@@ -1,0 +1,123 @@
+"""The exact distribution for strata: the convolution of each one's joint distribution.
+
+A state is the statistics so far, packed into one key, so adding a stratum's scores adds the keys.
+The whole distribution is kept, and it then answers every cut. Only positive terms are added.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..._typing import Array, FloatArray, IntArray
+from ..design import Design, StratifiedDesign
+from ..running import Job
+from . import check_observations, without_noise
+from .budget import NODE_WORK, Budget, within_memory
+from .dealer import Dealer
+from .states import LAYER_SHARE, Merger, States, pack, unpack, work_factor
+
+_CELLS_AT_ONCE = 1 << 18
+# Keys of up to so many bits can index an array, which takes this share of a merge's work.
+_DENSE_BITS, _DENSE_WORK = 24, 0.25
+# Two z this close are one number, reached by two roundings.
+_SLACK = 1e-12
+
+
+@dataclass(frozen=True)
+class ConvolvedNull:
+    design: StratifiedDesign
+    budget: Budget
+    progress: bool = False
+    batch = 128
+
+    def tail(self, cuts: FloatArray) -> FloatArray:
+        scores, chances = self._joint
+        if cuts.shape[1] == 1:
+            scores = scores.max(axis=0, keepdims=True)
+        passing = (_reaches(scores, row).any(axis=0) for row in cuts)
+        return np.array([without_noise(chances[passes].sum()) for passes in passing])
+
+    def marginal(self, cuts: FloatArray) -> FloatArray:
+        scores, chances = self._joint
+        return np.array([without_noise(chances[passes].sum()) for passes in _reaches(scores, cuts)])
+
+    @cached_property
+    def _joint(self) -> tuple[FloatArray, FloatArray]:
+        """Each statistic's score in a row, with a column for each outcome; and their chances."""
+        design, budget = self.design, self.budget
+        n_left = int(design.layout.has_a_pair.sum())
+        budget.forecast(n_left * NODE_WORK / 10)
+        with Job("Exact", n_left, self.progress) as job, within_memory():
+            kinds = [
+                (weights[:, None] * doubled, chances, repeats)
+                for stratum, weights, repeats in design.strata()
+                for doubled, chances in [_one_stratum(stratum, design.layout.is_summed, budget)]
+            ]
+            # Without ties every score is even, and the keys are the shorter for it.
+            steps = np.maximum(np.gcd.reduce(np.hstack([x for x, _, _ in kinds]), axis=1), 1)
+            widths = [top.bit_length() for top in (2 * design.layout.most // steps).tolist()]
+            states = States(pack(np.zeros((len(widths), 1), dtype=np.int64), widths), np.ones(1))
+            for scores, chances, repeats in kinds:
+                outcomes = States(pack(scores // steps[:, None], widths), chances)
+                for _ in range(repeats):
+                    states = _convolved(states, outcomes, widths, budget, n_left)
+                    n_left -= 1
+                    job.advance(1)
+            budget.hold(len(states.keys) * len(widths), LAYER_SHARE)
+            centred = unpack(states.keys, widths) * steps[:, None] - design.layout.most[:, None]
+        tau = design.tau[:, None]
+        z = (np.abs(centred) if design.two_sided else centred) / np.where(tau > 0, 2 * tau, 1)
+        return np.where(tau > 0, z, -np.inf), states.chances
+
+
+def _reaches(scores: FloatArray, cuts: FloatArray) -> Array:
+    return scores >= (cuts * (1 - _SLACK * np.sign(cuts)))[:, None]
+
+
+def _one_stratum(design: Design, is_summed: bool, budget: Budget) -> tuple[IntArray, FloatArray]:
+    """Every joint outcome of the pairs' 2 W, or of their sum, by filling in the table of counts."""
+    check_observations(design.total)
+    family, n_groups = design.family, design.family.n_groups
+    products = [sum(design.products)] if is_summed else design.products
+    widths = [top.bit_length() for top in (*design.sizes, *(2 * n for n in products))]
+    dealer = Dealer(design.total, max(1, _CELLS_AT_ONCE // len(widths)))
+    start = np.array([*design.sizes, *(0 for _ in products)], dtype=np.int64)[:, None]
+    states, blocks = States(pack(start, widths), np.ones(1)), design.blocks.tolist()
+    work = len(widths) * work_factor(widths)
+    for number, length in enumerate(blocks):
+        # The states do not grow fewer before the middle.
+        budget.forecast((len(blocks) - 2 * number) * (NODE_WORK + work * len(states.keys)))
+        following = Merger(sum(widths), budget)
+        for keys, chances in states.pieces(dealer.piece):
+            fields = unpack(keys, widths)
+            for parents, left, dealt, chance in dealer.deal(fields[:n_groups], length):
+                budget.spend(NODE_WORK + work * len(parents))
+                gains = dealt[family.first] * (2 * left + dealt)[family.second]
+                scores = fields[n_groups:, parents] + (gains.sum(axis=0) if is_summed else gains)
+                following.add(States(pack([*left, *scores], widths), chances[parents] * chance))
+        states = following.result()
+    return unpack(states.keys, widths)[n_groups:], states.chances
+
+
+def _convolved(
+    states: States, outcomes: States, widths: list[int], budget: Budget, n_left: int
+) -> States:
+    n_bits, n_sums = sum(widths), len(states.keys) * len(outcomes.keys)
+    is_dense = n_bits <= _DENSE_BITS and 1 << n_bits <= 16 * n_sums
+    work = NODE_WORK / 10 + n_sums * (_DENSE_WORK if is_dense else work_factor(widths))
+    # The states never grow fewer, so each later stratum passes over at least as many.
+    budget.forecast(work + (n_left - 1) * len(states.keys) * _DENSE_WORK)
+    budget.spend(work)
+    dense, merger = np.zeros(1 << n_bits if is_dense else 0), Merger(n_bits, budget)
+    for piece in outcomes.pieces(max(1, _CELLS_AT_ONCE // len(states.keys))):
+        keys = np.add.outer(piece.keys, states.keys).ravel()
+        chances = np.outer(piece.chances, states.chances).ravel()
+        if is_dense:
+            np.add.at(dense, keys, chances)
+        else:
+            merger.add(States(keys, chances))
+    if not is_dense:
+        return merger.result()
+    keys = dense.nonzero()[0].astype(np.int64)
+    return States(keys, dense[keys])

@@ -1,0 +1,31 @@
+"""Random splits within strata: each is dealt as an experiment of its own, and the scores add."""
+
+import numpy as np
+
+from ..._typing import Array
+from ..design import StratifiedDesign
+from .trend import doubled_jonckheere
+from .walk import Dealing, pair_scores, score_type
+
+# Strata of one kind are dealt side by side up to this width, which hides Python's overhead.
+_WIDTH = 1 << 16
+
+
+def summed_scores(design: StratifiedDesign, deal: Dealing, width: int) -> Array:
+    """Twice each statistic."""
+    wide = score_type(design)
+    total = np.zeros((len(design.family), width), dtype=wide)
+    for stratum, weights, repeats in design.strata():
+        at_once = max(1, _WIDTH // width)
+        for start in range(0, repeats, at_once):
+            across = min(at_once, repeats - start) * width
+            if design.layout.is_summed:
+                doubled = doubled_jonckheere(stratum, deal(stratum, across), across)[None]
+            else:
+                doubled = pair_scores(stratum, deal(stratum, across), across).doubled
+            if across > width:
+                doubled = doubled.reshape(len(doubled), -1, width).sum(axis=1, dtype=wide)
+            total += np.multiply(
+                doubled, weights.astype(wide)[:, None], dtype=wide, casting="unsafe"
+            )
+    return total
