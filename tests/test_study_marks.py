@@ -73,3 +73,13 @@ def test_a_dose_against_the_trend_has_a_mark_of_its_own():
     assert marks == in_map(results)
     assert [marks["y", dose].lstrip("*") for dose in "12345"] == [UP] * 4 + ["#"]
     assert "opposite direction" in summary.remarks[1]
+
+
+def test_the_map_skips_an_endpoint_that_a_block_lacks():
+    groups, sex = np.tile(np.repeat([0, 1], 8), 2), np.repeat(["F", "M"], 16)
+    table = pd.DataFrame({"testis": np.where(sex == "M", np.arange(32.0), np.nan)})
+    table["liver"] = -np.arange(32.0)
+    results = SteelStudy(table, groups, by=sex).fit()
+    marks = {name: mark[-1] for (name, _), mark in in_map(results).items()}
+    assert marks == {"F, liver": DOWN, "M, testis": UP, "M, liver": DOWN}
+    assert results.plot().axes[0].images[0].get_array().ravel().tolist() == [0, 1, 0]

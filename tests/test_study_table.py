@@ -258,3 +258,31 @@ def test_a_table_pickled_without_a_spanner_still_prints():
     assert restored == table
     for kind in ("text", "html", "latex", "markdown", "csv"):
         assert "41.00 (n=8)" in getattr(restored, f"as_{kind}")()
+
+
+def test_cells_stay_under_their_dose_when_the_control_is_the_last_level():
+    groups = np.repeat(["Vehicle", "3 mg", "10 mg"], [4, 2, 3])
+    table = pd.DataFrame({"y": [7, 7, 9, 9, 10, 14, 20, 23, 26], "g": [0, 0, 0, 0, 1, 0, 1, 1, 1]})
+    summary = SteelStudy(table, groups, "Vehicle").fit(alpha=1e-6).summary(cells={"y": "mean_se"})
+    assert summary.tables[1].headers[1:] == ("Vehicle (control)\nn=4", "3 mg\nn=2", "10 mg\nn=3")
+    assert rows(summary) == [
+        ["y", "8.0 \xb1 0.6", "12.0 \xb1 2.0", "23.0 \xb1 1.7"],
+        ["g", "0/4", "1/2", "3/3"],
+    ]
+
+
+def test_the_n_of_a_column_is_the_commonest_among_the_measurements():
+    whole, short, grade = [7.5, 8, 9, 10, 11, 12], [np.nan, 8, 9, 10, 11, 12], [0, 0, 1, 1, 1, 1]
+    summary = fitted(a=whole, b=short, c=short, d=grade, e=grade).summary()
+    assert summary.tables[1].headers[1].endswith("n=2")
+    assert [row[1].endswith("n=3") for row in rows(summary)] == [True] + [False] * 4
+
+
+def test_a_mean_that_rounds_to_zero_has_no_sign():
+    assert cells([-1, *[0] * 29, *range(30)], cells="mean_sd")[0] == "0.0 \xb1 0.2"
+
+
+def test_a_fallback_in_one_block_is_named_with_it(data):
+    data.loc[35, "alt"] = np.inf
+    summary = SteelStudy(data, "dose", by="sex").fit().summary(cells="mean_sd")
+    assert "SD; for alt (M), median" in summary.remarks[0]
