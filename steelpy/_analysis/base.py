@@ -248,7 +248,7 @@ class Analysis(ABC):
         """The first moments of `cross_check`, which a fit can afford unasked."""
         if self.method != "asymptotic":
             return None
-        return glance(self.procedure, self.fitted, self.headline)
+        return glance(self.procedure, self.fitted, self.rejected)
 
     @property
     def cross_check(self) -> CrossCheck | None:

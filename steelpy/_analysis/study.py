@@ -40,7 +40,7 @@ class Flagged(NamedTuple):
     """The batched tests whose single fits would have something to say, by its kind."""
 
     certain: dict[str, list[int]]
-    to_check: list[int]
+    to_check: dict[bytes, list[int]]  # those that one check will do for, together
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +93,7 @@ class StudyAnalysis:
         return used
 
     def fit_in_batches(self, job: Job) -> Flagged:
-        flagged, family = Flagged(defaultdict(list), []), Family(len(self.numbering))
+        flagged, family = Flagged(defaultdict(list), defaultdict(list)), Family(len(self.numbering))
         is_stepwise = self.options.closed and len(family) > MAX_CLOSED_TREATMENTS
         if (
             self.trend
@@ -114,7 +114,10 @@ class StudyAnalysis:
             certain, to_check = screen(test, adjusted, is_untied_beyond[tests].T, self.options)
             for kind, has_it in certain.items():
                 flagged.certain[kind] += tests[has_it].tolist()
-            flagged.to_check.extend(tests[to_check].tolist())
+            for signature, row in zip(
+                test.signatures(to_check), tests[to_check].tolist(), strict=True
+            ):
+                flagged.to_check[signature].append(row)
             job.advance(len(tests))
         return flagged
 

@@ -139,6 +139,15 @@ class BatchTest:
         smallest = np.where(self.sizes > 0, self.sizes, np.inf).min(axis=0)
         return Sparseness(smallest, self._batch.longest_ties / self.sizes.sum(axis=0))
 
+    def signatures(self, chosen: BoolArray) -> list[bytes]:
+        """Equal for data sets that have the same statistics and the same null distributions."""
+        by_group = self._options.pairwise or self._options.closed
+        patterns = self._batch.patterns(chosen, by_group)
+        return [
+            row.tobytes()
+            for row in np.hstack([self.sizes.T[chosen], self.centred.T[chosen], patterns])
+        ]
+
     @property
     def share_of_variance(self) -> FloatArray:
         return self._whole.not_all_equal

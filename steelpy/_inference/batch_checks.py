@@ -7,12 +7,15 @@ import numpy as np
 
 from .._typing import BoolArray, FloatArray, IntArray
 from .batch import BatchTest
-from .cross_check import is_at_risk
 from .nulls import Method
 from .options import Options
 from .reach import falls_short
 from .separated import Separated
 from .tie_check import shrunken_variances
+
+# With fewer observations than this away from the commonest value in some group, an asymptotic
+# rejection can be out by a factor of 2 to 5. Other verdicts are checked when they are reported.
+_VERY_FEW = 3
 
 
 def beyond_without_ties(sizes: IntArray, chosen: BoolArray, method: Method) -> BoolArray:
@@ -32,9 +35,9 @@ def screen(
     test: BatchTest, pvalues: FloatArray, is_untied_beyond: BoolArray, options: Options
 ) -> tuple[dict[str, BoolArray], BoolArray]:
     """The data sets that have each kind of trouble, and those that only a single fit can judge."""
-    sparseness = test.sparseness
-    certain = {"all tied": sparseness.share == 1}
-    to_check = np.asarray(is_at_risk(pvalues, options.alpha, sparseness).any(axis=0))
+    smallest, share = test.sparseness
+    certain = {"all tied": share == 1}
+    to_check = (pvalues <= options.alpha).any(axis=0) & (smallest * (1 - share) < _VERY_FEW)
     is_beyond = is_untied_beyond & (pvalues > options.alpha)
     if options.pairwise or options.closed:
         is_tied = test.has_ties

@@ -16,6 +16,9 @@ from .procedure import Procedure, PValues, Sparseness, affordable, settle, unset
 _SMALL_GROUP = 30
 # Sparse data have this share at one value, and in some group no more than so many away from it.
 _COMMON_SHARE, _FEW_OTHERS = 0.3, 100
+# With groups of this size and so small a share at any one value, the randomization p-value of
+# an asymptotic rejection stayed under 1.12 alpha in a search of random designs.
+_SAFE_SIZE, _SAFE_SHARE = 8, 0.2
 _CLEARLY_ABOVE = 1.2
 _FIRST_RESAMPLES = 1999
 # In the seconds of `simulation_time`: the first look, and then the longest round of each check.
@@ -33,33 +36,27 @@ class CrossCheck(NamedTuple):
     is_open: BoolArray
 
 
-def _is_small_or_sparse(sparseness: Sparseness) -> Any:
+def _is_small_or_sparse(sparseness: Sparseness) -> bool:
     smallest, share = sparseness
-    is_sparse = (share >= _COMMON_SHARE) & (smallest * (1 - share) <= _FEW_OTHERS)
-    return (share < 1) & ((smallest <= _SMALL_GROUP) | is_sparse)
+    is_sparse = share >= _COMMON_SHARE and smallest * (1 - share) <= _FEW_OTHERS
+    return share < 1 and (smallest <= _SMALL_GROUP or is_sparse)
 
 
-def is_at_risk(pvalues: FloatArray, alpha: float, sparseness: Sparseness) -> BoolArray:
-    """The rejections that `glance` looks at. A batch has a column for each data set."""
-    smallest, share = sparseness
-    is_safe = (smallest >= 8) & (share <= 0.2)
-    return (pvalues <= alpha) & _is_small_or_sparse(sparseness) & np.logical_not(is_safe)
-
-
-def glance(procedure: Procedure, method: Method, asymptotic: PValues) -> CrossCheck | None:
+def glance(procedure: Procedure, method: Method, rejected: BoolArray) -> CrossCheck | None:
     """In a few milliseconds: the rejections whose randomization p is clearly above alpha."""
     alpha, n_tails = method.options.alpha, procedure.n_tails(method.options)
-    wanted = asymptotic.adjusted <= alpha
-    if not wanted.any() or not is_at_risk(asymptotic.adjusted, alpha, procedure.sparseness).any():
+    if not rejected.any() or not _is_small_or_sparse(sparseness := procedure.sparseness):
+        return None
+    if sparseness.smallest >= _SAFE_SIZE and sparseness.share <= _SAFE_SHARE:
         return None
     level = min(_CLEARLY_ABOVE * alpha, (1 + alpha) / 2)
     first = _for_checking(method, alpha=level)
     if procedure.simulation_time(first.options) > _GLANCE_LIMIT:
         return None
-    found = settle(procedure, first, _GLANCE_SECONDS, wanted)
+    found = settle(procedure, first, _GLANCE_SECONDS, rejected)
     # A little below the level, so that chance does not hide a p-value just above it.
     is_high = found.adjusted >= alpha + 0.75 * (level - alpha)
-    differs = wanted & is_high & ~unsettled(found, alpha, n_tails)
+    differs = rejected & is_high & ~unsettled(found, alpha, n_tails)
     if not differs.any():
         return None
     # Enough to know that they differ is too few to quote.

@@ -61,6 +61,11 @@ class Batch:
     def has_ties(self) -> bool:
         return bool((self.longest_ties > 1).any())
 
+    def patterns(self, chosen: BoolArray, by_group: bool) -> FloatArray:
+        """A row for each of these data sets: its counts of each distinct value."""
+        counts = self._counts[:, chosen]
+        return np.hstack(list(counts)) if by_group else counts.sum(axis=0)
+
     def centred(self, family: Family) -> FloatArray:
         """W minus its mean, a row for each pair."""
         rows = []

@@ -175,14 +175,15 @@ class RankStatistics:
         return tuple(self.sizes[group] for group in self.family.pairs[pair])
 
     def extremes(self, pair: int, is_rise: bool) -> Iterator["RankStatistics"]:
-        """That pair alone, dealt these values in the ways that could give it its farthest z."""
+        """That pair first, dealt these values in the ways that could give it its farthest z."""
         na, nb = (self.sizes[group] for group in self.family.pairs[pair])
         sizes = np.array([[na, nb, sum(self.sizes) - na - nb]])
-        dealt = [dealt_in_order(self.ties, sizes, [0, 2, 1] if is_rise else [1, 2, 0])[:2]]
+        dealt = dealt_in_order(self.ties, sizes, [0, 2, 1] if is_rise else [1, 2, 0])
+        yield RankStatistics(dealt, self.ties, Family(3), self.pairwise)
         if self.pairwise:  # its own ties shrink its variance, so the longest ones favour it
-            apart = _most_tied(self.ties, *((na, nb) if is_rise else (nb, na)))
-            dealt += [samples[:: 1 if is_rise else -1] for samples in apart]
-        return (RankStatistics(samples, self.ties, Family(2), self.pairwise) for samples in dealt)
+            for apart in _most_tied(self.ties, *((na, nb) if is_rise else (nb, na))):
+                dealt = apart if is_rise else apart[::-1]
+                yield RankStatistics(dealt, pool(dealt).counts, Family(2), self.pairwise)
 
 
 def _most_tied(blocks: IntArray, n_low: int, n_high: int) -> list[list[Sample]]:

@@ -1,5 +1,6 @@
 """A study's warnings: what single fits would say, gathered into one for each kind."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from itertools import chain
 from typing import NamedTuple
@@ -20,20 +21,23 @@ class Gathering:
 
     def __init__(self, data: StudyData) -> None:
         self._data = data
-        self._kinds: dict[str, tuple[list[int], str]] = {}
+        self._tests: dict[str, set[int]] = defaultdict(set)
+        self._first: dict[str, tuple[int, str]] = {}
 
     def add(self, test: int, messages: Mapping[str, str]) -> None:
         for kind, message in messages.items():
-            self._kinds.setdefault(kind, ([], message))[0].append(test)
+            self._tests[kind].add(test)
+            self._first[kind] = min(self._first.get(kind, (test, message)), (test, message))
 
     def add_alike(self, kind: str, tests: Iterable[int]) -> None:
         """More tests for a kind that has its wording."""
-        if kind in self._kinds:
-            known = self._kinds[kind][0]
-            known += sorted(set(tests) - set(known))
+        self._tests[kind].update(tests)
 
     def messages(self) -> list[str]:
-        return [gathered(self._data, tests, message) for tests, message in self._kinds.values()]
+        return [
+            gathered(self._data, [first, *sorted(self._tests[kind] - {first})], message)
+            for kind, (first, message) in self._first.items()
+        ]
 
 
 class Checked(NamedTuple):
@@ -61,9 +65,13 @@ def on_fitting(study: StudyAnalysis, job: Job) -> list[str]:
     gathering, flagged = Gathering(study.data), study.fit_in_batches(job)
     # Arrays show which tests have a kind of trouble, and a single fit of the first words it.
     examples = {min(tests) for tests in flagged.certain.values() if tests}
-    batched = study.each(sorted(examples.union(flagged.to_check)))
+    twins = {tests[0]: tests for tests in flagged.to_check.values()}
+    batched = study.each(sorted(examples.union(twins)))
     for test, analysis in chain(batched, study.fit_the_rest(job)):
-        gathering.add(test, _by_kind(study, test, analysis, doubts.on_fitting(analysis)))
+        found = doubts.on_fitting(analysis)
+        gathering.add(test, _by_kind(study, test, analysis, found))
+        for doubt in found:
+            gathering.add_alike(doubt.kind, twins.get(test, ()))
     for kind, tests in flagged.certain.items():
         gathering.add_alike(kind, tests)
     return gathering.messages()

@@ -5,7 +5,7 @@ only counts of hits are kept. So the result does not depend on the number of thr
 does not grow with the resamples, and every question put to one null sees the same splits.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
