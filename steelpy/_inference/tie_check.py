@@ -38,11 +38,14 @@ def shrunken_variances(data: Tied) -> FloatArray:
     share of the commonest value.
     """
     pooled, first, second = data.pooled_variance, data.family.first, data.family.second
+    unharmed = np.full(pooled.shape, np.nan)
     if np.all(data.share_of_variance >= _MATERIAL_RATIO):
-        return np.full(pooled.shape, np.nan)
-    sizes, at_mode, own = np.asarray(data.sizes, dtype=float), data.at_mode, data.own_variance
+        return unharmed
+    sizes, at_mode = np.asarray(data.sizes, dtype=float), data.at_mode
     share = at_mode.sum(axis=0) / np.maximum(sizes.sum(axis=0), 1)
     held, size = at_mode[first] + at_mode[second], sizes[first] + sizes[second]
     binomial_tail = betainc(np.maximum(size - held, 1e-9), held + 1, 1 - share)
-    suffers = (pooled < _MATERIAL_RATIO * own) & (binomial_tail < _BY_CHANCE / len(held))
-    return pooled / np.where(suffers, own, np.nan)
+    if not (is_short := binomial_tail < _BY_CHANCE / len(held)).any():
+        return unharmed
+    own = data.own_variance
+    return pooled / np.where(is_short & (pooled < _MATERIAL_RATIO * own), own, np.nan)

@@ -73,7 +73,8 @@ class Layout:
 
     @cached_property
     def block_strata(self) -> IntArray:
-        return np.searchsorted(np.cumsum(self.totals), np.cumsum(self.blocks))
+        ends = np.searchsorted(np.cumsum(self.blocks), np.cumsum(self.totals), side="right")
+        return np.repeat(np.arange(len(ends)), np.diff(ends, prepend=0))
 
     @cached_property
     def pair_sizes(self) -> tuple[IntArray, IntArray]:
@@ -108,11 +109,10 @@ class Layout:
         """The two tie factors of each stratum, in rows."""
         if self.ties is None:
             return np.ones((2, len(self.sizes)))
-        pairs = self.ties * (self.ties - 1.0)
-        sums = (
-            np.bincount(self.block_strata, x, len(self.sizes))
-            for x in (pairs, pairs * (self.ties - 2))
-        )
+        tied = np.flatnonzero(self.ties > 1)
+        lengths, strata = self.ties[tied], self.block_strata[tied]
+        pairs = lengths * (lengths - 1.0)
+        sums = (np.bincount(strata, x, len(self.sizes)) for x in (pairs, pairs * (lengths - 2)))
         return moments.factors_of_many(self.totals * 1.0, *sums)
 
     @cached_property
@@ -145,14 +145,14 @@ class Layout:
     def can_vary(self) -> BoolArray:
         return self.has_a_pair & (self.factors[0] > 0)
 
-    @property
+    @cached_property
     def smallest(self) -> int:
         """The fewest observations of one group that some statistic rests on."""
         counts = self.gathered(self.products > 0) * self.can_vary > 0
         sides = [self.sizes.T] if self.is_summed else self.pair_sizes
         return int(min((sizes * counts).sum(axis=1).min() for sizes in sides))
 
-    @property
+    @cached_property
     def commonest_share(self) -> float:
         """Of the strata that can vary, the share at each one's commonest value. 1 if none can."""
         longest = np.ones(len(self.sizes), dtype=np.int64)
@@ -175,6 +175,9 @@ class Layout:
 
 def _whole_weights(divisors: IntArray, products: IntArray) -> IntArray:
     """Whole numbers in proportion to 1 / divisors: exactly if they fit, and else to many digits."""
-    distinct = np.unique(divisors[products > 0]).tolist() or [1]
+    used = divisors[products > 0]
+    if (used == used[:1]).all():
+        return (products > 0).astype(np.int64)
+    distinct = np.unique(used).tolist()
     room = int(_MOST / max(float((products / divisors).sum()), 1.0))
     return np.where(products > 0, (min(math.lcm(*distinct), room) + divisors // 2) // divisors, 0)

@@ -107,20 +107,25 @@ def tally(values: Array, weights: IntArray | None = None, *, in_runs: bool = Fal
     return Sample(ordered[starts], np.add.reduceat(weights[order], starts))
 
 
+def positions_by_code(codes: Array, n_codes: int) -> list[Array]:
+    # A stable sort of such narrow integers is a radix sort, so this is linear in the rows.
+    narrow = codes.astype(np.uint8 if n_codes <= 256 else np.uint16)
+    order = np.argsort(narrow, kind="stable")
+    return np.split(
+        order, np.searchsorted(narrow, np.arange(1, n_codes, dtype=narrow.dtype), sorter=order)
+    )
+
+
 def split(values: Array, codes: Array, n_groups: int, weights: IntArray | None) -> list[Sample]:
     """One sample for each of the codes 0 to `n_groups` - 1, all of which must occur."""
-    # A stable sort of such narrow integers is a radix sort, so this is linear in the rows.
-    narrow = codes.astype(np.uint8 if n_groups <= 256 else np.uint16)
-    order = np.argsort(narrow, kind="stable")
-    ends = np.searchsorted(narrow, np.arange(1, n_groups, dtype=narrow.dtype), sorter=order)
 
     def sample(rows: Array) -> Sample:
         return tally(values.take(rows), None if weights is None else weights.take(rows))
 
     if len(values) < _WORTH_THREADS:
-        return list(map(sample, np.split(order, ends)))
+        return list(map(sample, positions_by_code(codes, n_groups)))
     with ThreadPoolExecutor(_MOST_THREADS) as threads:  # sorting is most of a large fit's time
-        return list(threads.map(sample, np.split(order, ends)))
+        return list(threads.map(sample, positions_by_code(codes, n_groups)))
 
 
 def pool(samples: Sequence[Sample]) -> Sample:

@@ -10,8 +10,11 @@ from .._typing import Array, FloatArray, IntArray
 from .differences import Differences
 from .family import Family
 from .layout import Layout
-from .samples import Sample, dealt_in_order, pool, split
-from .statistics import RankStatistics, doubled_placements
+from .samples import Sample, dealt_in_order, positions_by_code, tally
+from .statistics import RankStatistics
+
+# Among so few, searching for each value is quicker than an indirect sort.
+_FEW_VALUES = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,17 +44,21 @@ class Blocks:
     @classmethod
     def of(cls, rows: StratifiedRows, numbering: Sequence[int]) -> "Blocks":
         """With the groups in this order."""
-        by_value = np.argsort(rows.values)
-        n_rows = len(by_value)
-        # A plain sort of one key is several times as fast as a stable or a lexical one.
-        keys = np.sort(rows.strata[by_value].astype(np.int64) * n_rows + np.arange(n_rows))
-        strata, places = np.divmod(keys, n_rows)
-        order = by_value[places]
-        values, is_new = rows.values[order], np.ones(n_rows, dtype=bool)
-        is_new[1:] = (values[1:] != values[:-1]) | (strata[1:] != strata[:-1])
-        counts = None if rows.counts is None else rows.counts[order]
-        groups = split(np.cumsum(is_new) - 1, rows.groups[order], len(numbering), counts)
-        return cls([groups[group] for group in numbering], values[is_new], strata[is_new])
+        distinct, n_groups = tally(rows.values).values, len(numbering)
+        if len(distinct) <= _FEW_VALUES:
+            ranks = np.searchsorted(distinct, rows.values)
+        else:
+            ranks = np.unique(rows.values, return_inverse=True)[1]
+        # A plain sort of one key is several times as fast as a lexical one.
+        keys = (rows.strata.astype(np.int64) * len(distinct) + ranks) * n_groups + rows.groups
+        cells = tally(keys, rows.counts)
+        places = cells.values // n_groups
+        is_new = np.diff(places, prepend=-1) > 0
+        numbers, kept = np.cumsum(is_new) - 1, places[is_new]
+        members = positions_by_code(cells.values - places * n_groups, n_groups)
+        groups = [Sample(numbers[members[g]], cells.counts[members[g]]) for g in numbering]
+        strata = kept // len(distinct)
+        return cls(groups, distinct[kept - strata * len(distinct)], strata)
 
     @classmethod
     def dealt(cls, layout: Layout, sizes: IntArray, order: Sequence[int]) -> "Blocks":
@@ -71,7 +78,10 @@ class Blocks:
 
     @cached_property
     def ties(self) -> IntArray:
-        return pool(self.groups).counts
+        counts = np.zeros(len(self.values), dtype=np.int64)
+        for group in self.groups:
+            counts[group.values] += group.counts
+        return counts[counts > 0]
 
     def layout(self, family: Family, is_summed: bool = False) -> Layout:
         sizes = np.array(
@@ -85,8 +95,14 @@ class Blocks:
         """Twice each of the layout's statistics, less the mean of that."""
         doubled = []
         for a, b in layout.family.pairs:
-            x, y = self.groups[a], self.groups[b]
-            sums = np.concatenate(([0], np.cumsum(y.counts * doubled_placements(y.values, x))))
+            x, y, counts = (
+                self.groups[a],
+                self.groups[b],
+                np.zeros(len(self.values), dtype=np.int64),
+            )
+            counts[x.values] = x.counts
+            placements = 2 * np.cumsum(counts)[y.values] - counts[y.values]
+            sums = np.concatenate(([0], np.cumsum(y.counts * placements)))
             in_earlier_strata = x.below[self._bounds[a][:-1]] * layout.sizes[:, b]
             doubled.append(np.diff(sums[self._bounds[b]]) - 2 * in_earlier_strata)
         return layout.weighed(np.array(doubled) - layout.products)
@@ -171,8 +187,7 @@ class StratifiedStatistics(RankStatistics):
 
     @property
     def share_of_variance(self) -> float:
-        untied = self.layout.without_ties.tau
-        return float((self.layout.tau[untied > 0] / untied[untied > 0]).min(initial=1.0)) ** 2
+        return float(np.average(self.layout.factors[0], weights=self.layout.products.sum(axis=0)))
 
     @property
     def differences(self) -> Iterator[Differences]:
