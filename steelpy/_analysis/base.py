@@ -1,20 +1,15 @@
 """What every fitted test has: p-values, verdicts, and the grounds for doubting those."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from abc import abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
-from .. import _limits
-from .._data.doses import DoseOrder, dose_order
-from .._data.grouped import GroupedData
-from .._errors import Note, Refusal
 from .._inference.cross_check import CrossCheck, compare, cross_check, glance
 from .._inference.nulls import Method
-from .._inference.options import Options
 from .._inference.procedure import (
     Procedure,
     PValues,
@@ -23,36 +18,19 @@ from .._inference.procedure import (
     unsettled,
 )
 from .._inference.reach import LeastPValues, Reach, Remedies, least_pvalues, reach, remedies
-from .._messages import check_limit, listing
 from .._null.shared import Shared
-from .._ranks.family import Family
-from .._ranks.layout import Layout
-from .._ranks.samples import Sample
-from .._ranks.statistics import RankStatistics
-from .._ranks.strata import Blocks, StratifiedStatistics
-from .._typing import BoolArray, FloatArray, IntArray
+from .._typing import BoolArray, FloatArray
 from .._version import __version__
-
-_MOST_LISTED = 6
+from .comparisons import Comparisons
 
 
 @dataclass(frozen=True, eq=False)
-class Analysis(ABC):
-    """`control` is a position in the data's labels, or None for all pairs."""
-
-    data: GroupedData
-    control: int | None
-    options: Options
+class Analysis(Comparisons):
     requested: str
     pvalues: dict[str, PValues] = field(default_factory=dict)
     version: str = __version__  # of the steelpy that computed them
     shared: Shared | None = None  # with the other endpoints of a study
     _cross_checks: dict[float, CrossCheck | None] = field(default_factory=dict)
-
-    @property
-    @abstractmethod
-    def numbering(self) -> list[int]:
-        """Level positions in the family's order, which has the control first."""
 
     @property
     @abstractmethod
@@ -85,23 +63,6 @@ class Analysis(ABC):
             )
         return found
 
-    @property
-    def asides(self) -> dict[str, str]:
-        """By kind, what only the report says, because ordinary data have it too."""
-        layout = self.layout
-        if layout is None or not layout.can_vary.any():
-            return {}
-        is_tied = layout.has_a_pair & ~layout.can_vary
-        return (
-            {"tied strata": self._idle(is_tied, "only one distinct value")} if is_tied.any() else {}
-        )
-
-    def _idle(self, chosen: BoolArray, holding: str) -> str:
-        assert self.data.strata is not None
-        name, labels, _ = self.data.strata
-        which = listing(labels[i] for i in chosen.nonzero()[0])
-        return f"These strata of {name!r} hold {holding}, and add nothing to the test: {which}."
-
     def by(self, method: str, **changes: Any) -> Method:
         """That method, with this fit's options."""
         return Method(
@@ -112,90 +73,11 @@ class Analysis(ABC):
         """Fill in the p-values by these methods, under the name of each that is really used."""
         if self.layout is not None:
             self.options.check_strata()
-            self._check_connected(self.layout)
+            self.check_connected(self.layout)
         for name in methods:
             if name not in self.pvalues:
                 self.pvalues.setdefault(*pvalues_by(self.procedure, self.by(name)))
         return self
-
-    def _check_connected(self, layout: Layout) -> None:
-        is_apart = ~np.asarray(layout.products.any(axis=1))
-        fact = (
-            "No stratum holds both groups of the comparison for {}, so there is nothing to compare."
-        )
-        if layout.is_summed:
-            is_apart = np.bincount(layout.family.second - 1, ~is_apart) == 0
-            fact = "No stratum holds {} together with a lower dose, so no trend reaches it."
-        if is_apart.any():
-            raise Refusal(self.naming(is_apart, fact, "Check the strata, or leave that group out."))
-
-    @cached_property
-    def family(self) -> Family:
-        return Family(len(self.data.labels), all_pairs=self.control is None)
-
-    @cached_property
-    def labels(self) -> list[Hashable]:
-        return [self.data.labels[position] for position in self.numbering]
-
-    @cached_property
-    def samples(self) -> list[Sample]:
-        return [self.data.samples[position] for position in self.numbering]
-
-    @cached_property
-    def pairs(self) -> RankStatistics:
-        """Each comparison's own statistics. For a trend test, each dose against the control."""
-        if self.data.strata is not None:
-            return StratifiedStatistics.of(self.samples, self.blocks, self.family)
-        return RankStatistics(self.samples, self.data.ties, self.family, self.options.pairwise)
-
-    @cached_property
-    def blocks(self) -> Blocks:
-        assert self.data.strata is not None
-        check_limit(
-            "observations with strata",
-            sum(x.size for x in self.samples),
-            _limits.OBSERVATIONS_IN_STRATA,
-            "Test each stratum on its own, with by=.",
-        )
-        return Blocks.of(self.data.strata.rows, self.numbering)
-
-    @property
-    @abstractmethod
-    def layout(self) -> Layout | None:
-        """That of the strata, for the overall test."""
-
-    @cached_property
-    def doses(self) -> DoseOrder:
-        return dose_order(self.data.labels, self.data.order, self.control)
-
-    @cached_property
-    def rows_by_dose(self) -> IntArray:
-        """The comparisons in the order that reports show them."""
-        places = np.argsort(self.doses.positions)[self.numbering]
-        first, second = places[self.family.first], places[self.family.second]
-        if self.control is not None:
-            return np.argsort(second)
-        return np.lexsort((np.maximum(first, second), np.minimum(first, second)))
-
-    def comparisons(self, chosen: BoolArray) -> list[Hashable]:
-        """The labels of some comparisons, as results index them."""
-        labels, pairs = self.labels, (self.family.pairs[i] for i in chosen.nonzero()[0])
-        return [(labels[a], labels[b]) if self.control is None else labels[b] for a, b in pairs]
-
-    def naming(
-        self, chosen: BoolArray, fact: str, advice: str = "", details: Iterable[str] = ()
-    ) -> Note:
-        """A note whose "{}" is those comparisons: as keys in a warning, as words in a report."""
-        keys: list[Any] = self.comparisons(chosen)
-        more = f" and {len(keys) - _MOST_LISTED:,} more" * (len(keys) > _MOST_LISTED)
-        ends = [f" ({detail})" for detail in details] or [""] * len(keys)
-
-        def filled(name: Callable[[Any], str]) -> str:
-            named = (name(key) + end for key, end in zip(keys[:_MOST_LISTED], ends, strict=False))
-            return fact.replace("{}", ", ".join(named) + more)
-
-        words = str if self.control is not None else lambda pair: f"{pair[0]} vs {pair[1]}"
-        return Note(filled(lambda key: listing([key])), advice, reported=filled(words))
 
     @property
     def method(self) -> str:
