@@ -1,6 +1,7 @@
 """The models that users build: data and a family of comparisons, ready to fit."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
+from dataclasses import replace
 from typing import Any, Self, TypeVar
 
 import patsy
@@ -10,9 +11,11 @@ from ._analysis.base import Analysis
 from ._analysis.steel import SteelAnalysis
 from ._analysis.trend import TrendAnalysis, check_trend
 from ._data import counts, wide
-from ._data.control import find_control
+from ._data.control import find_control, reference
 from ._data.formula.reading import from_formula
-from ._data.grouped import GroupedData, Rules, from_columns
+from ._data.grouped import GroupedData
+from ._data.pipeline import from_columns
+from ._data.rows import Layout, Rules
 from ._errors import warn
 from ._fitting import Fits, FitsTrend
 from ._inference.options import Options
@@ -40,9 +43,9 @@ class _Model(Fits[ResultsT]):
     _control: int | None  # None for all pairs
 
     @classmethod
-    def _holding(cls, data: GroupedData, control: Any = None) -> Self:
+    def _holding(cls, data: GroupedData, control: Any = None, contrast: Any = None) -> Self:
         model = cls.__new__(cls)
-        model._hold(data, control)
+        model._hold(data, control, contrast)
         return model
 
     @classmethod
@@ -51,12 +54,13 @@ class _Model(Fits[ResultsT]):
         model._data, model._control = data, control
         return model
 
-    def _hold(self, data: GroupedData, control: Any = None) -> None:
-        self._control = None
+    def _hold(self, data: GroupedData, control: Any = None, contrast: Any = None) -> None:
         if self._results_class is SteelResults:
-            self._control, data = find_control(data, control)
-        self._data = data
-        for note in data.notes:
+            self._control, notes = find_control(data, control, contrast)
+        else:
+            self._control, notes = None, reference(contrast, data)[1]
+        self._data = replace(data, notes=(*data.notes, *notes))
+        for note in self._data.notes:
             warn(note)
 
     def _fit(self, options: Options, methods: list[str]) -> ResultsT:
@@ -83,7 +87,7 @@ class Steel(_Model[SteelResults], FitsTrend[TrendResults]):
     Parameters
     ----------
     endog, groups : array_like
-        The response and the group label, one entry per row.
+        The response and the group label, one entry per row. Non-detects such as "<0.1" are ranked.
     control : label, optional
         By default the first level, with a warning if that is only alphabetical.
     freq_weights : array_like, optional
@@ -92,6 +96,17 @@ class Steel(_Model[SteelResults], FitsTrend[TrendResults]):
         What to do with a row that lacks its response or label. Dropping is reported.
     decimals : int, optional
         Round the response first, so that round-off does not hide ties.
+    order : sequence of labels, optional
+        All the groups, from the control to the highest dose.
+    as_is : bool
+        Leave nothing out but missing values, and skip the warnings about a sheet's layout.
+        Otherwise rows that are proven to be summaries, such as means, are left out and reported.
+    cluster : array_like, optional
+        The tank or litter of each row. Each cluster, within its group, gives one observation.
+    aggregate : {"median", "mean"}
+        What that observation is. Grades and non-detects take the lower median, and have no mean.
+    strata : array_like, optional
+        The day, plate or block of each row. Groups are compared within each stratum.
 
     Examples
     --------
@@ -115,9 +130,15 @@ class Steel(_Model[SteelResults], FitsTrend[TrendResults]):
         freq_weights: Any = None,
         missing: str = "drop",
         decimals: int | None = None,
+        order: Iterable[Hashable] | None = None,
+        as_is: bool = False,
+        cluster: Any = None,
+        aggregate: str = "median",
+        strata: Any = None,
     ) -> None:
-        rules = Rules(self.max_groups, missing, decimals)
-        self._hold(from_columns(endog, groups, freq_weights, rules), control)
+        rules = Rules(self.max_groups, control, order, missing, decimals, as_is, aggregate)
+        layout = Layout(groups, freq_weights, cluster, strata)
+        self._hold(from_columns(endog, layout, rules), control)
 
     def _fit_trend(self, test: str, options: Options, methods: list[str]) -> TrendResults:
         analysis = TrendAnalysis(self._data, self._control, options, methods[0], test=test)
@@ -135,16 +156,23 @@ class Steel(_Model[SteelResults], FitsTrend[TrendResults]):
         freq_weights: Any = None,
         missing: str = "drop",
         decimals: int | None = None,
+        order: Iterable[Hashable] | None = None,
+        as_is: bool = False,
+        cluster: Any = None,
+        aggregate: str = "median",
+        strata: Any = None,
     ) -> Self:
         """Build from ``"response ~ group"``. The formula is run as Python.
 
         `subset` is a boolean mask, labels of the index, or an expression such as
-        ``"sex == 'F'"``. `freq_weights` may name a column. Without `control`, a
-        ``Treatment(...)`` reference in the formula is the control.
+        ``"sex == 'F'"``. `freq_weights`, `cluster` and `strata` may name columns. Without
+        `control`, a ``Treatment(...)`` reference in the formula is the control.
         """
-        rules, scope = Rules(cls.max_groups, missing, decimals), patsy.EvalEnvironment.capture(1)
-        grouped, reference = from_formula(formula, data, scope, rules, freq_weights, subset)
-        return cls._holding(grouped, reference if control is None else control)
+        rules = Rules(cls.max_groups, control, order, missing, decimals, as_is, aggregate)
+        layout = Layout(None, freq_weights, cluster, strata, subset=subset)
+        scope = patsy.EvalEnvironment.capture(1)
+        grouped, contrast = from_formula(formula, data, scope, layout, rules)
+        return cls._holding(grouped, control, contrast)
 
     @classmethod
     def from_samples(
@@ -155,25 +183,32 @@ class Steel(_Model[SteelResults], FitsTrend[TrendResults]):
         freq_weights: Any = None,
         missing: str = "drop",
         decimals: int | None = None,
+        order: Iterable[Hashable] | None = None,
+        as_is: bool = False,
     ) -> Self:
         """Build from a mapping of label to values, a wide DataFrame padded with NaN, or a groupby.
 
         `freq_weights` has the same shape as `samples`.
         """
-        rules = Rules(cls.max_groups, missing, decimals)
-        return cls._holding(wide.from_samples(samples, rules, freq_weights, control), control)
+        rules = Rules(cls.max_groups, control, order, missing, decimals, as_is)
+        return cls._holding(wide.from_samples(samples, freq_weights, rules), control)
 
     @classmethod
     def from_counts(
-        cls, table: Any, control: Hashable | None = None, *, decimals: int | None = None
+        cls,
+        table: Any,
+        control: Hashable | None = None,
+        *,
+        decimals: int | None = None,
+        order: Iterable[Hashable] | None = None,
+        as_is: bool = False,
     ) -> Self:
         """Build from counts, as ``pd.crosstab(value, group)`` gives them.
 
         Rows of text are grades, and rank in the order given.
         """
-        return cls._holding(
-            counts.from_counts(table, Rules(cls.max_groups, decimals=decimals)), control
-        )
+        rules = Rules(cls.max_groups, control, order, decimals=decimals, as_is=as_is)
+        return cls._holding(counts.from_counts(table, rules), control)
 
 
 class SteelDwass(_Model[SteelDwassResults]):
@@ -200,10 +235,14 @@ class SteelDwass(_Model[SteelDwassResults]):
         freq_weights: Any = None,
         missing: str = "drop",
         decimals: int | None = None,
+        order: Iterable[Hashable] | None = None,
+        as_is: bool = False,
+        cluster: Any = None,
+        aggregate: str = "median",
+        strata: Any = None,
     ) -> None:
-        self._hold(
-            from_columns(endog, groups, freq_weights, Rules(self.max_groups, missing, decimals))
-        )
+        rules = Rules(self.max_groups, None, order, missing, decimals, as_is, aggregate)
+        self._hold(from_columns(endog, Layout(groups, freq_weights, cluster, strata), rules))
 
     @classmethod
     def from_formula(
@@ -215,10 +254,18 @@ class SteelDwass(_Model[SteelDwassResults]):
         freq_weights: Any = None,
         missing: str = "drop",
         decimals: int | None = None,
+        order: Iterable[Hashable] | None = None,
+        as_is: bool = False,
+        cluster: Any = None,
+        aggregate: str = "median",
+        strata: Any = None,
     ) -> Self:
         """Build from ``"response ~ group"``. See `Steel.from_formula`."""
-        rules, scope = Rules(cls.max_groups, missing, decimals), patsy.EvalEnvironment.capture(1)
-        return cls._holding(from_formula(formula, data, scope, rules, freq_weights, subset)[0])
+        rules = Rules(cls.max_groups, None, order, missing, decimals, as_is, aggregate)
+        layout = Layout(None, freq_weights, cluster, strata, subset=subset)
+        scope = patsy.EvalEnvironment.capture(1)
+        grouped, contrast = from_formula(formula, data, scope, layout, rules)
+        return cls._holding(grouped, None, contrast)
 
     @classmethod
     def from_samples(
@@ -228,12 +275,22 @@ class SteelDwass(_Model[SteelDwassResults]):
         freq_weights: Any = None,
         missing: str = "drop",
         decimals: int | None = None,
+        order: Iterable[Hashable] | None = None,
+        as_is: bool = False,
     ) -> Self:
         """Build from a column or an entry for each group. See `Steel.from_samples`."""
-        rules = Rules(cls.max_groups, missing, decimals)
-        return cls._holding(wide.from_samples(samples, rules, freq_weights))
+        rules = Rules(cls.max_groups, None, order, missing, decimals, as_is)
+        return cls._holding(wide.from_samples(samples, freq_weights, rules))
 
     @classmethod
-    def from_counts(cls, table: Any, *, decimals: int | None = None) -> Self:
+    def from_counts(
+        cls,
+        table: Any,
+        *,
+        decimals: int | None = None,
+        order: Iterable[Hashable] | None = None,
+        as_is: bool = False,
+    ) -> Self:
         """Build from a table of counts. See `Steel.from_counts`."""
-        return cls._holding(counts.from_counts(table, Rules(cls.max_groups, decimals=decimals)))
+        rules = Rules(cls.max_groups, order=order, decimals=decimals, as_is=as_is)
+        return cls._holding(counts.from_counts(table, rules))

@@ -1,6 +1,6 @@
 """A whole study: Steel's test or a trend test of many endpoints, in one call."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import Any, Self
 
 import patsy
@@ -8,7 +8,7 @@ import patsy
 from . import _limits, _storage
 from ._analysis.study import StudyAnalysis
 from ._analysis.trend import check_trend
-from ._data.grouped import Rules
+from ._data.rows import Layout, Rules
 from ._data.study.constructors import from_columns, from_formula
 from ._data.study.data import StudyData
 from ._data.study.naming import untested_note
@@ -35,6 +35,8 @@ class SteelStudy(Fits[StudyResults], FitsTrend[StudyResults]):
         Each level, such as a sex, is tested separately. Names are columns of `endog`.
     freq_weights, missing, decimals
         As in `Steel`. A missing value drops its row for that endpoint alone.
+    order, as_is, cluster, aggregate, strata
+        As in `Steel`. `cluster` and `strata` may name columns of `endog`.
 
     Examples
     --------
@@ -61,9 +63,14 @@ class SteelStudy(Fits[StudyResults], FitsTrend[StudyResults]):
         freq_weights: Any = None,
         missing: str = "drop",
         decimals: int | None = None,
+        order: Iterable[Hashable] | None = None,
+        as_is: bool = False,
+        cluster: Any = None,
+        aggregate: str = "median",
+        strata: Any = None,
     ) -> None:
-        rules = Rules(self.max_groups, missing, decimals)
-        self._data = from_columns(endog, groups, control, by, freq_weights, rules)
+        rules = Rules(self.max_groups, control, order, missing, decimals, as_is, aggregate)
+        self._data = from_columns(endog, by, Layout(groups, freq_weights, cluster, strata), rules)
         self._warn_of_the_data()
 
     @classmethod
@@ -78,16 +85,21 @@ class SteelStudy(Fits[StudyResults], FitsTrend[StudyResults]):
         freq_weights: Any = None,
         missing: str = "drop",
         decimals: int | None = None,
+        order: Iterable[Hashable] | None = None,
+        as_is: bool = False,
+        cluster: Any = None,
+        aggregate: str = "median",
+        strata: Any = None,
     ) -> Self:
         """Build from ``"alt + ast ~ dose"``. See `Steel.from_formula`.
 
         `by` names one column or several. For long data, give one response, and name the column
         of endpoints last in `by`.
         """
-        rules, scope = Rules(cls.max_groups, missing, decimals), patsy.EvalEnvironment.capture(1)
-        study = cls._restored(
-            from_formula(formula, data, scope, control, by, freq_weights, subset, rules)
-        )
+        rules = Rules(cls.max_groups, control, order, missing, decimals, as_is, aggregate)
+        layout = Layout(None, freq_weights, cluster, strata, subset=subset)
+        scope = patsy.EvalEnvironment.capture(1)
+        study = cls._restored(from_formula(formula, data, scope, by, layout, rules))
         study._warn_of_the_data()
         return study
 
@@ -112,8 +124,8 @@ class SteelStudy(Fits[StudyResults], FitsTrend[StudyResults]):
     def _run(self, analysis: StudyAnalysis) -> StudyResults:
         with Job("Endpoints", len(self._data), analysis.options.progress) as job:
             messages = study_notes.on_fitting(analysis, job)
-        if analysis.reasons:
-            warn(untested_note(self._data, analysis.reasons))
+        if note := untested_note(self._data, analysis.reasons):
+            warn(note)
         for message in messages:
             warn(message)
         return StudyResults(analysis, self)

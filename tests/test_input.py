@@ -10,7 +10,7 @@ import pyarrow as pa
 import pytest
 from numpy.testing import assert_allclose
 
-from steelpy import Steel, SteelDwass, SteelWarning
+from steelpy import Steel, SteelDwass, SteelStudy, SteelWarning
 
 RESPONSES = {
     "nullable": lambda y: y.astype("Int64"),
@@ -177,7 +177,7 @@ def test_missing_values(iq, same_as_clean):
     ("cell", "cure"),
     [
         ("1,5", 'decimal=","'),
-        ("<0.1", "detection limit"),
+        ("<0,1", 'decimal=","'),
         ("ND", "detection limit"),
         ("5 mg", "Correct"),
         ("10\xb2", "Correct"),
@@ -272,8 +272,11 @@ def test_groups_of_one():
     ("build", "message"),
     [
         (lambda d: Steel(d["iq"], d["group"], "a"), "not a group of 'group'.*Did you mean 'A'"),
-        (lambda d: Steel(d["iq"], [0, 1] * 12, "0.0"), "Did you mean 0"),
-        (lambda d: Steel(d["iq"], [0, 1] * 12, "1.0"), "Did you mean 1"),
+        (lambda d: Steel(d["iq"], d["group"], order="ABCD"), "order must list the labels"),
+        (lambda d: Steel(d["iq"], d["group"], order=[*"ABC"]), "not in order=: 'D'"),
+        (lambda d: Steel(d["iq"], d["group"], order=[*"ABCd"]), "names 'd'.*Did you mean 'D'"),
+        (lambda d: Steel(d["iq"], [0, 1] * 12, order=[0, 1, "1"]), "name each group once"),
+        (lambda d: Steel(d["iq"], d["group"], as_is="yes"), "True or False"),
         (lambda d: Steel(d["iq"], ["A"] * 24), "only one group.*at least two"),
         (lambda d: Steel([], []), "empty"),
         (lambda d: Steel.from_formula("iq ~ group", d[:0]), "empty"),
@@ -293,6 +296,68 @@ def test_groups_of_one():
 def test_errors_say_what_to_do(build, message, iq):
     with pytest.raises(ValueError, match=message):
         build(iq)
+
+
+@pytest.mark.parametrize(
+    ("labels", "control"),
+    [([5, 0], "0"), (["5", "0"], 0), (["5", "0.0"], 0), ([b"A", b"V"], "V"), ([b"A", b"V"], b"V")],
+)
+def test_a_control_is_found_however_it_is_spelt(labels, control, iq):
+    groups = labels * 12
+    expected = Steel(iq["iq"], [1, 0] * 12).fit().zvalues.tolist()
+    for model in (
+        Steel(iq["iq"], groups, control),
+        Steel(iq["iq"], groups, order=[control, labels[0]]),
+    ):
+        assert model.fit().zvalues.tolist() == expected
+        assert model.fit().zvalues.index.tolist() == ["A" if labels[0] == b"A" else labels[0]]
+
+
+def test_what_read_sas_gives(iq):
+    zero, y = 5.397605346934028e-79, (iq["iq"] % 3).astype(float)
+    expected = Steel(y, [0.0, 1.0] * 12).fit()
+    for values in (y.mask((y == 0) & (y.index > 9), zero), y.astype(str).str.encode("ascii")):
+        found = Steel(values, [zero, 1.0] * 12, 0).fit()
+        assert (found.control, found.pvalue) == (0, expected.pvalue)
+        row = SteelStudy(values, [zero, 1.0, 0.0, 1.0] * 6).fit().pvalue
+        assert row.tolist() == pytest.approx([expected.pvalue])
+    assert Steel(y, [b"\xb5g", "\xb5l".encode()] * 12, "\xb5g").fit().pvalues.index == ["\xb5l"]
+
+
+def test_order_on_every_constructor(iq):
+    order, wide = ["C", "A", "D", "B"], dict(list(iq.groupby("group")["iq"]))
+    counts, y, groups = pd.crosstab(iq["iq"], iq["group"]), iq["iq"], iq["group"]
+    expected = Steel(y, groups.map(order.index)).fit_trend().pvalues.tolist()
+    for model in (Steel, SteelDwass):
+        for found in (
+            model(y, groups, order=iter(order)),
+            model.from_formula("iq ~ group", iq, order=np.array(order)),
+            model.from_formula("iq ~ C(group, levels=order)", iq),
+            model.from_samples(wide, order=order),
+            model.from_samples(iq.groupby("group")["iq"], order=order),
+            model.from_counts(counts, order=order),
+        ):
+            assert found.fit().group_stats.index.tolist() == order
+            assert found._data.order == "declared"
+            assert model is SteelDwass or found.fit_trend().pvalues.tolist() == expected
+    for study in (
+        SteelStudy(iq, "group", order=order),
+        SteelStudy.from_formula("iq ~ group", iq, order=order),
+    ):
+        assert study.fit_trend().pvalues.loc["iq"].tolist() == expected
+    fewer = Steel.from_formula("iq ~ group", iq, subset="group != 'D'", order=order)
+    assert fewer.fit().pvalues.index.tolist() == ["A", "B"]
+
+
+def test_handling_says_what_was_done(iq):
+    y = iq["iq"].mask(iq.index == 3) / 7
+    for decimals, unit in [(1, "1 decimal place"), (0, "whole numbers"), (-1, "the nearest 10")]:
+        with pytest.warns(SteelWarning, match="Dropped"):
+            model = Steel(y, iq["group"], "A", decimals=decimals)
+        assert model._data.handling == (
+            "The analysis dropped 1 row with missing values.",
+            f"Values were rounded to {unit}.",
+        )
 
 
 def test_a_small_id_column_is_noticed(iq):

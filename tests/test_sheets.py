@@ -1,13 +1,16 @@
 """Sheets as labs keep them: what is not data goes, what is odd is named, the rest is quiet."""
 
 import io
+from collections import Counter
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
+from benchmarks.clean_tables import outcome
 from recording import said
 
-from steelpy import Steel, SteelDwass, SteelWarning
+from steelpy import Steel, SteelDwass, SteelStudy, SteelWarning
 
 WIDE = pd.DataFrame(
     {"Control": [20, 22, 21, 25, 24], "Low": [23, 19, 26, 27, 18], "High": [30, 31, 29, 35, 33]}
@@ -29,23 +32,50 @@ def with_footer(table, statistics, decimals=9):
     ("name", "values"),
     [
         *((name, range(1, 6)) for name in ("Animal", "ID", "No.", "Replicate", "Rat", "#", "rep")),
-        ("Animal No.", [101, 107, 103, 120, 111]),
+        ("Animal No.", [101, 103, 107, 111, 120]),
         ("animal_id", ["A1", "A2", "A3", "B1", "B2"]),
         ("Tank", list("ABCDE")),
         ("Mouse", range(11, 16)),
         ("Patient", range(1, 6)),
-        ("Patient ID", [104, 101, 117, 102, 109]),
+        ("Patient ID", [101, 102, 104, 109, 117]),
     ],
 )
-@pytest.mark.parametrize("place", [0, 3])
-def test_row_labels_are_left_out(name, values, place):
-    sheet = WIDE.copy()
-    sheet.insert(place, name, list(values))
+def test_row_labels_are_left_out(name, values):
+    sheet = pd.DataFrame({name: list(values), **WIDE})
     for samples in (sheet, sheet.to_dict("list")):
-        with pytest.warns(SteelWarning, match="holds row labels.*left out"):
-            assert_is_wide(Steel.from_samples(samples))
-    with pytest.warns(SteelWarning, match="holds row labels"):
+        with pytest.warns(SteelWarning, match="row labels, and is left out"):
+            assert_is_wide(model := Steel.from_samples(samples))
+    assert model.fit().n_dropped == 5
+    assert model._data.handling == (f"The column {name!r} was left out as a list of row labels.",)
+    with pytest.warns(SteelWarning, match="row labels"):
         assert len(SteelDwass.from_samples(sheet).fit().pvalues) == 3
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        *(
+            {name: range(1, 6), **WIDE}
+            for name in ("Maus", "\u5e8f\u53f7", "Donor", "Koe-el\xe4in")
+        ),
+        {"Maus": range(101, 106), **WIDE},
+        {"Animal No.": [101, 107, 103, 120, 111], **WIDE},
+        {**WIDE, "Animal": range(1, 6)},
+        {"Rep": range(1, 6), "Control": [1, 1, 2, 3, 3], "Low": [2, 2, 3, 4, 5], "High": [4] * 5},
+    ],
+)
+def test_a_column_with_one_sign_is_kept_and_named(sheet):
+    (name,) = sheet.keys() - set(WIDE)
+    with pytest.warns(SteelWarning, match=f"'{name}' looks like row labels, but is kept"):
+        assert Steel.from_samples(pd.DataFrame(sheet), "Control").fit().nobs == 20
+    assert Steel.from_samples(sheet, "Control", as_is=True).fit().nobs == 20
+    assert Steel.from_samples(sheet, order=[*WIDE, name]).fit().nobs == 20
+
+
+@pytest.mark.parametrize("name", ["NR", "ID", "Rep"])
+def test_a_treatment_may_be_named_like_row_labels(name):
+    samples = {"Control": [200, 210, 190, 205, 215, 198], name: [260, 281, 244, 275, 290, 268]}
+    assert Steel.from_samples(samples).fit().mannwhitney[name] == 36
 
 
 def test_a_name_or_values_alone_do_not_make_row_labels():
@@ -57,15 +87,7 @@ def test_a_name_or_values_alone_do_not_make_row_labels():
         assert Steel.from_samples({name: values, **WIDE}, name).fit().nobs == 20
         assert Steel.from_samples(WIDE.assign(**{name: values})).fit().nobs == 20
     assert Steel.from_samples(WIDE.assign(No=range(1, 6)), "No").fit().control == "No"
-    with pytest.warns(SteelWarning, match="'Replicate' looks like row labels, but is kept"):
-        Steel.from_samples(WIDE.assign(Replicate=[1, 1, 2, 2, 3]))
-    with pytest.warns(SteelWarning, match="'Nummer' looks like row labels"):
-        Steel.from_samples(
-            pd.concat([WIDE, WIDE + 0.5], ignore_index=True)
-            .set_axis(range(1, 11))
-            .reset_index(names="Nummer"),
-            "Control",
-        )
+    assert Steel.from_samples({"Animal": range(1, 6), **WIDE}, "Animal").fit().nobs == 20
 
 
 @pytest.mark.parametrize("name", ["Patients", "Patient", "Subjects", "participants"])
@@ -88,9 +110,9 @@ def test_labelled_summary_rows_are_left_out(labels):
     sheet = with_footer(WIDE, ["mean", "std"], 1).set_axis([1, 2, 3, 4, 5, *labels])
     for samples in (sheet, sheet.reset_index(names="Animal"), sheet.iloc[[5, 6, 0, 1, 2, 3, 4]]):
         _, messages = said(lambda: assert_is_wide(Steel.from_samples(samples)))  # noqa: B023
-        assert repr(labels[0]) in messages[0]
+        assert repr(labels[0]) in messages[-1]
     for name in ("Unnamed: 0", "Nummer"):
-        with pytest.raises(ValueError, match=f"{labels[0]}.*summary rows") as error:
+        with pytest.raises(ValueError, match=r"index_col=0|make it the index") as error:
             Steel.from_samples(sheet.reset_index(names=name))
         assert "NaN" not in str(error.value)
 
@@ -108,7 +130,7 @@ def test_unlabelled_summary_rows_are_known_by_their_values(statistics, decimals)
         lambda: Steel(long["value"], long["variable"], "Control"),
         lambda: Steel.from_formula("value ~ variable", long, "Control"),
     ):
-        with pytest.warns(SteelWarning, match="summary rows are left out"):
+        with pytest.warns(SteelWarning, match="are summary rows, and are left out"):
             assert_is_wide(build())
 
 
@@ -124,7 +146,7 @@ def test_summary_rows_of_a_long_sheet():
     means = LONG.groupby("dose", as_index=False).mean().assign(animal="Mean")
     overall = pd.DataFrame({"dose": ["Mean", "SD"], "y": [25.5, "5.1 g"]})
     for extra in (means, overall):
-        with pytest.warns(SteelWarning, match="summary rows?, labelled 'Mean'"):
+        with pytest.warns(SteelWarning, match="labelled 'Mean'.*are summary rows"):
             assert_is_wide(Steel.from_formula("y ~ dose", pd.concat([extra, animals]), "Control"))
     sheet = pd.concat([LONG, overall])
     with pytest.warns(SteelWarning, match="summary rows"):
@@ -145,7 +167,7 @@ def test_statistics_can_be_real_labels():
 
 
 def test_what_follows_a_summary_row_goes_with_it_but_a_name_is_no_statistic():
-    with pytest.warns(SteelWarning, match="8 summary rows.*'25%'"):
+    with pytest.warns(SteelWarning, match="'count', .*'25%'.*24 values"):
         assert_is_wide(Steel.from_samples(pd.concat([WIDE, WIDE.describe()])))
     assert_is_wide(Steel.from_samples(WIDE.set_axis(["Tom", "Max", "Ann", "Bo", "Min"])))
 
@@ -195,7 +217,7 @@ def test_grades_may_sound_like_margins(grades):
         assert found.zvalues.equals(Steel.from_counts(counts).fit().zvalues)
 
 
-@pytest.mark.parametrize("name", ["Affected", "No. affected", "Percent affected", "Mean (95% CI)"])
+@pytest.mark.parametrize("name", ["Affected", "No. affected", "Incidence", "Total affected"])
 def test_margins_that_sound_like_grades(name):
     with pytest.warns(SteelWarning, match="[Ll]eft out"):
         found = Steel.from_counts(pd.concat([COUNTS, COUNTS[1:].sum().to_frame(name).T])).fit()
@@ -242,7 +264,7 @@ def test_a_rare_label_that_only_resembles_a_statistic_is_data():
 
 
 def test_a_row_of_standard_deviations_alone():
-    with pytest.warns(SteelWarning, match="equals the SD of the rows above, so"):
+    with pytest.warns(SteelWarning, match="equal the SD of those above .3 values. are"):
         assert_is_wide(Steel.from_samples(with_footer(WIDE, ["std"]).reset_index(drop=True)))
 
 
@@ -342,21 +364,72 @@ def test_files_through_pandas_and_every_constructor(suffix, tmp_path):
             assert_is_wide(build())
 
 
-def clean_table(rng):
-    shape = rng.integers(3, 13), rng.integers(2, 7)
-    values = [
-        rng.normal(50, 10, shape).round(rng.integers(3)),
-        rng.normal(5, 1, shape).round(1),
-        rng.integers(1, 6, shape),
-        rng.poisson(rng.choice([0.3, 3, 25]), shape),
-        rng.lognormal(3, 1.5, shape).round(),
-        np.sort(rng.integers(1, 6, shape), axis=0),
-    ][rng.integers(6)]
-    names = [["Control", "Treatment", "Low", "Mid", "High", "Top"], list("ABCDEF"), range(6)]
-    return pd.DataFrame(values, columns=names[rng.integers(3)][: shape[1]])
+@pytest.mark.small_groups
+def test_grades_named_like_statistics_stay():
+    table = pd.DataFrame({0: [7, 3, 0, 0], 1: [1, 6, 2, 1]}, ["PD", "SD", "PR", "CR"])
+    results = Steel.from_counts(table).fit(method="exact")
+    assert (results.nobs, round(results.pvalue, 3)) == (20, 0.008)
 
 
-def test_clean_tables_stay_quiet():
-    rng = np.random.default_rng(0)
-    tables = [clean_table(rng) for _ in range(1000)]
-    assert [said(lambda: Steel.from_samples(t))[1] for t in tables] == [[]] * 1000  # noqa: B023
+@pytest.mark.parametrize("name", ["\u691c\u67fb\u52d5\u7269\u6570", "Gesamt", "Tutkittu"])
+@pytest.mark.parametrize("on_top", [False, True])
+def test_a_margin_in_any_language(name, on_top):
+    row = COUNTS.sum().to_frame(name).T
+    table = pd.concat([row, COUNTS] if on_top else [COUNTS, row])
+    model, (message,) = said(lambda: Steel.from_counts(table))
+    assert name in message
+    assert (model.fit().nobs, model.fit().n_dropped) == ((60, 0) if name == "Tutkittu" else (30, 1))
+    assert Steel.from_counts(table, as_is=True).fit().nobs == 60
+    grades = pd.CategoricalIndex(table.index, table.index, ordered=True)
+    assert Steel.from_counts(table.set_axis(grades)).fit().nobs == 60
+
+
+def test_a_sum_below_numbered_grades_and_a_percentage():
+    numbered = COUNTS.set_axis([0, 1, 2])
+    for name, row in [("Yhteens\xe4", COUNTS.sum()), ("% affected", 10 * COUNTS[1:].sum())]:
+        with pytest.warns(SteelWarning, match=f"{name}.*left out"):
+            assert Steel.from_counts(pd.concat([numbered, row.to_frame(name).T])).fit().nobs == 30
+    with pytest.warns(SteelWarning, match="'Total' is a margin"):
+        Steel.from_counts(COUNTS.assign(Total=COUNTS.sum(axis=1)))
+    assert Steel.from_counts(COUNTS.assign(Total=COUNTS.sum(axis=1)), "Total").fit().nobs == 60
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        COUNTS.set_axis(["-", "+", "++"]).set_axis([0, 5, 50], axis=1) * [1, 2, 1],
+        COUNTS.set_axis(["Vehicle", "Low", "High"], axis=1) * [1, 2, 1],
+        COUNTS.rename_axis(columns="dose") * [1, 2, 1],
+        COUNTS.set_axis([0, 1, 2]),
+    ],
+)
+def test_counts_with_doses_as_rows(table):
+    with pytest.warns(SteelWarning, match=r"table\.T"):
+        Steel.from_counts(table.T)
+    Steel.from_counts(table)
+
+
+@pytest.mark.parametrize("dtype", [object, float])
+def test_a_sheet_without_rows(dtype):
+    with pytest.raises(ValueError, match="no observations"):
+        Steel.from_samples(WIDE[:0].astype(dtype))
+
+
+def test_a_whole_sheet_as_a_studys_endpoints():
+    sheet = LONG.assign(dose=np.repeat([0, 5, 50], 5), z=LONG["y"] % 7, sex="F")
+    expected = SteelStudy(sheet[["y", "z"]], sheet["dose"], by=sheet["sex"]).fit().pvalues
+    for endog in (sheet, sheet.set_axis(range(101, 116)).reset_index(names="Animal")):
+        study, messages = said(partial(SteelStudy, endog, sheet["dose"], by=sheet["sex"]))
+        assert study.fit().pvalues.equals(expected)
+        assert len(messages) == endog.shape[1] - 2
+        assert "'dose' is part of the design, not an endpoint, and is left out" in messages[0]
+    renamed = sheet[["dose", "y"]].set_axis(["annos", "y"], axis=1)
+    with pytest.warns(SteelWarning, match="'annos' equals 'group', but is tested"):
+        assert len(SteelStudy(renamed, sheet["dose"].to_numpy()).fit().pvalue) == 2
+    assert len(SteelStudy(sheet[["dose", "y"]], sheet["dose"], as_is=True).fit().pvalue) == 2
+
+
+def test_clean_tables_that_look_dirty_keep_every_value():
+    found = Counter(outcome(seed)[0] for seed in range(1500))
+    assert found["lost"] == 0
+    assert found["warned"] < 750 / 200

@@ -179,7 +179,7 @@ def test_summary_rows_are_left_out_of_a_study():
     rng = np.random.default_rng(0)
     rows = pd.DataFrame(rng.normal(50, 9, (18, 30)).round(1)).assign(g=np.arange(18) % 3)
     sheet = pd.concat([rows, *(rows.groupby("g").agg(f).reset_index() for f in ("mean", "std"))])
-    with pytest.warns(SteelWarning, match="In 30 endpoints.*summary rows are left out"):
+    with pytest.warns(SteelWarning, match="In 30 endpoints.*summary rows, and are left out"):
         assert SteelStudy(sheet, "g").fit().pvalues.equals(SteelStudy(rows, "g").fit().pvalues)
 
 
@@ -188,7 +188,7 @@ def test_summary_rows_under_one_late_endpoint():
     rows = pd.DataFrame(rng.normal(50, 9, (18, 30)).round(1)).assign(g=np.arange(18) % 3)
     footer = (rows.groupby("g")[[25]].agg(f).reset_index() for f in ("mean", "std"))
     study, messages = said(lambda: SteelStudy(pd.concat([rows, *footer]), "g"))
-    assert any("In 25: " in text and "summary rows are left out" in text for text in messages)
+    assert any("In 25: " in text and "summary rows, and are left out" in text for text in messages)
     assert study.fit().pvalues.equals(SteelStudy(rows, "g").fit().pvalues)
 
 

@@ -18,6 +18,16 @@ def trim(text: str) -> str:
     return text.strip().strip(INVISIBLE).strip()
 
 
+def decoded(cell: Any) -> Any:
+    """Bytes, as `read_sas` gives them, are text in UTF-8 or else in SAS's usual Latin-1."""
+    if not isinstance(cell, bytes):
+        return cell
+    try:
+        return cell.decode()
+    except UnicodeDecodeError:
+        return cell.decode("latin-1")
+
+
 def library_of(thing: Any) -> str:
     """Optional libraries are recognised by name, so that they need not be imported."""
     return type(thing).__module__.partition(".")[0]
@@ -53,10 +63,10 @@ def as_column(values: Any, name: str) -> pd.Series:
         values = (
             pd.Series(values, copy=False) if has_type else pd.Series(list(values), dtype=object)
         )
-    return _decoded(values)
+    return _unpacked(values)
 
 
-def _decoded(column: pd.Series) -> pd.Series:
+def _unpacked(column: pd.Series) -> pd.Series:
     """Sparse and Arrow dictionary columns in the forms that the readers know."""
     if isinstance(column.dtype, pd.SparseDtype):
         return column.sparse.to_dense()

@@ -1,66 +1,77 @@
 """Which group is the control."""
 
-import datetime
-from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
+import patsy
 
-from .._messages import listing, suggestion
+from .._errors import Note
+from .._messages import is_whole, listing, suggestion
 from .doses import is_zero_dose, looks_like_control
 from .grouped import GroupedData
-from .labels import clean_label, label_number
+from .labels import Groups, find_label, label_number
 
 
-def find_control(data: GroupedData, control: Any) -> tuple[int, GroupedData]:
-    """The control's position among the labels, and the data with a note if it was a guess."""
-    if control is None:
-        note = _default_note(data)
-        return 0, replace(data, notes=(*data.notes, note)) if note else data
+def find_control(groups: Groups | GroupedData, control: Any, contrast: Any) -> tuple[int, list]:
+    """The control's position among the labels, and a note if it was a guess."""
+    named, notes = reference(contrast, groups)
+    if control is None and (control := named) is None:
+        return 0, _default_notes(groups)
     if not pd.api.types.is_hashable(control):
         raise ValueError(
-            f"control must be one label, not {control!r}. Choose from {listing(data.labels)}."
+            f"control must be one label, not {control!r}. Choose from {listing(groups.labels)}."
         )
-    wanted = clean_label(control)
-    for position, label in enumerate(data.labels):
-        if _is_same(label, wanted):
-            return position, data
-    if any(_is_same(label, wanted) for label in data.vanished):
-        raise _vanished(wanted)
-    number = label_number(wanted)
-    twins = [label for label in data.labels if number is not None and label_number(label) == number]
-    raise ValueError(
-        f"The control {control!r} is not a group of {data.grouping!r}, which has "
-        f"{listing(data.labels, 12)}. Pass one of these as control."
-        + (f" Did you mean {twins[0]!r}?" if twins else suggestion(wanted, data.labels))
-    )
+    position = find_label(control, groups.labels + groups.vanished)
+    if position is None:
+        raise ValueError(
+            f"The control {control!r} is not a group of {groups.grouping!r}, which has "
+            f"{listing(groups.labels, 12)}. Pass one of these as control."
+            + suggestion(control, groups.labels)
+        )
+    if position >= len(groups.labels):
+        raise _vanished(control)
+    return position, notes
 
 
-def _is_same(label: Any, wanted: Any) -> bool:
-    if isinstance(label, datetime.date) and isinstance(wanted, str | datetime.date | np.datetime64):
-        try:
-            return bool(pd.Timestamp(label) == pd.Timestamp(wanted))
-        except ValueError:
-            return False
-    return bool(label == wanted)
+def reference(contrast: Any, groups: Groups | GroupedData) -> tuple[Any, list[Note]]:
+    """The label that a formula's Treatment(...) names, and notes."""
+    if contrast is None or contrast is patsy.Treatment:
+        return None, []
+    if not isinstance(contrast, patsy.Treatment):
+        raise ValueError(
+            'A rank test has no use for that contrast. Write C(g) or C(g, Treatment("A")).'
+        )
+    named, labels = contrast.reference, groups.labels
+    if not is_whole(named) or not all(isinstance(label, str) for label in labels):
+        return named, []
+    if groups.vanished or groups.skipped or not -len(labels) <= named < len(labels):
+        return named, []
+    # As in patsy, a whole number that is no label is a position, and text sorts as text.
+    is_sorted = groups.order in ("alphabetical", "natural")
+    label = (sorted(labels, key=str) if is_sorted else labels)[int(named)]
+    if label == labels[int(named)] or label_number(label) == named:
+        return label, []
+    fact = f"Treatment({named}) is a position among the labels sorted as text, which makes"
+    advice = "Name the label, or pass it as control=."
+    return label, [Note(f"{fact} {label!r} the control.", advice, reported="")]
 
 
-def _default_note(data: GroupedData) -> str | None:
-    if data.skipped and data.skipped[0] in data.vanished:
-        raise _vanished(data.skipped[0])
-    taken, *others = data.labels
+def _default_notes(groups: Groups | GroupedData) -> list[Note]:
+    if groups.skipped and groups.skipped[0] in groups.vanished:
+        raise _vanished(groups.skipped[0])
+    taken, *others = groups.labels
     likelier = [] if looks_like_control(taken) else list(filter(looks_like_control, others))
-    if data.skipped:
-        reason = f"because the first level, {data.skipped[0]!r}, has no rows"
-    elif data.order == "alphabetical" and not is_zero_dose(taken):
+    if groups.skipped:
+        reason = f"because the first level, {groups.skipped[0]!r}, has no rows"
+    elif groups.order == "alphabetical" and not is_zero_dose(taken):
         reason = "only because it is first in alphabetical order"
-    elif likelier:
+    elif likelier and groups.order != "declared":
         reason = "because it comes first"
     else:
-        return None
+        return []
     hint = f", but {likelier[0]!r} looks like the control" if likelier else ""
-    return f"Group {taken!r} was taken as the control, {reason}{hint}. Pass control= to choose."
+    fact = f"Group {taken!r} was taken as the control, {reason}{hint}."
+    return [Note(fact, "Pass control= to choose.")]
 
 
 def _vanished(label: Any) -> ValueError:

@@ -6,18 +6,24 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .. import _limits
-from .._messages import check_limit, is_whole
+from .._errors import Note, Refusal
+from .._messages import is_whole, plural
 from .._ranks.scale import Scale
+from .._screening.findings import Finding
 from .._typing import Array, BoolArray
-from .numbers import NotNumbersError, narrowest_exact, read_numbers
+from .numbers import NotNumbersError, narrowest_exact, not_numbers, parse_limit, read_cells
+
+_ROUND_OFF = 1e-12
 
 
 class Response(NamedTuple):
+    """`texts` has the cells that are neither numbers nor missing, and None for the others."""
+
     values: Array
     is_missing: BoolArray
     scale: Scale = Scale()
     was_float32: bool = False
+    texts: Array | None = None
 
 
 def read_response(column: pd.Series, name: str) -> Response:
@@ -32,25 +38,15 @@ def read_response(column: pd.Series, name: str) -> Response:
         ticks = np.where(is_missing, 0, durations.view(np.int64))
         return Response(narrowest_exact(ticks), is_missing, Scale(is_duration=True))
     if dtype.kind == "M" or content.startswith("date"):
-        raise ValueError(
-            f"The response {name!r} holds dates. Subtract a starting date to make them "
-            "durations; or, if a spreadsheet turned numbers into dates, correct them there."
+        raise Refusal(
+            Note(
+                f"The response {name!r} holds dates.",
+                "Subtract a starting date to make them "
+                "durations; or, if a spreadsheet turned numbers into dates, correct them there.",
+            )
         )
-    try:
-        values, is_missing = read_numbers(column, name)
-    except NotNumbersError as error:
-        if any(
-            character.isdigit() for cell in column.dropna().head(50) for character in str(cell)[:1]
-        ):
-            raise
-        raise NotNumbersError(
-            error.problem,
-            error.cells,
-            f"{error.cure} If they are grades, give their order with pd.Categorical(values, "
-            "categories=[lowest, ..., highest], ordered=True). If they are the groups, the "
-            "response and the group are swapped.",
-        ) from None
-    return Response(values, is_missing, was_float32=dtype.kind == "f" and dtype.itemsize < 8)
+    values, is_missing, texts = read_cells(column, name)
+    return Response(values, is_missing, Scale(), dtype.kind == "f" and dtype.itemsize < 8, texts)
 
 
 def join_responses(parts: Sequence[Response]) -> Response:
@@ -64,25 +60,84 @@ def join_responses(parts: Sequence[Response]) -> Response:
     is_mixed = len({part.values.dtype for part in parts}) > 1
     values = np.concatenate([_as_objects(p.values) if is_mixed else p.values for p in parts])
     is_missing = np.concatenate([part.is_missing for part in parts])
-    return Response(values, is_missing, scales.pop(), any(part.was_float32 for part in parts))
+    texts = None
+    if any(part.texts is not None for part in parts):
+        each = [np.full(len(p.values), None) if p.texts is None else p.texts for p in parts]
+        texts = np.concatenate(each)
+    return Response(values, is_missing, scales.pop(), any(p.was_float32 for p in parts), texts)
 
 
 def _as_objects(values: Array) -> Array:
     return np.array([int(v) if is_whole(v) else v for v in values.tolist()], dtype=object)
 
 
-def round_response(response: Response, decimals: int | None) -> Response:
-    if decimals is None:
-        return response
-    if not is_whole(decimals):
-        raise ValueError(f"decimals must be a whole number or None, not {decimals!r}.")
-    check_limit("the size of decimals", abs(decimals), _limits.DECIMALS)
-    if response.scale.is_ordinal:
-        raise ValueError("An ordinal response cannot be rounded. Leave decimals=None.")
-    values, places = response.values, int(decimals) - response.scale.digits
+def rounded(values: Array, places: int | None) -> Array:
+    if places is None:
+        return values
     if values.dtype.kind != "f":
-        rounded = np.array([round(value, places) for value in values.tolist()], dtype=values.dtype)
-        return response._replace(values=rounded)
+        return np.array([round(value, places) for value in values.tolist()], dtype=values.dtype)
     with np.errstate(over="ignore", invalid="ignore"):
-        rounded = np.round(values, places)
-    return response._replace(values=np.where(np.isfinite(rounded), rounded, values))
+        found = np.round(values, places)
+    return np.where(np.isfinite(found), found, values)
+
+
+def rank_nondetects(
+    raw: Array, texts: Array, decimals: int | None, name: str
+) -> tuple[Array, Scale, Finding]:
+    """One test's values as positions in a scale, by Helsel's rule.
+
+    Nothing is known of the order below the highest "<" limit, so all values there tie, measured or
+    not; and likewise above the lowest ">" limit.
+    """
+    codes, cells = pd.factorize(texts)
+    limits = [parse_limit(cell) for cell in cells]
+    if others := [cell for cell, limit in zip(cells, limits, strict=True) if limit is None]:
+        error = not_numbers(others, name)
+        if (codes >= 0).all() and not any(str(cell)[:1].isdigit() for cell in others):
+            cure = (
+                f"{error.cure} If they are grades, give their order with pd.Categorical(values, "
+                "categories=[lowest, ..., highest], ordered=True). If they are the groups, they "
+                "belong on the other side: the response and the group are swapped."
+            )
+            raise NotNumbersError(error.problem, others, cure)
+        raise error
+    values, is_measured = rounded(raw, decimals), codes < 0
+    sides, ends, bounds, said = np.zeros(len(raw), dtype=np.int64), {}, [], []
+    for side, word in ((-1, "lowest"), (1, "highest")):
+        alike = [x for x in limits if x is not None and x.is_upper == (side > 0)]
+        if not alike:
+            continue
+        end = min(
+            alike, key=lambda x: (x.number is None, side * (x.number or 0), -x.is_inclusive, x.text)
+        )
+        is_beyond = np.isin(codes, [i for i, limit in enumerate(limits) if limit in alike])
+        if end.number is not None:
+            passes = np.greater_equal if end.is_inclusive else np.greater
+            # Neither round-off nor rounding may carry a measured value across the limit.
+            is_past = [passes(side * x, side * end.number).astype(bool) for x in (raw, values)]
+            if not end.is_inclusive:
+                is_past[0] &= np.abs(raw - end.number) > _ROUND_OFF * abs(end.number)
+            is_beyond |= is_measured & is_past[0] & is_past[1]
+            bounds.append((end.number, -side * (end.is_inclusive - 0.5)))
+        sides[is_beyond], ends[side] = side, end.text
+        said.append(f"{end.text} were tied at the {word} rank")
+    if len(bounds) == 2 and bounds[0] >= bounds[1]:
+        raise Refusal(
+            Note(
+                f"{name!r} has the limits {ends[-1]} and {ends[1]}, which overlap.",
+                "Its values have no order, so test results with different limits apart.",
+            )
+        )
+    measured, positions = np.unique(values[sides == 0], return_inverse=True)
+    numbers = [int(x) if is_whole(x) and abs(x) < 1e15 else x for x in measured.tolist()]
+    categories = (*filter(None, [ends.get(-1)]), *numbers, *filter(None, [ends.get(1)]))
+    found = np.where(sides > 0, len(categories) - 1.0, 0.0)
+    found[sides == 0] = positions + (-1 in ends)
+    handling, note = f"All results {' and all results '.join(said)}", Note("")
+    if n_merged := int((is_measured & (sides != 0)).sum()):
+        handling += f", including {plural(n_merged, 'measured value')}"
+        note = Note(
+            f"{name!r} has {plural(n_merged, 'measured value')} beyond another result's limit, and "
+            f"so all results {' and all results '.join(said)}."
+        )
+    return found, Scale(categories, has_nondetects=True), Finding("limits", note, f"{handling}.")

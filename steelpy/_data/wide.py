@@ -8,24 +8,23 @@ import numpy as np
 import pandas as pd
 from pandas.api.typing import DataFrameGroupBy, SeriesGroupBy
 
-from .._messages import listing
-from .._typing import IntArray
-from .checks.row_labels import Sheet, long_table_hint, without_row_labels
-from .checks.summary_rows import is_summary_label
+from .._errors import Note, Refusal
+from .._screening.columns import Column, find_derived_columns, find_long_table, find_other_columns
+from .._screening.findings import Finding
+from .._screening.labelled_rows import MOST_ROWS
 from .columns import SEPARATORS, Frame, as_column, check_aligned, title_line, wrong_separator
-from .grouped import GroupedData, Names, Rules, assemble, from_columns
-from .labels import check_group_count, levels_of_columns
-from .numbers import NotNumbersError, parse_number
-from .response import Response, join_responses, read_response
-from .weights import read_counts
+from .doses import looks_like_control
+from .grouped import GroupedData
+from .labels import check_group_count, check_known, clean_label, levels_of_columns
+from .numbers import NotNumbersError, not_numbers, parse_number, read_cells
+from .pipeline import from_columns, one_test
+from .response import join_responses, read_response
+from .rows import Design, Layout, Rules, as_labels, index_columns
 
 _ROWS_SEARCHED = 20
 
 
-def from_samples(
-    samples: Any, rules: Rules, weights: Any = None, control: Any = None
-) -> GroupedData:
-    """A column that `control` names is a group, whatever it looks like."""
+def from_samples(samples: Any, weights: Any, rules: Rules) -> GroupedData:
     if isinstance(samples, SeriesGroupBy | DataFrameGroupBy):
         return _from_groupby(samples, rules, weights)
     given, is_padded = _named_columns(samples, "samples")
@@ -34,34 +33,75 @@ def from_samples(
     if len(given) == 1 and is_padded and (hint := reading_hint(samples)):
         raise ValueError(f"samples needs a column for each group.{hint}")
     check_group_count(len(given) - 1, rules.max_groups, "samples")
-    sheet = without_row_labels([(x, as_column(c, str(x))) for x, c in given], is_padded, control)
-    check_group_count(len(sheet.columns), rules.max_groups, "samples")
-    labels, long_hint = [label for label, _ in sheet.columns], long_table_hint(sheet.columns)
-    try:
-        parts = [read_response(column, str(label)) for label, column in sheet.columns]
-    except NotNumbersError as error:
-        hint = (reading_hint(samples) if is_padded else "") or (long_hint and f" {long_hint}")
-        raise _with_hint(error, hint) from None
-    if is_padded:
-        parts = [_without_padding(part) for part in parts]
+    columns = [(label, as_column(values, str(label))) for label, values in given]
+    findings, row_labels = _screened(columns, rules)
+    gone = [i for finding in findings for i in finding.positions]
+    n_left_out = sum(int(columns[i][1].notna().sum()) for i in gone)
+    columns, given = ([x for i, x in enumerate(y) if i not in gone] for y in (columns, given))
+
+    labels, parts = [x for x, _ in columns], [read_response(x, str(label)) for label, x in columns]
+    check_named(
+        samples, [x for x, part in zip(labels, parts, strict=True) if not part.is_missing.all()]
+    )
     lengths = [len(part.values) for part in parts]
-    check_named(samples, [label for label, length in zip(labels, lengths, strict=True) if length])
-    counts = None if weights is None else _sample_weights(weights, dict(given), sheet, lengths)
-    notes = [*sheet.notes, *filter(None, [long_hint, _repeated_header_note(labels)])]
     levels = levels_of_columns(labels, lengths)
-    response = join_responses(parts)
-    return assemble(response, levels, counts, rules, Names(), notes, expect_every_level=True)
+    check_known(rules.order or (), levels.labels, "samples")
+    design = Design(
+        levels,
+        weights=None if weights is None else _sample_weights(weights, given, lengths, is_padded),
+        labels=[x.take(np.tile(np.arange(lengths[0]), len(parts))) for x in row_labels],
+        is_declared=True,
+        is_side_by_side=True,
+        is_padded=is_padded,
+    )
+    findings += [] if rules.as_is else _repeated_header(labels)
+    try:
+        return one_test(join_responses(parts), "response", design, rules, findings, n_left_out)
+    except NotNumbersError as error:
+        for label, part in zip(labels, parts, strict=True):
+            if part.texts is not None and (
+                cells := [x for x in error.cells if x in set(part.texts)]
+            ):
+                own = not_numbers(cells, str(label))
+                hints = (
+                    f" {x.note}"
+                    for x in findings
+                    if x.kind in ("suspected long", "suspected column")
+                )
+                cure = (reading_hint(samples) if is_padded else "") or next(hints, "")
+                cure = cure or f"{error.cure} If the column is not a group, drop it."
+                raise NotNumbersError(own.problem, cells, cure) from None
+        raise
 
 
-def _with_hint(error: NotNumbersError, hint: str) -> NotNumbersError:
-    """The error with a better cure than its own, where there is one."""
-    if summaries := [cell for cell in error.cells if is_summary_label(cell)]:
-        hint = (
-            f" The rows {listing(summaries)} are summary rows, not observations: remove them, and "
-            "make this column the index."
-        )
-    cure = hint or f"{error.cure} If the column is not a group, drop it."
-    return NotNumbersError(error.problem, error.cells, cure)
+def sheet_column(label: Any, cells: pd.Series, is_declared: bool) -> Column:
+    """A column as screening takes it."""
+    numbers = np.full(len(cells), np.nan)
+    try:
+        if not getattr(cells.dtype, "ordered", False) and cells.dtype.kind not in "mM":
+            values, is_missing, texts = read_cells(cells, str(label))
+            is_number = ~is_missing & pd.isna(texts) & np.isfinite(values.astype(float))
+            numbers[is_number] = values[is_number]
+    except (Refusal, OverflowError):  # which reading it will explain
+        cells = cells.astype(str)
+    return Column(clean_label(label), cells, numbers, is_declared, looks_like_control(label))
+
+
+def _screened(given: list[tuple[Any, pd.Series]], rules: Rules) -> tuple[list[Finding], list]:
+    """The findings about whole columns, and what may label the rows."""
+    index = given[0][1].index
+    if rules.as_is or len(index) > MOST_ROWS or any(len(x) != len(index) for _, x in given):
+        return [], []
+    is_declared = rules.declared([clean_label(label) for label, _ in given])
+    columns = [sheet_column(*x, bool(is_declared[i])) for i, x in enumerate(given)]
+    findings = list(find_other_columns(columns))
+    n_leading = sum(len(finding.positions) for finding in findings)
+    for finding in find_derived_columns(columns[n_leading:]):
+        findings.append(finding._replace(positions=[n_leading + i for i in finding.positions]))
+    labels = [column for _, column in given[:n_leading]]
+    if all(column.index.equals(index) for _, column in given):
+        labels += index_columns(index)
+    return [*findings, *find_long_table(columns)], list(filter(None, map(as_labels, labels)))
 
 
 def _from_groupby(grouped: Any, rules: Rules, weights: Any) -> GroupedData:
@@ -75,9 +115,8 @@ def _from_groupby(grouped: Any, rules: Rules, weights: Any) -> GroupedData:
         labels[rows] = pd.Series([key], dtype=object).to_numpy()  # so that a tuple stays whole
     column = pd.Series(labels, grouped.obj.index, name=keys.name)
     is_categorical = isinstance(keys.dtype, pd.CategoricalDtype)
-    return from_columns(
-        grouped.obj, column.astype(keys.dtype) if is_categorical else column, None, rules
-    )
+    groups = column.astype(keys.dtype) if is_categorical else column
+    return from_columns(grouped.obj, Layout(groups), rules)
 
 
 def _named_columns(table: Any, name: str) -> tuple[list[tuple[Any, Any]], bool]:
@@ -94,27 +133,20 @@ def _named_columns(table: Any, name: str) -> tuple[list[tuple[Any, Any]], bool]:
     )
 
 
-def _without_padding(part: Response) -> Response:
-    present = np.flatnonzero(~part.is_missing)
-    end = present[-1] + 1 if len(present) else 0
-    return part._replace(values=part.values[:end], is_missing=part.is_missing[:end])
-
-
 def _sample_weights(
-    weights: Any, samples: dict[Any, Any], sheet: Sheet, lengths: list[int]
-) -> IntArray:
-    columns, is_padded = _named_columns(weights, "freq_weights")
+    weights: Any, samples: list[tuple[Any, Any]], lengths: list[int], is_padded: bool
+) -> pd.Series:
+    columns, are_padded = _named_columns(weights, "freq_weights")
     by_label, counts = dict(columns), []
-    for (label, _), length in zip(sheet.columns, lengths, strict=True):
+    for (label, sample), length in zip(samples, lengths, strict=True):
         given = by_label.get(label, [])
-        check_aligned({str(label): samples[label], f"freq_weights[{label!r}]": given})
-        column = as_column(given, "freq_weights")
-        if sheet.rows is not None and len(column) == len(sheet.rows):
-            column = column[sheet.rows]
-        if len(column) < length or (len(column) > length and not is_padded):
+        check_aligned({str(label): sample, f"freq_weights[{label!r}]": given})
+        column = as_column(given, "freq_weights").reset_index(drop=True)
+        is_short = len(column) < length and not (is_padded and len(column))
+        if is_short or (len(column) > length and not are_padded):
             raise ValueError(f"freq_weights must give one count for each value of {label!r}.")
-        counts.append(read_counts(column.iloc[:length], "freq_weights"))
-    return np.concatenate(counts)
+        counts.append(column.reindex(range(length)).to_numpy())
+    return pd.Series(np.concatenate(counts), name="freq_weights")
 
 
 def check_named(table: Any, labels: list[Any]) -> None:
@@ -157,14 +189,15 @@ def reading_hint(table: Any) -> str:
     return ""
 
 
-def _repeated_header_note(labels: list[Any]) -> str:
+def _repeated_header(labels: list[Any]) -> list[Finding]:
     """pandas tells repeated headers apart as Low, Low.1 and Low.2."""
     names = set(map(str, labels))
     for label in labels:
         match = re.fullmatch(r"(.*\D)\.1", str(label))
         if match and match[1] in names:
-            return (
+            fact = (
                 f"The column {label!r} is kept as a group of its own, but pandas gives that name "
-                f"to a second column headed {match[1]!r}. If they are one group, join them."
+                f"to a second column headed {match[1]!r}."
             )
-    return ""
+            return [Finding("header", Note(fact, "If they are one group, join them."))]
+    return []

@@ -5,75 +5,57 @@ response over several columns, and is slow on many rows. The terms are evaluated
 and coded like any other input.
 """
 
-from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 import patsy
 
-from ..._messages import is_whole, listing
+from ..._messages import listing
 from ..._typing import BoolArray
-from ..checks.summary_rows import labelled_in_frame
-from ..columns import Frame, as_column, check_aligned, name_of
-from ..grouped import GroupedData, Names, Rules, from_columns
-from ..labels import Order, label_number
+from ..columns import Frame, as_column, check_aligned
+from ..grouped import GroupedData
+from ..pipeline import from_columns
+from ..rows import Layout, Rules
 from .expressions import Evaluator, Factor, Term
 from .terms import split_formula
 
 
-class FormulaInputs(NamedTuple):
-    """All that a formula and its arguments say, but for the responses."""
-
-    evaluator: Evaluator
-    factor: Factor
-    name: str
-    weights: Any
-    rows: BoolArray | None
-    notes: list[str]
-
-    def response(self, text: str) -> Term:
-        term = self.evaluator.evaluate(text, is_response=True, rows=self.rows)
-        if isinstance(term.value, Factor):
-            return term._replace(value=_graded(term.value, term.name))
-        return term
-
-
 def from_formula(
-    formula: str, data: Any, scope: patsy.EvalEnvironment, rules: Rules, weights: Any, subset: Any
+    formula: str, data: Any, scope: patsy.EvalEnvironment, layout: Layout, rules: Rules
 ) -> tuple[GroupedData, Any]:
-    """The grouped data, and the label that Treatment(...) names, if any."""
+    """The grouped data, and any contrast in C(...). `layout` has the arguments as given."""
     (response_text,), group_text = split_formula(formula)
-    inputs = read_inputs(group_text, data, scope, weights, subset)
-    response = inputs.response(response_text)
-    grouped = from_columns(
-        response.value,
-        inputs.factor.data,
-        inputs.weights,
-        rules,
-        names=Names(response.name, inputs.name, name_of(inputs.weights, "freq_weights")),
-        levels=inputs.factor.levels,
-        rows=inputs.rows,
-        notes=inputs.notes,
-        was_float32=response.met_float32,
-    )
-    lacking = (*grouped.vanished, *grouped.skipped)
-    label, notes = reference(inputs.factor.contrast, grouped.labels, lacking, grouped.order)
-    return replace(grouped, notes=(*grouped.notes, *notes)) if notes else grouped, label
+    evaluator, layout = read_layout(group_text, data, scope, layout)
+    values, name, met_float32 = read_term(evaluator, response_text, layout)
+    return from_columns(values, layout, rules, name, met_float32=met_float32), layout.contrast
 
 
-def read_inputs(
-    group_text: str, data: Any, scope: patsy.EvalEnvironment, weights: Any, subset: Any
-) -> FormulaInputs:
-    evaluator = Evaluator(Frame(data), scope)
+def read_layout(
+    group_text: str, data: Any, scope: patsy.EvalEnvironment, layout: Layout
+) -> tuple[Evaluator, Layout]:
+    """All that a formula and its arguments say, but for the responses."""
+    frame, subset = Frame(data), layout.subset
+    evaluator = Evaluator(frame, scope)
     if isinstance(subset, str):
         subset = evaluator.evaluate(subset).value
     rows = None if subset is None else _chosen_rows(subset, data)
     groups = evaluator.evaluate(group_text, rows=rows)
-    rows, notes = labelled_in_frame(data, rows)
     factor = groups.value if isinstance(groups.value, Factor) else Factor(groups.value)
-    if isinstance(weights, str):
-        weights = evaluator.column(weights)
-    return FormulaInputs(evaluator, factor, groups.name, weights, rows, notes)
+    return evaluator, layout.with_columns(evaluator.column)._replace(
+        groups=factor.data,
+        grouping=groups.name,
+        levels=None if factor.levels is None else list(factor.levels),
+        contrast=factor.contrast,
+        subset=rows,
+        sheet=frame,
+    )
+
+
+def read_term(evaluator: Evaluator, text: str, layout: Layout) -> Term:
+    term = evaluator.evaluate(text, is_response=True, rows=layout.subset)
+    if isinstance(term.value, Factor):
+        return term._replace(value=_graded(term.value, term.name))
+    return term
 
 
 def _graded(factor: Factor, name: str) -> Any:
@@ -86,29 +68,6 @@ def _graded(factor: Factor, name: str) -> Any:
             f"{name!r} has values that are not in levels=: {listing(unlisted)}. Add them."
         )
     return column.astype(object).astype(pd.CategoricalDtype(grades, ordered=True))
-
-
-def reference(contrast: Any, labels: tuple, lacking: tuple, order: Order) -> tuple[Any, list[str]]:
-    """The label that Treatment(...) names, and notes. `lacking` are levels without observations."""
-    if contrast is None or contrast is patsy.Treatment:
-        return None, []
-    if not isinstance(contrast, patsy.Treatment):
-        raise ValueError(
-            'A rank test has no use for that contrast. Write C(g) or C(g, Treatment("A")).'
-        )
-    named, known = contrast.reference, (*labels, *lacking)
-    if not is_whole(named) or not all(isinstance(label, str) for label in known):
-        return named, []
-    if lacking or not -len(labels) <= named < len(labels):
-        return named, []
-    # As in patsy, a whole number that is no label is a position, and text sorts as text.
-    label = (labels if order in ("given", "ranked") else sorted(labels))[int(named)]
-    if label == labels[int(named)] or label_number(label) == named:
-        return label, []
-    return label, [
-        f"Treatment({named}) is a position among the labels sorted as text, which makes {label!r} "
-        "the control. Name the label, or pass it as control=."
-    ]
 
 
 def _chosen_rows(subset: Any, data: Any) -> BoolArray:

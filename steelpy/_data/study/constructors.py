@@ -1,80 +1,149 @@
 """The two ways to give a study: columns, or a formula with its endpoints added up on the left."""
 
-from collections.abc import Callable, Hashable, Mapping
-from typing import Any
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import patsy
 
+from ..._errors import Refusal
 from ..._messages import listing
+from ..._screening.columns import find_groupings, find_other_columns
+from ..._screening.findings import Finding
+from ..._screening.labelled_rows import MOST_ROWS
+from ..._typing import Array
 from ..columns import Frame, as_column, check_aligned, check_lengths, library_of, name_of
-from ..formula.reading import read_inputs
+from ..formula.reading import read_layout, read_term
 from ..formula.terms import split_formula
-from ..grouped import Rules
-from ..numbers import NotNumbersError
+from ..numbers import EXACT_IN_FLOAT, SAS_ZERO
+from ..pipeline import make_table
+from ..response import read_response
+from ..rows import Cells, Layout, Rules, read_design
+from ..wide import sheet_column
 from .data import StudyData
-from .endpoints import Endpoints, Layout, read_study
+from .notes import as_study
+
+_COLUMNS_SCREENED = 12  # at the start, where a sheet says what its rows are
 
 
-def from_columns(
-    endog: Any, groups: Any, control: Any, by: Any, weights: Any, rules: Rules
-) -> StudyData:
+class Endpoints(NamedTuple):
+    """A column for each endpoint; `errors` has those that a formula could not compute."""
+
+    table: pd.DataFrame
+    errors: Mapping[int, Refusal] = {}
+    met_float32: Sequence[int] = ()
+    is_indexed: bool = True  # whether the table's index is the caller's
+
+
+def from_columns(endog: Any, by: Any, layout: Layout, rules: Rules) -> StudyData:
     endpoints = _as_endpoints(endog)
     table, taken = endpoints.table, []
+    frame = Frame(table)
 
     def take(name: Hashable) -> pd.Series:
         """A column of `endog` that is not an endpoint."""
-        frame = Frame(table)
         if (column := frame.find(name)) is None:
             raise frame.not_found(str(name))
         taken.append(column.name)
         return column
 
-    groups, weights = (take(x) if isinstance(x, str) else x for x in (groups, weights))
-    layout = Layout(groups, _by_columns(by, take, len(table)), weights, name_of(groups, "group"))
-    if taken:
-        endpoints = endpoints._replace(table=table.drop(columns=taken))
-    return read_study(endpoints, layout, control, rules)
+    layout = layout.with_columns(take)._replace(by=_by_columns(by, take, len(table)), sheet=frame)
+    table = table.drop(columns=taken) if taken else table
+    findings = [] if rules.as_is else _other_columns(table, layout)
+    if gone := [i for finding in findings for i in finding.positions]:
+        table = table.iloc[:, ~np.isin(np.arange(table.shape[1]), gone)]
+    return _read(endpoints._replace(table=table), layout, rules, findings)
 
 
 def from_formula(
-    formula: str,
-    data: Any,
-    scope: patsy.EvalEnvironment,
-    control: Any,
-    by: Any,
-    weights: Any,
-    subset: Any,
-    rules: Rules,
+    formula: str, data: Any, scope: patsy.EvalEnvironment, by: Any, layout: Layout, rules: Rules
 ) -> StudyData:
     texts, group_text = split_formula(formula, many=True)
-    inputs = read_inputs(group_text, data, scope, weights, subset)
-    factor, n_rows = inputs.factor, len(as_column(inputs.factor.data, inputs.name))
+    evaluator, layout = read_layout(group_text, data, scope, layout)
+    n_rows = len(as_column(layout.groups, str(layout.grouping)))
     columns: dict[Hashable, Any] = {}
-    problems, were_float32 = {}, []
+    errors, were_float32 = {}, []
     for endpoint, text in enumerate(texts):
         try:
-            values, name, met_float32 = inputs.response(text)
-        except NotNumbersError as error:
-            values, name, met_float32 = np.full(n_rows, np.nan), text, False
-            problems[endpoint] = str(error)
+            values, name, met_float32 = read_term(evaluator, text, layout)
+        except Refusal as error:
+            values, name, met_float32, errors[endpoint] = (
+                np.full(n_rows, np.nan),
+                text,
+                False,
+                error,
+            )
         if name in columns:
             raise ValueError(f"The formula names the endpoint {name!r} twice. Leave one out.")
         columns[name] = values
         were_float32 += [endpoint] * met_float32
-    endpoints = _joined(columns)._replace(problems=problems, were_float32=were_float32)
-    layout = Layout(
-        groups=factor.data,
-        by=_by_columns(by, inputs.evaluator.column, n_rows),
-        weights=inputs.weights,
-        grouping=inputs.name,
-        levels=factor.levels,
-        contrast=factor.contrast,
-        rows=inputs.rows,
-        notes=inputs.notes,
-    )
-    return read_study(endpoints, layout, control, rules)
+    endpoints = _joined(columns)._replace(errors=errors, met_float32=were_float32)
+    return _read(endpoints, layout._replace(by=_by_columns(by, evaluator.column, n_rows)), rules)
+
+
+def _read(
+    endpoints: Endpoints, layout: Layout, rules: Rules, findings: Sequence[Finding] = ()
+) -> StudyData:
+    table = endpoints.table
+    if not table.shape[1]:
+        raise ValueError("The study has no endpoints. Give a column for each.")
+    if not table.columns.is_unique:
+        repeated = table.columns[table.columns.duplicated()].unique().tolist()
+        raise ValueError(
+            f"More than one endpoint is named {listing(repeated)}. Rename or drop one."
+        )
+    positions = np.arange(len(table))
+    given = pd.Series(positions, table.index) if endpoints.is_indexed else positions
+    rows, design = read_design(given, "the endpoints", layout, rules)
+    made = make_table(_cells(endpoints, rows.to_numpy()), design, rules)
+    return as_study(made, rules, layout.contrast, findings)
+
+
+def _cells(endpoints: Endpoints, rows: Array) -> Cells:
+    """An unreadable endpoint does not stop the rest."""
+    table = endpoints.table
+    cells = Cells.empty(table.columns.tolist(), len(rows))
+    # Columns of one plain type are read together, which thousands of endpoints need.
+    kinds, dtypes = pd.factorize(table.dtypes.to_numpy())
+    is_read = np.zeros(table.shape[1], dtype=bool)
+    for kind, dtype in enumerate(dtypes):
+        if isinstance(dtype, np.dtype) and dtype.kind in "fiub":
+            chosen = (kinds == kind).nonzero()[0]
+            part = table if len(dtypes) == 1 else table.iloc[:, chosen]
+            cells.values[chosen] = values = part.to_numpy().T[:, rows].astype(float, copy=False)
+            is_read[chosen] = dtype.kind == "f" or np.abs(values).max(1, initial=0) < EXACT_IN_FLOAT
+            cells.was_float32[chosen] = dtype.kind == "f" and dtype.itemsize < 8
+    cells.values[cells.values == SAS_ZERO] = 0
+    for endpoint in (~is_read).nonzero()[0].tolist():
+        name = str(cells.names[endpoint])
+        try:
+            cells.fill(endpoint, read_response(as_column(table.iloc[rows, endpoint], name), name))
+        except Refusal as error:
+            cells.errors[endpoint] = error
+    cells.errors |= endpoints.errors
+    cells.was_float32[list(endpoints.met_float32)] = True
+    return cells
+
+
+def _other_columns(table: pd.DataFrame, layout: Layout) -> list[Finding]:
+    """What a whole sheet has beside its endpoints: the rows' labels, and the design's columns."""
+    roles = {"group": layout.groups, "cluster": layout.cluster, "strata": layout.strata}
+    roles |= {"freq_weights": layout.weights} | {str(name): x for name, x in layout.by.items()}
+    given = {name_of(x, role): as_column(x, role) for role, x in roles.items() if x is not None}
+    n_first = _COLUMNS_SCREENED * (len(table) <= MOST_ROWS)
+    chosen = [i for i, label in enumerate(table.columns.tolist()) if i < n_first or label in given]
+    columns = [sheet_column(table.columns[i], table.iloc[:, i], False) for i in chosen]
+    findings = []
+    searches: list[Callable] = [partial(find_groupings, name, x) for name, x in given.items()]
+    for search in (*searches, find_other_columns):
+        for finding in list(search(columns)):
+            findings.append(finding._replace(positions=[chosen[i] for i in finding.positions]))
+        gone = [i for finding in findings for i in finding.positions]
+        columns = [column for i, column in zip(chosen, columns, strict=True) if i not in gone]
+        chosen = [i for i in chosen if i not in gone]
+    return findings
 
 
 def _by_columns(by: Any, find: Callable[[Any], pd.Series], n_rows: int) -> dict[Hashable, Any]:

@@ -42,7 +42,10 @@ def gathered(data: StudyData, tests: Sequence[int], first_message: str) -> Note:
 
 
 def untested_note(data: StudyData, reasons: dict[int, str]) -> str:
-    tests = sorted(reasons)
+    """An endpoint that only some blocks have is not missed in the others."""
+    tests = [test for test in sorted(reasons) if not data.is_absent[test]]
+    if not tests:
+        return ""
     return (
         f"No test, and so NaN, for {named(data, tests)}; `reasons` in the results says why. "
         f"For {listing([data.name(tests[0])])}: {reasons[tests[0]]}"

@@ -1,50 +1,48 @@
-"""Signs of a slip in the data. Each function gives a warning's text, or None."""
+"""Signs of a slip in the labels of the groups."""
 
 import difflib
+import unicodedata
+from collections import defaultdict
 from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from ..._messages import listing
-from ..._typing import Array, BoolArray
-from ..labels import label_number
-from .summary_rows import is_summary_label
+from .._errors import Note, Refusal
+from .._messages import listing
+from .._screening.names import statistic_named
+from .._typing import Array, BoolArray
+from .labels import label_number
 
-TOTAL_WORDS = {"all", "total", "totals", "grand total", "sum", "mean", "average"}
-# Each code, and by how many times the range of the other values it must stand apart from them.
-MISSING_CODES = {
-    **{sign * (10.0**digits - 1): 2.0 for digits in range(3, 10) for sign in (1, -1)},
-    **{sign * code: 2.0 for code in (999.9, 999.99, 9999.9, 9999.99, 8888.0) for sign in (1, -1)},
-    **{99.0: 5.0, -99.0: 2.0, -99.9: 2.0, -888.0: 2.0},
-}
 _MANY_GROUPS = 10
 _SIZEABLE = 10
 _MOST_SINGLES = 100
 _DIGIT_LOOKALIKES = str.maketrans("OoIlSB", "001158")
 
 
-def missing_codes_note(distinct: Array, name: str) -> str | None:
-    """`distinct` are the sorted values, so any codes are at the ends."""
-    ends = {*distinct[:3].tolist(), *distinct[-3:].tolist()}
-    if not (codes := sorted(ends & MISSING_CODES.keys())):
-        return None
-    others = distinct[~np.isin(distinct, codes)].astype(float)
-    others = others[np.isfinite(others)]
-    if len(others) < 2:
-        return None
-    low, high = others[0], others[-1]
-    apart = [
-        code
-        for code in codes
-        if max(low - code, code - high) > MISSING_CODES[code] * (high - low) or code < 0 <= low
-    ]
-    if not apart:
-        return None
-    shown = listing(int(code) if code == int(code) else code for code in apart)
-    return (
-        f"{name!r} has {shown}, far outside its other values, and ranked as such. If that is a "
-        "missing-value code, replace it with NaN, or read the file with na_values=."
-    )
+def label_notes(labels: Sequence[Hashable], sizes: Sequence[int], name: str) -> list[Note]:
+    slip = lookalike_note(labels) or _mistyped_note(labels, sizes)
+    return [note for note in (slip, _single_rows_note(labels, sizes, name)) if note]
+
+
+def lookalike_note(labels: Sequence[Hashable]) -> Note | None:
+    by_look = defaultdict(list)
+    for label in labels:
+        by_look[_look(label)].append(label)
+    if alike := [listing(group) for group in by_look.values() if len(group) > 1]:
+        return Note(
+            f"These labels differ only in case, spacing or style, and are kept as separate "
+            f"groups: {'; '.join(alike[:5])}.",
+            "If they are one group, spell them alike.",
+        )
+    return None
+
+
+def _look(label: Hashable) -> str:
+    number = label_number(label)
+    if number is not None and abs(number) < 1e12:
+        return f"{number:.13g}"
+    text = unicodedata.normalize("NFKC", str(label)).casefold()
+    return "".join(c for c in text if c.isprintable() and c != " ").rstrip(".,;:")
 
 
 def merged_cells_hint(codes: Array, has_response: BoolArray) -> str:
@@ -56,12 +54,12 @@ def merged_cells_hint(codes: Array, has_response: BoolArray) -> str:
     if ((codes[1:] >= 0) & (codes[1:] == codes[:-1])).any():
         return ""
     return (
-        " The labels seem to stand only on each group's first row, as merged cells do: fill them "
+        "The labels seem to stand only on each group's first row, as merged cells do: fill them "
         "down with ffill()."
     )
 
 
-def mistyped_label_note(labels: Sequence[Hashable], sizes: Sequence[int]) -> str | None:
+def _mistyped_note(labels: Sequence[Hashable], sizes: Sequence[int]) -> Note | None:
     """A word among numbers that is a number but for a look-alike, or a stray near a real label."""
     words = [label for label in labels if isinstance(label, str) and label_number(label) is None]
     size_of, typical = dict(zip(labels, sizes, strict=True)), sorted(sizes)[len(sizes) // 2]
@@ -74,9 +72,10 @@ def mistyped_label_note(labels: Sequence[Hashable], sizes: Sequence[int]) -> str
             meant = None
         twin = meant if meant is not None else _twin(word, size_of) if is_stray else None
         if twin is not None:
-            return (
+            return Note(
                 f"The label {word!r} is kept as a group of {size_of[word]:,}, but may be a slip "
-                f"for {twin!r}. If so, correct it."
+                f"for {twin!r}.",
+                "If so, correct it.",
             )
     return None
 
@@ -103,21 +102,17 @@ def _twin(stray: str, size_of: dict[Hashable, int]) -> Hashable | None:
     return larger[near[0]] if near else None
 
 
-def single_rows_note(labels: Sequence[Hashable], sizes: Sequence[int], name: str) -> str | None:
+def _single_rows_note(labels: Sequence[Hashable], sizes: Sequence[int], name: str) -> Note | None:
     singles = [label for label, size in zip(labels, sizes, strict=True) if size == 1]
     if len(labels) > _MANY_GROUPS and len(singles) > len(labels) / 2:
         found = f"{len(singles):,} of the {len(labels):,} groups in {name!r} have one observation"
         cure = "Check that it is not an ID column, or swapped with the response."
         # One large control beside many single runs is a real design.
         if len(singles) > _MOST_SINGLES and max(sizes) < _SIZEABLE:
-            raise ValueError(
+            raise Refusal(
                 f"{found}, and without a sizeable group the limit is {_MOST_SINGLES}. {cure}"
             )
-        return f"{found}. {cure}"
-    is_odd = max(sizes) > 2
-    totals = [
-        x for x in singles if str(x).casefold() in TOTAL_WORDS or (is_odd and is_summary_label(x))
-    ]
-    if totals:
-        return f"The group {totals[0]!r} has one row. If that is a summary row, remove it."
+        return Note(f"{found}.", cure)
+    if max(sizes) > 2 and (named := list(filter(statistic_named, singles))):
+        return Note(f"The group {named[0]!r} has one row.", "If that is a summary row, remove it.")
     return None

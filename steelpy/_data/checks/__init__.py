@@ -1,1 +1,0 @@
-"""What is not data, and what only looks wrong. Clean data must pass all of these in silence."""

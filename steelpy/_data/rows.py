@@ -1,0 +1,227 @@
+"""The pipeline's first step: columns as they were given, read into arrays."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .. import _limits
+from .._errors import Refusal
+from .._messages import check_choice, check_flag, check_limit, is_whole
+from .._ranks.scale import Scale
+from .._screening.labelled_rows import MOST_ROWS, Labels, read_row_labels
+from .._typing import Array, BoolArray, FloatArray
+from .columns import Frame, as_column, check_aligned, check_lengths, name_of
+from .labels import Levels, check_known, find_label, read_labels, read_units
+from .numbers import parse_limit
+from .response import Response
+
+# The labels of rows are looked for in a sheet's first columns, and in so many more of text.
+_LABEL_COLUMNS = 12
+
+
+@dataclass
+class Rules:
+    """How the user, and the model, want the input treated."""
+
+    max_groups: int
+    control: Any = None
+    order: Any = None
+    missing: str = "drop"
+    decimals: int | None = None
+    as_is: bool = False
+    aggregate: str = "median"
+
+    def __post_init__(self) -> None:
+        check_choice("missing", self.missing, ("drop", "raise"))
+        check_choice("aggregate", self.aggregate, ("median", "mean"))
+        check_flag("as_is", self.as_is)
+        if self.decimals is not None:
+            if not is_whole(self.decimals):
+                raise ValueError(f"decimals must be a whole number or None, not {self.decimals!r}.")
+            check_limit("the size of decimals", abs(self.decimals), _limits.DECIMALS)
+            self.decimals = int(self.decimals)
+        if self.order is not None:
+            is_list = isinstance(self.order, Iterable) and not isinstance(
+                self.order, str | bytes | set
+            )
+            self.order = list(self.order) if is_list else [[]]
+            if not all(map(pd.api.types.is_hashable, self.order)):
+                raise ValueError(
+                    "order must list the labels, from the control to the highest dose."
+                )
+
+    def declared(self, labels: Sequence[Hashable], levels: Iterable[Any] | None = ()) -> BoolArray:
+        """Which of the labels the user named, so that they are groups whatever they look like."""
+        named = [*(self.order or ()), *(levels or ()), self.control]
+        found = {
+            find_label(x, labels) for x in named if x is not None and pd.api.types.is_hashable(x)
+        }
+        return np.array([i in found for i in range(len(labels))], dtype=bool)
+
+
+class Layout(NamedTuple):
+    """The columns beside the responses, as given. `sheet` may hold labels of the rows."""
+
+    groups: Any = None
+    weights: Any = None
+    cluster: Any = None
+    strata: Any = None
+    by: Mapping[Hashable, Any] = {}
+    grouping: str | None = None
+    levels: list[Any] | None = None
+    contrast: Any = None
+    subset: Any = None
+    sheet: Frame | None = None
+
+    def with_columns(self, find: Callable[[Any], Any]) -> "Layout":
+        """With a column wherever its name was given."""
+        given = {role: getattr(self, role) for role in ("groups", "weights", "cluster", "strata")}
+        names = {
+            role: x for role, x in given.items() if x is not None and pd.api.types.is_scalar(x)
+        }
+        return self._replace(**{role: find(name) for role, name in names.items()})
+
+
+class Design(NamedTuple):
+    """The same, read. `units` has any "cluster" and "strata", each with its name."""
+
+    groups: Levels
+    grouping: str = "group"
+    weights: pd.Series | None = None
+    labels: Sequence[Labels] = ()
+    units: Mapping[str, tuple[str, Levels]] = {}
+    by: Mapping[Hashable, Levels] = {}
+    levels: list[Any] | None = None
+    is_declared: bool = False  # whether all the groups are, as categories or as columns
+    is_side_by_side: bool = False  # so that a group without rows was expected to have some
+    is_padded: bool = False
+
+
+@dataclass
+class Cells:
+    """A row of `values` for each endpoint, with NaN where there is no number.
+
+    The dicts go by endpoint. One with `exact` values, too large for floats, is in `values` as
+    ranks, and grades are there as positions.
+    """
+
+    names: tuple[Hashable, ...]
+    values: FloatArray
+    was_float32: BoolArray
+    scales: dict[int, Scale] = field(default_factory=dict)
+    exact: dict[int, Array] = field(default_factory=dict)
+    texts: dict[int, Array] = field(default_factory=dict)
+    errors: dict[int, Refusal] = field(default_factory=dict)
+
+    @classmethod
+    def empty(cls, names: Sequence[Hashable], n_rows: int) -> "Cells":
+        return cls(tuple(names), np.full((len(names), n_rows), np.nan), np.zeros(len(names), bool))
+
+    def fill(self, endpoint: int, response: Response) -> "Cells":
+        values, is_void = response.values, response.is_missing
+        if values.dtype.kind != "f":
+            self.exact[endpoint], values = values, np.unique(values, return_inverse=True)[1]
+        if response.scale != Scale():
+            self.scales[endpoint] = response.scale
+        if response.texts is not None:
+            self.texts[endpoint], is_void = response.texts, is_void | pd.notna(response.texts)
+        np.copyto(self.values[endpoint], values, where=~is_void if is_void.any() else True)
+        self.was_float32[endpoint] = response.was_float32
+        return self
+
+    def keep(self, rows: Array) -> None:
+        self.values = self.values[:, rows]
+        for columns in (self.exact, self.texts):
+            columns.update({endpoint: column[rows] for endpoint, column in columns.items()})
+
+    def is_blank(self) -> BoolArray:
+        is_blank = np.isnan(self.values)
+        is_blank[list(self.errors)] = False
+        for endpoint, texts in self.texts.items():
+            is_blank[endpoint] &= pd.isna(texts)
+        return is_blank
+
+
+def read_design(response: Any, name: str, layout: Layout, rules: Rules) -> tuple[pd.Series, Design]:
+    """The chosen rows of the response, and the design of those rows."""
+    grouping, subset = layout.grouping or name_of(layout.groups, "group"), layout.subset
+    roles = {"freq_weights": layout.weights, "cluster": layout.cluster, "strata": layout.strata}
+    given = {name: response, grouping: layout.groups}
+    given |= {role: x for role, x in roles.items() if x is not None}
+    given |= {f"by: {by}": x for by, x in layout.by.items()}
+    if rules.aggregate != "median" and layout.cluster is None:
+        raise ValueError("aggregate says how to sum up each cluster, so it needs cluster= too.")
+    check_aligned(given)
+    whole = {key: as_column(values, key) for key, values in given.items()}
+    check_lengths(whole if subset is None else {**whole, "subset": pd.Series(subset)})
+    columns = whole if subset is None else {key: x[subset] for key, x in whole.items()}
+
+    groups = read_labels(columns[grouping], grouping, rules.max_groups)
+    if rules.order is not None:
+        known = groups if subset is None else read_units(whole[grouping], grouping)
+        check_known(rules.order, list(dict.fromkeys(groups.labels + known.labels)), grouping)
+    units: dict[str, tuple[str, Levels]] = {
+        role: (name_of(roles[role], role), read_units(columns[role], role))
+        for role in ("cluster", "strata")
+        if role in columns
+    }
+    by = {x: read_labels(columns[f"by: {x}"], str(x), _limits.BY_LEVELS) for x in layout.by}
+    weights = columns.get("freq_weights")
+    if weights is not None:
+        weights = weights.rename(name_of(layout.weights, "freq_weights"))
+    labels = []
+    if not rules.as_is and (by or len(groups.codes) <= MOST_ROWS):
+        index = next((x.index for x in given.values() if isinstance(x, pd.Series)), None)
+        found = [*_label_columns(layout.sheet, {grouping, *by}), *index_columns(index)]
+        found = [x if subset is None else x[subset] for x in found if len(x) == len(whole[name])]
+        # A stratum or a cluster with an odd label is a level like any other.
+        design_names = [name for name, _ in units.values()]
+        labels = [as_labels(x, str(x.name) not in design_names) for x in found]
+    is_declared = isinstance(columns[grouping].dtype, pd.CategoricalDtype)
+    row_labels = list(filter(None, labels))
+    design = Design(groups, grouping, weights, row_labels, units, by, layout.levels, is_declared)
+    return columns[name], design
+
+
+def index_columns(index: pd.Index | None) -> list[pd.Index]:
+    if index is None or isinstance(index, pd.RangeIndex):
+        return []
+    return [index.get_level_values(i) for i in range(index.nlevels)]
+
+
+def as_labels(column: pd.Series | pd.Index, may_be_serial: bool = True) -> Labels | None:
+    """None unless it has text, or whole numbers and blanks."""
+    if column.dtype.kind in "iuf":
+        numbers = column.to_numpy(dtype=float, na_value=np.nan)
+        if not np.isnan(numbers).any() or (np.abs(np.modf(numbers)[0]) > 0).any():
+            return None
+    elif column.dtype.kind not in "OSU":
+        return None
+    try:
+        labels = read_row_labels(column.to_numpy(dtype=object))
+    except TypeError:  # lists, which label nothing
+        return None
+    is_number = labels.shapes == "0"
+    if is_number.any() and any(map(parse_limit, pd.unique(labels.cells[~is_number])[:100])):
+        may_be_serial = False  # measurements, some beyond a limit
+    return labels if may_be_serial else labels._replace(shapes=np.full(len(column), ""))
+
+
+def _label_columns(sheet: Frame | None, others: set[Hashable]) -> list[pd.Series]:
+    if sheet is None:
+        return []
+    if isinstance(data := sheet.data, pd.DataFrame):
+        dtypes = enumerate(data.dtypes.tolist())
+        chosen = [i for i, x in dtypes if x.kind in "OSU" or (i < _LABEL_COLUMNS and x != np.int64)]
+        return [
+            data.iloc[:, i] for i in chosen[: 2 * _LABEL_COLUMNS] if sheet.names[i] not in others
+        ]
+    columns = ((name, data[name]) for name in sheet.names[:_LABEL_COLUMNS] if name not in others)
+    return [as_column(x, str(name)).rename(name) for name, x in columns if _is_column(x)]
+
+
+def _is_column(values: Any) -> bool:
+    return isinstance(values, list | tuple) or len(getattr(values, "shape", ())) == 1

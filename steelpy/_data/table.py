@@ -1,0 +1,214 @@
+"""The pipeline's last step: screened rows, which give any one test's samples.
+
+A test is one endpoint in one block, and is numbered block by block. A single model's data are a
+table with one test.
+"""
+
+from collections.abc import Hashable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from .._errors import Note
+from .._messages import listing, plural
+from .._ranks.samples import pool, split
+from .._ranks.scale import Scale
+from .._ranks.strata import StratifiedRows
+from .._screening.findings import Finding
+from .._screening.values import hidden_ties_note, missing_codes_note
+from .._typing import Array, BoolArray, FloatArray, IntArray
+from .grouped import Clusters, GroupedData, Strata
+from .labels import Groups, Levels, check_group_count, has_rows, present_groups
+from .slips import label_notes
+
+_CELLS_AT_ONCE = 1 << 18
+_PLAIN = Scale()
+
+
+class Tally(NamedTuple):
+    """Rows counted for each test: `blank` in its response, `dropped` for that or a label."""
+
+    blank: IntArray
+    dropped: IntArray
+    left_out: IntArray
+    clustered: IntArray
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Table:
+    """Observations, sorted by block, with NaN where an endpoint lacks one.
+
+    `values` has a row for each endpoint. Ordinal values are there as positions in their scale, and
+    those in `exact`, which floats cannot hold, as ranks.
+    """
+
+    endpoints: tuple[Hashable, ...]
+    values: FloatArray
+    exact: dict[int, Array]  # by endpoint
+    scales: dict[int, Scale]  # by test, unless it is of plain numbers
+    was_float32: BoolArray
+    levels: Levels
+    counts: IntArray | None
+    grouping: str
+    by_names: tuple[Hashable, ...]
+    blocks: tuple[tuple[Hashable, ...], ...]
+    starts: IntArray  # of each block's rows, and then their number
+    had_rows: BoolArray  # for each block and level, before any were dropped
+    tally: Tally
+    unlabelled: dict[str, IntArray]  # for each column of labels, each block's blanks
+    findings: dict[int, list[Finding]] = field(default_factory=dict)
+    decimals: int | None = None
+    as_is: bool = False
+    strata_name: str | None = None
+    strata: Levels | None = None
+    clusters: Clusters | None = None
+
+    def __len__(self) -> int:
+        return len(self.blocks) * len(self.endpoints)
+
+    def rows(self, test: int) -> slice:
+        block = test // len(self.endpoints)
+        return slice(self.starts[block], self.starts[block + 1])
+
+    def scale(self, test: int) -> Scale:
+        return self.scales.get(test, _PLAIN)
+
+    def samples(self, test: int, max_groups: int, hint: str = "") -> GroupedData:
+        """`hint` is advice on the rows that were dropped."""
+        (block, endpoint), rows = divmod(test, len(self.endpoints)), self.rows(test)
+        name, scale, values = str(self.endpoints[endpoint]), self.scale(test), self.values[endpoint]
+        is_lacking = np.isnan(values[rows])
+        kept = rows.start + (~is_lacking).nonzero()[0] if is_lacking.any() else rows
+        if not scale.is_ordinal:
+            values = self.exact.get(endpoint, values)
+        values, codes = values[kept], self.levels.codes[kept]
+        counts = None if self.counts is None else self.counts[kept]
+
+        is_present = has_rows(codes, len(self.levels.labels))
+        groups = present_groups(self.levels, is_present, self.had_rows[block], self.grouping)
+        blanks = {name: self.tally.blank[test]} | {x: n[block] for x, n in self.unlabelled.items()}
+        dropped = dropped_note(n_missing := int(self.tally.dropped[test]), blanks, hint)
+        about_groups = checked_groups(groups, dropped, name, max_groups)
+        if not is_present.all():
+            codes = (np.cumsum(is_present) - 1)[codes]
+        samples = split(values, codes, len(groups.labels), counts)
+        pooled = pool(samples)
+
+        findings = self.findings.get(test, [])
+        slips = label_notes(groups.labels, [sample.size for sample in samples], self.grouping)
+        notes = [*(x.note for x in findings), *about_groups, *(() if self.as_is else slips)]
+        notes += self.odd_values(test, pooled.values)
+        clusters = self.clusters and self.clusters._replace(n_rows=int(self.tally.clustered[test]))
+        handling = [x.handling for x in findings] + [dropped_sentence(n_missing)]
+        if not scale.is_ordinal or scale.has_nondetects:
+            handling.append(rounding_sentence(self.decimals))
+        handling.append(cluster_sentence(clusters, len(values), is_lower=scale.is_ordinal))
+        return GroupedData(
+            samples=tuple(samples),
+            ties=pooled.counts,
+            response=name,
+            scale=scale,
+            n_dropped=n_missing + int(self.tally.left_out[test]),
+            notes=tuple(filter(None, notes)),
+            handling=tuple(filter(None, handling)),
+            strata=self._strata(kept, values, codes, counts),
+            clusters=clusters,
+            **groups._asdict(),
+        )
+
+    def odd_values(self, test: int, distinct: Array) -> list[Note | None]:
+        """The notes on round-off that hides ties, and on codes for a missing value."""
+        endpoint, scale = test % len(self.endpoints), self.scale(test)
+        name, was_float32 = str(self.endpoints[endpoint]), bool(self.was_float32[endpoint])
+        if scale.has_nondetects and scale.categories:
+            distinct = np.array([x for x in scale.categories if not isinstance(x, str)], float)
+        if not len(distinct) or (scale.is_ordinal and not scale.has_nondetects):
+            return [None, None]
+        coded = None if self.as_is or scale.is_duration else missing_codes_note(distinct, name)
+        return [hidden_ties_note(distinct, was_float32, name), coded]
+
+    def _strata(
+        self, kept: Array | slice, values: Array, groups: Array, counts: IntArray | None
+    ) -> Strata | None:
+        if self.strata is None or self.strata_name is None:
+            return None
+        codes, labels = self.strata.codes[kept], self.strata.labels
+        if len(codes) < len(labels) or not has_rows(codes, len(labels)).all():
+            present, codes = np.unique(codes, return_inverse=True)
+            labels = [labels[i] for i in present.tolist()]
+        rows = StratifiedRows(values, groups, codes, counts)
+        return Strata(self.strata_name, tuple(labels), rows) if len(labels) > 1 else None
+
+
+def tiles(
+    values: FloatArray, starts: IntArray, n_groups: int, chosen: BoolArray | None
+) -> Iterator[tuple[IntArray, FloatArray, slice | Array]]:
+    """The chosen tests, some at a time, with their values and rows.
+
+    Blocks of one length go together, so long data with a block for each test batch too.
+    """
+    n_endpoints, lengths = len(values), np.diff(starts)
+    for length in np.unique(lengths[lengths > 0]).tolist():
+        blocks = (lengths == length).nonzero()[0]
+        alike = (blocks[:, None] * n_endpoints + np.arange(n_endpoints)).ravel()
+        alike = alike if chosen is None else alike[chosen[alike]]
+        step = max(1, _CELLS_AT_ONCE // (length * n_groups))
+        for start in range(0, len(alike), step):
+            tests = alike[start : start + step]
+            block, endpoint = np.divmod(tests, n_endpoints)
+            if block[0] == block[-1]:
+                span = slice(starts[block[0]], starts[block[0] + 1])
+                yield tests, values[endpoint, span], span
+            else:
+                rows = starts[block][:, None] + np.arange(length)
+                yield tests, values[endpoint[:, None], rows], rows
+
+
+def checked_groups(groups: Groups, dropped: Note | None, name: str, limit: int) -> list:
+    """The notes on what was lost, or an error if too little is left."""
+    labels, grouping, vanished = groups.labels, groups.grouping, listing(groups.vanished)
+    lost = (f" {dropped}" if dropped else "") + (vanished and f" Nothing is left of {vanished}.")
+    if not labels:
+        raise ValueError(
+            f"The input is empty: there are no observations of {name!r} with a {grouping!r}.{lost} "
+            "Give observations from at least two groups, and check any subset or weights."
+        )
+    if len(labels) == 1:
+        raise ValueError(
+            f"{grouping!r} has only one group, {labels[0]!r}, and the test needs at least two "
+            f"groups.{lost} Check the group column, and any subset."
+        )
+    check_group_count(len(labels), limit, grouping)
+    return [
+        dropped,
+        vanished and Note(f"These groups have no observations and are left out: {vanished}."),
+    ]
+
+
+def dropped_note(n_rows: int, blanks: Mapping[str, int], hint: str = "") -> Note | None:
+    where = ", ".join(f"{count:,} in {name!r}" for name, count in blanks.items() if count)
+    fact = f"Dropped {plural(n_rows, 'row')} with missing values ({where})."
+    return Note(fact, hint) if n_rows else None
+
+
+def dropped_sentence(n_rows: int) -> str:
+    return f"The analysis dropped {plural(n_rows, 'row')} with missing values." if n_rows else ""
+
+
+def rounding_sentence(decimals: int | None) -> str:
+    if decimals is None:
+        return ""
+    unit = f"the nearest {10**-decimals:,}" if decimals < 0 else "whole numbers"
+    return f"Values were rounded to {plural(decimals, 'decimal place') if decimals > 0 else unit}."
+
+
+def cluster_sentence(clusters: Clusters | None, n_clusters: int, *, is_lower: bool) -> str:
+    if clusters is None:
+        return ""
+    unit = "cluster" if clusters.name == "cluster" else f"cluster ({clusters.name})"
+    return (
+        f"The experimental unit was the {unit}: each gave one observation, the "
+        f"{'lower ' * is_lower}{clusters.aggregate} of its values "
+        f"({plural(n_clusters, 'cluster')} from {plural(clusters.n_rows, 'row')})."
+    )

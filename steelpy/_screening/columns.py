@@ -1,0 +1,141 @@
+"""Columns that are not groups or endpoints: row labels, means of the others, and the grouping."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .._typing import FloatArray
+from .arithmetic import KINDS, compare
+from .findings import Finding, proven, suspected
+from .names import names_groups, names_row_labels, statistic_named
+
+# Fewer narrow whole numbers than this count upwards, or rise, too often by chance.
+_FEWEST_RISING = 5
+_DERIVED = 1e-3  # the chance below which a column named Mean is one
+
+
+class Column(NamedTuple):
+    """`numbers` has NaN where `cells` are blank or text."""
+
+    label: Any
+    cells: pd.Series
+    numbers: FloatArray
+    is_declared: bool = False
+    is_like_control: bool = False
+
+
+def find_other_columns(columns: list[Column]) -> Iterator[Finding]:
+    """In a sheet with a column for each group, or among a study's first endpoints."""
+    n_leading = 0
+    for i, column in enumerate(columns):
+        others = [other for other in columns[n_leading:][:20] if other is not column]
+        name, leads = names_row_labels(column.label), i == n_leading
+        if column.is_declared or column.is_like_control or not others or not (name or leads):
+            continue
+        values, what = _numbering(column, others, is_named=name > 0), f"The column {column.label!r}"
+        if leads and name and (values == 3 or name + values == 5):
+            n_leading += 1
+            yield proven("column", what, "a list of row labels", [i], "Make it the index")
+        elif isinstance(column.label, str) and values and name + values + leads >= 4:
+            fact = f"{what} looks like row labels, but is kept."
+            yield suspected("column", fact, "If it holds them, drop it or make it the index")
+
+
+def _numbering(column: Column, others: list[Column], *, is_named: bool) -> int:
+    """How clearly the values number the rows: 1 if they all differ, 2 if they rise, 3 by ones."""
+    numbers, cells = column.numbers[~np.isnan(column.numbers)], column.cells.dropna()
+    if len(numbers) < 2:  # as in A1, A2, A3, which could be no group
+        is_text = cells.dtype.kind in "OU" and not getattr(cells.dtype, "ordered", False)
+        return 3 * (is_named and is_text and len(cells) > 2 and _are_ids(cells))
+    if (numbers % 1).any():
+        return 0
+    rest = [x for other in others if len(x := other.numbers[~np.isnan(other.numbers)])]
+    is_sorted, steps = any((np.diff(x) >= 0).all() for x in rest[:1]), np.diff(numbers)
+    is_chance = is_sorted or len(numbers) < _FEWEST_RISING
+    # Numbers may start again in each group of a long table.
+    if not ((steps == 1) | ((numbers[1:] % 100 == 1) & (np.append(0, steps[:-1]) == 1))).all():
+        is_distinct = len(np.unique(numbers)) == len(numbers)
+        return is_distinct + (not is_chance and bool((steps > 0).all()))
+    is_anywhere, reach = numbers[0] % 100 > 1, 2 * len(numbers)
+    if not is_named:
+        return 3 - (is_chance if is_anywhere or not others[0].is_like_control else 0)
+    is_alike = any(not (x % 1).any() and abs(np.median(x) - numbers.mean()) <= reach for x in rest)
+    return 3 - (is_chance and (is_alike or is_anywhere))
+
+
+def _are_ids(cells: pd.Series) -> bool:
+    texts = cells.astype(str)
+    return texts.is_unique and not texts.str.contains("^[<>]").any()
+
+
+def find_derived_columns(columns: list[Column]) -> Iterator[Finding]:
+    """A column that is named Mean or Total, and is just that of the others in each row."""
+    kinds = [statistic_named(column.label) * (not column.is_declared) for column in columns]
+    n_plain = next((i for i, kind in enumerate(kinds) if kind), len(kinds))
+    if n_plain < 2 or n_plain == len(kinds) or not all(kinds[n_plain:]):
+        return
+    table = np.array([column.numbers for column in columns]).T[None, :100]
+    match = compare(table[..., :n_plain], table[..., n_plain:])
+    is_own = (match.equals[:, 0] & (KINDS[:, None] == kinds[n_plain:])).any(axis=0)
+    for i in is_own.nonzero()[0].tolist():
+        name = f"column {columns[n_plain + i].label!r}"
+        if match.strict[0, is_own].prod() < _DERIVED**2:
+            role = "a summary of the others"
+            yield proven("derived", f"The {name}", role, [n_plain + i], "Remove it from the sheet")
+        elif match.chance[0, i] < 1:
+            fact = f"The {name} may be a summary of the others, but is kept as a group."
+            yield suspected("derived", fact, "If it is one, remove it")
+
+
+def find_groupings(name: str, given: pd.Series, columns: list[Column]) -> Iterator[Finding]:
+    """Among a study's endpoints, the column that was also given as its groups or blocks."""
+    codes, found = pd.factorize(given)
+    for i, column in enumerate(columns):
+        own_codes, own = pd.factorize(column.cells)
+        if not np.array_equal(own_codes, codes):
+            continue
+        if str(column.label) == name or names_groups(column.label):
+            what, role = f"The column {column.label!r}", "part of the design, not an endpoint"
+            yield proven("grouping", what, role, [i], "Drop it from endog")
+        elif len(own) > 2 and own.tolist() == found.tolist():
+            fact = f"The column {column.label!r} equals {name!r}, but is tested as an endpoint."
+            yield suspected("grouping", fact, "If it is not one, drop it")
+
+
+def find_long_table(columns: list[Column]) -> Iterator[Finding]:
+    """A long table has a row for each observation, and a column that repeats each group's label."""
+    if any(column.is_like_control or not isinstance(column.label, str) for column in columns):
+        return
+    for column in columns[:20]:
+        others = [other for other in columns[:20] if other is not column]
+        if others and not column.is_declared and _groups_the_rows(column, others):
+            formula = f"{others[-1].label} ~ {column.label}"
+            fact = (
+                f"The column {column.label!r} looks like the groups of a long table, but each "
+                "column is taken as a group."
+            )
+            yield suspected("long", fact, f"If so, use from_formula({formula!r}, data)")
+            return
+
+
+def _groups_the_rows(column: Column, others: list[Column]) -> bool:
+    cells, is_named = column.cells, names_groups(column.label)
+    if getattr(cells.dtype, "ordered", False) and all(x.cells.dtype == cells.dtype for x in others):
+        return False  # grades
+    codes, levels = pd.factorize(cells)
+    if not 2 <= len(levels) <= len(cells) / 2:
+        return False
+    if np.isnan(column.numbers).all():
+        return is_named or any(other.cells.dtype.kind in "iuf" for other in others)
+    # Numbers may be scores: look for equal runs or a steady cycle, and a column that varies more.
+    repeats, is_sorted = np.bincount(codes + 1)[1:], (np.diff(codes) >= 0).all()
+    is_cycle = (codes == np.arange(len(codes)) % len(levels)).all()
+    is_regular = (is_sorted or is_cycle) and repeats.min() >= 2
+    varied = [other.cells for other in others if other.cells.nunique() > 2 * len(levels)]
+    if is_named:
+        return bool(is_regular or varied)
+    is_regular = is_regular and repeats.min() >= 3 and np.ptp(repeats) <= 1 and len(cells) >= 9
+    is_ordered = (x.is_monotonic_increasing or x.is_monotonic_decreasing for x in varied)
+    return bool(is_regular and not all(is_ordered))

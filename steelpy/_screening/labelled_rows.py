@@ -1,0 +1,265 @@
+"""Summary rows that have labels: in the index, in any column, or in place of their group."""
+
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .._messages import listing, plural
+from .._typing import Array, BoolArray, FloatArray
+from .arithmetic import KINDS, compare
+from .findings import Finding, proven, suspected
+from .footers import BEYOND_CHANCE, CURE, aligned_at_the_foot
+from .names import statistic_named
+
+MOST_ROWS = 50_000
+# How much weaker the arithmetic may be beside another sign: at a foot, and anywhere else.
+_NAME, _PLACE, _ELSEWHERE = 2e3, 4e4, 20
+_ZEROED = str.maketrans("123456789\n", "000000000 ")
+
+
+class Labels(NamedTuple):
+    """Each row's label, the statistic that it names, and its shape if it could be a serial."""
+
+    cells: Array
+    codes: Array
+    kinds: Array
+    shapes: Array
+
+    def take(self, rows: Any) -> "Labels":
+        return Labels(*(part[rows] for part in self))
+
+
+class _Signs(NamedTuple):
+    """For each row: its label, a statistic's name, a broken serial, and whether both prove it."""
+
+    cells: Array
+    kinds: Array
+    breaks: BoolArray
+    at_foot: BoolArray
+    is_proven: BoolArray
+
+
+def read_row_labels(cells: Array) -> Labels:
+    codes, distinct = pd.factorize(cells)
+    # Few labels differ in more than their digits, so little is left to look at one by one.
+    texts = [str(int(x) if isinstance(x, float) and x % 1 == 0 else x) for x in distinct.tolist()]
+    zeroed = np.array([text.translate(_ZEROED).strip() for text in texts] + [""], dtype=object)
+    pattern, patterns = pd.factorize(zeroed)
+    kinds = np.array([statistic_named(text) for text in patterns])
+    shapes = np.array([_shape(text) for text in patterns])
+    return Labels(cells, codes, kinds[pattern][codes], shapes[pattern][codes])
+
+
+def _shape(text: str) -> str:
+    """The same for 7 and 12, for A1 and B12, and for A and B."""
+    if len(text) == 1 and text.isalpha():
+        return "A" if text.isupper() else "a"
+    is_number = "0" in text and "%" not in text and not re.fullmatch(r"-?0*\.0+", text)
+    return re.sub(r"[^\W\d]+", "a", re.sub("0+", "0", text))[:12] if is_number else ""
+
+
+def marked_blocks(columns: list[Labels], groups: Array, blocks: Array) -> Array:
+    """A quick test that most blocks fail: a few names, or groups that end unlike they begin."""
+    units = blocks * (int(groups.max()) + 2) + groups + 1
+    is_edge = np.diff(units, prepend=-1, append=-1) != 0
+    starts, ends = is_edge[:-1].nonzero()[0], is_edge[1:].nonzero()[0]
+    first = starts[np.unique(units[starts], return_index=True)[1]]
+    last = ends[::-1][np.unique(units[ends[::-1]], return_index=True)[1]]
+    sizes = np.bincount(blocks)
+    is_marked = np.zeros(len(sizes), dtype=bool)
+    for labels in columns:
+        n_named = np.bincount(blocks[labels.kinds != ""], minlength=len(sizes))
+        n_broken = np.bincount(blocks[first], labels.shapes[first] != labels.shapes[last])
+        is_marked |= ((n_named > 0) & (n_named < sizes)) | (n_broken > 1)
+    # A label that takes the place of a group stands alone between others.
+    n_alone, n_short, n_long = (
+        np.bincount(blocks[starts], np.minimum(ends - starts, 2) == i) for i in range(3)
+    )
+    is_marked |= (n_alone > 0) & (n_long >= n_short) & (n_long + n_short > 1)
+    return (is_marked & (sizes <= MOST_ROWS)).nonzero()[0]
+
+
+def find_labelled_rows(
+    values: FloatArray, is_filled: BoolArray, columns: list[Labels], groups: Labels, is_free: Array
+) -> Iterator[tuple[int, Finding]]:
+    """One block's findings, by endpoint. `is_free` marks rows whose group nobody declared."""
+    is_stray = _strays(groups.codes, is_free)
+    settled = (~is_stray).nonzero()[0]
+    owners = groups.codes[settled[np.maximum(np.cumsum(~is_stray) - 1, 0)]]
+    order = np.argsort(owners, kind="stable")
+    values, is_filled, owners = values[:, order], is_filled[:, order], owners[order]
+    found = [_signs(labels.take(order), owners) for labels in columns]
+    found.append(_stray_signs(groups.take(order), is_stray[order], owners, found))
+    if not (found := [x for x in found if (x.breaks | (x.kinds != "")).any()]):
+        return
+    signs = _joined(found)
+    is_out = _proven(values, signs, owners, is_stray[order])
+    is_doubted = _doubted(signs, owners) | (signs.at_foot & _shares_a_foot(is_out, signs.at_foot))
+    patterns = np.concatenate((is_out, is_doubted & ~is_out & is_filled), axis=1)
+    findings: dict[bytes, list[Finding]] = {}
+    for endpoint in np.flatnonzero(patterns.any(axis=1)).tolist():
+        if (key := patterns[endpoint].tobytes()) not in findings:
+            findings[key] = list(_findings(signs.cells, order, *patterns[endpoint].reshape(2, -1)))
+        yield from ((endpoint, finding) for finding in findings[key])
+
+
+def _findings(cells: Array, order: Array, is_out: BoolArray, is_kept: BoolArray) -> Iterator:
+    def labelled(rows: BoolArray) -> str:
+        labels = dict.fromkeys(x for x in cells[rows].tolist() if not pd.isna(x) and x != "")
+        return f"labelled {listing(labels, 10)}" if labels else "without a label"
+
+    if is_out.any():
+        what = f"The rows {labelled(is_out)} ({plural(int(is_out.sum()), 'value')})"
+        yield proven("rows", what, "summary rows", order[is_out], CURE)
+    if is_kept.any():
+        fact = f"The rows {labelled(is_kept)} may be summary rows, but are kept."
+        yield suspected("rows", fact, "If so, remove them")
+
+
+def _strays(groups: Array, is_free: BoolArray) -> BoolArray:
+    """Rows whose label stands alone, just once or under each run of the other labels."""
+    starts = _starts(groups).nonzero()[0]
+    lengths = np.diff(starts, append=len(groups))
+    is_stray = is_free & ~np.isin(groups, groups[starts[lengths > 1]])
+    runs, most = lengths[~is_stray[starts]], np.bincount(groups[is_stray], minlength=1).max()
+    return is_stray & (
+        len(runs) > 1 and runs.min() >= 2 and np.median(runs) > 2 and most in (1, len(runs))
+    )
+
+
+def _starts(keys: Array) -> BoolArray:
+    return np.diff(keys, prepend=keys[0] - 1) != 0
+
+
+def _feet(is_marked: BoolArray, codes: Array, owners: Array) -> BoolArray:
+    """Marked rows that end their group below two others, and earlier ones with their labels."""
+    n_plain = np.cumsum(~is_marked)
+    ends = np.searchsorted(owners, owners, side="right") - 1
+    has_body = np.bincount(owners, ~is_marked)[owners] >= 2
+    keys = owners * (int(codes.max()) + 2) + codes
+    return is_marked & np.isin(keys, keys[is_marked & (n_plain == n_plain[ends]) & has_body])
+
+
+def _signs(labels: Labels, owners: Array) -> _Signs:
+    kinds, breaks = labels.kinds, _breaks(labels, owners)
+    if breaks.any():
+        kinds = np.where(breaks, kinds, "")
+    is_marked = breaks | (kinds != "")
+    at_foot = _feet(is_marked, labels.codes, owners)
+    if not breaks.any() and (is_marked & ~at_foot).any():
+        at_foot[:] = False  # such names are strewn among the observations
+    return _Signs(labels.cells, kinds, breaks, at_foot, at_foot & breaks & (kinds != ""))
+
+
+def _breaks(labels: Labels, owners: Array) -> BoolArray:
+    """The rows that break a column of serial numbers, if it is one."""
+    shapes, counts = np.unique(labels.shapes[labels.shapes != ""], return_counts=True)
+    none, is_first = np.zeros(len(owners), dtype=bool), _starts(owners)
+    if not len(shapes):
+        return none
+    shape = shapes[counts.argmax()]
+    breaks = labels.shapes != shape
+    if "0" not in shape:  # the n below a mean is no letter of the alphabet
+        breaks[1:] |= breaks[:-1] & ~is_first[1:] & (labels.kinds[1:] != "")
+    keys = (np.cumsum(breaks | is_first) * (len(owners) + labels.codes.max()) + labels.codes)[
+        ~breaks
+    ]
+    if len(keys) < (2 if "0" in shape else 3) * is_first.sum() or len(np.unique(keys)) < len(keys):
+        return none
+    if shape == "0" and (labels.codes[breaks] < 0).all():  # else measurements, some missing
+        steps = np.diff(pd.to_numeric(labels.cells, errors="coerce").astype(float))
+        return breaks & (2 * (steps == 1).sum() > len(keys) - is_first.sum())
+    return breaks
+
+
+def _stray_signs(groups: Labels, is_stray: BoolArray, owners: Array, others: list) -> _Signs:
+    """One row named Total may be a group. Several names, or one under every group, are not."""
+    kinds = np.where(is_stray, groups.kinds, "")
+    is_named, at_foot = kinds != "", _feet(is_stray, groups.codes, owners)
+    is_placed = np.any([signs.breaks for signs in others], axis=0)
+    is_placed |= len(set(kinds[is_named])) > 1 or len(set(groups.codes[is_stray])) < is_stray.sum()
+    breaks = is_stray & is_placed
+    return _Signs(groups.cells, kinds, breaks, at_foot & (breaks | is_named), is_named & is_placed)
+
+
+def _joined(found: list[_Signs]) -> _Signs:
+    """Each row's label comes from the column that says most about it."""
+    parts: list[Any] = [np.array(part) for part in zip(*found, strict=True)]
+    cells, kinds, *marks = parts
+    weight = 4 * marks[1] * (kinds != "") + 2 * (kinds != "") + marks[0] * (1 + ~pd.isna(cells)) / 2
+    best: Any = weight.argmax(axis=0), np.arange(weight.shape[1])
+    labels: Any = np.where(weight.any(axis=0), cells[best], np.array(None))
+    breaks, at_foot, is_proven = (mark.any(axis=0) for mark in marks)
+    return _Signs(labels, kinds[best], breaks, at_foot, is_proven)
+
+
+def _proven(values: FloatArray, signs: _Signs, owners: Array, is_stray: BoolArray) -> BoolArray:
+    """For each endpoint, the rows with two signs, and those that go with them."""
+    at_foot, is_named = signs.at_foot, signs.kinds != ""
+    is_marked = signs.breaks | is_named
+    is_first = _starts(owners) | np.append(False, at_foot[:-1] & ~at_foot[1:])
+    parts = np.cumsum(is_first) - 1
+    slack = np.where(signs.breaks, _PLACE, 1), np.where(is_named, _NAME, 1)
+    is_out = signs.is_proven | _by_arithmetic(values, parts, at_foot, signs.kinds, *slack)
+    # The top of a foot may be one more observation, with an odd label.
+    is_lower = at_foot & np.append(False, at_foot[:-1])
+    if (at_foot & ~is_lower & ~is_named).any():
+        is_out |= _by_arithmetic(values, parts, is_lower, signs.kinds, *slack)
+    slack = np.where(signs.breaks, _ELSEWHERE, 1), np.where(is_named, _ELSEWHERE, 1)
+    if (is_marked != at_foot).any():
+        is_out |= _by_arithmetic(values, owners, is_marked, signs.kinds, *slack)
+    if (is_stray & is_named).any():  # summaries of the whole sheet
+        whole = np.zeros_like(owners), is_stray & is_named, signs.kinds
+        is_out |= _by_arithmetic(values, *whole, np.full(len(owners), _ELSEWHERE), is_named * _NAME)
+    return is_out | (is_marked & at_foot & _shares_a_foot(is_out, at_foot, below=True))
+
+
+def _shares_a_foot(is_out: BoolArray, at_foot: BoolArray, *, below: bool = False) -> BoolArray:
+    """Whether a proven row is in each row's foot, or with `below` above it there."""
+    feet, n_out = np.cumsum(~at_foot), np.cumsum(is_out & at_foot, axis=1)
+    before = np.where(feet > 0, n_out[:, np.searchsorted(feet, feet)], 0)
+    return (n_out if below else n_out[:, np.searchsorted(feet, feet, side="right") - 1]) > before
+
+
+def _by_arithmetic(
+    values: FloatArray, parts: Array, is_foot: BoolArray, kinds: Array, place: Array, name: Array
+) -> BoolArray:
+    """The rows of a foot that stands in every part, if its values are too unlikely a match."""
+    is_out = np.zeros(values.shape, dtype=bool)
+    if is_foot.all() or 2 * len(np.unique(parts[is_foot])) <= len(np.unique(parts)):
+        return is_out
+    body = aligned_at_the_foot(np.where(is_foot, -1, parts)[None])[0]
+    foot = aligned_at_the_foot(np.where(is_foot, parts, -1)[None, ::-1])[0, :, :-21:-1]
+    foot = np.where(foot < 0, -1, len(parts) - 1 - foot)
+    body, foot = (
+        np.pad(x, ((0, parts.max() + 1 - len(x)), (0, 0)), constant_values=-1) for x in (body, foot)
+    )
+    padded = np.append(values, np.full((len(values), 1), np.nan), axis=1)
+    match = compare(padded[:, body], padded[:, foot])
+    sample = foot.max(axis=0)  # a row for each line of the foot
+    is_matched = match.equals.any(axis=0)
+    is_own = (match.equals & (KINDS[:, None] == kinds[sample])[:, None]).any(axis=0)
+    counts = is_own | (place[sample] > 1)
+    chance, strict = (np.where(counts, x, 1).prod(axis=1, keepdims=True) for x in match[1:])
+    limit = BEYOND_CHANCE * place[sample] * np.where(is_own, name[sample], 1)
+    is_sure = (is_matched & counts & (chance < limit) & (strict < 1)).any(axis=1, keepdims=True)
+    # A foot that matches, counted from its very top, has shown where the observations end.
+    goes = is_sure & ((is_matched & counts) | (place[sample] >= _PLACE) | (kinds[sample] != ""))
+    is_out[:, foot[foot >= 0]] = goes[:, (foot >= 0).nonzero()[1]]
+    return is_out
+
+
+def _doubted(signs: _Signs, owners: Array) -> BoolArray:
+    """Feet with one sign, under every group: a broken serial, a mean's name, or several names."""
+    is_named = signs.at_foot & (signs.kinds != "")
+    is_odd = signs.breaks & signs.at_foot
+    is_odd[is_odd] = [not re.fullmatch(r"\w*\d\w?", str(x)) for x in signs.cells[is_odd]]  # 5a
+    is_odd |= is_named & (np.isin(signs.kinds, ("mean", "total")) | np.append(False, is_named[:-1]))
+    is_odd |= signs.breaks & (signs.kinds == "mean")
+    is_everywhere = len(np.unique(owners[is_odd])) == _starts(owners).sum()
+    return (
+        is_odd | (signs.at_foot & _shares_a_foot(is_odd[None], signs.at_foot)[0])
+    ) & is_everywhere
