@@ -9,7 +9,6 @@ import numpy as np
 
 from .._analysis.described import Described
 from .._analysis.study import StudyAnalysis
-from .._data.study.data import EMPTY, StudyData
 from .._data.study.naming import in_words
 from .._errors import for_report
 from .._inference.options import Options
@@ -23,7 +22,7 @@ from .study_marks import legend, verdicts
 from .study_styles import styles
 from .summary import Summary, Table
 
-_MOST_REASONS = 20
+_MOST_REASONS, _MOST_DETAILS = 20, 4
 _SIDES = {
     "two-sided": "two-sided",
     "greater": "one-sided for a rise",
@@ -73,10 +72,7 @@ def summary(
 
 def shown_tests(study: StudyAnalysis) -> list[int]:
     """All but those of an endpoint that their block wholly lacks, while another has it."""
-    names = [study.data.shown_key(test)[-1] for test in range(len(study.data))]
-    is_empty = [study.reasons.get(test) == EMPTY for test in range(len(names))]
-    had = {name for name, lacks in zip(names, is_empty, strict=True) if not lacks}
-    return [test for test, name in enumerate(names) if not (is_empty[test] and name in had)]
+    return np.flatnonzero(~study.data.is_absent).tolist()
 
 
 def _header(study: StudyAnalysis, options: Options, n_shown: int) -> Table:
@@ -94,8 +90,10 @@ def _header(study: StudyAnalysis, options: Options, n_shown: int) -> Table:
         left["Strata:"] = formats.label(data.strata_name)
     if data.clusters is not None:
         counted = (
-            f"{plural(_n_observations(data), 'cluster')} of {plural(data.clusters.n_rows, 'row')}"
+            f"{plural(int(data.starts[-1]), 'cluster')} of {plural(data.clusters.n_rows, 'row')}"
         )
+        if data.is_long:  # where each endpoint has its own rows
+            counted += f", summed over {formats.label(data.by_names[-1])}"
         left["Unit:"] = f"{formats.label(data.clusters.name)} ({counted})"
     left["Rows dropped:"] = f"{data.n_dropped:,}"
     right = {
@@ -106,10 +104,6 @@ def _header(study: StudyAnalysis, options: Options, n_shown: int) -> Table:
         "Alpha:": f"{options.alpha:g}",
     }
     return side_by_side(left, right)
-
-
-def _n_observations(data: StudyData) -> int:
-    return int(data.starts[-1] if data.counts is None else data.counts.sum())
 
 
 def _block(
@@ -163,15 +157,18 @@ def _with_size(found: Entry, column: int, size: int, usual: int) -> str:
 
 
 def _reasons(study: StudyAnalysis, shown: list[int]) -> list[str]:
-    tests_by_reason: dict[str, list[int]] = {}
-    for test in shown:
-        if test in study.reasons:
-            tests_by_reason.setdefault(for_report(study.reasons[test]), []).append(test)
-    kinds = list(tests_by_reason.items())
-    notes = [
-        f"Not tested: {in_words(study.data, tests)}. {reason}".rstrip()
-        for reason, tests in kinds[:_MOST_REASONS]
-    ]
-    if rest := sum(len(tests) for _, tests in kinds[_MOST_REASONS:]):
+    """Reasons that differ only in their examples, after a colon, share a note."""
+    by_cause: dict[str, dict[int, str]] = {}
+    for test in filter(study.reasons.__contains__, shown):
+        cause, colon, detail = for_report(study.reasons[test]).partition(": ")
+        by_cause.setdefault(cause + colon, {})[test] = detail
+    causes, notes = list(by_cause.items()), []
+    for cause, by_test in causes[:_MOST_REASONS]:
+        details = list(dict.fromkeys(by_test.values()))
+        if len(details) > _MOST_DETAILS:
+            details[_MOST_DETAILS:] = ["and others."]
+        examples = "; ".join([*(x.removesuffix(".") for x in details[:-1]), details[-1]])
+        notes.append(f"Not tested: {in_words(study.data, list(by_test))}. {cause}{examples}")
+    if rest := sum(len(by_test) for _, by_test in causes[_MOST_REASONS:]):
         notes.append(f"Not tested, for other reasons: {plural(rest, 'more endpoint')}.")
     return notes

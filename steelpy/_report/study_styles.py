@@ -38,6 +38,7 @@ class _Values(NamedTuple):
     distinct: FloatArray
     scale: Scale
     is_mostly_zero: bool
+    step: float  # between grades: the median of a cluster can fall halfway
 
     @property
     def is_named(self) -> bool:
@@ -52,7 +53,7 @@ class _Values(NamedTuple):
 
     @property
     def is_graded(self) -> bool:
-        if self.is_named or not self.is_countable or (self.distinct % 1).any():
+        if self.is_named or not self.is_countable or (self.distinct % self.step).any():
             return self.is_named
         is_small = self.distinct[0] <= 1 and np.abs(self.distinct).max() <= _HIGHEST_GRADE
         return is_small or self.is_mostly_zero  # a median of 0 would hide all that differs
@@ -105,7 +106,9 @@ def _values(data: StudyData, tests: Sequence[int]) -> _Values:
     counts = np.concatenate([sample.counts for sample, _ in pairs]).astype(float)
     scale = max((scale for _, scale in pairs), key=lambda scale: scale.has_nondetects)
     is_mostly_zero = bool(2 * counts[values == 0].sum() > counts.sum())
-    return _Values(np.unique(values[~np.isnan(values)]), scale, is_mostly_zero)
+    return _Values(
+        np.unique(values[~np.isnan(values)]), scale, is_mostly_zero, 0.5 if data.clusters else 1
+    )
 
 
 def _baseline(values: _Values, starts_at_one: bool) -> float:

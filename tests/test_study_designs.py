@@ -1,0 +1,94 @@
+"""A study's table and plots with non-detects, strata, clusters and rows that were left out."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from steelpy import Steel, SteelStudy
+
+pytestmark = pytest.mark.filterwarnings("ignore::steelpy.SteelWarning")
+GGT = ["<0.1", "<0.1", "<0.1", 0.2, 0.4, "<0.1", 0.3, 0.5, 0.6, 0.9, 1.0, 1.2, 1.4, ">5", ">5"]
+DOSE = np.repeat([0, 1, 2], 5)
+
+
+def header_of(summary):
+    return {row[i]: row[i + 1] for row in summary.tables[0].rows for i in (0, 2)}
+
+
+@pytest.mark.parametrize("cells", [None, "mean_sd", "counts"])
+def test_non_detects_show_medians(cells):
+    results = SteelStudy(pd.DataFrame({"ggt": GGT}), DOSE).fit()
+    summary = results.summary(cells=cells, percent=True)
+    (row,) = summary.tables[1].rows
+    assert [cell.split("\n")[1:] for cell in row[1:]] == [
+        ["[<0.1, 0.20]"],
+        ["[0.30, 0.60]"],
+        ["[1.20, >5]"],
+    ]
+    assert row[1].startswith("<0.1\n")
+    assert ("no mean" in summary.remarks[0]) == (cells == "mean_sd")
+    frame = results.summary_frame()
+    assert frame["median"].tolist() == ["<0.1", 0.5, 1.4]
+    assert frame["mean"].isna().all()
+
+
+def test_measured_medians_beside_non_detects_have_a_percentage():
+    summary = SteelStudy(pd.DataFrame({"ggt": GGT}), DOSE, 1).fit().summary(percent=True)
+    assert "(280%)" in summary.as_text()
+
+
+def test_non_detects_are_drawn_at_the_edges_of_a_numeric_axis():
+    ax = Steel(pd.Series(GGT), DOSE).fit().plot_groups().axes[0]
+    ticks = dict(zip((x.get_text() for x in ax.get_yticklabels()), ax.get_yticks(), strict=True))
+    low, high = ticks.pop("<0.1"), ticks.pop(">5")
+    assert_allclose(list(map(float, ticks)), list(ticks.values()))
+    heights = np.concatenate([dots.get_offsets()[:, 1] for dots in ax.collections])
+    measured = sorted(x for x in GGT if not isinstance(x, str))
+    assert sorted(heights) == [low] * 4 + measured + [high] * 2
+    assert [line.get_ydata()[0] for line in ax.lines[:3]] == [low, 0.5, 1.4]
+
+
+def test_strata_are_pooled_in_the_cells_but_not_in_the_effects():
+    day, dose = np.repeat([0, 1], 8), np.array([0] * 6 + [1] * 2 + [0] * 2 + [1] * 6)
+    data = pd.DataFrame({"y": 100 * day + 20 * dose + np.arange(16) % 5, "g": dose, "day": day})
+    results = SteelStudy.from_formula("y ~ g", data, strata="day").fit()
+    single = Steel.from_formula("y ~ g", data, strata="day").fit()
+    assert results.params.iloc[0, 0] == single.params[1] < 30
+    assert results.relative_effects.iloc[0, 0] == single.relative_effects[1]
+    assert_allclose(results.summary_frame()["mean"], data.groupby("g")["y"].mean())
+    assert header_of(results.summary())["Strata:"] == "day"
+    assert "The cells pool the strata (day)" in " ".join(results.summary().remarks)
+
+
+def test_n_counts_clusters():
+    data = pd.DataFrame({"y": np.arange(36.0) ** 2, "g": np.arange(36) // 12})
+    data["tank"] = np.arange(36) // 3 % 4
+    summary = SteelStudy.from_formula("y ~ g", data, cluster="tank").fit().summary()
+    assert header_of(summary)["Unit:"] == "tank (12 clusters of 36 rows)"
+    assert summary.tables[1].headers[2] == "1\nn=4"
+    assert "the median of its rows, and n counts these clusters" in " ".join(summary.remarks)
+
+
+def test_the_medians_of_clustered_grades_are_counted():
+    data = pd.DataFrame({"y": [0, 0, 0, 1, 1, 2, 2, 2], "g": np.arange(8) // 4, "test": "liver"})
+    study = SteelStudy.from_formula("y ~ g", data, by="test", cluster=np.arange(8) // 2)
+    summary = study.fit().summary()
+    assert [row[1] for row in summary.tables[1].rows] == ["1/2", "1", "1", "0", "0"]
+    assert summary.tables[1].rows[2][0] == "  grade 0.5"
+    assert header_of(summary)["Unit:"].endswith("(4 clusters of 8 rows, summed over test)")
+
+
+def test_dropped_rows_are_counted():
+    study = SteelStudy(pd.DataFrame({"y": np.arange(8.0)}), [0, 0, 0, None, None, 1, 1, 1])
+    assert header_of(study.fit().summary())["Rows dropped:"] == "2"
+
+
+def test_endpoints_of_text_share_one_note():
+    words = ["CLEAR", "PALE", "NEG", "TRACE", "RED"]
+    long = pd.DataFrame({"y": np.repeat([*words, 1], 4), "g": [0, 1] * 12})
+    long["test"] = np.repeat(list("abcdef"), 4)
+    notes = SteelStudy.from_formula("y ~ g", long, by="test").fit().summary().notes
+    (note,) = (note for note in notes if note.startswith("Not tested"))
+    assert note.startswith("Not tested: a, b, c, d, e. ")
+    assert note.endswith(": 'CLEAR'; 'PALE'; 'NEG'; 'TRACE'; and others.")
