@@ -40,6 +40,7 @@ def test_word_repeats_the_caption_and_marks_what_is_significant(tmp_path):
         (True, True),
         (False, False),
     }
+    assert all(row._tr.xpath("w:trPr/w:cantSplit") for row in rows)
     assert document.core_properties.created.year >= datetime.date.today().year - 1
 
 

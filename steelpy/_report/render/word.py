@@ -22,7 +22,7 @@ _CHARACTER_WIDTHS = {
     **dict.fromkeys("mM%W@\u2191\u2193", 0.95),
 }
 _OTHER_CHARACTERS, _WIDE_CHARACTERS, _BOLDER = 0.76, 1.0, 1.12
-_LINES_PER_PAGE = 44
+_MOST_LINES_KEPT = 22  # on one page: half of it. A longer block starts a page of its own.
 _NAMESPACE = 'xmlns:w="http://schemas.openxmlformats.org/wordprocessingml/2006/main"'
 _SIDES = {"l": "left", "c": "center", "r": "right"}
 
@@ -68,8 +68,8 @@ def save(path: Path, title: str, tables: Sequence[Cells], footer: list[str]) -> 
     run.bold, run.font.size = True, Pt(12)
     page, gap = _page(size, width), heading
     for number, table in enumerate(tables):
-        if number > 1 and table.caption and n_lines(table.rows) > _LINES_PER_PAGE:
-            gap.paragraph_format.page_break_before = True  # it will run over a page anyway
+        if number > 1 and table.caption and n_lines(table.rows) > _MOST_LINES_KEPT:
+            gap.paragraph_format.page_break_before = True
         for panel in panels(table, page):
             gap = document.add_paragraph()
             gap._p.addprevious(parse_xml(_table(table, spread(panel, page))))
@@ -82,11 +82,16 @@ def _set_up(document: Any, title: str, size: int, is_sideways: bool) -> None:
     from docx.enum.section import WD_ORIENT
     from docx.enum.text import WD_ALIGN_PARAGRAPH
     from docx.oxml import parse_xml
+    from docx.oxml.ns import qn
     from docx.shared import Pt
 
     properties = document.core_properties
     properties.title, properties.author, properties.comments = title[:255], "", ""
     properties.created = properties.modified = datetime.datetime.now(datetime.UTC)
+    for setting in document.settings.element.xpath(
+        '//w:compatSetting[@w:name="compatibilityMode"]'
+    ):
+        setting.set(qn("w:val"), "15")  # or Word opens it as a file of an old version
     normal = document.styles["Normal"]
     normal.font.name, normal.font.size = "Arial", Pt(size)
     normal.paragraph_format.space_after, normal.paragraph_format.line_spacing = Pt(0), 1.0
@@ -148,7 +153,7 @@ def _body(table: Cells, panel: Panel, twips: list[int]) -> str:
         )
         return _row("".join(_cell(x, [w], []) for x, w in zip(paragraphs, twips, strict=True)))
 
-    is_short = n_lines(table.rows) <= _LINES_PER_PAGE / 2
+    is_short = n_lines(table.rows) <= _MOST_LINES_KEPT
     parts = [list(table.rows)] if is_short else bundles(table.rows)
     return "".join(
         row(cells, number < len(part)) for part in parts for number, cells in enumerate(part, 1)
