@@ -111,6 +111,8 @@ def test_labelled_summary_rows_are_left_out(labels):
     for samples in (sheet, sheet.reset_index(names="Animal"), sheet.iloc[[5, 6, 0, 1, 2, 3, 4]]):
         _, messages = said(lambda: assert_is_wide(Steel.from_samples(samples)))  # noqa: B023
         assert repr(labels[0]) in messages[-1]
+    shuffled = sheet.set_axis([17, 4, 31, 8, 12, *labels]).reset_index(names="Animal")
+    assert_is_wide(said(lambda: Steel.from_samples(shuffled))[0])
     for name in ("Unnamed: 0", "Nummer"):
         with pytest.raises(ValueError, match=r"index_col=0|make it the index") as error:
             Steel.from_samples(sheet.reset_index(names=name))

@@ -64,6 +64,7 @@ def assert_is_clean(model, n_dropped):
         (["n", "mean", "p"], ["Lkm", "Keskiarvo", "p-arvo"]),
         (["mean", "p"], [None, None]),
         (["mean"], ["Keskiarvo"]),
+        (["stale"], ["Total"]),
         (["stale", "p"], ["Mean", "Dunnett"]),
     ],
 )
@@ -71,7 +72,8 @@ def assert_is_clean(model, n_dropped):
 def test_rows_below_serial_numbers_go(statistics, labels, rows):
     for build in builders(sheet(statistics, labels, rows)):
         model, (message,) = said(build)
-        assert_is_clean(model, 3 * len(labels))
+        is_blank = "p" in statistics and build.func == Steel.from_samples  # and so no value
+        assert_is_clean(model, 3 * len(labels) - is_blank)
         assert all(label in message + model._data.handling[0] for label in filter(None, labels))
         assert "left out as summary rows" in model._data.handling[0]
         assert "as_is" not in for_report(model._data.notes[0])
@@ -96,12 +98,15 @@ def test_a_name_and_arithmetic_need_no_serial_numbers():
         [1, 2, "CV", 4, 5, 6],
         [1, 2, 3, 4, 5, "5a"],
         list("IJKLMN"),
+        ["F344", "B6", "CD1", "C3", "A129", "SD"],
+        ["r1", "mean", "r2", "mean", "r3", "mean"],
         ["P1", "P2", "P3", "Q1", "Q2", "Q3"],
     ],
 )
 def test_a_name_alone_is_nothing(rows):
     for build in builders(sheet(["spare"], rows[-1:], rows[:-1])):
-        assert single(build()).nobs == 18
+        model, messages = said(build)
+        assert (single(model).nobs, len(messages)) == (18, rows[0] in ("F344", "r1"))
 
 
 def test_an_odd_label_above_the_mean_is_an_observation_if_the_mean_includes_it():

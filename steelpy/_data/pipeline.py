@@ -111,7 +111,12 @@ def make_table(cells: Cells, design: Design, rules: Rules) -> Made:
         where = {str(cells.names[0]): int(is_missing.sum())} if is_single else {}
         _refuse_missing(is_unlabelled | (is_missing[0] & is_single), where | blanks, hint)
     n_dropped = per_test(is_missing & is_usable) + per_block(is_unlabelled).repeat(n_endpoints)
-    tally = Tally(per_test(is_missing), n_dropped, per_test(is_out), np.zeros_like(n_dropped))
+    tally = Tally(
+        per_test(is_missing),
+        n_dropped,
+        per_test(is_out & ~(is_blank & design.is_padded)),
+        np.zeros_like(n_dropped),
+    )
 
     is_void, groups = np.asarray((is_blank | is_out).all(axis=0)), design.groups
     if is_out.any():

@@ -51,6 +51,9 @@ def _numbering(column: Column, others: list[Column], *, is_named: bool) -> int:
         return 3 * (is_named and is_text and len(cells) > 2 and _are_ids(cells))
     if (numbers % 1).any():
         return 0
+    has_footer = is_named and any(map(statistic_named, cells.tolist()[len(numbers) :]))
+    if has_footer and len(np.unique(numbers)) == len(numbers):
+        return 3
     rest = [x for other in others if len(x := other.numbers[~np.isnan(other.numbers)])]
     is_sorted, steps = any((np.diff(x) >= 0).all() for x in rest[:1]), np.diff(numbers)
     is_chance = is_sorted or len(numbers) < _FEWEST_RISING

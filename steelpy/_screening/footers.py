@@ -71,7 +71,7 @@ def aligned_at_the_foot(units: Array) -> Array:
 
 @np.errstate(all="ignore")
 def _likely_depths(cells: FloatArray) -> BoolArray:
-    """A quick test that most data fail: a new value near a foot's top is a mean, total or SD."""
+    """A quick test that most data fail: a mean, total or SD, in or above a row with a new value."""
     deepest = min(_DEEPEST, cells.shape[2] - _FEWEST_ABOVE)
     is_likely = np.zeros((len(cells), max(deepest, 0)), dtype=bool)
     if deepest < 1:
@@ -101,7 +101,8 @@ def _likely_depths(cells: FloatArray) -> BoolArray:
         ((x[:i] != x[i]).all(axis=0) & (np.abs(x[i] - 0.5) != 0.5) & ~np.isnan(x[i])).any(axis=0)
         for i in range(-1, -deepest - 1, -1)
     ]
-    pair, test = (holds.any(axis=0) & np.array(is_new)[row]).nonzero()
+    is_told = np.array(is_new)[row] | np.array(is_new)[np.maximum(row - 1, 0)]
+    pair, test = (holds.any(axis=0) & is_told).nonzero()
     is_likely[alive[test], depth[pair]] = True
     return is_likely
 

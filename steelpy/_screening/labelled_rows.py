@@ -45,9 +45,8 @@ class _Signs(NamedTuple):
 def read_row_labels(cells: Array) -> Labels:
     codes, distinct = pd.factorize(cells)
     # Few labels differ in more than their digits, so little is left to look at one by one.
-    texts = [str(int(x) if isinstance(x, float) and x % 1 == 0 else x) for x in distinct.tolist()]
-    zeroed = np.array([text.translate(_ZEROED).strip() for text in texts] + [""], dtype=object)
-    pattern, patterns = pd.factorize(zeroed)
+    zeroed = [_text(label).translate(_ZEROED).strip() for label in distinct.tolist()]
+    pattern, patterns = pd.factorize(np.array([*zeroed, ""], dtype=object))
     kinds = np.array([statistic_named(text) for text in patterns])
     shapes = np.array([_shape(text) for text in patterns])
     return Labels(cells, codes, kinds[pattern][codes], shapes[pattern][codes])
@@ -62,23 +61,21 @@ def _shape(text: str) -> str:
 
 
 def marked_blocks(columns: list[Labels], groups: Array, blocks: Array) -> Array:
-    """A quick test that most blocks fail: a few names, or groups that end unlike they begin."""
-    units = blocks * (int(groups.max()) + 2) + groups + 1
-    is_edge = np.diff(units, prepend=-1, append=-1) != 0
-    starts, ends = is_edge[:-1].nonzero()[0], is_edge[1:].nonzero()[0]
-    first = starts[np.unique(units[starts], return_index=True)[1]]
-    last = ends[::-1][np.unique(units[ends[::-1]], return_index=True)[1]]
-    sizes = np.bincount(blocks)
-    is_marked = np.zeros(len(sizes), dtype=bool)
+    """A quick test that most blocks fail: names, groups that end unlike they begin, strays."""
+    units = blocks * (int(groups.max()) + 1) + groups
+    starts = _starts(units).nonzero()[0]
+    ends = np.append(starts[1:], len(units)) - 1
+    _, first, unit = np.unique(units[starts], return_index=True, return_inverse=True)
+    last = np.zeros_like(first)
+    np.maximum.at(last, unit, ends)
+    first, sizes = starts[first], np.bincount(blocks)
+    n_groups = np.bincount(blocks[first])
+    n_strays = np.bincount(blocks[first], np.bincount(unit, ends - starts) == 0)
+    is_marked = (n_strays > 0) & (n_groups - n_strays > 1)
     for labels in columns:
         n_named = np.bincount(blocks[labels.kinds != ""], minlength=len(sizes))
         n_broken = np.bincount(blocks[first], labels.shapes[first] != labels.shapes[last])
-        is_marked |= ((n_named > 0) & (n_named < sizes)) | (n_broken > 1)
-    # A label that takes the place of a group stands alone between others.
-    n_alone, n_short, n_long = (
-        np.bincount(blocks[starts], np.minimum(ends - starts, 2) == i) for i in range(3)
-    )
-    is_marked |= (n_alone > 0) & (n_long >= n_short) & (n_long + n_short > 1)
+        is_marked |= ((n_named > 0) & (n_named < sizes)) | (2 * n_broken > n_groups)
     return (is_marked & (sizes <= MOST_ROWS)).nonzero()[0]
 
 
@@ -98,21 +95,25 @@ def find_labelled_rows(
     signs = _joined(found)
     is_out = _proven(values, signs, owners, is_stray[order])
     is_doubted = _doubted(signs, owners) | (signs.at_foot & _shares_a_foot(is_out, signs.at_foot))
-    patterns = np.concatenate((is_out, is_doubted & ~is_out & is_filled), axis=1)
+    patterns = np.concatenate(
+        (is_out, is_out & is_filled, is_doubted & ~is_out & is_filled), axis=1
+    )
     findings: dict[bytes, list[Finding]] = {}
     for endpoint in np.flatnonzero(patterns.any(axis=1)).tolist():
         if (key := patterns[endpoint].tobytes()) not in findings:
-            findings[key] = list(_findings(signs.cells, order, *patterns[endpoint].reshape(2, -1)))
+            findings[key] = list(_findings(signs.cells, order, *patterns[endpoint].reshape(3, -1)))
         yield from ((endpoint, finding) for finding in findings[key])
 
 
-def _findings(cells: Array, order: Array, is_out: BoolArray, is_kept: BoolArray) -> Iterator:
+def _findings(
+    cells: Array, order: Array, is_out: BoolArray, is_value: BoolArray, is_kept: BoolArray
+) -> Iterator:
     def labelled(rows: BoolArray) -> str:
         labels = dict.fromkeys(x for x in cells[rows].tolist() if not pd.isna(x) and x != "")
         return f"labelled {listing(labels, 10)}" if labels else "without a label"
 
     if is_out.any():
-        what = f"The rows {labelled(is_out)} ({plural(int(is_out.sum()), 'value')})"
+        what = f"The rows {labelled(is_out)} ({plural(int(is_value.sum()), 'value')})"
         yield proven("rows", what, "summary rows", order[is_out], CURE)
     if is_kept.any():
         fact = f"The rows {labelled(is_kept)} may be summary rows, but are kept."
@@ -149,9 +150,28 @@ def _signs(labels: Labels, owners: Array) -> _Signs:
         kinds = np.where(breaks, kinds, "")
     is_marked = breaks | (kinds != "")
     at_foot = _feet(is_marked, labels.codes, owners)
-    if not breaks.any() and (is_marked & ~at_foot).any():
-        at_foot[:] = False  # such names are strewn among the observations
-    return _Signs(labels.cells, kinds, breaks, at_foot, at_foot & breaks & (kinds != ""))
+    # Names that are strewn among the observations say nothing.
+    is_top = at_foot & ~np.append(False, at_foot[:-1])
+    is_strewn = (is_top[2:] & at_foot[:-2]).any() or (is_top & _starts(owners)).any()
+    is_strewn |= ((kinds != "") & ~at_foot).any()
+    if is_strewn and not breaks.any():
+        at_foot[:] = False
+    is_proven = at_foot & breaks & (kinds != "") & (not is_strewn)
+    # SD alone, below F344, B6 and CD1, is one more strain.
+    if len(named := set(kinds[is_proven])) == 1 and named != {"mean"}:
+        is_proven &= _counts_up(labels.cells[~breaks], owners[~breaks])
+    return _Signs(labels.cells, kinds, breaks, at_foot, is_proven)
+
+
+def _counts_up(cells: Array, owners: Array) -> bool:
+    """Whether most labels are one more than the one before them in their group."""
+    digits = (re.findall(r"\d{1,15}", _text(cell)) or [ord(cell.strip()[0])] for cell in cells)
+    steps = np.diff([int(found[-1]) for found in digits])[np.diff(owners) == 0]
+    return bool(2 * (steps == 1).sum() > len(steps))
+
+
+def _text(label: Any) -> str:
+    return str(int(label) if isinstance(label, float) and label % 1 == 0 else label)
 
 
 def _breaks(labels: Labels, owners: Array) -> BoolArray:
@@ -169,9 +189,10 @@ def _breaks(labels: Labels, owners: Array) -> BoolArray:
     ]
     if len(keys) < (2 if "0" in shape else 3) * is_first.sum() or len(np.unique(keys)) < len(keys):
         return none
-    if shape == "0" and (labels.codes[breaks] < 0).all():  # else measurements, some missing
-        steps = np.diff(pd.to_numeric(labels.cells, errors="coerce").astype(float))
-        return breaks & (2 * (steps == 1).sum() > len(keys) - is_first.sum())
+    if (
+        breaks.any() and shape == "0" and (labels.codes[breaks] < 0).all()
+    ):  # else measurements, some missing
+        return breaks & _counts_up(labels.cells[~breaks], owners[~breaks])
     return breaks
 
 
@@ -245,6 +266,7 @@ def _by_arithmetic(
     counts = is_own | (place[sample] > 1)
     chance, strict = (np.where(counts, x, 1).prod(axis=1, keepdims=True) for x in match[1:])
     limit = BEYOND_CHANCE * place[sample] * np.where(is_own, name[sample], 1)
+    limit *= _ELSEWHERE ** np.maximum(is_own.sum(axis=1, keepdims=True) - 1.0, 0)  # more names
     is_sure = (is_matched & counts & (chance < limit) & (strict < 1)).any(axis=1, keepdims=True)
     # A foot that matches, counted from its very top, has shown where the observations end.
     goes = is_sure & ((is_matched & counts) | (place[sample] >= _PLACE) | (kinds[sample] != ""))
@@ -253,13 +275,13 @@ def _by_arithmetic(
 
 
 def _doubted(signs: _Signs, owners: Array) -> BoolArray:
-    """Feet with one sign, under every group: a broken serial, a mean's name, or several names."""
+    """Feet with one sign, under most groups: a broken serial, a mean's name, or several names."""
     is_named = signs.at_foot & (signs.kinds != "")
     is_odd = signs.breaks & signs.at_foot
     is_odd[is_odd] = [not re.fullmatch(r"\w*\d\w?", str(x)) for x in signs.cells[is_odd]]  # 5a
     is_odd |= is_named & (np.isin(signs.kinds, ("mean", "total")) | np.append(False, is_named[:-1]))
     is_odd |= signs.breaks & (signs.kinds == "mean")
-    is_everywhere = len(np.unique(owners[is_odd])) == _starts(owners).sum()
+    is_everywhere = 2 * len(np.unique(owners[is_odd])) > _starts(owners).sum()
     return (
         is_odd | (signs.at_foot & _shares_a_foot(is_odd[None], signs.at_foot)[0])
     ) & is_everywhere
