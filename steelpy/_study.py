@@ -16,7 +16,7 @@ from ._errors import warn
 from ._fitting import Fits, FitsTrend
 from ._inference.options import Options
 from ._null.running import Job
-from ._report import study_notes
+from ._report.study import notes as study_notes
 from ._results import StudyResults
 
 

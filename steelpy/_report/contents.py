@@ -1,7 +1,6 @@
 """What a summary says: its header, its rows and the lines beneath them."""
 
 from collections.abc import Callable, Sequence
-from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -12,13 +11,13 @@ from .._analysis.trend import TrendAnalysis
 from .._ranks.description import quartiles
 from .._typing import EffectScale
 from . import doubts, formats, notes
+from .header import header, titled
 from .letters import letters_of
 from .methods import TEST_NAMES, correction
 from .summary import Summary, Table
 
 STATISTIC_NAMES = {"two-sided": "max |z|", "greater": "max z", "less": "min z"}
 BOUND_NAMES = {"two-sided": "intervals", "greater": "lower bounds", "less": "upper bounds"}
-_MOST_SIZES_LISTED = 6
 
 
 def _each(write: Callable[[Any], str]) -> Callable[[Sequence[Any]], list[str]]:
@@ -87,8 +86,8 @@ def summary(
     columns, bounds = comparison_columns(analysis, rule, rounding, scale)
     options = analysis.options
     test = {"Tie convention:": options.ties, "Adjustment:": options.adjust}
-    header = _header(analysis, test, STATISTIC_NAMES[options.alternative])
-    tables = [header, _comparisons(analysis, columns)]
+    head = header(analysis, test, STATISTIC_NAMES[options.alternative])
+    tables = [head, _comparisons(analysis, columns)]
     first, second = ("group1", "group2") if analysis.control is None else ("control", "treatment")
     effect = f"Shifts are {second} minus {first}."
     if scale == "ratio":
@@ -120,7 +119,7 @@ def summary(
 def trend_summary(analysis: TrendAnalysis, title: str | None) -> Summary:
     direction = "rise" if analysis.procedure.direction(analysis.options) > 0 else "fall"
     test = {"Trend tested:": f"{analysis.test.title()}, a {direction}", "Adjustment:": "step-down"}
-    header = _header(analysis, test, "top z")
+    head = header(analysis, test, "top z")
     remarks = [
         "Each step tests for a trend from the control up to this dose, and does not compare the "
         "dose with the control alone. A dose's adjusted p-value is the largest of its own step's "
@@ -132,65 +131,10 @@ def trend_summary(analysis: TrendAnalysis, title: str | None) -> Summary:
         remarks.append("P-values are one-sided in the direction of the top step, and doubled.")
     return Summary(
         titled(title, f"{TEST_NAMES[analysis.test]}: doses against a control"),
-        [header, _comparisons(analysis, trend_columns(analysis)), _groups(analysis)],
+        [head, _comparisons(analysis, trend_columns(analysis)), _groups(analysis)],
         [*remarks, *_on_the_method(analysis)],
         notes.on_the_verdicts(analysis, doubts.on_reporting(analysis)),
     )
-
-
-def titled(title: str | None, usual: str) -> str:
-    if title is not None and not isinstance(title, str):
-        raise ValueError(f"title must be text, or None for the usual one, not {title!r}.")
-    return usual if title is None else formats.label(title)
-
-
-def side_by_side(left: dict[str, str], right: dict[str, str]) -> Table:
-    rows = zip_longest(left.items(), right.items(), fillvalue=("", ""))
-    return Table((), tuple((*first, *second) for first, second in rows), "llll")
-
-
-def _header(analysis: Analysis, test: dict[str, str], statistic_name: str) -> Table:
-    data, options, sizes = analysis.data, analysis.options, analysis.pairs.sizes
-    shown = sorted(analysis.doses.positions, key=lambda position: position != analysis.control)
-    listed = ", ".join(str(data.samples[position].size) for position in shown)
-    if len(sizes) > _MOST_SIZES_LISTED:
-        listed = f"{sizes[0]} each" if len(set(sizes)) == 1 else f"{min(sizes)} to {max(sizes)}"
-    ties = f"{len(data.ties)} distinct value{'s' * (len(data.ties) > 1)}"
-    if data.strata is not None:
-        ties = "within strata"
-    units = {}
-    if data.clusters is not None:
-        name, aggregate, n_rows = data.clusters
-        units = {
-            "Unit:": f"{formats.label(name)} ({aggregate})",
-            "Observations:": f"{sum(sizes)} clusters of {n_rows} rows",
-        }
-    left = {
-        "Response:": formats.label(data.response),
-        "Groups:": f"{formats.label(data.grouping)} ({len(sizes)} levels)",
-        "Control:": f"{formats.label(analysis.labels[0])} (n = {sizes[0]})",
-        **(units or {"Observations:": str(sum(sizes))}),
-        "Group sizes:": listed,
-        "Ties:": ties if analysis.pairs.has_ties else "none" + " within strata" * bool(data.strata),
-        "Rows dropped:": str(data.n_dropped),
-    }
-    if analysis.control is None:
-        del left["Control:"]
-    if data.strata is not None:
-        test = {
-            "Strata:": f"{formats.label(data.strata.name)} ({len(data.strata.labels)} levels)",
-            **test,
-        }
-        test.pop("Tie convention:", None)
-    right = {
-        "Alternative:": options.alternative,
-        "Method:": analysis.method + (" (chosen by auto)" if analysis.requested == "auto" else ""),
-        **test,
-        "Alpha:": f"{options.alpha:g}",
-        f"Statistic ({statistic_name}):": formats.fixed(analysis.statistic),
-        "Overall p-value:": formats.pvalue(analysis.headline.overall, options.alpha),
-    }
-    return side_by_side(left, right)
 
 
 def _comparisons(analysis: Analysis, columns: dict[str, Any]) -> Table:
@@ -258,6 +202,6 @@ def _on_the_method(analysis: Analysis) -> list[str]:
     if (simulated := analysis.pvalues.get("simulated")) is not None:
         remarks.append(
             f"Simulated p-values: {simulated.n_resamples:,} resamples, standard error at most "
-            f"{analysis.mc_stderr.max():.1e}."
+            f"{np.format_float_positional(analysis.mc_stderr.max(), 2, fractional=False)}."
         )
     return remarks

@@ -14,9 +14,10 @@ from .._analysis.trend import TrendAnalysis
 from .._errors import warn
 from .._labelled import label_index, nested_index
 from .._messages import listing, suggestion
-from .._report import figures, study
+from .._report import figures
 from .._report.methods import study_methods_text
-from .._report.study_notes import Gathering
+from .._report.study import table as report
+from .._report.study.notes import Gathering
 from .._report.summary import Summary
 from .._report.thresholds import thresholds
 from .._typing import Alternative, Array
@@ -54,7 +55,7 @@ class StudyResults(ReadOnly):
     def __repr__(self) -> str:
         significant = int((self._study.pvalues <= self.alpha).any(axis=1).sum())
         return (
-            f"<StudyResults: {self.alternative}, {study.methods_used(self._study)}, "
+            f"<StudyResults: {self.alternative}, {report.methods_used(self._study)}, "
             f"{significant:,} of {len(self._study.data):,} endpoints significant>"
         )
 
@@ -223,7 +224,7 @@ class StudyResults(ReadOnly):
         title : str, optional
         """
         options = self._study.options.at_level(alpha)
-        return study.summary(self._study, self._described, options, title, cells, percent)
+        return report.summary(self._study, self._described, options, title, cells, percent)
 
     def summary_frame(self) -> pd.DataFrame:
         """A row for each endpoint and group, the control included, unrounded.

@@ -1,6 +1,7 @@
 """Speed and memory, as ratios to kSamples, SciPy and scikit-posthocs taken in the same run.
 
-    python tests/benchmarks/speed.py [peers] [everyday] [studies] [scaling] [pairs] [exact] [far]
+    python tests/benchmarks/speed.py [peers] [everyday] [studies] [strata] [scaling] [pairs]
+                                     [exact] [far]
 
 Without arguments it runs all but "far", the exact designs at and past the default budget.
 Rows that need R with kSamples, or scikit-posthocs, are skipped when those are absent.
@@ -18,6 +19,7 @@ import tracemalloc
 import warnings
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache, partial
+from itertools import product
 from pathlib import Path
 
 import designs
@@ -256,6 +258,34 @@ def studies():
         show(options["method"], duration(taken), f"{taken / single:.0f}")
 
 
+def in_strata(n_strata, n_each, decimals, model=Steel, is_stratified=True, **options):
+    """A call that takes 4 groups from their columns to p-values."""
+    strata, groups = np.divmod(np.arange(n_strata * 4 * n_each) // n_each, 4)
+    values = np.random.default_rng(0).normal(size=len(groups)).round(decimals)
+    return lambda: model(values, groups, strata=strata if is_stratified else None).fit(**options)
+
+
+def strata():
+    columns = ("strata", "values", "exact (20)", "simulated (3)", "all pairs, exact", "simulated")
+    heading("Strata, over the unstratified simulation of the same rows", *columns)
+    kinds, simulated = {"tie-free": 12, "rounded": 1, "whole": 0}, {"method": "simulated", "rng": 0}
+    for (n_strata, n_each), (kind, decimals) in product([(12, 1), (3, 2)], kinds.items()):
+        ratios = []
+        for model in (Steel, SteelDwass):
+            call = partial(in_strata, n_strata, n_each, decimals, model)
+            plain = seconds(call(False, **simulated), 0.3)
+            ratios += [seconds(call(**x), 0.3) / plain for x in ({"method": "exact"}, simulated)]
+        show(f"{n_strata} of 4 x {n_each}", kind, *(f"{ratio:.3g}" for ratio in ratios))
+
+    columns = ("1e5 strata", "over unstratified (10)", "1e6 over 1e5: time", "memory")
+    heading("Strata of 4 rows, asymptotic", "values", *columns)
+    for kind, decimals in kinds.items():
+        small, large = (in_strata(n, 1, decimals) for n in (10**5, 10**6))
+        taken, plain = seconds(small), seconds(in_strata(10**5, 1, decimals, is_stratified=False))
+        growth = seconds(large) / taken, peak_mib(large) / peak_mib(small)
+        show(kind, duration(taken), *(f"{ratio:.3g}" for ratio in (taken / plain, *growth)))
+
+
 def scaling():
     columns = ("groups", "1e6 rows", "1e7 rows", "time ratio", "MiB at 1e7", "memory ratio")
     heading("fit() and summary(): N log N is a ratio of 11.7, and N of 10", *columns)
@@ -364,7 +394,7 @@ def far():
 if __name__ == "__main__":
     sections = {
         section.__name__: section
-        for section in (peers, everyday, studies, scaling, pairs, exact, far)
+        for section in (peers, everyday, studies, strata, scaling, pairs, exact, far)
     }
     for name in sys.argv[1:] or list(sections)[:-1]:
         sections[name]()

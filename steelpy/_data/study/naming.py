@@ -7,28 +7,29 @@ from ..._messages import listing, plural
 from .data import StudyData
 
 _MOST_NAMED = 20
+# A footnote must stay short enough to be read.
+_MOST_IN_WORDS, _EXAMPLES = 8, 3
 
 
 def named(data: StudyData, tests: Sequence[int]) -> str:
     """As in "3 endpoints ('alt', 'ast', 'bun')"."""
     names = listing(map(data.name, tests[:_MOST_NAMED]), _MOST_NAMED)
-    return f"{plural(len(tests), 'endpoint')} ({names}{_more(tests)})"
+    more = f" and {len(tests) - _MOST_NAMED:,} more" if len(tests) > _MOST_NAMED else ""
+    return f"{plural(len(tests), 'endpoint')} ({names}{more})"
 
 
 def in_words(data: StudyData, tests: Sequence[int]) -> str:
     """As in "alt, bun (F); alt (M)"."""
+    if len(tests) > _MOST_IN_WORDS:
+        return f"{plural(len(tests), 'endpoint')}, such as {in_words(data, tests[:_EXAMPLES])}"
     by_block: dict[tuple, list[str]] = {}
-    for *block, endpoint in map(data.shown_key, tests[:_MOST_NAMED]):
+    for *block, endpoint in map(data.shown_key, tests):
         by_block.setdefault(tuple(block), []).append(str(endpoint))
     parts = (
         ", ".join(names) + (f" ({', '.join(map(str, block))})" if block else "")
         for block, names in by_block.items()
     )
-    return "; ".join(parts) + _more(tests)
-
-
-def _more(tests: Sequence[int]) -> str:
-    return f" and {len(tests) - _MOST_NAMED:,} more" if len(tests) > _MOST_NAMED else ""
+    return "; ".join(parts)
 
 
 def gathered(data: StudyData, tests: Sequence[int], first_message: str) -> Note:

@@ -57,6 +57,10 @@ def groups(ax: Any, analysis: Analysis, kind: str | None) -> Any:
 
 def _title(analysis: Analysis, legend: str, is_thinned: bool) -> list[str]:
     test = f"{TEST_NAMES[kind_of(analysis)]} ({analysis.options.alternative}, {analysis.method})"
+    if (strata := analysis.data.strata) is not None:
+        test += f", within each {strata.name}; the points pool them"
+    if (clusters := analysis.data.clusters) is not None:
+        test += f"; a point is one {clusters.name}'s {clusters.aggregate}"
     thinned = f"; large groups as {_MOST_DOTS} quantiles" if is_thinned else ""
     return [test, f"Bars are medians; {legend}{thinned}"]
 

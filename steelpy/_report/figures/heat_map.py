@@ -7,8 +7,8 @@ import numpy as np
 from ..._analysis.described import Described
 from ..._analysis.study import StudyAnalysis
 from .. import formats
-from ..study import methods_used, name_of_test, shown_tests
-from ..study_marks import legend, verdicts
+from ..study.marks import legend, verdicts
+from ..study.table import methods_used, name_of_test, shown_tests
 from . import canvas, ticks
 
 # Past this many rows the map shows only the pattern: no label or mark would be legible.

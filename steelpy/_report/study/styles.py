@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._analysis.described import Described
-from .._data.study.data import StudyData
-from .._messages import check_choice, listing, suggestion
-from .._ranks.description import SAS_ZERO
-from .._ranks.samples import Sample
-from .._ranks.scale import Scale
-from .._typing import FloatArray
-from . import formats
+from ..._analysis.described import Described
+from ..._data.study.data import StudyData
+from ..._messages import check_choice, listing, suggestion
+from ..._ranks.description import SAS_ZERO
+from ..._ranks.samples import Sample
+from ..._ranks.scale import Scale
+from ..._typing import FloatArray
+from .. import formats
 
 KINDS = ("median", "mean_sd", "mean_se", "counts")
 # Severity scales run from 0 or 1 to at most 5. Whole numbers beyond that are taken as measured.

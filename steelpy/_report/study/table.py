@@ -7,20 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from .._analysis.described import Described
-from .._analysis.study import StudyAnalysis
-from .._data.study.naming import in_words
-from .._errors import for_report
-from .._inference.options import Options
-from .._messages import check_flag, plural
-from . import formats, methods
-from .contents import side_by_side, titled
-from .render.symbols import NOT_TESTED
-from .study_cells import Entry, entry
-from .study_key import key
-from .study_marks import legend, verdicts
-from .study_styles import styles
-from .summary import Summary, Table
+from ..._analysis.described import Described
+from ..._analysis.study import StudyAnalysis
+from ..._data.study.naming import in_words
+from ..._errors import for_report
+from ..._inference.options import Options
+from ..._messages import check_flag, plural
+from .. import formats, methods
+from ..header import side_by_side, titled
+from ..render.symbols import NOT_TESTED
+from ..summary import Summary, Table
+from .cells import Entry, entry
+from .key import key
+from .marks import legend, verdicts
+from .styles import styles
 
 _MOST_REASONS, _MOST_DETAILS = 20, 4
 _SIDES = {

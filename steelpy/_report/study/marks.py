@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._analysis.study import StudyAnalysis
-from .._inference.options import Options
-from .._typing import Array
-from .render.symbols import AT_MOST, CONTRARY, DOUBTFUL, DOWN, UP
-from .study_notes import checked
+from ..._analysis.study import StudyAnalysis
+from ..._inference.options import Options
+from ..._typing import Array
+from ..render.symbols import AT_MOST, CONTRARY, DOUBTFUL, DOWN, UP
+from .notes import checked
 
 _STRICTER = 5  # reports mark 5% with one star, and 1% with two
 

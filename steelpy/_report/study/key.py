@@ -2,11 +2,11 @@
 
 from collections.abc import Hashable, Iterable, Mapping
 
-from .._data.study.data import StudyData
-from . import formats
-from .render.symbols import PLUS_MINUS
-from .study_cells import Entry
-from .study_styles import Style
+from ..._data.study.data import StudyData
+from .. import formats
+from ..render.symbols import PLUS_MINUS
+from .cells import Entry
+from .styles import Style
 
 _MEANINGS = {
     "median": "median [first quartile, third quartile]",

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._analysis.base import Analysis
-from .._analysis.study import StudyAnalysis
-from .._data.study.data import StudyData
-from .._data.study.naming import gathered
-from .._null.running import Job
-from .._typing import BoolArray
-from . import doubts
+from ..._analysis.base import Analysis
+from ..._analysis.study import StudyAnalysis
+from ..._data.study.data import StudyData
+from ..._data.study.naming import gathered
+from ..._null.running import Job
+from ..._typing import BoolArray
+from .. import doubts
 
 
 class Gathering:

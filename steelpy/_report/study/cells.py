@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._analysis.described import Described, percent_of_control
-from .._analysis.study import StudyAnalysis
-from .._ranks.scale import Scale
-from .._typing import Array
-from . import formats
-from .render.symbols import INDENT, PLUS_MINUS
-from .study_styles import Style, numbers, samples_of
+from ..._analysis.described import Described, percent_of_control
+from ..._analysis.study import StudyAnalysis
+from ..._ranks.scale import Scale
+from ..._typing import Array
+from .. import formats
+from ..render.symbols import INDENT, PLUS_MINUS
+from .styles import Style, numbers, samples_of
 
 
 class Entry(NamedTuple):
