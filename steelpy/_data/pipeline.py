@@ -1,42 +1,83 @@
 """The one way from columns to samples: read them, screen them once, and make a table."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Hashable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from .._errors import Note, Refusal
+from .._errors import Refusal
 from .._messages import listing
-from .._ranks.scale import Scale
-from .._screening import footers
 from .._screening.findings import Finding
-from .._screening.labelled_rows import MOST_ROWS, find_labelled_rows, marked_blocks, read_row_labels
 from .._typing import Array, BoolArray, IntArray
+from .cells import Cells, settle_values
 from .clusters import aggregated
 from .columns import name_of
 from .grouped import GroupedData
 from .labels import Levels, has_rows, in_declared_order, without_levels
 from .numbers import read_cells
-from .response import Response, rank_nondetects, read_response, rounded
-from .rows import Cells, Design, Layout, Rules, read_design
+from .response import Response, read_response
+from .rows import Design, Layout, Rules, read_design
+from .screen import screen
 from .slips import merged_cells_hint
-from .table import Table, Tally, dropped_note, tiles
+from .table import Table, Tally, dropped_note
 from .weights import read_counts
 
 
 class Made(NamedTuple):
-    """A table, why some tests have no values in it, and what became of rows without a label."""
+    """A table, why some tests have no values in it, and what became of the rows."""
 
     table: Table
     errors: dict[int, Refusal]
-    hint: str
-    unlabelled: Note | None
-    n_rows_unlabelled: int
-    n_unlabelled: IntArray  # in each block
-    n_void: int  # other rows that no endpoint uses
-    beside_summaries: list[int]  # tests with values in rows that another endpoint left out
+    rows: "_Rows"
+
+
+class _Rows:
+    """The rows as they were given: the block of each, and which are dropped or left out."""
+
+    def __init__(self, design: Design, is_blank: BoolArray) -> None:
+        labels = {str(name): levels for name, levels in design.by.items()}
+        labels |= {design.grouping: design.groups} | dict(design.units.values())
+        self.is_counted = np.True_ if design.weights is None else _is_counted(design.weights)
+        self.lacking = {name: (x.codes < 0) & self.is_counted for name, x in labels.items()}
+        self.is_unlabelled = np.any(list(self.lacking.values()), axis=0)
+        self.is_usable = ~self.is_unlabelled & self.is_counted
+        self.block, self.blocks = _blocks(list(design.by.values()), self.is_usable)
+        self.is_blank, self.is_out = is_blank, np.zeros_like(is_blank)  # by endpoint and row
+        self.hint = ""
+        if self.lacking[design.grouping].any():
+            self.hint = merged_cells_hint(design.groups.codes, ~is_blank.min(axis=0))
+
+    @property
+    def is_void(self) -> BoolArray:
+        return (self.is_blank | self.is_out).min(axis=0)
+
+    @property
+    def blanks(self) -> dict[str, int]:
+        return {name: int(mask.sum()) for name, mask in self.lacking.items()}
+
+    def per_test(self, mask: BoolArray) -> IntArray:
+        endpoint, row = np.divmod(np.flatnonzero(mask), max(mask.shape[1], 1))
+        tests = self.block[row] * len(mask) + endpoint
+        return np.bincount(tests[tests >= 0], minlength=len(self.blocks) * len(mask))
+
+    def per_block(self, mask: BoolArray) -> IntArray:
+        return self.per_test(mask[None])
+
+    def tally(self, design: Design, names: Sequence[Hashable], missing: str) -> Tally:
+        is_missing, is_out = self.is_blank & ~self.is_out & self.is_counted, self.is_out
+        if design.is_padded:
+            is_missing &= ~_is_padding(self.is_void, design.groups.codes)
+            is_out = is_out & ~self.is_blank
+        if missing == "raise":
+            is_single = len(names) == 1 and not design.by  # a study names the endpoints instead
+            own = {str(names[0]): int(is_missing.sum())} if is_single else {}
+            is_dropped = self.is_unlabelled | (is_missing[0] & is_single)
+            _refuse_missing(is_dropped, own | self.blanks, self.hint)
+        dropped = self.per_test(is_missing & self.is_usable)
+        dropped += self.per_block(self.is_unlabelled).repeat(len(names))
+        return Tally(self.per_test(is_missing), dropped, self.per_test(is_out), 0 * dropped)
 
 
 def from_columns(
@@ -68,71 +109,30 @@ def one_test(
         raise made.errors[0]
     made.table.findings[0] = [*findings, *made.table.findings.get(0, ())]
     made.table.tally.left_out[0] += n_left_out
-    return made.table.samples(0, rules.max_groups, made.hint)
+    return made.table.samples(0, rules.max_groups, made.rows.hint)
 
 
 def make_table(cells: Cells, design: Design, rules: Rules) -> Made:
     """This uses up `cells`."""
-    n_endpoints, is_blank, weights = len(cells.names), cells.is_blank(), design.weights
-    labels = {str(x): levels for x, levels in design.by.items()} | {design.grouping: design.groups}
-    labels |= dict(design.units.values())
-    is_counted = np.True_ if weights is None else _is_counted(weights)
-    lacking = {name: (levels.codes < 0) & is_counted for name, levels in labels.items()}
-    is_unlabelled = np.any(list(lacking.values()), axis=0)
-    is_usable = ~is_unlabelled & is_counted
-    block, blocks = _blocks(list(design.by.values()), is_usable)
-
-    def per_test(mask: BoolArray) -> IntArray:
-        endpoint, row = np.divmod(np.flatnonzero(mask), max(mask.shape[1], 1))
-        tests = block[row] * n_endpoints + endpoint
-        return np.bincount(tests[tests >= 0], minlength=len(blocks) * n_endpoints)
-
-    def per_block(rows: BoolArray) -> IntArray:
-        return np.bincount(block[rows & (block >= 0)], minlength=len(blocks))
-
-    rows = is_usable.nonzero()[0]
-    rows = rows[np.argsort(block[rows], kind="stable")] if design.by else rows
-    if design.by or len(rows) < len(block):
-        cells.keep(rows)
-    findings, is_out = defaultdict(list), np.zeros_like(is_blank)
-    for test, finding, found in () if rules.as_is else _screen(cells, design, rules, rows, block):
-        findings[test].append(finding)
-        is_out[test % n_endpoints, rows[found]] = True
-
-    is_missing = is_blank & ~is_out & is_counted
-    if design.is_padded:
-        is_missing &= ~_is_padding(is_blank[0] | is_out[0], design.groups.codes)
-    hint = ""
-    if lacking[design.grouping].any():
-        hint = merged_cells_hint(design.groups.codes, np.asarray(~is_blank.all(axis=0)))
-    blanks = {name: int(mask.sum()) for name, mask in lacking.items()}
-    if rules.missing == "raise":
-        is_single = n_endpoints == 1 and not design.by  # a study names the endpoints instead
-        where = {str(cells.names[0]): int(is_missing.sum())} if is_single else {}
-        _refuse_missing(is_unlabelled | (is_missing[0] & is_single), where | blanks, hint)
-    n_dropped = per_test(is_missing & is_usable) + per_block(is_unlabelled).repeat(n_endpoints)
-    tally = Tally(
-        per_test(is_missing),
-        n_dropped,
-        per_test(is_out & ~(is_blank & design.is_padded)),
-        np.zeros_like(n_dropped),
-    )
-
-    is_void, groups = np.asarray((is_blank | is_out).all(axis=0)), design.groups
-    if is_out.any():
-        cells.values[is_out[:, rows]] = np.nan
-        for endpoint, texts in cells.texts.items():
-            texts[is_out[endpoint, rows]] = None
-        is_gone = is_void & is_out.any(axis=0)
+    given, groups, weights = _Rows(design, cells.is_blank()), design.groups, design.weights
+    rows: Any = slice(None)  # the usable ones, sorted by block
+    if design.by or not given.is_usable.all():
+        rows = given.is_usable.nonzero()[0]
+        cells.keep(rows := rows[np.argsort(given.block[rows], kind="stable")])
+    findings = _screened(cells, design, rules, given, rows)
+    tally = given.tally(design, cells.names, rules.missing)
+    if given.is_out.any():
+        cells.erase(given.is_out[:, rows])
+        is_gone = given.is_void & given.is_out.max(axis=0)
         groups = _without_rows(groups, is_gone)
         cells.keep(~is_gone[rows])
-        rows = rows[~is_gone[rows]]
+        rows = np.arange(len(is_gone))[rows][~is_gone[rows]]
     for listed, argument in ((design.levels, "levels="), (rules.order, "order=")):
         if listed is not None:
             groups = in_declared_order(groups, listed, design.grouping, argument)
-    counts = None if weights is None else _row_weights(weights.iloc[rows], is_void[rows])
-    starts = np.searchsorted(_chosen(block, rows, design), np.arange(len(blocks) + 1))
-    scales, errors = _settle_values(cells, starts, rules.decimals, findings)
+    counts = None if weights is None else _row_weights(weights.iloc[rows], given.is_void[rows])
+    starts = np.searchsorted(given.block[rows], np.arange(len(given.blocks) + 1)).astype(np.int64)
+    scales, errors = settle_values(cells, starts, rules.decimals, findings)
     strata_name, strata = design.units.get("strata", (None, None))
     table = Table(
         endpoints=cells.names,
@@ -140,15 +140,15 @@ def make_table(cells: Cells, design: Design, rules: Rules) -> Made:
         exact=cells.exact,
         scales=scales,
         was_float32=cells.was_float32,
-        levels=groups._replace(codes=_chosen(groups.codes, rows, design)),
+        levels=groups._replace(codes=groups.codes[rows]),
         counts=counts,
         grouping=design.grouping,
         by_names=tuple(design.by),
-        blocks=blocks,
-        starts=starts.astype(np.int64),
-        had_rows=_had_rows(groups, block, len(blocks)) | design.is_side_by_side,
+        blocks=given.blocks,
+        starts=starts,
+        had_rows=_had_rows(groups, given.block, len(given.blocks)) | design.is_side_by_side,
         tally=tally,
-        unlabelled={name: per_block(mask) for name, mask in lacking.items() if blanks[name]},
+        unlabelled={name: given.per_block(x) for name, x in given.lacking.items() if x.any()},
         findings=dict(findings),
         decimals=rules.decimals,
         as_is=rules.as_is,
@@ -159,84 +159,27 @@ def make_table(cells: Cells, design: Design, rules: Rules) -> Made:
         name, clusters = design.units["cluster"]
         table, refused = aggregated(table, clusters.codes[rows], name, rules.aggregate)
         errors = refused | errors
-    n_unlabelled = int(is_unlabelled.sum())
-    unlabelled = dropped_note(n_unlabelled, blanks, hint)
-    n_void = int((is_void & is_usable).sum())
-    beside = per_test(is_out.any(axis=0) & ~is_out & ~is_blank).nonzero()[0].tolist()
-    return Made(
-        table, errors, hint, unlabelled, n_unlabelled, per_block(is_unlabelled), n_void, beside
-    )
+    return Made(table, errors, given)
 
 
-def _chosen(column: Array, rows: Array, design: Design) -> Array:
-    return column[rows] if design.by or len(rows) < len(column) else column
-
-
-def _screen(
-    cells: Cells, design: Design, rules: Rules, rows: Array, block: Array
-) -> Iterator[tuple[int, Finding, Array]]:
-    """Each finding with its test, and the rows that it proves. It depends on no other test."""
-    if not len(rows) or (not design.by and len(rows) > MOST_ROWS):
-        return
-    groups, n_endpoints, block = design.groups, len(cells.names), block[rows]
-    codes, starts = groups.codes[rows], np.searchsorted(block, np.arange(block[-1] + 2))
-    values, is_filled = cells.values.copy(), ~cells.is_blank()
-    values[[*cells.exact, *(i for i, x in cells.scales.items() if x.is_ordinal)]] = np.nan
-    columns = [labels.take(rows) for labels in design.labels]
-    for i in marked_blocks(columns, codes, block).tolist():
-        span = slice(starts[i], starts[i + 1])
-        is_free = ~rules.declared(groups.labels, design.levels) & (not design.is_declared)
-        own = read_row_labels(pd.Series(groups.labels, dtype=object).to_numpy()).take(codes[span])
-        found = find_labelled_rows(
-            values[:, span],
-            is_filled[:, span],
-            [x.take(span) for x in columns],
-            own,
-            is_free[own.codes],
+def _screened(
+    cells: Cells, design: Design, rules: Rules, given: _Rows, rows: Any
+) -> dict[int, list[Finding]]:
+    """The findings of each test. Their rows are marked in `given`."""
+    findings = defaultdict[int, list[Finding]](list)
+    if rules.as_is or not cells.values.size:
+        return findings
+    groups = design.groups._replace(codes=design.groups.codes[rows])
+    is_free = ~rules.declared(groups.labels, design.levels) & (not design.is_declared)
+    labels, is_weighted = [x.take(rows) for x in design.labels], design.weights is not None
+    for test, finding, found in screen(
+        cells, groups, is_free, labels, given.block[rows], is_weighted=is_weighted
+    ):
+        findings[test].append(finding)
+        given.is_out[test % len(cells.names), found if isinstance(rows, slice) else rows[found]] = (
+            True
         )
-        for endpoint, finding in list(found):
-            proven = starts[i] + np.asarray(finding.positions, dtype=np.int64)
-            values[endpoint, proven] = np.nan
-            yield i * n_endpoints + endpoint, finding, proven
-    is_sheet = np.repeat(np.diff(starts) <= footers.MOST_ROWS, n_endpoints) & (
-        design.weights is None
-    )
-    for tests, tile, where in tiles(values, starts, len(groups.labels), is_sheet):
-        for i, finding in footers.find_footers(tile, codes[where]):
-            start = starts[tests[i] // n_endpoints]
-            yield int(tests[i]), finding, start + np.asarray(finding.positions, dtype=np.int64)
-
-
-def _settle_values(
-    cells: Cells, starts: IntArray, decimals: int | None, findings: dict[int, list[Finding]]
-) -> tuple[dict, dict[int, Refusal]]:
-    """Round the cells, and rank their non-detects. Returns the tests' scales and errors."""
-    n_endpoints, n_tests = len(cells.names), len(cells.names) * (len(starts) - 1)
-    scales = {test: x for i, x in cells.scales.items() for test in range(i, n_tests, n_endpoints)}
-    errors = {test: x for i, x in cells.errors.items() for test in range(i, n_tests, n_endpoints)}
-    raw = {i: cells.exact.get(i, cells.values[i]).copy() for i in cells.texts}
-    if decimals is not None:
-        is_plain = ~np.isin(np.arange(n_endpoints), [*cells.scales, *cells.exact])
-        cells.values[is_plain] = rounded(cells.values[is_plain], decimals)
-        for i in (~is_plain).nonzero()[0].tolist():
-            scale, values = cells.scales.get(i, Scale()), cells.exact.get(i, cells.values[i])
-            values = values if scale.is_ordinal else rounded(values, decimals - scale.digits)
-            if i in cells.exact:
-                cells.exact[i], values = values, np.unique(values, return_inverse=True)[1]
-            np.copyto(cells.values[i], values, where=~np.isnan(cells.values[i]))
-    for i, texts in cells.texts.items():
-        is_text, name = pd.notna(texts), str(cells.names[i])
-        for block in np.unique(np.searchsorted(starts, is_text.nonzero()[0], "right") - 1).tolist():
-            span, test = slice(starts[block], starts[block + 1]), block * n_endpoints + i
-            rows = span.start + (is_text[span] | ~np.isnan(cells.values[i, span])).nonzero()[0]
-            try:
-                found = rank_nondetects(raw[i][rows], texts[rows], decimals, name)
-            except Refusal as error:
-                errors[test] = error
-            else:
-                cells.values[i, rows], scales[test] = found[:2]
-                findings[test].append(found[2])
-    return scales, errors
+    return findings
 
 
 def _blocks(by: list[Levels], is_usable: BoolArray) -> tuple[Array, tuple[tuple, ...]]:

@@ -1,25 +1,19 @@
 """The pipeline's first step: columns as they were given, read into arrays."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from .. import _limits
-from .._errors import Refusal
 from .._messages import check_choice, check_flag, check_limit, is_whole
-from .._ranks.scale import Scale
-from .._screening.labelled_rows import MOST_ROWS, Labels, read_row_labels
-from .._typing import Array, BoolArray, FloatArray
+from .._screening.labelled_rows import MOST_ROWS, Labels
+from .._typing import BoolArray
 from .columns import Frame, as_column, check_aligned, check_lengths, name_of
 from .labels import Levels, check_known, find_label, read_labels, read_units
-from .numbers import parse_limit
-from .response import Response
-
-# The labels of rows are looked for in a sheet's first columns, and in so many more of text.
-_LABEL_COLUMNS = 12
+from .screen import as_labels, index_columns, label_columns
 
 
 @dataclass
@@ -100,51 +94,6 @@ class Design(NamedTuple):
     is_padded: bool = False
 
 
-@dataclass
-class Cells:
-    """A row of `values` for each endpoint, with NaN where there is no number.
-
-    The dicts go by endpoint. One with `exact` values, too large for floats, is in `values` as
-    ranks, and grades are there as positions.
-    """
-
-    names: tuple[Hashable, ...]
-    values: FloatArray
-    was_float32: BoolArray
-    scales: dict[int, Scale] = field(default_factory=dict)
-    exact: dict[int, Array] = field(default_factory=dict)
-    texts: dict[int, Array] = field(default_factory=dict)
-    errors: dict[int, Refusal] = field(default_factory=dict)
-
-    @classmethod
-    def empty(cls, names: Sequence[Hashable], n_rows: int) -> "Cells":
-        return cls(tuple(names), np.full((len(names), n_rows), np.nan), np.zeros(len(names), bool))
-
-    def fill(self, endpoint: int, response: Response) -> "Cells":
-        values, is_void = response.values, response.is_missing
-        if values.dtype.kind != "f":
-            self.exact[endpoint], values = values, np.unique(values, return_inverse=True)[1]
-        if response.scale != Scale():
-            self.scales[endpoint] = response.scale
-        if response.texts is not None:
-            self.texts[endpoint], is_void = response.texts, is_void | pd.notna(response.texts)
-        np.copyto(self.values[endpoint], values, where=~is_void if is_void.any() else True)
-        self.was_float32[endpoint] = response.was_float32
-        return self
-
-    def keep(self, rows: Array) -> None:
-        self.values = self.values[:, rows]
-        for columns in (self.exact, self.texts):
-            columns.update({endpoint: column[rows] for endpoint, column in columns.items()})
-
-    def is_blank(self) -> BoolArray:
-        is_blank = np.isnan(self.values)
-        is_blank[list(self.errors)] = False
-        for endpoint, texts in self.texts.items():
-            is_blank[endpoint] &= pd.isna(texts)
-        return is_blank
-
-
 def read_design(response: Any, name: str, layout: Layout, rules: Rules) -> tuple[pd.Series, Design]:
     """The chosen rows of the response, and the design of those rows."""
     grouping, subset = layout.grouping or name_of(layout.groups, "group"), layout.subset
@@ -175,7 +124,7 @@ def read_design(response: Any, name: str, layout: Layout, rules: Rules) -> tuple
     labels = []
     if not rules.as_is and (by or len(groups.codes) <= MOST_ROWS):
         index = next((x.index for x in given.values() if isinstance(x, pd.Series)), None)
-        found = [*_label_columns(layout.sheet, {grouping, *by}), *index_columns(index)]
+        found = [*label_columns(layout.sheet, {grouping, *by}), *index_columns(index)]
         found = [x if subset is None else x[subset] for x in found if len(x) == len(whole[name])]
         # A stratum or a cluster with an odd label is a level like any other.
         design_names = [name for name, _ in units.values()]
@@ -184,44 +133,3 @@ def read_design(response: Any, name: str, layout: Layout, rules: Rules) -> tuple
     row_labels = list(filter(None, labels))
     design = Design(groups, grouping, weights, row_labels, units, by, layout.levels, is_declared)
     return columns[name], design
-
-
-def index_columns(index: pd.Index | None) -> list[pd.Index]:
-    if index is None or isinstance(index, pd.RangeIndex):
-        return []
-    return [index.get_level_values(i) for i in range(index.nlevels)]
-
-
-def as_labels(column: pd.Series | pd.Index, may_be_serial: bool = True) -> Labels | None:
-    """None unless it has text, or whole numbers and blanks."""
-    if column.dtype.kind in "iuf":
-        numbers = column.to_numpy(dtype=float, na_value=np.nan)
-        if not np.isnan(numbers).any() or (np.abs(np.modf(numbers)[0]) > 0).any():
-            return None
-    elif column.dtype.kind not in "OSU":
-        return None
-    try:
-        labels = read_row_labels(column.to_numpy(dtype=object))
-    except TypeError:  # lists, which label nothing
-        return None
-    is_number = labels.shapes == "0"
-    if is_number.any() and any(map(parse_limit, pd.unique(labels.cells[~is_number])[:100])):
-        may_be_serial = False  # measurements, some beyond a limit
-    return labels if may_be_serial else labels._replace(shapes=np.full(len(column), ""))
-
-
-def _label_columns(sheet: Frame | None, others: set[Hashable]) -> list[pd.Series]:
-    if sheet is None:
-        return []
-    if isinstance(data := sheet.data, pd.DataFrame):
-        dtypes = enumerate(data.dtypes.tolist())
-        chosen = [i for i, x in dtypes if x.kind in "OSU" or (i < _LABEL_COLUMNS and x != np.int64)]
-        return [
-            data.iloc[:, i] for i in chosen[: 2 * _LABEL_COLUMNS] if sheet.names[i] not in others
-        ]
-    columns = ((name, data[name]) for name in sheet.names[:_LABEL_COLUMNS] if name not in others)
-    return [as_column(x, str(name)).rename(name) for name, x in columns if _is_column(x)]
-
-
-def _is_column(values: Any) -> bool:
-    return isinstance(values, list | tuple) or len(getattr(values, "shape", ())) == 1

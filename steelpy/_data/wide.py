@@ -19,7 +19,8 @@ from .labels import check_group_count, check_known, clean_label, levels_of_colum
 from .numbers import NotNumbersError, not_numbers, parse_number, read_cells
 from .pipeline import from_columns, one_test
 from .response import join_responses, read_response
-from .rows import Design, Layout, Rules, as_labels, index_columns
+from .rows import Design, Layout, Rules
+from .screen import as_labels, index_columns
 
 _ROWS_SEARCHED = 20
 

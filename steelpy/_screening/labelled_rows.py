@@ -1,7 +1,7 @@
 """Summary rows that have labels: in the index, in any column, or in place of their group."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -60,7 +60,7 @@ def _shape(text: str) -> str:
     return re.sub(r"[^\W\d]+", "a", re.sub("0+", "0", text))[:12] if is_number else ""
 
 
-def marked_blocks(columns: list[Labels], groups: Array, blocks: Array) -> Array:
+def marked_blocks(columns: Sequence[Labels], groups: Array, blocks: Array) -> Array:
     """A quick test that most blocks fail: names, groups that end unlike they begin, strays."""
     units = blocks * (int(groups.max()) + 1) + groups
     starts = _starts(units).nonzero()[0]

@@ -14,13 +14,14 @@ from ..._screening.columns import find_groupings, find_other_columns
 from ..._screening.findings import Finding
 from ..._screening.labelled_rows import MOST_ROWS
 from ..._typing import Array
+from ..cells import Cells
 from ..columns import Frame, as_column, check_aligned, check_lengths, library_of, name_of
 from ..formula.reading import read_layout, read_term
 from ..formula.terms import split_formula
 from ..numbers import EXACT_IN_FLOAT, SAS_ZERO
 from ..pipeline import make_table
 from ..response import read_response
-from ..rows import Cells, Layout, Rules, read_design
+from ..rows import Layout, Rules, read_design
 from ..wide import sheet_column
 from .data import StudyData
 from .notes import as_study

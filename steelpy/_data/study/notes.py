@@ -20,7 +20,13 @@ from ..numbers import NotNumbersError
 from ..pipeline import Made
 from ..rows import Rules
 from ..slips import label_notes, lookalike_note
-from ..table import checked_groups, cluster_sentence, dropped_sentence, rounding_sentence
+from ..table import (
+    checked_groups,
+    cluster_sentence,
+    dropped_note,
+    dropped_sentence,
+    rounding_sentence,
+)
 from .data import EMPTY, StudyData
 from .naming import gathered, in_words, named
 
@@ -30,10 +36,12 @@ _MOST_SENTENCES = 8  # of one kind, in a methods section
 
 def as_study(made: Made, rules: Rules, contrast: Any, columns: Sequence[Finding]) -> StudyData:
     """`columns` are the findings about what was given as endpoints."""
-    table, levels = made.table, made.table.levels
+    table, levels, given = made.table, made.table.levels, made.rows
+    n_unlabelled = int(given.is_unlabelled.sum())
     is_present = has_rows(levels.codes, len(levels.labels))
     groups = present_groups(levels, is_present, table.had_rows.max(axis=0), table.grouping)
-    notes = checked_groups(groups, made.unlabelled, "the endpoints", rules.max_groups)
+    unlabelled = dropped_note(n_unlabelled, given.blanks, given.hint)
+    notes = checked_groups(groups, unlabelled, "the endpoints", rules.max_groups)
     control, control_notes = find_control(groups, rules.control, contrast)
     codes = recode(levels.codes, levels.labels, groups.labels).astype(np.int64)
     sizes = np.bincount(codes, table.counts).astype(np.int64).tolist()
@@ -49,7 +57,7 @@ def as_study(made: Made, rules: Rules, contrast: Any, columns: Sequence[Finding]
     data.reasons.update(_without_a_comparison(data))
     data.reasons.update({test: _reason(error) for test, error in made.errors.items()})
 
-    n_blank = data.tally.dropped - np.repeat(made.n_unlabelled, len(data.endpoints))
+    n_blank = data.tally.dropped - given.per_block(given.is_unlabelled).repeat(len(data.endpoints))
     n_blank[list(made.errors)] = 0
     n_absent = int(n_blank[data.is_absent].sum()) * data.is_long
     if rules.missing == "raise" and (tests := (n_blank * ~data.is_absent).nonzero()[0].tolist()):
@@ -61,7 +69,7 @@ def as_study(made: Made, rules: Rules, contrast: Any, columns: Sequence[Finding]
     is_testable[list(data.reasons)] = False
     notes = [*(x.note for x in columns), *notes, *(() if rules.as_is else slips), *control_notes]
     handling = [*(x.handling for x in columns), *_gathered_handling(data)]
-    handling.append(dropped_sentence(made.n_rows_unlabelled))
+    handling.append(dropped_sentence(n_unlabelled))
     if incomplete := (n_blank * is_testable).nonzero()[0].tolist():
         count = plural(int(n_blank[incomplete].sum()), "missing value")
         count += ", each for its own endpoint alone"
@@ -87,7 +95,7 @@ def as_study(made: Made, rules: Rules, contrast: Any, columns: Sequence[Finding]
         notes=tuple(filter(None, notes)),
         control_notes=tuple(control_notes),
         handling=tuple(filter(None, handling)),
-        n_dropped=made.n_rows_unlabelled + made.n_void - n_absent,
+        n_dropped=n_unlabelled + int((given.is_void & given.is_usable).sum()) - n_absent,
     )
     vars(result)["sizes"] = data.sizes  # still true, and costly
     return result
@@ -137,12 +145,12 @@ def _gathered_notes(data: StudyData, is_testable: BoolArray) -> Iterator[Note]:
 
 def _partly_left_out(data: StudyData, made: Made, is_testable: BoolArray) -> Iterator[Note]:
     """One endpoint's proof changes no other's result, but it is ground for suspicion."""
-    tests = [
-        test
-        for test in made.beside_summaries
-        if is_testable[test]
-        and not any(x.kind.startswith("suspected") for x in data.findings.get(test, ()))
-    ]
+    is_out = made.rows.is_out
+    n_kept = made.rows.per_test(is_out.max(axis=0) & ~is_out & ~made.rows.is_blank) * is_testable
+    doubted = {
+        test for test, found in data.findings.items() if any("suspected" in x.kind for x in found)
+    }
+    tests = [test for test in n_kept.nonzero()[0].tolist() if test not in doubted]
     if tests:
         note = _naming(data, "Rows that are summaries in other endpoints are kept in", tests)
         yield Note(note, "If they are summaries there too, remove them.", reported=note.reported)
