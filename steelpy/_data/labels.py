@@ -43,6 +43,8 @@ class Groups(NamedTuple):
 
 def clean_label(label: Any) -> Hashable:
     """The label as it is compared, or None if it is blank."""
+    if type(label) is str and label.isascii():  # quickly, for there may be a label to each row
+        return None if (text := label.strip()) in _BLANKS else text
     if isinstance(label, str | bytes):
         text = unicodedata.normalize("NFC", trim(decoded(label)))
         return None if text in _BLANKS else text
@@ -118,7 +120,7 @@ def read_units(column: pd.Series, name: str) -> Levels:
         found, positions = found.sort_values(return_indexer=True)
         return Levels(np.append(positions.argsort(), -1)[codes], found.tolist(), "natural")
     cleaned = _cleaned(found.tolist())
-    labels = sorted(set(cleaned) - {None}, key=str)
+    labels = sorted((x for x in dict.fromkeys(cleaned) if x is not None), key=str)
     return Levels(recode(codes, cleaned, labels), labels, "alphabetical")
 
 
@@ -183,7 +185,7 @@ def levels_of_columns(names: Sequence[Any], lengths: Sequence[int] | Array) -> L
 def _cleaned(found: Iterable[Any]) -> list[Hashable]:
     labels = [label if type(label) is int else clean_label(label) for label in found]
     # A spreadsheet can hold the same dose as a number in one cell and as text in the next.
-    numbers: dict[Any, Hashable] = {x: x for x in labels if isinstance(x, int | float)}
+    numbers: dict[Any, Hashable] = {x: x for x in labels if isinstance(x, (int, float))}
     if not numbers:
         return labels
     return [numbers.get(label_number(x), x) if isinstance(x, str) else x for x in labels]
