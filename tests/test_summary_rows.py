@@ -140,6 +140,32 @@ def test_what_only_happens_to_equal_the_mean_stays():
         assert said(partial(Steel.from_samples, samples))[0]._data.n_dropped == 0
 
 
+@pytest.mark.parametrize("last", [6, "extra"])
+def test_a_one_or_a_repeated_observation_proves_nothing(last):
+    rng = np.random.default_rng(0)
+    centres, (a, b) = 50 + rng.random(12) * 30, 0.8 + rng.random((2, 12)) * 0.4
+    above = np.array([centres - a, centres + b, centres, centres + a, centres - b])
+    for foot in (np.ones(12), centres):  # the SD to no decimals, and the very mean
+        wide = pd.DataFrame([*above, foot], [1, 2, 3, 4, 5, last])
+        assert said(partial(Steel.from_samples, wide))[0]._data.n_dropped == 0
+
+
+def test_a_name_beside_arithmetic_that_chance_explains_stays():
+    wide = pd.DataFrame({0: [2, 3, 5, 6, 4], 1: [2, 4, 7, 8, 5]}, ["Al", "Bo", "Cy", "Di", "Mean"])
+    with pytest.warns(SteelWarning, match="'Mean' may be summary rows"):
+        assert Steel.from_samples(wide)._data.n_dropped == 0
+
+
+def test_measurements_with_gaps_are_no_serial_numbers():
+    data = long(CLEAN).assign(animal=[212, 198, 240, 225, np.nan] * 3)
+    assert_is_clean(Steel.from_formula("y ~ dose", data), 0)
+
+
+def test_a_small_group_between_others_is_no_footer():
+    groups = [*"AAA", "Mean", *"BBB", "Mean", *"CCC"]
+    assert Steel(np.arange(11) ** 2, groups, "A")._data.labels == ("A", "B", "C", "Mean")
+
+
 @pytest.mark.small_groups
 def test_groups_and_blocks_named_like_statistics_stay():
     names = ["T\xe9moin", "Faible", "Moyenne", "Forte"]
