@@ -121,10 +121,10 @@ def test_a_comparison_needs_a_stratum_in_common():
 
 
 def test_strata_that_add_nothing_are_named():
-    with pytest.warns(SteelWarning, match="strata of 'day' hold no two groups.*: 3."):
+    with pytest.warns(SteelWarning, match="strata hold no two groups.*: day 3."):
         results = built([*WORKED, [[], [1, 2], [3]], [[5], [5], [5]]]).fit(method="exact")
     assert_allclose(results.pvalues, [0.08757708, 0.00291738], atol=1e-8)
-    assert "only one distinct value, and add nothing to the test: 4." in " ".join(
+    assert "only one distinct value, and add nothing to the test: day 4." in " ".join(
         results.summary().notes
     )
     assert not said(built([*WORKED, [[5], [5], [5]]]).fit)[1]
@@ -139,7 +139,7 @@ def test_too_few_strata_to_reach_alpha(fit):
 
     results, (message,) = rising(3)
     assert not said(results.noec)[0].conclusive
-    enough = int(message.split("at least ")[1].split(" strata")[0])
+    enough = int(message.split(" strata like")[0].split()[-1])
     assert rising(enough)[0].reject.all()
     assert not rising(enough - 1)[0].reject.all()
 

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 from oracles import ALTERNATIVES
 
-from steelpy import Steel, SteelDwass
+from steelpy import Steel, SteelDwass, SteelWarning
 
 pytestmark = pytest.mark.small_groups
 
@@ -16,6 +16,7 @@ def quotients(x, y):
         return np.sort(np.nan_to_num(np.divide.outer(y, x), nan=1, posinf=np.inf), axis=None)
 
 
+@pytest.mark.filterwarnings("ignore:Both groups have many zeros")
 @pytest.mark.parametrize("seed", range(24))
 def test_they_are_ordered_quotients(seed):
     rng = np.random.default_rng(seed)
@@ -90,6 +91,27 @@ def test_the_plot_has_a_logarithmic_axis_and_an_arrow_toward_zero(iq_model):
     assert_allclose(places["|"], results.conf_int(scale="ratio")["upper"])
     assert len(places["<"]) == 3
     assert 0 < places["<"][0] < results.ratios.min()
+
+
+def test_many_zeros_in_both_groups_get_a_warning():
+    results = Steel.from_samples([[0] * 20 + [4, 6, 9, 5, 5, 7, 8, 9, 9, 6], [0] * 30]).fit("less")
+    with pytest.warns(SteelWarning, match="many zeros for 1"):
+        assert results.ratios[1] == 1
+    for call in (results.conf_int, results.summary_frame):
+        with pytest.warns(SteelWarning, match="cannot show that an effect is small"):
+            call(scale="ratio")
+    assert "many zeros" in results.summary(scale="ratio").as_text()
+    assert "many zeros" not in results.summary().as_text()
+
+
+def test_a_ratio_of_zero_is_not_drawn_as_a_point():
+    results = Steel.from_samples([range(1, 9), [0] * 8, np.arange(1, 9) / 7000]).fit(
+        ties="pairwise"
+    )
+    ax = results.plot_simultaneous(scale="ratio").axes[0]
+    assert [x.get_marker() for x in ax.lines].count("o") == 1
+    assert [text.get_text() for text in ax.texts] == ["0"]
+    assert results.summary(scale="ratio").tables[1].rows[1][-3] == "0.000143"
 
 
 def test_coverage():

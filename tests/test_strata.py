@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from oracles import ALTERNATIVES, closure, pairs_of
+from oracles import ALTERNATIVES, closure, orient, pairs_of
 from scipy import stats
 from strata_oracles import (
     WORKED,
@@ -215,3 +215,43 @@ def test_a_seed_does_not_depend_on_threads_or_on_the_order_of_strata():
     assert first.pvalues.equals(
         built(WORKED[::-1]).fit(method="simulated", rng=1, workers=2).pvalues
     )
+
+
+@pytest.mark.parametrize("fit", ["fit", "fit_trend"])
+def test_a_control_that_is_not_the_first_level(fit):
+    rows = rows_of(WORKED)
+    labels = rows["g"].map({0: "vehicle", 1: "30 mg", 2: "100 mg"})
+    results = getattr(Steel(rows["y"], labels, "vehicle", strata=rows["s"]), fit)(method="exact")
+    expected = getattr(built(WORKED), fit)(method="exact").pvalues
+    assert_allclose(results.pvalues[["30 mg", "100 mg"]], expected)
+
+
+@pytest.mark.parametrize(
+    "sizes",
+    [[[1] * 5] * 6, [[9, 9, 9, 1, 0], [9, 0, 1, 9, 9], [1, 2, 0, 0, 9]], [[2, 5, 3], [4, 1, 6]]],
+)
+def test_asymptotic_pvalues_against_scipys_integral(sizes):
+    rng = np.random.default_rng(0)
+    strata = [
+        [rng.integers(2 + 9 * s, size=n) + g // 2 for g, n in enumerate(row)]
+        for s, row in enumerate(sizes)
+    ]
+    results = built(strata).fit("greater")
+    cuts = np.repeat(results.zvalues.to_numpy()[:, None], len(results.zvalues), axis=1)
+    expected = 1 - stats.multivariate_normal.cdf(cuts, cov=correlation(results))
+    is_lattice = len(sizes) == 3
+    assert_allclose(results.pvalues, expected, atol=1e-3 if is_lattice else 1e-4)
+
+
+@pytest.mark.parametrize("seed", range(45))
+def test_the_least_pvalues_under_ties_against_enumeration(seed):
+    strata, alternative = small_strata(seed), ALTERNATIVES[seed % 3]
+    sums = all_sums(strata, all_pairs := seed % 2 == 1)
+    analysis = (
+        built(strata, SteelDwass if all_pairs else Steel).fit(alternative, method="exact")._analysis
+    )
+    found = analysis.procedure.least_under_ties(analysis.fitted, np.ones(len(sums), dtype=bool))
+    for row, best in enumerate(orient(sums, alternative).argmax(axis=1)):
+        assert found[row] == pytest.approx(
+            by_enumeration(np.roll(sums, -best, axis=1), alternative)[1][row]
+        )

@@ -1,5 +1,6 @@
 """What is said of a verdict is true: reach under ties, contrary doses, advice and methods."""
 
+import pickle
 import re
 from functools import partial
 from itertools import product
@@ -57,6 +58,26 @@ def test_ties_can_bring_a_dose_within_reach():
     assert results.pvalues[4] == pytest.approx(0.0478, abs=5e-5)
     assert (results.min_pvalues > 0.05).all()
     assert str(results.noec()) == "NOEC 2, LOEC 4 (alpha = 0.05)"
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_ties_can_bring_a_trend_within_reach(sign):
+    def cannot_reach(samples):
+        model = Steel.from_samples(list(sign * np.array(samples)))
+        return said(lambda: model.fit_trend("greater" if sign > 0 else "less", alpha=0.0235))[1]
+
+    assert "cannot reach" in cannot_reach([[1, 2, 5], [3, 4, 6]])[0]
+    assert not cannot_reach([[0, 0, 1], [0, 1, 1]])
+    assert "cannot reach" in cannot_reach([[0, 1, 1], [0, 1, 1]])[0]
+
+
+@pytest.mark.parametrize("alternative", ["greater", "less"])
+def test_ties_can_bring_a_closed_test_within_reach(alternative):
+    samples = np.array([[0, 0, 1], [0, 1, 1], [0, 0, 1]]) * (1 if alternative == "greater" else -1)
+    fit = Steel.from_samples(list(samples)).fit
+    results, messages = said(lambda: fit(alternative, adjust="closed", alpha=0.044))
+    assert (results.min_pvalues > 0.044).all()
+    assert not messages
 
 
 @pytest.mark.parametrize("seed", range(150))
@@ -166,6 +187,7 @@ def test_a_further_method_that_is_over_budget_gets_its_reason():
     assert "no exact p-values" in " ".join(results.summary().notes)
     with pytest.warns(SteelWarning, match="no exact p-values"):
         assert list(results[0].pvalues_by_method) == ["asymptotic"]
+    assert pickle.loads(pickle.dumps(results)).reasons.equals(results.reasons)
     assert list(results[1].pvalues_by_method) == ["asymptotic", "exact"]
 
 

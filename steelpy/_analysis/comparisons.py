@@ -95,12 +95,11 @@ class Comparisons(ABC):
     ) -> Note:
         """A note whose "{}" is those comparisons: as keys in a warning, as words in a report."""
         keys: list[Any] = self.comparisons(chosen)
-        more = f" and {len(keys) - _MOST_LISTED:,} more" * (len(keys) > _MOST_LISTED)
         ends = [f" ({detail})" for detail in details] or [""] * len(keys)
 
         def filled(name: Callable[[Any], str]) -> str:
-            named = (name(key) + end for key, end in zip(keys[:_MOST_LISTED], ends, strict=False))
-            return fact.replace("{}", ", ".join(named) + more)
+            named = [name(key) + end for key, end in zip(keys[:_MOST_LISTED], ends, strict=False)]
+            return fact.replace("{}", _listed(named, len(keys)))
 
         words = str if self.control is not None else lambda pair: f"{pair[0]} vs {pair[1]}"
         return Note(filled(lambda key: listing([key])), advice, reported=filled(words))
@@ -123,12 +122,18 @@ class Comparisons(ABC):
         if layout is None or not layout.can_vary.any():
             return {}
         is_tied = layout.has_a_pair & ~layout.can_vary
-        return (
-            {"tied strata": self._idle(is_tied, "only one distinct value")} if is_tied.any() else {}
-        )
+        if not is_tied.any():
+            return {}
+        note = self._idle(is_tied, "only one distinct value")
+        return {"tied strata": f"{note} They still count in the estimates of effect, as no change."}
 
     def _idle(self, chosen: BoolArray, holding: str) -> str:
         assert self.data.strata is not None
         name, labels, _ = self.data.strata
-        which = listing(labels[i] for i in chosen.nonzero()[0])
-        return f"These strata of {name!r} hold {holding}, and add nothing to the test: {which}."
+        which = _listed([str(labels[i]).removesuffix(" 00:00:00") for i in chosen.nonzero()[0]])
+        return f"Some strata hold {holding}, and add nothing to the test: {name} {which}."
+
+
+def _listed(names: list[str], count: int | None = None) -> str:
+    more = (count or len(names)) - _MOST_LISTED
+    return ", ".join(names[:_MOST_LISTED]) + f" and {more:,} more" * (more > 0)

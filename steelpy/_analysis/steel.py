@@ -14,8 +14,11 @@ from .._inference.tie_check import shrunken_variances
 from .._messages import check_choice, check_positive
 from .._ranks.layout import Layout
 from .._ranks.strata import StratifiedStatistics
-from .._typing import Alternative, EffectScale, FloatArray
+from .._typing import Alternative, BoolArray, EffectScale, FloatArray
 from .base import Analysis
+
+# The share of pairs past which the bounds on a ratio lose coverage (docs/method.md).
+_PAIRED_ZEROS = 0.1
 
 
 class Bounds(NamedTuple):
@@ -66,6 +69,12 @@ class SteelAnalysis(Analysis):
     def ratios(self) -> FloatArray:
         self._check_has("ratio")
         return np.array([pair.ratios([])[0] for pair in self.pairs.differences])
+
+    @property
+    def has_paired_zeros(self) -> BoolArray:
+        """The comparisons in which so many pairs are two zeros that the ratio is drawn toward 1."""
+        shares = np.array([x.counts[0] * (x.values[0] == 0) / x.size for x in self.samples])
+        return shares[self.family.first] * shares[self.family.second] >= _PAIRED_ZEROS
 
     def bounds(
         self,

@@ -162,9 +162,11 @@ def _comparisons(analysis: Analysis, columns: dict[str, Any]) -> Table:
 
 
 def _ratio(value: float) -> str:
-    """Three decimals, and more rather than round to no effect, or to 0."""
+    """Three decimals, and more for a small ratio or rather than round to no effect."""
+    if 0 < value < 0.1:
+        return np.format_float_positional(value, 3, fractional=False)
     texts = (f"{value:.{places}f}" for places in range(3, 16))
-    return next((x for x in texts if value in (0, 1) or float(x) not in (0, 1)), f"{value:.3g}")
+    return next(text for text in texts if value == 1 or float(text) != 1)
 
 
 def _letters(analysis: Analysis) -> Table:

@@ -85,7 +85,7 @@ def _out_of_reach(analysis: Analysis) -> list[Doubt]:
 
 def _enough(analysis: Analysis, sizes: dict[str, int]) -> str:
     if "strata" in sizes:
-        return f"at least {sizes['strata']} strata like these would do."
+        return f"{sizes['strata']} strata like these would do."
     if "group" not in sizes:
         return "larger ones are needed."
     treatment = "treatment" if analysis.doses.obstacle else "dose"
@@ -98,9 +98,9 @@ def other_direction(analysis: Analysis) -> list[Doubt]:
     tested = analysis.options.alternative
     change = "higher" if tested == "less" else "lower"
     words = (
-        f"Nothing is significant with alternative={tested!r}, but the response is clearly {change} "
-        "than the control's at {}, in the direction not tested.",
-        "Check the alternative before reporting no effect.",
+        f"The response is clearly {change} than the control's at {{}}, in the direction not "
+        "tested.",
+        f"Check alternative={tested!r} before reporting no effect.",
         f"clearly {change} at {{}}, in the direction not tested",
     )
     return _doubt(analysis, "direction", analysis.clear_in_other_direction, words)

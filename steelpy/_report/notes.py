@@ -44,6 +44,16 @@ def unreachable_level(analysis: SteelAnalysis, cover: Cover, options: Options) -
     return notes
 
 
+def paired_zeros(analysis: SteelAnalysis) -> list[str]:
+    if not (chosen := analysis.has_paired_zeros).any():
+        return []
+    fact = (
+        "Both groups have many zeros for {}. Two zeros count as a ratio of 1, which draws the "
+        "ratio and its bounds toward 1, so they cannot show that an effect is small."
+    )
+    return [analysis.naming(chosen, fact, "Use relative_effects, or the shifts.")]
+
+
 def on_the_verdicts(analysis: Analysis, doubted: list[Doubt]) -> list[str]:
     notes = [
         *analysis.data.notes,
@@ -101,11 +111,7 @@ def on_the_bounds(
         notes.append(analysis.naming(disagree, fact))
     if analysis.pairs.has_ties and not rounding:
         notes.append("The bounds assume continuous data, and are not widened for rounding.")
-    if bounds.scale == "ratio" and any(sample.values[0] == 0 for sample in analysis.samples):
-        notes.append(
-            "There are zeros. Two zeros count as a ratio of 1, and a value over zero as infinite, "
-            "so many zeros draw the ratios and their bounds toward 1, 0 or infinity."
-        )
+    notes += paired_zeros(analysis) if bounds.scale == "ratio" else []
     if analysis.data.scale.is_duration and bounds.scale == "shift":
         notes.append("Shifts and bounds are in seconds.")
     return notes

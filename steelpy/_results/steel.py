@@ -43,7 +43,7 @@ class SimultaneousBounds:
     method : str
         The null distribution that the bounds come from.
     notes : tuple of str
-        Why a bound is infinite, or why `method` is not the fitted one.
+        Why a bound is infinite or may mislead, or why `method` is not the fitted one.
     """
 
     table: pd.DataFrame
@@ -89,7 +89,10 @@ class _PairResults(Results[SteelAnalysis]):
     @property
     def ratios(self) -> pd.Series:
         """Hodges-Lehmann ratios, treatment over control. The values must be 0 or more."""
-        return self._series(self._analysis.ratios, "ratio")
+        ratios = self._analysis.ratios
+        for note in notes.paired_zeros(self._analysis):
+            warn(note)
+        return self._series(ratios, "ratio")
 
     @property
     def relative_effects(self) -> pd.Series:
@@ -127,8 +130,9 @@ class _PairResults(Results[SteelAnalysis]):
             bounds.cover,
             replace(analysis.options, alternative=alternative or self.alternative),
         )
-        switched = notes.switched_null(analysis, cover) if method is None else []
-        for note in switched:
+        cautions = notes.switched_null(analysis, cover) if method is None else []
+        cautions += notes.paired_zeros(analysis) if scale == "ratio" else []
+        for note in cautions:
             warn(note)
         return SimultaneousBounds(
             table=self._frame({"lower": bounds.lower, "upper": bounds.upper}),
@@ -140,7 +144,7 @@ class _PairResults(Results[SteelAnalysis]):
                 }
             ),
             method=cover.method,
-            notes=tuple(map(str, (*switched, *notes.unreachable_level(analysis, cover, options)))),
+            notes=tuple(map(str, (*cautions, *notes.unreachable_level(analysis, cover, options)))),
         )
 
     def conf_int(
@@ -212,7 +216,8 @@ class _PairResults(Results[SteelAnalysis]):
         frame = self._described(columns)
         if bounds is not None:
             frame.attrs.update(coverage=bounds.cover.coverage, bounds_method=bounds.cover.method)
-            for note in notes.switched_null(self._analysis, bounds.cover):
+            zeros = notes.paired_zeros(self._analysis) if scale == "ratio" else []
+            for note in (*notes.switched_null(self._analysis, bounds.cover), *zeros):
                 warn(note)
         return frame
 

@@ -67,11 +67,17 @@ def _draw(
             marker = arrows.get(end, "|")
             ax.plot(position, place, marker=marker, markersize=8, color=colour)
         fill = colour if rejected[row] else "white"
-        ax.plot(np.clip(estimate, *edges), place, "o", color=colour, markerfacecolor=fill)
+        if is_ratio and estimate in arrows:  # a logarithmic axis has no place for it
+            text, at = "\u221e" if estimate else "0", (np.clip(estimate, *edges), place)
+            ax.annotate(text, at, (0, 5), textcoords="offset points", ha="center", color=colour)
+        else:
+            ax.plot(np.clip(estimate, *edges), place, "o", color=colour, markerfacecolor=fill)
     ax.axvline(neutral, color=GUIDE, linewidth=0.8, linestyle="--", zorder=0)
     level = f"Simultaneous {formats.level(1 - options.alpha)} {BOUND_NAMES[options.alternative]}"
+    if (strata := analysis.data.strata) is not None:
+        level += f", within each {strata.name}"
     ax.set(ylim=(len(rows) - 0.4, -0.6), xlabel=footer, yticks=[])
-    ax.set_title(f"{level}\n{basis}", size="medium")
+    ax.set_title(f"{pen.wrap(level, _AXES_WIDTH)}\n{basis}", size="medium")
     if not is_ratio:
         ax.locator_params(axis="x", nbins=6)
     pen.finish(ax)
@@ -85,8 +91,8 @@ def _log_axis(ax: Any, values: FloatArray) -> tuple[float, float]:
 
     low, high = np.exp(canvas.span(np.log(values[values > 0]), 0.12))
     ax.set_xscale("log")
-    steps = (1.0,) if high > 300 * low else (1.0, 2.0, 5.0)
-    is_narrow = high < 6 * low  # too few round logarithms fall inside
+    steps = (1.0,) if high > 300 * low else (1, 2, 5) if high > 15 * low else (1, 1.5, 2, 3, 5, 7)
+    is_narrow = high < 4 * low  # too few round logarithms fall inside
     ax.xaxis.set_major_locator(
         ticker.MaxNLocator(6) if is_narrow else ticker.LogLocator(subs=steps)
     )
