@@ -37,7 +37,7 @@ class Fits(ABC, Generic[ResultsT]):
         alternative : {"two-sided", "greater", "less"}
             The treatment against the control, or ``group2`` against ``group1``.
         method : {"asymptotic", "simulated", "exact", "auto"} or a list of these
-            The first is the headline. "auto" is exact if that takes about a second at most,
+            The first is the headline. "auto" is exact if that takes about 0.2 s of work or less,
             and otherwise simulated; it is the one to use with up to about 20 a group. The
             asymptotic p-values are always computed too.
         alpha : float
@@ -50,8 +50,8 @@ class Fits(ABC, Generic[ResultsT]):
             Move W toward the null for the asymptotic p-values. True moves it by 1/2, or by 1/4 if
             the pair has ties; "half" always by 1/2, as SciPy, R, SAS and JMP do.
         n_resamples : int
-            The number of random splits in a simulation. Unless it is given, "auto" draws more
-            while a p-value is within four standard errors of `alpha`.
+            The number of random splits in a simulation. Unless it is given, "auto" draws more,
+            up to 1,599,999, while a p-value is within four standard errors of `alpha`.
         rng : seed or numpy.random.Generator, optional
             A seed gives the same result for any `workers`. "auto" repeats without one.
         workers : int, optional

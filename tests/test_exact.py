@@ -1,5 +1,6 @@
 """The exact recursions against enumeration and each other, and their budget."""
 
+import itertools
 import math
 
 import numpy as np
@@ -11,7 +12,8 @@ from scipy import stats
 
 from steelpy import ExactTooCostlyError, Steel, SteelDwass, SteelWarning
 from steelpy._null.design import Design
-from steelpy._null.exact import Budget, ExactNull, states
+from steelpy._null.exact import Budget, ExactNull, automaton, jonckheere, states, table_walk
+from steelpy._null.exact.dealer import Dealer
 from steelpy._null.exact.problem import Problem
 from steelpy._null.exact.table_walk import tables_tail
 from steelpy._null.exact.treatment_walk import treatments_tail
@@ -60,6 +62,58 @@ def test_walks_agree_past_enumeration_with_bucketed_merges(monkeypatch):
     design = Design((7, 6, 7, 5), Family(4), True, ties)
     by_tables, by_treatments = both_walks(design, design.doubled_cuts(np.array([1.9])))
     assert by_tables == pytest.approx(by_treatments, rel=1e-12)
+
+
+@pytest.mark.parametrize("two_sided", [False, True])
+def test_walks_agree_on_two_sets_of_alike_treatments(two_sided, monkeypatch):
+    monkeypatch.setattr(table_walk, "_CELLS_AT_ONCE", 5000)
+    design = Design((5, 3, 4, 3, 4, 3), Family(6), two_sided, np.array([4, 2, 5, 1, 3, 4, 3]))
+    # The last treatment has the size of the first and third, but another cut.
+    cuts = design.doubled_cuts(np.array([1.8, 1.8, 1.8, 1.8, 1.3]))
+    by_tables, by_treatments = both_walks(design, cuts)
+    assert by_tables == pytest.approx(by_treatments, rel=1e-12)
+
+
+@pytest.mark.parametrize("n", [90, 130, 200])
+def test_scores_do_not_overflow_their_narrow_type(n):
+    design, marked = Design((n, n), Family(2), False, np.array([n, n])), n // 2 + 5
+    problem = Problem.from_cuts(design, np.array([2 * n * marked]))
+    found = tables_tail(problem, Budget(1, 4), Job("", 1, progress=False))
+    assert found == pytest.approx(stats.hypergeom.sf(marked - 1, 2 * n, n, n), rel=1e-10)
+
+
+@pytest.mark.parametrize("length", [1, 4, 9])
+def test_the_dealer_counts_and_lists_every_share(length):
+    left = np.array([[3, 0, 9], [2, 5, 0], [4, 4, 0]])
+    shares = [
+        [way for way in itertools.product(*(range(n + 1) for n in room)) if sum(way) == length]
+        for room in left.T
+    ]
+    assert Dealer.count(left, length).tolist() == list(map(len, shares))
+    listed = np.hstack([dealt for _, _, dealt, _ in Dealer(9, piece=2).deal(left, length)])
+    assert list(map(tuple, listed.T)) == list(itertools.chain(*shares))
+
+
+def test_the_moves_are_counted_without_laying_them_out():
+    blocks = [3, 1, 7, 2, 1, 4]
+    nodes, _, _ = automaton._lay_out(5, blocks, Budget(1, 4))
+    assert automaton.n_moves(5, blocks) == sum(len(node.moves) for node in nodes)
+
+
+@pytest.mark.small_groups
+@pytest.mark.parametrize("window_gain", [0, 3, 1000])
+@pytest.mark.parametrize("sizes", [(2, 2, 2, 2), (3, 2, 3), (2, 3, 3)])
+def test_jonckheeres_walk_matches_enumeration_by_either_means(sizes, window_gain, monkeypatch):
+    monkeypatch.setattr(jonckheere, "_WINDOW_GAIN", window_gain)
+    monkeypatch.setattr(jonckheere, "_CELLS_AT_ONCE", 12)
+    blocks, job = [1, 2, 1, 1, 2, 1], Job("", 1, progress=False)
+    values, groups = np.repeat(range(6), blocks), np.repeat(range(len(sizes)), sizes)
+    splits = np.array(list(set(itertools.permutations(groups))))
+    signs = np.sign(splits[:, :, None] - splits[:, None]) * np.sign(values[:, None] - values)
+    concordances = signs.sum(axis=(1, 2)) // 2
+    for least in (-9, -2, 0, 5, concordances.max()):
+        found = jonckheere._with_ties(sizes, blocks, least, Budget(1, 4), job)
+        assert found == pytest.approx((concordances >= least).mean(), rel=1e-12)
 
 
 def test_tiny_pvalues_keep_their_relative_accuracy():

@@ -42,18 +42,20 @@ class Method:
         self,
         solve: Callable[["Method"], Answer],
         instead: Callable[["Method"], Answer] | None = None,
+        seconds: float = math.inf,
     ) -> tuple[str, Answer]:
         """The method really used, and its answer. This is the one place where exact gives way.
 
         "auto" does so after a quick try, and "exact" only if there is an `instead`. That is given
-        the simulated method, and is `solve` by default.
+        the simulated method, and is `solve` by default. `seconds`, by formula, cuts the try short.
         """
         if self.name != "auto" and (self.name != "exact" or instead is None):
             return self.name, solve(self)
         most = _QUICK_BUDGET if self.name == "auto" else math.inf
         with suppress(ExactTooCostlyError):
-            budget = min(self.options.exact_budget, most)
-            return "exact", solve(self.using("exact", exact_budget=budget))
+            exact = self.using("exact", exact_budget=min(self.options.exact_budget, most))
+            exact.budget.seconds = seconds
+            return "exact", solve(exact)
         return "simulated", (instead or solve)(self.using("simulated"))
 
     @property

@@ -1,5 +1,6 @@
 """What every test offers, so that "auto" and the checks of a verdict are written once."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple, Protocol
@@ -18,6 +19,10 @@ _SETTLED = 4
 _GROWTH = 4
 # The longest that one round of "auto" may take, in the seconds of `simulation_time`.
 _AUTO_SECONDS = 4.0
+# A further round would take as long as simulating 64 endpoints of a study, all for one.
+_MOST_AUTO_RESAMPLES = 1_599_999
+# A fit's exact try, which a study makes for every endpoint: 0.2 s, and the formula's error.
+FIT_SECONDS = 0.28
 
 
 class PValues(NamedTuple):
@@ -107,12 +112,21 @@ def pvalues_by(procedure: Procedure, method: Method) -> tuple[str, PValues]:
     """The method really used, and its p-values."""
 
     def settled(simulated: Method) -> PValues:
-        return settle(procedure, simulated, _AUTO_SECONDS * method.options.may_draw_more)
+        seconds = _AUTO_SECONDS * method.options.may_draw_more
+        return settle(procedure, simulated, seconds, most=_MOST_AUTO_RESAMPLES)
 
-    return method.answer(procedure.pvalues, settled if method.name == "auto" else None)
+    if method.name == "auto":
+        return method.answer(procedure.pvalues, settled, FIT_SECONDS)
+    return method.answer(procedure.pvalues)
 
 
-def settle(test: Test, method: Method, seconds: float, wanted: BoolArray | None = None) -> PValues:
+def settle(
+    test: Test,
+    method: Method,
+    seconds: float,
+    wanted: BoolArray | None = None,
+    most: float = math.inf,
+) -> PValues:
     """Simulate, and again with more resamples while a p-value is too close to alpha to call."""
     while True:
         found, options = test.pvalues(method, wanted), method.options
@@ -120,7 +134,7 @@ def settle(test: Test, method: Method, seconds: float, wanted: BoolArray | None 
         if not (is_open if wanted is None else is_open & wanted).any():
             return found
         more = affordable(test, options, _GROWTH * (options.n_resamples + 1) - 1, seconds)
-        if more <= options.n_resamples:
+        if not options.n_resamples < more <= most:
             return found
         method = method.using("simulated", n_resamples=more)
 

@@ -234,6 +234,17 @@ def mannwhitney_calls(values):
     return [stats.mannwhitneyu(values[i : i + 10], values[:10], axis=0) for i in (10, 20, 30)]
 
 
+def whole_numbers():
+    rng = np.random.default_rng(0)
+    effects = np.repeat(range(4), 10)[:, None] * np.tile([0, 0, 0.5], 20)
+    normal = rng.normal(effects)
+    return {
+        "SDs of 1 to 30": (normal * np.linspace(1, 30, 60)).round(),
+        "Poisson counts": rng.poisson(np.linspace(1, 20, 60) * (1 + effects / 3)),
+        "five grades": (normal + 1.5).round().clip(0, 4),
+    }
+
+
 def studies():
     columns = ("endpoints", "steelpy", "over 3 mannwhitneyu on 20,000", "target", "peak MiB")
     heading("Studies of 4 x 10, rounded", *columns)
@@ -249,6 +260,16 @@ def studies():
     ]:
         taken, peak = seconds(call := partial(screen, values), 2), peak_mib(call)
         show(name, duration(taken), f"{taken / peer:.3g}", target, f"{peak:.0f}")
+
+    columns = ("60 endpoints", "call", "simulated", "auto", "ratio", "target", "exact rows")
+    heading('"auto" on whole numbers, a third of them with a dose effect', *columns)
+    for name, values in whole_numbers().items():
+        study = SteelStudy(values, np.repeat(range(4), 10))
+        for call in (study.fit, study.fit_trend):
+            simulated = seconds(partial(call, method="simulated", rng=0))
+            auto = seconds(partial(call, method="auto"))
+            ratio = f"{auto / simulated:.1f}", 4, (call(method="auto").method == "exact").sum()
+            show(name, call.__name__, duration(simulated), duration(auto), *ratio)
 
     heading("Shared nulls, tie-free", "1,000 endpoints", "steelpy", "in single fits")
     values = rng.normal(size=(40, 1000))

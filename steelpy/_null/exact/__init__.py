@@ -12,10 +12,10 @@ from ..design import Design, distinct_rows
 from ..running import Job
 from .budget import Budget, within_memory
 from .dealer import MAX_OBSERVATIONS
-from .forecast import plan
 from .own_ties import OwnTiesProblem
+from .plan import plan
 from .problem import Problem
-from .table_walk import tables_tail
+from .table_walk import paused_tables, tables_tail
 from .treatment_walk import treatments_tail
 
 __all__ = ["Budget", "ExactNull", "check_observations", "without_noise"]
@@ -82,16 +82,27 @@ class ExactNull:
         tails = np.array([problem.obvious_answer() for problem in problems])
         plans, least_work = [], 0.0
         for i in np.isnan(tails).nonzero()[0]:
-            plans.append(
-                (self.budget.once(("plan", problems[i].key), partial(plan, problems[i])), i)
-            )
-            least_work += plans[-1][0].least_work
+            chosen = self.budget.once(("plan", problems[i].key), partial(plan, problems[i]))
+            plans.append((chosen, i))
+            least_work += chosen.least_work
             self.budget.forecast(least_work)
+            self.budget.book(chosen.seconds)
         with Job("Exact", len(plans), self.progress) as job, within_memory():
+            if self.budget.is_hurried:
+                # Side by side, walks find out sooner that together they take too long.
+                paused = {i: chosen.most_seconds for chosen, i in plans if chosen.by_tables}
+                found = self.budget.in_turns(
+                    {
+                        problems[i].key: paused_tables(problems[i], self.budget, job, most_seconds)
+                        for i, most_seconds in paused.items()
+                    }
+                )
+                tails[list(paused)] = [found[problems[i].key] for i in paused]
             # The dearest first: if the memory will not do, little is wasted finding out.
             for chosen, i in sorted(plans, reverse=True):
-                walk = partial(self._walk, problems[i], chosen.by_tables, job)
-                tails[i] = self.budget.once(problems[i].key, walk)
+                if np.isnan(tails[i]):
+                    walk = partial(self._walk, problems[i], chosen.by_tables, job)
+                    tails[i] = self.budget.once(problems[i].key, walk)
         return np.array([without_noise(tail) for tail in tails])
 
     def _walk(self, problem: Problem | OwnTiesProblem, by_tables: bool, job: Job) -> float:

@@ -84,6 +84,17 @@ def fits(n_control: int, sizes: Sequence[int]) -> bool:
     return 2 * n_control * max(sizes) + 2 <= _FIELD_MASK and max(sizes) < 1 << 15
 
 
+def n_moves(n_control: int, blocks: list[int]) -> int:
+    """How many moves `build` would lay out."""
+    count, remaining, seen = 0, sum(blocks), 0
+    for length in blocks[:-1]:
+        for controls in range(max(0, n_control - seen), min(n_control, remaining) + 1):
+            helds = range(max(0, length - remaining + controls), min(length, controls) + 1)
+            count += sum(max(length - held, 1) for held in helds)
+        remaining, seen = remaining - length, seen + length
+    return count
+
+
 def build(
     n_control: int,
     blocks: list[int],

@@ -3,6 +3,7 @@
 Work is counted in states generated, never in seconds, so a call that succeeds once always does.
 """
 
+import math
 import threading
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
@@ -21,31 +22,64 @@ _BYTES_PER_STATE = 16
 
 
 class Budget:
-    """Shared by every question of one fit. `scale` is a multiple of the default work."""
+    """Shared by every question of one fit. `scale` is a multiple of the default work.
 
-    def __init__(self, scale: float, memory_gib: float, shared: Shared | None = None) -> None:
+    Work is a fair measure of long walks only. A caller in a hurry also limits the `seconds`, which
+    are a formula's, and are booked before the work that they stand for.
+    """
+
+    def __init__(
+        self,
+        scale: float,
+        memory_gib: float,
+        shared: Shared | None = None,
+        seconds: float = math.inf,
+    ) -> None:
         self._shared = shared
-        self.scale, self.memory_gib = scale, memory_gib
-        self.spent = 0.0
+        self.scale, self.memory_gib, self.seconds = scale, memory_gib, seconds
+        self.spent = self.booked = 0.0
         self._lock = threading.Lock()
 
     def once(self, key: Hashable, solve: Callable[[], Answer]) -> Answer:
         """Solve, or recall another endpoint's answer.
 
-        Its work is charged again, so that what is refused does not depend on what came before.
+        Its cost is charged again, so that what is refused does not depend on what came before.
         """
-        if self._shared is None:
-            return solve()
-        answer, work = self._shared.answers.get(key, (None, 0.0))
-        if answer is not None or self.spent + work > self.scale * DEFAULT_WORK:
-            self.spend(work)
-            return answer
-        before = self.spent
-        try:
-            answer = solve()
-        finally:
-            self._shared.answers[key] = answer, self.spent - before
-        return answer
+        return self.in_turns({key: (solve() for _ in range(1))})[key]
+
+    def in_turns(self, walks: dict[Hashable, Iterator[Answer | None]]) -> dict[Hashable, Answer]:
+        """As `once`, for walks that give None at each pause, and last their answer."""
+        known = {} if self._shared is None else self._shared.answers
+        keys = {(key, self.is_hurried): walk for key, walk in walks.items()}
+        costs = {}
+        for key in keys:
+            answer, work, seconds = known.get(key, (None, 0.0, 0.0))
+            is_too_dear = self.spent + work > self.scale * DEFAULT_WORK
+            if answer is not None or is_too_dear or self.booked + seconds > self.seconds:
+                self.spend(work)
+                self.book(seconds)
+            else:
+                costs[key] = 0.0, 0.0
+        while costs:
+            for key, (work, seconds) in list(costs.items()):
+                answer, spent, booked = None, self.spent, self.booked
+                try:
+                    answer = next(keys[key])
+                finally:
+                    costs[key] = work + (self.spent - spent), seconds + (self.booked - booked)
+                    known[key] = answer, *costs[key]
+                if answer is not None:
+                    del costs[key]
+        return {key: known[key, self.is_hurried][0] for key in walks}
+
+    @property
+    def is_hurried(self) -> bool:
+        return self.seconds < math.inf
+
+    def book(self, seconds: float) -> None:
+        self.booked += seconds
+        if self.booked > self.seconds:
+            raise self._too_much_work("more than")
 
     def spend(self, work: float) -> None:
         with self._lock:

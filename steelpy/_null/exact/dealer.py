@@ -11,6 +11,20 @@ from ..._typing import Array, FloatArray, IntArray
 MAX_OBSERVATIONS = 200_000
 
 
+def ranges(stops: Array, lengths: Array, piece: int) -> Iterator[tuple[Array, Array]]:
+    """The numbers in many ranges, none empty, and whose they are: `piece` of them at a time."""
+    ends = lengths.cumsum()
+    offsets = stops - ends
+    for start in range(0, int(ends[-1]), piece):
+        stop = min(start + piece, int(ends[-1]))
+        first, last = ends.searchsorted((start, stop - 1), side="right").tolist()
+        in_piece = lengths[first : last + 1].copy()
+        in_piece[0] = ends[first] - start
+        in_piece[-1] -= ends[last] - stop
+        rows = np.arange(first, last + 1).repeat(in_piece)
+        yield rows, offsets[rows] + np.arange(start, stop)
+
+
 class Dealer:
     """Lists the ways to share a block among the groups, never more than `piece` at a time."""
 
@@ -20,13 +34,24 @@ class Dealer:
 
     def deal(self, left: IntArray, length: int) -> Iterator[tuple[Array, Array, Array, FloatArray]]:
         """For columns of room left: which column, the room after, the shares, and the chance."""
-        room_after = left.sum(axis=0) - np.cumsum(left, axis=0)
+        room_after = left.sum(axis=0) - left.cumsum(axis=0)
         log_ways = self._log_choose(left[:, 0].sum(), length)
         columns = np.arange(left.shape[1], dtype=np.int64)
         for parents, dealt in self._share(left, room_after, columns, [], length + 0 * columns):
             before = left.take(parents, axis=1)
             chance = np.exp(self._log_choose(before, dealt).sum(axis=0) - log_ways)
             yield parents, before - dealt, dealt, chance
+
+    @staticmethod
+    def count(left: IntArray, length: int) -> FloatArray:
+        """How many ways `deal` would list for each column."""
+        dealt, columns = np.arange(length + 1), np.arange(left.shape[1])[:, None]
+        ways = (dealt <= left[0, :, None]).astype(float)
+        sums = np.zeros((len(ways), length + 2))
+        for room in left[1:]:
+            ways.cumsum(axis=1, out=sums[:, 1:])
+            ways = sums[:, 1:] - sums[columns, np.maximum(dealt - room[:, None], 0)]
+        return ways[:, -1]
 
     def _share(
         self, left: Array, room_after: Array, parents: Array, shares: list[Array], undealt: Array
@@ -37,12 +62,7 @@ class Dealer:
             return
         most = np.minimum(left[group, parents], undealt)
         n_choices = most - np.maximum(undealt - room_after[group, parents], 0) + 1
-        ends = np.cumsum(n_choices)
-        for start in range(0, int(ends[-1]), self.piece):
-            stop = min(start + self.piece, int(ends[-1]))
-            in_piece = np.clip(ends, start, stop) - np.clip(ends - n_choices, start, stop)
-            rows = np.repeat(np.arange(len(ends)), in_piece)
-            share = (most + 1 - ends)[rows] + np.arange(start, stop)
+        for rows, share in ranges(most + 1, n_choices, self.piece):
             extended = [*(earlier[rows] for earlier in shares), share]
             yield from self._share(left, room_after, parents[rows], extended, undealt[rows] - share)
 

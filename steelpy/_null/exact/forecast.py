@@ -7,7 +7,6 @@ points of the walk and interpolated. All counts are kept as logs.
 
 import math
 from collections import Counter
-from typing import NamedTuple
 
 import numpy as np
 from scipy.special import gammaln
@@ -16,32 +15,39 @@ from ..._typing import Array, FloatArray
 from ..design import Design
 from . import automaton, table_walk
 from .budget import NODE_WORK
-from .own_ties import OwnTiesProblem
 from .problem import Problem
 
 _CHECKPOINTS = np.array([0.2, 0.35, 0.5, 0.65, 0.8])
 _MOST_POINTS = 12
-_MANY_BLOCKS = 12
 _LOG_HOPELESS = 200.0
 
 
-class Plan(NamedTuple):
-    least_work: float
-    by_tables: bool
+def n_tables(problem: Problem) -> float:
+    """Good's estimate of the tables with these margins, but for the orders of alike groups."""
+
+    def log_shares(n: Array | int, n_parts: int) -> float:
+        return float(np.sum(gammaln(n + n_parts) - gammaln(n + 1) - gammaln(n_parts)))
+
+    design, alike = problem.design, table_walk.alike_treatments(problem)
+    log_orders = sum(math.lgamma(len(members) + 1) for members in alike)
+    sizes, blocks = np.array(design.sizes), design.blocks
+    log_tables = log_shares(sizes, len(blocks)) + log_shares(blocks, len(sizes))
+    log_tables -= log_shares(design.total, len(sizes) * len(blocks)) + log_orders
+    return math.exp(min(max(log_tables, 0), _LOG_HOPELESS))
 
 
-def plan(question: Problem | OwnTiesProblem) -> Plan:
-    """The cheaper walk, and its forecast less the most by which such forecasts overshoot."""
-    problem = question.typical if isinstance(question, OwnTiesProblem) else question
-    design = problem.design
-    by_tables, by_treatments = tables_work(problem), treatments_work(problem)
-    # Both counts take the scores as free to vary apart. They are not when there are few
-    # blocks, nor when the pairs form triangles.
-    overshoot = 2.5 if len(design.blocks) >= _MANY_BLOCKS else 30.0
-    if not design.family.shares_control:
-        overshoot = 3 * 2.5 ** min(len(design.family), 21)
-    least_work = max(min(by_tables, by_treatments) / overshoot, NODE_WORK * len(design.blocks))
-    return Plan(least_work, by_tables < by_treatments)
+def treatments_overhead(design: Design) -> float:
+    n_starts, n_moves = _lanes(design)
+    return NODE_WORK * float(n_starts @ n_moves)
+
+
+def _lanes(design: Design) -> tuple[FloatArray, FloatArray]:
+    """For each block of the treatments' walk, at most its starts and the moves from each."""
+    n_control, n_others = design.sizes[0], design.total - design.sizes[0]
+    lengths, seen = _walked_blocks(design)
+    n_starts = 1 + np.minimum(np.minimum(seen, design.total - seen), min(n_control, n_others))
+    held = np.minimum(lengths, n_control)
+    return n_starts, (held + 1) * np.maximum(np.minimum(lengths - held / 2, n_others), 1)
 
 
 def treatments_work(problem: Problem) -> float:
@@ -51,10 +57,7 @@ def treatments_work(problem: Problem) -> float:
     if not suits or not automaton.fits(n_control, sizes):
         return math.inf
     lengths, seen = _walked_blocks(design)
-    n_starts = 1 + np.minimum(np.minimum(seen, design.total - seen), min(n_control, sum(sizes)))
-    held = np.minimum(lengths, n_control)
-    n_moves = (held + 1) * np.maximum(np.minimum(lengths - held / 2, sum(sizes)), 1)
-    overhead = NODE_WORK * float(n_starts @ n_moves)
+    overhead, (_, n_moves) = treatments_overhead(design), _lanes(design)
     if overhead > 1e13:
         return overhead
 

@@ -10,19 +10,23 @@ the last are known. Each half is a short walk that keeps a whole distribution fo
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..._ranks.trend import n_ordered_pairs
-from ..._typing import FloatArray, IntArray
+from ..._typing import Array, FloatArray, IntArray
 from ..design import Design
 from ..running import Job
 from .budget import NODE_WORK, Budget
 from .dealer import Dealer
 from .states import LAYER_SHARE, pack
 
-_CELLS_AT_ONCE = 1 << 20
+_CELLS_AT_ONCE = 1 << 17  # to stay in cache
+# Reading a whole row is about this many times quicker, for each cell, than placing cells singly.
+_WINDOW_GAIN = 6
 # In the budget's unit: adding two Python integers, and moving one chance.
 _WORK_PER_INTEGER, _WORK_PER_CHANCE = 3.0, 0.4
 _KEY_BITS = 62
@@ -62,9 +66,10 @@ def _without_ties(sizes: Sequence[int], least: int, budget: Budget) -> float:
 
 
 class _Half(NamedTuple):
-    """For each count of the groups' observations left, the chances of -reach, ..., reach."""
+    """Each count of the groups' observations, its chance, and given it those of -reach to reach."""
 
-    left: IntArray
+    taken: IntArray
+    shares: FloatArray
     chances: FloatArray
 
     @property
@@ -86,14 +91,14 @@ def _with_ties(
     lower, upper = _walk(sizes, blocks[:cut], job), _walk(sizes, blocks[cut:][::-1], job)
 
     # What one half leaves is what the other takes, so their sorted counts run opposite ways.
-    above = lower.left
-    across = _concordance(np.array(sizes, dtype=np.int64)[:, None] - above, above)
+    across = _concordance(lower.taken, upper.taken[:, ::-1])
     # The upper half was walked downwards, which negates its concordance.
     at_most = np.cumsum(upper.chances[::-1], axis=1)
-    at_most = np.hstack((np.zeros((len(across), 1)), at_most / np.maximum(at_most[:, -1:], 1e-308)))
+    at_most = np.hstack((np.zeros((len(across), 1)), at_most))
     slack = (across - least)[:, None] + np.arange(-lower.reach, lower.reach + 1)
     columns = np.clip(slack + upper.reach + 1, 0, at_most.shape[1] - 1)
-    return float((lower.chances * np.take_along_axis(at_most, columns, axis=1)).sum())
+    tails = (lower.chances * np.take_along_axis(at_most, columns, axis=1)).sum(axis=1)
+    return float((lower.shares * tails).sum())
 
 
 def _concordance(below: IntArray, above: IntArray) -> IntArray:
@@ -129,21 +134,65 @@ def _forecast(sizes: Sequence[int], blocks: list[int]) -> tuple[FloatArray, Floa
 
 def _walk(sizes: Sequence[int], blocks: list[int], job: Job) -> _Half:
     widths, whole = [n.bit_length() for n in sizes], np.array(sizes, dtype=np.int64)[:, None]
-    half, seen = _Half(whole, np.ones((1, 1))), 0
+    half, seen = _Half(0 * whole, np.ones(1), np.ones((1, 1))), 0
+    dealer = Dealer(sum(sizes), _CELLS_AT_ONCE // len(sizes))
     for length, reach in zip(blocks, _reaches(sizes, blocks)[1:].tolist(), strict=True):
         seen += length
-        dealer = Dealer(sum(sizes), max(1, _CELLS_AT_ONCE // (half.chances.shape[1] + len(sizes))))
-        counts = np.hstack([left for _, left, _, _ in dealer.deal(whole, seen)])
-        counts = counts[:, np.argsort(pack(counts, widths))]
-        keys, span = pack(counts, widths), 2 * reach + 1
-        # Scores that cannot occur have no chance, but need somewhere to land.
-        margin = half.reach + min(seen * length, reach + half.reach)
-        chances = np.zeros(len(keys) * span + 2 * margin)
-        for parents, left, dealt, chance in dealer.deal(half.left, length):
+        # The dealer lists counts in the order of their keys.
+        _, _, counts, shares = zip(*dealer.deal(whole, seen), strict=True)
+        taken, keys = np.hstack(counts), pack(half.taken, widths)
+        # Copying a twin saves nothing where the rows are mostly the zeros of a long first block.
+        has_twins = sizes == sizes[::-1] and reach <= _WINDOW_GAIN * half.reach
+        twins = np.arange(taken.shape[1])
+        if has_twins:  # counts in reverse order have the negated concordance
+            twins = np.searchsorted(pack(taken, widths), pack(taken[::-1], widths))
+        is_own = twins >= np.arange(len(twins))
+        mixture = _Mixture(half.chances, int(is_own.sum()), reach)
+        for targets, before, dealt, chance in dealer.deal(taken[:, is_own], length):
             job.advance()
-            gains = _concordance(whole - left - dealt, dealt)
-            starts = np.searchsorted(keys, pack(left, widths)) * span + gains + reach - half.reach
-            cells = (starts + margin)[:, None] + np.arange(half.chances.shape[1])
-            np.add.at(chances, cells.ravel(), (half.chances[parents] * chance[:, None]).ravel())
-        half = _Half(counts, chances[margin : margin + len(keys) * span].reshape(len(keys), span))
+            sources = np.searchsorted(keys, pack(before, widths))
+            mixture.add(targets, sources, _concordance(before, dealt), chance)
+        chances = mixture.chances
+        if not is_own.all():
+            chances = np.empty((len(twins), 2 * reach + 1))
+            chances[twins[is_own]], chances[is_own] = mixture.chances[:, ::-1], mixture.chances
+        half = _Half(taken, np.concatenate(shares), chances)
     return half
+
+
+class _Mixture:
+    """Builds each new distribution as a weighted sum of old ones, each moved by its gain."""
+
+    def __init__(self, old: FloatArray, n_rows: int, reach: int) -> None:
+        self.chances = np.zeros((n_rows, 2 * reach + 1))
+        self._old, self._growth = old, reach - old.shape[1] // 2
+        self._gap = reach + self._growth  # no gain passes `reach`
+
+    @cached_property
+    def _windows(self) -> FloatArray:
+        """With zeros between the old rows, a moved row is a window on them."""
+        spaced = np.zeros((len(self._old) + 1, self._gap + self._old.shape[1]))
+        spaced[:-1, self._gap :] = self._old
+        return sliding_window_view(spaced.ravel(), self.chances.shape[1])
+
+    def add(self, targets: Array, sources: Array, gains: Array, weights: FloatArray) -> None:
+        """`targets` never fall."""
+        at_once = max(1, _CELLS_AT_ONCE // self._old.shape[1])
+        for start in range(0, len(targets), at_once):
+            self._add(*(row[start : start + at_once] for row in (targets, sources, gains, weights)))
+
+    def _add(self, targets: Array, sources: Array, gains: Array, weights: FloatArray) -> None:
+        span, old_span = self.chances.shape[1], self._old.shape[1]
+        slots = targets - targets[0], np.arange(len(targets)) - targets.searchsorted(targets)
+        shape = int(slots[0][-1]) + 1, int(slots[1].max()) + 1
+        if math.prod(shape) * span <= _WINDOW_GAIN * len(targets) * old_span:
+            places, parts = np.zeros(shape, dtype=np.intp), np.zeros(shape)
+            places[slots] = sources * (self._gap + old_span) + self._gap - self._growth - gains
+            parts[slots] = weights
+            sums = parts[:, None] @ self._windows[places]
+            self.chances[targets[0] : targets[-1] + 1] += sums[:, 0]
+            return
+        # Scores that cannot occur have no chance, so it matters not where they land.
+        cells = (targets * span + gains + self._growth)[:, None] + np.arange(old_span)
+        moved = self._old[sources] * weights[:, None]
+        np.add.at(self.chances.ravel(), cells.ravel().clip(0, self.chances.size - 1), moved.ravel())

@@ -40,6 +40,10 @@ class OwnTiesProblem:
     def key(self) -> tuple:
         return self.design.key, "own ties", self.falls.tobytes(), self.rises.tobytes()
 
+    @property
+    def limits(self) -> tuple[FloatArray, FloatArray]:
+        return self.falls, self.rises
+
     @cached_property
     def most(self) -> IntArray:
         return 2 * np.array(self.design.products, dtype=np.int64)
@@ -74,7 +78,9 @@ class OwnTiesProblem:
     def window(self, terms: IntArray) -> tuple[IntArray, IntArray]:
         """The 2 W at or past which each pair passes, given its tie terms in a row."""
         n, products = self.pair_totals[:, None], self.most[:, None] // 2
-        doubled_tau = np.sqrt((tie_term(n) - terms) * (2.0 * products / (n * (n - 1))))
+        # Only a pair that is already forgotten can have a term too large for its size.
+        untied = np.maximum(tie_term(n) - terms, 0)
+        doubled_tau = np.sqrt(untied * (2.0 * products / (n * (n - 1))))
 
         def steps(cuts: FloatArray) -> IntArray:
             reach = np.clip(cuts, -1e30, 1e30)[:, None] * doubled_tau

@@ -35,6 +35,10 @@ class Problem:
     def key(self) -> tuple:
         return self.design.key, self.low.tobytes(), self.high.tobytes()
 
+    @property
+    def limits(self) -> tuple[IntArray, IntArray]:
+        return self.low, self.high
+
     @cached_property
     def most(self) -> IntArray:
         return 2 * np.array(self.design.products, dtype=np.int64)

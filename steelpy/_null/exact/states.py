@@ -1,6 +1,7 @@
 """Sets of states with probabilities: packed into integer keys, and merged by sorting."""
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -50,10 +51,28 @@ def pack(fields: Sequence[Array] | Array, widths: Sequence[int]) -> Array:
 
 def unpack(keys: Array, widths: Sequence[int]) -> Array:
     """The fields again, one to a row."""
-    bits = np.array(widths, dtype=keys.dtype)[:, None]
-    fields = keys >> (sum(widths) - np.cumsum(bits, axis=0))
-    fields &= (1 << bits) - 1
+    shifts, masks = _shifts_and_masks(tuple(widths), keys.dtype)
+    fields = keys >> shifts
+    fields &= masks
     return fields.astype(np.int64, copy=False)
+
+
+@lru_cache(maxsize=256)
+def _shifts_and_masks(widths: tuple[int, ...], key_type: np.dtype) -> tuple[Array, Array]:
+    bits = np.array(widths, dtype=key_type)[:, None]
+    return sum(widths) - np.cumsum(bits, axis=0), (1 << bits) - 1
+
+
+def sort_columns(matrix: Sequence[Array] | Array) -> list[Array]:
+    """Largest first. With few rows an insertion network is far faster than ``sort(axis=0)``."""
+    if len(matrix) > 12:
+        return list(np.sort(matrix, axis=0)[::-1])
+    rows = list(matrix)
+    for end in range(1, len(rows)):
+        for i in range(end, 0, -1):
+            upper, lower = rows[i - 1], rows[i]
+            rows[i - 1], rows[i] = np.maximum(upper, lower), np.minimum(upper, lower)
+    return rows
 
 
 class Merger:

@@ -11,13 +11,12 @@ from functools import partial
 
 import numpy as np
 
-from ..._typing import Array
 from ..running import Job, thread_count
 from . import automaton
 from .automaton import SAFE, Lane, Move, Node
 from .budget import NODE_WORK, Budget
 from .problem import Problem
-from .states import LAYER_SHARE, Merger, States, pack, unpack, work_factor
+from .states import LAYER_SHARE, Merger, States, pack, sort_columns, unpack, work_factor
 
 _CELLS_AT_ONCE = 1 << 19
 _WORTH_THREADS = 50_000
@@ -108,20 +107,8 @@ class _Walk:
                 move.source.left.take(numbers, out=weights[:n], mode="clip")
                 weights[n] = move.source.unseen - weights[:n].sum(axis=0)
                 weights *= chances * (chance / move.source.unseen)
-            rows, weights = _sort_columns(children.reshape(n, -1)), weights.ravel()
+            rows, weights = sort_columns(children.reshape(n, -1)), weights.ravel()
             is_sure = rows[0] == move.target.sure_number
             self.absorbed.append(weights[is_sure].sum())
             kept = ((weights > 0) & (rows[0] != SAFE) & ~is_sure).nonzero()[0]
             into.add(States(pack(rows, widths).take(kept), weights.take(kept)))
-
-
-def _sort_columns(matrix: Array) -> list[Array]:
-    """Largest first. With few rows an insertion network is far faster than ``sort(axis=0)``."""
-    if len(matrix) > 12:
-        return list(np.sort(matrix, axis=0)[::-1])
-    rows = list(matrix)
-    for end in range(1, len(rows)):
-        for i in range(end, 0, -1):
-            upper, lower = rows[i - 1], rows[i]
-            rows[i - 1], rows[i] = np.maximum(upper, lower), np.minimum(upper, lower)
-    return rows
