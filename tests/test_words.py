@@ -221,6 +221,21 @@ def test_a_study_whose_control_is_its_third_level():
         assert_allclose(results.params.loc[endpoint], single.params)
 
 
+def test_endpoints_of_one_design_are_each_checked_on_their_own_statistics():
+    groups = np.repeat([0, 1, 2], [3, 3, 9])
+    small_apart = [0, 1, 2, 12, 13, 14, *range(3, 12)]
+    table = pd.DataFrame(
+        {"e0": [*range(3), 3, 8, 14, *range(4, 8), *range(9, 14)], "e1": small_apart}
+    )
+    table["e2"] = [0, 1, 2, 3, 4, 5, *range(6, 15)]
+    table["e3"] = [3, 4, 5, 0, 1, 2, *range(6, 15)]
+    together = said(lambda: SteelStudy(table, groups).fit("greater"))[1]
+    alone = {e: said(lambda e=e: Steel(table[e], groups).fit("greater"))[1] for e in table}
+    expected = {e for e in table if "different verdicts" in " ".join(alone[e])}
+    assert named(together, "different verdicts") == expected
+    assert "e3" not in expected and "e2" in expected
+
+
 def named(messages, words):
     (message,) = [text for text in messages if words in text] or [""]
     return set(re.findall(r"'(e\d+)'", message.partition(": ")[0]))

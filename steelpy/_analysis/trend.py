@@ -7,6 +7,7 @@ from .. import _limits
 from .._data.doses import DoseOrder
 from .._errors import warn
 from .._inference.options import Options
+from .._inference.procedure import FIT_SECONDS
 from .._inference.steel import SteelProcedure
 from .._inference.stratified_trend import StratifiedTrend
 from .._inference.trend import TESTS, StepDown, TrendProcedure
@@ -91,6 +92,6 @@ class TrendAnalysis(Analysis):
         for name in ["asymptotic"] if self.method == "asymptotic" else ["asymptotic", "auto"]:
             if missed.any():
                 method = self.by(name, progress=False)
-                _, found = method.answer(partial(steel.pvalues, wanted=missed))
+                _, found = method.answer(partial(steel.pvalues, wanted=missed), seconds=FIT_SECONDS)
                 missed = missed & (found.adjusted <= self.options.alpha)
         return missed

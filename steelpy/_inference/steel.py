@@ -1,7 +1,7 @@
 """Steel's test and its all-pairs form: single-step p-values, and closed testing."""
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -65,16 +65,23 @@ class SteelProcedure:
 
     def least_under_ties(self, method: Method, wanted: BoolArray) -> FloatArray:
         statistics, options = self.statistics, method.options
+        if not options.closed:
+            scores = self._by_kind(wanted, lambda pair: self._farthest_score(pair, method))
+            return refer(scores, method.null_for(statistics), method, wanted).adjusted
+        # No closed p-value is below the overall one, which costs one subset and often settles it.
+        top = self._by_kind(wanted | True, lambda pair: self._farthest_score(pair, method)).max()
+        if (overall := method.null_for(statistics).tail(np.array([[top]]))[0]) > options.alpha:
+            return np.full(len(wanted), overall)
+        return self._by_kind(wanted, lambda pair: self._least_closed(pair, method))
+
+    def _by_kind(self, wanted: BoolArray, best: Callable[[int], float]) -> FloatArray:
         alike: dict[Hashable, list[int]] = {}
         for pair in wanted.nonzero()[0].tolist():
-            alike.setdefault(statistics.kind_of(pair), []).append(pair)
+            alike.setdefault(self.statistics.kind_of(pair), []).append(pair)
         found = np.zeros(len(wanted))
         for pairs in alike.values():
-            best = self._least_closed if options.closed else self._farthest_score
-            found[pairs] = best(pairs[0], method)
-        if options.closed:
-            return found
-        return refer(found, method.null_for(statistics), method, wanted).adjusted
+            found[pairs] = best(pairs[0])
+        return found
 
     def _farthest_score(self, pair: int, method: Method) -> float:
         ways = (self.statistics.extremes(pair, is_rise) for is_rise in directions(method.options))
