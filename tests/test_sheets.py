@@ -386,6 +386,13 @@ def test_a_margin_in_any_language(name, on_top):
     assert Steel.from_counts(table.set_axis(grades)).fit().nobs == 60
 
 
+def test_a_total_must_count_every_row_that_stays():
+    table = pd.DataFrame({0: [3, 2, 0, 2], 1: [1, 1, 1, 2]}, ["Average", "low", "high", "Total"])
+    assert said(lambda: Steel.from_counts(table))[0]._data.n_dropped == 0
+    flags = pd.DataFrame({0: [8, 2, 10], 1: [3, 7, 10]}, ["normal", "affected", "Total"])
+    assert said(lambda: Steel.from_counts(flags))[0]._data.ties.tolist() == [11, 9]
+
+
 def test_a_sum_below_numbered_grades_and_a_percentage():
     numbered = COUNTS.set_axis([0, 1, 2])
     for name, row in [("Yhteens\xe4", COUNTS.sum()), ("% affected", 10 * COUNTS[1:].sum())]:

@@ -18,45 +18,38 @@ def find_margins(
     """`what` is row or column. `is_placed` marks labels that only a margin would have there."""
     kinds = np.array([statistic_named(label) for label in labels])
     is_counts = (lines % 1 == 0).all(axis=1)
-    everything = lines[is_counts].sum(axis=0)
-    # Margins stand before or after the grades.
-    is_grade = (~np.isin(kinds, ("total", "count", "share", "mean")) & ~is_placed) & (
-        is_counts | (kinds == "")
-    )
-    grades = lines[is_grade]
-    total, is_row = grades.sum(axis=0), what == "row"
+    counts, is_row = lines[is_counts], what == "row"
+    is_suspect = np.isin(kinds, ("total", "count", "share", "mean")) | is_placed
+    is_suspect |= ~is_counts & (kinds != "")
+    grades = lines[~is_suspect]
+    is_margin = is_suspect & ~is_counts
+    is_sum = (2 * lines == counts.sum(axis=0)).all(axis=1) & (len(counts) > 2)
+    is_margin |= is_suspect & is_sum & np.isin(kinds, ("total", "count", ""))
+    # Sums of the grades prove something only if no other suspect turns out to be a grade.
+    rest = (is_suspect & ~is_margin).nonzero()[0]
+    if all(_is_derived(lines[i], grades, kinds[i], is_row) for i in rest):
+        is_margin = is_suspect
     for i, (line, label, kind) in enumerate(zip(lines, labels, kinds, strict=True)):
-        is_edge, name = not (is_grade[:i].any() and is_grade[i + 1 :].any()), f"{what} {label!r}"
-        if not isinstance(label, str) or not is_edge:
+        is_other, name = np.arange(len(lines)) != i, f"The {what} {label!r}"
+        if not isinstance(label, str) or not (is_suspect[:i].all() or is_suspect[i + 1 :].all()):
+            continue  # margins stand before or after the grades
+        if is_margin[i]:
+            yield proven("margin", name, "a margin of the table", [i], "Drop it")
             continue
-        is_sum = (
-            kind in ("total", "count", "")
-            and is_counts.sum() > 2
-            and (2 * line == everything).all()
-        )
-        if is_grade[i]:
-            is_odd = _adds_up(line, lines[is_grade & (np.arange(len(lines)) != i)], label, is_row)
-        elif is_sum or not is_counts[i] or _is_derived(line, grades, kind, is_row):
-            yield proven("margin", f"The {name}", "a margin of the table", [i], "Drop it")
-            continue
-        elif (
-            is_row
-            and kind == "count"
-            and len(label) > 3
-            and (line >= np.maximum(total, lines[is_counts].max(axis=0))).all()
-            and np.ptp(line) <= line.min()
-        ):
+        seen = lines[is_other & is_counts & ~np.isin(kinds, ("total", "share"))].sum(axis=0)
+        is_size = is_row and (line >= np.maximum(seen, counts.max(axis=0, initial=0))).all()
+        if is_size and kind == "count" and len(label) > 3 and np.ptp(line) <= line.min():
             raise Refusal(
-                f"The row {label!r} is a margin, not a grade, and the grades add up to less. "
-                "Replace it with a first row for those without a finding, or pass as_is=True."
+                f"{name} is a margin, not a grade, and the grades add up to less. Replace it with "
+                "a first row for those without a finding, or pass as_is=True."
             )
-        else:
-            is_odd = len(grades) > 1 and (kind == "total" or (kind == "mean" and i > 0))
-            is_odd |= len(grades) > 1 and is_row and (line >= total).all() and not np.ptp(line)
-        if is_odd:
-            yield suspected(
-                "margin", f"The {name} looks like a margin, but is kept.", "If it is one, drop it"
-            )
+        is_odd = kind == "total" or (kind == "mean" and i > 0) or (is_size and not np.ptp(line))
+        is_odd = is_odd or _is_derived(line, grades, kind, is_row)
+        if not is_suspect[i]:
+            is_odd = _adds_up(line, lines[~is_suspect & is_other], label, is_row)
+        if is_odd and len(grades) > 1:
+            fact = f"{name} looks like a margin, but is kept."
+            yield suspected("margin", fact, "If it is one, drop it")
 
 
 @np.errstate(all="ignore")
