@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from steelpy._ranks.description import mean_and_sd, quartiles
+from steelpy._analysis.quartiles import quartiles
+from steelpy._ranks.description import mean_and_sd
 from steelpy._ranks.samples import tally
 from steelpy._ranks.scale import Scale
 
@@ -14,8 +15,8 @@ LIMITED = Scale(("<0.1", 0.2, 0.4, 1.0, ">5"), has_nondetects=True)
 @pytest.mark.parametrize(
     ("positions", "expected"),
     [
-        ([0, 0, 1, 2, 3, 3], ["<0.1", 0.3, 0.85]),
-        ([0, 0, 0, 1], ["<0.1"] * 3),
+        ([0, 0, 1, 2, 3, 3], ["<0.125", 0.3, 0.85]),
+        ([0, 0, 0, 1], ["<0.1", "<0.1", "<0.125"]),
         ([1, 3, 4, 4, 4], [1.0, ">5", ">5"]),
     ],
 )

@@ -44,9 +44,19 @@ def test_word_repeats_the_caption_and_marks_what_is_significant(tmp_path):
     assert document.core_properties.created.year >= datetime.date.today().year - 1
 
 
+def test_the_key_of_a_long_report_is_in_reach_of_every_table(tmp_path):
+    summary, words = report(30, cells="mean_se", percent=True), "of control."
+    foot = saved(summary, tmp_path).sections[0].footer.paragraphs[0].text
+    assert foot.startswith("Values are mean \xb1 SE, with (%) of control. * p")
+    assert "** p \u2264 0.01" in foot
+    for kind in ("text", "html", "latex", "markdown"):
+        assert getattr(summary, f"as_{kind}")().count(words) == 2
+        assert words not in getattr(report(percent=True), f"as_{kind}")()
+    assert summary.tables[1].as_text().count("+/- SE") == 1
+
+
 def test_word_keeps_a_finding_with_its_grades(tmp_path):
     document = saved(report(30), tmp_path)
-    assert len(document.element.xpath("//w:pageBreakBefore")) == 1  # before the second long table
     rows = document.tables[1].rows[3:]
     kept = [row.cells[0].text for row in rows if row._tr.xpath(".//w:keepNext")]
     assert kept == ["lesion", "  grade 0", "  grade 1"]
@@ -98,7 +108,7 @@ def test_the_other_formats_name_the_grouping():
     summary = report()
     table = ElementTree.fromstring(summary.as_html()).findall("table")[1]
     spans = [(x.text, x.get("colspan")) for x in table.iter() if x.get("colspan")]
-    assert spans == [("sex = Female", "7"), ("dose", "6"), ("not tested", "6")]
+    assert spans == [("sex = Female", "7"), ("dose", "6"), ("not tested statistically", "6")]
     assert "| dose: 0 (control) n=8 |" in summary.as_markdown()
     assert "\n,dose," in summary.as_csv()
     assert summary.tables[1].as_text().splitlines()[1].strip() == "dose"

@@ -139,7 +139,7 @@ def test_an_endpoint_that_cannot_be_tested_stops_nothing(data):
         assert reason in said(results.noec)[0].loc[("F", name), "note"]
     with pytest.raises(ValueError, match=r"not tested.*'ND'"):
         results["M", "partly"]
-    assert results.summary().tables[1].rows[1][1:] == ("not tested",) * 4
+    assert results.summary().tables[1].rows[1][1:] == ("not tested\nstatistically",) * 4
 
 
 def test_an_endpoint_too_costly_for_exact_gets_its_reason():

@@ -33,6 +33,41 @@ def test_non_detects_show_medians(cells):
     assert frame["mean"].isna().all()
 
 
+@pytest.mark.parametrize(
+    ("values", "expected"),
+    [
+        ([1.2, 1.2, ">20", ">20"], [1.2, ">10.6", ">20"]),
+        (["<0.1", "<0.1", 8, 12], ["<0.1", "<4.05", 9]),
+        (["<1", 5, 7, ">=11"], ["<4", 6, ">=8"]),
+        (["BLQ", 5, 7, "ALQ"], ["<5", 6, ">7"]),
+        (["<1", "<1", ">5", ">5"], ["<1", "<1 to >5", ">5"]),
+        (["<0", 4 / 9, 2 / 3, ">1.5"], ["<0.333334", 5 / 9, ">0.875"]),
+        ([0, 0, 2 / 9, ">2"], [0, 1 / 9, ">0.666666"]),
+    ],
+)
+def test_a_quartile_beside_a_non_detect_is_a_true_bound(values, expected):
+    table, groups = pd.DataFrame({"y": values * 2}), np.arange(8) // 4
+    results, columns = SteelStudy(table, groups).fit(), ["q1", "median", "q3"]
+    for frame in (results.summary_frame(), results["y"].group_stats):
+        assert frame[columns].iloc[1].tolist() == pytest.approx(expected)
+    cell = results.summary(percent=True).tables[1].rows[0][2]
+    assert ("%" in cell) != isinstance(expected[1], str)
+    assert all(x in cell for x in expected if isinstance(x, str))
+
+
+def test_a_median_that_is_a_bound_is_drawn_as_one():
+    values = [1.2, 1.2, 1.2, "<1", 1.2, 1.2, ">20", ">20", "<1", "<1", ">20", ">20"]
+    ax = Steel(pd.Series(values), np.arange(12) // 4).fit().plot_groups().axes[0]
+    bars = [(x.get_ydata()[0], x.get_linestyle()) for x in ax.lines if x.get_linestyle() != ":"]
+    assert bars == [(1.2, "-"), (10.6, "--")]
+    assert ">10.6" in [text.get_text() for text in ax.texts]
+
+
+def test_an_upper_limit_without_a_number_is_drawn_at_the_top():
+    ax = Steel(pd.Series([1, 2, 3, 4, "ALQ", "ALQ"]), np.arange(6) // 3).fit().plot_groups().axes[0]
+    assert ax.lines[1].get_ydata()[0] > 4
+
+
 def test_measured_medians_beside_non_detects_have_a_percentage():
     summary = SteelStudy(pd.DataFrame({"ggt": GGT}), DOSE, 1).fit().summary(percent=True)
     assert "(280%)" in summary.as_text()
@@ -58,7 +93,11 @@ def test_strata_are_pooled_in_the_cells_but_not_in_the_effects():
     assert results.relative_effects.iloc[0, 0] == single.relative_effects[1]
     assert_allclose(results.summary_frame()["mean"], data.groupby("g")["y"].mean())
     assert header_of(results.summary())["Strata:"] == "day"
-    assert "The cells pool the strata (day)" in " ".join(results.summary().remarks)
+    assert "within each day" in results.plot().axes[0].get_title().replace("\n", " ")
+    summary = results.summary(percent=True)
+    assert "within each day. A percentage of control would ignore" in " ".join(summary.remarks)
+    assert "%" not in str(summary)
+    assert results.summary_frame()["percent_of_control"].isna().all()
 
 
 def test_n_counts_clusters():
@@ -75,13 +114,34 @@ def test_the_medians_of_clustered_grades_are_counted():
     study = SteelStudy.from_formula("y ~ g", data, by="test", cluster=np.arange(8) // 2)
     summary = study.fit().summary()
     assert [row[1] for row in summary.tables[1].rows] == ["1/2", "1", "1", "0", "0"]
-    assert summary.tables[1].rows[2][0] == "  grade 0.5"
+    assert summary.tables[1].rows[2][0] == "  median 0.5"
+    assert "the clusters with a median above 0 / all clusters" in summary.remarks[0]
+    assert "grade" not in str(summary)
+    assert "'s median" in study.fit().plot().axes[0].get_title().replace("\n", " ")
     assert header_of(summary)["Unit:"].endswith("(4 clusters of 8 rows, summed over test)")
+
+
+def test_a_row_of_clusters_says_what_it_counts():
+    table = pd.DataFrame({"y": [1, 1, 1, 2, 2, 2, 3, 3]})
+    summary = SteelStudy(table, np.arange(8) // 4, cluster=np.arange(8) // 2).fit().summary()
+    assert summary.tables[1].rows[0][:2] == ("y (median above 1)", "1/2")
+
+
+def test_the_short_key_promises_no_percentage_with_strata():
+    table = pd.DataFrame(np.random.default_rng(0).normal(9, 1, (16, 30)))
+    study = SteelStudy(table, np.arange(16) // 8, strata=np.arange(16) % 2)
+    key = study.fit().summary(percent=True).tables[1].key
+    assert key.startswith("Values are median [first quartile, third quartile]. ")
 
 
 def test_dropped_rows_are_counted():
     study = SteelStudy(pd.DataFrame({"y": np.arange(8.0)}), [0, 0, 0, None, None, 1, 1, 1])
     assert header_of(study.fit().summary())["Rows dropped:"] == "2"
+
+
+def test_the_header_does_not_deny_dropped_values():
+    table = pd.DataFrame({"a": np.arange(8.0), "b": [np.nan, *range(7)]})
+    assert "Rows dropped:" not in header_of(SteelStudy(table, np.arange(8) // 4).fit().summary())
 
 
 def test_endpoints_of_text_share_one_note():
@@ -90,5 +150,5 @@ def test_endpoints_of_text_share_one_note():
     long["test"] = np.repeat(list("abcdef"), 4)
     notes = SteelStudy.from_formula("y ~ g", long, by="test").fit().summary().notes
     (note,) = (note for note in notes if note.startswith("Not tested"))
-    assert note.startswith("Not tested: a, b, c, d, e. ")
+    assert note.startswith("Not tested statistically: a, b, c, d, e. The results have values")
     assert note.endswith(": 'CLEAR'; 'PALE'; 'NEG'; 'TRACE'; and others.")

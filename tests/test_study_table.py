@@ -71,14 +71,30 @@ def test_the_frame_adds_means_sds_and_percentages(is_weighted, data):
 
 
 @pytest.mark.parametrize(
-    "control", [[0, 0, 0], [-1.5, -2, -3], [0.1, 0.2, -0.3], [SAS_ZERO] * 3, [np.inf] * 3]
+    "control",
+    [[0, 0, 0], [-2, 0.03, 2], [-1.5, -2, -3], [0.1, 0.2, -0.3], [SAS_ZERO] * 3, [np.inf] * 3],
 )
 def test_no_percentage_of_a_control_that_is_not_above_zero(control):
     results = fitted(y=[*control, 7.5, 8, 9])
     summary = results.summary(cells="mean_sd", percent=True)
     assert "%" not in str(summary.tables[1])
-    assert "the control's is above 0" in summary.remarks[0]
+    assert "the control's is clearly above 0" in summary.remarks[0]
     assert results.summary_frame()["percent_of_control"].isna().all()
+
+
+@pytest.mark.parametrize("weights", [None, [1] * 9])
+def test_a_percentage_needs_one_sign_and_a_clear_control(weights):
+    table = pd.DataFrame({"loss": [9, 10, 11, -4, -5, -6, 0, 0, 0], "gain": [-1, 20, 20] * 3})
+    table["skewed"], table["noise"] = [0, 0, 9, 6, 6, 6, 3, 3, 3], [-2, 0.03, 2] + [2] * 6
+    frame = SteelStudy(table, np.arange(9) // 3, freq_weights=weights).fit().summary_frame()
+    expected = [100, np.nan, 0, 100, 100, 100, 100, 200, 100, *[np.nan] * 3]
+    assert_allclose(frame["percent_of_control"], expected)
+
+
+def test_float_doses_have_no_idle_decimal():
+    study = SteelStudy(pd.DataFrame({"y": np.arange(9.0)}), np.repeat([0, 0.5, 1000], 3))
+    headers = study.fit().summary().tables[1].headers
+    assert [x.split()[0] for x in headers[1:]] == ["0", "0.5", "1000"]
 
 
 def test_what_has_no_mean_or_no_spread_says_so():
@@ -140,30 +156,35 @@ def test_a_finding_in_few_animals_shows_its_counts():
 
 
 @pytest.mark.parametrize(
-    ("values", "counts", "meaning"),
+    ("values", "row"),
     [
-        ([False, False, True, True, True, False], ["1/3", "2/3"], "above 0."),
-        ([1, 1, 2, 1, 3, 5], ["1/3", "2/3"], "above 1."),
-        ([0, 0, -1, 0, -2, 2], ["1/3", "2/3"], "other than 0."),
-        ([0, 0, 0, 0, 7, 40], ["0/3", "2/3"], "above 0."),
-        ([SAS_ZERO, SAS_ZERO, 1, SAS_ZERO, 2, 2], ["1/3", "2/3"], "above 0."),
-        (pd.Categorical(list("bbbbcc"), list("abc"), True), ["3/3", "3/3"], 'above "a".'),
-        (pd.Categorical([1, 1, 2, 2, 2, 3], range(5), True), ["3/3", "3/3"], "above 0."),
-        (pd.Categorical([0, 0, -1, 0, 1, 1], [-1, 0, 1], True), ["1/3", "2/3"], "other than 0."),
+        ([False, False, True, True, True, False], ["y", "1/3", "2/3"]),
+        ([True, True, True, True, True, False], ["y", "3/3", "2/3"]),
+        ([1, 1, 2, 1, 3, 5], ["y (above grade 1)", "1/3", "2/3"]),
+        ([1, 1, 1, 0, 2, 2], ["y (above grade 0)", "3/3", "2/3"]),
+        ([0, 0, -1, 0, -2, 2], ["y", "", ""]),
+        ([0, 0, 0, 0, 7, 40], ["y", "0/3", "2/3"]),
+        ([SAS_ZERO, SAS_ZERO, 1, SAS_ZERO, 2, 2], ["y", "1/3", "2/3"]),
+        (pd.Categorical(list("aabbcc"), list("abc"), True), ["y", "1/3", "3/3"]),
+        (pd.Categorical(list("abbc"), list("abc"), True), ["y", "1/2", "2/2"]),
+        (pd.Categorical(list("abbbcc"), list("abc"), True), ["y (above a)", "2/3", "3/3"]),
+        (pd.Categorical([1, 1, 2, 2, 2, 3], range(5), True), ["y (above grade 0)", "3/3", "3/3"]),
+        (pd.Categorical([0, 0, -1, 0, 1, 1], [-1, 0, 1], True), ["y", "", ""]),
     ],
 )
-def test_the_footnote_says_what_affected_means(values, counts, meaning):
+def test_a_row_says_what_it_counts_unless_that_is_the_affected(values, row):
     summary = fitted(y=values).summary()
-    assert rows(summary)[0][1:] == counts
-    assert f"Affected means a grade {meaning}" in summary.remarks[0]
+    assert rows(summary)[0] == row
+    assert ("affected" in summary.remarks[0]) == (row[0] == "y" and row[1] != "")
 
 
 def test_scales_that_differ_are_named():
     zero, one = [0, 1, 2, 2], [1, 1, 2, 3]
     summary = fitted(a=zero, b=one, c=zero, all=[True] * 4, none=[0] * 4).summary()
-    assert "above 0; for b, a grade above 1." in summary.remarks[0]
+    assert "above 0) / the number examined, unless the row says" in summary.remarks[0]
     assert rows(summary)[-2:] == [["all", "2/2", "2/2"], ["none", "0/2", "0/2"]]
-    assert rows(fitted(b=one, normal=[1] * 4).summary())[-1] == ["normal", "0/2", "0/2"]
+    found = rows(fitted(b=one, normal=[1] * 4).summary())
+    assert found[-2] == ["normal (above grade 1)", "0/2", "0/2"]
 
 
 @pytest.mark.parametrize(
@@ -201,7 +222,7 @@ def test_cells_by_endpoint_and_their_fallbacks(data):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"cells": "mean"}, "cells must be one of 'median'"),
+        ({"cells": "mean"}, "cells must be one of 'median'.*Did you mean 'mean_sd'"),
         ({"cells": ["median"]}, "or a mapping"),
         ({"cells": {"ALT": "median"}}, "not an endpoint.*Did you mean 'alt'"),
         ({"cells": {"alt": "sd"}}, r"cells\['alt'\] must be one of"),
@@ -233,7 +254,7 @@ def test_a_block_has_only_its_own_doses_and_endpoints(data):
     assert [row[0] for row in males.rows] == ["alt", "bun", "testis", "lost"]
     assert header.rows[0][1] == "5 of 7"
     assert "testis" not in " ".join(summary.notes)
-    assert "Not tested: lost (F); lost (M)." in " ".join(summary.notes)
+    assert "Not tested statistically: lost (F); lost (M)." in " ".join(summary.notes)
     assert len(results.plot().axes[0].get_yticklabels()) == 7
 
 

@@ -1,6 +1,6 @@
 """The groups of each of a study's endpoints, described: their centres, spreads and effects."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,17 +9,16 @@ from .._ranks.description import (
     SAS_ZERO,
     by_group,
     mean_and_sd,
-    quartiles,
     row_moments,
     row_quantiles,
     row_shifts,
 )
 from .._ranks.family import Family
-from .._typing import Array, FloatArray
+from .._typing import Array, BoolArray, FloatArray
+from .quartiles import quartiles
 from .study import StudyAnalysis
 
 _MOST_DIFFERENCES = 20_000
-_ROUND_OFF = 1e-12
 
 
 class Described(NamedTuple):
@@ -30,6 +29,7 @@ class Described(NamedTuple):
     relative_effects: FloatArray
     quartiles: FloatArray  # NaN for a grade or a non-detect
     moments: FloatArray  # the mean and the SD
+    is_signed: BoolArray  # whether some control is below 0
     named: dict[int, Array]  # the quartiles of each ordinal test, as objects
 
     def quartiles_of(self, test: int) -> Array:
@@ -40,7 +40,8 @@ def described(study: StudyAnalysis) -> Described:
     data, n_groups, is_left = study.data, len(study.numbering), study.is_tested
     shifts, effects = np.full((2, len(data), n_groups - 1), np.nan)
     three, two = (np.full((len(data), n_groups, n), np.nan) for n in (3, 2))
-    found = Described(is_left.nonzero()[0].tolist(), shifts, effects, three, two, {})
+    is_signed = np.zeros(len(data), dtype=bool)
+    found = Described(is_left.nonzero()[0].tolist(), shifts, effects, three, two, is_signed, {})
     is_few = data.sizes[:, data.control] * data.sizes.max(axis=1) <= _MOST_DIFFERENCES
     is_pooled = data.counts is None and data.strata_name is None
     is_simple = is_left & study.is_small & data.is_plain & is_few & is_pooled
@@ -52,6 +53,7 @@ def described(study: StudyAnalysis) -> Described:
         by_quarter = [[row_quantiles(part, q) for q in (1, 2, 3)] for part in parts]
         found.quartiles[tests] = np.moveaxis(np.array(by_quarter), 2, 0)
         found.moments[tests] = np.stack([row_moments(part) for part in parts], axis=1)
+        found.is_signed[tests] = parts[0][:, 0] < 0
         products = batch.sizes[0] * batch.sizes[1:]
         products[products == 0] = np.nan
         found.relative_effects[tests] = (batch.centred(Family(n_groups)) / products + 0.5).T
@@ -67,6 +69,9 @@ def _describe_alone(study: StudyAnalysis, test: int, found: Described) -> None:
     groups = [0, *(column + 1 for column in columns)]
     found.relative_effects[test, columns] = analysis.pairs.relative_effects
     three = [quartiles(sample, scale) for sample in analysis.samples]
+    least: Any = analysis.samples[0].values[0]
+    least = scale.categories[int(least)] if scale.categories and scale.has_nondetects else least
+    found.is_signed[test] = not isinstance(least, str) and least < 0
     if not scale.is_ordinal:
         found.shifts[test, columns] = scale.reported(analysis.pairs.shifts)
         found.moments[test, groups] = [mean_and_sd(sample, scale) for sample in analysis.samples]
@@ -80,13 +85,14 @@ def _describe_alone(study: StudyAnalysis, test: int, found: Described) -> None:
                 found.quartiles[test, group, quarter] = value
 
 
-def percent_of_control(centres: FloatArray, quartiles: FloatArray) -> FloatArray:
-    """By group, on the last axis. NaN unless both are finite and the control's is above 0."""
-    control = centres[..., :1]
-    # Values on both sides of 0 can leave a centre that is only round-off.
-    is_positive = (control > np.fmax(-_ROUND_OFF * quartiles[..., :1, 0], 0)) & (
-        control != SAS_ZERO
-    )
+def percent_of_control(study: StudyAnalysis, found: Described, centres: FloatArray) -> FloatArray:
+    """Of means or medians, by test and group. NaN where a percentage would mislead."""
+    if study.data.strata_name is not None:  # pooled centres would mix the strata into the effect
+        return np.full(centres.shape, np.nan)
+    control = np.where(centres[:, :1] == SAS_ZERO, 0, centres[:, :1])
+    # Controls that scatter about 0 leave a centre near it by chance, which is no yardstick.
+    floor = np.where(found.is_signed, found.moments[:, 0, 1], 0)[:, None]
     with np.errstate(all="ignore"):
         shares = 100 * (centres / control)
-    return np.where(is_positive & np.isfinite(control) & np.isfinite(shares), shares, np.nan)
+    is_sound = (control > floor) & np.isfinite(control) & np.isfinite(shares) & (shares >= 0)
+    return np.where(is_sound, shares, np.nan)

@@ -8,31 +8,15 @@ from .scale import Scale
 
 # The least number of IBM's format, which pandas gives for a zero in a SAS transport file.
 SAS_ZERO = 16.0**-65
-_QUARTERS = np.array([1, 2, 3])
 
 
-def quartiles(sample: Sample, scale: Scale) -> list:
-    """Interpolated as NumPy does. Grades and non-detects cannot be, so the lower is given."""
-    ranks, weights = _neighbours(sample.size, _QUARTERS)
-    ends = sample.ordered(ranks)
-    if scale.categories is None:
-        return _between(scale.reported(ends), weights).tolist()
-    pairs = [[scale.categories[int(position)] for position in pair] for pair in ends.T]
-    return [
-        float(_between(np.array(pair, dtype=float), weight))
-        if scale.has_nondetects and not any(isinstance(end, str) for end in pair)
-        else pair[0]
-        for pair, weight in zip(pairs, weights, strict=True)
-    ]
-
-
-def _neighbours(size: int | IntArray, quarter: int | IntArray) -> tuple[IntArray, FloatArray]:
+def neighbours(size: int | IntArray, quarter: int | IntArray) -> tuple[IntArray, FloatArray]:
     """The ranks on either side of a quartile, and the weight of the upper one."""
     rank, remainder = np.divmod(np.maximum(size - 1, 0) * quarter, 4)
     return np.array([rank, rank + (remainder > 0)]), remainder / 4
 
 
-def _between(ends: FloatArray, weight: FloatArray) -> FloatArray:
+def between(ends: FloatArray, weight: FloatArray) -> FloatArray:
     low, high = ends
     with np.errstate(invalid="ignore"):
         mixed = (1 - weight) * low + weight * high
@@ -57,8 +41,8 @@ def by_group(values: FloatArray, groups: Array, n_groups: int) -> list[FloatArra
 
 def row_quantiles(ordered: FloatArray, quarter: int) -> FloatArray:
     """Of sorted rows that end in NaN."""
-    ranks, weights = _neighbours((~np.isnan(ordered)).sum(axis=1), quarter)
-    return _between(ordered[np.arange(len(ordered)), ranks], weights)
+    ranks, weights = neighbours((~np.isnan(ordered)).sum(axis=1), quarter)
+    return between(ordered[np.arange(len(ordered)), ranks], weights)
 
 
 def row_moments(values: FloatArray, counts: IntArray | int = 1) -> FloatArray:

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from .._analysis.base import Analysis
+from .._analysis.quartiles import quartiles
 from .._analysis.steel import Bounds, SteelAnalysis
 from .._analysis.trend import TrendAnalysis
-from .._ranks.description import quartiles
 from .._typing import EffectScale
 from . import doubts, formats, notes
 from .header import header, titled

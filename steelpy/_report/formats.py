@@ -129,6 +129,8 @@ def label(value: Hashable) -> str:
     text = str(value)
     if isinstance(value, datetime.datetime):
         text = text.removesuffix(" 00:00:00")
+    elif isinstance(value, float | np.floating):
+        text = text.removesuffix(".0")
     return "".join(
         " " if unicodedata.category(c) in _GARBLING or c in "\ufffe\uffff" else c for c in text
     )

@@ -17,6 +17,7 @@ class Table:
     """Cells of text. `aligns` has an "l", "c" or "r" for each column.
 
     `spanner` stands over all the columns but the first. An indented row details the one above it.
+    In a long report, `key` stands beneath the table, or in Word at the foot of each page.
     """
 
     headers: tuple[str, ...]
@@ -24,6 +25,7 @@ class Table:
     aligns: str
     caption: str = ""
     spanner: str = ""  # a field needs a default, which is what older pickles read
+    key: str = ""
 
     @property
     def data(self) -> list[list[str]]:
@@ -57,7 +59,7 @@ class Table:
         spelt = (
             tuple(symbols.in_ascii(x) if side == "c" else x for x, side in row) for row in rows
         )
-        return replace(self, rows=tuple(spelt))
+        return replace(self, rows=tuple(spelt), key=symbols.in_ascii(self.key))
 
 
 @dataclass(frozen=True, repr=False)

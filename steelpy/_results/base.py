@@ -8,10 +8,10 @@ import pandas as pd
 
 from .. import _storage
 from .._analysis.base import Analysis
+from .._analysis.quartiles import quartiles
 from .._errors import warn
 from .._inference.doses import DoseThresholds
 from .._labelled import comparison_index, label_index
-from .._ranks.description import quartiles
 from .._report import figures
 from .._report.methods import methods_text
 from .._report.thresholds import thresholds

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from .._analysis.quartiles import quartiles
 from .._analysis.steel import SteelAnalysis
 from .._errors import warn
 from .._inference.null_curve import null_curve
 from .._inference.relative_effects import LEAST_SIZE_FOR_SCORE
 from .._messages import check_flag, listing
-from .._ranks.description import quartiles
 from .._ranks.scale import Scale
 from .._report import contents, doubts, figures, notes
 from .._report.letters import letters_of

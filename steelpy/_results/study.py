@@ -218,7 +218,7 @@ class StudyResults(ReadOnly):
             What the cells show; the test is on ranks whatever it is. By default grades show
             counts, and all else medians with quartiles. An endpoint without a mean shows that too.
         percent : bool
-            Add each mean or median as a percentage of the control's.
+            Add each mean or median as a percentage of the control's; not with strata.
         alpha : float, optional
             The level of one star, in place of the fitted one. Two stars are a fifth of it.
         title : str, optional
@@ -229,7 +229,8 @@ class StudyResults(ReadOnly):
     def summary_frame(self) -> pd.DataFrame:
         """A row for each endpoint and group, the control included, unrounded.
 
-        ``percent_of_control`` is of the means.
+        ``percent_of_control`` is of the means. It is NaN for a negative mean, for a control that
+        is not clearly above 0, and with strata, which the means pool.
         """
         analysis, found, groups = self._study, self._described, self._groups
         data, n_groups = analysis.data, len(groups)
@@ -253,7 +254,7 @@ class StudyResults(ReadOnly):
             ),
             "mean": means.ravel(),
             "sd": sds.ravel(),
-            "percent_of_control": percent_of_control(means, found.quartiles).ravel(),
+            "percent_of_control": percent_of_control(analysis, found, means).ravel(),
         }
         rows = self._index.repeat(n_groups)
         levels = [rows.get_level_values(i) for i in range(rows.nlevels)]

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from ..._analysis.base import Analysis
-from ..._ranks.description import quartiles
+from ..._analysis.quartiles import quartiles
+from ..._data.numbers import parse_limit
 from ..._ranks.samples import Sample
 from ..._ranks.scale import Scale
 from ..._typing import FloatArray
@@ -68,8 +69,10 @@ def _title(analysis: Analysis, legend: str, is_thinned: bool) -> list[str]:
 def _draw_observations(ax: Any, analysis: Analysis, samples: list[Sample]) -> None:
     scale = analysis.data.scale
     shown = [_heights(_dots(sample), scale) for sample in samples]
-    edges = canvas.span(np.concatenate(shown), 0.08)
-    for place, (sample, values) in enumerate(zip(samples, shown, strict=True)):
+    medians = [quartiles(sample, scale)[1] for sample in samples]
+    bounds = [_bound(median, scale) for median in medians]
+    edges = canvas.span(np.concatenate([*shown, [x for x in bounds if x is not None]]), 0.08)
+    for place, values in enumerate(shown):
         heights = np.clip(values, *edges)
         across = place + _swarm(heights, edges)
         kinds = {"o": np.isfinite(values), "^": values == np.inf, "v": values == -np.inf}
@@ -77,13 +80,30 @@ def _draw_observations(ax: Any, analysis: Analysis, samples: list[Sample]) -> No
             if chosen.any():
                 style = {"marker": marker, "alpha": 0.7, "linewidths": 0}
                 ax.scatter(across[chosen], heights[chosen], 18, PLAIN, **style)
-        median = quartiles(sample, scale)[1]
-        if scale.categories and (isinstance(median, str) or not scale.has_nondetects):
-            median = _heights(np.array([scale.categories.index(median)]), scale)[0]
-        middle = np.clip(median, *edges)
-        ax.plot([place - 0.33, place + 0.33], [middle, middle], color="black", linewidth=1.2)
+        _draw_median(ax, place, medians[place], scale, edges)
     if scale.has_nondetects:
         _label_limits(ax, scale.categories or (), edges)
+
+
+def _bound(median: Any, scale: Scale) -> float | None:
+    """The number in a median that lies between a measured value and a non-detect."""
+    is_bound = isinstance(median, str) and median not in (scale.categories or ())
+    return limit.number if is_bound and (limit := parse_limit(median)) else None
+
+
+def _draw_median(ax: Any, place: int, median: Any, scale: Scale, edges: tuple) -> None:
+    """One that is known only by a bound is dashed, and has that bound beside it."""
+    style, categories = "-", scale.categories or ()
+    if (bound := _bound(median, scale)) is not None:
+        label = {"xytext": (0, 2), "textcoords": "offset points", "ha": "center", "size": "small"}
+        ax.annotate(median, (place, bound), **label)
+        style, median = "--", bound
+    elif isinstance(median, str) and median not in categories:  # between the two limits
+        return
+    elif categories and (isinstance(median, str) or not scale.has_nondetects):
+        median = _heights(np.array([categories.index(median)]), scale)[0]
+    middle = np.clip(median, *edges)
+    ax.plot([place - 0.33, place + 0.33], [middle, middle], style, color="black", linewidth=1.2)
 
 
 def _heights(values: FloatArray, scale: Scale) -> FloatArray:
@@ -94,8 +114,8 @@ def _heights(values: FloatArray, scale: Scale) -> FloatArray:
 
 
 def _height(category: Any) -> float:
-    if isinstance(category, str):
-        return np.inf if category.startswith((">", "\u2265")) else -np.inf
+    if isinstance(category, str) and (limit := parse_limit(category)):
+        return np.inf if limit.is_upper else -np.inf
     return category
 
 

@@ -26,9 +26,10 @@ def heat_map(ax: Any, study: StudyAnalysis, described: Described) -> Any:
     texts = [", ".join(map(formats.label, key)) for key in keys]
     pen = canvas.Pen([data.grouping, *data.labels, *texts])
     names = [pen.wrap(text, _LABEL_WIDTH) for text in texts]
-    marks = verdicts(study, options).marks[tests][:, columns] if names else np.empty((0, 0))
-    lines = [f"{data.grouping}, against {data.labels[data.control]}"]
-    lines += legend(study, options, marks) if names else []
+    found = verdicts(study, options) if names else None
+    marks = found.marks[tests][:, columns] if found else np.empty((0, 0))
+    lines = [f"{data.grouping}, against {formats.label(data.labels[data.control])}"]
+    lines += legend(study, options, found) if found else []
     lines += ["Grey: not tested"] if np.isnan(effects).any() else []
 
     slot = max(
@@ -56,6 +57,10 @@ def heat_map(ax: Any, study: StudyAnalysis, described: Described) -> Any:
     room = max(0.8 * width, _NARROWEST)
     ax.set_xlabel("\n".join(pen.wrap(line, room) for line in lines))
     title = f"{name_of_test(study)} ({options.alternative}, {methods_used(study)})"
+    if data.strata_name is not None:
+        title += f", within each {data.strata_name}"
+    if data.clusters is not None:
+        title += f", on each {data.clusters.name}'s {data.clusters.aggregate}"
     ax.set_title(pen.wrap(title, room), size="medium")
     pen.finish(ax)
     if names:

@@ -48,6 +48,11 @@ def table(cells: Cells) -> str:
     for panel in (spread(panel, _PAGE) for panel in panels(cells, _PAGE)):
         head, pieces = _head(cells, panel), _pieces(cells, panel)
         pieces[-1].append(r"\hline")
+        if cells.key:  # as a row, so that no page break parts it from the table
+            key = rf"\parbox[t]{{.99\linewidth}}{{\raggedright\scriptsize {_prose(cells.key)}}}"
+            pieces[-1].append(
+                rf"\multicolumn{{{len(panel.columns)}}}{{@{{}}l@{{}}}}{{\rlap{{{key}}}}} \\"
+            )
         lines.append(_caption(cells.caption) + _tabular(panel, head + pieces[0]) + r"\par")
         if len(pieces) > 1:
             again = _caption(f"{cells.caption} (continued)".lstrip()) + _tabular(panel, head)
@@ -98,7 +103,9 @@ def _pieces(cells: Cells, panel: Panel) -> list[list[str]]:
 
 def _untested(cells: Row, panel: Panel) -> str:
     name = _cell(cells[0], panel.widths[0], "l", "t", False)
-    return rf"{name} & \multicolumn{{{len(cells) - 1}}}{{c@{{}}}}{{{cells[1]}}} \\"
+    span = rf"\makebox[{sum(panel.widths[1:]) / _PAGE.width:.4f}\linewidth]"
+    words = rf"{span}{{{symbols.NOT_TESTED_WIDE}}}"
+    return rf"{name} & \multicolumn{{{len(cells) - 1}}}{{c@{{}}}}{{{words}}} \\"
 
 
 def _row(cells: Row, panel: Panel, side: str = "t") -> str:

@@ -28,6 +28,10 @@ def html_table(table: Cells) -> str:
     style += "" if table.headers else f";border-top:{_RULE}"
     style += ";width:100%;max-width:60em" if "r" not in table.aligns else ""
     parts = [*_html_head(table), "<tbody>", *body, "</tbody>"]
+    if table.key:  # which a browser repeats on each printed page
+        small = f";font-size:85%;border-top:{_RULE}"
+        cell = _html_cell("td", table.key, "l", small, len(table.aligns))
+        parts.append(f"<tfoot><tr>{cell}</tr></tfoot>")
     return "\n".join([f'<table style="{style}">', *parts, "</table>"])
 
 
@@ -60,7 +64,9 @@ def _html_row(table: Cells, row: Row, is_kept: bool) -> str:
         own += ";padding-left:1.5em" * cell.startswith(symbols.INDENT)
         return f";vertical-align:top{own}{';white-space:nowrap' * (align != 'l')}"
 
-    spans = [1, len(row) - 1] if is_untested(table, row) else [1] * len(row)
+    spans = [1] * len(row)
+    if is_untested(table, row):
+        row, spans = [row[0], symbols.NOT_TESTED_WIDE], [1, len(row) - 1]
     columns = zip(row, table.aligns, spans, strict=False)
     cells = (_html_cell("td", x, side, style(x, side), span) for x, side, span in columns)
     whole = ";font-style:italic" * row[0].startswith(symbols.INDENT)
@@ -106,7 +112,7 @@ def markdown_table(table: Cells) -> str:
     lines = [line(map(escaped, row)) for row in (headers, *table.rows)]
     lines.insert(1, line(_RULES[align] for align in table.aligns))
     caption = [f"**{escapes.markdown(table.caption)}**", ""] if table.caption else []
-    return "\n".join([*caption, *lines])
+    return "\n".join([*caption, *lines, *(["", escapes.markdown(table.key)] if table.key else [])])
 
 
 def markdown_report(title: str, tables: Sequence[Cells], footer: list[str]) -> str:

@@ -36,6 +36,7 @@ def table_width(table: Cells) -> int:
 def table_lines(table: Cells, total: int) -> list[str]:
     parts = panels(table, _PAGE._replace(width=total))
     lines = [line for panel in parts for line in ("", *_panel_lines(table, panel, total))][1:]
+    lines += ["-" * total, *text.wrap(table.key, total)] if table.key else []
     return [*text.wrap(table.caption, total), *lines] if table.caption else lines
 
 

@@ -5,7 +5,9 @@ import re
 UP, DOWN, CONTRARY, DOUBTFUL = "\u2191", "\u2193", "#", "?"
 PLUS_MINUS, AT_MOST = "\u00b1", "\u2264"
 INDENT = "  "  # starts a row that details the one above it
-NOT_TESTED = "not tested"  # fills a row, and is one wide cell where a format has those
+# Fills a row, and is one wide cell where a format has those. The assay itself may have been run.
+NOT_TESTED = "not tested\nstatistically"
+NOT_TESTED_WIDE = NOT_TESTED.replace("\n", " ")
 
 # Arial's arrows have heads too small to tell apart.
 ARROW, ARROW_FONT = re.compile(f"([{UP}{DOWN}])"), "Calibri"

@@ -22,7 +22,8 @@ _CHARACTER_WIDTHS = {
     **dict.fromkeys("mM%W@\u2191\u2193", 0.95),
 }
 _OTHER_CHARACTERS, _WIDE_CHARACTERS, _BOLDER = 0.76, 1.0, 1.12
-_MOST_LINES_KEPT = 22  # on one page: half of it. A longer block starts a page of its own.
+_MOST_LINES_KEPT = 12  # on one page: a quarter of it, so that no more is left empty
+_KEY_SIZE = 7
 _NAMESPACE = 'xmlns:w="http://schemas.openxmlformats.org/wordprocessingml/2006/main"'
 _SIDES = {"l": "left", "c": "center", "r": "right"}
 
@@ -62,14 +63,16 @@ def save(path: Path, title: str, tables: Sequence[Cells], footer: list[str]) -> 
 
     document, (size, width) = docx.Document(), _size_and_width(tables)
     _set_up(document, title, size, width == _SIDEWAYS)
+    if key := tables[-1].key if tables else "":
+        foot = document.sections[0].footer.paragraphs[0].insert_paragraph_before()
+        foot.paragraph_format.space_before = Pt(6)
+        foot.add_run(key).font.size = Pt(_KEY_SIZE)
     heading = document.add_paragraph()
     heading.paragraph_format.keep_with_next, heading.paragraph_format.space_after = True, Pt(6)
     run = heading.add_run(title)
     run.bold, run.font.size = True, Pt(12)
-    page, gap = _page(size, width), heading
-    for number, table in enumerate(tables):
-        if number > 1 and table.caption and n_lines(table.rows) > _MOST_LINES_KEPT:
-            gap.paragraph_format.page_break_before = True
+    page = _page(size, width)
+    for table in tables:
         for panel in panels(table, page):
             gap = document.add_paragraph()
             gap._p.addprevious(parse_xml(_table(table, spread(panel, page))))
@@ -142,9 +145,8 @@ def _head(table: Cells, panel: Panel, twips: list[int]) -> str:
 def _body(table: Cells, panel: Panel, twips: list[int]) -> str:
     def row(cells: Row, is_kept: bool) -> str:
         if is_untested(table, cells):
-            name, rest = (
-                _paragraph(x, a, False, is_kept) for x, a in zip(cells, "lc", strict=False)
-            )
+            name = _paragraph(cells[0], "l", False, is_kept)
+            rest = _paragraph(symbols.NOT_TESTED_WIDE, "c", False, is_kept)
             return _row(_cell(name, twips[:1], []) + _cell(rest, twips[1:], []))
         is_detail = cells[0].startswith(symbols.INDENT)
         paragraphs = (

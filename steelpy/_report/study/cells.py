@@ -6,25 +6,30 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._analysis.described import Described, percent_of_control
+from ..._analysis.described import Described
 from ..._analysis.study import StudyAnalysis
 from ..._ranks.scale import Scale
-from ..._typing import Array
+from ..._typing import Array, BoolArray, FloatArray
 from .. import formats
-from ..render.symbols import INDENT, PLUS_MINUS
+from ..render.symbols import DOWN, INDENT, PLUS_MINUS, UP
 from .styles import Style, numbers, samples_of
+
+ON_GRADES = "grades"  # takes the mark where no fraction shows the effect
 
 
 class Entry(NamedTuple):
     """A test's row, and the rows of its grades. Lists follow `numbering`."""
 
-    kind: str  # as shown, which is "median" where there is no mean
+    kind: str  # as shown: "median" where there is no mean, and "grades" where no fraction
     cells: list[str]
     details: list[tuple[str, list[str]]]
-    baseline: Hashable = 0
-    is_signed: bool = False  # whether some grade lies below the baseline
-    is_binary: bool = False
+    is_at_odds: BoolArray  # whether a cell's figure fails to bear out its arrow
+    counted: str = ""  # what the fraction counts, unless that is the affected
     lacks_percent: bool = False
+
+    @property
+    def is_graded(self) -> bool:
+        return self.kind in ("counts", "grades")
 
 
 def entry(
@@ -33,8 +38,9 @@ def entry(
     test: int,
     style: Style,
     marks: list[str],
-    percent: bool,
+    percents: dict[str, FloatArray],
 ) -> Entry:
+    """`percents` has those of the whole study by "mean" and "median", if they are wanted."""
     if style.kind == "counts":
         return _counted(study, test, style, marks)
     sizes, (means, sds) = study.data.sizes[test, study.numbering], described.moments[test].T
@@ -57,14 +63,23 @@ def entry(
             f"{text(median)}{mark}\n[{text(q1)}, {text(q3)}]"
             for (q1, median, q3), mark in zip(described.quartiles_of(test), marks, strict=True)
         ]
-    if not percent:
-        return Entry(kind, cells, [])
-    shares = percent_of_control(centres, described.quartiles[test])
+        if (scale := study.data.scale(test)).categories and not scale.has_nondetects:
+            places = {grade: place for place, grade in enumerate(scale.categories)}
+            centres = np.array([places.get(x, np.nan) for x in described.named[test][:, 1]])
+    is_at_odds = _at_odds(centres, marks)
+    if not percents:
+        return Entry(kind, cells, [], is_at_odds)
+    shares = percents[kind.partition("_")[0]][test]
     cells = [
         cell if math.isnan(share) else f"{cell}\n({formats.percent(share)})"
         for cell, share in zip(cells, shares.tolist(), strict=True)
     ]
-    return Entry(kind, cells, [], lacks_percent=bool(np.isnan(shares[sizes > 0]).any()))
+    return Entry(kind, cells, [], is_at_odds, "", bool(np.isnan(shares[sizes > 0]).any()))
+
+
+def _at_odds(centres: FloatArray, marks: list[str]) -> BoolArray:
+    is_up, is_down = (np.array([sign in mark for mark in marks]) for sign in (UP, DOWN))
+    return (is_up & (centres <= centres[0])) | (is_down & (centres >= centres[0]))
 
 
 def _counted(study: StudyAnalysis, test: int, style: Style, marks: list[str]) -> Entry:
@@ -76,24 +91,31 @@ def _counted(study: StudyAnalysis, test: int, style: Style, marks: list[str]) ->
             np.add.at(
                 counts[:, column], np.searchsorted(grades, numbers(sample, scale)), sample.counts
             )
-    sizes, unaffected = counts.sum(axis=0), counts[grades.index(style.baseline)]
-    cells = [f"{a}/{n}{mark}" for a, n, mark in zip(sizes - unaffected, sizes, marks, strict=True)]
-    names = [_grade(grade, scale) for grade in grades]
-    is_binary = set(names) == {0, 1}
-    is_plain = is_binary or (sizes == unaffected).all()  # the cell then says it all
+    cut, sizes = grades.index(style.baseline), counts.sum(axis=0)
+    above, names = counts[cut + 1 :].sum(axis=0), [_grade(grade, scale) for grade in grades]
+    # A cluster's median of numbers can fall between grades, so it is not called one.
+    word = data.clusters.aggregate if data.clusters and not scale.is_ordinal else "grade"
     details = [
-        (INDENT + _heading(name), list(map(str, row)))
+        (INDENT + _heading(name, word), list(map(str, row)))
         for name, row in zip(names, counts.tolist(), strict=True)
-        if any(row) and not is_plain
+        if any(row)
     ]
-    return Entry(
-        "counts",
-        cells,
-        details,
-        _grade(style.baseline, scale),
-        grades[0] < style.baseline,
-        is_binary,
-    )
+    is_at_odds, is_spared = np.zeros((2, len(marks)), dtype=bool)
+    if counts[:cut].any() or (cut and not style.is_normal):  # the scale runs both ways
+        return Entry("grades", [ON_GRADES * ("*" in x) + x for x in marks], details, is_at_odds)
+    is_at_odds = _at_odds(above / np.maximum(sizes, 1), marks)
+    if np.count_nonzero(counts[cut + 1 :].any(axis=1)) > 1:  # the affected differ in severity
+        is_at_odds, is_spared = is_at_odds & (data.strata_name is not None), is_at_odds
+    cells = [
+        f"{a}/{n}" + f"\n{ON_GRADES}" * spared + mark
+        for a, n, spared, mark in zip(above, sizes, is_spared.tolist(), marks, strict=True)
+    ]
+    if not style.is_normal:
+        counted = f"above {_heading(names[cut], word)}"
+        counted = counted if word == "grade" else f"{word} above {names[cut]}"
+        return Entry("counts", cells, details, is_at_odds, counted)
+    is_plain = set(names) == {0, 1} or not above.any()  # the cell then says it all
+    return Entry("counts", cells, [] if is_plain else details, is_at_odds)
 
 
 def _grade(value: float, scale: Scale) -> Hashable:
@@ -102,5 +124,5 @@ def _grade(value: float, scale: Scale) -> Hashable:
     return value if value % 1 else int(value)
 
 
-def _heading(grade: Hashable) -> str:
-    return f"grade {grade:g}" if type(grade) in (int, float) else formats.label(grade).strip()
+def _heading(grade: Hashable, word: str) -> str:
+    return f"{word} {grade:g}" if type(grade) in (int, float) else formats.label(grade).strip()

@@ -8,7 +8,7 @@ from ..._analysis.study import StudyAnalysis
 from ..._inference.options import Options
 from ..._typing import Array
 from ..render.symbols import AT_MOST, CONTRARY, DOUBTFUL, DOWN, UP
-from .notes import checked
+from .notes import MEANINGS, checked
 
 _STRICTER = 5  # reports mark 5% with one star, and 1% with two
 
@@ -18,6 +18,7 @@ class Verdicts(NamedTuple):
 
     marks: Array
     notes: list[str]
+    doubts: list[str]  # their kinds
 
 
 def verdicts(study: StudyAnalysis, options: Options) -> Verdicts:
@@ -27,14 +28,14 @@ def verdicts(study: StudyAnalysis, options: Options) -> Verdicts:
     stars = np.where(study.pvalues <= _strict(options), "**", "*").astype(object)
     marks = np.where(study.pvalues <= options.alpha, stars + signs, "")
     marks[found.is_doubted] += DOUBTFUL
-    return Verdicts(marks, found.notes)
+    return Verdicts(marks, found.notes, found.doubts)
 
 
 def _strict(options: Options) -> float:
     return float(f"{options.alpha / _STRICTER:.12g}")  # or round-off could miss an equal p-value
 
 
-def legend(study: StudyAnalysis, options: Options, marks: Array) -> list[str]:
+def legend(study: StudyAnalysis, options: Options, found: Verdicts) -> list[str]:
     """A sentence for the stars, one for each direction tested, and one for each other sign used."""
     ways = {"greater": (UP, "higher", "rising"), "less": (DOWN, "lower", "falling")}
     tested = list(ways.values()) if options.two_sided else [ways[options.alternative]]
@@ -45,12 +46,15 @@ def legend(study: StudyAnalysis, options: Options, marks: Array) -> list[str]:
     else:
         meanings = [f"{sign} means significantly {side}" for sign, side, _ in tested]
         sentences.append(f"{', and '.join(meanings)} than the control.")
-    used = "".join(set(marks.ravel().tolist()))
+    used = "".join(set(found.marks.ravel().tolist()))
     if CONTRARY in used:
         sentences.append(
             f"{CONTRARY} means that the trend is significant, but that this dose itself differs "
             "from the control in the opposite direction."
         )
     if DOUBTFUL in used:
-        sentences.append(f"{DOUBTFUL} means that the verdict is in doubt.")
+        grounds = "; or ".join(MEANINGS[kind] for kind in found.doubts if kind in MEANINGS)
+        sentences.append(
+            f"{DOUBTFUL} means that the verdict is in doubt: {grounds or 'see notes'}."
+        )
     return sentences

@@ -10,10 +10,29 @@ import numpy as np
 from ..._analysis.base import Analysis
 from ..._analysis.study import StudyAnalysis
 from ..._data.study.data import StudyData
-from ..._data.study.naming import gathered
+from ..._data.study.naming import gathered, in_words
+from ..._errors import for_report
 from ..._null.running import Job
 from ..._typing import BoolArray
 from .. import doubts
+from ..render.symbols import CONTRARY, DOUBTFUL
+
+# Each kind of doubt, whatever the dose.
+MEANINGS = {
+    "reach": "the test cannot reach alpha, so it would miss any effect",
+    "approximation": "the randomization test, which is the more reliable, disagrees",
+    "unconfirmed": "the randomization test may disagree",
+    "unsettled": "the simulated p-value is too near to alpha",
+    "downturn": "Steel's test finds an effect that the trend test clears",
+}
+_UNDOUBTED = {
+    "contrary": (f"Marked {CONTRARY}", "the response is not monotone"),
+    "direction": (
+        "Unmarked, as the test is one-sided",
+        "a clear effect in the direction not tested",
+    ),
+}
+MOST_DETAILED = 12  # endpoints in a note, which must stay short enough to be read
 
 
 class Gathering:
@@ -46,18 +65,43 @@ class Checked(NamedTuple):
     is_doubted: BoolArray
     is_contrary: BoolArray  # a trend rejects the dose, whose own comparison points the other way
     notes: list[str]
+    doubts: list[str]  # the kinds behind `is_doubted`
 
 
 def checked(study: StudyAnalysis, alpha: float) -> Checked:
-    gathering = Gathering(study.data)
+    data, is_one_sided = study.data, not study.options.two_sided
+    cautions: dict[str, dict[int, str]] = defaultdict(dict)
+    briefs: dict[str, dict[int, str]] = defaultdict(dict)
     is_doubted, is_contrary = np.zeros((2, *study.pvalues.shape), dtype=bool)
-    for test, analysis in study.each(study.is_tested.nonzero()[0].tolist()):
-        found = doubts.on_reporting(analysis.at_alpha(alpha))
-        gathering.add(test, _by_kind(study, test, analysis, found) | analysis.asides)
-        for doubt in found:
+    for test, fitted in study.each(study.is_tested.nonzero()[0].tolist()):
+        analysis = fitted.at_alpha(alpha)
+        for doubt in doubts.on_reporting(analysis):
             marked = is_contrary if doubt.kind == "contrary" else is_doubted
             marked[test, study.columns_of(analysis)] |= doubt.affected
-    return Checked(is_doubted, is_contrary, gathering.messages())
+            briefs[doubt.kind][test] = doubt.brief
+        for doubt in doubts.other_direction(analysis) if is_one_sided else []:
+            briefs[doubt.kind][test] = doubt.brief
+        for kind, message in (_by_kind(study, test, fitted, []) | fitted.asides).items():
+            cautions[kind][test] = message
+    # Those with few endpoints come first, so that a reader can tell the others by exclusion.
+    kinds = sorted(briefs, key=lambda kind: len(briefs[kind]))
+    notes = [_on_caution(data, by_test) for by_test in cautions.values()]
+    notes += [_on_doubt(data, kind, briefs[kind]) for kind in kinds]
+    return Checked(is_doubted, is_contrary, notes, [x for x in kinds if x not in _UNDOUBTED])
+
+
+def _on_caution(data: StudyData, messages: dict[int, str]) -> str:
+    first, *others = dict.fromkeys(map(for_report, messages.values()))
+    if others or not first:
+        return gathered(data, list(messages), first)
+    return f"{in_words(data, list(messages))}: {first}"
+
+
+def _on_doubt(data: StudyData, kind: str, briefs: dict[int, str]) -> str:
+    start, meaning = _UNDOUBTED.get(kind, (f"Marked {DOUBTFUL}", MEANINGS.get(kind)))
+    if meaning and len(briefs) > MOST_DETAILED:
+        return f"{start}, in {in_words(data, list(briefs))}: {meaning}."
+    return " ".join([f"{start}.", *(f"{in_words(data, [x])}: {briefs[x]}." for x in briefs)])
 
 
 def on_fitting(study: StudyAnalysis, job: Job) -> list[str]:

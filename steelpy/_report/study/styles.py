@@ -28,8 +28,9 @@ class Style(NamedTuple):
 
     kind: str
     decimals: int | None = 0
-    baseline: float = 0  # the grade of the unaffected
+    baseline: float = 0  # a fraction counts the grades above it
     grades: tuple[float, ...] = ()  # all that occur
+    is_normal: bool = True  # whether the baseline can be called unaffected
 
 
 class _Values(NamedTuple):
@@ -79,7 +80,9 @@ def styles(study_data: StudyData, described: Described, cells: Any) -> dict[int,
         elif kind.startswith("mean") and own.is_named:
             kind = "counts"
         if kind == "counts":
-            style = Style(kind, 0, _baseline(own, starts_at_one), tuple(own.distinct.tolist()))
+            baseline = _baseline(own, starts_at_one)
+            is_normal = _is_normal(study_data, tests, own, baseline)
+            style = Style(kind, 0, baseline, tuple(own.distinct.tolist()), is_normal)
         else:
             style = Style(kind, formats.decimals_for(own.distinct, described.quartiles[tests]))
         found.update(dict.fromkeys(tests, style))
@@ -120,11 +123,31 @@ def _baseline(values: _Values, starts_at_one: bool) -> float:
     return max(float(values.distinct[0]), 0.0)
 
 
+def _is_normal(data: StudyData, tests: Sequence[int], values: _Values, baseline: float) -> bool:
+    """A 0 is, if any control has it. A name may be "decreased", so half of them must have it."""
+    grades = values.scale.categories or values.distinct.tolist()
+    if set(grades) <= {0, 1} and baseline == 0:
+        return True
+    controls = [samples_of(data, test)[data.labels[data.control]] for test in tests]
+    n_at = sum(int(x.counts[numbers(x, values.scale) == baseline].sum()) for x in controls)
+    if (grades[int(baseline)] if values.is_named else baseline) == 0:
+        return n_at > 0
+    return values.is_named and 2 * n_at >= sum(x.size for x in controls)
+
+
+def _check_kind(name: str, kind: Any) -> None:
+    if isinstance(kind, str) and kind.casefold() in ("mean", "means"):  # nearer to "median"
+        raise ValueError(
+            f"{name} must be one of {listing(KINDS)}, not {kind!r}. Did you mean 'mean_sd'?"
+        )
+    check_choice(name, kind, KINDS)
+
+
 def _asked(cells: Any, data: StudyData, values: Mapping[Hashable, _Values]) -> dict[Hashable, str]:
     if cells is None:
         return {}
     if isinstance(cells, str):
-        check_choice("cells", cells, KINDS)
+        _check_kind("cells", cells)
         return dict.fromkeys(values, cells)
     if not hasattr(cells, "items"):
         raise ValueError(
@@ -141,7 +164,7 @@ def _asked(cells: Any, data: StudyData, values: Mapping[Hashable, _Values]) -> d
                 f"cells names {name!r}, which is not an endpoint. The endpoints are "
                 f"{listing(names)}.{suggestion(name, names)}"
             )
-        check_choice(f"cells[{name!r}]", kind, KINDS)
+        _check_kind(f"cells[{name!r}]", kind)
         if kind == "counts" and name in values and not values[name].is_countable:
             raise ValueError(
                 f"{name!r} cannot be shown as counts, which need grades: an ordered categorical, "

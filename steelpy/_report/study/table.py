@@ -2,12 +2,13 @@
 
 from collections import Counter
 from collections.abc import Hashable, Mapping
-from itertools import groupby
+from dataclasses import replace
+from itertools import compress, groupby
 from typing import Any
 
 import numpy as np
 
-from ..._analysis.described import Described
+from ..._analysis.described import Described, percent_of_control
 from ..._analysis.study import StudyAnalysis
 from ..._data.study.naming import in_words
 from ..._errors import for_report
@@ -15,14 +16,17 @@ from ..._inference.options import Options
 from ..._messages import check_flag, plural
 from .. import formats, methods
 from ..header import side_by_side, titled
+from ..render.layout import n_lines
 from ..render.symbols import NOT_TESTED
 from ..summary import Summary, Table
 from .cells import Entry, entry
-from .key import key
+from .key import key, short_key
 from .marks import legend, verdicts
+from .notes import MOST_DETAILED
 from .styles import styles
 
 _MOST_REASONS, _MOST_DETAILS = 20, 4
+_LINES_ON_A_PAGE, _LINES_OF_A_HEAD = 40, 5  # beyond a page, the footnotes are out of sight
 _SIDES = {
     "two-sided": "two-sided",
     "greater": "one-sided for a rise",
@@ -51,22 +55,29 @@ def summary(
 ) -> Summary:
     data, title = study.data, titled(title, f"{name_of_test(study)}: endpoints by group")
     percent, chosen = check_flag("percent", percent), styles(data, described, cells)
-    marks, notes = verdicts(study, options)
+    found = verdicts(study, options)
+    centres = {"mean": described.moments[..., 0], "median": described.quartiles[..., 1]}
+    percents = {x: percent_of_control(study, described, centres[x]) for x in centres if percent}
     entries = {
-        test: entry(study, described, test, chosen[test], ["", *marks[test]], percent)
+        test: entry(study, described, test, chosen[test], ["", *found.marks[test]], percents)
         for test in sorted(chosen)
     }
     shown = shown_tests(study)
     by_block = groupby(shown, key=lambda test: data.shown_key(test)[:-1])
     tables = [_block(study, labels, list(tests), entries) for labels, tests in by_block]
+    signs = legend(study, options, found)
+    if sum(n_lines(table.rows) + _LINES_OF_A_HEAD for table in tables) > _LINES_ON_A_PAGE:
+        words = [*short_key(data, entries, percent), *signs, "Notes follow the last table."]
+        tables = [replace(table, key=" ".join(words)) for table in tables]
     remarks = [
         *key(data, entries, chosen, percent),
-        " ".join(legend(study, options, marks)),
+        " ".join(signs),
         f"{name_of_test(study)}, {_SIDES[options.alternative]}. The test is on ranks, whatever the "
         "cells show. P-values are adjusted within an endpoint, and not across endpoints"
         + (" or tables." if len(tables) > 1 else "."),
     ]
-    notes = [*data.notes, *filter(None, [study.doses.conflict]), *notes, *_reasons(study, shown)]
+    notes = [*data.notes, *filter(None, [study.doses.conflict]), *found.notes]
+    notes += [*_against_arrows(study, entries), *_reasons(study, shown)]
     return Summary(title, [_header(study, options, len(shown)), *tables], remarks, notes)
 
 
@@ -95,7 +106,8 @@ def _header(study: StudyAnalysis, options: Options, n_shown: int) -> Table:
         if data.is_long:  # where each endpoint has its own rows
             counted += f", summed over {formats.label(data.by_names[-1])}"
         left["Unit:"] = f"{formats.label(data.clusters.name)} ({counted})"
-    left["Rows dropped:"] = f"{data.n_dropped:,}"
+    if data.n_dropped or not data.tally.dropped.any():  # a 0 would belie the note on lost values
+        left["Rows dropped:"] = f"{data.n_dropped:,}"
     right = {
         "Alternative:": options.alternative,
         "Method:": methods_used(study),
@@ -115,7 +127,7 @@ def _block(
     columns = [study.numbering.index(level) for level in levels]
     # Counts carry their own n, so they have a say only in a table of nothing else.
     tested = [test for test in tests if test in entries]
-    leading = [test for test in tested if entries[test].kind != "counts"] or tested
+    leading = [test for test in tested if not entries[test].is_graded] or tested
     usual = [_commonest(data.sizes[leading, level].tolist()) for level in levels]
     rows = []
     for test in tests:
@@ -124,6 +136,7 @@ def _block(
         if (found := entries.get(test)) is None:
             rows.append((name, *[NOT_TESTED] * len(levels)))
             continue
+        name += f" ({found.counted})" * bool(found.counted)
         places = list(zip(columns, data.sizes[test, levels].tolist(), usual, strict=True))
         rows.append((name, *(_with_size(found, *place) for place in places)))
         for grade, counts in found.details:
@@ -153,14 +166,37 @@ def _heading(label: Hashable, is_control: bool, size: int) -> str:
 def _with_size(found: Entry, column: int, size: int, usual: int) -> str:
     if not size:
         return "no data"
-    return found.cells[column] + f"\nn={size}" * (size != usual and found.kind != "counts")
+    return found.cells[column] + f"\nn={size}" * (size != usual and not found.is_graded)
+
+
+def _against_arrows(study: StudyAnalysis, entries: Mapping[int, Entry]) -> list[str]:
+    data, labels = study.data, [formats.label(study.data.labels[x]) for x in study.numbering]
+    if not (tests := [test for test, x in entries.items() if x.is_at_odds.any()]):
+        return []
+    where = in_words(data, tests)
+    if len(tests) <= MOST_DETAILED:
+        doses = (", ".join(compress(labels, entries[test].is_at_odds)) for test in tests)
+        where = "; ".join(
+            f"{in_words(data, [x])} at {at}" for x, at in zip(tests, doses, strict=True)
+        )
+    kinds = {entries[test].kind.partition("_")[0] for test in tests}
+    reasons = {
+        "The cells pool the strata, which the test keeps apart.": data.strata_name is not None,
+        "The arrow is for the trend over the doses up to there.": study.trend,
+        "A few extreme values can move a mean, but hardly the ranks.": "mean" in kinds,
+        "The test is on all the ranks, and not on the median alone.": "median" in kinds,
+    }
+    start = f"The cell does not differ from the control's as its arrow says: {where}."
+    return [" ".join([start, *compress(reasons, reasons.values())])]
 
 
 def _reasons(study: StudyAnalysis, shown: list[int]) -> list[str]:
     """Reasons that differ only in their examples, after a colon, share a note."""
     by_cause: dict[str, dict[int, str]] = {}
     for test in filter(study.reasons.__contains__, shown):
-        cause, colon, detail = for_report(study.reasons[test]).partition(": ")
+        subject = f"{study.data.key(test)[-1]!r} has"
+        reason = for_report(study.reasons[test]).replace(subject, "The results have")
+        cause, colon, detail = reason.partition(": ")
         by_cause.setdefault(cause + colon, {})[test] = detail
     causes, notes = list(by_cause.items()), []
     for cause, by_test in causes[:_MOST_REASONS]:
@@ -168,7 +204,11 @@ def _reasons(study: StudyAnalysis, shown: list[int]) -> list[str]:
         if len(details) > _MOST_DETAILS:
             details[_MOST_DETAILS:] = ["and others."]
         examples = "; ".join([*(x.removesuffix(".") for x in details[:-1]), details[-1]])
-        notes.append(f"Not tested: {in_words(study.data, list(by_test))}. {cause}{examples}")
+        notes.append(
+            f"Not tested statistically: {in_words(study.data, list(by_test))}. {cause}{examples}"
+        )
     if rest := sum(len(by_test) for _, by_test in causes[_MOST_REASONS:]):
-        notes.append(f"Not tested, for other reasons: {plural(rest, 'more endpoint')}.")
+        notes.append(
+            f"Not tested statistically, for other reasons: {plural(rest, 'more endpoint')}."
+        )
     return notes
