@@ -1,11 +1,14 @@
 """Pieces of error messages, and checks of arguments that many functions share."""
 
+import datetime
 import difflib
 import math
 import numbers
 import sys
 from collections.abc import Iterable, Sequence
 from typing import Any
+
+import numpy as np
 
 
 def listing(values: Iterable[Any], most: int = 6) -> str:
@@ -19,6 +22,13 @@ def _shown(value: Any) -> str:
         return f"({', '.join(map(_shown, value))})"
     text = repr(value)
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def in_plain_words(label: Any) -> str:
+    """As a report gives it: a date without its midnight, and a dose of 10.0 as 10."""
+    if isinstance(label, datetime.datetime):
+        return str(label).removesuffix(" 00:00:00")
+    return str(label).removesuffix(".0") if isinstance(label, float | np.floating) else str(label)
 
 
 def plural(count: int, noun: str) -> str:

@@ -49,6 +49,11 @@ def test_a_rejected_dose_that_lies_the_other_way(test, sign):
     assert not said(results.noec)[0]["monotone"].item()
 
 
+def test_a_note_names_a_dose_as_its_table_does():
+    results, _ = said(Steel.from_samples({0.0: [1, 2], 10.0: [3, 4]}).fit)
+    assert "for 10:" in results.summary().notes[0]
+
+
 def test_a_steady_trend_is_not_doubted():
     assert Steel.from_samples(COLLAPSE[:5]).fit_trend().noec().monotone
 

@@ -13,7 +13,7 @@ from .._data.doses import DoseOrder, dose_order
 from .._data.grouped import GroupedData
 from .._errors import Note, Refusal
 from .._inference.options import Options
-from .._messages import check_limit, listing
+from .._messages import check_limit, in_plain_words, listing
 from .._ranks.family import Family
 from .._ranks.layout import Layout
 from .._ranks.samples import Sample
@@ -101,7 +101,9 @@ class Comparisons(ABC):
             named = [name(key) + end for key, end in zip(keys[:_MOST_LISTED], ends, strict=False)]
             return fact.replace("{}", _listed(named, len(keys)))
 
-        words = str if self.control is not None else lambda pair: f"{pair[0]} vs {pair[1]}"
+        def words(key: Any) -> str:
+            return " vs ".join(map(in_plain_words, key if self.control is None else [key]))
+
         return Note(filled(lambda key: listing([key])), advice, reported=filled(words))
 
     def check_connected(self, layout: Layout) -> None:
@@ -130,7 +132,7 @@ class Comparisons(ABC):
     def _idle(self, chosen: BoolArray, holding: str) -> str:
         assert self.data.strata is not None
         name, labels, _ = self.data.strata
-        which = _listed([str(labels[i]).removesuffix(" 00:00:00") for i in chosen.nonzero()[0]])
+        which = _listed([in_plain_words(labels[i]) for i in chosen.nonzero()[0]])
         return f"Some strata hold {holding}, and add nothing to the test: {name} {which}."
 
 

@@ -1,6 +1,5 @@
 """How numbers and labels read in reports and plots."""
 
-import datetime
 import decimal
 import math
 import unicodedata
@@ -9,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .._messages import in_plain_words
 from .._ranks.description import SAS_ZERO
 from .._typing import FloatArray
 
@@ -126,11 +126,7 @@ def coverage(chance: float) -> str:
 
 def label(value: Hashable) -> str:
     """On one line, and without the control characters that would garble a table."""
-    text = str(value)
-    if isinstance(value, datetime.datetime):
-        text = text.removesuffix(" 00:00:00")
-    elif isinstance(value, float | np.floating):
-        text = text.removesuffix(".0")
+    text = in_plain_words(value)
     return "".join(
         " " if unicodedata.category(c) in _GARBLING or c in "\ufffe\uffff" else c for c in text
     )

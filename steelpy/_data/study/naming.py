@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ..._errors import Note, for_report
-from ..._messages import listing, plural
+from ..._messages import in_plain_words, listing, plural
 from .data import StudyData
 
 _MOST_NAMED = 20
@@ -24,9 +24,9 @@ def in_words(data: StudyData, tests: Sequence[int]) -> str:
         return f"{plural(len(tests), 'endpoint')}, such as {in_words(data, tests[:_EXAMPLES])}"
     by_block: dict[tuple, list[str]] = {}
     for *block, endpoint in map(data.shown_key, tests):
-        by_block.setdefault(tuple(block), []).append(str(endpoint))
+        by_block.setdefault(tuple(block), []).append(in_plain_words(endpoint))
     parts = (
-        ", ".join(names) + (f" ({', '.join(map(str, block))})" if block else "")
+        ", ".join(names) + (f" ({', '.join(map(in_plain_words, block))})" if block else "")
         for block, names in by_block.items()
     )
     return "; ".join(parts)
