@@ -177,7 +177,7 @@ def test_missing_values(iq, same_as_clean):
     ("cell", "cure"),
     [
         ("1,5", 'decimal=","'),
-        ("<0,1", 'decimal=","'),
+        ("<0,1", "regex=True"),
         ("ND", "detection limit"),
         ("5 mg", "Correct"),
         ("10\xb2", "Correct"),

@@ -1,5 +1,6 @@
 """Values beyond a detection limit tie there, as numbers put in their place by hand would."""
 
+import io
 import pickle
 
 import numpy as np
@@ -130,3 +131,31 @@ def test_each_test_of_a_study_has_its_own_limits():
         assert "'PALE'" in found.reasons.dropna().item()
         assert "In ggt, all results <0.1 were tied at the lowest rank." in study._data.handling
         assert "<0.1" in found.summary().as_text()
+
+
+def test_limits_that_only_meet_do_not_overlap():
+    assert z(["<5"] * 6 + ["\u22655"] * 6) == z([0] * 6 + [1] * 6)
+
+
+def test_zeros_beside_a_limit_without_a_number():
+    with pytest.warns(SteelWarning, match="both zeros and BLQ"):
+        assert z(["BLQ"] * 3 + [0] * 3 + [1] * 6) == z([-1] * 3 + [0] * 3 + [1] * 6)
+    z(["BLQ", *range(-2, 9)])
+    z(["<0", *range(11)])
+
+
+@pytest.mark.parametrize("cell", ["<0.1 mg/L", "<LOQ (0.1)", "<2.5*", "<1:10", "0.1未満", "n.n."])
+def test_a_limit_that_is_not_read_is_not_called_missing(cell):
+    with pytest.raises(ValueError, match=r'"<0\.1"') as error:
+        z([cell, *range(11)])
+    assert "NaN" not in str(error.value)
+
+
+@pytest.mark.parametrize("limit", ["<0,1", "<LOQ"])
+def test_the_cure_for_decimal_commas_beside_a_limit_works(limit):
+    text = f"0;1\n{limit};0,5\n0,2;{limit}\n1;2\n"
+    sheet = pd.read_csv(io.StringIO(text), sep=";", decimal=",")
+    with pytest.raises(ValueError, match=r'use \.replace\(",", "\.", regex=True\)'):
+        Steel.from_samples(sheet)
+    cured = Steel.from_samples(sheet.replace(",", ".", regex=True))
+    assert cured._data.scale.categories[1:] == (0.2, 0.5, 1, 2)

@@ -86,7 +86,7 @@ def test_a_name_and_arithmetic_need_no_serial_numbers():
         assert_is_clean(said(build)[0], 6)
     for wide in (sheet(["stale"], ["Mean"], pets), sheet(["stale"], ["Keskiarvo"])):
         for build in builders(wide):
-            with pytest.warns(SteelWarning, match=f"{wide.index[-1]}' may be summary rows, but"):
+            with pytest.warns(SteelWarning, match=f"{wide.index[-1]}' may be summary rows or"):
                 assert single(build()).nobs == 18
 
 

@@ -64,7 +64,11 @@ class Cells:
 
 
 def settle_values(
-    cells: Cells, starts: IntArray, decimals: int | None, findings: dict[int, list[Finding]]
+    cells: Cells,
+    starts: IntArray,
+    counts: IntArray | None,
+    decimals: int | None,
+    findings: dict[int, list[Finding]],
 ) -> tuple[dict, dict[int, Refusal]]:
     """Round the cells, and rank their non-detects. Returns the tests' scales and errors."""
     n_endpoints, n_tests = len(cells.names), len(cells.names) * (len(starts) - 1)
@@ -85,8 +89,9 @@ def settle_values(
         for block in np.unique(np.searchsorted(starts, is_text.nonzero()[0], "right") - 1).tolist():
             span, test = slice(starts[block], starts[block + 1]), block * n_endpoints + i
             rows = span.start + (is_text[span] | ~np.isnan(cells.values[i, span])).nonzero()[0]
+            weights = np.ones_like(rows) if counts is None else counts[rows]
             try:
-                found = rank_nondetects(raw[i][rows], texts[rows], decimals, name)
+                found = rank_nondetects(raw[i][rows], texts[rows], weights, decimals, name)
             except Refusal as error:
                 errors[test] = error
             else:

@@ -1,5 +1,6 @@
 """A table of counts, with a row for each value or grade and a column for each group."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,8 @@ from .response import Response, read_response
 from .rows import Design, Rules
 from .weights import read_counts
 from .wide import check_named, reading_hint
+
+_BIN = re.compile(r"[<>\u2264\u2265]|\d ?%? ?[-\u2013~] ?\d")  # as in <25% or 1-25%
 
 
 def from_counts(table: Any, rules: Rules) -> GroupedData:
@@ -116,25 +119,40 @@ def _misplaced(table: pd.DataFrame, counts: IntArray, rules: Rules) -> list[Find
         return []
     has_control = label_number(index[0]) is None and looks_like_control(index[0])
     has_control &= not any(label_number(x) is None and looks_like_control(x) for x in labels)
+    has_control &= not any(_BIN.search(str(x)) for x in index)
     return list(find_transposed(counts.T, labels, index.name, has_control))
 
 
+def _place(grade: Any) -> Any:
+    """A key that sorts numbers and limits, or None for other text. BLQ lies just above zero."""
+    text = str(grade).removesuffix("%")
+    if (limit := parse_limit(text)) is None:
+        return None if (number := label_number(text)) is None else (number, 0)
+    if limit.number is None:
+        return (np.inf if limit.is_upper else 0), 1
+    return limit.number, 1 if limit.is_upper else -1
+
+
 def _row_values(index: pd.Index, name: str, findings: list[Finding]) -> Response:
-    """Numbers and non-detects where the rows are those; otherwise grades, in the order given."""
+    """Grades in the order given, but for numbers, and non-detects that are out of order."""
     response = read_response(as_column(index, name), name)
     if response.texts is None:
         return response
     texts, grades = [x for x in response.texts if x is not None], list(map(clean_label, index))
     numbers = [number for number in map(label_number, grades) if number is not None]
-    if numbers and all(map(parse_limit, texts)):
-        return response
+    places = [_place(grade) for grade in grades if grade is not None]
+    is_rising = None not in places and places == sorted(places)
+    if numbers and None not in places and not is_rising and all(map(parse_limit, texts)):
+        is_falling = places == sorted(places)[::-1] and label_number(grades[0]) is None
+        if not is_falling or len(numbers) > 1:
+            return response
     if numbers != sorted(numbers) or any("," in str(x) and str(x)[0].isdigit() for x in texts):
         raise NotNumbersError(
             f"{not_numbers(texts, name)} As text, the rows would be ranked in the order given: "
             f"{listing(grades)}."
         )
     categories = [grade for grade in dict.fromkeys(grades) if grade is not None]
-    if len(categories) > 2 and is_alphabetical(categories):
+    if len(categories) > 2 and is_alphabetical(categories) and (any(numbers) or not is_rising):
         fact = f"The rows rank in the order given, which is alphabetical: {listing(categories)}."
         cure = "If that is not lowest to highest, reorder them with table.loc[[...]]."
         findings.append(Finding("grades", Note(fact, cure)))

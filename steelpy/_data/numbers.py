@@ -19,9 +19,17 @@ EXACT_IN_FLOAT = 2**53
 SAS_ZERO = 16.0**-65  # what `read_sas` can make of a zero
 _SUBTRACTS_IN_INT64 = 2**62
 _NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf|infinity)", re.IGNORECASE)
-_WITH_COMMA = re.compile(r"[<>]?[+-]?[\d. ]*\d,\d[\d,.]*(e[+-]?\d+)?", re.IGNORECASE)
+_WITH_COMMA = re.compile(
+    r"([<>\u2264\u2265]=? ?)?[+-]?[\d. ]*\d,\d[\d,.]*(e[+-]?\d+)?", re.IGNORECASE
+)
 _LIMIT = re.compile(
     r"(?P<sign>[<>\u2264\u2265]=?) ?(?P<limit>.+)|b(l?loq|lq|ql|dl|lo?d)|(?P<above>a(u?loq|lq|ql))",
+    re.IGNORECASE,
+)
+# A non-detect in a form that is not read, such as <0.1 mg/L or n.n.
+_LIKE_A_LIMIT = re.compile(
+    r"[<>\u2264-\u2267\uff1c\uff1e]|未満|以下|以上|不検出|^n\.? ?n\.?$"
+    r"|\b([blu]{0,2}lo[dq]|blq|bql|bdl|below|above|less than|not detected)\b",
     re.IGNORECASE,
 )
 # What a missing value turns into when a column is cast to text.
@@ -81,9 +89,9 @@ class NotNumbersError(Refusal):
         self.problem, self.cells, self.cure = problem, cells or [], cure
 
 
-def not_numbers(cells: list[Any], name: str) -> NotNumbersError:
+def not_numbers(cells: list[Any], name: str, *, beside_limits: bool = False) -> NotNumbersError:
     problem = f"{name!r} has values that are not numbers: {listing(cells)}."
-    return NotNumbersError(problem, cells, _cure(cells, name))
+    return NotNumbersError(problem, cells, _cure(cells, name, beside_limits))
 
 
 def read_numbers(column: pd.Series, name: str) -> tuple[Array, BoolArray]:
@@ -143,18 +151,25 @@ def narrowest_exact(values: Array) -> Array:
     return values.astype(np.int64 if fits else object)
 
 
-def _cure(cells: list[Any], name: str) -> str:
+def _cure(cells: list[Any], name: str, beside_limits: bool) -> str:
     texts = [trim(cell) for cell in cells if isinstance(cell, str)]
     cure = ""
     if name in texts:
         cure += " The header is repeated among the rows: remove those rows."
     if any("\u00b1" in text or "+/-" in text for text in texts):
         cure += " A mean with its spread is a summary row, not an observation: remove that row."
-    if any(_WITH_COMMA.fullmatch(text) for text in texts):
+    limits = [text for text in texts if _LIKE_A_LIMIT.search(text)]
+    if any(map(_WITH_COMMA.fullmatch, texts)):
+        # pandas applies its options only to a column that has nothing but numbers.
         cure += (
-            ' If the comma is a decimal mark, read the file with decimal=","; if it groups '
+            ' If the comma is a decimal mark, use .replace(",", ".", regex=True) on the column; if '
+            'it groups thousands, .replace(",", "", regex=True).'
+            if limits or beside_limits
+            else ' If the comma is a decimal mark, read the file with decimal=","; if it groups '
             'thousands, with thousands=",".'
         )
+    if not all(parse_limit(text) or _WITH_COMMA.fullmatch(text) for text in limits):
+        cure += ' Write a result beyond a limit with nothing else, as "<0.1", ">500" or "<LOQ".'
     if any(map(parse_limit, texts)):
         cure += (
             " Values beyond a detection limit are ranked only in a response that is a plain "

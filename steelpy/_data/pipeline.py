@@ -132,7 +132,7 @@ def make_table(cells: Cells, design: Design, rules: Rules) -> Made:
             groups = in_declared_order(groups, listed, design.grouping, argument)
     counts = None if weights is None else _row_weights(weights.iloc[rows], given.is_void[rows])
     starts = np.searchsorted(given.block[rows], np.arange(len(given.blocks) + 1)).astype(np.int64)
-    scales, errors = settle_values(cells, starts, rules.decimals, findings)
+    scales, errors = settle_values(cells, starts, counts, rules.decimals, findings)
     strata_name, strata = design.units.get("strata", (None, None))
     table = Table(
         endpoints=cells.names,

@@ -82,7 +82,7 @@ def rounded(values: Array, places: int | None) -> Array:
 
 
 def rank_nondetects(
-    raw: Array, texts: Array, decimals: int | None, name: str
+    raw: Array, texts: Array, counts: Array, decimals: int | None, name: str
 ) -> tuple[Array, Scale, Finding]:
     """One test's values as positions in a scale, by Helsel's rule.
 
@@ -92,7 +92,7 @@ def rank_nondetects(
     codes, cells = pd.factorize(texts)
     limits = [parse_limit(cell) for cell in cells]
     if others := [cell for cell, limit in zip(cells, limits, strict=True) if limit is None]:
-        error = not_numbers(others, name)
+        error = not_numbers(others, name, beside_limits=any(limits))
         if (codes >= 0).all() and not any(str(cell)[:1].isdigit() for cell in others):
             cure = (
                 f"{error.cure} If they are grades, give their order with pd.Categorical(values, "
@@ -121,7 +121,7 @@ def rank_nondetects(
             bounds.append((end.number, -side * (end.is_inclusive - 0.5)))
         sides[is_beyond], ends[side] = side, end.text
         said.append(f"{end.text} were tied at the {word} rank")
-    if len(bounds) == 2 and bounds[0] >= bounds[1]:
+    if len(bounds) == 2 and bounds[0] > bounds[1]:
         raise Refusal(
             Note(
                 f"{name!r} has the limits {ends[-1]} and {ends[1]}, which overlap.",
@@ -134,10 +134,15 @@ def rank_nondetects(
     found = np.where(sides > 0, len(categories) - 1.0, 0.0)
     found[sides == 0] = positions + (-1 in ends)
     handling, note = f"All results {' and all results '.join(said)}", Note("")
-    if n_merged := int((is_measured & (sides != 0)).sum()):
+    if n_merged := int(counts[is_measured & (sides != 0)].sum()):
         handling += f", including {plural(n_merged, 'measured value')}"
         note = Note(
             f"{name!r} has {plural(n_merged, 'measured value')} beyond another result's limit, and "
             f"so all results {' and all results '.join(said)}."
+        )
+    elif -1 in ends and len(measured) and measured[0] == 0 and not any(map(str.isdigit, ends[-1])):
+        note = Note(
+            f"{name!r} has both zeros and {ends[-1]}, and the zeros rank higher.",
+            "If they mean the same, write them alike.",
         )
     return found, Scale(categories, has_nondetects=True), Finding("limits", note, f"{handling}.")

@@ -18,7 +18,7 @@ from .._screening.labelled_rows import (
 from .._typing import Array, BoolArray
 from .cells import Cells
 from .columns import Frame, as_column
-from .labels import Levels
+from .labels import Levels, label_number
 from .numbers import parse_limit
 from .table import tiles
 
@@ -84,8 +84,9 @@ def as_labels(column: pd.Series | pd.Index, may_be_serial: bool = True) -> Label
     except TypeError:  # lists, which label nothing
         return None
     is_number = labels.shapes == "0"
-    if is_number.any() and any(map(parse_limit, pd.unique(labels.cells[~is_number])[:100])):
-        may_be_serial = False  # measurements, some beyond a limit
+    others = pd.unique(labels.cells[~is_number])[:100] if is_number.any() else ()
+    if any(parse_limit(x) or label_number(x) is not None for x in others):
+        may_be_serial = False  # measurements: some are fractions, negative or beyond a limit
     return labels if may_be_serial else labels._replace(shapes=np.full(len(column), ""))
 
 

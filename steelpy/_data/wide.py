@@ -16,7 +16,7 @@ from .columns import SEPARATORS, Frame, as_column, check_aligned, title_line, wr
 from .doses import looks_like_control
 from .grouped import GroupedData
 from .labels import check_group_count, check_known, clean_label, levels_of_columns
-from .numbers import NotNumbersError, not_numbers, parse_number, read_cells
+from .numbers import NotNumbersError, not_numbers, parse_limit, parse_number, read_cells
 from .pipeline import from_columns, one_test
 from .response import join_responses, read_response
 from .rows import Design, Layout, Rules
@@ -37,6 +37,7 @@ def from_samples(samples: Any, weights: Any, rules: Rules) -> GroupedData:
     columns = [(label, as_column(values, str(label))) for label, values in given]
     findings, row_labels = _screened(columns, rules)
     gone = [i for finding in findings for i in finding.positions]
+    findings += [] if rules.as_is else _repeated_header([label for label, _ in given], gone)
     n_left_out = sum(int(columns[i][1].notna().sum()) for i in gone)
     columns, given = ([x for i, x in enumerate(y) if i not in gone] for y in (columns, given))
 
@@ -55,7 +56,6 @@ def from_samples(samples: Any, weights: Any, rules: Rules) -> GroupedData:
         is_side_by_side=True,
         is_padded=is_padded,
     )
-    findings += [] if rules.as_is else _repeated_header(labels)
     try:
         return one_test(join_responses(parts), "response", design, rules, findings, n_left_out)
     except NotNumbersError as error:
@@ -181,7 +181,7 @@ def reading_hint(table: Any) -> str:
                 ";" if ";" in last else "\t"
             )
         return ""
-    are_words = [len(row) > 1 and all(parse_number(x) is None for x in row) for row in rows]
+    are_words = [len(row) > 1 and all(map(_is_word, row)) for row in rows]
     is_unnamed = [str(label).startswith("Unnamed: ") for label in table.columns]
     if is_unnamed[-1] and 2 * sum(is_unnamed) >= len(is_unnamed):
         return title_line("Most columns have no name")
@@ -190,15 +190,20 @@ def reading_hint(table: Any) -> str:
     return ""
 
 
-def _repeated_header(labels: list[Any]) -> list[Finding]:
+def _is_word(cell: Any) -> bool:
+    return parse_number(str(cell).replace(",", ".").lstrip("<> ")) is None and not parse_limit(cell)
+
+
+def _repeated_header(labels: list[Any], gone: list[int]) -> list[Finding]:
     """pandas tells repeated headers apart as Low, Low.1 and Low.2."""
     names = set(map(str, labels))
-    for label in labels:
+    for i, label in enumerate(labels):
         match = re.fullmatch(r"(.*\D)\.1", str(label))
-        if match and match[1] in names:
+        if match and match[1] in names and i not in gone:
             fact = (
                 f"The column {label!r} is kept as a group of its own, but pandas gives that name "
                 f"to a second column headed {match[1]!r}."
             )
-            return [Finding("header", Note(fact, "If they are one group, join them."))]
+            cure = "If they are one group, join them; if it labels the rows, drop it."
+            return [Finding("header", Note(fact, cure))]
     return []

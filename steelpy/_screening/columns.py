@@ -13,6 +13,7 @@ from .names import names_groups, names_row_labels, statistic_named
 
 # Fewer narrow whole numbers than this count upwards, or rise, too often by chance.
 _FEWEST_RISING = 5
+_DECIMALS = 0.7  # a share of fractions that halves seldom reach, and tenths do
 _DERIVED = 1e-3  # the chance below which a column named Mean is one
 
 
@@ -38,13 +39,27 @@ def find_other_columns(columns: list[Column]) -> Iterator[Finding]:
         if leads and name and (values == 3 or name + values == 5):
             n_leading += 1
             yield proven("column", what, "a list of row labels", [i], "Make it the index")
-        elif isinstance(column.label, str) and values and name + values + leads >= 4:
+            continue
+        signs = name + values + (1 + _stands_apart(column, others, values) if leads else 0)
+        if isinstance(column.label, str) and values and signs >= 4:
             fact = f"{what} looks like row labels, but is kept."
             yield suspected("column", fact, "If it holds them, drop it or make it the index")
 
 
+def _stands_apart(column: Column, others: list[Column], numbering: int) -> int:
+    """For whole numbers: 2 beside decimals, and 1 if they rise outside the others' range."""
+    own, rest = column.numbers, np.concatenate([other.numbers for other in others])
+    own, rest = own[~np.isnan(own)], rest[~np.isnan(rest)]
+    if len(own) < 4 or not len(rest):
+        return 0
+    if (rest % 1 > 0).mean() > _DECIMALS:
+        return 2
+    return int(numbering > 1 and (own.max() < rest.min() or own.min() > rest.max()))
+
+
+@np.errstate(over="ignore", invalid="ignore")
 def _numbering(column: Column, others: list[Column], *, is_named: bool) -> int:
-    """How clearly the values number the rows: 1 if they all differ, 2 if they rise, 3 by ones."""
+    """How clearly they number the rows: 1 if all differ, 2 if rising or gapless, 3 if both."""
     numbers, cells = column.numbers[~np.isnan(column.numbers)], column.cells.dropna()
     if len(numbers) < 2:  # as in A1, A2, A3, which could be no group
         is_text = cells.dtype.kind in "OU" and not getattr(cells.dtype, "ordered", False)
@@ -60,7 +75,8 @@ def _numbering(column: Column, others: list[Column], *, is_named: bool) -> int:
     # Numbers may start again in each group of a long table.
     if not ((steps == 1) | ((numbers[1:] % 100 == 1) & (np.append(0, steps[:-1]) == 1))).all():
         is_distinct = len(np.unique(numbers)) == len(numbers)
-        return is_distinct + (not is_chance and bool((steps > 0).all()))
+        is_shuffled = is_named and is_distinct and np.ptp(numbers) == len(numbers) - 1
+        return is_distinct + (not is_chance and bool(is_shuffled or (steps > 0).all()))
     is_anywhere, reach = numbers[0] % 100 > 1, 2 * len(numbers)
     if not is_named:
         return 3 - (is_chance if is_anywhere or not others[0].is_like_control else 0)
@@ -73,23 +89,29 @@ def _are_ids(cells: pd.Series) -> bool:
     return texts.is_unique and not texts.str.contains("^[<>]").any()
 
 
-def find_derived_columns(columns: list[Column]) -> Iterator[Finding]:
-    """A column that is named Mean or Total, and is just that of the others in each row."""
-    kinds = [statistic_named(column.label) * (not column.is_declared) for column in columns]
-    n_plain = next((i for i, kind in enumerate(kinds) if kind), len(kinds))
-    if n_plain < 2 or n_plain == len(kinds) or not all(kinds[n_plain:]):
-        return
+@np.errstate(over="ignore", invalid="ignore")
+def find_derived_columns(columns: list[Column]) -> list[Finding]:
+    """A column that is just the mean or total of the others. Only last and named ones go."""
     table = np.array([column.numbers for column in columns]).T[None, :100]
-    match = compare(table[..., :n_plain], table[..., n_plain:])
-    is_own = (match.equals[:, 0] & (KINDS[:, None] == kinds[n_plain:])).any(axis=0)
-    for i in is_own.nonzero()[0].tolist():
-        name = f"column {columns[n_plain + i].label!r}"
-        if match.strict[0, is_own].prod() < _DERIVED**2:
+    kinds = np.array([statistic_named(column.label) for column in columns], dtype=object)
+    is_named = kinds != ""
+    kinds[~is_named & np.isclose(2 * table[0].T, table[0].sum(axis=1)).all(axis=1)] = "total"
+    kinds[[column.is_declared for column in columns]] = ""
+    chosen = (kinds != "").nonzero()[0]
+    if not 0 < len(chosen) <= len(columns) - 2:
+        return []
+    match = compare(table[..., kinds == ""], table[..., chosen])
+    is_own = (match.equals[:, 0] & (KINDS[:, None] == kinds[chosen])).any(axis=0)
+    is_last, findings = is_named[chosen].all() and chosen[0] == len(columns) - len(chosen), []
+    for i, chance in zip(chosen[is_own].tolist(), match.chance[0, is_own], strict=True):
+        name = f"The column {columns[i].label!r}"
+        if is_last and match.strict[0, is_own].prod() < _DERIVED**2:
             role = "a summary of the others"
-            yield proven("derived", f"The {name}", role, [n_plain + i], "Remove it from the sheet")
-        elif match.chance[0, i] < 1:
-            fact = f"The {name} may be a summary of the others, but is kept as a group."
-            yield suspected("derived", fact, "If it is one, remove it")
+            findings.append(proven("derived", name, role, [i], "Remove it from the sheet"))
+        elif chance < (1 if is_named[i] else _DERIVED):
+            fact = f"{name} may be a summary of the others, but is kept as a group."
+            findings.append(suspected("derived", fact, "If it is one, remove it"))
+    return findings
 
 
 def find_groupings(name: str, given: pd.Series, columns: list[Column]) -> Iterator[Finding]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._messages import plural
 from .._typing import Array, BoolArray, FloatArray
-from .arithmetic import STATISTICS, compare, tolerance
+from .arithmetic import KINDS, STATISTICS, compare, tolerance
 from .findings import Finding, proven, suspected
 
 MOST_ROWS = 5000  # sheets kept by hand are small, and larger data are spared the search
@@ -19,6 +19,7 @@ _DEEPEST, _FEWEST_ABOVE = 8, 3
 _LEADING = 3  # a mean, total or SD is among a footer's first rows
 _UNEXPLAINED = 10  # how much a row that matches nothing counts against a footer
 CURE = "Remove such rows from the sheet"
+_IF_SO = "If they are summary rows, remove them"
 
 
 def find_footers(values: FloatArray, groups: Array) -> Iterator[tuple[int, Finding]]:
@@ -37,6 +38,10 @@ def find_footers(values: FloatArray, groups: Array) -> Iterator[tuple[int, Findi
             for i, chance, found in _judged(cells[chosen], slots[chosen % len(slots)], depth):
                 if chance < best.get(test := int(tests[chosen[i]]), (1.0,))[0]:
                     best[test] = chance, found
+        for test in tests[_have_stale_footers(cells)].tolist():
+            if best.get(test, (1.0,))[0] > _SUSPICIOUS:
+                fact = "At the foot of most groups are the mean and spread of the values above."
+                best[test] = _SUSPICIOUS, [suspected("footer", f"{fact} They are kept.", _IF_SO)]
     return ((test, finding) for test, (_, found) in best.items() for finding in found)
 
 
@@ -107,6 +112,29 @@ def _likely_depths(cells: FloatArray) -> BoolArray:
     return is_likely
 
 
+@np.errstate(all="ignore")
+def _have_stale_footers(cells: FloatArray) -> BoolArray:
+    """A mean and a spread under most groups, as when a value was corrected later."""
+    n_groups, is_stale = cells.shape[1], np.zeros(len(cells), dtype=bool)
+    for depth in (
+        range(2, min(_LEADING, cells.shape[2] - _FEWEST_ABOVE) + 1) if n_groups > 2 else ()
+    ):
+        # A quick test that most data fail: in one of two groups, a mean above what could be an SD.
+        body, foot = cells[:, :2, :-depth], cells[:, :2, -depth:]
+        mean = np.nansum(body, axis=2, keepdims=True) / (~np.isnan(body)).sum(axis=2, keepdims=True)
+        low, high = (f.reduce(body, axis=2, keepdims=True) for f in (np.fmin, np.fmax))
+        is_pair = np.abs(foot[..., :-1] - mean) <= tolerance(foot[..., :-1])
+        is_pair &= (foot[..., 1:] > 0) & (foot[..., 1:] < high - low)
+        if len(chosen := is_pair.any(axis=(1, 2)).nonzero()[0]):
+            each = cells[chosen].reshape(-1, 1, cells.shape[2])
+            match = compare(each[..., :-depth], each[..., -depth:])
+            has = [match.equals[kind == KINDS].any(axis=(0, 2)) for kind in ("mean", "spread")]
+            chance = np.where(has[0] & has[1], match.strict.prod(axis=1), 1).reshape(-1, n_groups)
+            is_most = 2 * (chance < 1).sum(axis=1) > n_groups
+            is_stale[chosen] |= is_most & (chance.prod(axis=1) < _SUSPICIOUS)
+    return is_stale
+
+
 def _above(rows: Array, deepest: int) -> FloatArray:
     """The sums of the rows above a foot of each depth."""
     sums = [rows[:-deepest].sum(axis=0, dtype=float)]
@@ -132,7 +160,7 @@ def _judged(cells: FloatArray, slots: Array, depth: int) -> Iterator[tuple[int, 
         )
         if strict[i] >= BEYOND_CHANCE:
             fact = f"At the foot of every group are values that equal {equal}. They are kept."
-            doubt = suspected("footer", fact, "If they are summary rows, remove them")
+            doubt = suspected("footer", fact, _IF_SO)
             yield i, chance[i], [doubt if chance[i] < _SUSPICIOUS else doubt._replace(kind=FAINTLY)]
             continue
         rows = slots[i, :, -depth:][is_filled[i] & is_matched[i]]

@@ -17,6 +17,8 @@ from .names import statistic_named
 MOST_ROWS = 50_000
 # How much weaker the arithmetic may be beside another sign: at a foot, and anywhere else.
 _NAME, _PLACE, _ELSEWHERE = 2e3, 4e4, 20
+_SUSPICIOUS = 0.01  # a chance that deserves a warning, for a row whose label stands out
+_ROMAN = "I II III IV V VI VII VIII IX X XI XII XIII XIV XV XVI XVII XVIII XIX XX".split()  # noqa: SIM905
 _ZEROED = str.maketrans("123456789\n", "000000000 ")
 
 
@@ -53,10 +55,12 @@ def read_row_labels(cells: Array) -> Labels:
 
 
 def _shape(text: str) -> str:
-    """The same for 7 and 12, for A1 and B12, and for A and B."""
-    if len(text) == 1 and text.isalpha():
+    """The same for 7 and 12, for A1 and B12, for A and B or II, and for Rep A and Rep B."""
+    if text in _ROMAN or (len(text) == 1 and text.isalpha()):
         return "A" if text.isupper() else "a"
-    is_number = "0" in text and "%" not in text and not re.fullmatch(r"-?0*\.0+", text)
+    if re.fullmatch(r"[^\W\d]+\.?[ _-][A-Z]", text):
+        return "a A"
+    is_number = "0" in text and not re.search(r"[%<>]|^-?0*\.0+$", text)
     return re.sub(r"[^\W\d]+", "a", re.sub("0+", "0", text))[:12] if is_number else ""
 
 
@@ -90,11 +94,11 @@ def find_labelled_rows(
     values, is_filled, owners = values[:, order], is_filled[:, order], owners[order]
     found = [_signs(labels.take(order), owners) for labels in columns]
     found.append(_stray_signs(groups.take(order), is_stray[order], owners, found))
-    if not (found := [x for x in found if (x.breaks | (x.kinds != "")).any()]):
+    if not (is_stray.any() or any((x.breaks | (x.kinds != "")).any() for x in found)):
         return
-    signs = _joined(found)
-    is_out = _proven(values, signs, owners, is_stray[order])
-    is_doubted = _doubted(signs, owners) | (signs.at_foot & _shares_a_foot(is_out, signs.at_foot))
+    signs = _joined(found, np.where(is_stray, groups.cells, np.array(None))[order])
+    is_out, is_doubted = _judged(values, signs, owners, is_stray[order])
+    is_doubted |= _doubted(signs, owners) | (signs.at_foot & _shares_a_foot(is_out, signs.at_foot))
     patterns = np.concatenate(
         (is_out, is_out & is_filled, is_doubted & ~is_out & is_filled), axis=1
     )
@@ -116,7 +120,7 @@ def _findings(
         what = f"The rows {labelled(is_out)} ({plural(int(is_value.sum()), 'value')})"
         yield proven("rows", what, "summary rows", order[is_out], CURE)
     if is_kept.any():
-        fact = f"The rows {labelled(is_kept)} may be summary rows, but are kept."
+        fact = f"The rows {labelled(is_kept)} may be summary rows or headings, but are kept."
         yield suspected("rows", fact, "If so, remove them")
 
 
@@ -165,8 +169,11 @@ def _signs(labels: Labels, owners: Array) -> _Signs:
 
 def _counts_up(cells: Array, owners: Array) -> bool:
     """Whether most labels are one more than the one before them in their group."""
-    digits = (re.findall(r"\d{1,15}", _text(cell)) or [ord(cell.strip()[0])] for cell in cells)
-    steps = np.diff([int(found[-1]) for found in digits])[np.diff(owners) == 0]
+    texts = [_text(cell).strip() for cell in cells]
+    numbers = [int((re.findall(r"\d{1,15}", x) or [ord(x[-1])])[-1]) for x in texts]
+    if set(texts) <= set(_ROMAN):
+        numbers = list(map(_ROMAN.index, texts))
+    steps = np.diff(numbers)[np.diff(owners) == 0]
     return bool(2 * (steps == 1).sum() > len(steps))
 
 
@@ -206,36 +213,38 @@ def _stray_signs(groups: Labels, is_stray: BoolArray, owners: Array, others: lis
     return _Signs(groups.cells, kinds, breaks, at_foot & (breaks | is_named), is_named & is_placed)
 
 
-def _joined(found: list[_Signs]) -> _Signs:
+def _joined(found: list[_Signs], otherwise: Array) -> _Signs:
     """Each row's label comes from the column that says most about it."""
     parts: list[Any] = [np.array(part) for part in zip(*found, strict=True)]
     cells, kinds, *marks = parts
     weight = 4 * marks[1] * (kinds != "") + 2 * (kinds != "") + marks[0] * (1 + ~pd.isna(cells)) / 2
     best: Any = weight.argmax(axis=0), np.arange(weight.shape[1])
-    labels: Any = np.where(weight.any(axis=0), cells[best], np.array(None))
+    labels: Any = np.where(weight.any(axis=0), cells[best], otherwise)
     breaks, at_foot, is_proven = (mark.any(axis=0) for mark in marks)
     return _Signs(labels, kinds[best], breaks, at_foot, is_proven)
 
 
-def _proven(values: FloatArray, signs: _Signs, owners: Array, is_stray: BoolArray) -> BoolArray:
-    """For each endpoint, the rows with two signs, and those that go with them."""
+def _judged(values: FloatArray, signs: _Signs, owners: Array, is_stray: BoolArray) -> BoolArray:
+    """For each endpoint, the rows with two signs or beside such; and then the doubtful ones."""
     at_foot, is_named = signs.at_foot, signs.kinds != ""
     is_marked = signs.breaks | is_named
     is_first = _starts(owners) | np.append(False, at_foot[:-1] & ~at_foot[1:])
     parts = np.cumsum(is_first) - 1
     slack = np.where(signs.breaks, _PLACE, 1), np.where(is_named, _NAME, 1)
-    is_out = signs.is_proven | _by_arithmetic(values, parts, at_foot, signs.kinds, *slack)
+    found = _by_arithmetic(values, parts, at_foot, signs.kinds, *slack)
     # The top of a foot may be one more observation, with an odd label.
     is_lower = at_foot & np.append(False, at_foot[:-1])
     if (at_foot & ~is_lower & ~is_named).any():
-        is_out |= _by_arithmetic(values, parts, is_lower, signs.kinds, *slack)
+        found |= _by_arithmetic(values, parts, is_lower, signs.kinds, *slack)
     slack = np.where(signs.breaks, _ELSEWHERE, 1), np.where(is_named, _ELSEWHERE, 1)
     if (is_marked != at_foot).any():
-        is_out |= _by_arithmetic(values, owners, is_marked, signs.kinds, *slack)
-    if (is_stray & is_named).any():  # summaries of the whole sheet
-        whole = np.zeros_like(owners), is_stray & is_named, signs.kinds
-        is_out |= _by_arithmetic(values, *whole, np.full(len(owners), _ELSEWHERE), is_named * _NAME)
-    return is_out | (is_marked & at_foot & _shares_a_foot(is_out, at_foot, below=True))
+        found |= _by_arithmetic(values, owners, is_marked, signs.kinds, *slack)
+    slack = np.where(is_named, _ELSEWHERE, 1), is_named * _NAME
+    for rows in (is_stray & is_named, is_stray & ~is_named):  # summaries of the whole sheet
+        found |= _by_arithmetic(values, np.zeros_like(owners), rows, signs.kinds, *slack)
+    found[0] |= signs.is_proven
+    found[0] |= is_marked & at_foot & _shares_a_foot(found[0], at_foot, below=True)
+    return found
 
 
 def _shares_a_foot(is_out: BoolArray, at_foot: BoolArray, *, below: bool = False) -> BoolArray:
@@ -248,10 +257,10 @@ def _shares_a_foot(is_out: BoolArray, at_foot: BoolArray, *, below: bool = False
 def _by_arithmetic(
     values: FloatArray, parts: Array, is_foot: BoolArray, kinds: Array, place: Array, name: Array
 ) -> BoolArray:
-    """The rows of a foot that stands in every part, if its values are too unlikely a match."""
-    is_out = np.zeros(values.shape, dtype=bool)
+    """The rows of a foot in every part whose match is too unlikely; and those that only match."""
+    found = np.zeros((2, *values.shape), dtype=bool)
     if is_foot.all() or 2 * len(np.unique(parts[is_foot])) <= len(np.unique(parts)):
-        return is_out
+        return found
     body = aligned_at_the_foot(np.where(is_foot, -1, parts)[None])[0]
     foot = aligned_at_the_foot(np.where(is_foot, parts, -1)[None, ::-1])[0, :, :-21:-1]
     foot = np.where(foot < 0, -1, len(parts) - 1 - foot)
@@ -270,14 +279,17 @@ def _by_arithmetic(
     is_sure = (is_matched & counts & (chance < limit) & (strict < 1)).any(axis=1, keepdims=True)
     # A foot that matches, counted from its very top, has shown where the observations end.
     goes = is_sure & ((is_matched & counts) | (place[sample] >= _PLACE) | (kinds[sample] != ""))
-    is_out[:, foot[foot >= 0]] = goes[:, (foot >= 0).nonzero()[1]]
-    return is_out
+    verdicts = np.array([goes, is_own | (match.chance < _SUSPICIOUS)])
+    found[..., foot[foot >= 0]] = verdicts[..., (foot >= 0).nonzero()[1]]
+    return found
 
 
 def _doubted(signs: _Signs, owners: Array) -> BoolArray:
-    """Feet with one sign, under most groups: a broken serial, a mean's name, or several names."""
+    """One sign at an end of most groups: a broken serial, a mean's name, or several names."""
     is_named = signs.at_foot & (signs.kinds != "")
-    is_odd = signs.breaks & signs.at_foot
+    at_head = _feet(signs.breaks[::-1], np.arange(len(owners)), -owners[::-1] + owners[-1])[::-1]
+    at_head &= not (signs.breaks & ~at_head & ~signs.at_foot).any()
+    is_odd = signs.breaks & (signs.at_foot | at_head)
     is_odd[is_odd] = [not re.fullmatch(r"\w*\d\w?", str(x)) for x in signs.cells[is_odd]]  # 5a
     is_odd |= is_named & (np.isin(signs.kinds, ("mean", "total")) | np.append(False, is_named[:-1]))
     is_odd |= signs.breaks & (signs.kinds == "mean")

@@ -9,7 +9,12 @@ from .._errors import Refusal
 from .._typing import Array, BoolArray, FloatArray
 from .arithmetic import tolerance
 from .findings import Finding, proven, suspected
-from .names import names_groups, statistic_named, words
+from .names import names_groups, names_no_result, statistic_named, words
+
+_MOST_GRADES = 30  # among more rows, some run has any sum
+# Small counts add up by chance. This is the least product of a row's counts, each plus one, for
+# each run that is tried.
+_TELLING = 10
 
 
 def find_margins(
@@ -29,27 +34,45 @@ def find_margins(
     rest = (is_suspect & ~is_margin).nonzero()[0]
     if all(_is_derived(lines[i], grades, kinds[i], is_row) for i in rest):
         is_margin = is_suspect
-    for i, (line, label, kind) in enumerate(zip(lines, labels, kinds, strict=True)):
-        is_other, name = np.arange(len(lines)) != i, f"The {what} {label!r}"
-        if not isinstance(label, str) or not (is_suspect[:i].all() or is_suspect[i + 1 :].all()):
-            continue  # margins stand before or after the grades
+    is_word = np.array([isinstance(label, str) for label in labels])
+    # Margins stand before or after the grades.
+    is_edge = is_word & [
+        is_suspect[:i].all() or is_suspect[i + 1 :].all() for i in range(len(lines))
+    ]
+    is_margin, is_odd = is_margin & is_edge, np.zeros_like(is_edge)
+    is_kept, is_large = is_counts & ~is_margin, np.zeros_like(is_edge)
+    for i in (is_word & is_kept & (is_edge | (len(lines) <= _MOST_GRADES))).nonzero()[0]:
+        line, kind, is_other = lines[i], kinds[i], np.arange(len(lines)) != i
+        others = lines[is_kept & is_other]
+        seen = lines[is_other & is_counts & ~np.isin(kinds, ("total", "share"))].sum(axis=0)
+        is_large[i] = (line >= others).all()
+        is_size = is_row and is_edge[i] and (line >= np.maximum(seen, counts.max(axis=0))).all()
+        if is_size and kind == "count" and len(labels[i]) > 3 and np.ptp(line) <= line.min():
+            raise Refusal(
+                f"The row {labels[i]!r} is a margin, not a grade, and the grades add up to less. "
+                "Replace it with a first row for those without a finding, or pass as_is=True."
+            )
+        is_round = not np.ptp(line) and line[0] >= 4 and (len(line) > 2 or line[0] % 5 == 0)
+        is_odd[i] = (
+            _adds_up(line, others, labels[i], is_row)
+            or (is_size and is_round and np.ptp(seen) > 0)
+            or (is_edge[i] and is_large[i] and kind in ("total", "count") and len(others) > 0)
+            or (is_edge[i] and is_suspect[i] and _is_derived(line, grades, kind, is_row))
+        )
+    # A row that is never below the number examined, such as the animals on study, is no grade.
+    is_constant = (lines == lines[:, :1]).all(axis=1) & (kinds == "")
+    sizes = lines[(is_odd | is_margin) & is_counts & ((kinds == "count") | is_constant)]
+    is_odd |= is_large & is_row & (lines[:, None] >= sizes).all(axis=2).any(axis=1) & is_edge
+    for i, label in enumerate(labels):
+        name = f"The {what} {label!r}"
         if is_margin[i]:
             yield proven("margin", name, "a margin of the table", [i], "Drop it")
-            continue
-        seen = lines[is_other & is_counts & ~np.isin(kinds, ("total", "share"))].sum(axis=0)
-        is_size = is_row and (line >= np.maximum(seen, counts.max(axis=0, initial=0))).all()
-        if is_size and kind == "count" and len(label) > 3 and np.ptp(line) <= line.min():
-            raise Refusal(
-                f"{name} is a margin, not a grade, and the grades add up to less. Replace it with "
-                "a first row for those without a finding, or pass as_is=True."
-            )
-        is_odd = kind == "total" or (kind == "mean" and i > 0) or (is_size and not np.ptp(line))
-        is_odd = is_odd or _is_derived(line, grades, kind, is_row)
-        if not is_suspect[i]:
-            is_odd = _adds_up(line, lines[~is_suspect & is_other], label, is_row)
-        if is_odd and len(grades) > 1:
+        elif is_odd[i]:
             fact = f"{name} looks like a margin, but is kept."
             yield suspected("margin", fact, "If it is one, drop it")
+        elif is_row and names_no_result(label) and lines[i].any():
+            fact = f"{name} may count those without a result, but is ranked as a grade."
+            yield suspected("margin", fact, "If so, drop it")
 
 
 @np.errstate(all="ignore")
@@ -65,14 +88,20 @@ def _is_derived(line: FloatArray, grades: FloatArray, kind: str, is_row: bool) -
 
 
 def _adds_up(line: FloatArray, others: FloatArray, label: str, is_row: bool) -> bool:
-    """Whether a line with an unknown name is the sum of the others, or a total of the last few."""
+    """Whether it is the sum of the others; or of a run of them, and hardly by chance."""
     if len(others) < 2 or not line.any():
         return False
-    sums = np.cumsum(others[::-1], axis=0)[1:]
-    says_total = "total" in map(statistic_named, words(label))
-    is_sum = (line == (sums if says_total else sums[-1:])).all(axis=1).any()
-    is_size = is_row and len(line) > 2 and not np.ptp(line) and (line >= sums[-1]).all()
-    return bool(is_sum or (is_size and np.ptp(sums[-1]) > 0))
+    if (line == (rest := others.sum(axis=0))).all():
+        return True
+    if not is_row or len(others) > _MOST_GRADES or not any(map(str.isalpha, label)):
+        return False
+    sums = np.cumsum([0 * line, *others], axis=0)
+    starts, ends = np.triu_indices(len(sums), 2)
+    is_telling = np.log1p(np.abs(line)).sum() >= np.log(_TELLING * len(starts))
+    is_telling |= any(map(statistic_named, words(label)))
+    # Groups of one size without the row speak for a margin, and with it for a grade.
+    is_likely = not np.ptp(rest) or (np.ptp(rest + line) > 0 and is_telling)
+    return bool(is_likely and (line == sums[ends] - sums[starts]).all(axis=1).any())
 
 
 def find_transposed(

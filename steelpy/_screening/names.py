@@ -11,7 +11,7 @@ STATISTICS = {
     " média promedio gemiddelde medelvärde średnia среднее 平均 平均値 平均值 均值 평균",
     "spread": "sd std stdev stddev dev deviation se sem stderr error err cv rsd var variance stabw"
     " standardabweichung écart desviación desvio 標準偏差 標準誤差 标准差 标准误 표준편차",
-    "share": "% percent percentage affected incidence",
+    "share": "% percent percentage affected incidence 有所見動物数",
     "total": "total totals subtotal sum all gesamt insgesamt summe somme suma totale totaal итого"
     " всего 計 合計 合计 总计 합계",
     "count": "n count number animals examined evaluated tested scored size anzahl effectif 例数"
@@ -44,6 +44,10 @@ _ROW_LABELS = [
     re.compile(f"{_ROW}{_NUMBER}|{_NUMBER}{_ROW}|.+(番号|编号)"),
 ]
 _GROUPS = re.compile(f"({GROUPINGS})(group|level)?(mg.*|ug.*|ppm)?".replace(" ", "|"))
+_NO_RESULT = re.compile(
+    "(not|un)(examined|evaluated|evaluable|assessed|scored|tested|done|available|known)"
+    "|ne|missing|autoly[sz](ed|is)|nichtuntersucht|nonexaminés?|未検査|検査せず"
+)
 
 
 def words(label: Any) -> set[str]:
@@ -68,6 +72,10 @@ def names_row_labels(label: Any) -> int:
 
 def names_groups(label: Any) -> bool:
     return bool(_GROUPS.fullmatch(_squeezed(label)))
+
+
+def names_no_result(label: Any) -> bool:
+    return bool(_NO_RESULT.fullmatch(_squeezed(label)))
 
 
 def _folded(label: Any) -> str:
