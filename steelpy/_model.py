@@ -104,7 +104,8 @@ class Steel(_Model[SteelResults], FitsTrend[TrendResults]):
     cluster : array_like, optional
         The tank or litter of each row. Each cluster, within its group, gives one observation.
     aggregate : {"median", "mean"}
-        What that observation is. Grades and non-detects take the lower median, and have no mean.
+        What that observation is. Ordered categoricals and non-detects take the lower median, and
+        have no mean.
     strata : array_like, optional
         The day, plate or block of each row. Groups are compared within each stratum.
 

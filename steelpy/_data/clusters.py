@@ -7,18 +7,20 @@ import numpy as np
 from .._errors import Note, Refusal
 from .._typing import Array, BoolArray, FloatArray, IntArray
 from .grouped import Clusters
+from .numbers import EXACT_IN_FLOAT
 from .table import Table
 
 _ENDPOINTS_AT_ONCE = 512  # so that the running total of their weights fits in 64 bits
 # The round-off of a mean, as a share of its cluster's largest value: a few units in the last place.
 _ERROR, _FLOAT32_ERROR = 2e-15, 1e-7
+_SHRINK = 2.0**-54  # so that no sum overflows; a power of two changes no digit
 
 
-def aggregated(table: Table, labels: Array, name: str, aggregate: str) -> tuple[Table, dict]:
-    """The table with a row for each cluster, and why some tests cannot have one."""
+def aggregated(table: Table, labels: Array, name: str, aggregate: str) -> tuple[Table, dict, Array]:
+    """The table with a row for each cluster, why some tests have none, and each row's cluster."""
     n_endpoints, n_blocks, errors = len(table.endpoints), len(table.blocks), dict[int, Refusal]()
     if not len(labels):
-        return table, {}
+        return table, {}, labels
     block = np.repeat(np.arange(n_blocks), np.diff(table.starts))
     keys = [labels, table.levels.codes, *([table.strata.codes] if table.strata else []), block]
     order = np.lexsort(keys)
@@ -51,7 +53,9 @@ def aggregated(table: Table, labels: Array, name: str, aggregate: str) -> tuple[
         test = int(block[firsts[cluster]] * n_endpoints + i)
         fact = f"a cluster with both inf and -inf, and so no {aggregate}."
         errors[test] = _refusal(table, test, fact, "Replace them with numbers.")
-    return replace(
+    members = np.empty_like(order)
+    members[order] = np.cumsum(is_first) - 1
+    clustered = replace(
         table,
         values=np.vstack(found),
         exact={},
@@ -61,7 +65,8 @@ def aggregated(table: Table, labels: Array, name: str, aggregate: str) -> tuple[
         tally=table.tally._replace(clustered=n_rows.T.ravel()),
         strata=table.strata and table.strata._replace(codes=table.strata.codes[firsts]),
         clusters=Clusters(name, aggregate, int(weights.max(axis=0).sum())),
-    ), errors
+    )
+    return clustered, errors, members
 
 
 def _refusal(table: Table, test: int, has: str, cure: str) -> Refusal:
@@ -79,7 +84,7 @@ def _is_ordinal(table: Table) -> BoolArray:
 def _centres(
     values: FloatArray, weights: IntArray, is_first: BoolArray, is_lower: BoolArray, aggregate: str
 ) -> tuple[FloatArray, FloatArray]:
-    """Each cluster's centre, and the size of what was added up for it: 0 if nothing was."""
+    """Each cluster's centre, and the size of what was added up for it: 0 if that was exact."""
     starts = is_first.nonzero()[0]
     order = _sorted_within(values, np.cumsum(is_first))
     values, weights = np.take_along_axis(values, order, 1), np.take_along_axis(weights, order, 1)
@@ -88,11 +93,15 @@ def _centres(
     ranks = (0 * n, n - 1) if aggregate == "mean" else ((n - 1) // 2, (n - is_lower) // 2)
     places = (np.searchsorted(running, before + rank, side="right") for rank in ranks)
     low, high = (np.where(n > 0, values.take(x, mode="clip"), np.nan) for x in places)
-    centres = low / 2 + high / 2
+    centres, size, n_added = low / 2 + high / 2, np.maximum(-low, high), np.full_like(n, 2)
+    is_whole = (low == np.rint(low)) & (high == np.rint(high))
     if aggregate == "mean":
-        centres = np.add.reduceat(np.where(weights > 0, values * weights, 0), starts, axis=1) / n
-    is_computed = (low != high) & np.isfinite(centres)
-    return np.where(low == high, low, centres), np.where(is_computed, np.maximum(-low, high), 0)
+        values, n_added = np.where(weights > 0, values, 0), n
+        plain, small = (np.add.reduceat(values * x * weights, starts, 1) / n for x in (1, _SHRINK))
+        centres = np.where(np.isfinite(plain), plain, small / _SHRINK)
+        is_whole = np.logical_and.reduceat(values == np.rint(values), starts, axis=1)
+    is_exact = (low == high) | (is_whole & (size * n_added <= EXACT_IN_FLOAT))
+    return np.where(low == high, low, centres), np.where(~is_exact & np.isfinite(centres), size, 0)
 
 
 @np.errstate(invalid="ignore", over="ignore", divide="ignore")

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._errors import Refusal
+from .._errors import Note, Refusal
 from .._messages import listing
 from .._screening.findings import Finding
 from .._typing import Array, BoolArray, IntArray
@@ -22,32 +22,38 @@ from .rows import Design, Layout, Rules, read_design
 from .screen import screen
 from .slips import merged_cells_hint
 from .table import Table, Tally, dropped_note
+from .units import hidden_by_clusters, lookalike_units, split_clusters_note
 from .weights import read_counts
 
 
 class Made(NamedTuple):
-    """A table, why some tests have no values in it, and what became of the rows."""
+    """A table, why some tests have no values, what became of the rows, and notes on the design."""
 
     table: Table
     errors: dict[int, Refusal]
     rows: "_Rows"
+    notes: list[Note]
 
 
 class _Rows:
     """The rows as they were given: the block of each, and which are dropped or left out."""
 
     def __init__(self, design: Design, is_blank: BoolArray) -> None:
-        labels = {str(name): levels for name, levels in design.by.items()}
-        labels |= {design.grouping: design.groups} | dict(design.units.values())
+        labels = [*design.by.items(), (design.grouping, design.groups), *design.units.values()]
         self.is_counted = np.True_ if design.weights is None else _is_counted(design.weights)
-        self.lacking = {name: (x.codes < 0) & self.is_counted for name, x in labels.items()}
+        self.lacking: dict[str, BoolArray] = {}
+        self.hint = ""
+        for name, levels in labels:  # two of which may have one name
+            is_lacking = (levels.codes < 0) & self.is_counted
+            self.lacking[str(name)] = is_lacking | self.lacking.get(str(name), False)
+            if is_lacking.any():
+                self.hint = self.hint or merged_cells_hint(
+                    levels.codes, ~is_blank.min(axis=0), str(name)
+                )
         self.is_unlabelled = np.any(list(self.lacking.values()), axis=0)
         self.is_usable = ~self.is_unlabelled & self.is_counted
         self.block, self.blocks = _blocks(list(design.by.values()), self.is_usable)
         self.is_blank, self.is_out = is_blank, np.zeros_like(is_blank)  # by endpoint and row
-        self.hint = ""
-        if self.lacking[design.grouping].any():
-            self.hint = merged_cells_hint(design.groups.codes, ~is_blank.min(axis=0))
 
     @property
     def is_void(self) -> BoolArray:
@@ -107,7 +113,8 @@ def one_test(
     made = make_table(Cells.empty([name], len(response.values)).fill(0, response), design, rules)
     if made.errors:
         raise made.errors[0]
-    made.table.findings[0] = [*findings, *made.table.findings.get(0, ())]
+    of_design = (Finding("design", note) for note in made.notes)
+    made.table.findings[0] = [*findings, *of_design, *made.table.findings.get(0, ())]
     made.table.tally.left_out[0] += n_left_out
     return made.table.samples(0, rules.max_groups, made.rows.hint)
 
@@ -155,11 +162,15 @@ def make_table(cells: Cells, design: Design, rules: Rules) -> Made:
         strata_name=strata_name,
         strata=strata and strata._replace(codes=strata.codes[rows]),
     )
+    notes = [] if rules.as_is else list(lookalike_units(design))
     if "cluster" in design.units:
-        name, clusters = design.units["cluster"]
-        table, refused = aggregated(table, clusters.codes[rows], name, rules.aggregate)
+        (name, clusters), by_row = design.units["cluster"], table
+        table, refused, members = aggregated(by_row, clusters.codes[rows], name, rules.aggregate)
         errors = refused | errors
-    return Made(table, errors, given)
+        notes.append(split_clusters_note(by_row, table, clusters.codes[rows], name))
+        for test, finding in hidden_by_clusters(by_row, table, members, rules.aggregate):
+            table.findings.setdefault(test, []).append(finding)
+    return Made(table, errors, given, list(filter(None, notes)))
 
 
 def _screened(

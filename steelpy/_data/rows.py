@@ -15,6 +15,8 @@ from .columns import Frame, as_column, check_aligned, check_lengths, name_of
 from .labels import Levels, check_known, find_label, read_labels, read_units
 from .screen import as_labels, index_columns, label_columns
 
+_MOST_NAMES = 10  # a longer list is a column of labels
+
 
 @dataclass
 class Rules:
@@ -78,6 +80,17 @@ class Layout(NamedTuple):
         }
         return self._replace(**{role: find(name) for role, name in names.items()})
 
+    def check_units(self, n_rows: int) -> None:
+        """Refuse several columns, or their names, where one is wanted."""
+        for role, given in (("cluster", self.cluster), ("strata", self.strata)):
+            is_few = isinstance(given, list | tuple) and 0 < len(given) < min(n_rows, _MOST_NAMES)
+            is_list = is_few and all(isinstance(x, str) or np.ndim(x) for x in given)
+            if is_list or (np.prod(getattr(given, "shape", ())[1:]) > 1):
+                raise ValueError(
+                    f"{role}= takes one column, of the same length as the response. To combine "
+                    f'several, pass {role}=data.groupby(["day", "sex"]).ngroup(), with your names.'
+                )
+
 
 class Design(NamedTuple):
     """The same, read. `units` has any "cluster" and "strata", each with its name."""
@@ -99,12 +112,15 @@ def read_design(response: Any, name: str, layout: Layout, rules: Rules) -> tuple
     grouping, subset = layout.grouping or name_of(layout.groups, "group"), layout.subset
     roles = {"freq_weights": layout.weights, "cluster": layout.cluster, "strata": layout.strata}
     given = {name: response, grouping: layout.groups}
-    given |= {role: x for role, x in roles.items() if x is not None}
+    # The signs keep these apart from a response or a grouping of the same name.
+    given |= {f"{role}=": x for role, x in roles.items() if x is not None}
     given |= {f"by: {by}": x for by, x in layout.by.items()}
     if rules.aggregate != "median" and layout.cluster is None:
         raise ValueError("aggregate says how to sum up each cluster, so it needs cluster= too.")
     check_aligned(given)
-    whole = {key: as_column(values, key) for key, values in given.items()}
+    whole = {name: as_column(response, name)}
+    layout.check_units(len(whole[name]))
+    whole |= {key: as_column(values, key) for key, values in given.items() if key != name}
     check_lengths(whole if subset is None else {**whole, "subset": pd.Series(subset)})
     columns = whole if subset is None else {key: x[subset] for key, x in whole.items()}
 
@@ -113,12 +129,12 @@ def read_design(response: Any, name: str, layout: Layout, rules: Rules) -> tuple
         known = groups if subset is None else read_units(whole[grouping], grouping)
         check_known(rules.order, list(dict.fromkeys(groups.labels + known.labels)), grouping)
     units: dict[str, tuple[str, Levels]] = {
-        role: (name_of(roles[role], role), read_units(columns[role], role))
-        for role in ("cluster", "strata")
-        if role in columns
+        role: (name_of(roles[role], unnamed), read_units(columns[f"{role}="], role))
+        for role, unnamed in (("cluster", "cluster"), ("strata", "stratum"))
+        if roles[role] is not None
     }
     by = {x: read_labels(columns[f"by: {x}"], str(x), _limits.BY_LEVELS) for x in layout.by}
-    weights = columns.get("freq_weights")
+    weights = columns.get("freq_weights=")
     if weights is not None:
         weights = weights.rename(name_of(layout.weights, "freq_weights"))
     labels = []

@@ -24,15 +24,15 @@ def label_notes(labels: Sequence[Hashable], sizes: Sequence[int], name: str) -> 
     return [note for note in (slip, _single_rows_note(labels, sizes, name)) if note]
 
 
-def lookalike_note(labels: Sequence[Hashable]) -> Note | None:
+def lookalike_note(labels: Sequence[Hashable], what: str = "groups") -> Note | None:
     by_look = defaultdict(list)
     for label in labels:
         by_look[_look(label)].append(label)
     if alike := [listing(group) for group in by_look.values() if len(group) > 1]:
         return Note(
             f"These labels differ only in case, spacing or style, and are kept as separate "
-            f"groups: {'; '.join(alike[:5])}.",
-            "If they are one group, spell them alike.",
+            f"{what}: {'; '.join(alike[:5])}.",
+            "If they mean the same, spell them alike.",
         )
     return None
 
@@ -45,7 +45,7 @@ def _look(label: Hashable) -> str:
     return "".join(c for c in text if c.isprintable() and c != " ").rstrip(".,;:")
 
 
-def merged_cells_hint(codes: Array, has_response: BoolArray) -> str:
+def merged_cells_hint(codes: Array, has_response: BoolArray, name: str) -> str:
     """Labels only on each group's first row, as merged cells are read."""
     is_lost = (codes < 0) & has_response
     labelled = codes[codes >= 0]
@@ -54,8 +54,8 @@ def merged_cells_hint(codes: Array, has_response: BoolArray) -> str:
     if ((codes[1:] >= 0) & (codes[1:] == codes[:-1])).any():
         return ""
     return (
-        "The labels seem to stand only on each group's first row, as merged cells do: fill them "
-        "down with ffill()."
+        f"The labels in {name!r} seem to stand only on the first of their rows, as merged cells "
+        "do: fill them down with ffill()."
     )
 
 

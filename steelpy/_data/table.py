@@ -125,7 +125,9 @@ class Table:
             distinct = np.array([x for x in scale.categories if not isinstance(x, str)], float)
         if not len(distinct) or (scale.is_ordinal and not scale.has_nondetects):
             return [None, None]
-        coded = None if self.as_is or scale.is_duration else missing_codes_note(distinct, name)
+        # The rows of clusters were searched for codes before they were summed up.
+        is_spared = self.as_is or scale.is_duration or (self.clusters and not scale.has_nondetects)
+        coded = None if is_spared else missing_codes_note(distinct, name)
         return [hidden_ties_note(distinct, was_float32, name), coded]
 
     def _strata(

@@ -51,6 +51,7 @@ def from_columns(endog: Any, by: Any, layout: Layout, rules: Rules) -> StudyData
         return column
 
     layout = layout.with_columns(take)._replace(by=_by_columns(by, take, len(table)), sheet=frame)
+    layout.check_units(len(table))
     table = table.drop(columns=taken) if taken else table
     findings = [] if rules.as_is else _other_columns(table, layout)
     if gone := [i for finding in findings for i in finding.positions]:
@@ -132,12 +133,13 @@ def _other_columns(table: pd.DataFrame, layout: Layout) -> list[Finding]:
     """What a whole sheet has beside its endpoints: the rows' labels, and the design's columns."""
     roles = {"group": layout.groups, "cluster": layout.cluster, "strata": layout.strata}
     roles |= {"freq_weights": layout.weights} | {str(name): x for name, x in layout.by.items()}
-    given = {name_of(x, role): as_column(x, role) for role, x in roles.items() if x is not None}
+    given = [(name_of(x, role), as_column(x, role)) for role, x in roles.items() if x is not None]
+    names = {name for name, _ in given}
     n_first = _COLUMNS_SCREENED * (len(table) <= MOST_ROWS)
-    chosen = [i for i, label in enumerate(table.columns.tolist()) if i < n_first or label in given]
+    chosen = [i for i, label in enumerate(table.columns.tolist()) if i < n_first or label in names]
     columns = [sheet_column(table.columns[i], table.iloc[:, i], False) for i in chosen]
     findings = []
-    searches: list[Callable] = [partial(find_groupings, name, x) for name, x in given.items()]
+    searches: list[Callable] = [partial(find_groupings, name, x) for name, x in given]
     for search in (*searches, find_other_columns):
         for finding in list(search(columns)):
             findings.append(finding._replace(positions=[chosen[i] for i in finding.positions]))

@@ -67,7 +67,8 @@ def as_study(made: Made, rules: Rules, contrast: Any, columns: Sequence[Finding]
         )
     is_testable = np.ones(len(data), dtype=bool)
     is_testable[list(data.reasons)] = False
-    notes = [*(x.note for x in columns), *notes, *(() if rules.as_is else slips), *control_notes]
+    notes += [*(() if rules.as_is else slips), *made.notes, *control_notes]
+    notes = [*(x.note for x in columns), *notes]
     handling = [*(x.handling for x in columns), *_gathered_handling(data)]
     handling.append(dropped_sentence(n_unlabelled))
     if incomplete := (n_blank * is_testable).nonzero()[0].tolist():
@@ -89,7 +90,9 @@ def as_study(made: Made, rules: Rules, contrast: Any, columns: Sequence[Finding]
         and any(scale.is_ordinal for scale in data.scales.values())
         and rules.aggregate == "median"
     ):
-        handling.append("Grades, and results with detection limits, took the lower median.")
+        handling.append(
+            "Endpoints given as ordered categories, or with non-detects, took the lower median."
+        )
     result = replace(
         data,
         notes=tuple(filter(None, notes)),

@@ -1,0 +1,66 @@
+"""Slips in clusters and strata, and what only a cluster's rows can show."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._errors import Note
+from .._screening.findings import Finding
+from .._screening.values import may_be_odd, missing_codes_note
+from .._typing import Array, FloatArray
+from .rows import Design
+from .slips import lookalike_note
+from .table import Table, tiles
+
+
+def lookalike_units(design: Design) -> Iterator[Note | None]:
+    for name, levels in design.units.values():
+        words = [x for x in levels.labels if isinstance(x, str)]
+        # There may be a label to each row, so look closely only where two could be alike.
+        if len({word.casefold().replace(" ", "") for word in words}) < len(words):
+            yield lookalike_note(words, f"levels of {name!r}")
+
+
+def split_clusters_note(rows: Table, clusters: Table, labels: Array, name: str) -> Note | None:
+    """Strata that part each cluster's rows undo the clustering."""
+    if not rows.strata or not clusters.clusters or clusters.clusters.n_rows > clusters.starts[-1]:
+        return None
+    block = np.repeat(np.arange(len(rows.blocks)), np.diff(rows.starts))
+    if np.unique([labels, rows.levels.codes, block], axis=1).shape[1] == clusters.starts[-1]:
+        return None
+    return Note(
+        f"Every cluster has one row, since a label of {name!r} that recurs in another "
+        f"{rows.strata_name!r} counts as a new cluster. The rows are tested as independent.",
+        "If it is the same unit each time, leave out strata=.",
+    )
+
+
+def hidden_by_clusters(
+    rows: Table, clusters: Table, members: Array, aggregate: str
+) -> Iterator[tuple[int, Finding]]:
+    """Codes for a missing value, and the shares of a yes/no response. `members` are row by row."""
+    is_plain = np.ones(len(rows), dtype=bool)
+    is_plain[list(rows.scales)] = False
+    for tests, values, _ in tiles(rows.values, rows.starts, 1, is_plain):
+        is_odd = may_be_odd(values, np.zeros(len(tests), dtype=bool)) & (not rows.as_is)
+        low, high = (f.reduce(values, axis=1, keepdims=True) for f in (np.fmin, np.fmax))
+        is_binary = ~((low < values) & (values < high)).any(axis=1) & (aggregate == "median")
+        for i in (is_odd | is_binary).nonzero()[0].tolist():
+            test, own, span = int(tests[i]), values[i], rows.rows(tests[i])
+            endpoint = test % len(rows.endpoints)
+            name, distinct = str(rows.endpoints[endpoint]), np.unique(own[~np.isnan(own)])
+            if is_odd[i] and endpoint not in rows.exact:
+                yield test, Finding("codes", missing_codes_note(distinct, name) or "")
+            counts = ~np.isnan(own) * (1 if rows.counts is None else rows.counts[span])
+            medians = clusters.values[endpoint, clusters.rows(test)]
+            if is_binary[i] and _loses_shares(own == high[i], counts, members[span], medians):
+                fact = (
+                    f"{name!r} has only two values, and the clusters' medians hide how often each "
+                    "occurs."
+                )
+                yield test, Finding("shares", Note(fact, 'To test that, pass aggregate="mean".'))
+
+
+def _loses_shares(is_high: Array, counts: Array, members: Array, medians: FloatArray) -> bool:
+    n_high, n = (np.bincount(members - members.min(), x) for x in (is_high * counts, counts))
+    return len(np.unique(n_high[n > 0] / n[n > 0])) > len(np.unique(medians[n > 0]))
