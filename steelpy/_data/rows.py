@@ -9,7 +9,8 @@ import pandas as pd
 
 from .. import _limits
 from .._messages import check_choice, check_flag, check_limit, is_whole
-from .._screening.labelled_rows import MOST_ROWS, Labels
+from .._screening.labelled_rows import MOST_ROWS
+from .._screening.serials import Labels
 from .._typing import BoolArray
 from .columns import Frame, as_column, check_aligned, check_lengths, name_of
 from .labels import Levels, check_known, find_label, read_labels, read_units

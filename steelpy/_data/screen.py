@@ -8,13 +8,8 @@ import pandas as pd
 
 from .._screening import footers
 from .._screening.findings import Finding
-from .._screening.labelled_rows import (
-    MOST_ROWS,
-    Labels,
-    find_labelled_rows,
-    marked_blocks,
-    read_row_labels,
-)
+from .._screening.labelled_rows import MOST_ROWS, find_labelled_rows, marked_blocks
+from .._screening.serials import Labels, read_row_labels
 from .._typing import Array, BoolArray
 from .cells import Cells
 from .columns import Frame, as_column

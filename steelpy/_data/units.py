@@ -1,8 +1,10 @@
 """Slips in clusters and strata, and what only a cluster's rows can show."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .._errors import Note
 from .._screening.findings import Finding
@@ -26,7 +28,11 @@ def split_clusters_note(rows: Table, clusters: Table, labels: Array, name: str) 
     if not rows.strata or not clusters.clusters or clusters.clusters.n_rows > clusters.starts[-1]:
         return None
     block = np.repeat(np.arange(len(rows.blocks)), np.diff(rows.starts))
-    if np.unique([labels, rows.levels.codes, block], axis=1).shape[1] == clusters.starts[-1]:
+    if (
+        not pd.DataFrame({"label": labels, "group": rows.levels.codes, "block": block})
+        .duplicated()
+        .any()
+    ):
         return None
     return Note(
         f"Every cluster has one row, since a label of {name!r} that recurs in another "
@@ -42,9 +48,11 @@ def hidden_by_clusters(
     is_plain = np.ones(len(rows), dtype=bool)
     is_plain[list(rows.scales)] = False
     for tests, values, _ in tiles(rows.values, rows.starts, 1, is_plain):
-        is_odd = may_be_odd(values, np.zeros(len(tests), dtype=bool)) & (not rows.as_is)
-        low, high = (f.reduce(values, axis=1, keepdims=True) for f in (np.fmin, np.fmax))
-        is_binary = ~((low < values) & (values < high)).any(axis=1) & (aggregate == "median")
+        finite = np.where(np.isinf(values), np.nan, values)
+        low, high = (f.reduce(finite, axis=1, keepdims=True) for f in (np.fmin, np.fmax))
+        is_odd = may_be_odd(np.hstack([low, high]), np.zeros(len(tests), bool)) & (not rows.as_is)
+        is_binary: Any = ((values == low) | (values == high) | np.isnan(values)).all(axis=1)
+        is_binary &= aggregate == "median"
         for i in (is_odd | is_binary).nonzero()[0].tolist():
             test, own, span = int(tests[i]), values[i], rows.rows(tests[i])
             endpoint = test % len(rows.endpoints)

@@ -119,12 +119,18 @@ def _have_stale_footers(cells: FloatArray) -> BoolArray:
     for depth in (
         range(2, min(_LEADING, cells.shape[2] - _FEWEST_ABOVE) + 1) if n_groups > 2 else ()
     ):
-        # A quick test that most data fail: in one of two groups, a mean above what could be an SD.
+        # A quick test that most data fail: in one of two groups, the mean above a new SD or SEM.
         body, foot = cells[:, :2, :-depth], cells[:, :2, -depth:]
-        mean = np.nansum(body, axis=2, keepdims=True) / (~np.isnan(body)).sum(axis=2, keepdims=True)
-        low, high = (f.reduce(body, axis=2, keepdims=True) for f in (np.fmin, np.fmax))
-        is_pair = np.abs(foot[..., :-1] - mean) <= tolerance(foot[..., :-1])
-        is_pair &= (foot[..., 1:] > 0) & (foot[..., 1:] < high - low)
+        n, margin, lower = (
+            (~np.isnan(body)).sum(axis=2, keepdims=True),
+            tolerance(foot),
+            foot[..., 1:],
+        )
+        mean = np.nansum(body, axis=2, keepdims=True) / n
+        sd = np.sqrt(np.nansum((body - mean) ** 2, axis=2, keepdims=True) / (n - 1))
+        is_pair = (np.abs(foot - mean) <= margin)[..., :-1]
+        is_pair &= np.fmin(np.abs(lower - sd), np.abs(lower - sd / np.sqrt(n))) <= margin[..., 1:]
+        is_pair &= (lower[..., None] != body[:, :, None]).all(axis=3)
         if len(chosen := is_pair.any(axis=(1, 2)).nonzero()[0]):
             each = cells[chosen].reshape(-1, 1, cells.shape[2])
             match = compare(each[..., :-depth], each[..., -depth:])

@@ -12,26 +12,12 @@ from .._typing import Array, BoolArray, FloatArray
 from .arithmetic import KINDS, compare
 from .findings import Finding, proven, suspected
 from .footers import BEYOND_CHANCE, CURE, aligned_at_the_foot
-from .names import statistic_named
+from .serials import Labels, counts_up, run_starts, serial_breaks
 
 MOST_ROWS = 50_000
 # How much weaker the arithmetic may be beside another sign: at a foot, and anywhere else.
 _NAME, _PLACE, _ELSEWHERE = 2e3, 4e4, 20
 _SUSPICIOUS = 0.01  # a chance that deserves a warning, for a row whose label stands out
-_ROMAN = "I II III IV V VI VII VIII IX X XI XII XIII XIV XV XVI XVII XVIII XIX XX".split()  # noqa: SIM905
-_ZEROED = str.maketrans("123456789\n", "000000000 ")
-
-
-class Labels(NamedTuple):
-    """Each row's label, the statistic that it names, and its shape if it could be a serial."""
-
-    cells: Array
-    codes: Array
-    kinds: Array
-    shapes: Array
-
-    def take(self, rows: Any) -> "Labels":
-        return Labels(*(part[rows] for part in self))
 
 
 class _Signs(NamedTuple):
@@ -44,30 +30,10 @@ class _Signs(NamedTuple):
     is_proven: BoolArray
 
 
-def read_row_labels(cells: Array) -> Labels:
-    codes, distinct = pd.factorize(cells)
-    # Few labels differ in more than their digits, so little is left to look at one by one.
-    zeroed = [_text(label).translate(_ZEROED).strip() for label in distinct.tolist()]
-    pattern, patterns = pd.factorize(np.array([*zeroed, ""], dtype=object))
-    kinds = np.array([statistic_named(text) for text in patterns])
-    shapes = np.array([_shape(text) for text in patterns])
-    return Labels(cells, codes, kinds[pattern][codes], shapes[pattern][codes])
-
-
-def _shape(text: str) -> str:
-    """The same for 7 and 12, for A1 and B12, for A and B or II, and for Rep A and Rep B."""
-    if text in _ROMAN or (len(text) == 1 and text.isalpha()):
-        return "A" if text.isupper() else "a"
-    if re.fullmatch(r"[^\W\d]+\.?[ _-][A-Z]", text):
-        return "a A"
-    is_number = "0" in text and not re.search(r"[%<>]|^-?0*\.0+$", text)
-    return re.sub(r"[^\W\d]+", "a", re.sub("0+", "0", text))[:12] if is_number else ""
-
-
 def marked_blocks(columns: Sequence[Labels], groups: Array, blocks: Array) -> Array:
     """A quick test that most blocks fail: names, groups that end unlike they begin, strays."""
     units = blocks * (int(groups.max()) + 1) + groups
-    starts = _starts(units).nonzero()[0]
+    starts = run_starts(units).nonzero()[0]
     ends = np.append(starts[1:], len(units)) - 1
     _, first, unit = np.unique(units[starts], return_index=True, return_inverse=True)
     last = np.zeros_like(first)
@@ -126,17 +92,13 @@ def _findings(
 
 def _strays(groups: Array, is_free: BoolArray) -> BoolArray:
     """Rows whose label stands alone, just once or under each run of the other labels."""
-    starts = _starts(groups).nonzero()[0]
+    starts = run_starts(groups).nonzero()[0]
     lengths = np.diff(starts, append=len(groups))
     is_stray = is_free & ~np.isin(groups, groups[starts[lengths > 1]])
     runs, most = lengths[~is_stray[starts]], np.bincount(groups[is_stray], minlength=1).max()
     return is_stray & (
         len(runs) > 1 and runs.min() >= 2 and np.median(runs) > 2 and most in (1, len(runs))
     )
-
-
-def _starts(keys: Array) -> BoolArray:
-    return np.diff(keys, prepend=keys[0] - 1) != 0
 
 
 def _feet(is_marked: BoolArray, codes: Array, owners: Array) -> BoolArray:
@@ -149,58 +111,22 @@ def _feet(is_marked: BoolArray, codes: Array, owners: Array) -> BoolArray:
 
 
 def _signs(labels: Labels, owners: Array) -> _Signs:
-    kinds, breaks = labels.kinds, _breaks(labels, owners)
+    kinds, breaks = labels.kinds, serial_breaks(labels, owners)
     if breaks.any():
         kinds = np.where(breaks, kinds, "")
     is_marked = breaks | (kinds != "")
     at_foot = _feet(is_marked, labels.codes, owners)
     # Names that are strewn among the observations say nothing.
     is_top = at_foot & ~np.append(False, at_foot[:-1])
-    is_strewn = (is_top[2:] & at_foot[:-2]).any() or (is_top & _starts(owners)).any()
+    is_strewn = (is_top[2:] & at_foot[:-2]).any() or (is_top & run_starts(owners)).any()
     is_strewn |= ((kinds != "") & ~at_foot).any()
     if is_strewn and not breaks.any():
         at_foot[:] = False
     is_proven = at_foot & breaks & (kinds != "") & (not is_strewn)
     # SD alone, below F344, B6 and CD1, is one more strain.
     if len(named := set(kinds[is_proven])) == 1 and named != {"mean"}:
-        is_proven &= _counts_up(labels.cells[~breaks], owners[~breaks])
+        is_proven &= counts_up(labels.cells[~breaks], owners[~breaks])
     return _Signs(labels.cells, kinds, breaks, at_foot, is_proven)
-
-
-def _counts_up(cells: Array, owners: Array) -> bool:
-    """Whether most labels are one more than the one before them in their group."""
-    texts = [_text(cell).strip() for cell in cells]
-    numbers = [int((re.findall(r"\d{1,15}", x) or [ord(x[-1])])[-1]) for x in texts]
-    if set(texts) <= set(_ROMAN):
-        numbers = list(map(_ROMAN.index, texts))
-    steps = np.diff(numbers)[np.diff(owners) == 0]
-    return bool(2 * (steps == 1).sum() > len(steps))
-
-
-def _text(label: Any) -> str:
-    return str(int(label) if isinstance(label, float) and label % 1 == 0 else label)
-
-
-def _breaks(labels: Labels, owners: Array) -> BoolArray:
-    """The rows that break a column of serial numbers, if it is one."""
-    shapes, counts = np.unique(labels.shapes[labels.shapes != ""], return_counts=True)
-    none, is_first = np.zeros(len(owners), dtype=bool), _starts(owners)
-    if not len(shapes):
-        return none
-    shape = shapes[counts.argmax()]
-    breaks = labels.shapes != shape
-    if "0" not in shape:  # the n below a mean is no letter of the alphabet
-        breaks[1:] |= breaks[:-1] & ~is_first[1:] & (labels.kinds[1:] != "")
-    keys = (np.cumsum(breaks | is_first) * (len(owners) + labels.codes.max()) + labels.codes)[
-        ~breaks
-    ]
-    if len(keys) < (2 if "0" in shape else 3) * is_first.sum() or len(np.unique(keys)) < len(keys):
-        return none
-    if (
-        breaks.any() and shape == "0" and (labels.codes[breaks] < 0).all()
-    ):  # else measurements, some missing
-        return breaks & _counts_up(labels.cells[~breaks], owners[~breaks])
-    return breaks
 
 
 def _stray_signs(groups: Labels, is_stray: BoolArray, owners: Array, others: list) -> _Signs:
@@ -228,7 +154,7 @@ def _judged(values: FloatArray, signs: _Signs, owners: Array, is_stray: BoolArra
     """For each endpoint, the rows with two signs or beside such; and then the doubtful ones."""
     at_foot, is_named = signs.at_foot, signs.kinds != ""
     is_marked = signs.breaks | is_named
-    is_first = _starts(owners) | np.append(False, at_foot[:-1] & ~at_foot[1:])
+    is_first = run_starts(owners) | np.append(False, at_foot[:-1] & ~at_foot[1:])
     parts = np.cumsum(is_first) - 1
     slack = np.where(signs.breaks, _PLACE, 1), np.where(is_named, _NAME, 1)
     found = _by_arithmetic(values, parts, at_foot, signs.kinds, *slack)
@@ -293,7 +219,7 @@ def _doubted(signs: _Signs, owners: Array) -> BoolArray:
     is_odd[is_odd] = [not re.fullmatch(r"\w*\d\w?", str(x)) for x in signs.cells[is_odd]]  # 5a
     is_odd |= is_named & (np.isin(signs.kinds, ("mean", "total")) | np.append(False, is_named[:-1]))
     is_odd |= signs.breaks & (signs.kinds == "mean")
-    is_everywhere = 2 * len(np.unique(owners[is_odd])) > _starts(owners).sum()
+    is_everywhere = 2 * len(np.unique(owners[is_odd])) > run_starts(owners).sum()
     return (
         is_odd | (signs.at_foot & _shares_a_foot(is_odd[None], signs.at_foot)[0])
     ) & is_everywhere
