@@ -295,8 +295,12 @@ def strata():
         for model in (Steel, SteelDwass):
             call = partial(in_strata, n_strata, n_each, decimals, model)
             plain = seconds(call(False, **simulated), 0.3)
-            ratios += [seconds(call(**x), 0.3) / plain for x in ({"method": "exact"}, simulated)]
-        show(f"{n_strata} of 4 x {n_each}", kind, *(f"{ratio:.3g}" for ratio in ratios))
+            for options in ({"method": "exact"}, simulated):
+                try:
+                    ratios.append(f"{seconds(call(**options), 0.3) / plain:.3g}")
+                except ExactTooCostlyError:
+                    ratios.append("refused")
+        show(f"{n_strata} of 4 x {n_each}", kind, *ratios)
 
     columns = ("1e5 strata", "over unstratified (10)", "1e6 over 1e5: time", "memory")
     heading("Strata of 4 rows, asymptotic", "values", *columns)
