@@ -229,6 +229,11 @@ def test_a_missing_value_code_among_a_clusters_rows(aggregate, rows):
     assert not messages("y ~ dose", data, as_is=True, **options)
 
 
+def test_a_code_beside_nondetects_in_clusters():
+    data = fish().assign(y=lambda x: ["<1", 9999, *x["y"][2:]])
+    assert "9999, far outside" in messages("y ~ dose", data, cluster="tank")[0]
+
+
 def test_strata_that_undo_the_clusters():
     data, options = fish(), {"cluster": "tank", "strata": "day"}
     (message,) = messages("y ~ dose", data, **options)
@@ -245,6 +250,9 @@ def test_medians_of_yes_and_no():
     assert not messages("dead ~ dose", data[data["day"] < 2], cluster="tank")
     counted = data.groupby(["dose", "tank", "dead"], as_index=False).size()
     assert messages("dead ~ dose", counted, cluster="tank", freq_weights="size") == [message]
+    assert messages(
+        "dead ~ dose", counted[counted["dose"] > 0], cluster="tank", freq_weights="size"
+    )
 
 
 @pytest.mark.parametrize("aggregate", ["median", "mean"])
@@ -254,6 +262,13 @@ def test_centres_of_large_values(aggregate):
         data = Steel(values, groups, cluster=clusters, aggregate=aggregate)._data
         expected = values[::2] / 2 + values[1::2] / 2
         assert [row[2] for row in observations(data)] == expected.tolist()
+
+
+@quiet
+def test_equal_means_tie_where_whole_numbers_add_up_inexactly():
+    values = 2.0**53 - np.array([1, 1, 1, 1, 6, 0, 0, 0, 5, 5, 4, 3, 2, 1, 0])
+    data = Steel(values, np.arange(15) // 10, cluster=np.arange(15) // 5, aggregate="mean")._data
+    assert data.ties.tolist() == [3]
 
 
 @pytest.mark.parametrize("role", ["cluster", "strata"])

@@ -37,6 +37,7 @@ def test_nondetects_out_of_order_are_merged_and_counted():
     assert model._data.ties.tolist() == [14, 6]
     assert "7 measured values" in message
     assert built({"0.2": [3, 9], "<0.1": [7, 1]})[0]._data.scale.categories == ("<0.1", 0.2)
+    assert built({">9": [0, 4], 3: [2, 5], 2: [8, 1]})[0]._data.scale.categories == (2, 3, ">9")
     assert "alphabetical" in built({"0.2": [3, 4], "0.3": [1, 5], "<0.5": [6, 1]})[1][0]
 
 
@@ -69,12 +70,19 @@ def test_the_dead_beside_the_number_exposed(name, step, n_groups):
         Steel.from_counts(table)
 
 
+def test_the_dead_beside_unequal_numbers():
+    assert "'n' looks like a margin" in built({"n": [10, 9, 10], "Dead": AFFECTED})[1][0]
+
+
 @pytest.mark.parametrize(
     "rows",
     [
         {"None": [8, 2], "Partial": [2, 4], "Total": [0, 4]},
         {"aucune": [8, 2], "faible": [2, 4], "moyenne": [0, 3]},
         {"alive": [10, 10], "dead": [0, 0]},
+        {"N": [10, 8, 6], "Y": [0, 1, 4]},
+        {"none": [5, 4], "mild": [2, 2], "marked": [2, 1], "severe": [0, 1], "dead": [0, 1]},
+        {**GRADES, "Not examined": [0, 0, 0]},
         {"alive": [9, 9], "dead": [0, 1]},
         {"none": [5, 1, 2], "mild": [2, 4, 3], "marked": [1, 1, 2], "severe": [2, 4, 3]},
         {"none": [9, 7], "mild": [1, 1], "marked": [1, 0], "severe": [0, 1]},

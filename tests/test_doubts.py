@@ -32,6 +32,18 @@ def test_a_median_at_the_foot(rows, nobs):
         assert Steel.from_samples(sheet).fit().nobs == nobs
 
 
+def test_odd_labels_that_are_strewn_say_nothing():
+    Steel.from_samples(pd.concat([SHEET, SHEET + 1]).set_axis(["x", 1, 2, 3, "y", *range(4, 9)]))
+    long = SHEET.melt()
+    Steel.from_formula(
+        "value ~ variable", long.assign(sev=np.where(long.index % 5 == 2, "min", ""))
+    )
+
+
+def test_a_mean_and_sd_under_one_group_may_be_chance():
+    Steel.from_samples({0: [*SHEET[0], 10.04, 0.43], 1: [*SHEET[10], 9, 8], 2: [*SHEET[30], 7, 9]})
+
+
 def test_a_heading_above_numbered_animals():
     sheet = pd.concat([pd.DataFrame([[0, 10, 30]], columns=SHEET.columns), SHEET])
     with pytest.warns(SteelWarning, match=r"'Dose \(mg/kg\)' may be"):

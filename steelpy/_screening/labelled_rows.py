@@ -205,6 +205,7 @@ def _by_arithmetic(
     is_sure = (is_matched & counts & (chance < limit) & (strict < 1)).any(axis=1, keepdims=True)
     # A foot that matches, counted from its very top, has shown where the observations end.
     goes = is_sure & ((is_matched & counts) | (place[sample] >= _PLACE) | (kinds[sample] != ""))
+    is_own &= (name[sample] >= _NAME) & (foot >= 0).all(axis=0)  # at the foot of every part
     verdicts = np.array([goes, is_own | (match.chance < _SUSPICIOUS)])
     found[..., foot[foot >= 0]] = verdicts[..., (foot >= 0).nonzero()[1]]
     return found

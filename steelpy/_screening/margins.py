@@ -53,10 +53,12 @@ def find_margins(
                 "Replace it with a first row for those without a finding, or pass as_is=True."
             )
         is_round = not np.ptp(line) and line[0] >= 4 and (len(line) > 2 or line[0] % 5 == 0)
+        # N may mean normal, but then it varies more than the groups' sizes do.
+        is_n = kind == "count" and 2 * np.ptp(line) < np.ptp(line + seen)
         is_odd[i] = (
             _adds_up(line, others, labels[i], is_row)
             or (is_size and is_round and np.ptp(seen) > 0)
-            or (is_edge[i] and is_large[i] and kind in ("total", "count") and len(others) > 0)
+            or (is_edge[i] and is_large[i] and len(others) > 0 and (kind == "total" or is_n))
             or (is_edge[i] and is_suspect[i] and _is_derived(line, grades, kind, is_row))
         )
     # A row that is never below the number examined, such as the animals on study, is no grade.
@@ -100,7 +102,8 @@ def _adds_up(line: FloatArray, others: FloatArray, label: str, is_row: bool) -> 
     is_telling = np.log1p(np.abs(line)).sum() >= np.log(_TELLING * len(starts))
     is_telling |= any(map(statistic_named, words(label)))
     # Groups of one size without the row speak for a margin, and with it for a grade.
-    is_likely = not np.ptp(rest) or (np.ptp(rest + line) > 0 and is_telling)
+    is_even, is_even_without = not np.ptp(rest + line), not np.ptp(rest)
+    is_likely = is_telling if is_even == is_even_without else is_even_without
     return bool(is_likely and (line == sums[ends] - sums[starts]).all(axis=1).any())
 
 
