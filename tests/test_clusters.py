@@ -266,9 +266,10 @@ def test_centres_of_large_values(aggregate):
 
 @quiet
 def test_equal_means_tie_where_whole_numbers_add_up_inexactly():
-    values = 2.0**53 - np.array([1, 1, 1, 1, 6, 0, 0, 0, 5, 5, 4, 3, 2, 1, 0])
-    data = Steel(values, np.arange(15) // 10, cluster=np.arange(15) // 5, aggregate="mean")._data
-    assert data.ties.tolist() == [3]
+    offsets = np.random.default_rng(0).multinomial(500, [0.2] * 5, 30).ravel()
+    rows = np.arange(150)
+    data = Steel(2.0**52 + offsets, rows // 75, cluster=rows // 5, aggregate="mean")._data
+    assert data.ties.tolist() == [30]
 
 
 @pytest.mark.parametrize("role", ["cluster", "strata"])
