@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from recording import said
 
 from steelpy import Steel, SteelDwass, SteelWarning, datasets
 from steelpy._data.doses import DoseOrder, dose_order
@@ -172,3 +173,15 @@ def test_a_declared_order_stands_even_if_it_is_alphabetical():
     found = dose_order(["0 mg", "10 mg", "5 mg"], "declared", 0)
     assert found.required() == [0, 1, 2]
     assert "taken as declared" in found.conflict
+
+
+def test_alphabetical_levels_give_way_to_clear_values_but_order_does_not():
+    def top_dose(labels, formula="y ~ g", **options):
+        data = pd.DataFrame({"y": np.arange(30) % 10, "g": np.repeat(labels, 10)})
+        found, messages = said(lambda: Steel.from_formula(formula, data, **options).fit().noec())
+        return found.noec, len(messages)
+
+    doses, dilutions = ["0 mg", "10 mg", "3 mg"], ["0", "1:1000", "1:20"]
+    assert top_dose(doses, f"y ~ C(g, levels={doses})") == ("10 mg", 1)
+    assert top_dose(doses, order=doses) == ("3 mg", 1)
+    assert top_dose(dilutions, f"y ~ C(g, levels={dilutions})") == ("1:20", 0)

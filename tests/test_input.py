@@ -338,7 +338,7 @@ def test_order_on_every_constructor(iq):
             model.from_counts(counts, order=order),
         ):
             assert found.fit().group_stats.index.tolist() == order
-            assert found._data.order == "declared"
+            assert found._data.order in ("declared", "listed")
             assert model is SteelDwass or found.fit_trend().pvalues.tolist() == expected
     for study in (
         SteelStudy(iq, "group", order=order),

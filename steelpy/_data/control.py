@@ -65,7 +65,7 @@ def _default_notes(groups: Groups | GroupedData) -> list[Note]:
         reason = f"because the first level, {groups.skipped[0]!r}, has no rows"
     elif groups.order == "alphabetical" and not is_zero_dose(taken):
         reason = "only because it is first in alphabetical order"
-    elif likelier and groups.order != "declared":
+    elif likelier and groups.order not in ("listed", "declared"):
         reason = "because it comes first"
     else:
         return []

@@ -14,8 +14,8 @@ from .columns import decoded, trim
 from .numbers import SAS_ZERO, factorize, parse_number
 
 # "given" is only the user's arrangement. "ranked" is that of ordered categories, which pandas may
-# have sorted itself, and "declared" is what the user listed in order= or levels=.
-Order = Literal["alphabetical", "natural", "given", "ranked", "declared"]
+# have sorted itself, "listed" is that of levels=, and "declared" that of order=.
+Order = Literal["alphabetical", "natural", "given", "ranked", "listed", "declared"]
 
 # Cleaning merges a few spellings of a label at most, so far past the limit need not be tried.
 _SPELLINGS_PER_LABEL = 5
@@ -152,7 +152,8 @@ def in_declared_order(levels: Levels, listed: Sequence[Any], name: str, argument
             f"{name!r} has labels that are not in {argument}: {listing(unlisted)}. Add them, or "
             "leave those groups out of the data."
         )
-    return Levels(recode(levels.codes, levels.labels, labels), labels, "declared")
+    order: Order = "declared" if argument.startswith("order") else "listed"
+    return Levels(recode(levels.codes, levels.labels, labels), labels, order)
 
 
 def check_known(order: Sequence[Any], labels: Sequence[Hashable], name: str) -> None:

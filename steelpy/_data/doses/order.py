@@ -49,9 +49,13 @@ def dose_order(labels: Sequence[Hashable], order: Order, control: int | None) ->
 def _order(labels: Sequence[Hashable], order: Order, control: int | None) -> DoseOrder:
     as_given, shown = list(range(len(labels))), listing(labels, 12)
     values, obstacle, need_declaring, doubt = dose_values(labels, read_amounts(labels, control))
-    is_listed = order in ("ranked", "declared")
-    # pd.Categorical(labels, ordered=True) sorts text alphabetically, which nobody chose.
-    is_accident = order == "ranked" and is_alphabetical(labels)
+    is_listed = order in ("ranked", "listed", "declared")
+    # pd.Categorical(labels, ordered=True) sorts text alphabetically, which nobody chose. So may
+    # levels=sorted(...), but it gives way only to values that are beyond doubt.
+    is_clear = len(values) > 1 and not (obstacle or doubt)
+    is_accident = (order == "ranked" or (order == "listed" and is_clear)) and is_alphabetical(
+        labels
+    )
     if obstacle and (not is_listed or (is_accident and need_declaring)):
         return DoseOrder(as_given, Note(obstacle, _DECLARE))
     if is_accident and (obstacle or (not any(values.values()) and _alphabet_misleads(labels))):
