@@ -91,3 +91,9 @@ def test_the_dead_beside_unequal_numbers():
 )
 def test_grades_that_only_resemble_margins_are_quiet(rows):
     assert [x for x in built(rows)[1] if "alphabetical" not in x] == []
+
+
+@pytest.mark.parametrize("counts", [[2, 5, 3], [3, 2, 1]])
+def test_a_grade_that_holds_half_of_two_small_groups_is_quiet(counts):
+    table = pd.DataFrame({0: counts, 1: counts}, ["none", "mild", "bad"])
+    assert not said(lambda: Steel.from_counts(table))[1]

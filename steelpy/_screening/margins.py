@@ -56,7 +56,7 @@ def find_margins(
         # N may mean normal, but then it varies more than the groups' sizes do.
         is_n = kind == "count" and 2 * np.ptp(line) < np.ptp(line + seen)
         is_odd[i] = (
-            _adds_up(line, others, labels[i], is_row)
+            _adds_up(line, others, labels[i], is_row, is_edge[i])
             or (is_size and is_round and np.ptp(seen) > 0)
             or (is_edge[i] and is_large[i] and len(others) > 0 and (kind == "total" or is_n))
             or (is_edge[i] and is_suspect[i] and _is_derived(line, grades, kind, is_row))
@@ -89,12 +89,13 @@ def _is_derived(line: FloatArray, grades: FloatArray, kind: str, is_row: bool) -
     return bool(is_share or (kind != "count" and len(grades) > 2 and (line == affected).all()))
 
 
-def _adds_up(line: FloatArray, others: FloatArray, label: str, is_row: bool) -> bool:
+def _adds_up(line: FloatArray, others: FloatArray, label: str, is_row: bool, is_edge: bool) -> bool:
     """Whether it is the sum of the others; or of a run of them, and hardly by chance."""
     if len(others) < 2 or not line.any():
         return False
     if (line == (rest := others.sum(axis=0))).all():
-        return True
+        # In only two groups, a grade often holds half of each by chance.
+        return len(line) > 2 or bool(is_edge and line.max() >= 4)
     if not is_row or len(others) > _MOST_GRADES or not any(map(str.isalpha, label)):
         return False
     sums = np.cumsum([0 * line, *others], axis=0)
