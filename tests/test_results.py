@@ -174,3 +174,20 @@ def test_format_2_still_opens():
     assert "not numbers" in study.reasons["x", "words"]
     with pytest.warns(SteelWarning, match="No test"):
         assert stored["study model"].fit("less").pvalue["x", "iq"] == pytest.approx(0.0945960800622)
+
+
+def test_format_3_still_opens():
+    stored = pickle.loads((REFERENCE / "format-3.pickle").read_bytes())
+    results, study, half = stored["strata"], stored["study"], stored["half"]
+    for found in (results.pvalues, results.model.fit(method="exact").pvalues, study["y"].pvalues):
+        assert_allclose(found, [0.08757708, 0.00291738], atol=1e-8)
+    assert (results.nobs, results.n_dropped) == (24, 1)
+    assert "24 clusters of 72 rows" in results.summary().as_text()
+    assert stored["trend"].zvalues[1] == pytest.approx(1.95985765)
+    with pytest.raises(ValueError, match="has non-detects"):
+        half.conf_int()
+    assert "correction of 1/2)" in half.methods_text()
+    assert "not numbers" in study.reasons["words"]
+    assert stored["summary"].as_text() == stored["text"]
+    with pytest.warns(SteelWarning, match="No test"):
+        assert stored["study model"].fit(method="exact").pvalues.equals(study.pvalues)
