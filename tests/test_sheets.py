@@ -442,3 +442,14 @@ def test_clean_tables_that_look_dirty_keep_every_value():
     found = Counter(outcome(seed)[0] for seed in range(1500))
     assert found["lost"] == 0
     assert found["warned"] < 750 / 200
+
+
+@pytest.mark.filterwarnings("ignore::steelpy.SteelWarning")
+def test_labels_that_hardly_count_are_no_serial_numbers():
+    assert (
+        Steel.from_samples(pd.DataFrame({"Subjid": [0, 1, 1], "A": [0, 0, 2], "B": 0})).fit().nobs
+        == 9
+    )
+    rows = ["I", "Animal", "S", "N", "Rsd", "Totaal", "Totals"]
+    sheet = pd.DataFrame({0: [3, 1, 4, 2, 4, 5, 5], 1: [1, 1, 3, 5, 1, 5, 5]}, rows)
+    assert Steel.from_samples(sheet).fit().nobs == 14

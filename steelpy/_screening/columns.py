@@ -73,7 +73,8 @@ def _numbering(column: Column, others: list[Column], *, is_named: bool) -> int:
     is_sorted, steps = any((np.diff(x) >= 0).all() for x in rest[:1]), np.diff(numbers)
     is_chance = is_sorted or len(numbers) < _FEWEST_RISING
     # Numbers may start again in each group of a long table.
-    if not ((steps == 1) | ((numbers[1:] % 100 == 1) & (np.append(0, steps[:-1]) == 1))).all():
+    is_between_runs = (np.append(0, steps[:-1]) == 1) & (np.append(steps[1:], 0) == 1)
+    if not ((steps == 1) | ((numbers[1:] % 100 == 1) & is_between_runs)).all():
         is_distinct = len(np.unique(numbers)) == len(numbers)
         is_shuffled = is_named and is_distinct and np.ptp(numbers) == len(numbers) - 1
         return is_distinct + (not is_chance and bool(is_shuffled or (steps > 0).all()))

@@ -123,8 +123,10 @@ def _signs(labels: Labels, owners: Array) -> _Signs:
     if is_strewn and not breaks.any():
         at_foot[:] = False
     is_proven = at_foot & breaks & (kinds != "") & (not is_strewn)
-    # SD alone, below F344, B6 and CD1, is one more strain.
-    if len(named := set(kinds[is_proven])) == 1 and named != {"mean"}:
+    # SD alone, below F344, B6 and CD1, is one more strain. And labels that break anywhere are no
+    # serial, unless the rest count up.
+    is_alone = len(named := set(kinds[is_proven])) == 1 and named != {"mean"}
+    if is_alone or (is_proven.any() and (breaks & ~at_foot).any()):
         is_proven &= counts_up(labels.cells[~breaks], owners[~breaks])
     return _Signs(labels.cells, kinds, breaks, at_foot, is_proven)
 

@@ -11,6 +11,7 @@ warning comes from their values.
 import sys
 import warnings
 from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import pandas as pd
@@ -103,11 +104,11 @@ def has_a_true_margin(table):
 
 if __name__ == "__main__":
     total, tally = int(sys.argv[1]) if sys.argv[1:] else 200_000, Counter()
-    for seed in range(total):
-        kind, messages = outcome(seed)
-        tally[kind] += 1
-        if kind:
-            print(seed, kind, *messages, flush=True)
+    with ProcessPoolExecutor() as pool:
+        for seed, (kind, messages) in enumerate(pool.map(outcome, range(total), chunksize=500)):
+            tally[kind] += 1
+            if kind:
+                print(seed, kind, *messages, flush=True)
     print(f"Of {total:,} tables, {tally['lost']} lost a value and {tally['refused']} were refused.")
     print(f"{tally['twin']} tables of counts had by chance a true margin, and lost it.")
     print(f"Of the {total // 2:,} with plain names, {tally['warned']} got a warning.")
