@@ -453,3 +453,10 @@ def test_labels_that_hardly_count_are_no_serial_numbers():
     rows = ["I", "Animal", "S", "N", "Rsd", "Totaal", "Totals"]
     sheet = pd.DataFrame({0: [3, 1, 4, 2, 4, 5, 5], 1: [1, 1, 3, 5, 1, 5, 5]}, rows)
     assert Steel.from_samples(sheet).fit().nobs == 14
+
+
+def test_an_error_names_the_column_whose_loss_left_one_group():
+    sheet = pd.DataFrame({"Animal": range(1, 7), "Control": [9.8, 10.3, 9.5, 10.6, 10.0, 9.1]})
+    with pytest.raises(ValueError, match=r"Fewer than two groups.*'Animal'.*as_is=True"):
+        Steel.from_samples(sheet)
+    assert Steel.from_samples(sheet, "Control", as_is=True).fit().nobs == 12

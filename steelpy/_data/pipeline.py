@@ -110,6 +110,8 @@ def one_test(
     """`findings` are of columns and margins, which the caller has left out already."""
     if rules.decimals is not None and response.scale.is_ordinal:
         raise ValueError("An ordinal response cannot be rounded. Leave decimals=None.")
+    if len(design.groups.labels) < 2 and (gone := [x.note for x in findings if len(x.positions)]):
+        raise ValueError(f"Fewer than two groups are left. {' '.join(gone)}")
     made = make_table(Cells.empty([name], len(response.values)).fill(0, response), design, rules)
     if made.errors:
         raise made.errors[0]
