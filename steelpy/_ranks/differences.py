@@ -78,11 +78,6 @@ class Differences(NamedTuple):
             return [float(f"{ratio:.13g}") for ratio in np.exp(logs.median_and_others(ranks))]
 
 
-def hodges_lehmann(x: Sample, y: Sample) -> float:
-    """The median of the differences y - x."""
-    return Differences(x, y).median_and_others([])[0]
-
-
 @dataclass(frozen=True)
 class _Window:
     """Row i spans columns start[i]:stop[i]. It holds the ranks above `skipped`, up to `last`."""
