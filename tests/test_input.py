@@ -369,3 +369,47 @@ def test_a_small_id_column_is_noticed(iq):
 def test_a_label_typed_another_way_is_noticed(typed):
     with pytest.warns(SteelWarning, match="separate groups"):
         Steel(range(4), [0, "Control", typed, "x"], 0)
+
+
+@pytest.mark.small_groups
+@pytest.mark.parametrize("kind", ["i4", "u2", "f4", "f8"])
+@pytest.mark.parametrize(
+    "build",
+    [
+        lambda d: Steel(d["y"].to_numpy(), d["g"].to_numpy(), strata=d["s"].to_numpy()),
+        lambda d: Steel.from_formula("I(y + 1) ~ g", d, freq_weights="s", subset="y > 0"),
+        lambda d: Steel.from_formula("y ~ g", d, cluster="y", subset=d.index[1:]),
+        lambda d: Steel.from_samples({0: d["y"], 1: d["s"]}, freq_weights={0: d["s"], 1: d["s"]}),
+        lambda d: SteelStudy(d, "g", by="s"),
+    ],
+)
+def test_big_endian_columns_are_read_and_left_as_they_were(kind, build):
+    columns = {"y": np.arange(24) * 7 % 24, "g": np.arange(24) // 12, "s": np.arange(24) % 2 + 1}
+    native, swapped = (
+        pd.DataFrame(
+            {name: x.astype(order + kind) for name, x in columns.items()},
+            np.arange(24).astype(order + kind),
+        )
+        for order in "=>"
+    )
+    assert_allclose(build(swapped).fit().zvalues, build(native).fit().zvalues)
+    assert swapped["g"].dtype == np.dtype(">" + kind)
+
+
+@pytest.mark.small_groups
+@pytest.mark.parametrize(
+    "convert",
+    [
+        lambda days: np.array(days, "timedelta64[D]"),
+        lambda days: list(np.array(days, "timedelta64[D]")),
+        lambda days: [None if x is None else datetime.timedelta(x) for x in days],
+        lambda days: pa.array([None if x is None else x * 86400 for x in days], pa.duration("s")),
+    ],
+)
+def test_durations_of_centuries_are_read(convert):
+    days, groups = [*range(0, 240_000, 20_000), None], [0] * 6 + [1] * 7
+    with pytest.warns(SteelWarning, match="Dropped 1"):
+        results = Steel(convert(days), groups).fit()
+    assert results.params[1] == 120_000 * 86400
+    assert results.mannwhitney[1] == 36
+    assert "seconds" in results.summary().as_text()

@@ -11,6 +11,7 @@ from steelpy import (
     ExactTooCostlyError,
     Steel,
     SteelDwass,
+    SteelStudy,
     _limits,
     critical_values,
     power,
@@ -125,3 +126,12 @@ def test_results_with_a_32_bit_default_integer(iq_model, monkeypatch):
         if name.startswith("steelpy") and hasattr(module, "np"):
             monkeypatch.setattr(module, "np", NarrowNumPy())
     assert figures() == expected
+
+
+@pytest.mark.parametrize("kind", [int, str, "category"])
+def test_too_many_levels_of_by_are_refused(kind, monkeypatch):
+    monkeypatch.setattr(_limits, "BY_LEVELS", 4)
+    pairs = pd.Series(np.arange(12) // 2, name="id").astype(kind)
+    with pytest.raises(ValueError, match="levels of by='id' is 4, and this is 6"):
+        SteelStudy(DATA[["y"]], DATA["g"], by=pairs)
+    assert "by id" in repr(SteelStudy(DATA[["y"]][:8], DATA["g"][:8], by=pairs[:8]))

@@ -10,6 +10,7 @@ from .._errors import Refusal
 from .._ranks.scale import Scale
 from .._screening.findings import Finding
 from .._typing import Array, BoolArray, FloatArray, IntArray
+from .labels import Levels
 from .response import Response, rank_nondetects, rounded
 
 
@@ -67,6 +68,7 @@ def settle_values(
     cells: Cells,
     starts: IntArray,
     counts: IntArray | None,
+    groups: Levels,
     decimals: int | None,
     findings: dict[int, list[Finding]],
 ) -> tuple[dict, dict[int, Refusal]]:
@@ -90,8 +92,9 @@ def settle_values(
             span, test = slice(starts[block], starts[block + 1]), block * n_endpoints + i
             rows = span.start + (is_text[span] | ~np.isnan(cells.values[i, span])).nonzero()[0]
             weights = np.ones_like(rows) if counts is None else counts[rows]
+            own = groups._replace(codes=groups.codes[rows])
             try:
-                found = rank_nondetects(raw[i][rows], texts[rows], weights, decimals, name)
+                found = rank_nondetects(raw[i][rows], texts[rows], weights, own, decimals, name)
             except Refusal as error:
                 errors[test] = error
             else:

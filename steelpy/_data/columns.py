@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from .._messages import closest, listing
+
+PandasT = TypeVar("PandasT", pd.Series, pd.DataFrame)
 
 INVISIBLE = "\ufeff\u200b"
 SEPARATORS = (";", "\t", ",", "|")
@@ -63,7 +65,23 @@ def as_column(values: Any, name: str) -> pd.Series:
         values = (
             pd.Series(values, copy=False) if has_type else pd.Series(list(values), dtype=object)
         )
-    return _unpacked(values)
+    return _unpacked(in_native_byte_order(values))
+
+
+def in_native_byte_order(data: PandasT) -> PandasT:
+    """pandas can hold big-endian numbers, as FITS and netCDF files give them, but not use them."""
+    if _is_swapped(data.index.dtype):
+        data = data.set_axis(data.index.astype(data.index.dtype.newbyteorder("=")))
+    if isinstance(data, pd.Series):
+        return data.astype(data.dtype.newbyteorder("=")) if _is_swapped(data.dtype) else data
+    if not any(map(_is_swapped, set(data.dtypes))):
+        return data
+    columns = [in_native_byte_order(column).array for _, column in data.items()]
+    return pd.DataFrame(dict(enumerate(columns)), data.index).set_axis(data.columns, axis=1)
+
+
+def _is_swapped(dtype: object) -> bool:
+    return isinstance(dtype, np.dtype) and not dtype.isnative
 
 
 def _unpacked(column: pd.Series) -> pd.Series:

@@ -8,7 +8,8 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._messages import listing, suggestion
+from .. import _limits
+from .._messages import check_limit, listing, suggestion
 from .._typing import Array, BoolArray
 from .columns import decoded, trim
 from .numbers import SAS_ZERO, factorize, parse_number
@@ -92,6 +93,15 @@ def check_group_count(n_groups: int, limit: int, name: str) -> None:
             f"{name!r} makes {n_groups:,} groups, and the limit is {limit:,}. Check that the "
             "response and the group are not swapped, and that the group is not an ID column."
         )
+
+
+def read_by(column: pd.Series, name: str) -> Levels:
+    """Too many levels are refused before any label is cleaned, which would take minutes."""
+    if len(column) > _limits.BY_LEVELS:
+        n_levels = len(factorize(column, name)[1])
+        cure = "Check that by= is not an ID column, or split the study."
+        check_limit(f"the levels of by={name!r}", n_levels, _limits.BY_LEVELS, cure)
+    return read_labels(column, name, _limits.BY_LEVELS)
 
 
 def read_labels(column: pd.Series, name: str, limit: int) -> Levels:

@@ -141,7 +141,8 @@ def make_table(cells: Cells, design: Design, rules: Rules) -> Made:
             groups = in_declared_order(groups, listed, design.grouping, argument)
     counts = None if weights is None else _row_weights(weights.iloc[rows], given.is_void[rows])
     starts = np.searchsorted(given.block[rows], np.arange(len(given.blocks) + 1)).astype(np.int64)
-    scales, errors = settle_values(cells, starts, counts, rules.decimals, findings)
+    levels = groups._replace(codes=groups.codes[rows])
+    scales, errors = settle_values(cells, starts, counts, levels, rules.decimals, findings)
     strata_name, strata = design.units.get("strata", (None, None))
     table = Table(
         endpoints=cells.names,
@@ -149,7 +150,7 @@ def make_table(cells: Cells, design: Design, rules: Rules) -> Made:
         exact=cells.exact,
         scales=scales,
         was_float32=cells.was_float32,
-        levels=groups._replace(codes=groups.codes[rows]),
+        levels=levels,
         counts=counts,
         grouping=design.grouping,
         by_names=tuple(design.by),

@@ -1,5 +1,6 @@
 """The response: numbers to rank, and what they stand for."""
 
+import datetime
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -11,6 +12,8 @@ from .._messages import is_whole, plural
 from .._ranks.scale import Scale
 from .._screening.findings import Finding
 from .._typing import Array, BoolArray
+from .labels import Levels
+from .merged_values import Merge, merged_note
 from .numbers import NotNumbersError, narrowest_exact, not_numbers, parse_limit, read_cells
 
 _ROUND_OFF = 1e-12
@@ -33,9 +36,7 @@ def read_response(column: pd.Series, name: str) -> Response:
         return Response(codes.astype(float), codes < 0, Scale(tuple(dtype.categories.tolist())))
     content = pd.api.types.infer_dtype(column) if dtype.kind in "OmM" else ""
     if dtype.kind == "m" or content.startswith("timedelta"):
-        durations = pd.to_timedelta(column).astype("timedelta64[ns]").to_numpy()
-        is_missing = np.isnat(durations)
-        ticks = np.where(is_missing, 0, durations.view(np.int64))
+        ticks, is_missing = _read_durations(column)
         return Response(narrowest_exact(ticks), is_missing, Scale(is_duration=True))
     if dtype.kind == "M" or content.startswith("date"):
         raise Refusal(
@@ -47,6 +48,28 @@ def read_response(column: pd.Series, name: str) -> Response:
         )
     values, is_missing, texts = read_cells(column, name)
     return Response(values, is_missing, Scale(), dtype.kind == "f" and dtype.itemsize < 8, texts)
+
+
+def _read_durations(column: pd.Series) -> tuple[Array, BoolArray]:
+    """Nanoseconds, with 0 where a duration is missing, and which are missing."""
+    try:
+        durations = pd.to_timedelta(column).astype("timedelta64[ns]").to_numpy()
+    except (pd.errors.OutOfBoundsTimedelta, OverflowError):  # 64 bits hold only 292 years
+        is_missing = column.isna().to_numpy()
+        ticks = np.zeros(len(column), dtype=object)
+        ticks[~is_missing] = np.array([_nanoseconds(x) for x in column[~is_missing]], dtype=object)
+        return ticks, is_missing
+    is_missing = np.isnat(durations)
+    return np.where(is_missing, 0, durations.view(np.int64)), is_missing
+
+
+def _nanoseconds(duration: datetime.timedelta | np.timedelta64) -> int:
+    if isinstance(duration, pd.Timedelta):
+        duration = duration.to_timedelta64()
+    if isinstance(duration, datetime.timedelta):
+        return duration // datetime.timedelta(microseconds=1) * 1000
+    unit = np.ones((), dtype=duration.dtype).astype("timedelta64[ns]")
+    return int(duration.astype(np.int64)) * int(unit.astype(np.int64))
 
 
 def join_responses(parts: Sequence[Response]) -> Response:
@@ -82,7 +105,7 @@ def rounded(values: Array, places: int | None) -> Array:
 
 
 def rank_nondetects(
-    raw: Array, texts: Array, counts: Array, decimals: int | None, name: str
+    raw: Array, texts: Array, counts: Array, groups: Levels, decimals: int | None, name: str
 ) -> tuple[Array, Scale, Finding]:
     """One test's values as positions in a scale, by Helsel's rule.
 
@@ -103,6 +126,7 @@ def rank_nondetects(
         raise error
     values, is_measured = rounded(raw, decimals), codes < 0
     sides, ends, bounds, said = np.zeros(len(raw), dtype=np.int64), {}, [], []
+    merges = []
     for side, word in ((-1, "lowest"), (1, "highest")):
         alike = [x for x in limits if x is not None and x.is_upper == (side > 0)]
         if not alike:
@@ -121,6 +145,8 @@ def rank_nondetects(
             bounds.append((end.number, -side * (end.is_inclusive - 0.5)))
         sides[is_beyond], ends[side] = side, end.text
         said.append(f"{end.text} were tied at the {word} rank")
+        if (is_merged := is_beyond & is_measured).any():
+            merges.append(Merge(end, is_merged, [x if x in alike else None for x in limits], codes))
     if len(bounds) == 2 and bounds[0] > bounds[1]:
         raise Refusal(
             Note(
@@ -136,10 +162,8 @@ def rank_nondetects(
     handling, note = f"All results {' and all results '.join(said)}", Note("")
     if n_merged := int(counts[is_measured & (sides != 0)].sum()):
         handling += f", including {plural(n_merged, 'measured value')}"
-        note = Note(
-            f"{name!r} has {plural(n_merged, 'measured value')} beyond another result's limit, and "
-            f"so all results {' and all results '.join(said)}."
-        )
+        tied = f"all results {' and all results '.join(said)}"
+        note = merged_note(name, merges, tied, raw, counts, groups)
     elif -1 in ends and len(measured) and measured[0] == 0 and not any(map(str.isdigit, ends[-1])):
         note = Note(
             f"{name!r} has both zeros and {ends[-1]}, and the zeros rank higher.",

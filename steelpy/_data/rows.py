@@ -13,7 +13,7 @@ from .._screening.labelled_rows import MOST_ROWS
 from .._screening.serials import Labels
 from .._typing import BoolArray
 from .columns import Frame, as_column, check_aligned, check_lengths, name_of
-from .labels import Levels, check_known, find_label, read_labels, read_units
+from .labels import Levels, check_known, find_label, read_by, read_labels, read_units
 from .screen import as_labels, index_columns, label_columns
 
 _MOST_NAMES = 10  # a longer list is a column of labels
@@ -134,7 +134,7 @@ def read_design(response: Any, name: str, layout: Layout, rules: Rules) -> tuple
         for role, unnamed in (("cluster", "cluster"), ("strata", "stratum"))
         if roles[role] is not None
     }
-    by = {x: read_labels(columns[f"by: {x}"], str(x), _limits.BY_LEVELS) for x in layout.by}
+    by = {x: read_by(columns[f"by: {x}"], str(x)) for x in layout.by}
     weights = columns.get("freq_weights=")
     if weights is not None:
         weights = weights.rename(name_of(layout.weights, "freq_weights"))

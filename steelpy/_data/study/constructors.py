@@ -15,7 +15,15 @@ from ..._screening.findings import Finding
 from ..._screening.labelled_rows import MOST_ROWS
 from ..._typing import Array
 from ..cells import Cells
-from ..columns import Frame, as_column, check_aligned, check_lengths, library_of, name_of
+from ..columns import (
+    Frame,
+    as_column,
+    check_aligned,
+    check_lengths,
+    in_native_byte_order,
+    library_of,
+    name_of,
+)
 from ..formula.reading import read_layout, read_term
 from ..formula.terms import split_formula
 from ..numbers import EXACT_IN_FLOAT, SAS_ZERO
@@ -40,7 +48,7 @@ class Endpoints(NamedTuple):
 
 def from_columns(endog: Any, by: Any, layout: Layout, rules: Rules) -> StudyData:
     endpoints = _as_endpoints(endog)
-    table, taken = endpoints.table, []
+    table, taken = in_native_byte_order(endpoints.table), []
     frame = Frame(table)
 
     def take(name: Hashable) -> pd.Series:
