@@ -19,6 +19,7 @@ from ._data.rows import Layout, Rules
 from ._errors import warn
 from ._fitting import Fits, FitsTrend
 from ._inference.options import Options
+from ._public import explains_design_arguments, names_its_methods
 from ._report import doubts
 from ._results import SteelDwassResults, SteelResults, TrendResults
 
@@ -81,6 +82,8 @@ class _Model(Fits[ResultsT]):
         self._data, self._control = _storage.load_model(state)
 
 
+@names_its_methods
+@explains_design_arguments
 class Steel(_Model[SteelResults], FitsTrend[TrendResults]):
     """Steel's rank test of several treatments against one control.
 
@@ -171,7 +174,7 @@ class Steel(_Model[SteelResults], FitsTrend[TrendResults]):
         """
         rules = Rules(cls.max_groups, control, order, missing, decimals, as_is, aggregate)
         layout = Layout(None, freq_weights, cluster, strata, subset=subset)
-        scope = patsy.EvalEnvironment.capture(1)
+        scope = patsy.EvalEnvironment.capture(2)  # past the wrapper of explains_design_arguments
         grouped, contrast = from_formula(formula, data, scope, layout, rules)
         return cls._holding(grouped, control, contrast)
 
@@ -212,6 +215,8 @@ class Steel(_Model[SteelResults], FitsTrend[TrendResults]):
         return cls._holding(counts.from_counts(table, rules), control)
 
 
+@names_its_methods
+@explains_design_arguments
 class SteelDwass(_Model[SteelDwassResults]):
     """The Dwass-Steel rank test of all pairs of groups.
 
@@ -264,7 +269,7 @@ class SteelDwass(_Model[SteelDwassResults]):
         """Build from ``"response ~ group"``. See `Steel.from_formula`."""
         rules = Rules(cls.max_groups, None, order, missing, decimals, as_is, aggregate)
         layout = Layout(None, freq_weights, cluster, strata, subset=subset)
-        scope = patsy.EvalEnvironment.capture(1)
+        scope = patsy.EvalEnvironment.capture(2)  # past the wrapper of explains_design_arguments
         grouped, contrast = from_formula(formula, data, scope, layout, rules)
         return cls._holding(grouped, None, contrast)
 

@@ -16,10 +16,12 @@ from ._errors import warn
 from ._fitting import Fits, FitsTrend
 from ._inference.options import Options
 from ._null.running import Job
+from ._public import names_its_methods
 from ._report.study import notes as study_notes
 from ._results import StudyResults
 
 
+@names_its_methods
 class SteelStudy(Fits[StudyResults], FitsTrend[StudyResults]):
     """Many endpoints, each tested against the control as `Steel` would test it.
 

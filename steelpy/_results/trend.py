@@ -3,11 +3,13 @@
 import pandas as pd
 
 from .._analysis.trend import TrendAnalysis
+from .._public import names_its_methods
 from .._report import contents
 from .._report.summary import Summary
 from .base import AgainstControl, Results
 
 
+@names_its_methods
 class TrendResults(Results[TrendAnalysis], AgainstControl):
     """The results of `Steel.fit_trend`, indexed by dose, lowest first.
 
