@@ -159,3 +159,40 @@ def test_the_cure_for_decimal_commas_beside_a_limit_works(limit):
         Steel.from_samples(sheet)
     cured = Steel.from_samples(sheet.replace(",", ".", regex=True))
     assert cured._data.scale.categories[1:] == (0.2, 0.5, 1, 2)
+
+
+@pytest.mark.parametrize(
+    ("control", "treated", "blamed"),
+    [
+        ([1, 2, 3, 4, 5, "<20"], [11, 12, 13, 14, 15, 16], "1 result: <20 in group 0."),
+        (["<1", "<1", 0.9, 4, 5, 6], [11, 12, 13, 14, 15, "<20"], "1 result: <20 in group 1."),
+        ([1, 2, 3, 4, 5, ">0.5"], [11, 12, 13, 14, 15, 16], "1 result: >0.5 in group 0."),
+        (
+            [1, 2, 3, 4, 5, "<20"],
+            [11, 12, 13, 14, 15, "<50"],
+            "2 results: <20 in group 0, <50 in group 1.",
+        ),
+    ],
+)
+def test_the_results_that_tie_the_measured_values_are_named(control, treated, blamed):
+    _, messages = said(lambda: Steel(control + treated, GROUPS))
+    assert f"The main cause is {blamed}" in messages[0]
+    assert "with NaN" in messages[0]
+    table = pd.DataFrame({"y": ["<1"] * 12 + control + treated, "sex": np.repeat(["F", "M"], 12)})
+    _, messages = said(lambda: SteelStudy(table[::-1], np.tile(GROUPS, 2)[::-1], by="sex"))
+    assert any(part.strip(" .") in messages[0] for part in blamed.split(","))
+
+
+def test_nondetects_at_the_usual_limit_are_not_blamed():
+    _, (message,) = said(lambda: Steel(["<1"] * 4 + [0.8, 2, 3, 4, 5, 6, 7, 8], GROUPS))
+    assert "1 measured value below the highest detection limit, 1," in message
+    assert "NaN" not in message
+
+
+@pytest.mark.parametrize(
+    ("cell", "advice"), [("<1", "0 and then the limit"), (">20", "the limit and then a huge")]
+)
+def test_a_refused_ratio_points_to_the_recipe(cell, advice):
+    results = Steel([4, 5, 6, 7, 8, 9, cell, 10, 12, 14, 16, 18], GROUPS).fit()
+    with pytest.raises(ValueError, match=f"substitute {advice}.*A ratio when a few values"):
+        _ = results.ratios

@@ -1,12 +1,15 @@
 """Ratios and their bounds, against all the quotients written out, and by simulated coverage."""
 
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from oracles import ALTERNATIVES
+from recording import said
 
-from steelpy import Steel, SteelDwass, SteelWarning
+from steelpy import Steel, SteelDwass, SteelStudy, SteelWarning
 
 pytestmark = pytest.mark.small_groups
 
@@ -121,3 +124,73 @@ def test_coverage():
         lower, upper = results.conf_int(0.1, scale="ratio").to_numpy().T
         n_covered += ((lower <= true) & (true <= upper)).all()
     assert 0.89 < n_covered / n_studies < 0.96
+
+
+HALVED = pd.DataFrame({"g": np.repeat([0, 1], 8), "w": 2.0, "days": 3.0})
+HALVED["y"] = np.tile(np.arange(96.0, 104), 2) / (1 + HALVED["g"])
+HALVED["body weight"] = HALVED["log (m)"] = HALVED["catalog"] = HALVED["log"] = HALVED["y"]
+
+
+@pytest.mark.parametrize(
+    ("term", "original"),
+    [
+        *((f"np.{name}(y)", "y") for name in ("log", "log2", "log10", "log1p", "sqrt", "arcsinh")),
+        *((f"I({x})", "y") for x in ("np.log(y + 1)", "20 * np.log10(y)", "np.log(y) / np.log(2)")),
+        *((x, "y") for x in ("y.apply(np.log)", "np.log(y).round(3)", "I(y ** 0.5)", "y.rank()")),
+        ("I(-np.log10(y / 1000))", "y"),
+        ("np.log(y / w)", "I(y / w)"),
+        ("np.log(Q('body weight'))", "Q('body weight')"),
+    ],
+)
+def test_ratios_of_a_transform_point_to_a_formula_that_gives_the_ratio(term, original):
+    results = Steel.from_formula(f"{term} ~ g", HALVED).fit()
+    _, (message,) = said(lambda: results.ratios)
+    assert f'"{original} ~ g"' in message
+    cured = Steel.from_formula(f"{original} ~ g", HALVED).fit()
+    assert cured.ratios[1] == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize(
+    "term",
+    [
+        *("catalog", "log", "Q('log (m)')", "I(y * 1000)", "I(y / w)", "I(y / np.log(10))"),
+        *("np.exp(np.log(y))", "I(np.log(y) / days)", "np.sqrt(y ** 2 + w ** 2)", "np.abs(y)"),
+        *("I(y / np.log(w))", "I(y - w)", "I(10 ** np.log10(y))", "I(y * np.sqrt(2))"),
+    ],
+)
+def test_ratios_of_a_measurement_or_a_derived_quantity_do_not_warn(term):
+    results = Steel.from_formula(f"{term} ~ g", HALVED).fit()
+    assert said(lambda: results.ratios)[1] == []
+
+
+@pytest.mark.parametrize("model", [Steel, SteelDwass])
+@pytest.mark.parametrize(
+    "method",
+    ["conf_int", "simultaneous_bounds", "summary", "summary_frame", "plot_simultaneous"],
+)
+def test_every_ratio_of_logarithms_warns_also_from_a_pickle(model, method):
+    results = pickle.loads(pickle.dumps(model.from_formula("np.log(y) ~ g", HALVED).fit()))
+    assert said(getattr(results, method))[1] == []
+    _, (message,) = said(lambda: getattr(results, method)(scale="ratio"))
+    assert '"y ~ g"' in message
+
+
+def test_the_report_says_that_its_ratios_are_of_logarithms():
+    results = Steel.from_formula("np.log(y) ~ g", HALVED).fit()
+    report, _ = said(lambda: results.summary(scale="ratio"))
+    assert "compare logarithms" in " ".join(report.as_text().split())
+
+
+def test_negative_logarithms_point_to_the_measurement():
+    with pytest.raises(ValueError, match=r'negative values.*"y ~ g"'):
+        Steel.from_formula("np.log(y / 70) ~ g", HALVED).fit().conf_int(scale="ratio")
+
+
+def test_percentages_of_logged_endpoints_warn_once():
+    results = SteelStudy.from_formula("y + np.log(y) + np.log2(y) ~ g", HALVED).fit()
+    assert said(results.summary)[1] == said(lambda: results["y"].ratios)[1] == []
+    report, (message,) = said(lambda: results.summary(percent=True))
+    assert all(part in message for part in ("np.log(y)", "np.log2(y)", '"y ~ g"'))
+    assert "compare logarithms" in " ".join(report.as_text().split())
+    assert said(results.summary_frame)[1] == [message]
+    assert '"y ~ g"' in said(lambda: results["np.log(y)"].ratios)[1][0]

@@ -6,6 +6,8 @@ from typing import NamedTuple, get_args
 
 import numpy as np
 
+from .._data.formula.transforms import transform_of, without_transform
+from .._data.numbers import parse_limit
 from .._inference.bounds import RULES, Cover, find_cover
 from .._inference.options import METHODS
 from .._inference.relative_effects import RelativeEffects, relative_effect_test
@@ -13,6 +15,7 @@ from .._inference.steel import SteelProcedure
 from .._inference.tie_check import shrunken_variances
 from .._messages import check_choice, check_positive
 from .._ranks.layout import Layout
+from .._ranks.scale import Scale
 from .._ranks.strata import StratifiedStatistics
 from .._typing import Alternative, BoolArray, EffectScale, FloatArray
 from .base import Analysis
@@ -31,6 +34,13 @@ class Bounds(NamedTuple):
     @property
     def no_effect(self) -> int:
         return int(self.scale == "ratio")
+
+
+def check_bound_options(rule: str, rounding: float, scale: EffectScale) -> None:
+    """A report checks these even if its response is ordinal, and so has no bounds."""
+    check_choice("scale", scale, get_args(EffectScale))
+    check_choice("rule", rule, RULES)
+    check_positive("rounding", rounding, or_zero=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,11 +95,11 @@ class SteelAnalysis(Analysis):
         scale: EffectScale = "shift",
     ) -> Bounds:
         """Bounds in the reported unit. A `method` of None is as fitted, or else a cheaper one."""
-        self._check_has(scale)
-        check_choice("rule", rule, RULES)
-        rounding = check_positive("rounding", rounding, or_zero=True)
+        check_bound_options(rule, rounding, scale)
         if method is not None:
             check_choice("method", method, METHODS)
+        self._check_has(scale)
+        rounding = float(rounding)
         chosen = self.by(
             method or (self.requested if self.method == "exact" else self.method),
             alternative=self.options.alternative if alternative is None else alternative,
@@ -144,13 +154,13 @@ class SteelAnalysis(Analysis):
         }
 
     def _check_has(self, scale: EffectScale) -> None:
-        check_choice("scale", scale, get_args(EffectScale))
         data = self.data
         start = f"The response {data.response!r}"
         if data.scale.has_nondetects:
             raise ValueError(
                 f"{start} has non-detects, whose values are unknown, so like an ordinal one it has "
-                f"no {scale}s or bounds on them. Use relative_effects."
+                f"no {scale}s or bounds on them. Use relative_effects. "
+                + _substitution(data.scale, scale)
             )
         if data.scale.is_ordinal:
             raise ValueError(
@@ -158,7 +168,24 @@ class SteelAnalysis(Analysis):
                 "relative_effects, or give it as numbers."
             )
         if scale == "ratio" and (least := min(sample.values[0] for sample in self.samples)) < 0:
+            cure = 'Use the shifts: params, and scale="shift".'
+            if transform := transform_of(data.response):
+                cure += f" {without_transform(transform, data.grouping)}"
             raise ValueError(
                 f"{start} has negative values, down to {data.scale.reported([least])[0]:g}, and "
-                'ratios need values of 0 or more. Use the shifts: params, and scale="shift".'
+                f"ratios need values of 0 or more. {cure}"
             )
+
+
+def _substitution(values: Scale, effect: EffectScale) -> str:
+    """The advice to try the least and the most that each non-detect can be."""
+    ends = [parse_limit(x) for x in values.categories or () if isinstance(x, str)]
+    substitutes = " or ".join(
+        "the limit and then a huge number" if end.is_upper else "0 and then the limit"
+        for end in filter(None, ends)
+    )
+    return (
+        f"If the non-detects are few, substitute {substitutes}: if both fits agree, that is the "
+        f"{effect}. Where two groups have non-detects, substitute in opposite ways. See the recipe "
+        '"A ratio when a few values are non-detects" in the manual.'
+    )

@@ -1,14 +1,19 @@
 """The sentences that a report adds where they apply."""
 
+from collections.abc import Iterable
 from dataclasses import replace
+
+import numpy as np
 
 from .._analysis.base import Analysis
 from .._analysis.steel import Bounds, SteelAnalysis
-from .._errors import Note
+from .._data.formula.transforms import ratios_of_transform, transform_of
+from .._data.study.data import StudyData
+from .._errors import Note, for_report
 from .._inference.bounds import Cover, bounds_stay_open
 from .._inference.options import DEFAULT_RESAMPLES, Options
 from .._messages import listing
-from .._typing import BoolArray
+from .._typing import BoolArray, FloatArray
 from . import formats
 from .doubts import Doubt
 
@@ -52,6 +57,28 @@ def paired_zeros(analysis: SteelAnalysis) -> list[str]:
         "ratio and its bounds toward 1, so they cannot show that an effect is small."
     )
     return [analysis.naming(chosen, fact, "Use relative_effects, or the shifts.")]
+
+
+def transformed(analysis: SteelAnalysis) -> list[str]:
+    return ratios_of_transform(analysis.data.response, analysis.data.grouping, "ratios")
+
+
+def on_the_ratios(analysis: SteelAnalysis) -> list[str]:
+    return [*transformed(analysis), *paired_zeros(analysis)]
+
+
+def on_the_percentages(data: StudyData, percentages: Iterable[FloatArray]) -> list[str]:
+    """One note for the transformed endpoints. The arrays are by test and group."""
+    tests = {test for x in percentages for test in np.isfinite(x).any(axis=1).nonzero()[0].tolist()}
+    shown = sorted({test % len(data.endpoints) for test in tests})
+    names = [data.endpoints[i] for i in shown if transform_of(data.endpoints[i])]
+    if not names:
+        return []
+    (first,) = ratios_of_transform(str(names[0]), data.grouping, "percentages of control")
+    if len(names) == 1:
+        return [first]
+    others = f"The same holds for {listing(names[1:])}."
+    return [Note(first, others, reported=f"{for_report(first)} {others}")]
 
 
 def on_the_verdicts(analysis: Analysis, doubted: list[Doubt]) -> list[str]:
@@ -111,7 +138,7 @@ def on_the_bounds(
         notes.append(analysis.naming(disagree, fact))
     if analysis.pairs.has_ties and not rounding:
         notes.append("The bounds assume continuous data, and are not widened for rounding.")
-    notes += paired_zeros(analysis) if bounds.scale == "ratio" else []
+    notes += on_the_ratios(analysis) if bounds.scale == "ratio" else []
     if analysis.data.scale.is_duration and bounds.scale == "shift":
         notes.append("Shifts and bounds are in seconds.")
     return notes

@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from .._analysis.quartiles import quartiles
-from .._analysis.steel import SteelAnalysis
+from .._analysis.steel import SteelAnalysis, check_bound_options
 from .._errors import warn
 from .._inference.null_curve import null_curve
 from .._inference.relative_effects import LEAST_SIZE_FOR_SCORE
 from .._messages import check_flag, listing
+from .._public import names_its_methods
 from .._ranks.scale import Scale
 from .._report import contents, doubts, figures, notes
 from .._report.letters import letters_of
@@ -90,7 +91,7 @@ class _PairResults(Results[SteelAnalysis]):
     def ratios(self) -> pd.Series:
         """Hodges-Lehmann ratios, treatment over control. The values must be 0 or more."""
         ratios = self._analysis.ratios
-        for note in notes.paired_zeros(self._analysis):
+        for note in notes.on_the_ratios(self._analysis):
             warn(note)
         return self._series(ratios, "ratio")
 
@@ -131,7 +132,7 @@ class _PairResults(Results[SteelAnalysis]):
             replace(analysis.options, alternative=alternative or self.alternative),
         )
         cautions = notes.switched_null(analysis, cover) if method is None else []
-        cautions += notes.paired_zeros(analysis) if scale == "ratio" else []
+        cautions += notes.on_the_ratios(analysis) if scale == "ratio" else []
         for note in cautions:
             warn(note)
         return SimultaneousBounds(
@@ -206,18 +207,22 @@ class _PairResults(Results[SteelAnalysis]):
         `rule`, `rounding` and `scale` are for its bounds, as in `simultaneous_bounds`. `alpha`
         sets the level of its verdicts and bounds, and None is as fitted.
         """
-        return contents.summary(self._analysis.at_alpha(alpha), rule, rounding, scale, title)
+        check_bound_options(rule, rounding, scale)
+        report = contents.summary(self._analysis.at_alpha(alpha), rule, rounding, scale, title)
+        self._warn_if_transformed(scale)
+        return report
 
     def summary_frame(
         self, *, rule: str = "conservative", rounding: float = 0.0, scale: EffectScale = "shift"
     ) -> pd.DataFrame:
         """The report's table of comparisons, unrounded. Its ``attrs`` hold the header."""
+        check_bound_options(rule, rounding, scale)
         columns, bounds = contents.comparison_columns(self._analysis, rule, rounding, scale)
         frame = self._described(columns)
         if bounds is not None:
             frame.attrs.update(coverage=bounds.cover.coverage, bounds_method=bounds.cover.method)
-            zeros = notes.paired_zeros(self._analysis) if scale == "ratio" else []
-            for note in (*notes.switched_null(self._analysis, bounds.cover), *zeros):
+            on_ratios = notes.on_the_ratios(self._analysis) if scale == "ratio" else []
+            for note in (*notes.switched_null(self._analysis, bounds.cover), *on_ratios):
                 warn(note)
         return frame
 
@@ -227,7 +232,14 @@ class _PairResults(Results[SteelAnalysis]):
         """The shifts or ratios with their bounds; for an ordinal response, the relative effects."""
         if self._analysis.data.scale.is_ordinal and scale == "shift":
             return figures.relative_effects(ax, self._analysis)
-        return figures.effects(ax, self._analysis, scale)
+        figure = figures.effects(ax, self._analysis, scale)
+        self._warn_if_transformed(scale)
+        return figure
+
+    def _warn_if_transformed(self, scale: EffectScale) -> None:
+        if scale == "ratio":
+            for note in notes.transformed(self._analysis):
+                warn(note)
 
     def plot_null(self, ax: "Axes | None" = None, *, progress: bool | None = None) -> "Figure":
         """The simulated tail of the overall statistic against its normal approximation.
@@ -239,6 +251,7 @@ class _PairResults(Results[SteelAnalysis]):
         return figures.null(ax, analysis, null_curve(analysis.pairs, options))
 
 
+@names_its_methods
 class SteelResults(_PairResults, AgainstControl):
     """The results of `Steel.fit`, indexed by treatment. Effects are treatment minus control."""
 
@@ -254,6 +267,7 @@ class SteelResults(_PairResults, AgainstControl):
         return super().moments.assign(sigma0=sigma0, sigma=sigma)
 
 
+@names_its_methods
 class SteelDwassResults(_PairResults):
     """The results of `SteelDwass.fit`, indexed by pair. Effects are group2 minus group1."""
 

@@ -16,6 +16,7 @@ from .._labelled import label_index, nested_index
 from .._messages import listing, suggestion
 from .._report import figures
 from .._report.methods import study_methods_text
+from .._report.notes import on_the_percentages
 from .._report.study import table as report
 from .._report.study.notes import Gathering
 from .._report.summary import Summary
@@ -240,6 +241,9 @@ class StudyResults(ReadOnly):
 
         q1, median, q3 = np.moveaxis(self._quartiles(), 2, 0)
         means, sds = np.moveaxis(found.moments, 2, 0)
+        percentages = percent_of_control(analysis, found, means)
+        for note in on_the_percentages(data, [percentages]):
+            warn(note)
         columns = {
             "n": data.sizes[:, analysis.numbering].ravel(),
             **{"median": median.ravel(), "q1": q1.ravel(), "q3": q3.ravel()},
@@ -254,7 +258,7 @@ class StudyResults(ReadOnly):
             ),
             "mean": means.ravel(),
             "sd": sds.ravel(),
-            "percent_of_control": percent_of_control(analysis, found, means).ravel(),
+            "percent_of_control": percentages.ravel(),
         }
         rows = self._index.repeat(n_groups)
         levels = [rows.get_level_values(i) for i in range(rows.nlevels)]

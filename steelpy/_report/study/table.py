@@ -11,11 +11,12 @@ import numpy as np
 from ..._analysis.described import Described, percent_of_control
 from ..._analysis.study import StudyAnalysis
 from ..._data.study.naming import in_words
-from ..._errors import for_report
+from ..._errors import for_report, warn
 from ..._inference.options import Options
 from ..._messages import check_flag, plural
 from .. import formats, methods
 from ..header import side_by_side, titled
+from ..notes import on_the_percentages
 from ..render.layout import n_lines
 from ..render.symbols import NOT_TESTED
 from ..summary import Summary, Table
@@ -78,6 +79,9 @@ def summary(
     ]
     notes = [*data.notes, *filter(None, [study.doses.conflict]), *found.notes]
     notes += [*_against_arrows(study, entries), *_reasons(study, shown)]
+    for note in on_the_percentages(data, percents.values()):
+        notes.append(note)
+        warn(note)
     return Summary(title, [_header(study, options, len(shown)), *tables], remarks, notes)
 
 
