@@ -12,8 +12,9 @@ from ._analysis.steel import SteelAnalysis
 from ._analysis.trend import TrendAnalysis, check_trend
 from ._data import counts, wide
 from ._data.control import find_control, reference
+from ._data.doses import dose_order
 from ._data.formula.reading import from_formula
-from ._data.grouped import GroupedData
+from ._data.grouped import GroupedData, ModelData
 from ._data.pipeline import from_columns
 from ._data.rows import Layout, Rules
 from ._errors import warn
@@ -40,8 +41,7 @@ def _run(analysis: AnalysisT, methods: list[str]) -> AnalysisT:
 class _Model(Fits[ResultsT]):
     max_groups: int
     _results_class: type[ResultsT]
-    _data: GroupedData
-    _control: int | None  # None for all pairs
+    _data: ModelData
 
     @classmethod
     def _holding(cls, data: GroupedData, control: Any = None, contrast: Any = None) -> Self:
@@ -50,36 +50,38 @@ class _Model(Fits[ResultsT]):
         return model
 
     @classmethod
-    def _restored(cls, data: GroupedData, control: int | None) -> Self:
+    def _restored(cls, data: ModelData) -> Self:
         model = cls.__new__(cls)
-        model._data, model._control = data, control
+        model._data = data
         return model
 
     def _hold(self, data: GroupedData, control: Any = None, contrast: Any = None) -> None:
         if self._results_class is SteelResults:
-            self._control, notes = find_control(data, control, contrast)
+            position, notes = find_control(data, control, contrast)
         else:
-            self._control, notes = None, reference(contrast, data)[1]
-        self._data = replace(data, notes=(*data.notes, *notes))
+            position, notes = None, reference(contrast, data)[1]
+        doses = dose_order(data.labels, data.order, position)
+        data = replace(data, notes=(*data.notes, *notes))
+        self._data = ModelData(**vars(data), control=position, doses=doses)
         for note in self._data.notes:
             warn(note)
 
     def _fit(self, options: Options, methods: list[str]) -> ResultsT:
-        options.check_family(all_pairs=self._control is None)
-        analysis = SteelAnalysis(self._data, self._control, options, methods[0])
+        options.check_family(all_pairs=self._data.control is None)
+        analysis = SteelAnalysis(self._data, options, methods[0])
         return self._results_class(_run(analysis, methods), self)
 
     def __repr__(self) -> str:
         data = self._data
-        control = "" if self._control is None else f", control {data.labels[self._control]!r}"
+        control = "" if data.control is None else f", control {data.labels[data.control]!r}"
         formula = f"{data.response} ~ {data.grouping}"
         return f"<{type(self).__name__}: {formula}, {len(data.labels)} groups{control}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return _storage.dump_model(self._data, self._control)
+        return _storage.dump_model(self._data)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self._data, self._control = _storage.load_model(state)
+        self._data = _storage.load_model(state)
 
 
 @names_its_methods
@@ -145,7 +147,7 @@ class Steel(_Model[SteelResults], FitsTrend[TrendResults]):
         self._hold(from_columns(endog, layout, rules), control)
 
     def _fit_trend(self, test: str, options: Options, methods: list[str]) -> TrendResults:
-        analysis = TrendAnalysis(self._data, self._control, options, methods[0], test=test)
+        analysis = TrendAnalysis(self._data, options, methods[0], test=test)
         check_trend(test, options, methods, analysis.doses, self._data.strata is not None)
         return TrendResults(_run(analysis, methods), self)
 

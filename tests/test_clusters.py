@@ -69,15 +69,15 @@ def test_clusters_are_a_groupby(aggregate, strata, weights, seed):
         for found in (
             pickle.loads(pickle.dumps(model))._data,
             SteelDwass(rows["y"], rows["dose"], **arrays)._data,
-            pickle.loads(pickle.dumps(study))._data.alone(2 * block)[0],
-            direct._data.alone(block)[0],
+            pickle.loads(pickle.dumps(study))._data.alone(2 * block),
+            direct._data.alone(block),
         ):
             assert_observations(found, expected)
-            assert found.clusters == ("tank", aggregate, len(used))
+            assert found.clusters == ("tank", aggregate, len(used), strata)
             assert found.handling == model._data.handling
             assert f"{len(expected)} clusters from {len(used)} rows" in found.handling[-1]
             assert found.ties.sum() == len(expected)
-        assert_observations(study._data.alone(2 * block + 1)[0], -expected)
+        assert_observations(study._data.alone(2 * block + 1), -expected)
         assert study._data.sizes[2 * block].tolist() == expected.groupby("dose").size().tolist()
 
 
@@ -191,7 +191,7 @@ def test_strata_have_only_what_occurs(labels):
     assert_observations(found, used.set_index(["dose", "day"])["y"])
     assert found.ties.tolist() == Steel.from_formula("y ~ dose", used)._data.ties.tolist()
     study = SteelStudy.from_formula("y ~ dose", data, by="day", strata="day")._data
-    assert (study.strata_name, study.alone(0)[0].strata) == ("day", None)
+    assert (study.strata_name, study.alone(0).strata) == (None, None)
 
 
 def test_these_designs_are_no_dirty_sheets():
@@ -232,14 +232,6 @@ def test_a_missing_value_code_among_a_clusters_rows(aggregate, rows):
 def test_a_code_beside_nondetects_in_clusters():
     data = fish().assign(y=lambda x: ["<1", 9999, *x["y"][2:]])
     assert "9999, far outside" in messages("y ~ dose", data, cluster="tank")[0]
-
-
-def test_strata_that_undo_the_clusters():
-    data, options = fish(), {"cluster": "tank", "strata": "day"}
-    (message,) = messages("y ~ dose", data, **options)
-    assert "Every cluster has one row" in message
-    assert not messages("y ~ dose", data.assign(day=data["day"] % 2), **options)
-    assert not messages("y ~ dose", data.assign(tank=data.index % 20), **options)
 
 
 def test_medians_of_yes_and_no():

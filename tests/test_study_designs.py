@@ -117,7 +117,7 @@ def test_the_medians_of_clustered_grades_are_counted():
     assert summary.tables[1].rows[2][0] == "  median 0.5"
     assert "the clusters with a median above 0 / all clusters" in summary.remarks[0]
     assert "grade" not in str(summary)
-    assert "'s median" in study.fit().plot().axes[0].get_title().replace("\n", " ")
+    assert "the median of each cluster" in study.fit().plot().axes[0].get_title().replace("\n", " ")
     assert header_of(summary)["Unit:"].endswith("(4 clusters of 8 rows, summed over test)")
 
 

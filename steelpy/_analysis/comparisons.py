@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from .. import _limits
-from .._data.doses import DoseOrder, dose_order
-from .._data.grouped import GroupedData
+from .._data.doses import DoseOrder
+from .._data.grouped import ModelData
 from .._errors import Note, Refusal
 from .._inference.options import Options
 from .._messages import check_limit, in_plain_words, listing
@@ -26,11 +26,13 @@ _MOST_LISTED = 6
 
 @dataclass(frozen=True, eq=False)
 class Comparisons(ABC):
-    """`control` is a position in the data's labels, or None for all pairs."""
-
-    data: GroupedData
-    control: int | None
+    data: ModelData
     options: Options
+
+    @property
+    def control(self) -> int | None:
+        """A position in the data's labels, or None for all pairs."""
+        return self.data.control
 
     @property
     @abstractmethod
@@ -72,9 +74,9 @@ class Comparisons(ABC):
     def layout(self) -> Layout | None:
         """That of the strata, for the overall test."""
 
-    @cached_property
+    @property
     def doses(self) -> DoseOrder:
-        return dose_order(self.data.labels, self.data.order, self.control)
+        return self.data.doses
 
     @cached_property
     def rows_by_dose(self) -> IntArray:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._data.doses import DoseOrder, dose_order
+from .._data.doses import DoseOrder
 from .._data.study.data import Chunk, StudyData
 from .._errors import ExactTooCostlyError, Note, Refusal, for_report
 from .._inference.batch import BatchTest
@@ -67,9 +67,9 @@ class StudyAnalysis:
         overall = np.full(len(data), np.nan)
         return cls(data, options, methods, trend, z, pvalues, overall, dict(data.reasons))
 
-    @cached_property
+    @property
     def doses(self) -> DoseOrder:
-        return dose_order(self.data.labels, self.data.levels.order, self.data.control)
+        return self.data.doses
 
     @cached_property
     def numbering(self) -> list[int]:
@@ -176,10 +176,8 @@ class StudyAnalysis:
         return (chunk._replace(groups=numbers[chunk.groups]) for chunk in self.data.chunks(chosen))
 
     def unfitted_test(self, test: int, shared: Shared | None = None) -> Analysis:
-        data, control = self.data.alone(test)
         fit = (
-            data,
-            control,
+            self.data.alone(test),
             self._quiet,
             self.methods[0],
             dict[str, PValues](),

@@ -55,6 +55,13 @@ def aggregated(table: Table, labels: Array, name: str, aggregate: str) -> tuple[
         errors[test] = _refusal(table, test, fact, "Replace them with numbers.")
     members = np.empty_like(order)
     members[order] = np.cumsum(is_first) - 1
+    cluster_labels, split_by = None, None
+    if table.strata is not None:
+        identities = np.array([labels, table.levels.codes, block])[:, firsts]
+        cluster_labels = _numbered(identities)
+        is_observed = ~np.isnan(np.vstack(found)).all(axis=0)
+        if len(np.unique(cluster_labels[is_observed])) < is_observed.sum():
+            split_by = table.strata_name
     clustered = replace(
         table,
         values=np.vstack(found),
@@ -64,9 +71,19 @@ def aggregated(table: Table, labels: Array, name: str, aggregate: str) -> tuple[
         starts=np.searchsorted(block[firsts], np.arange(n_blocks + 1)).astype(np.int64),
         tally=table.tally._replace(clustered=n_rows.T.ravel()),
         strata=table.strata and table.strata._replace(codes=table.strata.codes[firsts]),
-        clusters=Clusters(name, aggregate, int(weights.max(axis=0).sum())),
+        clusters=Clusters(name, aggregate, int(weights.max(axis=0).sum()), split_by),
+        cluster_labels=cluster_labels,
     )
     return clustered, errors, members
+
+
+def _numbered(keys: IntArray) -> IntArray:
+    """A number for each column of `keys`, the same for equal columns."""
+    order = np.lexsort(keys)
+    is_new = np.append(True, np.diff(keys[:, order], axis=1).any(axis=0))
+    numbers = np.empty(len(order), dtype=np.int64)
+    numbers[order] = np.cumsum(is_new) - 1
+    return numbers
 
 
 def _refusal(table: Table, test: int, has: str, cure: str) -> Refusal:

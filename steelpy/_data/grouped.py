@@ -8,6 +8,7 @@ from .._ranks.samples import Sample
 from .._ranks.scale import Scale
 from .._ranks.strata import StratifiedRows
 from .._typing import IntArray
+from .doses import DoseOrder
 from .labels import Order
 
 
@@ -20,11 +21,21 @@ class Strata(NamedTuple):
 
 
 class Clusters(NamedTuple):
-    """Each observation is the `aggregate` of one cluster, and together they had `n_rows`."""
+    """Each observation is the `aggregate` of one cluster, and together they had `n_rows`.
+
+    A label that recurs in several strata of its group makes a new cluster in each. `split_by` is
+    then the name of the strata.
+    """
 
     name: str
     aggregate: str
     n_rows: int
+    split_by: str | None = None
+
+    @property
+    def unit(self) -> str:
+        """What gives one observation, as in "litter" or "litter within sex"."""
+        return self.name if self.split_by is None else f"{self.name} within {self.split_by}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,3 +57,14 @@ class GroupedData:
     handling: tuple[str, ...] = ()  # what was done to the data, as sentences of a methods section
     strata: Strata | None = None
     clusters: Clusters | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ModelData(GroupedData):
+    """The same, with the control and the order of the doses, which are decided once.
+
+    `control` is a position in `labels`, or None when all pairs are compared.
+    """
+
+    control: int | None
+    doses: DoseOrder

@@ -22,7 +22,7 @@ from .rows import Design, Layout, Rules, read_design
 from .screen import screen
 from .slips import merged_cells_hint
 from .table import Table, Tally, dropped_note
-from .units import hidden_by_clusters, lookalike_units, split_clusters_note
+from .units import hidden_by_clusters, lookalike_units
 from .weights import read_counts
 
 
@@ -51,6 +51,7 @@ class _Rows:
                     levels.codes, ~is_blank.min(axis=0), str(name)
                 )
         self.is_unlabelled = np.any(list(self.lacking.values()), axis=0)
+        self.is_spacer = _is_spacer(design, is_blank, self.is_unlabelled)
         self.is_usable = ~self.is_unlabelled & self.is_counted
         self.block, self.blocks = _blocks(list(design.by.values()), self.is_usable)
         self.is_blank, self.is_out = is_blank, np.zeros_like(is_blank)  # by endpoint and row
@@ -83,7 +84,14 @@ class _Rows:
             _refuse_missing(is_dropped, own | self.blanks, self.hint)
         dropped = self.per_test(is_missing & self.is_usable)
         dropped += self.per_block(self.is_unlabelled).repeat(len(names))
-        return Tally(self.per_test(is_missing), dropped, self.per_test(is_out), 0 * dropped)
+        is_dropped = self.is_unlabelled | is_missing.all(axis=0)
+        return Tally(
+            blank=self.per_test(is_missing),
+            dropped=dropped,
+            left_out=self.per_test(is_out),
+            clustered=np.zeros_like(dropped),
+            spacers=self.per_block(self.is_spacer & is_dropped).repeat(len(names)),
+        )
 
 
 def from_columns(
@@ -170,7 +178,6 @@ def make_table(cells: Cells, design: Design, rules: Rules) -> Made:
         (name, clusters), by_row = design.units["cluster"], table
         table, refused, members = aggregated(by_row, clusters.codes[rows], name, rules.aggregate)
         errors = refused | errors
-        notes.append(split_clusters_note(by_row, table, clusters.codes[rows], name))
         for test, finding in hidden_by_clusters(by_row, table, members, rules.aggregate):
             table.findings.setdefault(test, []).append(finding)
     return Made(table, errors, given, list(filter(None, notes)))
@@ -224,6 +231,23 @@ def _without_rows(groups: Levels, is_gone: BoolArray) -> Levels:
     codes, n_levels = np.where(is_gone, -1, groups.codes), len(groups.labels)
     is_emptied = has_rows(groups.codes, n_levels) & ~has_rows(codes, n_levels)
     return without_levels(groups._replace(codes=codes), is_emptied)
+
+
+def _is_spacer(design: Design, is_blank: BoolArray, is_unlabelled: BoolArray) -> BoolArray:
+    """The rows that are blank in every column used, as a sheet has them between its groups."""
+    if design.is_padded:
+        # The columns of a wide sheet lie end to end, so its row is one position in each group.
+        groups = design.groups.codes
+        is_first = np.diff(groups, prepend=-2) != 0
+        sheet_rows = np.arange(len(groups)) - is_first.nonzero()[0][np.cumsum(is_first) - 1]
+        return (np.bincount(sheet_rows, ~is_blank[0]) == 0)[sheet_rows]
+    if not is_unlabelled.any():
+        return is_unlabelled
+    labels = [design.groups, *design.by.values(), *(levels for _, levels in design.units.values())]
+    is_spacer = is_blank.all(axis=0) & np.all([levels.codes < 0 for levels in labels], axis=0)
+    if design.weights is not None:
+        is_spacer &= design.weights.isna().to_numpy()
+    return is_spacer
 
 
 def _is_padding(is_void: BoolArray, groups: Array) -> BoolArray:

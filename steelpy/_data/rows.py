@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from .. import _limits
-from .._messages import check_choice, check_flag, check_limit, is_whole
+from .._messages import check_choice, check_flag, check_limit, is_real, is_whole
 from .._screening.labelled_rows import MOST_ROWS
 from .._screening.serials import Labels
 from .._typing import BoolArray
@@ -41,14 +42,7 @@ class Rules:
             check_limit("the size of decimals", abs(self.decimals), _limits.DECIMALS)
             self.decimals = int(self.decimals)
         if self.order is not None:
-            is_list = isinstance(self.order, Iterable) and not isinstance(
-                self.order, str | bytes | set
-            )
-            self.order = list(self.order) if is_list else [[]]
-            if not all(map(pd.api.types.is_hashable, self.order)):
-                raise ValueError(
-                    "order must list the labels, from the control to the highest dose."
-                )
+            self.order = _read_order(self.order)
 
     def declared(self, labels: Sequence[Hashable], levels: Iterable[Any] | None = ()) -> BoolArray:
         """Which of the labels the user named, so that they are groups whatever they look like."""
@@ -57,6 +51,27 @@ class Rules:
             find_label(x, labels) for x in named if x is not None and pd.api.types.is_hashable(x)
         }
         return np.array([i in found for i in range(len(labels))], dtype=bool)
+
+
+def _read_order(order: Any) -> list[Hashable]:
+    if isinstance(order, Mapping) and not _is_listed_by_value(order):
+        raise ValueError(
+            "order must be a list of the labels, from the control to the highest dose, not a "
+            "mapping. If its values are ranks or doses, pass "
+            "order=sorted(mapping, key=mapping.get)."
+        )
+    has_order = isinstance(order, Iterable) and not isinstance(order, str | bytes | set | frozenset)
+    if not has_order or not all(map(pd.api.types.is_hashable, labels := list(order))):
+        raise ValueError("order must list the labels, from the control to the highest dose.")
+    return labels
+
+
+def _is_listed_by_value(order: Mapping) -> bool:
+    """Whether the keys can stand for the mapping: its values rise, or it has none."""
+    values = list(order.values())
+    if all(value is None for value in values):
+        return True
+    return all(map(is_real, values)) and all(low < high for low, high in pairwise(values))
 
 
 class Layout(NamedTuple):

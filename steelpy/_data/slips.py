@@ -41,8 +41,14 @@ def _look(label: Hashable) -> str:
     number = label_number(label)
     if number is not None and abs(number) < 1e12:
         return f"{number:.13g}"
-    text = unicodedata.normalize("NFKC", str(label)).casefold()
-    return "".join(c for c in text if c.isprintable() and c != " ").rstrip(".,;:")
+    return text_look(str(label))
+
+
+def text_look(text: str) -> str:
+    """The text without its case, spacing, invisible characters and closing punctuation."""
+    if not (text.isascii() and text.isprintable()):
+        text = "".join(filter(str.isprintable, unicodedata.normalize("NFKC", text)))
+    return text.casefold().replace(" ", "").rstrip(".,;:")
 
 
 def merged_cells_hint(codes: Array, has_response: BoolArray, name: str) -> str:

@@ -18,6 +18,7 @@ from .._ranks.strata import StratifiedRows
 from .._screening.findings import Finding
 from .._screening.values import hidden_ties_note, missing_codes_note
 from .._typing import Array, BoolArray, FloatArray, IntArray
+from .cluster_notes import ClusterCount, cluster_sentence, recurring_labels_note
 from .grouped import Clusters, GroupedData, Strata
 from .labels import Groups, Levels, check_group_count, has_rows, present_groups
 from .slips import label_notes
@@ -33,6 +34,7 @@ class Tally(NamedTuple):
     dropped: IntArray
     left_out: IntArray
     clustered: IntArray
+    spacers: IntArray  # those of `dropped` that are blank in every column used
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -63,6 +65,8 @@ class Table:
     strata_name: str | None = None
     strata: Levels | None = None
     clusters: Clusters | None = None
+    # With clusters and strata, a number for each row: the same for one label in one group.
+    cluster_labels: IntArray | None = None
 
     def __len__(self) -> int:
         return len(self.blocks) * len(self.endpoints)
@@ -89,7 +93,9 @@ class Table:
         groups = present_groups(self.levels, is_present, self.had_rows[block], self.grouping)
         blanks = {name: self.tally.blank[test]} | {x: n[block] for x, n in self.unlabelled.items()}
         dropped = dropped_note(n_missing := int(self.tally.dropped[test]), blanks, hint)
-        about_groups = checked_groups(groups, dropped, name, max_groups)
+        check_groups(groups, dropped, name, max_groups)
+        only_spacers = n_missing == self.tally.spacers[test]
+        about_groups = [None if only_spacers else dropped, vanished_note(groups)]
         if not is_present.all():
             codes = (np.cumsum(is_present) - 1)[codes]
         samples = split(values, codes, len(groups.labels), counts)
@@ -99,11 +105,12 @@ class Table:
         slips = label_notes(groups.labels, [sample.size for sample in samples], self.grouping)
         notes = [*(x.note for x in findings), *about_groups, *(() if self.as_is else slips)]
         notes += self.odd_values(test, pooled.values)
-        clusters = self.clusters and self.clusters._replace(n_rows=int(self.tally.clustered[test]))
+        clusters, n_clusters = self._clusters(test, kept)
+        notes.append(recurring_labels_note(clusters, n_clusters))
         handling = [x.handling for x in findings] + [dropped_sentence(n_missing)]
         if not scale.is_ordinal or scale.has_nondetects:
             handling.append(rounding_sentence(self.decimals))
-        handling.append(cluster_sentence(clusters, len(values), is_lower=scale.is_ordinal))
+        handling.append(cluster_sentence(clusters, n_clusters, is_lower=scale.is_ordinal))
         return GroupedData(
             samples=tuple(samples),
             ties=pooled.counts,
@@ -129,6 +136,30 @@ class Table:
         is_spared = self.as_is or scale.is_duration or (self.clusters and not scale.has_nondetects)
         coded = None if is_spared else missing_codes_note(distinct, name)
         return [hidden_ties_note(distinct, was_float32, name), coded]
+
+    def count_clusters(self, rows: Array | slice) -> ClusterCount:
+        n_clusters = len(self.levels.codes[rows])
+        if self.cluster_labels is None:
+            return ClusterCount(n_clusters, n_clusters)
+        return ClusterCount(n_clusters, len(np.unique(self.cluster_labels[rows])))
+
+    def has_several_strata(self) -> bool:
+        """Whether some test has observations in more than one stratum."""
+        if self.strata is None:
+            return False
+        for _, values, rows in tiles(self.values, self.starts, 1, None):
+            strata = np.where(np.isnan(values), np.nan, self.strata.codes[rows])
+            if (np.fmin.reduce(strata, axis=1) < np.fmax.reduce(strata, axis=1)).any():
+                return True
+        return False
+
+    def _clusters(self, test: int, kept: Array | slice) -> tuple[Clusters | None, ClusterCount]:
+        count = self.count_clusters(kept)
+        if self.clusters is None:
+            return None, count
+        split_by = self.strata_name if count.labels < count.clusters else None
+        n_rows = int(self.tally.clustered[test])
+        return self.clusters._replace(n_rows=n_rows, split_by=split_by), count
 
     def _strata(
         self, kept: Array | slice, values: Array, groups: Array, counts: IntArray | None
@@ -167,8 +198,8 @@ def tiles(
                 yield tests, values[endpoint[:, None], rows], rows
 
 
-def checked_groups(groups: Groups, dropped: Note | None, name: str, limit: int) -> list:
-    """The notes on what was lost, or an error if too little is left."""
+def check_groups(groups: Groups, dropped: Note | None, name: str, limit: int) -> None:
+    """Refuse too few groups, or too many. The error says what was lost."""
     labels, grouping, vanished = groups.labels, groups.grouping, listing(groups.vanished)
     lost = (f" {dropped}" if dropped else "") + (vanished and f" Nothing is left of {vanished}.")
     if not labels:
@@ -182,10 +213,12 @@ def checked_groups(groups: Groups, dropped: Note | None, name: str, limit: int) 
             f"groups.{lost} Check the group column, and any subset."
         )
     check_group_count(len(labels), limit, grouping)
-    return [
-        dropped,
-        vanished and Note(f"These groups have no observations and are left out: {vanished}."),
-    ]
+
+
+def vanished_note(groups: Groups) -> Note | None:
+    if not groups.vanished:
+        return None
+    return Note(f"These groups have no observations and are left out: {listing(groups.vanished)}.")
 
 
 def dropped_note(n_rows: int, blanks: Mapping[str, int], hint: str = "") -> Note | None:
@@ -203,14 +236,3 @@ def rounding_sentence(decimals: int | None) -> str:
         return ""
     unit = f"the nearest {10**-decimals:,}" if decimals < 0 else "whole numbers"
     return f"Values were rounded to {plural(decimals, 'decimal place') if decimals > 0 else unit}."
-
-
-def cluster_sentence(clusters: Clusters | None, n_clusters: int, *, is_lower: bool) -> str:
-    if clusters is None:
-        return ""
-    unit = "cluster" if clusters.name == "cluster" else f"cluster ({clusters.name})"
-    return (
-        f"The experimental unit was the {unit}: each gave one observation, the "
-        f"{'lower ' * is_lower}{clusters.aggregate} of its values "
-        f"({plural(n_clusters, 'cluster')} from {plural(clusters.n_rows, 'row')})."
-    )

@@ -4,14 +4,13 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from .._errors import Note
 from .._screening.findings import Finding
 from .._screening.values import may_be_odd, missing_codes_note
 from .._typing import Array, FloatArray
 from .rows import Design
-from .slips import lookalike_note
+from .slips import lookalike_note, text_look
 from .table import Table, tiles
 
 
@@ -19,26 +18,8 @@ def lookalike_units(design: Design) -> Iterator[Note | None]:
     for name, levels in design.units.values():
         words = [x for x in levels.labels if isinstance(x, str)]
         # There may be a label to each row, so look closely only where two could be alike.
-        if len({word.casefold().replace(" ", "") for word in words}) < len(words):
+        if len({text_look(word) for word in words}) < len(words):
             yield lookalike_note(words, f"levels of {name!r}")
-
-
-def split_clusters_note(rows: Table, clusters: Table, labels: Array, name: str) -> Note | None:
-    """Strata that part each cluster's rows undo the clustering."""
-    if not rows.strata or not clusters.clusters or clusters.clusters.n_rows > clusters.starts[-1]:
-        return None
-    block = np.repeat(np.arange(len(rows.blocks)), np.diff(rows.starts))
-    if (
-        not pd.DataFrame({"label": labels, "group": rows.levels.codes, "block": block})
-        .duplicated()
-        .any()
-    ):
-        return None
-    return Note(
-        f"Every cluster has one row, since a label of {name!r} that recurs in another "
-        f"{rows.strata_name!r} counts as a new cluster. The rows are tested as independent.",
-        "If it is the same unit each time, leave out strata=.",
-    )
 
 
 def hidden_by_clusters(

@@ -190,7 +190,7 @@ def _groups(analysis: Analysis) -> Table:
 def _on_the_method(analysis: Analysis) -> list[str]:
     remarks, data = [], analysis.data
     if data.clusters is not None:
-        name, aggregate, _ = data.clusters
+        name, aggregate = data.clusters.unit, data.clusters.aggregate
         remarks.append(
             f"Each {formats.label(name)} is one observation, its {aggregate}, and n counts these."
         )

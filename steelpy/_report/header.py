@@ -31,10 +31,10 @@ def header(analysis: Analysis, test: dict[str, str], statistic_name: str) -> Tab
         ties = "within strata"
     units = {}
     if data.clusters is not None:
-        name, aggregate, n_rows = data.clusters
+        clusters = data.clusters
         units = {
-            "Unit:": f"{formats.label(name)} ({aggregate})",
-            "Observations:": f"{sum(sizes)} clusters of {n_rows} rows",
+            "Unit:": f"{formats.label(clusters.unit)} ({clusters.aggregate})",
+            "Observations:": f"{sum(sizes)} clusters of {clusters.n_rows} rows",
         }
     left = {
         "Response:": formats.label(data.response),

@@ -192,7 +192,7 @@ class AgainstControl:
         """The model that was fitted. Results from a pickle give an equal one."""
         from .._model import Steel  # whose module imports this one
 
-        return Steel._restored(self._analysis.data, self._analysis.control)
+        return Steel._restored(self._analysis.data)
 
     @property
     def control(self) -> Hashable:

@@ -276,7 +276,7 @@ class SteelDwassResults(_PairResults):
         """The model that was fitted. Results from a pickle give an equal one."""
         from .._model import SteelDwass  # whose module imports this one
 
-        return SteelDwass._restored(self._analysis.data, None)
+        return SteelDwass._restored(self._analysis.data)
 
     def pvalue_matrix(self) -> pd.DataFrame:
         """The adjusted p-values as a symmetric table, with ones on the diagonal."""

@@ -5,10 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from .._data.grouped import Clusters, GroupedData, Strata
+from .._data.doses import DoseOrder, dose_order
+from .._data.grouped import Clusters, ModelData, Strata
 from .._data.labels import Levels, has_rows
 from .._data.study.data import StudyData
 from .._data.table import Tally
+from .._errors import Note
 from .._ranks.samples import Sample, pool
 from .._ranks.scale import Scale
 from .._ranks.strata import StratifiedRows
@@ -24,11 +26,12 @@ _PLAIN_STUDY_FIELDS = (
 _STUDY_ARRAYS = ("values", "was_float32", "starts", "had_rows", "counts")
 
 
-def dump_model(data: GroupedData, control: int | None) -> dict[str, Any]:
+def dump_model(data: ModelData) -> dict[str, Any]:
     strata = data.strata and (*data.strata[:2], [_dump(x) for x in vars(data.strata.rows).values()])
     return {
         "format": FORMAT,
-        "control": control,
+        "control": data.control,
+        "doses": _dump_doses(data.doses),
         "samples": [(dump_array(s.values), dump_array(s.counts)) for s in data.samples],
         "scale": asdict(data.scale),
         "notes": list(map(dump_note, data.notes)),
@@ -38,12 +41,14 @@ def dump_model(data: GroupedData, control: int | None) -> dict[str, Any]:
     }
 
 
-def load_model(state: dict[str, Any]) -> tuple[GroupedData, int | None]:
+def load_model(state: dict[str, Any]) -> ModelData:
     check_format(state)
     samples = tuple(Sample(*map(load_array, arrays)) for arrays in state["samples"])
     strata, clusters = state.get("strata"), state.get("clusters")
-    data = GroupedData(
+    return ModelData(
         samples,
+        control=state["control"],
+        doses=_load_doses(state, state["labels"], state["order"]),
         ties=pool(samples).counts,
         scale=Scale(**state["scale"]),
         notes=tuple(map(load_note, state["notes"])),
@@ -51,7 +56,6 @@ def load_model(state: dict[str, Any]) -> tuple[GroupedData, int | None]:
         clusters=clusters and Clusters(*clusters),
         **{name: state[name] for name in _PLAIN_FIELDS if name in state},
     )
-    return data, state["control"]
 
 
 def dump_study(data: StudyData) -> dict[str, Any]:
@@ -66,6 +70,8 @@ def dump_study(data: StudyData) -> dict[str, Any]:
         "levels": (dump_array(data.levels.codes), *data.levels[1:]),
         "strata": data.strata and (dump_array(data.strata.codes), *data.strata[1:]),
         "clusters": data.clusters and tuple(data.clusters),
+        "cluster_labels": _dump(data.cluster_labels),
+        "doses": _dump_doses(data.doses),
         "tally": list(map(dump_array, data.tally)),
         "unlabelled": {name: dump_array(x) for name, x in data.unlabelled.items()},
         "findings": findings,
@@ -86,13 +92,18 @@ def load_study(state: dict[str, Any]) -> StudyData:
         test: [Finding(kind, load_note(note), handling) for kind, note, handling in found]
         for test, found in state["findings"].items()
     }
+    tally = list(map(load_array, state["tally"]))
+    if state["format"] < 4:  # spacer rows were not counted apart
+        tally.append(np.zeros_like(tally[0]))
     return StudyData(
         exact={endpoint: load_array(x) for endpoint, x in state["exact"].items()},
         scales={test: Scale(*scale) for test, scale in state["scales"].items()},
         levels=_load_levels(state["levels"]),
         strata=_load_levels(state["strata"]) if state.get("strata") else None,
         clusters=state["clusters"] and Clusters(*state["clusters"]),
-        tally=Tally(*map(load_array, state["tally"])),
+        cluster_labels=_load(state.get("cluster_labels")),
+        doses=_load_doses(state, *state["levels"][1:]),
+        tally=Tally(*tally),
         unlabelled={name: load_array(x) for name, x in state["unlabelled"].items()},
         findings=findings,
         reasons={test: load_note(reason) for test, reason in state["reasons"].items()},
@@ -124,6 +135,19 @@ def _migrated(state: dict[str, Any]) -> dict[str, Any]:
         **{"had_rows": dump_array(had_rows), "unlabelled": {}, "findings": {}, "control_notes": ()},
         "tally": list(map(dump_array, (blank, blank, 0 * blank, 0 * blank))),
     }
+
+
+def _dump_doses(doses: DoseOrder) -> tuple:
+    obstacle, conflict = (note and dump_note(note) for note in (doses.obstacle, doses.conflict))
+    return list(doses.positions), obstacle, conflict
+
+
+def _load_doses(state: dict[str, Any], labels: Any, order: Any) -> DoseOrder:
+    if state["format"] < 4:  # the order was not stored, but read from the labels when needed
+        return dose_order(labels, order, state["control"])
+    positions, obstacle, conflict = state["doses"]
+    notes = (note and Note(note[0], reported=note[1]) for note in (obstacle, conflict))
+    return DoseOrder(positions, *notes)
 
 
 def _load_levels(stored: tuple) -> Levels:

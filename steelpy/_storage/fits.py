@@ -20,7 +20,7 @@ _REASONS = ("reasons", "lacking")
 
 def dump_analysis(analysis: Analysis) -> dict[str, Any]:
     return {
-        **dump_model(analysis.data, analysis.control),
+        **dump_model(analysis.data),
         "options": _dump_options(analysis.options),
         "requested": analysis.requested,
         "version": analysis.version,
@@ -30,12 +30,11 @@ def dump_analysis(analysis: Analysis) -> dict[str, Any]:
 
 
 def load_analysis(state: dict[str, Any]) -> Analysis:
-    data, control = load_model(state)
+    data = load_model(state)
     state = _migrated(state)
     pvalues = {name: _load_pvalues(*stored) for name, stored in state["pvalues"].items()}
     fit = (
         data,
-        control,
         _load_options(state["options"]),
         state["requested"],
         pvalues,

@@ -7,7 +7,7 @@ import numpy as np
 from .._errors import Note, for_report
 from .._typing import Array
 
-FORMAT = 3
+FORMAT = 4
 
 
 def check_format(state: dict[str, Any]) -> None:

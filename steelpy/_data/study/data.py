@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._typing import Array, BoolArray, FloatArray, IntArray
-from ..grouped import GroupedData
+from ..doses import DoseOrder, dose_order
+from ..grouped import GroupedData, ModelData
 from ..table import Table, tiles
 
 EMPTY = "It is empty: there are no observations."
@@ -32,6 +33,7 @@ class StudyData(Table):
     """Every level has observations in some test."""
 
     control: int
+    doses: DoseOrder
     reasons: dict[int, str]  # why a test cannot be run
     notes: tuple[str, ...] = ()
     control_notes: tuple[str, ...] = ()  # which each test has too
@@ -95,9 +97,25 @@ class StudyData(Table):
             weights = None if self.counts is None else self.counts[rows]
             yield Chunk(tests, values, self.levels.codes[rows], weights)
 
-    def alone(self, test: int) -> tuple[GroupedData, int]:
-        """One test's data, and the control's position among the groups that it has."""
-        data, name = self.samples(test, len(self.labels)), str(self.shown_key(test)[-1])
-        name = "response" if name == self.grouping else name
-        data = replace(data, response=name, notes=(*data.notes, *self.control_notes))
-        return data, data.labels.index(self.labels[self.control])
+    def alone(self, test: int) -> ModelData:
+        """One test's data, as a single model has them."""
+        data = self.samples(test, len(self.labels))
+        name = str(self.shown_key(test)[-1])
+        control = data.labels.index(self.labels[self.control])
+        response = "response" if name == self.grouping else name
+        data = replace(data, response=response, notes=(*data.notes, *self.control_notes))
+        return ModelData(**vars(data), control=control, doses=self._doses(data, control))
+
+    def _doses(self, data: GroupedData, control: int) -> DoseOrder:
+        """The study's order of the doses, among the groups that one test has."""
+        if len(data.labels) == len(self.labels):
+            return self.doses
+        if self.doses.obstacle:
+            # The group that has no place in the order, such as a positive control, may be absent.
+            own = dose_order(data.labels, data.order, control)
+            if not own.obstacle:
+                return own
+        position_of = {label: position for position, label in enumerate(data.labels)}
+        in_order = (self.labels[level] for level in self.doses.positions)
+        positions = [position_of[label] for label in in_order if label in position_of]
+        return self.doses._replace(positions=positions)

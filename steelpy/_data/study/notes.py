@@ -14,18 +14,20 @@ from ..._screening.findings import Finding
 from ..._screening.footers import FAINTLY
 from ..._screening.values import may_be_odd
 from ..._typing import BoolArray
+from ..cluster_notes import cluster_sentence, recurring_labels_note
 from ..control import find_control
+from ..doses import dose_order
 from ..labels import has_rows, present_groups, recode
 from ..numbers import NotNumbersError
 from ..pipeline import Made
 from ..rows import Rules
 from ..slips import label_notes, lookalike_note
 from ..table import (
-    checked_groups,
-    cluster_sentence,
+    check_groups,
     dropped_note,
     dropped_sentence,
     rounding_sentence,
+    vanished_note,
 )
 from .data import EMPTY, StudyData
 from .naming import gathered, in_words, named
@@ -41,7 +43,9 @@ def as_study(made: Made, rules: Rules, contrast: Any, columns: Sequence[Finding]
     is_present = has_rows(levels.codes, len(levels.labels))
     groups = present_groups(levels, is_present, table.had_rows.max(axis=0), table.grouping)
     unlabelled = dropped_note(n_unlabelled, given.blanks, given.hint)
-    notes = checked_groups(groups, unlabelled, "the endpoints", rules.max_groups)
+    check_groups(groups, unlabelled, "the endpoints", rules.max_groups)
+    only_spacers = n_unlabelled == given.is_spacer.sum()
+    notes: list[str | None] = [None if only_spacers else unlabelled, vanished_note(groups)]
     control, control_notes = find_control(groups, rules.control, contrast)
     codes = recode(levels.codes, levels.labels, groups.labels).astype(np.int64)
     sizes = np.bincount(codes, table.counts).astype(np.int64).tolist()
@@ -53,7 +57,11 @@ def as_study(made: Made, rules: Rules, contrast: Any, columns: Sequence[Finding]
         "levels": levels._replace(codes=codes, labels=list(groups.labels)),
         "had_rows": table.had_rows[:, is_present],
     }
-    data = StudyData(**vars(table) | kept, control=control, reasons={})
+    if not table.has_several_strata():  # as in a single model, one stratum is the same as none
+        whole = table.clusters and table.clusters._replace(split_by=None)
+        kept |= {"strata": None, "strata_name": None, "clusters": whole, "cluster_labels": None}
+    doses = dose_order(groups.labels, groups.order, control)
+    data = StudyData(**vars(table) | kept, control=control, doses=doses, reasons={})
     data.reasons.update(_without_a_comparison(data))
     data.reasons.update({test: _reason(error) for test, error in made.errors.items()})
 
@@ -67,7 +75,9 @@ def as_study(made: Made, rules: Rules, contrast: Any, columns: Sequence[Finding]
         )
     is_testable = np.ones(len(data), dtype=bool)
     is_testable[list(data.reasons)] = False
-    notes += [*(() if rules.as_is else slips), *made.notes, *control_notes]
+    n_clusters = data.count_clusters(np.flatnonzero(~np.isnan(data.values).all(axis=0)))
+    recurring = recurring_labels_note(data.clusters, n_clusters)
+    notes += [*(() if rules.as_is else slips), *made.notes, recurring, *control_notes]
     notes = [*(x.note for x in columns), *notes]
     handling = [*(x.handling for x in columns), *_gathered_handling(data)]
     handling.append(dropped_sentence(n_unlabelled))
@@ -80,7 +90,6 @@ def as_study(made: Made, rules: Rules, contrast: Any, columns: Sequence[Finding]
     if tests := (has_lost.any(axis=1) & is_testable).nonzero()[0].tolist():
         notes.append(_naming(data, "Some group has no observations, and is left out, in", tests))
     notes += [*_gathered_notes(data, is_testable), *_partly_left_out(data, made, is_testable)]
-    n_clusters = int((~np.isnan(data.values)).any(axis=0).sum())
     handling += [
         rounding_sentence(rules.decimals),
         cluster_sentence(data.clusters, n_clusters, is_lower=False),

@@ -61,7 +61,7 @@ def _title(analysis: Analysis, legend: str, is_thinned: bool) -> list[str]:
     if (strata := analysis.data.strata) is not None:
         test += f", within each {strata.name}; the points pool them"
     if (clusters := analysis.data.clusters) is not None:
-        test += f"; a point is one {clusters.name}'s {clusters.aggregate}"
+        test += f"; a point is the {clusters.aggregate} of one {clusters.unit}"
     thinned = f"; large groups as {_MOST_DOTS} quantiles" if is_thinned else ""
     return [test, f"Bars are medians; {legend}{thinned}"]
 

@@ -60,7 +60,7 @@ def heat_map(ax: Any, study: StudyAnalysis, described: Described) -> Any:
     if data.strata_name is not None:
         title += f", within each {data.strata_name}"
     if data.clusters is not None:
-        title += f", on each {data.clusters.name}'s {data.clusters.aggregate}"
+        title += f", on the {data.clusters.aggregate} of each {data.clusters.unit}"
     ax.set_title(pen.wrap(title, room), size="medium")
     pen.finish(ax)
     if names:

@@ -23,7 +23,7 @@ def key(
     remarks = [_on_values(data, measured, styles, percent)] if measured else []
     remarks += [_on_counts(data, counted)] if counted else []
     if (clusters := data.clusters) is not None:
-        unit = formats.label(clusters.name)
+        unit = formats.label(clusters.unit)
         remarks.append(
             f"The unit is the {unit}: each gives the {clusters.aggregate} of its rows, and n "
             "counts these clusters."

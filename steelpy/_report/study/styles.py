@@ -90,7 +90,7 @@ def styles(study_data: StudyData, described: Described, cells: Any) -> dict[int,
 
 
 def samples_of(data: StudyData, test: int) -> dict[Hashable, Sample]:
-    alone = data.alone(test)[0]
+    alone = data.alone(test)
     return dict(zip(alone.labels, alone.samples, strict=True))
 
 

@@ -109,7 +109,7 @@ def _header(study: StudyAnalysis, options: Options, n_shown: int) -> Table:
         )
         if data.is_long:  # where each endpoint has its own rows
             counted += f", summed over {formats.label(data.by_names[-1])}"
-        left["Unit:"] = f"{formats.label(data.clusters.name)} ({counted})"
+        left["Unit:"] = f"{formats.label(data.clusters.unit)} ({counted})"
     if data.n_dropped or not data.tally.dropped.any():  # a 0 would belie the note on lost values
         left["Rows dropped:"] = f"{data.n_dropped:,}"
     right = {
