@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 # Rank tests are discrete, so power can dip as a size is added. The search looks this far back.
+# Changing this number, or the steps of the search, can change the size that a seed gives.
 _DIPS_CHECKED = 2
 
 

@@ -14,6 +14,7 @@ from .._typing import FloatArray
 from .arguments import check_study_size
 from .noise import Noise
 
+# Each chunk of studies has its own random stream, so changing this size changes seeded results.
 _CELLS_AT_ONCE = 1 << 19
 _WORTH_THREADS = 2e6
 # Each thread holds a whole study, so very large ones take turns.

@@ -28,7 +28,8 @@ from .search import smallest_size
 from .settings import Settings
 from .simulation import PlannedStudy, Rates
 
-# A first search on this few studies places the real one.
+# A first search on this few studies places the real one. Simulated power is jagged, so another
+# starting point can change the size that a seed gives.
 _SCOUTING_SIMULATIONS = 400
 
 

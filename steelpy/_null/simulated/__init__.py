@@ -23,11 +23,14 @@ from .strata import summed_scores
 Score = Callable[[walk.Dealing, int], Array]
 Count = Callable[[Array], IntArray | list[int]]
 
+# Each chunk has its own random stream, so changing these three changes seeded results.
 _CHUNK_BYTES = 1 << 19
+_NARROWEST_CHUNK = 1 << 9
 _WIDEST_CHUNK = 1 << 17
 _WORTH_THREADS = 0.005  # seconds
 # The cost of one byte of an array operation and of Python's turn for each value dealt; and, in
-# such bytes, of a hypergeometric draw and of a pair's tie term.
+# such bytes, of a hypergeometric draw and of a pair's tie term. These costs decide how many
+# resamples "auto" can afford, so changing them can change its seeded results on large data.
 _CELL_SECONDS, _STEP_SECONDS = 1.5e-10, 2e-5
 _HYPERGEOMETRIC_CELLS, _OWN_TIES_CELLS = 800, 50
 
@@ -155,7 +158,8 @@ class SimulatedNull:
         """Wide enough to hide Python's overhead, narrow enough to stay in cache."""
         design = self.design
         row_bytes = design.family.n_groups * walk.room_type(design).itemsize
-        widest = int(np.clip(_CHUNK_BYTES // row_bytes, 1 << 9, _WIDEST_CHUNK))
+        widest = int(np.clip(_CHUNK_BYTES // row_bytes, _NARROWEST_CHUNK, _WIDEST_CHUNK))
         # An even number of equal chunks shares out well, at least between two threads.
+        # Seeded results depend on this division too.
         n_chunks = 2 * -(-self.n_resamples // (2 * widest))
         return -(-self.n_resamples // n_chunks)

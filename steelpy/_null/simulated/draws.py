@@ -8,6 +8,7 @@ import numpy as np
 from ..._typing import Array
 
 # Several rows a call keep threads from queueing for the interpreter.
+# This number sets the order of the random draws, so changing it changes seeded results.
 _CELLS_AT_ONCE = 1 << 20
 
 
@@ -16,6 +17,7 @@ def uniform_rows(
 ) -> Iterator[Array]:
     """For each bound, a row of integers below it. The bounds decrease, and are at least 2."""
     while batch := list(islice(bounds, max(1, _CELLS_AT_ONCE // width))):
+        # Changing either of these two limits changes seeded results.
         n_bytes = 2 if batch[0] <= 1 << 10 else 4 if batch[0] <= 1 << 26 else 8
         raw_type, size = np.dtype(f"u{n_bytes}"), len(batch) * width
         raw = np.asarray(rng.bit_generator.random_raw(-(-size * n_bytes // 8)))

@@ -8,6 +8,7 @@ from .trend import doubled_jonckheere
 from .walk import Dealing, pair_scores, score_type
 
 # Strata of one kind are dealt side by side up to this width, which hides Python's overhead.
+# The width sets the order of the random draws, so changing it changes seeded results.
 _WIDTH = 1 << 16
 
 

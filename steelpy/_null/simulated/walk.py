@@ -40,6 +40,7 @@ def score_type(design: Design) -> np.dtype:
 
 def largest_walked_block(design: Design) -> int:
     """Past this length, a hypergeometric draw for each group beats a draw for each value."""
+    # Changing this length, or `room_type`, changes seeded results.
     return 400 // room_type(design).itemsize
 
 
