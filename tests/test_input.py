@@ -381,6 +381,7 @@ def test_a_label_typed_another_way_is_noticed(typed):
         lambda d: Steel.from_formula("y ~ g", d, cluster="y", subset=d.index[1:]),
         lambda d: Steel.from_samples({0: d["y"], 1: d["s"]}, freq_weights={0: d["s"], 1: d["s"]}),
         lambda d: SteelStudy(d, "g", by="s"),
+        lambda d: SteelStudy(d.set_axis(d.index[:3], axis=1), 1),
     ],
 )
 def test_big_endian_columns_are_read_and_left_as_they_were(kind, build):

@@ -138,6 +138,8 @@ HALVED["body weight"] = HALVED["log (m)"] = HALVED["catalog"] = HALVED["log"] = 
         *((f"I({x})", "y") for x in ("np.log(y + 1)", "20 * np.log10(y)", "np.log(y) / np.log(2)")),
         *((x, "y") for x in ("y.apply(np.log)", "np.log(y).round(3)", "I(y ** 0.5)", "y.rank()")),
         ("I(-np.log10(y / 1000))", "y"),
+        ("np.log(y.astype(float))", "y"),
+        ("np.log(HALVED.y)", "HALVED.y"),
         ("np.log(y / w)", "I(y / w)"),
         ("np.log(Q('body weight'))", "Q('body weight')"),
     ],

@@ -70,8 +70,9 @@ def as_column(values: Any, name: str) -> pd.Series:
 
 def in_native_byte_order(data: PandasT) -> PandasT:
     """pandas can hold big-endian numbers, as FITS and netCDF files give them, but not use them."""
-    if _is_swapped(data.index.dtype):
-        data = data.set_axis(data.index.astype(data.index.dtype.newbyteorder("=")))
+    for axis, labels in enumerate(data.axes):
+        if _is_swapped(labels.dtype):
+            data = data.set_axis(labels.astype(labels.dtype.newbyteorder("=")), axis=axis)
     if isinstance(data, pd.Series):
         return data.astype(data.dtype.newbyteorder("=")) if _is_swapped(data.dtype) else data
     if not any(map(_is_swapped, set(data.dtypes))):

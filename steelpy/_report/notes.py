@@ -69,7 +69,7 @@ def on_the_ratios(analysis: SteelAnalysis) -> list[str]:
 
 def on_the_percentages(data: StudyData, percentages: Iterable[FloatArray]) -> list[str]:
     """One note for the transformed endpoints. The arrays are by test and group."""
-    tests = {test for x in percentages for test in np.isfinite(x).any(axis=1).nonzero()[0].tolist()}
+    tests = {test for x in percentages for test in np.isfinite(x).nonzero()[0].tolist()}
     shown = sorted({test % len(data.endpoints) for test in tests})
     names = [data.endpoints[i] for i in shown if transform_of(data.endpoints[i])]
     if not names:

@@ -120,8 +120,14 @@ def _columns(node: ast.AST) -> set[str]:
     match node:
         case ast.Call(ast.Name("Q")) | ast.Subscript(ast.Name(), ast.Constant(str())):
             return {ast.unparse(node)}
+        case ast.Attribute(ast.Name(owner)) if owner not in _MODULES:  # as in data.y
+            return {ast.unparse(node)}
         case ast.Name(name):
             return {name} - _MODULES
+        case ast.Call(ast.Attribute(owner, "astype")):
+            return _columns(owner)
+        case ast.Call(ast.Attribute(owner), arguments):
+            return set().union(*map(_columns, [owner, *arguments]))
         case ast.Call(ast.Name(), arguments):
             return set().union(*map(_columns, arguments))
     return set().union(*map(_columns, ast.iter_child_nodes(node)))
