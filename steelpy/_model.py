@@ -197,7 +197,8 @@ class Steel(_Model[SteelResults], FitsTrend[TrendResults]):
         `freq_weights` has the same shape as `samples`.
         """
         rules = Rules(cls.max_groups, control, order, missing, decimals, as_is)
-        return cls._holding(wide.from_samples(samples, freq_weights, rules), control)
+        grouped = wide.from_samples(samples, freq_weights, rules, has_control=True)
+        return cls._holding(grouped, control)
 
     @classmethod
     def from_counts(

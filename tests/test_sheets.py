@@ -38,10 +38,17 @@ def with_footer(table, statistics, decimals=9):
         ("Mouse", range(11, 16)),
         ("Patient", range(1, 6)),
         ("Patient ID", [101, 102, 104, 109, 117]),
+        ("Patient ID", [104, 101, 117, 102, 109]),
+        ("Female no.", [24, 21, 17, 32, 29]),
+        ("Animal", [1, 2, 3, 25, 26]),
+        ("Animal", [4711, 4803, 4650, 4922, 4788]),
+        ("Mouse", [1, 2, 3, 5, 6]),
     ],
 )
-def test_row_labels_are_left_out(name, values):
-    sheet = pd.DataFrame({name: list(values), **WIDE})
+@pytest.mark.parametrize("place", [0, 1, 3])
+def test_row_labels_are_left_out(name, values, place):
+    sheet = WIDE.copy()
+    sheet.insert(place, name, list(values))
     for samples in (sheet, sheet.to_dict("list")):
         with pytest.warns(SteelWarning, match="row labels, and is left out"):
             assert_is_wide(model := Steel.from_samples(samples))
@@ -59,8 +66,10 @@ def test_row_labels_are_left_out(name, values):
             for name in ("Maus", "\u5e8f\u53f7", "Donor", "Koe-el\xe4in")
         ),
         {"Maus": range(101, 106), **WIDE},
-        {"Animal No.": [101, 107, 103, 120, 111], **WIDE},
-        {**WIDE, "Animal": range(1, 6)},
+        *({name: [1, 1, 2, 2, 3], **WIDE} for name in ("Animal", "Cage", "Replicate")),
+        *({**WIDE, name: [1, 1, 2, 2, 3]} for name in ("Animal", "Cage", "Replicate")),
+        {"Animal": [17, 4, 31, 8, 12], **WIDE},
+        {**WIDE, "Rep": [20, 21, 24, 25, 27]},
         {"Rep": range(1, 6), "Control": [1, 1, 2, 3, 3], "Low": [2, 2, 3, 4, 5], "High": [4] * 5},
     ],
 )
@@ -70,6 +79,104 @@ def test_a_column_with_one_sign_is_kept_and_named(sheet):
         assert Steel.from_samples(pd.DataFrame(sheet), "Control").fit().nobs == 20
     assert Steel.from_samples(sheet, "Control", as_is=True).fit().nobs == 20
     assert Steel.from_samples(sheet, order=[*WIDE, name]).fit().nobs == 20
+
+
+@pytest.mark.parametrize("name", ["Animal", "ID", "Mouse"])
+@pytest.mark.parametrize("values", [[1, 2, 3, 5, 6], [4711, 4803, 4650, 4922, 4788]])
+def test_whole_numbers_beside_decimals_are_row_labels(name, values):
+    for sheet in ({name: values, **WIDE / 10}, {**WIDE / 10, name: values}):
+        with pytest.warns(SteelWarning, match=f"'{name}' is a list of row labels"):
+            assert_is_wide(Steel.from_samples(pd.DataFrame(sheet)))
+
+
+@pytest.mark.parametrize(
+    "samples",
+    [
+        {"Animal": [2.1, 3.4, 2.8, 3.9, 3.0], "Plant": [1.2, 2.5, 3.1, 2.2, 1.9]},
+        {"Animal": [21, 34, 28, 39, 30], "Plant": [12, 25, 31, 22, 19]},
+        {"Mouse": [21, 25, 23, 28, 22], "Rat": [250.5, 261.2, 244.9, 270.3, 255.1]},
+        {**WIDE, "Mouse": [210, 250, 230, 280, 220]},
+        {**WIDE, "ID": [41, 38, 45, 36, 40]},
+    ],
+)
+def test_groups_with_the_names_of_animals_stay(samples):
+    results = said(lambda: Steel.from_samples(samples, as_is=True))[0].fit()
+    model, messages = said(lambda: Steel.from_samples(samples))
+    assert model.fit().zvalues.equals(results.zvalues)
+    assert not [message for message in messages if "left out" in message]
+
+
+@pytest.mark.parametrize(
+    "first",
+    [
+        {"Maus": range(1, 6)},
+        {"Cage": [1, 1, 2, 2, 3]},
+        {"Animal": range(1, 6), "Cage": [1, 1, 2, 2, 3], "Rep": [1, 2, 1, 2, 1]},
+        {"Total": WIDE.sum(axis=1)},
+    ],
+)
+def test_a_suspected_column_is_never_the_default_control(first):
+    sheet = pd.DataFrame({**first, **WIDE})
+    model, messages = said(lambda: Steel.from_samples(sheet))
+    chosen, _ = said(lambda: Steel.from_samples(sheet, "Control"))
+    assert model.fit().control == "Control"
+    pd.testing.assert_series_equal(model.fit().pvalues, chosen.fit().pvalues)
+    assert "'Control' was taken as the control, because the column" in messages[-1]
+    assert "control" not in said(lambda: SteelDwass.from_samples(sheet))[1][-1]
+
+
+def test_only_suspected_columns_need_a_control():
+    sheet = {"Rep": [1, 2, 1, 2, 1], "Animal": [1, 1, 2, 2, 3]}
+    with pytest.raises(ValueError, match=r"No column is clearly a group.*as_is=True"):
+        Steel.from_samples(sheet)
+    assert Steel.from_samples(sheet, as_is=True).fit().control == "Rep"
+
+
+@pytest.mark.parametrize("n_before", [0, 20])
+def test_animals_and_cages_among_a_studys_endpoints(n_before):
+    endpoints = pd.DataFrame(np.random.default_rng(0).normal(size=(72, 20))).add_prefix("y")
+    sheet = endpoints.copy()
+    sheet.insert(n_before, "Cage", np.arange(72) // 2 + 1)
+    sheet.insert(n_before, "Animal", np.arange(72) + 1)
+    study, (animal, cage) = said(lambda: SteelStudy(sheet, np.repeat([0, 1, 3, 10], 18)))
+    assert "'Animal' is a list of row labels, and is left out" in animal
+    assert "'Cage' looks like row labels, but is kept" in cage
+    assert set(study.fit().pvalue.index) == {*endpoints, "Cage"}
+
+
+def test_the_advice_for_an_empty_first_column_works():
+    lines = WIDE.set_axis(list("vwxyz")).to_csv().splitlines()
+    text = "\n".join(f",{line}" for line in lines)
+    with pytest.raises(ValueError, match="index_col=1 "):
+        Steel.from_samples(pd.read_csv(io.StringIO(text)))
+    assert_is_wide(Steel.from_samples(pd.read_csv(io.StringIO(text), index_col=1)))
+
+
+def test_the_advice_for_counts_after_an_empty_column_works():
+    text = "\n".join(f",{line}" for line in COUNTS.to_csv().splitlines())
+    with pytest.raises(ValueError, match=r"index_col=1 and .*dropna"):
+        Steel.from_counts(pd.read_csv(io.StringIO(text)))
+    table = pd.read_csv(io.StringIO(text), index_col=1).dropna(axis=1, how="all")
+    assert Steel.from_counts(table).fit().nobs == 30
+
+
+@pytest.mark.parametrize(
+    "below",
+    [
+        "group,W,p\nLow,18,0.49\n",
+        ",,\nSteel test,,\nLow,18,0.49\nHigh,25,0.02\n",
+        "\nSteel test,,\nLow,18,0.49\n",
+        ",,\np-value,0.49,0.02\n",
+    ],
+)
+@pytest.mark.parametrize("n_copies", [1, 6])
+def test_the_advice_for_output_pasted_below_works(below, n_copies):
+    text = pd.concat([WIDE] * n_copies).to_csv(index=False) + below
+    with pytest.raises(ValueError, match=rf"pasted below.*nrows={5 * n_copies}\.") as error:
+        Steel.from_samples(pd.read_csv(io.StringIO(text)))
+    assert "title line" not in str(error.value)
+    sheet = pd.read_csv(io.StringIO(text), nrows=5 * n_copies)
+    assert Steel.from_samples(sheet).fit().nobs == 15 * n_copies
 
 
 @pytest.mark.parametrize("name", ["NR", "ID", "Rep"])

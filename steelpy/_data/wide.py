@@ -1,78 +1,147 @@
 """Samples side by side: a mapping, a list, or a sheet with a column for each group."""
 
 import re
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Hashable, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from pandas.api.typing import DataFrameGroupBy, SeriesGroupBy
 
 from .._errors import Note, Refusal
-from .._screening.columns import Column, find_derived_columns, find_long_table, find_other_columns
+from .._screening.columns import Column, find_derived_columns, find_long_table
 from .._screening.findings import Finding
+from .._screening.identifiers import find_identifiers
 from .._screening.labelled_rows import MOST_ROWS
-from .columns import SEPARATORS, Frame, as_column, check_aligned, title_line, wrong_separator
+from .._screening.serials import Labels
+from .columns import Frame, as_column, check_aligned
 from .doses import looks_like_control
 from .grouped import GroupedData
 from .labels import check_group_count, check_known, clean_label, levels_of_columns
-from .numbers import NotNumbersError, not_numbers, parse_limit, parse_number, read_cells
+from .misread import check_named, is_unnamed, reading_hint
+from .numbers import NotNumbersError, not_numbers, read_cells
 from .pipeline import from_columns, one_test
-from .response import join_responses, read_response
+from .response import Response, join_responses, read_response
 from .rows import Design, Layout, Rules
 from .screen import as_labels, index_columns
 
-_ROWS_SEARCHED = 20
+
+class _Group(NamedTuple):
+    """One column of the sheet: its values as they were `given`, and as a Series of `cells`."""
+
+    label: Hashable
+    given: object
+    cells: pd.Series
 
 
-def from_samples(samples: Any, weights: Any, rules: Rules) -> GroupedData:
+class _Screened(NamedTuple):
+    """`suspects` are the positions of columns that are kept, but may not be groups."""
+
+    findings: list[Finding]
+    suspects: set[int]
+    row_labels: list[Labels]
+
+
+def from_samples(
+    samples: Any, weights: Any, rules: Rules, *, has_control: bool = False
+) -> GroupedData:
+    """`has_control` says that the model takes the first group as its default control."""
     if isinstance(samples, SeriesGroupBy | DataFrameGroupBy):
         return _from_groupby(samples, rules, weights)
+    groups, is_padded = _read_groups(samples, rules)
+    findings, suspects, row_labels = _screened(groups, rules)
+    gone = {i for finding in findings for i in finding.positions}
+    n_left_out = sum(int(groups[i].cells.notna().sum()) for i in gone)
+    if not rules.as_is:
+        findings += _repeated_header([group.label for group in groups], gone)
+
+    kept = [i for i in range(len(groups)) if i not in gone]
+    needs_default = has_control and rules.control is None and rules.order is None
+    if needs_default and kept[0] in suspects:
+        kept, finding = _with_another_control(groups, kept, suspects)
+        findings.append(finding)
+    groups = [groups[i] for i in kept]
+
+    responses = [read_response(group.cells, str(group.label)) for group in groups]
+    design = _design(samples, groups, responses, row_labels, rules)._replace(is_padded=is_padded)
+    if weights is not None:
+        design = design._replace(weights=_sample_weights(weights, groups, is_padded))
+    try:
+        return one_test(join_responses(responses), "response", design, rules, findings, n_left_out)
+    except NotNumbersError as error:
+        hint = reading_hint(samples) or _column_hint(findings)
+        raise _naming_the_column(error, groups, responses, hint) from None
+
+
+def _read_groups(samples: Any, rules: Rules) -> tuple[list[_Group], bool]:
+    """The columns, and whether short columns are padded to one length."""
     given, is_padded = _named_columns(samples, "samples")
     if not given:
         raise ValueError("samples is empty. Give the observations of at least two groups.")
-    if len(given) == 1 and is_padded and (hint := reading_hint(samples)):
+    if len(given) == 1 and (hint := reading_hint(samples)):
         raise ValueError(f"samples needs a column for each group.{hint}")
     check_group_count(len(given) - 1, rules.max_groups, "samples")
-    columns = [(label, as_column(values, str(label))) for label, values in given]
-    findings, row_labels = _screened(columns, rules)
-    gone = [i for finding in findings for i in finding.positions]
-    findings += [] if rules.as_is else _repeated_header([label for label, _ in given], gone)
-    n_left_out = sum(int(columns[i][1].notna().sum()) for i in gone)
-    columns, given = ([x for i, x in enumerate(y) if i not in gone] for y in (columns, given))
+    groups = [_Group(label, values, as_column(values, str(label))) for label, values in given]
+    return [group for group in groups if not _is_spacer(group)] or groups, is_padded
 
-    labels, parts = [x for x, _ in columns], [read_response(x, str(label)) for label, x in columns]
-    check_named(
-        samples, [x for x, part in zip(labels, parts, strict=True) if not part.is_missing.all()]
+
+def _is_spacer(group: _Group) -> bool:
+    """A column with neither a header nor a value."""
+    return is_unnamed(group.label) and bool(group.cells.isna().all())
+
+
+def _with_another_control(
+    groups: list[_Group], kept: list[int], suspects: set[int]
+) -> tuple[list[int], Finding]:
+    """`kept` with its first unsuspected column moved to the front, and a note that says so."""
+    first = groups[kept[0]].label
+    control = next((i for i in kept if i not in suspects), None)
+    if control is None:
+        raise ValueError(
+            f"No column is clearly a group: {first!r} and the others look like row labels or "
+            "summaries. If they are groups, pass control= or as_is=True."
+        )
+    fact = (
+        f"Group {groups[control].label!r} was taken as the control, because the column {first!r} "
+        "may not be a group."
     )
-    lengths = [len(part.values) for part in parts]
+    reordered = [control, *(i for i in kept if i != control)]
+    return reordered, Finding("control", Note(fact, "Pass control= to choose."))
+
+
+def _design(
+    samples: object,
+    groups: list[_Group],
+    responses: list[Response],
+    row_labels: list[Labels],
+    rules: Rules,
+) -> Design:
+    """The design of the groups' columns laid end to end."""
+    labels = [group.label for group in groups]
+    filled = [x for x, own in zip(labels, responses, strict=True) if not own.is_missing.all()]
+    check_named(samples, filled)
+    lengths = [len(response.values) for response in responses]
     levels = levels_of_columns(labels, lengths)
     check_known(rules.order or (), levels.labels, "samples")
-    design = Design(
-        levels,
-        weights=None if weights is None else _sample_weights(weights, given, lengths, is_padded),
-        labels=[x.take(np.tile(np.arange(lengths[0]), len(parts))) for x in row_labels],
-        is_declared=True,
-        is_side_by_side=True,
-        is_padded=is_padded,
-    )
-    try:
-        return one_test(join_responses(parts), "response", design, rules, findings, n_left_out)
-    except NotNumbersError as error:
-        for label, part in zip(labels, parts, strict=True):
-            if part.texts is not None and (
-                cells := [x for x in error.cells if x in set(part.texts)]
-            ):
-                own = not_numbers(cells, str(label))
-                hints = (
-                    f" {x.note}"
-                    for x in findings
-                    if x.kind in ("suspected long", "suspected column")
-                )
-                cure = (reading_hint(samples) if is_padded else "") or next(hints, "")
-                cure = cure or f"{error.cure} If the column is not a group, drop it."
-                raise NotNumbersError(own.problem, cells, cure) from None
-        raise
+    repeated = [x.take(np.tile(np.arange(lengths[0]), len(groups))) for x in row_labels]
+    return Design(levels, labels=repeated, is_declared=True, is_side_by_side=True)
+
+
+def _column_hint(findings: list[Finding]) -> str:
+    kinds = ("suspected long", "suspected column")
+    return next((f" {finding.note}" for finding in findings if finding.kind in kinds), "")
+
+
+def _naming_the_column(
+    error: NotNumbersError, groups: list[_Group], responses: list[Response], hint: str
+) -> NotNumbersError:
+    """The error of all the columns together, reworded for the first column that has such text."""
+    cure = hint or f"{error.cure} If the column is not a group, drop it."
+    for group, response in zip(groups, responses, strict=True):
+        texts = set() if response.texts is None else set(response.texts)
+        if cells := [cell for cell in error.cells if cell in texts]:
+            return NotNumbersError(not_numbers(cells, str(group.label)).problem, cells, cure)
+    return error
 
 
 def sheet_column(label: Any, cells: pd.Series, is_declared: bool) -> Column:
@@ -88,21 +157,30 @@ def sheet_column(label: Any, cells: pd.Series, is_declared: bool) -> Column:
     return Column(clean_label(label), cells, numbers, is_declared, looks_like_control(label))
 
 
-def _screened(given: list[tuple[Any, pd.Series]], rules: Rules) -> tuple[list[Finding], list]:
+def _screened(groups: list[_Group], rules: Rules) -> _Screened:
     """The findings about whole columns, and what may label the rows."""
-    index = given[0][1].index
-    if rules.as_is or len(index) > MOST_ROWS or any(len(x) != len(index) for _, x in given):
-        return [], []
-    is_declared = rules.declared([clean_label(label) for label, _ in given])
-    columns = [sheet_column(*x, bool(is_declared[i])) for i, x in enumerate(given)]
-    findings = list(find_other_columns(columns))
-    n_leading = sum(len(finding.positions) for finding in findings)
-    for finding in find_derived_columns(columns[n_leading:]):
-        findings.append(finding._replace(positions=[n_leading + i for i in finding.positions]))
-    labels = [column for _, column in given[:n_leading]]
-    if all(column.index.equals(index) for _, column in given):
-        labels += index_columns(index)
-    return [*findings, *find_long_table(columns)], list(filter(None, map(as_labels, labels)))
+    index = groups[0].cells.index
+    is_sheet = len(index) <= MOST_ROWS and all(len(x.cells) == len(index) for x in groups)
+    if rules.as_is or not is_sheet:
+        return _Screened([], set(), [])
+    is_declared = rules.declared([clean_label(group.label) for group in groups]).tolist()
+    columns = {i: sheet_column(x.label, x.cells, is_declared[i]) for i, x in enumerate(groups)}
+
+    identifiers = find_identifiers(columns, are_groups=True)
+    gone = [i for finding in identifiers.values() for i in finding.positions]
+    derived = find_derived_columns({i: x for i, x in columns.items() if i not in gone})
+    findings = [*identifiers.values(), *derived.values(), *find_long_table(list(columns.values()))]
+    suspects = {i for i, finding in (identifiers | derived).items() if not finding.positions}
+    return _Screened(findings, suspects, _row_labels(groups, gone))
+
+
+def _row_labels(groups: list[_Group], identifiers: list[int]) -> list[Labels]:
+    """From the columns that were left out as `identifiers`, and from an index that all share."""
+    index = groups[0].cells.index
+    columns = [groups[i].cells for i in identifiers]
+    if all(group.cells.index.equals(index) for group in groups):
+        columns += index_columns(index)
+    return [labels for labels in map(as_labels, columns) if labels]
 
 
 def _from_groupby(grouped: Any, rules: Rules, weights: Any) -> GroupedData:
@@ -134,12 +212,11 @@ def _named_columns(table: Any, name: str) -> tuple[list[tuple[Any, Any]], bool]:
     )
 
 
-def _sample_weights(
-    weights: Any, samples: list[tuple[Any, Any]], lengths: list[int], is_padded: bool
-) -> pd.Series:
+def _sample_weights(weights: Any, groups: list[_Group], is_padded: bool) -> pd.Series:
     columns, are_padded = _named_columns(weights, "freq_weights")
     by_label, counts = dict(columns), []
-    for (label, sample), length in zip(samples, lengths, strict=True):
+    for label, sample, cells in groups:
+        length = len(cells)
         given = by_label.get(label, [])
         check_aligned({str(label): sample, f"freq_weights[{label!r}]": given})
         column = as_column(given, "freq_weights").reset_index(drop=True)
@@ -150,51 +227,7 @@ def _sample_weights(
     return pd.Series(np.concatenate(counts), name="freq_weights")
 
 
-def check_named(table: Any, labels: list[Any]) -> None:
-    if unnamed := [label for label in labels if str(label).startswith("Unnamed: ")]:
-        raise ValueError(
-            f"The column {unnamed[0]!r} has no header, and would become a group."
-            + (
-                reading_hint(table)
-                or " If it holds row labels, read the file with index_col=0; if a title line was "
-                "read as the header, with header= or skiprows=."
-            )
-        )
-
-
-def reading_hint(table: Any) -> str:
-    """A guess at how a file with a column for each group was misread."""
-    if not isinstance(table, pd.DataFrame):
-        return ""
-    top = table.head(_ROWS_SEARCHED)
-    rows = [[cell for cell in row if pd.notna(cell)] for row in top.to_numpy(dtype=object)]
-    if table.shape[1] == 1:
-        header, last = str(table.columns[0]), str(rows[-1][0]) if rows and rows[-1] else ""
-        for separator in SEPARATORS:
-            if separator in header and (separator in last or top.index.dtype.kind in "OU"):
-                return wrong_separator(separator)
-        # With more fields in the rows than in the title, pandas makes an index of them.
-        if not isinstance(top.index, pd.RangeIndex) and not top.index.names[0]:
-            return title_line("The columns have become an index")
-        if any(separator in last for separator in SEPARATORS[:2]):
-            return title_line("The rows are not split") + wrong_separator(
-                ";" if ";" in last else "\t"
-            )
-        return ""
-    are_words = [len(row) > 1 and all(map(_is_word, row)) for row in rows]
-    is_unnamed = [str(label).startswith("Unnamed: ") for label in table.columns]
-    if is_unnamed[-1] and 2 * sum(is_unnamed) >= len(is_unnamed):
-        return title_line("Most columns have no name")
-    if any(are_words) and not all(are_words):
-        return title_line("One of the first rows is all text") + " A row of units must go too."
-    return ""
-
-
-def _is_word(cell: Any) -> bool:
-    return parse_number(str(cell).replace(",", ".").lstrip("<> ")) is None and not parse_limit(cell)
-
-
-def _repeated_header(labels: list[Any], gone: list[int]) -> list[Finding]:
+def _repeated_header(labels: list[Hashable], gone: set[int]) -> list[Finding]:
     """pandas tells repeated headers apart as Low, Low.1 and Low.2."""
     names = set(map(str, labels))
     for i, label in enumerate(labels):

@@ -2,10 +2,11 @@
 
 import re
 import unicodedata
+from collections.abc import Hashable
+from enum import Enum, auto
 from functools import lru_cache
-from typing import Any
 
-# A label with words of several kinds, such as Mean ± SD, is of the first.
+# A label with words of several kinds, such as Mean ± SD, is of the kind listed first.
 STATISTICS = {
     "mean": "mean means average avg ave geomean mittelwert mittel mw durchschnitt moyenne moy media"
     " média promedio gemiddelde medelvärde średnia среднее 平均 平均値 平均值 均值 평균",
@@ -19,13 +20,14 @@ STATISTICS = {
     "other": "median mediana médiane 中央値 中位数 min minimum max maximum range iqr",
 }
 _KIND_OF = {word: kind for kind, words in STATISTICS.items() for word in words.split()}
+# Words that may stand beside a statistic's name, as in "Group mean".
 _FILLERS = set(
     "group grand overall standard st type of the no geometric value control ci severity grade"  # noqa: SIM905
     " score sample".split()
 )
 _LONGEST_NAME = 40
 
-# What rows are: things that no group is called after, and things that one might be.
+# What a row can be. Groups are seldom named after SUBJECTS, but may well be named after UNITS.
 SUBJECTS = (
     "animal subj replicate replication repl rep row obs observation index usubjid tier 個体 動物"
 )
@@ -36,51 +38,78 @@ UNITS = (
 )
 NUMBERINGS = "nr num number id subjid # n° 番号 编号"
 GROUPINGS = "dose dosage conc concentration group grp treatment trt arm level condition"
-_ROW = f"({SUBJECTS} {UNITS})s?".replace(" ", "|")
-_NUMBER = f"({NUMBERINGS} no code tag)".replace(" ", "|")
-_ROW_LABELS = [
-    re.compile(_ROW),
-    re.compile(f"({SUBJECTS} {NUMBERINGS})s?".replace(" ", "|")),
-    re.compile(f"{_ROW}{_NUMBER}|{_NUMBER}{_ROW}|.+(番号|编号)"),
-]
-_GROUPS = re.compile(f"({GROUPINGS})(group|level)?(mg.*|ug.*|ppm)?".replace(" ", "|"))
+
+
+def _any_of(listed: str) -> str:
+    return f"({'|'.join(listed.split())})"
+
+
+_ROW = _any_of(f"{SUBJECTS} {UNITS} female male") + "s?"
+_NUMBER = _any_of(f"{NUMBERINGS} no code tag")
+
+
+class RowName(Enum):
+    """How clearly a column's name says that the column identifies the rows."""
+
+    NONE = auto()  # Low
+    POSSIBLE = auto()  # Rat, Tank
+    LIKELY = auto()  # Animal, ID
+    CERTAIN = auto()  # Rat ID, Animal No.
+
+
+# The first pattern that matches decides.
+_ROW_NAMES = {
+    RowName.LIKELY: re.compile(_any_of(f"{SUBJECTS} {NUMBERINGS}") + "s?"),
+    RowName.CERTAIN: re.compile(f"{_ROW}{_NUMBER}|{_NUMBER}{_ROW}|.+(番号|编号)"),
+    RowName.POSSIBLE: re.compile(_any_of(UNITS) + "s?"),
+}
+_GROUPS = re.compile(_any_of(GROUPINGS) + "(group|level)?(mg.*|ug.*|ppm)?")
 _NO_RESULT = re.compile(
     "(not|un)(examined|evaluated|evaluable|assessed|scored|tested|done|available|known)"
     "|ne|missing|autoly[sz](ed|is)|nichtuntersucht|nonexaminés?|未検査|検査せず"
 )
 
 
-def words(label: Any) -> set[str]:
-    """S.D. is one word, and a number none."""
+def words(label: Hashable) -> set[str]:
+    """The label's words in lower case. "S.D." is one word, and a number is not a word."""
     text = re.sub(r"\b(\w)\.", r"\1", _folded(label))
     return {word for word in re.findall(r"[^\W_]+|%", text) if not word.isdigit()}
 
 
 @lru_cache(maxsize=4096)
-def statistic_named(label: Any) -> str:
+def statistic_named(label: Hashable) -> str:
     """The kind of statistic that a label names with all its words, or ""."""
-    found = words(label) if isinstance(label, str) and len(label) <= _LONGEST_NAME else set()
-    kinds = {_KIND_OF.get(word) for word in found - _FILLERS}
-    return "" if None in kinds else next((kind for kind in STATISTICS if kind in kinds), "")
+    if not isinstance(label, str) or len(label) > _LONGEST_NAME:
+        return ""
+    kinds = {_KIND_OF.get(word) for word in words(label) - _FILLERS}
+    has_another_word = None in kinds
+    if has_another_word:
+        return ""
+    return next((kind for kind in STATISTICS if kind in kinds), "")
 
 
-def names_row_labels(label: Any) -> int:
-    """How clearly: 0 for Low, 1 for Rat, 2 for Animal or ID, and 3 for Rat ID."""
+def row_name(label: Hashable) -> RowName:
     name = _squeezed(label)
-    return max((i for i, x in enumerate(_ROW_LABELS, 1) if x.fullmatch(name)), default=0)
+    for clarity, pattern in _ROW_NAMES.items():
+        if pattern.fullmatch(name):
+            return clarity
+    return RowName.NONE
 
 
-def names_groups(label: Any) -> bool:
+def names_groups(label: Hashable) -> bool:
+    """As Dose, Treatment and "Conc. (mg/L)" do."""
     return bool(_GROUPS.fullmatch(_squeezed(label)))
 
 
-def names_no_result(label: Any) -> bool:
+def names_no_result(label: Hashable) -> bool:
+    """As "Not examined" and "Autolysed" do."""
     return bool(_NO_RESULT.fullmatch(_squeezed(label)))
 
 
-def _folded(label: Any) -> str:
+def _folded(label: Hashable) -> str:
     return unicodedata.normalize("NFKC", label).casefold() if isinstance(label, str) else ""
 
 
-def _squeezed(label: Any) -> str:
+def _squeezed(label: Hashable) -> str:
+    """In lower case, without spaces or punctuation."""
     return re.sub(r"[\s._\-:/()\ufeff]", "", _folded(label))

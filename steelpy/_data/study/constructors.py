@@ -1,7 +1,6 @@
 """The two ways to give a study: columns, or a formula with its endpoints added up on the left."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,9 +9,11 @@ import patsy
 
 from ..._errors import Refusal
 from ..._messages import listing
-from ..._screening.columns import find_groupings, find_other_columns
+from ..._screening.columns import Column, find_groupings
 from ..._screening.findings import Finding
+from ..._screening.identifiers import find_identifiers
 from ..._screening.labelled_rows import MOST_ROWS
+from ..._screening.names import RowName, row_name
 from ..._typing import Array
 from ..cells import Cells
 from ..columns import (
@@ -142,19 +143,24 @@ def _other_columns(table: pd.DataFrame, layout: Layout) -> list[Finding]:
     roles = {"group": layout.groups, "cluster": layout.cluster, "strata": layout.strata}
     roles |= {"freq_weights": layout.weights} | {str(name): x for name, x in layout.by.items()}
     given = [(name_of(x, role), as_column(x, role)) for role, x in roles.items() if x is not None]
-    names = {name for name, _ in given}
-    n_first = _COLUMNS_SCREENED * (len(table) <= MOST_ROWS)
-    chosen = [i for i, label in enumerate(table.columns.tolist()) if i < n_first or label in names]
-    columns = [sheet_column(table.columns[i], table.iloc[:, i], False) for i in chosen]
+    columns = _columns_to_screen(table, {name for name, _ in given})
     findings = []
-    searches: list[Callable] = [partial(find_groupings, name, x) for name, x in given]
-    for search in (*searches, find_other_columns):
-        for finding in list(search(columns)):
-            findings.append(finding._replace(positions=[chosen[i] for i in finding.positions]))
-        gone = [i for finding in findings for i in finding.positions]
-        columns = [column for i, column in zip(chosen, columns, strict=True) if i not in gone]
-        chosen = [i for i in chosen if i not in gone]
-    return findings
+    for name, design_column in given:
+        findings += find_groupings(name, design_column, columns)
+        gone = {i for finding in findings for i in finding.positions}
+        columns = {i: column for i, column in columns.items() if i not in gone}
+    return [*findings, *find_identifiers(columns, are_groups=False).values()]
+
+
+def _columns_to_screen(table: pd.DataFrame, design_names: set[str]) -> dict[int, Column]:
+    """By position: the first columns, and any with the name of row labels or of the design."""
+    is_sheet = len(table) <= MOST_ROWS
+    columns = {}
+    for i, label in enumerate(table.columns.tolist()):
+        may_label_rows = i < _COLUMNS_SCREENED or row_name(label) is not RowName.NONE
+        if label in design_names or (is_sheet and may_label_rows):
+            columns[i] = sheet_column(label, table.iloc[:, i], is_declared=False)
+    return columns
 
 
 def _by_columns(by: Any, find: Callable[[Any], pd.Series], n_rows: int) -> dict[Hashable, Any]:

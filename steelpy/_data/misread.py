@@ -1,0 +1,114 @@
+"""Advice for an error's message, where a file with a column for each group was read wrongly."""
+
+from collections.abc import Hashable
+
+import numpy as np
+import pandas as pd
+
+from .._screening.names import statistic_named
+from .._typing import BoolArray
+from .columns import SEPARATORS, title_line, wrong_separator
+from .numbers import parse_limit, parse_number
+
+_UNNAMED = "Unnamed: "  # pandas adds the column's position in the file
+_TOP_ROWS = 20
+_MOST_CELLS = 100_000
+_FEWEST_DATA_ROWS = 2
+_DROP_EMPTY = 'drop the empty columns with .dropna(axis=1, how="all")'
+
+
+def is_unnamed(label: Hashable) -> bool:
+    return str(label).startswith(_UNNAMED)
+
+
+def check_named(table: object, labels: list[Hashable]) -> None:
+    """Refuse a group among `labels` that has no header."""
+    if unnamed := [label for label in labels if is_unnamed(label)]:
+        hint = reading_hint(table) or _unnamed_hint(table, unnamed)
+        raise ValueError(
+            f"The column {unnamed[0]!r} has no header, and would become a group.{hint}"
+        )
+
+
+def _unnamed_hint(table: object, unnamed: list[Hashable]) -> str:
+    empty = []
+    if isinstance(table, pd.DataFrame):
+        empty = [label for label, cells in table.items() if cells.isna().all()]
+    filled = [label for label in unnamed if label not in empty]
+    if not filled:
+        return f" It has no values either, so {_DROP_EMPTY}."
+    position = str(filled[0]).removeprefix(_UNNAMED)
+    also = f" and {_DROP_EMPTY}" if any(map(is_unnamed, empty)) else ""
+    return (
+        f" If {filled[0]!r} holds row labels, read the file with index_col={position}{also}; if a "
+        "title line was read as the header, with header= or skiprows=."
+    )
+
+
+def reading_hint(table: object) -> str:
+    """A guess at how the file was misread, as a sentence that starts with a space; or ""."""
+    if not isinstance(table, pd.DataFrame) or not table.shape[1]:
+        return ""
+    if table.shape[1] == 1:
+        return _one_column_hint(table.head(_TOP_ROWS))
+    return _pasted_below_hint(table) or _title_hint(table.head(_TOP_ROWS))
+
+
+def _one_column_hint(top: pd.DataFrame) -> str:
+    header = str(top.columns[0])
+    last = str(top.iloc[-1, 0]) if len(top) else ""
+    has_text_index = top.index.dtype.kind in "OU"
+    for separator in SEPARATORS:
+        if separator in header and (separator in last or has_text_index):
+            return wrong_separator(separator)
+    # With more fields in the rows than in the title, pandas makes an index of them.
+    if not isinstance(top.index, pd.RangeIndex) and not top.index.names[0]:
+        return title_line("The columns have become an index")
+    for separator in (";", "\t"):
+        if separator in last:
+            return title_line("The rows are not split") + wrong_separator(separator)
+    return ""
+
+
+def _title_hint(top: pd.DataFrame) -> str:
+    lacks_name = [is_unnamed(label) for label in top.columns]
+    if lacks_name[-1] and 2 * sum(lacks_name) >= len(lacks_name):
+        return title_line("Most columns have no name")
+    n_filled = top.notna().to_numpy().sum(axis=1)
+    is_text_row = (n_filled > 1) & (_words_in(top).sum(axis=1) == n_filled)
+    if is_text_row.any() and not is_text_row.all():
+        return title_line("One of the first rows is all text") + " A row of units must go too."
+    return ""
+
+
+def _pasted_below_hint(table: pd.DataFrame) -> str:
+    """Rows of numbers end, and then comes a blank row or a row of text, with more text below."""
+    table = table.head(_MOST_CELLS // table.shape[1])
+    is_filled, is_word = table.notna().to_numpy(), _words_in(table)
+    starts_with_numbers = (is_filled & ~is_word)[:_FEWEST_DATA_ROWS].all(axis=0)
+    text_rows = is_word[:, starts_with_numbers].any(axis=1).nonzero()[0]
+    if starts_with_numbers.sum() < 2 or not len(text_rows):
+        return ""
+
+    first = text_rows[0]
+    n_rows = is_filled[:first].any(axis=1).nonzero()[0][-1] + 1
+    is_footer = any(map(statistic_named, table.iloc[first].astype(str)))
+    follows_a_gap = n_rows < first and not is_footer
+    is_all_text = is_word.any(axis=1) & (is_word == is_filled).all(axis=1)
+    has_a_heading = is_all_text[first:].any() and is_word[first:].sum() > 1
+    if not (follows_a_gap or has_a_heading):
+        return ""
+    return (
+        f" Text follows the first {n_rows} rows. If other output was pasted below the data, read "
+        f"the file with nrows={n_rows}."
+    )
+
+
+def _words_in(table: pd.DataFrame) -> BoolArray:
+    """Which cells are neither blank, nor numbers, nor non-detects."""
+    is_word = np.vectorize(_is_word, otypes=[bool])(table.to_numpy(dtype=object))
+    return is_word & table.notna().to_numpy()
+
+
+def _is_word(cell: object) -> bool:
+    return parse_number(str(cell).replace(",", ".").lstrip("<> ")) is None and not parse_limit(cell)

@@ -1,0 +1,276 @@
+"""Columns that identify the rows, such as animal numbers, among a sheet's groups or endpoints.
+
+A column is left out on two signs: its name, and values that measurements would not have. The more
+easily a group could have the name, the more is asked of the values. With less evidence the column
+is kept, with a warning.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .._typing import FloatArray
+from .columns import Column
+from .findings import Finding, proven, suspected
+from .names import RowName, row_name, statistic_named
+
+_MOST_COMPARED = 20  # other columns, so that a wide study is screened quickly
+
+# Measurements show each pattern too often by accident in fewer rows than these.
+_FEWEST_WHOLE = 4
+_FEWEST_RISING = 5
+_FEWEST_SURELY_RISING = 8
+_FEWEST_SHUFFLED = 10
+
+_SHARE_OF_DECIMALS = 0.7  # values in halves seldom reach this share, and values in tenths do
+_FAR = 2  # times the largest of the other values
+_VERY_FAR = 100
+
+
+def find_identifiers(columns: dict[int, Column], *, are_groups: bool) -> dict[int, Finding]:
+    """Columns and findings are keyed by position. The columns are groups, or else endpoints."""
+    unnamed = [column for column in columns.values() if row_name(column.label) is RowName.NONE]
+    kept = dict(columns)
+    findings = {}
+    for i, column in columns.items():
+        name = row_name(column.label)
+        is_first = i == next(iter(kept))
+        is_a_group = column.is_declared or column.is_like_control
+        if is_a_group or (name is RowName.NONE and not is_first):
+            continue
+        # Compare Animal with the measurements, and not with Cage.
+        others = _others(column, unnamed) or _others(column, list(kept.values()))
+        if not others:
+            continue
+        candidate = _Candidate(column, name, others, is_first)
+        subject = f"The column {column.label!r}"
+        if _is_proven(candidate):
+            role = "a list of row labels"
+            findings[i] = proven("column", subject, role, [i], "Make it the index")
+            del kept[i]
+        elif _is_suspected(candidate, are_groups=are_groups):
+            fact = f"{subject} looks like row labels, but is kept."
+            cure = "If it holds them, drop it or make it the index"
+            findings[i] = suspected("column", fact, cure)
+    return findings
+
+
+def _others(column: Column, columns: list[Column]) -> list[Column]:
+    return [other for other in columns[:_MOST_COMPARED] if other is not column]
+
+
+@dataclass
+class _Candidate:
+    """A column beside the `others` that it is compared with. Each property is one observation."""
+
+    column: Column
+    name: RowName
+    others: list[Column]
+    is_first: bool
+
+    @cached_property
+    def numbers(self) -> FloatArray:
+        return self.column.present
+
+    @cached_property
+    def other_samples(self) -> list[FloatArray]:
+        return [sample for other in self.others if len(sample := other.present)]
+
+    @cached_property
+    def other_numbers(self) -> FloatArray:
+        return np.concatenate([np.empty(0), *self.other_samples])
+
+    @property
+    def name_stands_out(self) -> bool:
+        """Beside only Rat and Dog, a group called Mouse is no surprise."""
+        return any(row_name(other.label) is RowName.NONE for other in self.others)
+
+    @property
+    def is_distinct_text(self) -> bool:
+        """As A1, A2, B1: mostly text that never repeats, and neither grades nor non-detects."""
+        cells = self.column.cells.dropna()
+        is_text = cells.dtype.kind in "OU" and not self.column.is_ordinal
+        if not is_text or len(cells) < 2 or 2 * len(self.numbers) >= len(cells):
+            return False
+        texts = cells.astype(str)
+        return texts.is_unique and not texts.str.contains("^[<>]").any()
+
+    @property
+    def is_whole(self) -> bool:
+        return len(self.numbers) >= 2 and not (self.numbers % 1).any()
+
+    @cached_property
+    def is_distinct(self) -> bool:
+        return len(np.unique(self.numbers)) == len(self.numbers)
+
+    @property
+    def labels_a_footer(self) -> bool:
+        """A word such as Mean stands below the numbers."""
+        below = self.column.cells.dropna().tolist()[len(self.numbers) :]
+        return any(map(statistic_named, below))
+
+    @cached_property
+    def counts_up(self) -> bool:
+        """As 7, 8, 9. The count may start again at 1, 101 or 201, as in a long table."""
+        is_next = np.diff(self.numbers) == 1
+        is_between_counts = np.append(False, is_next[:-1]) & np.append(is_next[1:], False)
+        starts_again = (self.numbers[1:] % 100 == 1) & is_between_counts
+        return bool((is_next | starts_again).all())
+
+    @property
+    def counts_with_repeats(self) -> bool:
+        """As cages do: 1, 1, 2, 2, 3, or 1, 1, 2, 2, 1, 1, 2, 2."""
+        steps = np.diff(self.numbers)
+        starts_again = (self.numbers[1:] == 1) & (self.numbers[:-1] == self.numbers.max())
+        is_counting = (steps == 0) | (steps == 1) | starts_again
+        return self.starts_a_count and self.numbers[0] > 0 and steps.any() and is_counting.all()
+
+    @property
+    def starts_a_count(self) -> bool:
+        """The first number is 0, 1, 100, 101 or the like."""
+        return bool(self.numbers[0] % 100 <= 1)
+
+    @cached_property
+    def order_is_telling(self) -> bool:
+        """The column is long enough, and the sheet is not simply sorted."""
+        n_sorted = sum(_never_falls(sample) for sample in self.other_samples)
+        is_sorted_sheet = 2 * n_sorted > len(self.other_samples)
+        return len(self.numbers) >= _FEWEST_RISING and not is_sorted_sheet
+
+    @property
+    def rises_alone(self) -> bool:
+        """As 1, 2, 3, 5, 6, beside columns in no order."""
+        return self.order_is_telling and self.is_distinct and _never_falls(self.numbers)
+
+    @property
+    def is_gapless(self) -> bool:
+        """As 3, 1, 5, 2, 4: a count in any order."""
+        return self.is_distinct and bool(np.ptp(self.numbers) == len(self.numbers) - 1)
+
+    @cached_property
+    def is_beside_decimals(self) -> bool:
+        """Most of the other columns' values have decimals."""
+        has_decimals = self.other_numbers % 1 > 0
+        is_long = len(self.numbers) >= _FEWEST_WHOLE
+        return is_long and bool(has_decimals.sum() > _SHARE_OF_DECIMALS * len(has_decimals))
+
+    @property
+    def resembles_another(self) -> bool:
+        """Another column has whole numbers of about the same size."""
+        centre, radius = self.numbers.mean(), 2 * len(self.numbers)
+        whole = [sample for sample in self.other_samples if not (sample % 1).any()]
+        return any(abs(np.median(sample) - centre) <= radius for sample in whole)
+
+    def lies_apart(self, factor: float = 1) -> bool:
+        """Every number is `factor` times larger, or smaller, than all the others' numbers."""
+        own, rest = self.numbers, self.other_numbers
+        if not len(rest):
+            return False
+        return bool(own.min() > factor * rest.max() or factor * own.max() < rest.min())
+
+    def lies_far_from_all(self, factor: float) -> bool:
+        """Beside only one other column, the distance may well be a treatment's effect."""
+        is_enough = len(self.other_samples) >= 2 and len(self.numbers) >= _FEWEST_RISING
+        return is_enough and self.lies_apart(factor)
+
+
+def _never_falls(numbers: FloatArray) -> bool:
+    return bool((numbers[1:] >= numbers[:-1]).all())
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def _is_proven(column: _Candidate) -> bool:
+    if column.name is RowName.NONE:
+        return False
+    if column.is_distinct_text:
+        return True
+    if not column.is_whole:
+        return False
+    if _is_a_plain_count(column):
+        return True
+    if not column.is_distinct:
+        return False
+    if column.labels_a_footer or column.name is RowName.CERTAIN:
+        return True
+    if not column.name_stands_out:
+        return False
+    if column.name is RowName.LIKELY:
+        return _is_unlike_the_others(column)
+    return _is_utterly_unlike_the_others(column)
+
+
+def _is_a_plain_count(column: _Candidate) -> bool:
+    """The numbers count up, and neither sorting nor accident explains that."""
+    is_like_no_other = column.starts_a_count and not column.resembles_another
+    return column.counts_up and (column.order_is_telling or is_like_no_other)
+
+
+def _is_unlike_the_others(column: _Candidate) -> bool:
+    """Distinct whole numbers differ from the other columns in decimals, order or size."""
+    is_shuffled_count = column.is_gapless and len(column.numbers) >= _FEWEST_SHUFFLED
+    return (
+        column.is_beside_decimals
+        or _rises_beyond_accident(column)
+        or is_shuffled_count
+        or column.lies_far_from_all(_FAR)
+    )
+
+
+def _rises_beyond_accident(column: _Candidate) -> bool:
+    """Five measurements rise once in 120 times, so a short column needs a further sign."""
+    is_long = len(column.numbers) >= _FEWEST_SURELY_RISING
+    starts_at_one = column.numbers[0] % 100 == 1
+    return column.rises_alone and bool(is_long or starts_at_one or not column.resembles_another)
+
+
+def _is_utterly_unlike_the_others(column: _Candidate) -> bool:
+    """Distinct whole numbers differ from the other columns in two of decimals, order and size."""
+    if column.rises_alone:
+        return column.is_beside_decimals or column.lies_far_from_all(_FAR)
+    return column.is_beside_decimals and column.lies_far_from_all(_VERY_FAR)
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def _is_suspected(column: _Candidate, *, are_groups: bool) -> bool:
+    if not column.is_whole or not isinstance(column.column.label, str):
+        return False
+    if column.name is RowName.NONE:
+        # A sheet of row labels and one treatment would have nothing to test.
+        is_one_of_two_groups = are_groups and len(column.others) == 1
+        is_needed = is_one_of_two_groups and not column.others[0].is_like_control
+        return not is_needed and _stands_out_in_first_place(column)
+    if not column.name_stands_out:
+        return column.counts_up or column.counts_with_repeats or column.rises_alone
+    if column.name is RowName.POSSIBLE:
+        return _has_a_pattern(column)
+    return _has_a_pattern(column) or _is_slightly_odd(column)
+
+
+def _stands_out_in_first_place(column: _Candidate) -> bool:
+    """A first column under an unknown name numbers the rows, or stands out from the others."""
+    is_before_control = column.starts_a_count and column.others[0].is_like_control
+    if column.counts_up and (column.order_is_telling or is_before_control):
+        return True
+    if column.is_beside_decimals:
+        return column.is_distinct or column.counts_up
+    rises = column.counts_up or column.rises_alone
+    return rises and len(column.numbers) >= _FEWEST_WHOLE and column.lies_apart()
+
+
+def _has_a_pattern(column: _Candidate) -> bool:
+    """The whole numbers count, rise or stand beside decimals, but not clearly enough for proof."""
+    if column.counts_up or column.rises_alone:
+        return True
+    if column.counts_with_repeats:
+        return column.order_is_telling or not column.resembles_another
+    if column.is_gapless and column.order_is_telling:
+        return True
+    return column.is_beside_decimals and (column.is_distinct or _never_falls(column.numbers))
+
+
+def _is_slightly_odd(column: _Candidate) -> bool:
+    """Under a name such as Animal, whole numbers need only a slight reason for a warning."""
+    if column.name is RowName.CERTAIN or column.is_beside_decimals or column.counts_with_repeats:
+        return True
+    return column.is_distinct and (column.is_first or column.lies_apart(_FAR))
