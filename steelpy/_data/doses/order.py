@@ -1,4 +1,16 @@
-"""The order of doses. `noec()`, the trend tests, reports and plots all ask `dose_order`."""
+"""The order of doses, for `noec()`, the trend tests, reports and plots.
+
+The rule has three parts, and each has a function here.
+
+1. If the user listed no order, the doses go by the values in their labels. A control that is named
+   in words comes first.
+2. An order that the user listed stands, provided that it starts with the control. It gets a warning
+   if the values contradict it.
+3. A listed order that is alphabetical may be an accident, because pandas sorts categories so. It
+   gives way to the values, with a warning.
+
+In every case the control must then be the lowest dose.
+"""
 
 import re
 from collections.abc import Hashable, Sequence
@@ -7,19 +19,25 @@ from typing import NamedTuple
 from ..._errors import Note
 from ..._messages import listing
 from ..labels import Order, is_alphabetical
-from .amounts import looks_like_control, read_amounts
-from .values import dose_values
+from .amounts import read_amounts
+from .controls import looks_like_control
+from .readings import by_value, rises
+from .values import Values, dose_values
 from .vocabulary import DILUTION
 
 _DECLARE = "Make the model with order=[control, weakest, ..., strongest], naming every group."
-_FALLS_IN_ALPHABET = re.compile(r"\bhigh.*\b(low|mid|med)|\b(1 ?([:/]|in) ?|x|df)\d|\d(x\b|-fold)")
+_MOST_LABELS_SHOWN = 12
+_HIGH_BEFORE_LOW = re.compile(r"\bhigh.*\b(low|mid|med)")
+# As in 1:10, 1/10, 1 in 10, x10, DF10, 10x and 10-fold.
+_FACTOR_OF_DILUTION = re.compile(r"\b(1 ?([:/]|in) ?|x|df)\d|\d(x\b|-fold)")
 
 
 class DoseOrder(NamedTuple):
-    """Level positions, lowest dose first.
+    """The positions of the labels, lowest dose first.
 
-    With an `obstacle` they are only an order to show the groups in. A `conflict` says which of
-    two orders was taken, and must reach the user.
+    An `obstacle` says why the doses have no order. The positions are then only for showing the
+    groups. A `conflict` is the warning that goes with an order that is used: it says which of two
+    possible orders was taken, and must reach the user.
     """
 
     positions: list[int]
@@ -27,82 +45,174 @@ class DoseOrder(NamedTuple):
     conflict: Note | None = None
 
     def required(self) -> list[int]:
+        """The positions, for an analysis that cannot do without a true order."""
         if self.obstacle:
             raise ValueError(self.obstacle)
         return self.positions
 
 
+class _Groups(NamedTuple):
+    """The labels, their values, and the position of the control. All pairs have no control."""
+
+    labels: Sequence[Hashable]
+    values: Values
+    control: int | None
+
+    @property
+    def as_given(self) -> list[int]:
+        return list(range(len(self.labels)))
+
+    @property
+    def shown(self) -> str:
+        return listing(self.labels, _MOST_LABELS_SHOWN)
+
+    @property
+    def words(self) -> list[int]:
+        """The positions of the labels that have no value."""
+        return [i for i in self.as_given if i not in self.values.reading]
+
+    @property
+    def controls_in_words(self) -> list[int]:
+        if self.control is None:
+            return [i for i in self.words if looks_like_control(self.labels[i])]
+        return [i for i in self.words if i == self.control]
+
+    @property
+    def other_words(self) -> list[int]:
+        """The groups that are neither a dose nor the control, such as "Positive control"."""
+        controls = self.controls_in_words
+        return [i for i in self.words if i not in controls]
+
+    @property
+    def start_with_control(self) -> bool:
+        return self.control in (0, None)
+
+
 def dose_order(labels: Sequence[Hashable], order: Order, control: int | None) -> DoseOrder:
-    """By value, with a control in words first, unless the user declared another order."""
-    found = _order(labels, order, control)
+    """The order of the doses, by the rule at the top of this module.
+
+    `order` says where the present order of the labels came from. `control` is the position of the
+    control, or None if there is none.
+    """
+    groups = _Groups(labels, dose_values(labels, read_amounts(labels, control)), control)
+    if order not in ("ranked", "listed", "declared"):
+        found = _from_labels(groups, order)
+    elif _may_be_an_accident(groups, order):
+        found = _from_alphabetical_list(groups)
+    else:
+        found = _from_list(groups)
+
     if found.obstacle or control is None or control == found.positions[0]:
         return found
-    obstacle = Note(
-        f"Dose thresholds and trends need the control to be the lowest dose, and "
-        f"{labels[control]!r} is not.",
-        "Choose the lowest as control, or leave the groups before it out. If it is the lowest, "
-        "list it first in order=.",
+    return found._replace(obstacle=_control_is_not_lowest(labels[control]))
+
+
+def _from_labels(groups: _Groups, order: Order) -> DoseOrder:
+    """Part 1 of the rule: the user listed no order."""
+    if obstacle := groups.values.obstacle:
+        return DoseOrder(groups.as_given, Note(obstacle, _DECLARE))
+    if groups.values.reading:
+        return _by_value(groups)
+    if order == "natural":  # such as dates or durations, which are already sorted
+        return DoseOrder(groups.as_given)
+    return DoseOrder(groups.as_given, _have_no_order(groups))
+
+
+def _from_list(groups: _Groups) -> DoseOrder:
+    """Part 2 of the rule: the user chose the order of the labels."""
+    if groups.values.obstacle or _values_leave_the_list_alone(groups):
+        return DoseOrder(groups.as_given)
+    if not groups.start_with_control:
+        return _by_value_instead(groups, "does not start with the control")
+    if groups.values.may_stand_as_given:
+        return DoseOrder(groups.as_given)
+    conflict = Note(
+        f"The declared order of the doses, {groups.shown}, is not that of their values. It is "
+        "taken as declared, weakest first.",
+        "If that is a mistake, correct the order.",
     )
-    return found._replace(obstacle=obstacle)
+    return DoseOrder(groups.as_given, conflict=conflict)
 
 
-def _order(labels: Sequence[Hashable], order: Order, control: int | None) -> DoseOrder:
-    as_given, shown = list(range(len(labels))), listing(labels, 12)
-    values, obstacle, need_declaring, doubt = dose_values(labels, read_amounts(labels, control))
-    is_listed = order in ("ranked", "listed", "declared")
-    # pd.Categorical(labels, ordered=True) sorts text alphabetically, which nobody chose. So may
-    # levels=sorted(...), but it gives way only to values that are beyond doubt.
-    is_clear = len(values) > 1 and not (obstacle or doubt)
-    is_accident = (order == "ranked" or (order == "listed" and is_clear)) and is_alphabetical(
-        labels
+def _from_alphabetical_list(groups: _Groups) -> DoseOrder:
+    """Part 3 of the rule: the order was listed, but perhaps nobody chose it."""
+    values = groups.values
+    if values.obstacle and not values.may_stand_as_given:
+        return DoseOrder(groups.as_given, Note(values.obstacle, _DECLARE))
+    has_doses = any(value != 0 for value in values.reading.values())
+    if values.obstacle or (not has_doses and _alphabet_misleads(groups.labels)):
+        conflict = Note(
+            f"The doses are taken in the order of their categories, {groups.shown}, which is "
+            "alphabetical.",
+            f"That may not be weakest to strongest. {_DECLARE}",
+        )
+        return DoseOrder(groups.as_given, conflict=conflict)
+    if _values_leave_the_list_alone(groups):
+        return DoseOrder(groups.as_given)
+    return _by_value_instead(groups, "is only alphabetical")
+
+
+def _may_be_an_accident(groups: _Groups, order: Order) -> bool:
+    """Whether a listed order may be only the result of sorting text."""
+    if order == "declared" or not is_alphabetical(groups.labels):
+        return False
+    if order == "ranked":  # pd.Categorical(labels, ordered=True) sorts the labels itself
+        return True
+    # levels= is usually typed out, so it is questioned only if the values contradict it.
+    return not rises(groups.values.reading)
+
+
+def _values_leave_the_list_alone(groups: _Groups) -> bool:
+    """Whether the values agree with the listed order, and cannot move the control to the front."""
+    reading = groups.values.reading
+    can_move_control = bool(reading) and not groups.start_with_control and not groups.other_words
+    return rises(reading) and not can_move_control
+
+
+def _by_value(groups: _Groups) -> DoseOrder:
+    positions = [*groups.controls_in_words, *by_value(groups.values.reading), *groups.other_words]
+    if groups.other_words and groups.control is not None:
+        return DoseOrder(positions, _have_no_order(groups))
+    ambiguity = groups.values.ambiguity
+    return DoseOrder(positions, conflict=Note(ambiguity.fact, _DECLARE) if ambiguity else None)
+
+
+def _by_value_instead(groups: _Groups, fault_of_list: str) -> DoseOrder:
+    """By value, with a warning if the doses then leave the order in which they were listed."""
+    found = _by_value(groups)
+    if found.obstacle or rises(groups.values.reading):
+        return found
+    fact = (
+        f"The order of the categories, {groups.shown}, {fault_of_list} and is not that of their "
+        "values, so the doses go by value."
     )
-    if obstacle and (not is_listed or (is_accident and need_declaring)):
-        return DoseOrder(as_given, Note(obstacle, _DECLARE))
-    if is_accident and (obstacle or (not any(values.values()) and _alphabet_misleads(labels))):
-        fact = f"The doses are taken in the order of their categories, {shown}, which is"
-        advice = f"That may not be weakest to strongest. {_DECLARE}"
-        return DoseOrder(as_given, conflict=Note(f"{fact} alphabetical.", advice))
-    if is_listed and (obstacle or not values):
-        return DoseOrder(as_given)
-    if not values:
-        return DoseOrder(as_given, None if order == "natural" else _no_order(labels, control))
-
-    numbers = sorted(values, key=values.__getitem__)
-    words = [i for i in as_given if i not in values]
-    first = [
-        i for i in words if i == control or (control is None and looks_like_control(labels[i]))
-    ]
-    conflicts = is_listed and numbers != sorted(numbers)
-    if is_listed and not conflicts and (control in (0, None) or words != first):
-        return DoseOrder(as_given)
-    if is_listed and not is_accident and control in (0, None):
-        fact = f"The declared order of the doses, {shown}, is not that of their values."
-        advice = "If that is a slip, declare them anew."
-        conflict = Note(f"{fact} It is taken as declared, weakest first.", advice)
-        return DoseOrder(as_given, conflict=None if doubt else conflict)
-    by_value = [*first, *numbers, *(i for i in words if i not in first)]
-    if words != first and control is not None:
-        return DoseOrder(by_value, _no_order(labels, control))
-    if conflicts:
-        why = "is only alphabetical" if is_accident else "does not start with the control"
-        fact = f"The order of the categories, {shown}, {why} and is not that of their values"
-        return DoseOrder(by_value, conflict=Note(f"{fact}, so the doses go by value.", _DECLARE))
-    return DoseOrder(by_value, conflict=Note(doubt, _DECLARE) if doubt else None)
+    if ambiguity := groups.values.ambiguity:
+        fact = f"{fact} {ambiguity.fact}"
+    return found._replace(conflict=Note(fact, _DECLARE))
 
 
 def _alphabet_misleads(labels: Sequence[Hashable]) -> bool:
-    """Whether it put High before Low or Mid, D100 before D30, or 1:10 before 1:100."""
+    """Whether the alphabet put High before Low or Mid, D100 before D30, or 1:10 before 1:100."""
     texts = [str(label) for label in labels]
+    joined = " ".join(texts).casefold()
+    may_fall = any(x.search(joined) for x in (_HIGH_BEFORE_LOW, _FACTOR_OF_DILUTION, DILUTION))
+    # With leading zeros, numbers sort as text in the order of their values.
     padded = [re.sub(r"\d+", lambda digits: digits[0].zfill(20), text) for text in texts]
-    whole = " ".join(texts).casefold()
-    falls = _FALLS_IN_ALPHABET.search(whole) or DILUTION.search(whole)
-    return bool(falls) or padded != sorted(padded)
+    return may_fall or padded != sorted(padded)
 
 
-def _no_order(labels: Sequence[Hashable], control: int | None) -> Note:
-    doses = listing(label for i, label in enumerate(labels) if i != control)
+def _have_no_order(groups: _Groups) -> Note:
+    doses = listing(label for i, label in enumerate(groups.labels) if i != groups.control)
     return Note(
         f"Dose thresholds and trends need doses that are numeric or ordered, and {doses} have no "
         "order.",
         f"Leave out any group that is not a dose. {_DECLARE}",
+    )
+
+
+def _control_is_not_lowest(label: Hashable) -> Note:
+    return Note(
+        f"Dose thresholds and trends need the control to be the lowest dose, and {label!r} is not.",
+        "Choose the lowest as control, or leave the groups before it out. If it is the lowest, "
+        "list it first in order=.",
     )

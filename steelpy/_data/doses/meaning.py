@@ -1,0 +1,113 @@
+"""Whether a larger number is a stronger dose. It is not for dilutions, or different substances."""
+
+import re
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from typing import Literal
+
+from ..._messages import listing
+from .amounts import Amount
+from .readings import Ambiguity, Reading, by_value, falls, rises, steps, toss_up
+from .vocabulary import DILUTION, STEP, TIMES, folded, is_measure
+
+# Whether the labels are dilutions. "Unlikely" gets a warning; "maybe" and "yes" get a refusal.
+_Answer = Literal["no", "unlikely", "maybe", "yes"]
+
+# The shortest usual series of dilutions is 2, 4, 8. Multiples of a dose, as 1x, 3x, 5x, stay below.
+_LEAST_TOP_DILUTION = 8
+# Multiples of a recommended dose seldom go beyond 1x, 10x, 100x.
+_LARGEST_MULTIPLE = 100
+_ABBREVIATION = re.compile(r"[a-zA-Z\u03bc]{1,3}\.?|\S+[A-Z]\S*")
+
+
+def as_dilutions(
+    labels: Sequence[Hashable], doses: dict[int, Amount], values: Reading, has_zero: bool
+) -> Ambiguity | None:
+    """The reading in which a larger number is a weaker dose, if the labels allow it.
+
+    `has_zero` says that a further label is a zero in the same unit, as 0x beside 1x and 3x.
+    """
+    answer = _are_dilutions(list(doses.values()), values, has_zero)
+    if answer == "no":
+        return None
+    shown = listing(labels[i] for i in by_value(values))
+    allows_given_order = falls(values) or (rises(values) and answer != "yes")
+    if answer == "unlikely":
+        fact = f"The groups {shown} are taken as rising doses, and not as dilutions."
+        return Ambiguity(fact, False, allows_given_order)
+    return toss_up(f"The groups {shown} may be dilutions", allows_given_order)
+
+
+def as_substances(
+    labels: Sequence[Hashable], doses: dict[int, Amount], values: Reading
+) -> Ambiguity | None:
+    """The reading of "Aspirin (10 mg)" and "Codeine (30 mg)" as two substances, with no order."""
+    names = Counter(amount.name for amount in doses.values() if amount.name)
+    are_steps_of_a_series = any(STEP.search(name) for name in names)  # as Low and High are
+    if len(names) < 2 or are_steps_of_a_series:
+        return None
+    shown = listing(labels[i] for i in by_value(values))
+    a_name_has_several_doses = max(names.values()) > 1
+    if a_name_has_several_doses:
+        return toss_up(f"The groups {shown} may be different substances", allows_given_order=True)
+    fact = f"The groups {shown} are taken as rising doses, and not as different substances."
+    return Ambiguity(fact, False, allows_given_order=True)
+
+
+def _are_dilutions(doses: list[Amount], values: Reading, has_zero: bool) -> _Answer:
+    """The unit decides which question to ask."""
+    numbers = list(values.values())
+    says_diluted = any(DILUTION.search(folded(f"{x.prefix} {x.unit}")) for x in doses)
+    if measured := next((amount for amount in doses if is_measure(amount.unit)), None):
+        return _are_measures_diluted(measured, values) if says_diluted else "no"
+    if says_diluted or any(DILUTION.search(amount.name) for amount in doses):
+        are_fractions = max(numbers) <= 1  # a dilution of 0.1 is stronger than one of 0.01
+        return "no" if are_fractions else "yes"
+    return _are_factors_of_dilution(doses[0].unit, numbers, has_zero)
+
+
+def _are_measures_diluted(dose: Amount, values: Reading) -> _Answer:
+    """For a label with a known unit, and also a word for dilution."""
+    if DILUTION.search(dose.prefix):  # Diluted to 100 mL
+        return "yes"
+    if not dose.unit.startswith("%"):  # 10 mg/kg diluted in saline
+        return "no"
+    # "25% dilution" may give the share of the sample, or of the water. Shares of the sample
+    # usually end at 100%, or at least double at each step.
+    are_like_concentrations = max(values.values()) == 100 or min(steps(values), default=2) >= 2
+    return "unlikely" if are_like_concentrations else "maybe"
+
+
+def _are_factors_of_dilution(unit: str, numbers: list[float], has_zero: bool) -> _Answer:
+    """For a label with no known unit, and no known word for dilution."""
+    if not unit or min(numbers) < 1:
+        return "no"
+    if TIMES.match(unit):
+        return _are_multiples_dilutions(numbers, has_zero)
+    # Units are much the same in all languages, but each language has its own word for dilution.
+    # So an unknown word is suspect, beside numbers that could be a series of dilutions.
+    could_be_a_series = _are_whole(numbers) and max(numbers) >= _LEAST_TOP_DILUTION
+    if has_zero or not could_be_a_series or _names_a_thing(unit):
+        return "no"
+    return "unlikely"
+
+
+def _are_multiples_dilutions(numbers: list[float], has_zero: bool) -> _Answer:
+    """For "10x" or "10 fold", which is ten times a dose, or a tenth of it."""
+    are_small = max(numbers) < _LEAST_TOP_DILUTION
+    if are_small and has_zero:
+        return "no"
+    start_from_a_reference_dose = min(numbers) == 1 and max(numbers) <= _LARGEST_MULTIPLE
+    if are_small or has_zero or start_from_a_reference_dose or not _are_whole(numbers):
+        return "unlikely"
+    return "maybe"
+
+
+def _are_whole(numbers: list[float]) -> bool:
+    return all(number % 1 == 0 for number in numbers)
+
+
+def _names_a_thing(unit: str) -> bool:
+    """Whether the unit is one word, and a plural or an abbreviation: nematodes, or mmHg."""
+    is_plural = unit.endswith("s")
+    return " " not in unit and (is_plural or bool(_ABBREVIATION.fullmatch(unit)))
