@@ -1,13 +1,19 @@
 """Which labels have an order. Each family is written from the control to the strongest dose."""
 
 # ruff: noqa: RUF001
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
+from recording import said
+from scipy import stats
 
 from steelpy import Steel, SteelStudy, SteelWarning
 from steelpy._data.doses import DoseOrder, dose_order, is_zero_dose
 from steelpy._errors import for_report
+
+TOP_DOSES = (1, 5, 10, 15, 25, 30, 50, 60, 100, 150, 250, 500, 1000, 1500, 2000, 2500, 5000)
 
 
 def families(text):
@@ -74,6 +80,18 @@ def read(family, order="given"):
     Control; 0.5x; 1x; 10x
     Control; 2x MIC; 8x MIC
     Control; 2 times a week; 14 times a week
+    Control; 5 tablets a week; 10 tablets a week; 20 tablets a week
+    Control; 2 drops every 8 h; 10 drops every 8 h
+    Control; 4 capsules twice daily; 12 capsules twice daily
+    Kontrolle; 5 Tabletten am Tag; 10 Tabletten am Tag
+    Control; 3.125%; 6.25%; 25%; 100%
+    Control; 1.125 mg; 3.375 mg; 10.125 mg
+    10 mL/kg saline; 3 mg/kg; 30 mg/kg
+    10 mL/kg water; 3; 30
+    1 mg; 5; 10
+    Control; 5 times the human dose; 20 times the human dose
+    Control; 2x label; 4x label; 8x label
+    Control; Small (1 mg); Moderate (3 mg); Large (10 mg)
 """)
 def test_amounts_go_by_value_in_silence(family):
     ordered, found = read(family)
@@ -106,19 +124,14 @@ DILUTIONS = """
     Kontrolle; 100fach verdünnt; 10fach verdünnt
     Témoin; dilué 100 fois; dilué 10 fois
     Контроль; 100 раз; 10 раз
-    Rheolydd; 100 gwaith gwanedig; 10 gwaith gwanedig
-    Rheolydd; 100 gwaith v/v; 10 gwaith v/v
     Rheolydd; Gwanediad 100; Gwanediad 10
 """
-TWO_READINGS = """
-    Kontrolle; 100 ppm; 300 ppm; 1.000 ppm
-    0; 100; 300; 1.000
-    0; 1; 10; 1.000
-    Control; 500 mg/kg b.w.; 1,500 mg/kg b.w.
-    Vehicle; Drug 300 mg; Drug 1.000 mg
+TOSS_UPS = """
+    0; 5; 1,250
+    0; 10 mg; 50 mg; 1.250 mg
+    0; 625; 1.875
     0; 0.5; 2,5; 1,250
-    0; 500 Mg; 1 g
-    0; 1 MM; 10 mM
+    0; 50 g; 2 Mg; 60 g
 """
 NO_SERIES = """
     Control; Compound 1; Compound 2
@@ -137,6 +150,8 @@ NO_SERIES = """
     0; 5 mm; 1 M
     0; 50 mm2; 1 cm2
     0; 1000 nM; 1 µM
+    0; 5 Mg; 5 mg
+    50 mg; 5; 10
     Control; 10-7 M; 10-6 M
     Control; Drug_0_25mg; Drug_0_5mg
     Control; Soil -0.5 MPa; Soil -1.5 MPa
@@ -144,7 +159,7 @@ NO_SERIES = """
 """
 
 
-@families(DILUTIONS + TWO_READINGS.lstrip("\n") + NO_SERIES.lstrip("\n"))
+@families(DILUTIONS + TOSS_UPS.lstrip("\n") + NO_SERIES.lstrip("\n"))
 def test_labels_without_one_order_must_be_declared(family):
     with pytest.raises(ValueError, match="order="):
         read(family)[1].required()
@@ -155,7 +170,11 @@ def test_labels_without_one_order_must_be_declared(family):
 @families("""
     Control; 10 Tiere; 100 Tiere
     Control; 10 adult worms; 100 adult worms
+    Control; 5 seed pellet; 20 seed pellet
     Control; 1x; 3x; 5x
+    Control; 1x; 3x; 10x
+    Control; 2.5x; 5x; 10x
+    Control; 6.25% dilution; 25% dilution; 100% dilution
     0x; 1x; 10x
     Vehicle; Aspirin (10 mg); Codeine (30 mg)
 """)
@@ -168,9 +187,65 @@ def test_a_likely_order_is_taken_with_a_warning(family):
     assert dose_order([control, *doses[::-1]], "declared", 0).conflict is None
 
 
+@pytest.mark.parametrize("unit", ["gwaith gwanedig", "gwaith v/v"])
+def test_a_dilution_in_unknown_words_is_never_read_in_silence(unit):
+    assert "not as dilutions" in read(f"Rheolydd; 10 {unit}; 100 {unit}")[1].conflict
+
+
+@pytest.mark.parametrize(
+    ("family", "reading"),
+    [
+        ("Control; 3.125%; 25%; 100%", "reading 3.125."),
+        ("Kontrolle; 3,125%; 25%; 100%", "reading 3.125."),
+        ("Control; 1.500%; 50%; 100%", "reading 1.5."),
+        ("Control; 1.875 mg; 15 mg; 30 mg", "reading 1.875."),
+        ("Kontrolle; 1,875 mg; 15 mg; 30 mg", "reading 1.875."),
+        ("0; 1.563; 3.125; 25; 50", "reading 1.563, 3.125."),
+        ("0; 1.250; 5; 10", "reading 1.25."),
+        ("0; 500 µg; 1.125 mg; 9 mg", "reading 1.125."),
+        ("Kontrolle; 100 ppm; 300 ppm; 1.000 ppm", "reading 1000."),
+        ("0; 1; 10; 1.000", "reading 1000."),
+        ("Control; 500 mg/kg b.w.; 1,500 mg/kg b.w.", "reading 1500."),
+        ("0; 125; 375; 1,125", "reading 1125."),
+        ("Vehicle; Drug 300 mg; Drug 1.000 mg", "reading 1000."),
+        ("0; 500 Mg; 1 g", "read as milli."),
+        ("0; 1 MM; 10 mM", "read as milli."),
+        ("0; 500 kg/ha; 2 Mg/ha", "read as mega."),
+    ],
+)
+def test_the_likelier_notation_is_taken_and_named(family, reading):
+    ordered, found = read(family)
+    assert (ordered, found.obstacle) == (family, None)
+    assert for_report(found.conflict).endswith(reading)
+    labels = family.split("; ")
+    assert dose_order(labels, "declared", 0) == DoseOrder(list(range(len(labels))))
+
+
+@pytest.mark.parametrize("decimal_mark", [".", ","])
+def test_no_usual_series_is_put_in_a_wrong_order(decimal_mark):
+    marks = str.maketrans(".,", ".," if decimal_mark == "." else ",.")
+    n_read = n_series = 0
+    for top, ratio, n_doses in product(TOP_DOSES, (2, 2.5, 3, 4, 5, 10), (3, 4, 5, 6)):
+        doses = [float(f"{top / ratio**step:.4g}") for step in range(n_doses)][::-1]
+        family = "; ".join(["Control", *(f"{dose:,g} mg".translate(marks) for dose in doses)])
+        ordered, found = read(family)
+        assert found.obstacle or ordered == family
+        n_series += 1
+        n_read += not found.obstacle
+    assert n_read > 0.98 * n_series
+
+
+def test_the_likelier_reading_gives_a_threshold_and_reaches_the_report():
+    labels = ["Control", "3.125%", "25%", "100%"]
+    results = Steel(np.r_[0:8, 0:8, 10:26], np.repeat(labels, 8), "Control").fit()
+    found, messages = said(results.noec)
+    assert (found.noec, found.loec, len(messages)) == ("3.125%", "25%", 1)
+    assert "by reading 3.125" in " ".join(results.summary().notes)
+
+
 @pytest.mark.parametrize("control", ["0", "Kontrolle"])
-@pytest.mark.parametrize("doses", [["100", "300", "1.000"], ["100倍希釈", "10倍希釈", "2倍希釈"]])
-def test_no_threshold_is_given_for_labels_with_two_readings(control, doses):
+@pytest.mark.parametrize("doses", [["5", "10", "1,250"], ["100倍希釈", "10倍希釈", "2倍希釈"]])
+def test_no_threshold_is_given_for_a_toss_up(control, doses):
     y, groups = np.arange(32), np.repeat([control, *doses], 8)
     with pytest.raises(ValueError, match=r"unclear.*order="):
         Steel(y, groups, control).fit().noec()
@@ -178,9 +253,42 @@ def test_no_threshold_is_given_for_labels_with_two_readings(control, doses):
         SteelStudy(pd.DataFrame({"y": y}), groups, control).fit_trend()
 
 
-@pytest.mark.parametrize("labels", [["0", "1.000", "100", "300"], ["0", "2x", "4x", "8x"]])
-def test_the_alphabet_does_not_settle_two_readings(labels):
+@pytest.mark.parametrize("order", ["ranked", "listed"])
+@families("""
+    0%; 3.125%; 25%; 100%
+    0; 30; 300; 1.000
+""")
+def test_an_alphabetical_list_gives_way_to_the_likelier_reading(family, order):
+    labels = sorted(family.split("; "))
+    found = dose_order(labels, order, 0)
+    assert "; ".join(labels[i] for i in found.required()) == family
+    assert "only alphabetical" in found.conflict
+    assert "decimal mark" in found.conflict
+
+
+@pytest.mark.parametrize("labels", [["0", "1,250", "5"], ["0", "2x", "4x", "8x"]])
+def test_alphabetical_categories_that_fit_one_side_of_a_toss_up_stand_with_a_warning(labels):
+    found = dose_order(labels, "ranked", 0)
+    assert found.required() == list(range(len(labels)))
+    assert "alphabetical" in found.conflict
+
+
+@pytest.mark.parametrize(
+    "labels", [["0", "16x", "4x", "8x"], ["0", "2 fold diluted", "4 fold diluted"]]
+)
+def test_alphabetical_categories_that_fit_no_reading_are_refused(labels):
     assert "unclear" in dose_order(labels, "ranked", 0).obstacle
+
+
+def test_levels_that_list_dilutions_are_kept_but_named_if_alphabetical():
+    assert dose_order(["Control", "100x", "10x"], "listed", 0) == DoseOrder([0, 1, 2])
+    found = dose_order(["0", "100x", "10x"], "listed", 0)
+    assert found.required() == [0, 1, 2]
+    assert "alphabetical" in found.conflict
+
+
+def test_a_declared_order_that_fits_no_reading_gets_a_warning():
+    assert "as declared" in dose_order(["0", "25%", "3.125%", "100%"], "declared", 0).conflict
 
 
 def test_levels_that_do_not_start_with_the_control_go_by_value():
@@ -207,3 +315,49 @@ def test_any_amounts_in_any_prefixes_go_by_size():
 
 def test_an_amount_in_the_control_does_not_compete_with_a_single_dose():
     assert dose_order(["DMSO 0.1%", "Drug 10 µM"], "alphabetical", 0) == DoseOrder([0, 1])
+
+
+def messages_about_default_control(labels):
+    return said(lambda: Steel(np.arange(8 * len(labels)), np.repeat(labels, 8)))[1]
+
+
+@families("""
+    Control; High; Low
+    CTRL; Drug A; Drug B
+    Acetone control; High; Low
+    Control; Drug; Positive control
+    Placebo; Verum
+    Saline (i.p.); Toxin
+    Kontrollgruppe; Mittel; Niedrig
+    対照; 高用量
+""")
+def test_a_default_control_that_is_called_so_needs_no_warning(family):
+    assert messages_about_default_control(family.split("; ")) == []
+
+
+@families("""
+    Aspirin; Control
+    Aspirin in saline; Water
+    Active control; Drug
+    Control + LPS; Drug
+    Control; Low; Solvent control
+""")
+def test_any_other_alphabetical_control_is_announced(family):
+    (message,) = messages_about_default_control(family.split("; "))
+    assert "first in alphabetical order" in message
+
+
+@pytest.mark.parametrize("collection", [list, tuple, set, np.array, pd.Index])
+def test_two_controls_point_to_a_cure_that_works(collection):
+    wells = pd.DataFrame({"well 1": range(6), "well 2": range(3, 9), "drug": range(7, 13)})
+    long, controls = wells.melt(), collection(["well 1", "well 2"])
+    for make in (
+        lambda: Steel.from_samples(wells, controls),
+        lambda: Steel.from_formula("value ~ variable", long, controls),
+        lambda: SteelStudy(long[["value"]], long["variable"], controls),
+    ):
+        with pytest.raises(ValueError, match=r"one label.*melt.*Two controls. in docs/recipes.md"):
+            make()
+    pooled = Steel(long["value"], long["variable"].replace("well 2", "well 1"), "well 1").fit()
+    expected = stats.mannwhitneyu(wells["drug"], long["value"][:12], use_continuity=False)
+    assert pooled.pvalue == pytest.approx(expected.pvalue)
