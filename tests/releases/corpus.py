@@ -242,9 +242,10 @@ def exact():
     large = formula(data.doses(15, [25] * 4, slope=0.25))
     yield "auto gives way", Case(fit(large, method="auto"), (*PVALUES, "r.mc_stderr"))
     yield "auto with a seed", Case(fit(large, method="auto", rng=3, n_resamples=999), PVALUES)
-    # This alpha is so close to a p-value that "auto" draws more resamples.
-    close = trend(formula(SMALL), test="shirley", method="auto", alpha=0.413)
-    yield "auto draws more", Case(close, (*PVALUES, "r.mc_stderr"))
+    # These are 0, 3 and 6 standard errors from a p-value. The closer, the more "auto" draws.
+    for name, alpha in {"more": 0.413, "once more": 0.4204, "no more": 0.428}.items():
+        call = trend(formula(SMALL), test="shirley", method="auto", alpha=alpha)
+        yield f"auto draws {name}", Case(call, (*PVALUES, "r.mc_stderr"))
 
 
 def streams():
@@ -272,8 +273,10 @@ def streams():
     yield "rows drawn at once", simulated(null_doses([40] * 3), 39_999)
     yield "draws of two bytes", simulated(null_doses([400, 400]), 999)
     yield "draws of four bytes", simulated(null_doses([600, 600]), 999)
-    yield "largest draws of four bytes", simulated(tie_groups(20, 3 * 10**7, 2 * 10**7), 999)
-    yield "draws of eight bytes", simulated(tie_groups(20, 6 * 10**7, 4 * 10**7), 999)
+    yield "huge tie groups", simulated(tie_groups(20, 6 * 10**7, 4 * 10**7), 999)
+    # One-sided, the short tie group is assigned first, while all the observations are left.
+    for n in (25 * 10**6, 50 * 10**6):
+        yield f"draws below {2 * n}", simulated(tie_groups(20, n, n), 999, alternative="greater")
     yield "longest walked tie group", simulated(tie_groups(200, 201, 150, 90), 1999)
     days = formula(data.days(70, [[2, 2, 2]] * 9, slope=0.2), strata="day")
     yield "strata side by side", simulated(days, 39_999)
