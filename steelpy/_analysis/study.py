@@ -17,7 +17,13 @@ from .._data.doses import DoseOrder
 from .._data.study.data import Chunk, StudyData
 from .._errors import ExactTooCostlyError, Note, Refusal, for_report
 from .._inference.batch import BatchTest
-from .._inference.batch_checks import beyond_without_ties, screen
+from .._inference.batch_checks import (
+    beyond_without_ties,
+    confirmed,
+    has_cautions,
+    may_point_the_other_way,
+    screen,
+)
 from .._inference.closed import MAX_CLOSED_TREATMENTS
 from .._inference.nulls import Method
 from .._inference.options import Options
@@ -149,9 +155,25 @@ class StudyAnalysis:
         methods = [] if test in self.lacking else self.methods[bool(analysis.pvalues) :]
         return analysis.run([*methods, "asymptotic"])
 
-    def each(self, tests: Iterable[int]) -> Iterator[tuple[int, Analysis]]:
+    def without_caveats(self, alpha: float, shared: Shared) -> BoolArray:
+        """The tests that have every group, and of which a single fit would surely say nothing.
+
+        Arrays show that far more quickly than single fits, which a report needs only for the rest.
+        """
+        options, family = self.options.at_level(alpha), Family(len(self.numbering))
+        method, sizes = Method("asymptotic", options, shared), self.data.sizes[:, self.numbering]
+        is_clear = self.is_tested & sizes.all(axis=1)
+        is_clear[list(self.fitted_alone)] = False
+        is_clear &= ~beyond_without_ties(sizes, is_clear, method).any(axis=1)
+        for tests, values, groups, weights in self.chunks(is_clear.copy()):
+            batch = Batch(values, groups, family.n_groups, weights)
+            test = BatchTest(batch, family, method)
+            is_suspect = has_cautions(test) | may_point_the_other_way(batch, family, method)
+            is_clear[tests] = confirmed(test, self.pvalues[tests] <= alpha, ~is_suspect, method)
+        return is_clear
+
+    def each(self, tests: Iterable[int], shared: Shared) -> Iterator[tuple[int, Analysis]]:
         """These tests with their headline p-values, and sharing any further nulls."""
-        shared = Shared()
         for test in tests:
             analysis = self.unfitted_test(test, shared)
             batched = PValues(self.pvalues[test, self.columns_of(analysis)], self.overall[test])

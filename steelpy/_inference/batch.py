@@ -3,6 +3,7 @@
 Results have a row for each comparison and a column for each data set.
 """
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -15,10 +16,10 @@ from .._null.design import ROUNDING_SLACK, Design
 from .._ranks import moments
 from .._ranks.batch import Batch
 from .._ranks.family import Family
-from .._typing import Array, BoolArray, FloatArray
+from .._typing import Array, BoolArray, FloatArray, IntArray
 from .closed import MAX_CLOSED_TREATMENTS, all_subsets, can_step_down, over_subsets, step_down
 from .critical import critical_step
-from .nulls import Method
+from .nulls import Method, unstratified_design
 from .procedure import Sparseness
 from .steel import directions, oriented_scores
 
@@ -138,6 +139,14 @@ class BatchTest:
     def sparseness(self) -> Sparseness:
         smallest = np.where(self.sizes > 0, self.sizes, np.inf).min(axis=0)
         return Sparseness(smallest, self._batch.longest_ties / self.sizes.sum(axis=0))
+
+    def designs(self, chosen: IntArray) -> Iterator[Design]:
+        """The design of each of these data sets, which must have every group."""
+        sizes = self.sizes.T[chosen].astype(np.int64).tolist()
+        patterns = self._batch.patterns(chosen, by_group=False).astype(np.int64)
+        for own, pattern, is_tied in zip(sizes, patterns, self.has_ties[chosen], strict=True):
+            ties = pattern[pattern > 0] if is_tied else None
+            yield unstratified_design(tuple(own), self.family, ties, self._options)
 
     def signatures(self, chosen: BoolArray) -> list[bytes]:
         """Equal for data sets that have the same statistics and the same null distributions."""

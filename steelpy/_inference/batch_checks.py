@@ -5,10 +5,14 @@ Each depends on a data set alone, so what is said of an endpoint does not depend
 
 import numpy as np
 
+from .._ranks.batch import Batch
+from .._ranks.family import Family
 from .._typing import BoolArray, FloatArray, IntArray
 from .batch import BatchTest
+from .cross_check import by_reused_permutations, is_small_or_sparse
 from .nulls import Method
 from .options import Options
+from .procedure import Sparseness
 from .reach import falls_short
 from .separated import Separated
 from .tie_check import shrunken_variances
@@ -16,6 +20,8 @@ from .tie_check import shrunken_variances
 # With fewer observations than this away from the commonest value in some group, an asymptotic
 # rejection can be out by a factor of 2 to 5. Other verdicts are checked when they are reported.
 _VERY_FEW = 3
+# A batch and a single fit integrate differently, so their p-values agree only to many digits.
+_QUADRATURE_MARGIN = 1.001
 
 
 def beyond_without_ties(sizes: IntArray, chosen: BoolArray, method: Method) -> BoolArray:
@@ -47,3 +53,34 @@ def screen(
         certain["reach"] = (is_beyond & (test.least_under_ties() > options.alpha)).any(axis=0)
     certain["shrunken"] = ~np.isnan(shrunken_variances(test)).all(axis=0)
     return certain, to_check
+
+
+def has_cautions(test: BatchTest) -> BoolArray:
+    """The data sets that are all tied, or in which ties shrink a pooled variance."""
+    return (test.sparseness.share == 1) | ~np.isnan(shrunken_variances(test)).all(axis=0)
+
+
+def may_point_the_other_way(batch: Batch, family: Family, method: Method) -> BoolArray:
+    """The data sets in which a one-sided test might find an effect, had it looked the other way."""
+    options = method.options
+    if options.two_sided:
+        return np.zeros(len(batch), dtype=bool)
+    opposite = "greater" if options.alternative == "less" else "less"
+    _, overall = BatchTest(batch, family, method.using(method.name, alternative=opposite)).pvalues()
+    return overall <= options.alpha * _QUADRATURE_MARGIN
+
+
+def confirmed(test: BatchTest, rejected: BoolArray, chosen: BoolArray, method: Method) -> BoolArray:
+    """Which of the chosen data sets would surely pass the cross-check of a single fit.
+
+    `rejected` has a row for each data set. The chosen data sets must have every group.
+    """
+    each = map(Sparseness, *(x.tolist() for x in test.sparseness))
+    needs_check = np.array([is_small_or_sparse(sparseness) for sparseness in each])
+    is_confirmed = chosen & ~needs_check
+    rows = np.flatnonzero(chosen & needs_check)
+    rows = rows[np.lexsort(test.sizes[:, rows])]  # equal sizes share their permutations
+    for row, design in zip(rows.tolist(), test.designs(rows), strict=True):
+        reused = by_reused_permutations(design, test.centred[:, row], method, rejected[row])
+        is_confirmed[row] = reused is not None and reused.is_confirmed.all()
+    return is_confirmed

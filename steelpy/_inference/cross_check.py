@@ -8,10 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._typing import BoolArray, FloatArray
-from .nulls import Method
+from .._null.design import Design
+from .._null.simulated import standard_error
+from .._null.simulated.reused import can_reuse, running_hits
+from .._typing import BoolArray, FloatArray, IntArray
+from .nulls import Method, design_of
 from .options import FIXED_SEED, Options
 from .procedure import Procedure, PValues, Sparseness, affordable, settle, unsettled
+from .steel import SteelProcedure, oriented_scores
 
 _SMALL_GROUP = 30
 # Sparse data have this share at one value, and in some group no more than so many away from it.
@@ -25,6 +29,13 @@ _FIRST_RESAMPLES = 1999
 _FIRST_SECONDS, _GLANCE_SECONDS, _SCREEN_SECONDS, _THOROUGH_SECONDS = 1.0, 0.0035, 0.02, 1.5
 _GLANCE_LIMIT = 0.02
 _RESAMPLES_TO_QUOTE = 999_999
+# So many reused permutations are final: their standard error at p = 0.05 is under 0.0007.
+_ENOUGH_REUSED = 100_000
+# A final p-value this many standard errors to the verdict's own side of alpha confirms it. That
+# can overlook only a reversal by a hair, and spares a caveat on many verdicts that stand.
+_CONFIRMING_ERRORS = 2
+# The exact try after a final simulation. A study pays it for every endpoint near alpha.
+_TIED_EXACT_SECONDS = 0.01
 
 
 class CrossCheck(NamedTuple):
@@ -36,7 +47,15 @@ class CrossCheck(NamedTuple):
     is_open: BoolArray
 
 
-def _is_small_or_sparse(sparseness: Sparseness) -> bool:
+class Reused(NamedTuple):
+    """What reused permutations show. If `is_final`, no further simulation is to follow."""
+
+    found: PValues
+    is_confirmed: BoolArray
+    is_final: bool
+
+
+def is_small_or_sparse(sparseness: Sparseness) -> bool:
     smallest, share = sparseness
     is_sparse = share >= _COMMON_SHARE and smallest * (1 - share) <= _FEW_OTHERS
     return share < 1 and (smallest <= _SMALL_GROUP or is_sparse)
@@ -45,7 +64,7 @@ def _is_small_or_sparse(sparseness: Sparseness) -> bool:
 def glance(procedure: Procedure, method: Method, rejected: BoolArray) -> CrossCheck | None:
     """In a few milliseconds: the rejections whose randomization p is clearly above alpha."""
     alpha, n_tails = method.options.alpha, procedure.n_tails(method.options)
-    if not rejected.any() or not _is_small_or_sparse(sparseness := procedure.sparseness):
+    if not rejected.any() or not is_small_or_sparse(sparseness := procedure.sparseness):
         return None
     if sparseness.smallest >= _SAFE_SIZE and sparseness.share <= _SAFE_SHARE:
         return None
@@ -69,12 +88,15 @@ def glance(procedure: Procedure, method: Method, rejected: BoolArray) -> CrossCh
 def cross_check(procedure: Procedure, method: Method, rejected: BoolArray) -> CrossCheck | None:
     """None if every verdict stands, or the data are not of a kind or a size to check."""
     first, options = _for_checking(method), method.options
-    if not _is_small_or_sparse(procedure.sparseness):
+    if not is_small_or_sparse(procedure.sparseness):
         return None
     if procedure.simulation_time(first.options) > _FIRST_SECONDS:
         return None
-    screen = compare(procedure, options, rejected, settle(procedure, first, _SCREEN_SECONDS))
-    if screen is None:
+    reused = _reused_for(procedure, method, rejected)
+    if reused is not None and reused.is_final:
+        return _from_final(procedure, first, rejected, reused)
+    screened = settle(procedure, first, _SCREEN_SECONDS) if reused is None else reused.found
+    if (screen := compare(procedure, options, rejected, screened)) is None:
         return None
     wanted = screen.differs | screen.is_open
 
@@ -87,6 +109,60 @@ def cross_check(procedure: Procedure, method: Method, rejected: BoolArray) -> Cr
     # The screen's values stand for those that it settled.
     merged = found._replace(adjusted=np.where(wanted, found.adjusted, screen.pvalues))
     return compare(procedure, options, rejected, merged)
+
+
+def _from_final(
+    procedure: Procedure, method: Method, rejected: BoolArray, reused: Reused
+) -> CrossCheck | None:
+    """The verdicts that are not confirmed, with exact p-values if those are very quick."""
+    if not (wanted := ~reused.is_confirmed).any():
+        return None
+    exactly = partial(procedure.pvalues, wanted=wanted)
+    _, found = method.using("auto").answer(exactly, lambda _: reused.found, _TIED_EXACT_SECONDS)
+    merged = found._replace(adjusted=np.where(wanted, found.adjusted, reused.found.adjusted))
+    check = compare(procedure, method.options, rejected, merged)
+    return None if check is None else check._replace(is_open=check.is_open & wanted)
+
+
+def _reused_for(procedure: Procedure, method: Method, rejected: BoolArray) -> Reused | None:
+    if not isinstance(procedure, SteelProcedure):
+        return None
+    design = design_of(procedure.statistics, method.options)
+    return by_reused_permutations(design, procedure.statistics.centred, method, rejected)
+
+
+def by_reused_permutations(
+    design: Design, centred: FloatArray, method: Method, rejected: BoolArray
+) -> Reused | None:
+    """Simulate Steel's test until all verdicts are confirmed. None if the design does not suit.
+
+    `centred` has each comparison's W minus its mean. Far from alpha, the first chunk is enough.
+    """
+    options = method.options
+    if options.closed or not can_reuse(design):
+        return None
+    limits = design.doubled_cuts(oriented_scores(centred, design.tau, options)[:, None])
+    known = {} if method.shared is None else method.shared.answers
+    key = "reused", design.key, limits.tobytes(), rejected.tobytes(), options.alpha
+    if key not in known:
+        known[key] = _simulated(design, limits, method, rejected)
+    return known[key]
+
+
+def _simulated(design: Design, limits: IntArray, method: Method, rejected: BoolArray) -> Reused:
+    alpha = method.options.alpha
+    for hits, n_drawn in running_hits(design, limits, FIXED_SEED, method.shared):
+        adjusted = (1 + hits) / (1 + n_drawn)
+        found = PValues(adjusted, float(adjusted.min()), n_drawn)
+        agrees = (adjusted <= alpha) == rejected
+        is_confirmed = agrees & ~unsettled(found, alpha, n_tails=1)
+        if is_confirmed.all():
+            return Reused(found, is_confirmed, is_final=False)
+    # Without ties, one exact null serves every endpoint of a study, so it is worth a full try.
+    if design.ties is None or n_drawn < _ENOUGH_REUSED:
+        return Reused(found, is_confirmed, is_final=False)
+    is_clear = np.abs(adjusted - alpha) >= _CONFIRMING_ERRORS * standard_error(alpha, n_drawn)
+    return Reused(found, agrees & is_clear, is_final=True)
 
 
 def compare(

@@ -13,8 +13,10 @@ from .._null.exact import Budget, ExactNull
 from .._null.exact.strata import ConvolvedNull
 from .._null.shared import Shared
 from .._null.simulated import SimulatedNull
+from .._ranks.family import Family
 from .._ranks.statistics import RankStatistics
 from .._ranks.strata import StratifiedStatistics
+from .._typing import IntArray
 from .options import Options
 
 Answer = TypeVar("Answer")
@@ -92,10 +94,17 @@ def design_of(statistics: RankStatistics, options: Options) -> Design:
             layout.mirrored if options.alternative == "less" else layout, options.two_sided
         )
     ties = statistics.ties if statistics.has_ties else None
+    return unstratified_design(statistics.sizes, statistics.family, ties, options)
+
+
+def unstratified_design(
+    sizes: tuple[int, ...], family: Family, ties: IntArray | None, options: Options
+) -> Design:
+    """As `design_of`, from the lengths of the tie groups. `ties` is None without ties."""
     if ties is not None and options.two_sided:
         # Either direction will do; a fixed choice makes y and -y simulate alike.
         first_unlike = (ties != ties[::-1]).argmax()
         ties = ties if ties[first_unlike] >= ties[-1 - first_unlike] else ties[::-1]
     elif ties is not None and options.alternative == "less":
         ties = ties[::-1]
-    return Design(statistics.sizes, statistics.family, options.two_sided, ties, options.pairwise)
+    return Design(sizes, family, options.two_sided, ties, options.pairwise)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .._typing import Array, BoolArray, FloatArray
+from .._typing import Array, BoolArray, FloatArray, IntArray
 from .family import Family
 from .moments import factors_of_many
 
@@ -61,7 +61,7 @@ class Batch:
     def has_ties(self) -> bool:
         return bool((self.longest_ties > 1).any())
 
-    def patterns(self, chosen: BoolArray, by_group: bool) -> FloatArray:
+    def patterns(self, chosen: BoolArray | IntArray, by_group: bool) -> FloatArray:
         """A row for each of these data sets: its counts of each distinct value."""
         counts = self._counts[:, chosen]
         return np.hstack(list(counts)) if by_group else counts.sum(axis=0)

@@ -72,8 +72,8 @@ def decimals_for(values: FloatArray, quartiles: FloatArray) -> int | None:
         return None
     decimals = enough = max(_DIGITS - 1 - magnitude, 0)
     for recorded in range(max(_MOST_RECORDED - magnitude, 1)):
-        is_whole = np.isclose(np.round(sizes, recorded), sizes, rtol=_FLOAT32_SLACK, atol=0)
-        if is_whole.mean() >= _MOST_VALUES:
+        is_whole = np.abs(sizes.round(recorded) - sizes) <= _FLOAT32_SLACK * sizes
+        if np.count_nonzero(is_whole) >= _MOST_VALUES * len(sizes):
             decimals = recorded + (recorded < enough and len(values) > 1)
             if is_whole.all() and (len(values) == 1 or np.ptp(values) > 0.5 / 10**recorded):
                 return decimals

@@ -20,7 +20,7 @@ from .._report.notes import on_the_percentages
 from .._report.study import table as report
 from .._report.study.notes import Gathering
 from .._report.summary import Summary
-from .._report.thresholds import thresholds
+from .._report.thresholds import study_thresholds
 from .._typing import Alternative, Array
 from .base import ReadOnly
 from .steel import SteelResults
@@ -190,8 +190,8 @@ class StudyResults(ReadOnly):
             test: (np.nan, np.nan, False, False, f"Not tested. {reason}")
             for test, reason in analysis.reasons.items()
         }
-        for test, single in analysis.each(analysis.is_tested.nonzero()[0].tolist()):
-            found, warnings = thresholds(single.at_alpha(alpha))
+        level = analysis.options.at_level(alpha).alpha
+        for test, found, warnings in study_thresholds(analysis, level):
             gathering.add(test, warnings)
             is_plain = found.conclusive and found.monotone and not found.doubts
             note = "" if is_plain else str(found)

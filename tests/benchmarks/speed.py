@@ -245,6 +245,34 @@ def whole_numbers():
     }
 
 
+def study_reports():
+    columns = (
+        "2,000 endpoints",
+        "build and fit",
+        "noec(), in fits",
+        "summary(), in fits",
+        "target",
+    )
+    heading("Reports of an asymptotic study of 4 x 10", *columns)
+    groups = np.repeat(range(4), 10)
+    null = np.random.default_rng(0).normal(size=(40, 2000))
+    effects = null + groups[:, None] * np.resize([0, 0.2, 0.5], 2000)
+    for name, values in {
+        "tie-free": null,
+        "rounded": null.round(1),
+        "tie-free, with effects": effects,
+        "rounded, with effects": effects.round(1),
+        "five grades, with effects": (effects + 1.5).round().clip(0, 4),
+    }.items():
+
+        def fitted(values=values):
+            return SteelStudy(values, groups).fit()
+
+        fitting = seconds(fitted, 0.5)
+        reports = seconds(lambda: fitted().noec()), seconds(lambda: fitted().summary())
+        show(name, duration(fitting), *(f"{taken / fitting - 1:.0f}" for taken in reports), 80)
+
+
 def studies():
     columns = ("endpoints", "steelpy", "over 3 mannwhitneyu on 20,000", "target", "peak MiB")
     heading("Studies of 4 x 10, rounded", *columns)
@@ -260,6 +288,8 @@ def studies():
     ]:
         taken, peak = seconds(call := partial(screen, values), 2), peak_mib(call)
         show(name, duration(taken), f"{taken / peer:.3g}", target, f"{peak:.0f}")
+
+    study_reports()
 
     columns = ("60 endpoints", "call", "simulated", "auto", "ratio", "target", "exact rows")
     heading('"auto" on whole numbers, a third of them with a dose effect', *columns)

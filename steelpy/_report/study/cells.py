@@ -12,7 +12,7 @@ from ..._ranks.scale import Scale
 from ..._typing import Array, BoolArray, FloatArray
 from .. import formats
 from ..render.symbols import DOWN, INDENT, PLUS_MINUS, UP
-from .styles import Style, numbers, samples_of
+from .styles import Style, observations
 
 ON_GRADES = "grades"  # takes the mark where no fraction shows the effect
 
@@ -45,8 +45,10 @@ def entry(
         return _counted(study, test, style, marks)
     sizes, (means, sds) = study.data.sizes[test, study.numbering], described.moments[test].T
 
+    scale = study.data.scale(test)
+
     def text(value: Any) -> str:
-        if study.data.scale(test).has_nondetects or not study.data.scale(test).is_ordinal:
+        if scale.has_nondetects or not scale.is_ordinal:
             return value if isinstance(value, str) else formats.rounded(value, style.decimals)
         return formats.label(value)
 
@@ -59,11 +61,12 @@ def entry(
         ]
     else:
         kind, centres = "median", described.quartiles[test, :, 1]
+        quartiles = described.quartiles_of(test).tolist()
         cells = [
             f"{text(median)}{mark}\n[{text(q1)}, {text(q3)}]"
-            for (q1, median, q3), mark in zip(described.quartiles_of(test), marks, strict=True)
+            for (q1, median, q3), mark in zip(quartiles, marks, strict=True)
         ]
-        if (scale := study.data.scale(test)).categories and not scale.has_nondetects:
+        if scale.categories and not scale.has_nondetects:
             places = {grade: place for place, grade in enumerate(scale.categories)}
             centres = np.array([places.get(x, np.nan) for x in described.named[test][:, 1]])
     is_at_odds = _at_odds(centres, marks)
@@ -84,13 +87,11 @@ def _at_odds(centres: FloatArray, marks: list[str]) -> BoolArray:
 
 def _counted(study: StudyAnalysis, test: int, style: Style, marks: list[str]) -> Entry:
     data, scale = study.data, study.data.scale(test)
-    grades, samples = sorted({style.baseline, *style.grades}), samples_of(data, test)
-    counts: Array = np.zeros((len(grades), len(marks)), dtype=np.int64)
-    for column, level in enumerate(study.numbering):
-        if (sample := samples.get(data.labels[level])) is not None:
-            np.add.at(
-                counts[:, column], np.searchsorted(grades, numbers(sample, scale)), sample.counts
-            )
+    grades, observed = sorted({style.baseline, *style.grades}), observations(data, test)
+    by_level: Array = np.zeros((len(grades), len(data.labels)), dtype=np.int64)
+    places = np.searchsorted(grades, observed.values), observed.levels
+    np.add.at(by_level, places, observed.counts)
+    counts = by_level[:, study.numbering]
     cut, sizes = grades.index(style.baseline), counts.sum(axis=0)
     above, names = counts[cut + 1 :].sum(axis=0), [_grade(grade, scale) for grade in grades]
     # A cluster's median of numbers can fall between grades, so it is not called one.

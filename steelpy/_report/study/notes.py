@@ -13,6 +13,7 @@ from ..._data.study.data import StudyData
 from ..._data.study.naming import gathered, in_words
 from ..._errors import for_report
 from ..._null.running import Job
+from ..._null.shared import Shared
 from ..._typing import BoolArray
 from .. import doubts
 from ..render.symbols import CONTRARY, DOUBTFUL
@@ -73,7 +74,9 @@ def checked(study: StudyAnalysis, alpha: float) -> Checked:
     cautions: dict[str, dict[int, str]] = defaultdict(dict)
     briefs: dict[str, dict[int, str]] = defaultdict(dict)
     is_doubted, is_contrary = np.zeros((2, *study.pvalues.shape), dtype=bool)
-    for test, fitted in study.each(study.is_tested.nonzero()[0].tolist()):
+    shared = Shared()
+    suspects = np.flatnonzero(study.is_tested & ~study.without_caveats(alpha, shared))
+    for test, fitted in study.each(suspects.tolist(), shared):
         analysis = fitted.at_alpha(alpha)
         for doubt in doubts.on_reporting(analysis):
             marked = is_contrary if doubt.kind == "contrary" else is_doubted
@@ -110,7 +113,7 @@ def on_fitting(study: StudyAnalysis, job: Job) -> list[str]:
     # Arrays show which tests have a kind of trouble, and a single fit of the first words it.
     examples = {min(tests) for tests in flagged.certain.values() if tests}
     twins = {tests[0]: tests for tests in flagged.to_check.values()}
-    batched = study.each(sorted(examples.union(twins)))
+    batched = study.each(sorted(examples.union(twins)), Shared())
     for test, analysis in chain(batched, study.fit_the_rest(job)):
         found = doubts.on_fitting(analysis)
         gathering.add(test, _by_kind(study, test, analysis, found))

@@ -12,9 +12,8 @@ from ..._analysis.described import Described
 from ..._data.study.data import StudyData
 from ..._messages import check_choice, listing, suggestion
 from ..._ranks.description import SAS_ZERO
-from ..._ranks.samples import Sample
 from ..._ranks.scale import Scale
-from ..._typing import FloatArray
+from ..._typing import Array, FloatArray, IntArray
 from .. import formats
 
 KINDS = ("median", "mean_sd", "mean_se", "counts")
@@ -31,6 +30,14 @@ class Style(NamedTuple):
     baseline: float = 0  # a fraction counts the grades above it
     grades: tuple[float, ...] = ()  # all that occur
     is_normal: bool = True  # whether the baseline can be called unaffected
+
+
+class Observations(NamedTuple):
+    """The rows that a test has. `values` are as reported: grades by position, non-detects NaN."""
+
+    values: FloatArray
+    levels: Array
+    counts: IntArray
 
 
 class _Values(NamedTuple):
@@ -89,25 +96,30 @@ def styles(study_data: StudyData, described: Described, cells: Any) -> dict[int,
     return found
 
 
-def samples_of(data: StudyData, test: int) -> dict[Hashable, Sample]:
-    alone = data.alone(test)
-    return dict(zip(alone.labels, alone.samples, strict=True))
+def observations(data: StudyData, test: int) -> Observations:
+    """Read from the study's own rows, which is far quicker than building the test's samples."""
+    endpoint, rows, scale = test % len(data.endpoints), data.rows(test), data.scale(test)
+    values = data.values[endpoint]
+    kept = rows.start + np.flatnonzero(~np.isnan(values[rows]))
+    if not scale.is_ordinal:
+        values = data.exact.get(endpoint, values)
+    counts = np.ones(len(kept), dtype=np.int64) if data.counts is None else data.counts[kept]
+    return Observations(_as_reported(values[kept], scale), data.levels.codes[kept], counts)
 
 
-def numbers(sample: Sample, scale: Scale) -> FloatArray:
-    """A sample's distinct values as reported: grades by position, and non-detects as NaN."""
+def _as_reported(values: Array, scale: Scale) -> FloatArray:
     if scale.has_nondetects and scale.categories:
-        found = [scale.categories[int(position)] for position in sample.values]
-        return np.array([np.nan if isinstance(x, str) else x for x in found], dtype=float)
-    values = scale.reported(sample.values)
+        measured = np.array([np.nan if isinstance(x, str) else x for x in scale.categories], float)
+        return measured[values.astype(np.int64)]
+    values = scale.reported(values)
     return np.where(values == SAS_ZERO, 0.0, values)
 
 
 def _values(data: StudyData, tests: Sequence[int]) -> _Values:
-    pairs = [(x, data.scale(test)) for test in tests for x in samples_of(data, test).values()]
-    values = np.concatenate([numbers(*pair) for pair in pairs])
-    counts = np.concatenate([sample.counts for sample, _ in pairs]).astype(float)
-    scale = max((scale for _, scale in pairs), key=lambda scale: scale.has_nondetects)
+    observed = [observations(data, test) for test in tests]
+    values = np.concatenate([x.values for x in observed])
+    counts = np.concatenate([x.counts for x in observed]).astype(float)
+    scale = max(map(data.scale, tests), key=lambda scale: scale.has_nondetects)
     is_mostly_zero = bool(2 * counts[values == 0].sum() > counts.sum())
     return _Values(
         np.unique(values[~np.isnan(values)]), scale, is_mostly_zero, 0.5 if data.clusters else 1
@@ -128,11 +140,13 @@ def _is_normal(data: StudyData, tests: Sequence[int], values: _Values, baseline:
     grades = values.scale.categories or values.distinct.tolist()
     if set(grades) <= {0, 1} and baseline == 0:
         return True
-    controls = [samples_of(data, test)[data.labels[data.control]] for test in tests]
-    n_at = sum(int(x.counts[numbers(x, values.scale) == baseline].sum()) for x in controls)
+    observed = (observations(data, test) for test in tests)
+    n_at = sum(
+        int(x.counts[(x.levels == data.control) & (x.values == baseline)].sum()) for x in observed
+    )
     if (grades[int(baseline)] if values.is_named else baseline) == 0:
         return n_at > 0
-    return values.is_named and 2 * n_at >= sum(x.size for x in controls)
+    return values.is_named and 2 * n_at >= int(data.sizes[tests, data.control].sum())
 
 
 def _check_kind(name: str, kind: Any) -> None:

@@ -1,0 +1,85 @@
+"""A study finds its caveats from arrays and reused permutations, and a single fit must agree."""
+
+import numpy as np
+import pytest
+
+from steelpy import Steel, SteelStudy
+from steelpy._inference.cross_check import by_reused_permutations
+from steelpy._inference.nulls import design_of
+from steelpy._null.shared import Shared
+from steelpy._report.study.notes import checked
+
+pytestmark = pytest.mark.filterwarnings("ignore::steelpy.SteelWarning")
+KINDS = ("tie-free", "rounded", "grades", "sparse")
+
+
+def near_alpha(kind, sizes, n_endpoints, sign=1):
+    """Effects of about the size that the test can just find, with every fifth one reversed."""
+    rng, groups = np.random.default_rng(3), np.repeat(range(len(sizes)), sizes)
+    effects = np.minimum(groups, 2)[:, None] * np.full(n_endpoints, 1.6 / sizes[1] ** 0.5)
+    normal = rng.normal(effects)
+    values = {
+        "tie-free": normal,
+        "rounded": normal.round(1),
+        "grades": (normal + 1).round().clip(0, 4),
+        "sparse": rng.poisson(0.1 + 0.7 * effects).astype(float),
+    }[kind]
+    return values * np.resize([sign] * 4 + [-sign], n_endpoints), groups
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(
+    ("sizes", "alternative", "alpha"),
+    [((8, 8, 8, 8), "two-sided", None), ((9, 5, 6), "less", 0.1), ((6, 3, 6), "greater", 0.02)],
+)
+def test_every_row_has_the_caveats_of_its_single_fit(kind, sizes, alternative, alpha):
+    values, groups = near_alpha(kind, sizes, 25, -1 if alternative == "less" else 1)
+    values[groups == 1, 0], values[0, 1:4], values[:, 4] = np.nan, np.nan, 1.0
+    results = SteelStudy(values, groups).fit(alternative=alternative)
+    marked = checked(results._study, alpha or 0.05).is_doubted.any(axis=1)
+    for endpoint, row in enumerate(results.noec(alpha).itertuples()):
+        kept = ~np.isnan(values[:, endpoint])
+        model = Steel(values[kept, endpoint], groups[kept])
+        alone = model.fit(alternative=alternative).noec(alpha)
+        assert (row.noec, row.loec, row.conclusive) == (alone.noec, alone.loec, alone.conclusive)
+        is_plain = alone.conclusive and alone.monotone and not alone.doubts
+        assert row.note == ("" if is_plain else str(alone))
+        doubts = [doubt for doubt in alone.doubts if "direction not tested" not in doubt]
+        assert marked[endpoint] == (bool(doubts) or not alone.conclusive)
+
+
+@pytest.mark.parametrize(
+    ("kind", "sizes"), [("tie-free", (6, 6, 6, 6)), *((kind, (6, 5, 5)) for kind in KINDS[1:])]
+)
+def test_every_verdict_that_the_exact_test_reverses_is_marked(kind, sizes):
+    study = SteelStudy(*near_alpha(kind, sizes, 150))
+    normal, exact = study.fit(), study.fit(method="exact")
+    is_reversed = (normal.reject != exact.reject).to_numpy()
+    assert is_reversed.any()
+    found = checked(normal._study, 0.05)
+    assert found.is_doubted[is_reversed].all()
+    if "reach" not in found.doubts:
+        assert (abs(exact.pvalues.to_numpy()[found.is_doubted & ~is_reversed] - 0.05) < 0.002).all()
+
+
+@pytest.mark.parametrize("alternative", ["two-sided", "less", "greater"])
+@pytest.mark.parametrize(
+    ("kind", "sizes"), [("tie-free", (5, 4, 6)), ("rounded", (5, 4, 3, 4)), ("grades", (14, 12, 9))]
+)
+def test_reused_permutations_estimate_the_exact_pvalues(kind, sizes, alternative):
+    values, groups = near_alpha(kind, sizes, 1, -1 if alternative == "less" else 1)
+    exact = Steel(values[:, 0], groups).fit(alternative=alternative, method="exact")
+    analysis, wanted = exact._analysis, exact.pvalues.to_numpy()
+    design = design_of(analysis.pairs, analysis.options)
+    # Verdicts that cannot be confirmed make it draw all its permutations.
+    wrong = ~analysis.rejected
+    reused = by_reused_permutations(design, analysis.pairs.centred, analysis.fitted, wrong)
+    assert reused.found.n_resamples == 250_000
+    errors = np.sqrt(wanted * (1 - wanted) / 250_000)
+    assert (abs(reused.found.adjusted - wanted) <= 4 * errors + 1e-5).all()
+
+
+def test_few_endpoints_of_ordinary_data_need_a_single_fit():
+    values = np.random.default_rng(0).normal(size=(40, 300)).round(1)
+    study = SteelStudy(values, np.repeat(range(4), 10)).fit()._study
+    assert study.without_caveats(0.05, Shared()).mean() > 0.97
