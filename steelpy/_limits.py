@@ -15,4 +15,4 @@ CONTROL_RATIO = 1000
 DECIMALS = 300
 FORMULA_LENGTH = 100_000
 BY_LEVELS = 10**7
-OBSERVATIONS_IN_STRATA = 10**8  # which leaves their whole-number weights enough digits
+OBSERVATIONS_IN_STRATA = 10**8  # which keeps their weighted sums precise in int64

@@ -1,5 +1,6 @@
 """Stratified tests by enumeration, straight from their definition."""
 
+from collections import Counter
 from fractions import Fraction
 from itertools import combinations
 from math import factorial, prod
@@ -89,3 +90,45 @@ def weighted_median(differences):
     return (
         values[(2 * below >= below[-1]).argmax()] + values[(2 * below > below[-1]).argmax()]
     ) / 2
+
+
+def counted_rows(strata):
+    """Here each group of each stratum is a mapping from a value to its count."""
+    cells = ((s, g, x) for s, groups in enumerate(strata) for g, x in enumerate(groups))
+    rows = [(y, g, s, n) for s, g, x in cells for y, n in x.items()]
+    return pd.DataFrame(rows, columns=["y", "g", "s", "n"])
+
+
+def counted_differences(strata):
+    """Of two groups given as counts. Sorted, each with its weight."""
+    return sorted(
+        (y - x, Fraction(m * n, sum(first.values()) + sum(second.values()) + 1))
+        for first, second in strata
+        for x, m in first.items()
+        for y, n in second.items()
+    )
+
+
+def counted_moments(strata, has_ties=True):
+    """Van Elteren's centred statistic and its variance, by the textbook's formula for ties."""
+    centred = sum(w * int(np.sign(d)) for d, w in counted_differences(strata)) / 2
+    variance = Fraction(0)
+    for first, second in strata:
+        m, n = sum(first.values()), sum(second.values())
+        ties = (Counter(first) + Counter(second)).values() if has_ties else []
+        correction = Fraction(sum(t**3 - t for t in ties), (m + n) * (m + n - 1))
+        variance += m * n * (m + n + 1 - correction) / 12 / (m + n + 1) ** 2
+    return centred, variance
+
+
+def single_treated_null(strata):
+    """The probability of each value of that statistic, with one treated unit in each stratum."""
+    null = {Fraction(0): Fraction(1)}
+    for first, second in strata:
+        pooled, following = Counter(first) + Counter(second), Counter()
+        for y, count in pooled.items():
+            term = counted_moments([[pooled - Counter([y]), {y: 1}]])[0]
+            for value, probability in null.items():
+                following[value + term] += probability * Fraction(count, pooled.total())
+        null = following
+    return null

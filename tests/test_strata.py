@@ -150,6 +150,18 @@ def test_shifts_are_weighted_medians_and_bounds_invert_the_test(seed):
         assert bounds.table.iloc[row, int(sign < 0)] == sign * min(kept)
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_order_statistics_round_a_weighted_rank_up(seed):
+    """Two strata with weights 1/5 and 1/10. A bound's rank among all 24 pairs is a fraction."""
+    rng, alpha = np.random.default_rng(seed), 0.05 + 0.07 * seed
+    strata = [[rng.normal(size=n) for n in sizes] for sizes in ([2, 2], [4, 5])]
+    sums = all_sums(strata)[0]
+    tenths = np.rint(10 * sums + 14)  # W on a scale from 0 to 28
+    limit = min(w for w in range(30) if (tenths >= w).mean() <= alpha)
+    bounds = built(strata).fit("less", method="exact").simultaneous_bounds(alpha)
+    assert bounds.order_statistics.loc[1, "upper"] == np.ceil(limit * 24 / 28)
+
+
 def test_many_differences_in_unlike_strata():
     """So many sizes that their weights cannot be whole numbers in exact proportion."""
     rng = np.random.default_rng(0)

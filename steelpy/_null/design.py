@@ -15,6 +15,7 @@ import numpy as np
 from .._ranks import moments
 from .._ranks.family import Family
 from .._ranks.layout import Layout
+from .._ranks.weights import WeightsInStratum
 from .._typing import Array, FloatArray, IntArray
 
 # A cut and a score that agree this closely are one number, reached by two roundings.
@@ -135,9 +136,9 @@ class StratifiedDesign(Design):
     def doubled_cuts(self, cuts: FloatArray) -> IntArray:
         return super().doubled_cuts(self.without_constants(cuts))
 
-    def strata(self) -> Iterator[tuple[Design, IntArray, int]]:
+    def strata(self) -> Iterator[tuple[Design, WeightsInStratum, int]]:
         """Each kind of stratum: its design, the statistics' weights in it, and their number."""
         for sizes, ties, weights, repeats in self.layout.kinds:
             blocks = np.array(ties, dtype=np.int64) if max(ties) > 1 else None
             design = Design(sizes, self.layout.family, False, blocks)
-            yield design, np.array(weights, dtype=np.int64), repeats
+            yield design, weights, repeats

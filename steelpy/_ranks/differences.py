@@ -12,21 +12,26 @@ a first guess, because floating point does not let the subtraction change sides.
 x do not increase throughout, so that guess is mostly wrong, and bisection does the work.
 """
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from .._typing import Array, BoolArray, IntArray
 from .samples import Sample, exact_dot
+from .weights import Weights, sum_of_quotients
 
 _SMALL_WINDOW = 1 << 13
 _GOOD_SHRINKING = 16
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
-class Differences(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Differences:
     """All y - x; or with `spans`, each y less only x.values[start:stop], which is its stratum.
 
     The samples then increase within each stratum, and the counts of y include its weight.
@@ -45,26 +50,32 @@ class Differences(NamedTuple):
 
     def ordered(self, ranks: Sequence[int]) -> list[float]:
         """Those at 1-based ranks; -inf before the first and inf after the last."""
-        x, y, total, n = self.x, self.y, self.total, len(self.x.values)
-        if self.spans is None and len(y.values) > n:
+        x, y, total = self.x, self.y, self.total
+        if self.spans is None and len(y.values) > len(x.values):
             # The cost goes by rows. Rounding is symmetric in sign, so this is exact.
             mirrored = Differences(y, x).ordered([total + 1 - rank for rank in ranks])
             return [0.0 - value for value in mirrored]
+        found = self._cells_at([rank for rank in ranks if 1 <= rank <= total])
+        return [float(found.get(rank, -np.inf if rank < 1 else np.inf)) + 0.0 for rank in ranks]
+
+    def _cells_at(self, ranks: Sequence[int]) -> dict[int, Any]:
+        """By rank, in the type of the values."""
+        with np.errstate(invalid="ignore", over="ignore"):
+            return _select(self._window(), sorted(set(ranks))) if ranks else {}
+
+    def _window(self) -> "_Window":
+        x, y, n = self.x, self.y, len(self.x.values)
         first = np.zeros(len(y.values), dtype=np.int64)
         start, stop = self.spans or (first, first + n)
         columns = Sample(-x.values[::-1], x.counts[::-1])
-        window = _Window(columns, y.values, y.counts, n - stop, n - start, 0, total)
-        wanted = sorted({rank for rank in ranks if 1 <= rank <= total})
-        with np.errstate(invalid="ignore", over="ignore"):
-            found = _select(window, wanted) if wanted else {}
-        return [float(found.get(rank, -np.inf if rank < 1 else np.inf)) + 0.0 for rank in ranks]
+        return _Window(columns, y.values, y.counts, n - stop, n - start, 0, self.total)
 
     def median_and_others(self, ranks: Sequence[int]) -> list[float]:
         """Ranks near the middle are found far more cheaply together than apart."""
         if not (total := self.total):
             return [np.nan] * (1 + len(ranks))
         low, high, *others = self.ordered([(total + 1) // 2, total // 2 + 1, *ranks])
-        return [0.0 if low == -high else low / 2 + high / 2, *others]
+        return [_midpoint(low, high), *others]
 
     def ratios(self, ranks: Sequence[int], leeway: float = 0.0) -> list[float]:
         """The same of y / x, with every y first raised by `leeway` and every x lowered by it."""
@@ -73,9 +84,78 @@ class Differences(NamedTuple):
             return Sample(np.log(np.maximum(sample.values.astype(float) + move, 0)), sample.counts)
 
         with np.errstate(divide="ignore", over="ignore"):
-            logs = self._replace(x=logarithms(self.x, -leeway), y=logarithms(self.y, leeway))
+            logs = replace(self, x=logarithms(self.x, -leeway), y=logarithms(self.y, leeway))
             # Without the noise of the logarithms, 8 / 10 equals a margin of 0.8.
             return [float(f"{ratio:.13g}") for ratio in np.exp(logs.median_and_others(ranks))]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FractionalDifferences(Differences):
+    """Among strata whose weights are not whole numbers. `strata` has the stratum of each y.
+
+    The counts of y include only the whole part of each weight, so `ordered` is approximate. It
+    brackets each wanted difference, and sums of fractions then decide within the bracket.
+    """
+
+    weights: Weights
+    strata: IntArray
+
+    def median_and_others(self, ranks: Sequence[int]) -> list[float]:
+        total = self._weight_of(self._pairs)
+        largest = round(total)
+        # Two sums of weights that differ at all differ by more than this.
+        least_gap = Fraction(1, 4 * math.lcm(*np.unique(self.weights.divisors).tolist()))
+        targets = {rank: total * rank / largest for rank in ranks if 1 <= rank <= largest}
+        low, high, *inside = self._reaching([total / 2, total / 2 + least_gap, *targets.values()])
+        found = dict(zip(targets, inside, strict=True))
+        others = [found.get(rank, -np.inf if rank < 1 else np.inf) for rank in ranks]
+        return [_midpoint(low, high), *others]
+
+    @cached_property
+    def _pairs(self) -> IntArray:
+        """For each y, the number of its differences."""
+        window = self._window()
+        return self._pairs_before(window, window.stop)
+
+    def _pairs_before(self, window: "_Window", edge: IntArray) -> IntArray:
+        counts, below = self.y.counts // self.weights.whole[self.strata], window.columns.below
+        return counts * (below[edge] - below[window.start])
+
+    def _weight_of(self, pairs: IntArray) -> Fraction:
+        return self.weights.scale * sum_of_quotients(pairs, self.weights.divisors[self.strata])
+
+    def _reaching(self, targets: list[Fraction]) -> list[float]:
+        """For each target, the least difference at which the cumulative weight reaches it."""
+        # A whole part is within a half of its weight, which bounds the error of a rank.
+        error, total = int(self._pairs.sum()) // 2 + 2, self.total
+        brackets = [(max(int(x) - error, 1), min(int(x) + error, total)) for x in targets]
+        cells = self._cells_at([rank for bracket in brackets for rank in bracket])
+        found = (
+            cells[low] if cells[low] == cells[high] else self._bisect(target, low, high)
+            for target, (low, high) in zip(targets, brackets, strict=True)
+        )
+        return [float(cell) + 0.0 for cell in found]
+
+    def _bisect(self, target: Fraction, low: int, high: int) -> Any:
+        """The same for one target, whose difference has an approximate rank from low to high."""
+        window = self._window()
+        with np.errstate(invalid="ignore", over="ignore"):
+            while low < high:
+                middle = (low + high) // 2
+                pivot = _select(window, [middle])[middle]
+                before = window.boundary(pivot, np.less, window.start)
+                after = window.boundary(pivot, np.less_equal, before)
+                if self._weight_of(self._pairs_before(window, after)) < target:
+                    low = window.rank_at(after) + 1
+                elif self._weight_of(self._pairs_before(window, before)) >= target:
+                    high = window.rank_at(before)
+                else:
+                    return pivot
+            return _select(window, [low])[low]
+
+
+def _midpoint(low: float, high: float) -> float:
+    return 0.0 if low == -high else low / 2 + high / 2
 
 
 @dataclass(frozen=True)

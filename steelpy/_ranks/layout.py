@@ -1,11 +1,10 @@
 """The sizes and ties of each stratum, and the weights and moments that follow from them.
 
 A statistic is a weighted sum of the strata's W. The weights are van Elteren's 1 / (n + 1), scaled
-to whole numbers, so that the sum lies on a lattice as W does and equal sums compare equal.
+so that the sum is a whole number, as W is (see `weights`).
 """
 
-import math
-from collections import Counter
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -15,9 +14,10 @@ import numpy as np
 from .._typing import Array, BoolArray, FloatArray, IntArray
 from . import moments
 from .family import Family
+from .weights import Weights, WeightsInStratum
 
-# Twice a statistic, and a cut past that, must fit in int64.
-_MOST = 2**60
+# Two values of a statistic are equal if they are closer than this many standard deviations.
+_EQUAL_WITHIN = 1e-12
 
 
 class Kind(NamedTuple):
@@ -25,7 +25,7 @@ class Kind(NamedTuple):
 
     sizes: tuple[int, ...]
     ties: tuple[int, ...]
-    weights: tuple[int, ...]
+    weights: WeightsInStratum
     repeats: int
 
 
@@ -90,14 +90,34 @@ class Layout:
         return by_pair.sum(axis=0, keepdims=True) if self.is_summed else by_pair
 
     @cached_property
-    def weights(self) -> IntArray:
-        """A row for each statistic."""
+    def weights(self) -> list[Weights]:
+        """For each statistic."""
         sizes = self.totals[None] if self.is_summed else np.add(*self.pair_sizes)
-        return np.array(list(map(_whole_weights, sizes + 1, self.gathered(self.products))))
+        return list(map(Weights.of, sizes + 1, self.gathered(self.products)))
+
+    @cached_property
+    def float_weights(self) -> FloatArray:
+        """A row for each statistic."""
+        return np.array([weights.whole + weights.remainders for weights in self.weights])
+
+    @cached_property
+    def _precision(self) -> IntArray:
+        """For each statistic, the multiple to which a null distribution rounds a stratum's term.
+
+        It is as coarse as is harmless, so that the exact method can still merge equal sums.
+        """
+        return np.maximum(_EQUAL_WITHIN * self.tau / len(self.sizes), 1).astype(np.int64)
+
+    @cached_property
+    def tolerance(self) -> IntArray:
+        """How far that rounding can move twice each statistic. 0 where the weights are whole."""
+        are_whole = [weights.are_whole for weights in self.weights]
+        return np.where(are_whole, 0, (len(self.sizes) + 4) * self._precision)
 
     def weighed(self, by_pair: IntArray) -> IntArray:
         """The weighted sum over the strata, for each statistic."""
-        return np.einsum("ps,ps->p", self.weights, self.gathered(by_pair))
+        rows = zip(self.weights, self.gathered(by_pair), strict=True)
+        return np.array([weights.total(counts) for weights, counts in rows], dtype=np.int64)
 
     @cached_property
     def most(self) -> IntArray:
@@ -122,7 +142,7 @@ class Layout:
             variances = moments.trend_variance(self.sizes, factors)[None]
         else:
             variances = moments.variance(*self.pair_sizes, factors)
-        return np.sqrt((variances * np.square(self.weights, dtype=float)).sum(axis=1))
+        return np.sqrt((variances * np.square(self.float_weights)).sum(axis=1))
 
     @cached_property
     def covariance(self) -> FloatArray:
@@ -132,7 +152,7 @@ class Layout:
         for group, n in enumerate(self.sizes.T):
             rows = np.flatnonzero((family.first == group) | (family.second == group))
             partners = np.where((family.second[rows] == group)[:, None], na[rows], -nb[rows])
-            loadings = partners * (self.weights[rows] * np.sqrt(n * self.factors[0] / 12))
+            loadings = partners * (self.float_weights[rows] * np.sqrt(n * self.factors[0] / 12))
             covariance[np.ix_(rows, rows)] += loadings @ loadings.T
         np.fill_diagonal(covariance, self.tau**2)
         return covariance
@@ -165,19 +185,16 @@ class Layout:
     def kinds(self) -> list[Kind]:
         """Sorted, so that a seed gives one result however the strata are named."""
         bounds = np.searchsorted(self.block_strata, np.arange(len(self.sizes) + 1)).tolist()
-        blocks, sizes, weights = self.blocks.tolist(), self.sizes.tolist(), self.weights.T.tolist()
-        counted = Counter(
-            (tuple(sizes[s]), tuple(blocks[bounds[s] : bounds[s + 1]]), tuple(weights[s]))
-            for s in self.has_a_pair.nonzero()[0].tolist()
-        )
-        return sorted(Kind(*kind, repeats) for kind, repeats in counted.items())
+        blocks, sizes = self.blocks.tolist(), self.sizes.tolist()
+        members = defaultdict(list)
+        for s in self.has_a_pair.nonzero()[0].tolist():
+            members[tuple(sizes[s]), tuple(blocks[bounds[s] : bounds[s + 1]])].append(s)
+        return [
+            Kind(*kind, self._weights_in(strata[0]), len(strata))
+            for kind, strata in sorted(members.items())
+        ]
 
-
-def _whole_weights(divisors: IntArray, products: IntArray) -> IntArray:
-    """Whole numbers in proportion to 1 / divisors: exactly if they fit, and else to many digits."""
-    used = divisors[products > 0]
-    if (used == used[:1]).all():
-        return (products > 0).astype(np.int64)
-    distinct = np.unique(used).tolist()
-    room = int(_MOST / max(float((products / divisors).sum()), 1.0))
-    return np.where(products > 0, (min(math.lcm(*distinct), room) + divisors // 2) // divisors, 0)
+    def _weights_in(self, stratum: int) -> WeightsInStratum:
+        whole = np.array([weights.whole[stratum] for weights in self.weights])
+        remainders = np.array([weights.remainders[stratum] for weights in self.weights])
+        return WeightsInStratum(whole, remainders, self._precision)

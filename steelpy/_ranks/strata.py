@@ -7,11 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from .._typing import Array, FloatArray, IntArray
-from .differences import Differences
+from .differences import Differences, FractionalDifferences
 from .family import Family
 from .layout import Layout
 from .samples import Sample, dealt_in_order, positions_by_code, tally
 from .statistics import RankStatistics
+from .weights import Weights
 
 # Among so few, searching for each value is quicker than an indirect sort.
 _FEW_VALUES = 256
@@ -107,15 +108,16 @@ class Blocks:
             doubled.append(np.diff(sums[self._bounds[b]]) - 2 * in_earlier_strata)
         return layout.weighed(np.array(doubled) - layout.products)
 
-    def differences(self, a: int, b: int, weights: IntArray) -> Differences:
+    def differences(self, a: int, b: int, weights: Weights) -> Differences:
         x, y = self.groups[a], self.groups[b]
-        kept = weights[self.strata[y.values]].nonzero()[0]
+        kept = weights.whole[self.strata[y.values]].nonzero()[0]
         strata = self.strata[y.values[kept]]
-        return Differences(
-            Sample(self.values[x.values], x.counts),
-            Sample(self.values[y.values[kept]], y.counts[kept] * weights[strata]),
-            (self._bounds[a][strata], self._bounds[a][strata + 1]),
-        )
+        first = Sample(self.values[x.values], x.counts)
+        second = Sample(self.values[y.values[kept]], y.counts[kept] * weights.whole[strata])
+        spans = self._bounds[a][strata], self._bounds[a][strata + 1]
+        if weights.are_whole:
+            return Differences(first, second, spans)
+        return FractionalDifferences(first, second, spans, weights=weights, strata=strata)
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,7 +168,8 @@ class StratifiedStatistics(RankStatistics):
     def ranksums(self) -> FloatArray:
         nb = self.layout.pair_sizes[1]
         return (
-            self.mannwhitney + (self.layout.weights * (nb * (nb + 1) / 2)).sum(axis=1) * self._unit
+            self.mannwhitney
+            + (self.layout.float_weights * (nb * (nb + 1) / 2)).sum(axis=1) * self._unit
         )
 
     @cached_property

@@ -50,13 +50,14 @@ class ConvolvedNull:
         budget.forecast(n_left * NODE_WORK / 10)
         with Job("Exact", n_left, self.progress) as job, within_memory():
             kinds = [
-                (weights[:, None] * doubled, chances, repeats)
+                (weights.times(doubled, np.dtype(np.int64)), chances, repeats)
                 for stratum, weights, repeats in design.strata()
                 for doubled, chances in [_one_stratum(stratum, design.layout.is_summed, budget)]
             ]
             # Without ties every score is even, and the keys are the shorter for it.
             steps = np.maximum(np.gcd.reduce(np.hstack([x for x, _, _ in kinds]), axis=1), 1)
-            widths = [top.bit_length() for top in (2 * design.layout.most // steps).tolist()]
+            largest = 2 * design.layout.most + design.layout.tolerance
+            widths = [top.bit_length() for top in (largest // steps).tolist()]
             states = States(pack(np.zeros((len(widths), 1), dtype=np.int64), widths), np.ones(1))
             for scores, chances, repeats in kinds:
                 outcomes = States(pack(scores // steps[:, None], widths), chances)
@@ -67,7 +68,9 @@ class ConvolvedNull:
             budget.hold(len(states.keys) * len(widths), LAYER_SHARE)
             centred = unpack(states.keys, widths) * steps[:, None] - design.layout.most[:, None]
         tau = design.tau[:, None]
-        z = (np.abs(centred) if design.two_sided else centred) / np.where(tau > 0, 2 * tau, 1)
+        oriented = np.abs(centred) if design.two_sided else centred
+        # With the tolerance, a score equal to a threshold reaches it despite rounding.
+        z = (oriented + design.layout.tolerance[:, None]) / np.where(tau > 0, 2 * tau, 1)
         return np.where(tau > 0, z, -np.inf), states.chances
 
 

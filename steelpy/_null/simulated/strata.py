@@ -26,7 +26,14 @@ def summed_scores(design: StratifiedDesign, deal: Dealing, width: int) -> Array:
                 doubled = pair_scores(stratum, deal(stratum, across), across).doubled
             if across > width:
                 doubled = doubled.reshape(len(doubled), -1, width).sum(axis=1, dtype=wide)
-            total += np.multiply(
-                doubled, weights.astype(wide)[:, None], dtype=wide, casting="unsafe"
-            )
-    return total
+            total += weights.times(doubled, wide)
+    return _with_tolerance(total, design) if design.layout.tolerance.any() else total
+
+
+def _with_tolerance(doubled: Array, design: StratifiedDesign) -> Array:
+    """Moved toward the tail, so that a score equal to a threshold reaches it despite rounding."""
+    largest = 2 * design.layout.most[:, None]
+    scores = doubled.astype(np.int64)
+    if design.two_sided:
+        scores = np.maximum(scores, largest - scores)
+    return np.minimum(scores + design.layout.tolerance[:, None], largest).astype(doubled.dtype)

@@ -1,0 +1,79 @@
+"""Van Elteren's weights of strata, 1 / (n + 1), on a scale that makes a statistic a whole number.
+
+For divisors 3, 4 and 6 the scale is 12, and the weights are 4, 3 and 2. With many sizes of
+stratum, no common multiple fits in int64. Each weight is then a whole number and a remainder.
+The remainder must not be dropped: it decides between equal sums, and it is multiplied by counts
+of up to 1e15 pairs. So only a product of a weight and a count is ever rounded.
+"""
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from .._typing import Array, FloatArray, IntArray
+
+# Twice a statistic, and a threshold past that, must fit in int64.
+_LARGEST_STATISTIC = 2**60
+
+
+class Weights(NamedTuple):
+    """Those of one statistic. Stratum s has scale / divisors[s] = whole[s] + remainders[s]."""
+
+    scale: int
+    divisors: IntArray
+    whole: IntArray
+    remainders: FloatArray
+
+    @classmethod
+    def of(cls, divisors: IntArray, products: IntArray) -> "Weights":
+        """`products` count each stratum's pairs. A stratum without pairs has weight 0."""
+        has_pairs = products > 0
+        used = divisors[has_pairs]
+        if (used == used[:1]).all():
+            scale = int(used.max(initial=1))
+            return cls(scale, divisors, has_pairs.astype(np.int64), np.zeros(len(divisors)))
+        largest_scale = int(_LARGEST_STATISTIC / max(float((products / divisors).sum()), 1.0))
+        scale = min(math.lcm(*np.unique(used).tolist()), largest_scale)
+        whole = (scale + divisors // 2) // divisors
+        remainders = (scale - whole * divisors) / divisors
+        return cls(scale, divisors, whole * has_pairs, remainders * has_pairs)
+
+    @property
+    def are_whole(self) -> bool:
+        return not self.remainders.any()
+
+    def total(self, counts: IntArray) -> int:
+        """The weighted sum of a count for each stratum, to the nearest whole number."""
+        if self.are_whole:
+            return int(self.whole @ counts)
+        return round(self.scale * sum_of_quotients(counts, self.divisors))
+
+
+class WeightsInStratum(NamedTuple):
+    """One stratum's weight in each statistic, and the precision of each product with a weight."""
+
+    whole: IntArray
+    remainders: FloatArray
+    precision: IntArray
+
+    def times(self, scores: Array, dtype: np.dtype) -> Array:
+        """The weighted scores, as whole numbers. `scores` has a row for each statistic."""
+        whole, precision = self.whole.astype(dtype)[:, None], self.precision[:, None]
+        products = np.multiply(scores, whole, dtype=dtype, casting="unsafe")
+        if not self.remainders.any():
+            return products
+        multiples = np.rint(scores * self.remainders[:, None] / precision).astype(np.int64)
+        # A negative term wraps around in an unsigned type, and the sum wraps back.
+        return products + (multiples * precision).astype(dtype)
+
+
+def sum_of_quotients(counts: IntArray, divisors: IntArray) -> Fraction:
+    """The sum of counts / divisors, without rounding."""
+    distinct, positions = np.unique(divisors, return_inverse=True)
+    sums = np.zeros(len(distinct), dtype=np.int64)
+    np.add.at(sums, positions, counts)
+    common = math.lcm(*distinct.tolist())
+    terms = zip(sums.tolist(), distinct.tolist(), strict=True)
+    return Fraction(sum(count * (common // divisor) for count, divisor in terms), common)
