@@ -144,6 +144,51 @@ def test_too_few_strata_to_reach_alpha(fit):
     assert not rising(enough - 1)[0].reject.all()
 
 
+def fitted_apart(sizes, method):
+    """The results and warnings for fully separated groups, with these sizes in each stratum."""
+    strata = [[100 * g + np.arange(n) for g, n in enumerate(row)] for row in sizes]
+    return said(lambda: built(strata).fit(method=method))
+
+
+@pytest.mark.parametrize("method", ["exact", "asymptotic"])
+@pytest.mark.parametrize(
+    ("sizes", "added", "words"),
+    [
+        ([[1, 1, 0]] * 4 + [[1, 1, 1]] * 2, [1, 1, 1], "holds every group."),
+        ([[1, 1, 1, 1], [1, 0, 1, 1], [1, 1, 0, 0]], [1, 1, 1, 1], "holds every group."),
+        ([[1, 1, 1, 1, 1], [1, 0, 1, 1, 0]], [1, 1, 1, 1, 1], "holds every group."),
+        ([[2, 1, 1], [1, 2, 0]], [2, 2, 1], "at the largest size"),
+    ],
+)
+def test_the_advised_number_of_strata_is_the_least_that_does(sizes, added, words, method):
+    (message,) = (text for text in fitted_apart(sizes, method)[1] if "cannot reach" in text)
+    assert words in message
+    n_added = int(message.split(" strata would do")[0].split()[-1]) - len(sizes)
+    assert fitted_apart(sizes + [added] * n_added, method)[0].reject.all()
+    assert not fitted_apart(sizes + [added] * (n_added - 1), method)[0].reject.all()
+
+
+def test_one_more_complete_block_is_enough():
+    sizes = [[1, 1, 0]] * 2 + [[1, 1, 1]] * 5
+    (message,) = fitted_apart(sizes, "exact")[1]
+    assert "8 strata would do, if each added stratum holds every group." in message
+    assert fitted_apart([*sizes, [1, 1, 1]], "exact")[0].reject.all()
+
+
+@pytest.mark.parametrize(
+    ("method", "words"),
+    [
+        ("auto", "8 strata like these would do."),
+        ("asymptotic", "7 strata like these would do. For the more reliable exact test, 8 would"),
+    ],
+)
+def test_too_few_blocks_point_to_the_manual(method, words):
+    results, (message,) = fitted_apart([[1] * 7] * 6, method)
+    assert words in message
+    assert '"Blocks of one plot each" in the manual' in message
+    assert "manual" not in " ".join(results.summary().notes)
+
+
 @pytest.mark.parametrize("adjust", ["single-step", "closed"])
 def test_ties_within_strata_can_bring_a_comparison_within_reach(adjust):
     strata = [[[0, 0], [0, 0], [1, 1]], [[5, 5], [5, 5], [6, 6]]]

@@ -11,11 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._null.simulated import standard_error
 from .._typing import BoolArray, FloatArray
 from .nulls import Method
 from .options import FIXED_SEED, Options
 from .procedure import BestCase, Procedure
-from .separated import Separated
+from .separated import Separated, SeparatedStrata
 
 # Heavy ties make a test cheap to simulate, but not its best case, which has none.
 _AFFORDABLE_SECONDS = 10.0
@@ -23,6 +24,8 @@ _AFFORDABLE_SECONDS = 10.0
 _NO_HITS = 1e-6
 # Advice must cost less than a fit, so its exact nulls get a few milliseconds each.
 _BUDGET_FOR_ADVICE = 2e-4
+# Among unlike strata the quick bound is loose, so advice may also simulate or integrate a little.
+_RESAMPLES_FOR_ADVICE, _SECONDS_FOR_ADVICE, _COMPARISONS_FOR_ADVICE = 99_999, 0.1, 15
 # Past so many more, an enlargement is no advice.
 _MOST_ADDED = 64
 
@@ -42,11 +45,15 @@ class Reach(NamedTuple):
 
 
 class Remedies(NamedTuple):
-    """What would bring every comparison within reach. `sizes` are by kind of enlargement."""
+    """What would bring every comparison within reach. `sizes` are by kind of enlargement.
+
+    `strata_for_exact` is 0, unless the exact test needs more strata than the approximation.
+    """
 
     needs_resamples: bool
     exact_would_do: bool
     sizes: dict[str, int]
+    strata_for_exact: int = 0
 
 
 def least_pvalues(best: BestCase, method: Method) -> LeastPValues:
@@ -107,7 +114,11 @@ def remedies(best: BestCase, method: Method, is_beyond: BoolArray) -> Remedies:
     exact_would_do |= is_simulated and _is_plainly_within(best, name, options)
     needs_resamples = is_simulated and (exact_would_do or _floor(best, options) > options.alpha)
     sizes = {} if is_simulated and exact_would_do else _sizes_needed(best, name, options)
-    return Remedies(needs_resamples, exact_would_do, sizes)
+    if name != "asymptotic" or exact_would_do or "strata" not in sizes:
+        return Remedies(needs_resamples, exact_would_do, sizes)
+    # With one plot to a block, the approximation rejects sooner than any permutation can.
+    for_exact = _sizes_needed(best, "exact", options).get("strata", 0)
+    return Remedies(False, False, sizes, for_exact if for_exact > sizes["strata"] else 0)
 
 
 def _quick(method: Method) -> Method:
@@ -133,6 +144,21 @@ def _cheap_least(best: BestCase, name: str, options: Options) -> FloatArray | No
     return method.answer(lambda chosen: best.pvalues(chosen).adjusted, lambda _: None)[1]
 
 
+def _is_shown_within(best: BestCase, name: str, options: Options) -> bool:
+    """Whether a cheap calculation shows that every comparison can be significant."""
+    if (least := _cheap_least(best, name, options)) is not None:
+        return bool(least.max() <= options.alpha)
+    if not isinstance(best, SeparatedStrata) or len(best.layout.family) > _COMPARISONS_FOR_ADVICE:
+        return False
+    quick = replace(options, n_resamples=_RESAMPLES_FOR_ADVICE, seed=FIXED_SEED)
+    if name == "asymptotic":
+        return bool(best.pvalues(Method(name, quick)).adjusted.max() <= options.alpha)
+    if best.simulation_time(quick) > _SECONDS_FOR_ADVICE:
+        return False
+    largest = best.pvalues(Method("simulated", quick)).adjusted.max()
+    return bool(largest + 4 * standard_error(largest, quick.n_resamples) <= options.alpha)
+
+
 @lru_cache(maxsize=256)
 def _sizes_needed(best: BestCase, name: str, options: Options) -> dict[str, int]:
     """Each size is sure to do, and is the least that does wherever that is cheap to settle."""
@@ -142,10 +168,7 @@ def _sizes_needed(best: BestCase, name: str, options: Options) -> dict[str, int]
         size = sizes.start + bisect_left(
             sizes, True, key=lambda n: _is_plainly_within(resized(n), name, options)
         )
-        while size > sizes.start:
-            least = _cheap_least(resized(size - 1), name, options)
-            if least is None or least.max() > options.alpha:
-                break
+        while size > sizes.start and _is_shown_within(resized(size - 1), name, options):
             size -= 1
         return size if size < sizes.stop else 0
 

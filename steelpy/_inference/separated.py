@@ -32,7 +32,13 @@ def larger_groups(
 
 
 def more_strata(sizes: IntArray, with_sizes: Callable[[IntArray], BestCase]) -> Enlargements:
-    return {"strata": (len(sizes), lambda n: with_sizes(np.resize(sizes, (n, sizes.shape[1]))))}
+    """Each added stratum is complete: it holds every group, at that group's largest size."""
+    complete = sizes.max(axis=0)
+
+    def enlarged(n_strata: int) -> BestCase:
+        return with_sizes(np.vstack([sizes, np.tile(complete, (n_strata - len(sizes), 1))]))
+
+    return {"strata": (len(sizes), enlarged)}
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,15 @@ from typing import NamedTuple
 from .._analysis.base import Analysis
 from .._errors import Note
 from .._inference.cross_check import CrossCheck
-from .._typing import BoolArray
+from .._inference.reach import Remedies
+from .._typing import BoolArray, IntArray
 from . import formats
 
 _ENLARGED = {"control": "{} controls", "treatment": "{} a {}"}
+_FEW_BLOCKS = (
+    'For other tests that need fewer blocks, see the section "Blocks of one plot each" in the '
+    "manual."
+)
 
 
 class Doubt(NamedTuple):
@@ -61,7 +66,7 @@ def _doubt(
 def _out_of_reach(analysis: Analysis) -> list[Doubt]:
     if (reach := analysis.reach) is None:
         return []
-    alpha, found, advice = analysis.options.alpha, analysis.remedies(reach.is_beyond), ""
+    alpha = analysis.options.alpha
     at_best = f"{_stated(reach.least, alpha)} at best"
     proof = f"even fully separated groups give {at_best}"
     if analysis.pairs.has_ties:
@@ -70,28 +75,51 @@ def _out_of_reach(analysis: Analysis) -> list[Doubt]:
         f'The test cannot reach alpha = {alpha:g} for {{}}: {proof}. So "not significant" does '
         "not mean no effect."
     )
+    cause, advice = _cause_and_cure(analysis, analysis.remedies(reach.is_beyond))
+    words = fact + cause, advice, "the test cannot reach alpha for {}"
+    return _doubt(analysis, "reach", reach.is_beyond, words)
+
+
+def _cause_and_cure(analysis: Analysis, found: Remedies) -> tuple[str, str]:
+    """Why alpha is not attainable, which a report also says; and what the caller can do."""
+    fact = advice = ""
     if found.needs_resamples:
         fact += f" {analysis.headline.n_resamples:,} resamples are too few."
-        ample = 10 ** math.ceil(math.log10(100 / alpha))
+        ample = 10 ** math.ceil(math.log10(100 / analysis.options.alpha))
         advice = f"To mend that, raise n_resamples to {ample:,} or more."
     if found.exact_would_do and analysis.method == "asymptotic":
         fact += f" For the approximation, {_enough(analysis, found.sizes)}"
         advice = 'But method="auto" can reach it here.'
+    elif found.sizes and analysis.layout is not None:
+        fact += f" The strata are too few: {_enough(analysis, found.sizes)}"
+        if found.strata_for_exact:
+            fact += f" For the more reliable exact test, {found.strata_for_exact} would do."
+        advice = f"{advice} {_FEW_BLOCKS}".strip()
     elif found.sizes:
         fact += f" The groups are too small: {_enough(analysis, found.sizes)}"
-    words = fact, advice, "the test cannot reach alpha for {}"
-    return _doubt(analysis, "reach", reach.is_beyond, words)
+    return fact, advice
 
 
 def _enough(analysis: Analysis, sizes: dict[str, int]) -> str:
-    if "strata" in sizes:
-        return f"{sizes['strata']} strata like these would do."
+    if "strata" in sizes and analysis.layout is not None:
+        return _enough_strata(sizes["strata"], analysis.layout.sizes)
     if "group" not in sizes:
         return "larger ones are needed."
     treatment = "treatment" if analysis.doses.obstacle else "dose"
     others = [_ENLARGED[kind].format(sizes[kind], treatment) for kind in _ENLARGED if kind in sizes]
     also = f", as would {' or '.join(others)} with the rest unchanged" if others else ""
     return f"at least {sizes['group']} a group would do{also}."
+
+
+def _enough_strata(n_strata: int, sizes: IntArray) -> str:
+    """`sizes` has a row for each stratum. The words describe what `more_strata` adds."""
+    is_largest = sizes == sizes.max(axis=0)
+    if is_largest.all():
+        return f"{n_strata} strata like these would do."
+    enough = f"{n_strata} strata would do, if each added stratum holds every group"
+    if (is_largest | (sizes == 0)).all():
+        return f"{enough}."
+    return f"{enough}, at the largest size that the group has in any stratum."
 
 
 def other_direction(analysis: Analysis) -> list[Doubt]:
