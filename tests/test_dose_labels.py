@@ -124,6 +124,8 @@ DILUTIONS = """
     Kontrolle; 100fach verdünnt; 10fach verdünnt
     Témoin; dilué 100 fois; dilué 10 fois
     Контроль; 100 раз; 10 раз
+    Rheolydd; 100 gwaith gwanedig; 10 gwaith gwanedig
+    Rheolydd; 100 gwaith v/v; 10 gwaith v/v
     Rheolydd; Gwanediad 100; Gwanediad 10
 """
 TOSS_UPS = """
@@ -189,7 +191,7 @@ def test_a_likely_order_is_taken_with_a_warning(family):
 
 @pytest.mark.parametrize("unit", ["gwaith gwanedig", "gwaith v/v"])
 def test_a_dilution_in_unknown_words_is_never_read_in_silence(unit):
-    assert "not as dilutions" in read(f"Rheolydd; 10 {unit}; 100 {unit}")[1].conflict
+    assert "not as dilutions" in read(f"Rheolydd; 4 {unit}; 16 {unit}")[1].conflict
 
 
 @pytest.mark.parametrize(

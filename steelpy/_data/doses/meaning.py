@@ -1,5 +1,6 @@
 """Whether a larger number is a stronger dose. It is not for dilutions, or different substances."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Hashable, Sequence
@@ -84,12 +85,20 @@ def _are_factors_of_dilution(unit: str, numbers: list[float], has_zero: bool) ->
         return "no"
     if TIMES.match(unit):
         return _are_multiples_dilutions(numbers, has_zero)
-    # Units are much the same in all languages, but each language has its own word for dilution.
-    # So an unknown word is suspect, beside numbers that could be a series of dilutions.
+    return "no" if has_zero else _are_unknown_words_dilutions(unit, numbers)
+
+
+def _are_unknown_words_dilutions(words: str, numbers: list[float]) -> _Answer:
+    """For "10 Tiere": units are alike in all languages, but words for dilution are not."""
     could_be_a_series = _are_whole(numbers) and max(numbers) >= _LEAST_TOP_DILUTION
-    if has_zero or not could_be_a_series or _names_a_thing(unit):
+    if not could_be_a_series:
         return "no"
-    return "unlikely"
+    is_plural = words.endswith("s")  # as things that are counted are: nematodes, adult worms
+    if " " not in words:
+        return "no" if is_plural or _ABBREVIATION.fullmatch(words) else "unlikely"
+    # "Times diluted" takes two words in most languages, and 10, 100, 1000 is the classic series.
+    are_tenfold = min(numbers) >= 10 and all(math.log10(number) % 1 == 0 for number in numbers)
+    return "maybe" if are_tenfold and not is_plural else "unlikely"
 
 
 def _are_multiples_dilutions(numbers: list[float], has_zero: bool) -> _Answer:
@@ -105,9 +114,3 @@ def _are_multiples_dilutions(numbers: list[float], has_zero: bool) -> _Answer:
 
 def _are_whole(numbers: list[float]) -> bool:
     return all(number % 1 == 0 for number in numbers)
-
-
-def _names_a_thing(unit: str) -> bool:
-    """Whether the unit is one word, and a plural or an abbreviation: nematodes, or mmHg."""
-    is_plural = unit.endswith("s")
-    return " " not in unit and (is_plural or bool(_ABBREVIATION.fullmatch(unit)))
