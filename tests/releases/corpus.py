@@ -300,6 +300,10 @@ def bounds():
             pairs = fit(formula(frame, SteelDwass, **keywords), **options)
             yield f"{design}, {method}, all pairs", Case(pairs, BOUNDS[::3], LATTICE)
     yield "unequal", Case(fit(formula(UNEQUAL)), BOUNDS)
+    # These have too many differences to list, so the bounds are found by a search.
+    for decimals in (6, 2):
+        large = formula(data.doses(22, [3000, 2500], decimals=decimals))
+        yield f"large, {decimals} decimals", Case(fit(large), EFFECTS)
     yield "another null", Case(fit(formula(SMALL)), ("r.simultaneous_bounds(method='exact')",))
     whole = TEST + RANKS + EFFECTS + REPORT + PAIRS
     yield "all pairs", Case(fit(formula(UNEQUAL, SteelDwass)), whole, LATTICE)
@@ -328,6 +332,10 @@ def noec():
         yield name, Case(fit(model), ("r.noec()", "r.noec(1e-4)"))
         yield f"{name}, less", Case(fit(model, "less"), ("r.noec()",))
         yield f"{name}, trend", Case(trend(model), ("r.noec()",))
+    rare = table([8, 0], [8, 0], [7, 1], [6, 2])
+    for method in ("asymptotic", "exact"):
+        yield f"rare findings, {method}", Case(fit(rare, method=method), PVALUES + DOSES)
+        yield f"rare findings, {method}, trend", Case(trend(rare, method=method), PVALUES + DOSES)
     yield "too small", Case(fit(formula(data.doses(19, [3] * 3)), method="exact"), DOSES)
 
 
@@ -388,6 +396,8 @@ def planning():
         "logistic": {"noise": stats.logistic()},
         "closed": {"adjust": "closed"},
         "all pairs": {"all_pairs": True},
+        "all pairs, rounding": {"all_pairs": True, "rounding": 1},
+        "closed, rounding": {"adjust": "closed", "rounding": 1},
         "exact": {"method": "exact"},
         "simulated": SIMULATED,
     }
