@@ -49,17 +49,18 @@ def test_every_row_has_the_caveats_of_its_single_fit(kind, sizes, alternative, a
 
 
 @pytest.mark.parametrize(
-    ("kind", "sizes"), [("tie-free", (6, 6, 6, 6)), *((kind, (6, 5, 5)) for kind in KINDS[1:])]
+    ("kind", "alpha"), [("tie-free", 0.03), *((kind, 0.05) for kind in KINDS[1:])]
 )
-def test_every_verdict_that_the_exact_test_reverses_is_marked(kind, sizes):
-    study = SteelStudy(*near_alpha(kind, sizes, 150))
-    normal, exact = study.fit(), study.fit(method="exact")
+def test_every_verdict_that_the_exact_test_reverses_is_marked(kind, alpha):
+    study = SteelStudy(*near_alpha(kind, (6, 5, 5), 150))
+    normal, exact = study.fit(alpha=alpha), study.fit(method="exact", alpha=alpha)
     is_reversed = (normal.reject != exact.reject).to_numpy()
     assert is_reversed.any()
-    found = checked(normal._study, 0.05)
+    found = checked(normal._study, alpha)
     assert found.is_doubted[is_reversed].all()
     if "reach" not in found.doubts:
-        assert (abs(exact.pvalues.to_numpy()[found.is_doubted & ~is_reversed] - 0.05) < 0.002).all()
+        needless = exact.pvalues.to_numpy()[found.is_doubted & ~is_reversed]
+        assert (abs(needless - alpha) < 0.002).all()
 
 
 @pytest.mark.parametrize("alternative", ["two-sided", "less", "greater"])
