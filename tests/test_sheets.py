@@ -70,6 +70,9 @@ def test_row_labels_are_left_out(name, values, place):
         *({**WIDE, name: [1, 1, 2, 2, 3]} for name in ("Animal", "Cage", "Replicate")),
         {"Animal": [17, 4, 31, 8, 12], **WIDE},
         {**WIDE, "Rep": [20, 21, 24, 25, 27]},
+        {**WIDE, "Replicate": [2, 1, 2, 1, 3]},
+        {"Cage": [11, 11, 14, 14, 15], **WIDE},
+        {"Animal No.": [1.1, 1.2, 2.1, 2.2, 3.1], **WIDE},
         {"Rep": range(1, 6), "Control": [1, 1, 2, 3, 3], "Low": [2, 2, 3, 4, 5], "High": [4] * 5},
     ],
 )
@@ -89,6 +92,13 @@ def test_whole_numbers_beside_decimals_are_row_labels(name, values):
             assert_is_wide(Steel.from_samples(pd.DataFrame(sheet)))
 
 
+@pytest.mark.parametrize("values", [[1, 2, 4], [4711, 4803, 4650]])
+def test_three_animals_are_enough_beside_decimals(values):
+    sheet = pd.DataFrame({"Animal": values, **WIDE[:3] + 0.3})
+    with pytest.warns(SteelWarning, match="'Animal' is a list of row labels"):
+        assert Steel.from_samples(sheet).fit(alpha=0.3).nobs == 9
+
+
 @pytest.mark.parametrize(
     "samples",
     [
@@ -97,6 +107,7 @@ def test_whole_numbers_beside_decimals_are_row_labels(name, values):
         {"Mouse": [21, 25, 23, 28, 22], "Rat": [250.5, 261.2, 244.9, 270.3, 255.1]},
         {**WIDE, "Mouse": [210, 250, 230, 280, 220]},
         {**WIDE, "ID": [41, 38, 45, 36, 40]},
+        {"Control": [0, 0, 0, 0, 0], "IM": [0, 1, 0, 0, 1], "ID": [3, 7, 5, 9, 4]},
     ],
 )
 def test_groups_with_the_names_of_animals_stay(samples):

@@ -131,6 +131,11 @@ class _Candidate:
         """The first number is 0, 1, 100, 101 or the like."""
         return bool(self.numbers[0] % 100 <= 1)
 
+    @property
+    def starts_at_one(self) -> bool:
+        """The first number is 1, 101 or the like."""
+        return bool(self.numbers[0] % 100 == 1)
+
     @cached_property
     def order_is_telling(self) -> bool:
         """The column is long enough, and the sheet is not simply sorted."""
@@ -144,16 +149,24 @@ class _Candidate:
         return self.order_is_telling and self.is_distinct and _never_falls(self.numbers)
 
     @property
+    def rises_with_repeats(self) -> bool:
+        """As 11, 11, 14, 14, 15. Two values alone are too often in order by accident."""
+        return _never_falls(self.numbers) and len(np.unique(self.numbers)) > 2
+
+    @property
     def is_gapless(self) -> bool:
         """As 3, 1, 5, 2, 4: a count in any order."""
         return self.is_distinct and bool(np.ptp(self.numbers) == len(self.numbers) - 1)
 
     @cached_property
-    def is_beside_decimals(self) -> bool:
-        """Most of the other columns' values have decimals."""
+    def others_have_decimals(self) -> bool:
         has_decimals = self.other_numbers % 1 > 0
-        is_long = len(self.numbers) >= _FEWEST_WHOLE
-        return is_long and bool(has_decimals.sum() > _SHARE_OF_DECIMALS * len(has_decimals))
+        return bool(has_decimals.sum() > _SHARE_OF_DECIMALS * len(has_decimals))
+
+    @property
+    def is_beside_decimals(self) -> bool:
+        """The column is too long to be whole by accident, if the others have decimals."""
+        return len(self.numbers) >= _FEWEST_WHOLE and self.others_have_decimals
 
     @property
     def resembles_another(self) -> bool:
@@ -170,9 +183,10 @@ class _Candidate:
         return bool(own.min() > factor * rest.max() or factor * own.max() < rest.min())
 
     def lies_far_from_all(self, factor: float) -> bool:
-        """Beside only one other column, the distance may well be a treatment's effect."""
-        is_enough = len(self.other_samples) >= 2 and len(self.numbers) >= _FEWEST_RISING
-        return is_enough and self.lies_apart(factor)
+        """Beside one other column, or beside small counts, the distance may well be an effect."""
+        return (
+            len(self.other_samples) >= 2 and not self.resembles_another and self.lies_apart(factor)
+        )
 
 
 def _never_falls(numbers: FloatArray) -> bool:
@@ -181,16 +195,18 @@ def _never_falls(numbers: FloatArray) -> bool:
 
 @np.errstate(over="ignore", invalid="ignore")
 def _is_proven(column: _Candidate) -> bool:
+    """The column has the name of row labels, and values that bear the name out."""
     if column.name is RowName.NONE:
         return False
     if column.is_distinct_text:
         return True
     if not column.is_whole:
         return False
-    if _is_a_plain_count(column):
-        return True
-    if not column.is_distinct:
-        return False
+    return _is_a_plain_count(column) or (column.is_distinct and _are_identity_numbers(column))
+
+
+def _are_identity_numbers(column: _Candidate) -> bool:
+    """For distinct whole numbers: the less clear the name, the more they must differ."""
     if column.labels_a_footer or column.name is RowName.CERTAIN:
         return True
     if not column.name_stands_out:
@@ -208,6 +224,8 @@ def _is_a_plain_count(column: _Candidate) -> bool:
 
 def _is_unlike_the_others(column: _Candidate) -> bool:
     """Distinct whole numbers differ from the other columns in decimals, order or size."""
+    if len(column.numbers) < _FEWEST_RISING:
+        return _is_short_but_unlike(column)
     is_shuffled_count = column.is_gapless and len(column.numbers) >= _FEWEST_SHUFFLED
     return (
         column.is_beside_decimals
@@ -217,11 +235,19 @@ def _is_unlike_the_others(column: _Candidate) -> bool:
     )
 
 
+def _is_short_but_unlike(column: _Candidate) -> bool:
+    """Three or four numbers, as in a study of dogs, must differ more clearly."""
+    if column.is_beside_decimals or column.lies_far_from_all(_VERY_FAR):
+        return True
+    rises_from_one = column.starts_at_one and _never_falls(column.numbers)
+    is_odd = rises_from_one or column.lies_far_from_all(_FAR)
+    return len(column.numbers) > 2 and column.others_have_decimals and is_odd
+
+
 def _rises_beyond_accident(column: _Candidate) -> bool:
     """Five measurements rise once in 120 times, so a short column needs a further sign."""
     is_long = len(column.numbers) >= _FEWEST_SURELY_RISING
-    starts_at_one = column.numbers[0] % 100 == 1
-    return column.rises_alone and bool(is_long or starts_at_one or not column.resembles_another)
+    return column.rises_alone and (is_long or column.starts_at_one or not column.resembles_another)
 
 
 def _is_utterly_unlike_the_others(column: _Candidate) -> bool:
@@ -233,6 +259,9 @@ def _is_utterly_unlike_the_others(column: _Candidate) -> bool:
 
 @np.errstate(over="ignore", invalid="ignore")
 def _is_suspected(column: _Candidate, *, are_groups: bool) -> bool:
+    """The column has one sign of row labels, or two that are weak."""
+    if column.name is RowName.CERTAIN:
+        return len(column.numbers) > 0
     if not column.is_whole or not isinstance(column.column.label, str):
         return False
     if column.name is RowName.NONE:
@@ -264,13 +293,13 @@ def _has_a_pattern(column: _Candidate) -> bool:
         return True
     if column.counts_with_repeats:
         return column.order_is_telling or not column.resembles_another
-    if column.is_gapless and column.order_is_telling:
+    if column.order_is_telling and (column.is_gapless or column.rises_with_repeats):
         return True
     return column.is_beside_decimals and (column.is_distinct or _never_falls(column.numbers))
 
 
 def _is_slightly_odd(column: _Candidate) -> bool:
     """Under a name such as Animal, whole numbers need only a slight reason for a warning."""
-    if column.name is RowName.CERTAIN or column.is_beside_decimals or column.counts_with_repeats:
+    if column.is_beside_decimals or column.counts_with_repeats or column.lies_apart(_FAR):
         return True
-    return column.is_distinct and (column.is_first or column.lies_apart(_FAR))
+    return column.is_distinct and column.is_first
