@@ -1,4 +1,4 @@
-"""What screening returns."""
+"""What screening returns: a proof that something is not data, or only a suspicion."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,10 +8,11 @@ from .._typing import Array
 
 
 class Finding(NamedTuple):
-    """A study gathers the findings of one `kind` into one note.
+    """One thing that screening found in a sheet.
 
-    `positions` are the rows or columns proven not to be data. `handling` says what was done, as a
-    sentence of a methods section.
+    A study gathers the findings of one `kind` into one note. `positions` are the rows or columns
+    that are proven not to be data, and `handling` says so as a sentence of a methods section. A
+    suspicion has neither.
     """
 
     kind: str
@@ -21,12 +22,18 @@ class Finding(NamedTuple):
 
 
 def proven(kind: str, what: str, role: str, positions: Array | Sequence[int], cure: str) -> Finding:
-    """`what` is a row or a column, or else "The rows ..."."""
-    are, were = ("are", "were") if what.startswith("The rows") else ("is", "was")
+    """A finding such as "The row 'Total' is a margin, and is left out."
+
+    There `what` is "The row 'Total'" and `role` is "a margin". Only "The rows ..." is plural.
+    """
+    is_plural = what.startswith("The rows")
+    are, were = ("are", "were") if is_plural else ("is", "was")
+    fact = f"{what} {are} {role}, and {are} left out."
     advice = f"{cure}, or pass as_is=True to keep everything."
-    note = Note(f"{what} {are} {role}, and {are} left out.", advice)
-    return Finding(kind, note, f"{what} {were} left out as {role}.", positions)
+    handling = f"{what} {were} left out as {role}."
+    return Finding(kind, Note(fact, advice), handling, positions)
 
 
 def suspected(kind: str, fact: str, cure: str) -> Finding:
+    """A finding that warns, and leaves nothing out."""
     return Finding(f"suspected {kind}", Note(fact, f"{cure}; otherwise pass as_is=True."))

@@ -1,228 +1,284 @@
-"""Summary rows that have labels: in the index, in any column, or in place of their group."""
+"""Summary rows that have labels: in the index, in any column, or in place of their group.
 
-import re
+A row can give three signs: its name, its place (see `row_signs`) and its arithmetic. The rules:
+
+- A row with two signs is left out.
+- A marked footer row below such a row is left out too.
+- A row with one clear sign gets a warning, and so do the other rows of its footer.
+
+`values` and the verdicts have the shape (endpoints, rows).
+"""
+
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from .._messages import listing, plural
 from .._typing import Array, BoolArray, FloatArray
-from .arithmetic import KINDS, compare
+from .arithmetic import KINDS, Match, compare
 from .findings import Finding, proven, suspected
-from .footers import BEYOND_CHANCE, CURE, aligned_at_the_foot
-from .serials import Labels, counts_up, run_starts, serial_breaks
+from .footers import CURE, bottom_aligned, values_at
+from .row_signs import Signs, find_strays, follows, read_signs, suspicious_labels
+from .serials import Labels, run_starts
 
-MOST_ROWS = 50_000
-# How much weaker the arithmetic may be beside another sign: at a foot, and anywhere else.
-_NAME, _PLACE, _ELSEWHERE = 2e3, 4e4, 20
-_SUSPICIOUS = 0.01  # a chance that deserves a warning, for a row whose label stands out
+MOST_ROWS = 50_000  # larger data are not kept by hand, and are spared the search
+_MOST_SUMMARY_ROWS = 20  # compared in each section
+_SUSPICIOUS = 0.01  # a marked row whose match is less probable than this gets a warning
+_NAME_FITS = 0.05  # the probability that one more label names the matching statistic by chance
 
 
-class _Signs(NamedTuple):
-    """For each row: its label, a statistic's name, a broken serial, and whether both prove it."""
+class _Standard(NamedTuple):
+    """How improbable a match must be to prove a summary row, given the row's other signs.
 
-    cells: Array
-    kinds: Array
-    breaks: BoolArray
-    at_foot: BoolArray
+    The name counts only if the row equals the very statistic that it names.
+    """
+
+    with_name: float
+    with_place: float
+    with_both: float
+
+
+# Summary rows are expected under a group, so the arithmetic may be weaker there than elsewhere.
+_UNDER_A_GROUP = _Standard(with_name=1e-3, with_place=0.02, with_both=np.inf)
+_INSIDE_A_GROUP = _Standard(with_name=1e-5, with_place=1e-5, with_both=2e-4)
+_OF_THE_WHOLE_SHEET = _Standard(with_name=1e-3, with_place=1e-5, with_both=0.02)
+
+
+class _Search(NamedTuple):
+    """One guess at the summary rows: which rows, and which section of the sheet each summarises."""
+
+    is_candidate: BoolArray
+    sections: Array
+    is_out_of_place: BoolArray
+    standard: _Standard
+
+
+class _Verdicts(NamedTuple):
     is_proven: BoolArray
+    is_suspected: BoolArray
 
 
-def marked_blocks(columns: Sequence[Labels], groups: Array, blocks: Array) -> Array:
-    """A quick test that most blocks fail: names, groups that end unlike they begin, strays."""
-    units = blocks * (int(groups.max()) + 1) + groups
-    starts = run_starts(units).nonzero()[0]
-    ends = np.append(starts[1:], len(units)) - 1
-    _, first, unit = np.unique(units[starts], return_index=True, return_inverse=True)
-    last = np.zeros_like(first)
-    np.maximum.at(last, unit, ends)
-    first, sizes = starts[first], np.bincount(blocks)
-    n_groups = np.bincount(blocks[first])
-    n_strays = np.bincount(blocks[first], np.bincount(unit, ends - starts) == 0)
-    is_marked = (n_strays > 0) & (n_groups - n_strays > 1)
-    for labels in columns:
-        n_named = np.bincount(blocks[labels.kinds != ""], minlength=len(sizes))
-        n_broken = np.bincount(blocks[first], labels.shapes[first] != labels.shapes[last])
-        is_marked |= ((n_named > 0) & (n_named < sizes)) | (2 * n_broken > n_groups)
-    return (is_marked & (sizes <= MOST_ROWS)).nonzero()[0]
+def levels_to_search(columns: Sequence[Labels], groups: Array, levels: Array) -> Array:
+    """The levels of `by` that may have labelled summary rows: a quick test that most levels fail.
+
+    `groups` and `levels` have a code for each row, and `levels` is sorted.
+    """
+    first, last, has_run = _extent_of_groups(levels * (int(groups.max()) + 1) + groups)
+    level_of_group = levels[first]
+    n_rows = np.bincount(levels)
+    n_groups = np.bincount(level_of_group)
+    n_with_runs = np.bincount(level_of_group, has_run)
+    may_have_strays = (n_with_runs > 1) & (n_with_runs < n_groups)
+
+    is_chosen = may_have_strays
+    for column in columns:
+        n_named = np.bincount(levels[column.kinds != ""], minlength=len(n_rows))
+        has_some_names = (n_named > 0) & (n_named < n_rows)
+        ends_unlike_start = column.shapes[first] != column.shapes[last]
+        has_odd_endings = 2 * np.bincount(level_of_group, ends_unlike_start) > n_groups
+        is_chosen = is_chosen | has_some_names | has_odd_endings
+    return (is_chosen & (n_rows <= MOST_ROWS)).nonzero()[0]
+
+
+def _extent_of_groups(groups: Array) -> tuple[Array, Array, BoolArray]:
+    """Each group's first row and last row, and whether it ever fills two rows in succession."""
+    starts = run_starts(groups).nonzero()[0]
+    ends = np.append(starts[1:], len(groups)) - 1
+    _, first_run, group_of_run = np.unique(groups[starts], return_index=True, return_inverse=True)
+    last = np.zeros_like(first_run)
+    np.maximum.at(last, group_of_run, ends)
+    return starts[first_run], last, np.bincount(group_of_run, ends - starts) > 0
 
 
 def find_labelled_rows(
-    values: FloatArray, is_filled: BoolArray, columns: list[Labels], groups: Labels, is_free: Array
+    values: FloatArray,
+    is_filled: BoolArray,
+    columns: list[Labels],
+    group_column: Labels,
+    is_undeclared: BoolArray,
 ) -> Iterator[tuple[int, Finding]]:
-    """One block's findings, by endpoint. `is_free` marks rows whose group nobody declared."""
-    is_stray = _strays(groups.codes, is_free)
-    settled = (~is_stray).nonzero()[0]
-    owners = groups.codes[settled[np.maximum(np.cumsum(~is_stray) - 1, 0)]]
-    order = np.argsort(owners, kind="stable")
-    values, is_filled, owners = values[:, order], is_filled[:, order], owners[order]
-    found = [_signs(labels.take(order), owners) for labels in columns]
-    found.append(_stray_signs(groups.take(order), is_stray[order], owners, found))
-    if not (is_stray.any() or any((x.breaks | (x.kinds != "")).any() for x in found)):
+    """The findings in one level of `by`, each with the number of its endpoint.
+
+    `is_filled` marks the cells with a number or text. `is_undeclared` marks the rows whose group
+    the user did not name, since only such a group can turn out to be a label.
+    """
+    is_stray = find_strays(group_column.codes, is_undeclared)
+    groups = _with_strays_in_group_above(group_column.codes, is_stray)
+    order = np.argsort(groups, kind="stable")
+    groups, is_stray = groups[order], is_stray[order]
+    columns = [column.take(order) for column in columns]
+    signs = read_signs(columns, group_column.take(order), is_stray, groups)
+    if not (signs.is_marked | is_stray).any():
         return
-    signs = _joined(found, np.where(is_stray, groups.cells, np.array(None))[order])
-    is_out, is_doubted = _judged(values, signs, owners, is_stray[order])
-    is_doubted |= _doubted(signs, owners) | (signs.at_foot & _shares_a_foot(is_out, signs.at_foot))
-    patterns = np.concatenate(
-        (is_out, is_out & is_filled, is_doubted & ~is_out & is_filled), axis=1
-    )
-    findings: dict[bytes, list[Finding]] = {}
-    for endpoint in np.flatnonzero(patterns.any(axis=1)).tolist():
-        if (key := patterns[endpoint].tobytes()) not in findings:
-            findings[key] = list(_findings(signs.cells, order, *patterns[endpoint].reshape(3, -1)))
-        yield from ((endpoint, finding) for finding in findings[key])
+
+    is_left_out, is_suspected = _judge(values[:, order], signs, groups, is_stray)
+    is_filled = is_filled[:, order]
+    is_suspected = is_suspected & is_filled & ~is_left_out
+    # Most endpoints of a study have the same verdicts, so each message is written only once.
+    written: dict[bytes, list[Finding]] = {}
+    for endpoint in np.flatnonzero((is_left_out | is_suspected).any(axis=1)).tolist():
+        left_out, kept = is_left_out[endpoint], is_suspected[endpoint]
+        n_values = int((left_out & is_filled[endpoint]).sum())
+        key = left_out.tobytes() + kept.tobytes() + str(n_values).encode()
+        if key not in written:
+            written[key] = list(_findings(signs.labels, order, left_out, kept, n_values))
+        yield from ((endpoint, finding) for finding in written[key])
+
+
+def _with_strays_in_group_above(groups: Array, is_stray: BoolArray) -> Array:
+    """A stray at the very top has no group above it, and joins the first group."""
+    n_others_so_far = np.cumsum(~is_stray)
+    return groups[~is_stray][np.maximum(n_others_so_far - 1, 0)]
 
 
 def _findings(
-    cells: Array, order: Array, is_out: BoolArray, is_value: BoolArray, is_kept: BoolArray
-) -> Iterator:
-    def labelled(rows: BoolArray) -> str:
-        labels = dict.fromkeys(x for x in cells[rows].tolist() if not pd.isna(x) and x != "")
-        return f"labelled {listing(labels, 10)}" if labels else "without a label"
-
-    if is_out.any():
-        what = f"The rows {labelled(is_out)} ({plural(int(is_value.sum()), 'value')})"
-        yield proven("rows", what, "summary rows", order[is_out], CURE)
-    if is_kept.any():
-        fact = f"The rows {labelled(is_kept)} may be summary rows or headings, but are kept."
+    labels: Array, positions: Array, is_left_out: BoolArray, is_suspected: BoolArray, n_values: int
+) -> Iterator[Finding]:
+    if is_left_out.any():
+        what = f"{_name_rows(labels[is_left_out])} ({plural(n_values, 'value')})"
+        yield proven("rows", what, "summary rows", positions[is_left_out], CURE)
+    if is_suspected.any():
+        fact = f"{_name_rows(labels[is_suspected])} may be summary rows or headings, but are kept."
         yield suspected("rows", fact, "If so, remove them")
 
 
-def _strays(groups: Array, is_free: BoolArray) -> BoolArray:
-    """Rows whose label stands alone, just once or under each run of the other labels."""
-    starts = run_starts(groups).nonzero()[0]
-    lengths = np.diff(starts, append=len(groups))
-    is_stray = is_free & ~np.isin(groups, groups[starts[lengths > 1]])
-    runs, most = lengths[~is_stray[starts]], np.bincount(groups[is_stray], minlength=1).max()
-    return is_stray & (
-        len(runs) > 1 and runs.min() >= 2 and np.median(runs) > 2 and most in (1, len(runs))
-    )
+def _name_rows(labels: Array) -> str:
+    shown = dict.fromkeys(label for label in labels.tolist() if not pd.isna(label) and label != "")
+    return f"The rows labelled {listing(shown, 10)}" if shown else "The rows without a label"
 
 
-def _feet(is_marked: BoolArray, codes: Array, owners: Array) -> BoolArray:
-    """Marked rows that end their group below two others, and earlier ones with their labels."""
-    n_plain = np.cumsum(~is_marked)
-    ends = np.searchsorted(owners, owners, side="right") - 1
-    has_body = np.bincount(owners, ~is_marked)[owners] >= 2
-    keys = owners * (int(codes.max()) + 2) + codes
-    return is_marked & np.isin(keys, keys[is_marked & (n_plain == n_plain[ends]) & has_body])
+def _judge(values: FloatArray, signs: Signs, groups: Array, is_stray: BoolArray) -> _Verdicts:
+    """Apply the three rules at the top of this module."""
+    is_proven = np.tile(signs.is_proven, (len(values), 1))
+    is_suspected = np.zeros_like(is_proven)
+    for search in _searches(signs, groups, is_stray):
+        if _is_in_most_sections(search):
+            verdicts = _judge_arithmetic(values, signs.kinds, search)
+            is_proven |= verdicts.is_proven
+            is_suspected |= verdicts.is_suspected
+    is_proven |= signs.is_marked & _from_there_down(is_proven, signs.is_footer)
+
+    has_suspicious_label = suspicious_labels(signs, groups)[None]
+    is_beside_a_sign = _whole_footers(is_proven | has_suspicious_label, signs.is_footer)
+    return _Verdicts(is_proven, is_suspected | has_suspicious_label | is_beside_a_sign)
 
 
-def _signs(labels: Labels, owners: Array) -> _Signs:
-    kinds, breaks = labels.kinds, serial_breaks(labels, owners)
-    if breaks.any():
-        kinds = np.where(breaks, kinds, "")
-    is_marked = breaks | (kinds != "")
-    at_foot = _feet(is_marked, labels.codes, owners)
-    # Names that are strewn among the observations say nothing.
-    is_top = at_foot & ~np.append(False, at_foot[:-1])
-    is_strewn = (is_top[2:] & at_foot[:-2]).any() or (is_top & run_starts(owners)).any()
-    is_strewn |= ((kinds != "") & ~at_foot).any()
-    if is_strewn and not breaks.any():
-        at_foot[:] = False
-    is_proven = at_foot & breaks & (kinds != "") & (not is_strewn)
-    # SD alone, below F344, B6 and CD1, is one more strain. And labels that break anywhere are no
-    # serial, unless the rest count up.
-    is_alone = len(named := set(kinds[is_proven])) == 1 and named != {"mean"}
-    if is_alone or (is_proven.any() and (breaks & ~at_foot).any()):
-        is_proven &= counts_up(labels.cells[~breaks], owners[~breaks])
-    return _Signs(labels.cells, kinds, breaks, at_foot, is_proven)
+def _from_there_down(is_chosen: BoolArray, is_footer: BoolArray) -> BoolArray:
+    """The chosen footer rows, and the rows below them in the same footer."""
+    rows = np.arange(len(is_footer))
+    latest_chosen = np.maximum.accumulate(np.where(is_chosen, rows, -1), axis=1)
+    latest_body_row = np.maximum.accumulate(np.where(is_footer, -1, rows))
+    return latest_chosen > latest_body_row
 
 
-def _stray_signs(groups: Labels, is_stray: BoolArray, owners: Array, others: list) -> _Signs:
-    """One row named Total may be a group. Several names, or one under every group, are not."""
-    kinds = np.where(is_stray, groups.kinds, "")
-    is_named, at_foot = kinds != "", _feet(is_stray, groups.codes, owners)
-    is_placed = np.any([signs.breaks for signs in others], axis=0)
-    is_placed |= len(set(kinds[is_named])) > 1 or len(set(groups.codes[is_stray])) < is_stray.sum()
-    breaks = is_stray & is_placed
-    return _Signs(groups.cells, kinds, breaks, at_foot & (breaks | is_named), is_named & is_placed)
+def _whole_footers(is_chosen: BoolArray, is_footer: BoolArray) -> BoolArray:
+    """All rows of the footers that have a chosen row."""
+    from_there_up = _from_there_down(is_chosen[:, ::-1], is_footer[::-1])[:, ::-1]
+    return _from_there_down(is_chosen, is_footer) | from_there_up
 
 
-def _joined(found: list[_Signs], otherwise: Array) -> _Signs:
-    """Each row's label comes from the column that says most about it."""
-    parts: list[Any] = [np.array(part) for part in zip(*found, strict=True)]
-    cells, kinds, *marks = parts
-    weight = 4 * marks[1] * (kinds != "") + 2 * (kinds != "") + marks[0] * (1 + ~pd.isna(cells)) / 2
-    best: Any = weight.argmax(axis=0), np.arange(weight.shape[1])
-    labels: Any = np.where(weight.any(axis=0), cells[best], otherwise)
-    breaks, at_foot, is_proven = (mark.any(axis=0) for mark in marks)
-    return _Signs(labels, kinds[best], breaks, at_foot, is_proven)
+def _searches(signs: Signs, groups: Array, is_stray: BoolArray) -> Iterator[_Search]:
+    """Every guess that the labels suggest."""
+    is_footer, is_out_of_place = signs.is_footer, signs.is_out_of_place
+
+    # Footer rows summarise the rows above them, back to the group's start or the previous footer.
+    starts_section = run_starts(groups) | (follows(is_footer) & ~is_footer)
+    sections = np.cumsum(starts_section) - 1
+    yield _Search(is_footer, sections, is_out_of_place, _UNDER_A_GROUP)
+
+    # The top footer row may be one more observation, with an odd label such as "spare".
+    is_top = is_footer & ~follows(is_footer)
+    if (is_top & ~signs.is_named).any():
+        yield _Search(is_footer & ~is_top, sections, is_out_of_place, _UNDER_A_GROUP)
+
+    # In a sheet that was sorted, the summary rows can be anywhere in their group.
+    if (signs.is_marked != is_footer).any():
+        yield _Search(signs.is_marked, groups, is_out_of_place, _INSIDE_A_GROUP)
+
+    # Strays may summarise all groups together. Without a name they can only be suspected.
+    whole_sheet = np.zeros_like(groups)
+    is_named_stray = is_stray & signs.is_named
+    yield _Search(is_named_stray, whole_sheet, is_named_stray, _OF_THE_WHOLE_SHEET)
+    yield _Search(is_stray & ~is_named_stray, whole_sheet, is_named_stray, _OF_THE_WHOLE_SHEET)
 
 
-def _judged(values: FloatArray, signs: _Signs, owners: Array, is_stray: BoolArray) -> BoolArray:
-    """For each endpoint, the rows with two signs or beside such; and then the doubtful ones."""
-    at_foot, is_named = signs.at_foot, signs.kinds != ""
-    is_marked = signs.breaks | is_named
-    is_first = run_starts(owners) | np.append(False, at_foot[:-1] & ~at_foot[1:])
-    parts = np.cumsum(is_first) - 1
-    slack = np.where(signs.breaks, _PLACE, 1), np.where(is_named, _NAME, 1)
-    found = _by_arithmetic(values, parts, at_foot, signs.kinds, *slack)
-    # The top of a foot may be one more observation, with an odd label.
-    is_lower = at_foot & np.append(False, at_foot[:-1])
-    if (at_foot & ~is_lower & ~is_named).any():
-        found |= _by_arithmetic(values, parts, is_lower, signs.kinds, *slack)
-    slack = np.where(signs.breaks, _ELSEWHERE, 1), np.where(is_named, _ELSEWHERE, 1)
-    if (is_marked != at_foot).any():
-        found |= _by_arithmetic(values, owners, is_marked, signs.kinds, *slack)
-    slack = np.where(is_named, _ELSEWHERE, 1), is_named * _NAME
-    for rows in (is_stray & is_named, is_stray & ~is_named):  # summaries of the whole sheet
-        found |= _by_arithmetic(values, np.zeros_like(owners), rows, signs.kinds, *slack)
-    found[0] |= signs.is_proven
-    found[0] |= is_marked & at_foot & _shares_a_foot(found[0], at_foot, below=True)
-    return found
+def _is_in_most_sections(search: _Search) -> bool:
+    """Whether most sections have a candidate, and any row is left to be summarised."""
+    n_with_candidates = len(np.unique(search.sections[search.is_candidate]))
+    n_sections = len(np.unique(search.sections))
+    return 2 * n_with_candidates > n_sections and not search.is_candidate.all()
 
 
-def _shares_a_foot(is_out: BoolArray, at_foot: BoolArray, *, below: bool = False) -> BoolArray:
-    """Whether a proven row is in each row's foot, or with `below` above it there."""
-    feet, n_out = np.cumsum(~at_foot), np.cumsum(is_out & at_foot, axis=1)
-    before = np.where(feet > 0, n_out[:, np.searchsorted(feet, feet)], 0)
-    return (n_out if below else n_out[:, np.searchsorted(feet, feet, side="right") - 1]) > before
+def _judge_arithmetic(values: FloatArray, kinds: Array, search: _Search) -> _Verdicts:
+    """Compare the candidates with the other rows of their sections.
 
-
-def _by_arithmetic(
-    values: FloatArray, parts: Array, is_foot: BoolArray, kinds: Array, place: Array, name: Array
-) -> BoolArray:
-    """The rows of a foot in every part whose match is too unlikely; and those that only match."""
-    found = np.zeros((2, *values.shape), dtype=bool)
-    if is_foot.all() or 2 * len(np.unique(parts[is_foot])) <= len(np.unique(parts)):
-        return found
-    body = aligned_at_the_foot(np.where(is_foot, -1, parts)[None])[0]
-    foot = aligned_at_the_foot(np.where(is_foot, parts, -1)[None, ::-1])[0, :, :-21:-1]
-    foot = np.where(foot < 0, -1, len(parts) - 1 - foot)
-    body, foot = (
-        np.pad(x, ((0, parts.max() + 1 - len(x)), (0, 0)), constant_values=-1) for x in (body, foot)
-    )
-    padded = np.append(values, np.full((len(values), 1), np.nan), axis=1)
-    match = compare(padded[:, body], padded[:, foot])
-    sample = foot.max(axis=0)  # a row for each line of the foot
+    The first candidates of all sections form one line, the second candidates another, and so on.
+    Each line is judged as a whole, in arrays of the shape (endpoints, lines).
+    """
+    body, candidates = _body_and_candidates(search)
+    match = compare(values_at(values, body[None]), values_at(values, candidates[None]))
+    example = candidates.max(axis=0)  # one row of each line, whose label stands for the line
+    kinds, is_out_of_place = kinds[example], search.is_out_of_place[example]
     is_matched = match.equals.any(axis=0)
-    is_own = (match.equals & (KINDS[:, None] == kinds[sample])[:, None]).any(axis=0)
-    counts = is_own | (place[sample] > 1)
-    chance, strict = (np.where(counts, x, 1).prod(axis=1, keepdims=True) for x in match[1:])
-    limit = BEYOND_CHANCE * place[sample] * np.where(is_own, name[sample], 1)
-    limit *= _ELSEWHERE ** np.maximum(is_own.sum(axis=1, keepdims=True) - 1.0, 0)  # more names
-    is_sure = (is_matched & counts & (chance < limit) & (strict < 1)).any(axis=1, keepdims=True)
-    # A foot that matches, counted from its very top, has shown where the observations end.
-    goes = is_sure & ((is_matched & counts) | (place[sample] >= _PLACE) | (kinds[sample] != ""))
-    is_own &= (name[sample] >= _NAME) & (foot >= 0).all(axis=0)  # at the foot of every part
-    verdicts = np.array([goes, is_own | (match.chance < _SUSPICIOUS)])
-    found[..., foot[foot >= 0]] = verdicts[..., (foot >= 0).nonzero()[1]]
-    return found
+    fits_name = (match.equals & (KINDS[:, None] == kinds)[:, None]).any(axis=0)
+
+    has_proof = _has_proof(match, fits_name, is_out_of_place, search.standard)
+    # A proof shows where the observations end, so less is asked of the other lines.
+    is_summary = (kinds != "") | (is_out_of_place & is_matched)
+    if search.standard is _UNDER_A_GROUP:
+        is_summary |= is_out_of_place
+    is_proven = has_proof[:, None] & is_summary
+
+    is_suspected = match.probability < _SUSPICIOUS
+    if search.standard is not _INSIDE_A_GROUP:
+        is_in_every_section = (candidates >= 0).all(axis=0)
+        is_suspected |= fits_name & is_in_every_section
+    return _Verdicts(
+        _by_row(is_proven, candidates, values.shape),
+        _by_row(is_suspected, candidates, values.shape),
+    )
 
 
-def _doubted(signs: _Signs, owners: Array) -> BoolArray:
-    """One sign at an end of most groups: a broken serial, a mean's name, or several names."""
-    is_named = signs.at_foot & (signs.kinds != "")
-    at_head = _feet(signs.breaks[::-1], np.arange(len(owners)), -owners[::-1] + owners[-1])[::-1]
-    at_head &= not (signs.breaks & ~at_head & ~signs.at_foot).any()
-    is_odd = signs.breaks & (signs.at_foot | at_head)
-    is_odd[is_odd] = [not re.fullmatch(r"\w*\d\w?", str(x)) for x in signs.cells[is_odd]]  # 5a
-    is_odd |= is_named & (np.isin(signs.kinds, ("mean", "total")) | np.append(False, is_named[:-1]))
-    is_odd |= signs.breaks & (signs.kinds == "mean")
-    is_everywhere = 2 * len(np.unique(owners[is_odd])) > run_starts(owners).sum()
-    return (
-        is_odd | (signs.at_foot & _shares_a_foot(is_odd[None], signs.at_foot)[0])
-    ) & is_everywhere
+def _has_proof(
+    match: Match, fits_name: BoolArray, is_out_of_place: BoolArray, standard: _Standard
+) -> BoolArray:
+    """For each endpoint, whether the lines with a second sign match too well for observations."""
+    has_second_sign = fits_name | is_out_of_place
+    probability = np.where(has_second_sign, match.probability, 1).prod(axis=1)
+    n_further_names = np.maximum(fits_name.sum(axis=1) - 1, 0)
+    probability = probability * _NAME_FITS**n_further_names
+
+    threshold = np.select(
+        [fits_name & is_out_of_place, fits_name, match.equals.any(axis=0) & is_out_of_place],
+        [standard.with_both, standard.with_name, standard.with_place],
+        default=0,
+    )
+    is_more_than_repeats = (has_second_sign & (match.strict < 1)).any(axis=1)
+    return (probability < threshold.max(axis=1)) & is_more_than_repeats
+
+
+def _body_and_candidates(search: _Search) -> tuple[Array, Array]:
+    """The positions of the other rows and of the candidates: (sections, rows), padded with -1."""
+    is_candidate, sections = search.is_candidate, search.sections
+    body = bottom_aligned(np.where(is_candidate, -1, sections)[None])[0]
+
+    # Candidates line up at their top, which is the bottom of the sheet turned upside down.
+    upside_down = bottom_aligned(np.where(is_candidate, sections, -1)[None, ::-1])[0]
+    upside_down = upside_down[:, ::-1][:, :_MOST_SUMMARY_ROWS]
+    candidates = np.where(upside_down < 0, -1, len(sections) - 1 - upside_down)
+
+    def for_every_section(positions: Array) -> Array:
+        n_absent = sections.max() + 1 - len(positions)
+        return np.pad(positions, ((0, n_absent), (0, 0)), constant_values=-1)
+
+    return for_every_section(body), for_every_section(candidates)
+
+
+def _by_row(by_line: BoolArray, candidates: Array, shape: tuple[int, ...]) -> BoolArray:
+    """Give the verdict on each line to the rows that form the line."""
+    sections, lines = (candidates >= 0).nonzero()
+    by_row = np.zeros(shape, dtype=bool)
+    by_row[:, candidates[sections, lines]] = by_line[:, lines]
+    return by_row
