@@ -29,7 +29,117 @@ def test_bins_rank_in_the_order_given(bins):
     table = pd.DataFrame({0: [8, 2, 0, 0], 1: [0, 3, 6, 1]}, bins)
     model, messages = said(lambda: Steel.from_counts(table))
     assert round(model.fit().pvalue, 5) == 0.00017
-    assert ["alphabetical" in x for x in messages] == [True] * ("1-25%" in bins)
+    assert not messages
+
+
+def graded(grades):
+    counts = {"Control": [9, 4, 2, 1, 1], "Treated": [1, 3, 7, 6, 2]}
+    return pd.DataFrame(counts)[: len(grades)].set_axis(grades)
+
+
+@pytest.mark.parametrize(
+    "grades",
+    [
+        ["Grade 0", "Grade 1", "Grade 2"],
+        ["Class 0", "Class I", "Class II", "Class III"],
+        ["Class 0", "I", "II", "III"],
+        ["0", "I", "II", "III", "IV"],
+        ["Stage I", "Stage IIa", "Stage IIb", "Stage III"],
+        ["stage i", "stage ii", "stage iii"],
+        ["G1", "G3", "G5"],
+        ["F0", "F1", "F2", "F3", "F4"],
+        ["Score 0.5", "Score 1", "Score 1.5"],
+        ["Grade 0", "Grade 1", "Grade >=2"],
+        ["Grade 0 (normal)", "Grade 1 (minimal)", "Grade 2 (marked)"],
+        ["0 (none)", "1 (mild)", "2 (severe)"],
+        ["0 - absent", "1 - slight", "2 - marked"],
+        ["0", "1+", "2+", "3+"],
+        ["0", "1-2", "3-5", ">5"],
+        ["+", "++", "+++"],
+        ["\u2160", "\u2161", "\u2162"],
+    ],
+)
+@pytest.mark.parametrize("columns", [["Vehicle", "Drug"], [0, 10]])
+def test_numbered_grades_in_their_order_are_quiet(grades, columns):
+    table = graded(grades).set_axis(columns, axis=1)
+    model, messages = said(lambda: Steel.from_counts(table))
+    by_number = Steel.from_counts(table.set_axis(list(range(len(grades)))))
+    assert not messages
+    assert model.fit().zvalues.equals(by_number.fit().zvalues)
+
+
+@pytest.mark.parametrize(
+    "grades",
+    [
+        ["Grade 1", "Grade 10", "Grade 2"],
+        ["Class I", "Class IX", "Class V"],
+        ["Grade 1", "Grade 2", "Normal"],
+        ["Score -1", "Score -2", "Score -3"],
+        ["1 week", "2 days", "5 hours"],
+        ["high 1", "low 2", "mid 3"],
+        ["+", "++", "-"],
+        ["intense", "invisible", "visible"],
+    ],
+)
+def test_an_alphabetical_order_that_no_numbers_confirm_is_named(grades):
+    with pytest.warns(SteelWarning, match="alphabetical"):
+        Steel.from_counts(graded(grades))
+
+
+@pytest.mark.parametrize(
+    "doses", [["0 (control)", "1 (low)", "2 (high)"], ["0 ppm", "1 ppm", "2 ppm"]]
+)
+def test_numbered_doses_as_rows_are_named(doses):
+    with pytest.warns(SteelWarning, match="rows look like the groups"):
+        Steel.from_counts(graded(doses).set_axis([0, 1], axis=1))
+
+
+@pytest.mark.parametrize(
+    "extra",
+    [
+        {"Mean (95% CI)": AFFECTED},
+        {"Mean severity": [0, 1, 1]},
+        {"Median": [0, 0.5, 1]},
+        {"Median": [0, 0, 1]},
+        {"Total": SIZES, "Median grade": [1, 2, 2]},
+        {"Mean severity": [1, 1, 2]},
+        {"With lesions": AFFECTED},
+    ],
+)
+def test_a_summary_of_the_grades_is_left_out_even_in_whole_numbers(extra):
+    model, messages = built(GRADES | extra)
+    assert ["is left out" in message for message in messages] == [True] * len(extra)
+    assert model.fit().zvalues.equals(built(GRADES)[0].fit().zvalues)
+
+
+@pytest.mark.parametrize("name", ["Mean severity", "Median", "Average", "% affected"])
+def test_a_summary_that_the_grades_do_not_give_is_kept_with_a_warning(name):
+    model, (message,) = built(GRADES | {name: [5, 0, 2]})
+    assert f"'{name}' looks like a margin" in message
+    assert model.fit().nobs == 37
+
+
+def test_a_grade_named_average_does_not_hide_the_margins():
+    grades = dict(zip(["poor", "average", "good"], GRADES.values(), strict=True))
+    model, messages = built(grades | {"Affected": AFFECTED, "% affected": [10, 50, 80]})
+    assert (model.fit().nobs, len(messages)) == (30, 2)
+
+
+def test_the_number_affected_beside_two_grades_is_named():
+    (message,) = built({"no": [9, 5, 2], "yes": AFFECTED, "Affected": AFFECTED})[1]
+    assert "'Affected' looks like a margin" in message
+
+
+def test_a_percentage_does_not_hide_a_missing_grade():
+    rows = {"No. examined": SIZES, "+": [1, 4, 5], "++": [0, 1, 3], "% affected": [10, 50, 80]}
+    with pytest.raises(ValueError, match="the grades add up to less"):
+        built(rows)
+
+
+def test_the_number_examined_beside_the_only_grade_is_left_out():
+    model, messages = built({"No. examined": SIZES, "none": SIZES})
+    assert "'No. examined' is a margin" in messages[0]
+    assert model._data.ties.tolist() == [30]
 
 
 def test_nondetects_out_of_order_are_merged_and_counted():
@@ -97,3 +207,8 @@ def test_grades_that_only_resemble_margins_are_quiet(rows):
 def test_a_grade_that_holds_half_of_two_small_groups_is_quiet(counts):
     table = pd.DataFrame({0: counts, 1: counts}, ["none", "mild", "bad"])
     assert not said(lambda: Steel.from_counts(table))[1]
+
+
+def test_a_table_of_nothing_but_statistics_is_refused_as_no_counts():
+    with pytest.raises(ValueError, match="whole"):
+        built({"Mean": [1.5, 2.5], "SD": [0.5, 0.7]})

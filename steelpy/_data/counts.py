@@ -1,20 +1,20 @@
 """A table of counts, with a row for each value or grade and a column for each group."""
 
 import re
-from typing import Any
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 import pandas as pd
 
-from .._errors import Note
-from .._messages import listing
 from .._screening.findings import Finding, suspected
 from .._screening.margins import find_margins, find_transposed
-from .._typing import BoolArray, IntArray
-from .columns import as_column, name_of
+from .._typing import BoolArray, FloatArray, IntArray
+from .columns import name_of
 from .doses import looks_like_control
+from .grades import read_grades, score_descriptions
 from .grouped import GroupedData
 from .labels import (
+    Levels,
     check_group_count,
     check_known,
     clean_label,
@@ -22,9 +22,9 @@ from .labels import (
     label_number,
     levels_of_columns,
 )
-from .numbers import NotNumbersError, not_numbers, parse_limit, read_cells
+from .numbers import NotNumbersError, parse_limit, read_cells
 from .pipeline import one_test
-from .response import Response, read_response
+from .response import Response
 from .rows import Design, Rules
 from .weights import read_counts
 from .wide import check_named, reading_hint
@@ -32,7 +32,28 @@ from .wide import check_named, reading_hint
 _BIN = re.compile(r"[<>\u2264\u2265]|\d ?%? ?[-\u2013~] ?\d")  # as in <25% or 1-25%
 
 
-def from_counts(table: Any, rules: Rules) -> GroupedData:
+def from_counts(table: pd.DataFrame, rules: Rules) -> GroupedData:
+    """Each cell that is not zero becomes one row of data, with its count as the weight."""
+    _check_table(table, rules)
+    name, grouping = name_of(table.index, "response"), name_of(table.columns, "group")
+    findings: list[Finding] = []
+    if not rules.as_is:
+        table, findings = _without_margins(table, rules)
+    n_margins = sum(len(finding.positions) for finding in findings)
+    counts = np.array([_read_column(table, i) for i in range(table.shape[1])])
+    if not rules.as_is:
+        findings += _find_wrong_layout(table, counts, rules)
+    grades, order_findings = read_grades(table.index, name)
+
+    groups, rows = counts.nonzero()
+    levels = _read_groups(table.columns, groups)
+    check_known(rules.order or (), levels.labels, grouping)
+    weights = pd.Series(counts[groups, rows], name="the table")
+    design = Design(levels, grouping, weights, is_declared=True, is_side_by_side=True)
+    return one_test(_take(grades, rows), name, design, rules, findings + order_findings, n_margins)
+
+
+def _check_table(table: object, rules: Rules) -> None:
     if isinstance(table, pd.DataFrame) and table.shape[1] == 1 and (hint := reading_hint(table)):
         raise ValueError(f"The table needs a column of counts for each group.{hint}")
     if not isinstance(table, pd.DataFrame) or table.index.nlevels + table.columns.nlevels > 2:
@@ -45,28 +66,6 @@ def from_counts(table: Any, rules: Rules) -> GroupedData:
         raise ValueError("The table is empty. Give the counts of at least two groups.")
     check_group_count(table.shape[1], rules.max_groups, "the table")
     check_named(table, list(table.columns))
-    name, grouping = name_of(table.index, "response"), name_of(table.columns, "group")
-    findings: list[Finding] = []
-    if not rules.as_is:
-        table = _without_margins(table, rules, findings)
-    counts = np.array([_read_column(table, i) for i in range(table.shape[1])])
-    if not rules.as_is:
-        findings += _misplaced(table, counts, rules)
-    values, is_missing, scale, was_float32, texts = _row_values(table.index, name, findings)
-
-    groups, rows = counts.nonzero()
-    texts = None if texts is None else texts[rows]
-    cells = Response(values[rows], is_missing[rows], scale, was_float32, texts)
-    labels = table.columns.tolist()
-    levels = levels_of_columns(labels, np.bincount(groups, minlength=len(labels)))
-    check_known(rules.order or (), levels.labels, grouping)
-    if is_alphabetical(labels):  # crosstab's own doing, not a choice
-        levels = levels._replace(order="alphabetical")
-    elif getattr(table.columns.dtype, "ordered", False):
-        levels = levels._replace(order="ranked")
-    weights = pd.Series(counts[groups, rows], name="the table")
-    design = Design(levels, grouping, weights, is_declared=True, is_side_by_side=True)
-    return one_test(cells, name, design, rules, findings, sum(len(x.positions) for x in findings))
 
 
 def _read_column(table: pd.DataFrame, position: int) -> IntArray:
@@ -75,85 +74,105 @@ def _read_column(table: pd.DataFrame, position: int) -> IntArray:
         return read_counts(table.iloc[:, position], str(label))
     except NotNumbersError as error:
         hint = reading_hint(table)
-        if not hint and not position:
+        if not hint and position == 0:
             hint = f" If they are the grades, use table.set_index({label!r})."
         raise NotNumbersError(error.problem + (hint or error.cure), error.cells) from None
 
 
-def _without_margins(table: pd.DataFrame, rules: Rules, findings: list[Finding]) -> pd.DataFrame:
-    """Categories, and the columns that the user named, are no margins."""
-    read = [read_cells(column, str(label)) for label, column in table.items()]
-    # Text is no count, any more than a half is.
-    lines = np.array([np.where(pd.isna(texts), x.astype(float), 0.5) for x, _, texts in read]).T
-    rows, columns = (list(map(clean_label, axis)) for axis in table.axes)
-    is_corner = rows[-1] == columns[-1] and isinstance(rows[-1], str)
-    kept = []
-    for what, labels, axis in (("row", rows, table.index), ("column", columns, table.columns)):
-        is_declared = rules.declared(labels) if what == "column" else np.zeros(len(labels), bool)
-        is_declared |= isinstance(axis.dtype, pd.CategoricalDtype)
-        free = [None if is_declared[i] else label for i, label in enumerate(labels)]
-        found: list[Finding] = []
-        if any(isinstance(label, str) for label in free):
-            found += find_margins(lines, free, what, _is_placed(labels, is_corner, lines.shape[1]))
-        findings += found
-        kept.append(~np.isin(np.arange(len(labels)), [i for x in found for i in x.positions]))
-        lines = lines[kept[-1]].T
-    return table.iloc[kept[0], kept[1]] if any(len(x.positions) for x in findings) else table
+def _read_groups(columns: pd.Index, groups: IntArray) -> Levels:
+    """`groups` has the column of each cell that is not zero."""
+    labels = columns.tolist()
+    levels = levels_of_columns(labels, np.bincount(groups, minlength=len(labels)))
+    if is_alphabetical(labels):  # crosstab's own doing, not a choice
+        return levels._replace(order="alphabetical")
+    if getattr(columns.dtype, "ordered", False):
+        return levels._replace(order="ranked")
+    return levels
 
 
-def _is_placed(labels: list[Any], is_corner: bool, n_sums: int) -> BoolArray:
-    """A last label that both margins share, or a word after numbers with enough sums to tell."""
-    ends_numbers = len(labels) > 2 and all(label_number(x) is not None for x in labels[:-1])
-    is_word = not any(map(str.isdigit, str(labels[-1]))) and not parse_limit(labels[-1])
-    is_placed = is_corner or (ends_numbers and is_word and n_sums > 2)
-    return (np.arange(len(labels)) == len(labels) - 1) & is_placed
+def _take(response: Response, rows: IntArray) -> Response:
+    return response._replace(
+        values=response.values[rows],
+        is_missing=response.is_missing[rows],
+        texts=None if response.texts is None else response.texts[rows],
+    )
 
 
-def _misplaced(table: pd.DataFrame, counts: IntArray, rules: Rules) -> list[Finding]:
+def _without_margins(table: pd.DataFrame, rules: Rules) -> tuple[pd.DataFrame, list[Finding]]:
+    """Categories, and the columns that the user named, are never margins."""
+    cells = _as_numbers(table)
+    rows, columns = ([clean_label(label) for label in axis] for axis in table.axes)
+    has_corner = isinstance(rows[-1], str) and rows[-1] == columns[-1]  # as All in a crosstab
+
+    is_declared = np.full(len(rows), isinstance(table.index.dtype, pd.CategoricalDtype))
+    row_findings = _find_margins(cells, rows, "row", is_declared, has_corner)
+    keeps_row = _is_kept(len(rows), row_findings)
+
+    is_declared = rules.declared(columns) | isinstance(table.columns.dtype, pd.CategoricalDtype)
+    column_findings = _find_margins(cells[keeps_row].T, columns, "column", is_declared, has_corner)
+    keeps_column = _is_kept(len(columns), column_findings)
+
+    if not (keeps_row.all() and keeps_column.all()):
+        table = table.iloc[keeps_row, keeps_column]
+    return table, row_findings + column_findings
+
+
+def _as_numbers(table: pd.DataFrame) -> FloatArray:
+    """Text becomes 0.5, since the screening only needs to see that it is no count."""
+    columns = []
+    for label, column in table.items():
+        numbers, _, texts = read_cells(column, str(label))
+        columns.append(np.where(pd.isna(texts), numbers.astype(float), 0.5))
+    return np.array(columns).T
+
+
+def _find_margins(
+    lines: FloatArray, labels: list[Hashable], what: str, is_declared: BoolArray, has_corner: bool
+) -> list[Finding]:
+    """The findings about the rows, or about the columns. Only a label in words can be a margin."""
+    undeclared = [None if is_declared[i] else label for i, label in enumerate(labels)]
+    if not any(isinstance(label, str) for label in undeclared):
+        return []
+    # Two sums can agree by chance, so a word after numbers is a sign only with three or more.
+    has_enough_sums = lines.shape[1] > 2
+    is_placed = np.zeros(len(labels), dtype=bool)
+    is_placed[-1] = has_corner or (has_enough_sums and _ends_numbers_with_a_word(labels))
+    return list(find_margins(lines, undeclared, what, is_placed))
+
+
+def _ends_numbers_with_a_word(labels: Sequence[Hashable]) -> bool:
+    """As in 0, 1, 2, Summa. A last label such as 3+ or >ULOQ is one more grade."""
+    *others, last = labels
+    are_numbers = len(others) > 1 and all(label_number(label) is not None for label in others)
+    return are_numbers and not any(map(str.isdigit, str(last))) and not parse_limit(last)
+
+
+def _is_kept(n_lines: int, findings: list[Finding]) -> BoolArray:
+    return ~np.isin(np.arange(n_lines), [i for finding in findings for i in finding.positions])
+
+
+def _find_wrong_layout(table: pd.DataFrame, counts: IntArray, rules: Rules) -> list[Finding]:
     """Values that are in a column instead of the index, and groups that are in the index."""
-    index, labels = table.index, table.columns.tolist()
-    if isinstance(index, pd.RangeIndex) and len(index) > 2 and (np.diff(counts[0]) > 0).all():
-        cure = f"If the values are in the column {labels[0]!r}, use table.set_index({labels[0]!r})"
+    index, columns = table.index, table.columns.tolist()
+    has_row_numbers = isinstance(index, pd.RangeIndex) and len(index) > 2
+    if has_row_numbers and (np.diff(counts[0]) > 0).all():
+        first = columns[0]
+        cure = f"If the values are in the column {first!r}, use table.set_index({first!r})"
         return [suspected("index", "The table's row numbers are ranked as its values.", cure)]
     if rules.control is not None or rules.order is not None:
-        return []
-    has_control = label_number(index[0]) is None and looks_like_control(index[0])
-    has_control &= not any(label_number(x) is None and looks_like_control(x) for x in labels)
-    has_control &= not any(_BIN.search(str(x)) for x in index)
-    return list(find_transposed(counts.T, labels, index.name, has_control))
+        return []  # the user has named a column as a group
+    has_control_row = _starts_with_control(index) and not any(map(_names_control, columns))
+    return list(find_transposed(counts.T, columns, index.name, has_control_row))
 
 
-def _place(grade: Any) -> Any:
-    """A key that sorts numbers and limits, or None for other text. BLQ lies just above zero."""
-    text = str(grade).removesuffix("%")
-    if (limit := parse_limit(text)) is None:
-        return None if (number := label_number(text)) is None else (number, 0)
-    if limit.number is None:
-        return (np.inf if limit.is_upper else 0), 1
-    return limit.number, 1 if limit.is_upper else -1
+def _names_control(label: Hashable) -> bool:
+    """A bare 0 is as likely a grade as a dose."""
+    return label_number(label) is None and looks_like_control(label)
 
 
-def _row_values(index: pd.Index, name: str, findings: list[Finding]) -> Response:
-    """Grades in the order given, but for numbers, and non-detects that are out of order."""
-    response = read_response(as_column(index, name), name)
-    if response.texts is None:
-        return response
-    texts, grades = [x for x in response.texts if x is not None], list(map(clean_label, index))
-    numbers = [number for number in map(label_number, grades) if number is not None]
-    places = [_place(grade) for grade in grades if grade is not None]
-    is_rising = None not in places and places == sorted(places)
-    if numbers and None not in places and not is_rising and all(map(parse_limit, texts)):
-        is_falling = places == sorted(places)[::-1] and label_number(grades[0]) is None
-        if not is_falling or len(numbers) > 1:
-            return response
-    if numbers != sorted(numbers) or any("," in str(x) and str(x)[0].isdigit() for x in texts):
-        raise NotNumbersError(
-            f"{not_numbers(texts, name)} As text, the rows would be ranked in the order given: "
-            f"{listing(grades)}."
-        )
-    categories = [grade for grade in dict.fromkeys(grades) if grade is not None]
-    if len(categories) > 2 and is_alphabetical(categories) and (any(numbers) or not is_rising):
-        fact = f"The rows rank in the order given, which is alphabetical: {listing(categories)}."
-        cure = "If that is not lowest to highest, reorder them with table.loc[[...]]."
-        findings.append(Finding("grades", Note(fact, cure)))
-    return read_response(pd.Series(pd.Categorical(grades, categories, ordered=True)), name)
+def _starts_with_control(index: pd.Index) -> bool:
+    """Whether the first row names a control, and not a bin like 0% or a score like "0 (none)"."""
+    if not _names_control(index[0]) or any(_BIN.search(str(label)) for label in index):
+        return False
+    descriptions = score_descriptions(index.tolist())
+    return not descriptions or looks_like_control(descriptions[0])

@@ -173,7 +173,7 @@ def _proof(statistics: str, rows: Array, n_unexplained: int) -> list[Finding]:
 
 
 def _suspicion(statistics: str, probability: float) -> Finding:
-    fact = f"At the foot of every group are values that equal the {statistics} of those above."
+    fact = f"The last rows of every group equal the {statistics} of the rows above them."
     finding = suspected("footer", f"{fact} They are kept.", _IF_SO)
     return finding if probability < _SUSPICIOUS else finding._replace(kind=FAINTLY)
 
