@@ -189,6 +189,8 @@ def test_the_dead_beside_unequal_numbers():
     [
         {"None": [8, 2], "Partial": [2, 4], "Total": [0, 4]},
         {"aucune": [8, 2], "faible": [2, 4], "moyenne": [0, 3]},
+        {"low": [8, 2], "median": [2, 4], "high": [0, 3]},
+        {"none": [8, 2], "low": [2, 4], "median": [0, 4]},
         {"alive": [10, 10], "dead": [0, 0]},
         {"N": [10, 8, 6], "Y": [0, 1, 4]},
         {"none": [5, 4], "mild": [2, 2], "marked": [2, 1], "severe": [0, 1], "dead": [0, 1]},

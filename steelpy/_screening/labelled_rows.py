@@ -117,14 +117,15 @@ def find_labelled_rows(
     is_filled = is_filled[:, order]
     is_suspected = is_suspected & is_filled & ~is_left_out
     # Most endpoints of a study have the same verdicts, so each message is written only once.
-    written: dict[bytes, list[Finding]] = {}
+    written: dict[tuple[bytes, bytes, int], list[Finding]] = {}
+    n_values = (is_left_out & is_filled).sum(axis=1).tolist()
     for endpoint in np.flatnonzero((is_left_out | is_suspected).any(axis=1)).tolist():
-        left_out, kept = is_left_out[endpoint], is_suspected[endpoint]
-        n_values = int((left_out & is_filled[endpoint]).sum())
-        key = left_out.tobytes() + kept.tobytes() + str(n_values).encode()
+        left_out, kept, n = is_left_out[endpoint], is_suspected[endpoint], n_values[endpoint]
+        key = left_out.tobytes(), kept.tobytes(), n
         if key not in written:
-            written[key] = list(_findings(signs.labels, order, left_out, kept, n_values))
-        yield from ((endpoint, finding) for finding in written[key])
+            written[key] = list(_findings(signs.labels, order, left_out, kept, n))
+        for finding in written[key]:
+            yield endpoint, finding
 
 
 def _with_strays_in_group_above(groups: Array, is_stray: BoolArray) -> Array:

@@ -76,6 +76,11 @@ class _Lines:
     def grades(self) -> FloatArray:
         return self.cells[~self.is_suspect]
 
+    @cached_property
+    def has_equal_sizes(self) -> bool:
+        """Whether the groups are of one size, if every row of counts is a grade."""
+        return _is_constant(self.cells[self.is_counts].sum(axis=0))
+
     def others(self, line: int, is_chosen: BoolArray) -> FloatArray:
         """The cells of the chosen lines, without this line."""
         return self.cells[is_chosen & (np.arange(len(self.cells)) != line)]
@@ -191,8 +196,7 @@ def _is_average_of_grades(lines: _Lines, i: int) -> bool:
     row, label, grades = lines.cells[i], lines.labels[i], lines.grades
     if not _is_phrase(label):
         # Small counts match by chance. If the groups have one size with the row, it may be a grade.
-        has_equal_sizes = _is_constant(lines.cells[lines.is_counts].sum(axis=0))
-        return _is_middle_grade(row, grades) and not has_equal_sizes
+        return _is_middle_grade(row, grades) and not lines.has_equal_sizes
     if not _has_average_word(label):
         return _is_middle_grade(row, grades)
     # "Mean severity" is often taken over the affected animals only, so any score will do.
@@ -311,7 +315,16 @@ def _has_name_of_no_grade(lines: _Lines, i: int) -> bool:
     kind, label = lines.kinds[i], lines.labels[i]
     is_average = kind == "mean" and _has_average_word(label)
     is_percentage = kind == "share" and _names_percentage(label)
-    return bool(lines.are_rows and (is_average or is_percentage) and lines.cells[i].any())
+    is_named = lines.are_rows and (is_average or is_percentage) and lines.cells[i].any()
+    return bool(is_named) and not _passes_for_a_grade(lines, i)
+
+
+def _passes_for_a_grade(lines: _Lines, i: int) -> bool:
+    """Whether a row named in one word stands among the grades, or completes equal group sizes."""
+    if _is_phrase(lines.labels[i]):
+        return False
+    completes_sizes = lines.has_equal_sizes and not _is_constant(lines.cells[i])
+    return completes_sizes or not lines.is_at_edge[i]
 
 
 def _adds_up(lines: _Lines, i: int, others: FloatArray) -> bool:
