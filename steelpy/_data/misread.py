@@ -86,12 +86,12 @@ def _pasted_below_hint(table: pd.DataFrame) -> str:
     table = table.head(_MOST_CELLS // table.shape[1])
     is_filled, is_word = table.notna().to_numpy(), _words_in(table)
     starts_with_numbers = (is_filled & ~is_word)[:_FEWEST_DATA_ROWS].all(axis=0)
-    text_rows = is_word[:, starts_with_numbers].any(axis=1).nonzero()[0]
+    text_rows = np.flatnonzero(is_word[:, starts_with_numbers].any(axis=1))
     if starts_with_numbers.sum() < 2 or not len(text_rows):
         return ""
 
     first = text_rows[0]
-    n_rows = is_filled[:first].any(axis=1).nonzero()[0][-1] + 1
+    n_rows = np.flatnonzero(is_filled[:first].any(axis=1))[-1] + 1
     is_footer = any(map(statistic_named, table.iloc[first].astype(str)))
     follows_a_gap = n_rows < first and not is_footer
     is_all_text = is_word.any(axis=1) & (is_word == is_filled).all(axis=1)

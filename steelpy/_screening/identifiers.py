@@ -116,7 +116,8 @@ class _Candidate:
         is_next = np.diff(self.numbers) == 1
         is_between_counts = np.append(False, is_next[:-1]) & np.append(is_next[1:], False)
         starts_again = (self.numbers[1:] % 100 == 1) & is_between_counts
-        return bool((is_next | starts_again).all())
+        may_start_again = self.starts_a_count or len(self.numbers) >= _FEWEST_SURELY_RISING
+        return bool((is_next | (starts_again & may_start_again)).all())
 
     @property
     def counts_with_repeats(self) -> bool:
@@ -124,7 +125,9 @@ class _Candidate:
         steps = np.diff(self.numbers)
         starts_again = (self.numbers[1:] == 1) & (self.numbers[:-1] == self.numbers.max())
         is_counting = (steps == 0) | (steps == 1) | starts_again
-        return self.starts_a_count and self.numbers[0] > 0 and steps.any() and is_counting.all()
+        is_constant = not steps.any()
+        starts_well = self.starts_a_count and self.numbers[0] > 0
+        return bool(starts_well and not is_constant and is_counting.all())
 
     @property
     def starts_a_count(self) -> bool:
@@ -174,6 +177,13 @@ class _Candidate:
         centre, radius = self.numbers.mean(), 2 * len(self.numbers)
         whole = [sample for sample in self.other_samples if not (sample % 1).any()]
         return any(abs(np.median(sample) - centre) <= radius for sample in whole)
+
+    @property
+    def is_mostly_outside(self) -> bool:
+        """The median lies outside the range of the others' numbers."""
+        is_above = np.median(self.numbers) > self.other_numbers
+        is_below = np.median(self.numbers) < self.other_numbers
+        return bool(is_above.all() or is_below.all())
 
     def lies_apart(self, factor: float = 1) -> bool:
         """Every number is `factor` times larger, or smaller, than all the others' numbers."""
@@ -247,7 +257,7 @@ def _is_short_but_unlike(column: _Candidate) -> bool:
 def _rises_beyond_accident(column: _Candidate) -> bool:
     """Five measurements rise once in 120 times, so a short column needs a further sign."""
     is_long = len(column.numbers) >= _FEWEST_SURELY_RISING
-    return column.rises_alone and (is_long or column.starts_at_one or not column.resembles_another)
+    return column.rises_alone and (is_long or column.starts_at_one or column.is_mostly_outside)
 
 
 def _is_utterly_unlike_the_others(column: _Candidate) -> bool:
