@@ -49,7 +49,7 @@ def test_every_row_has_the_caveats_of_its_single_fit(kind, sizes, alternative, a
 
 
 @pytest.mark.parametrize(
-    ("kind", "alpha"), [("tie-free", 0.03), *((kind, 0.05) for kind in KINDS[1:])]
+    ("kind", "alpha"), [("tie-free", 0.055), *((kind, 0.05) for kind in KINDS[1:])]
 )
 def test_every_verdict_that_the_exact_test_reverses_is_marked(kind, alpha):
     study = SteelStudy(*near_alpha(kind, (6, 5, 5), 150))
