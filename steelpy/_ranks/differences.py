@@ -198,14 +198,15 @@ class _Window:
         return edge
 
     def rank_at(self, edge: IntArray) -> int:
-        below = self.columns.below
-        inside = exact_dot(self.counts, below[edge] - below[self.start], self.last - self.skipped)
-        return self.skipped + inside
+        widths = self.columns.count_between(self.start, edge)
+        return self.skipped + exact_dot(self.counts, widths, self.last - self.skipped)
 
     def narrowed(self, start: IntArray, stop: IntArray, skipped: int, last: int) -> "_Window":
         rows = (start < stop).nonzero()[0]
-        values, counts = self.values[rows], self.counts[rows]
-        return _Window(self.columns, values, counts, start[rows], stop[rows], skipped, last)
+        values, start, stop = self.values.take(rows), start.take(rows), stop.take(rows)
+        # Without ties the counts are a view of a single 1, which need not be spelled out.
+        counts = self.counts[: len(rows)] if self.counts.strides == (0,) else self.counts.take(rows)
+        return _Window(self.columns, values, counts, start, stop, skipped, last)
 
 
 def _select(window: _Window, ranks: list[int], span: tuple | None = None) -> dict[int, Any]:
@@ -224,7 +225,7 @@ def _select(window: _Window, ranks: list[int], span: tuple | None = None) -> dic
             found.update(_select(window.narrowed(start, stop, skipped, last), inside, ends))
 
     for pivot in _pivots(window, ranks) if pivots is None else pivots:
-        guess = window.columns.search(pivot - window.values[::-1])[::-1]
+        guess = window.columns.guess(pivot - window.values[::-1])[::-1]
         edge = window.boundary(pivot, np.less, guess)
         n_less = n_at_most = window.rank_at(edge)
         descend(edge, n_less, pivot)
@@ -261,7 +262,7 @@ def _pivots(window: _Window, ranks: list[int]) -> Array:
     """Cells likely to bracket the ranks, from an evenly spread sample of the window's pairs."""
     n_draws = max(_SMALL_WINDOW // 2, len(window.values) // 4)
     below = window.columns.below
-    widths = below[window.stop] - below[window.start]
+    widths = window.columns.count_between(window.start, window.stop)
     mass = np.cumsum(widths * window.counts.astype(float))
     steps = np.arange(n_draws) + 0.5
     rows = np.searchsorted(mass, steps * (mass[-1] / n_draws))

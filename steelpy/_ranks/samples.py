@@ -42,6 +42,12 @@ class Sample:
             return np.arange(self.size + 1, dtype=np.int64)
         return np.concatenate(([0], np.cumsum(self.counts)))
 
+    def count_between(self, start: IntArray, stop: IntArray) -> IntArray:
+        """The number of observations that have the values[start:stop], for each such span."""
+        if self.size == len(self.counts):
+            return stop - start
+        return self.below[stop] - self.below[start]
+
     def ordered(self, ranks: Array | Sequence[int]) -> Array:
         """The observations at these 0-based positions of the sorted sample."""
         return self.values[self.positions(np.asarray(ranks))]
@@ -54,19 +60,27 @@ class Sample:
 
     def search(self, keys: Array) -> IntArray:
         """How many distinct values lie below each of these increasing keys."""
-        is_long = len(keys) > max(_FEW_KEYS, len(self.values) // 64)
-        if is_long and self.values.dtype == keys.dtype == np.float64:
-            # np.interp looks first where the last key was, which on sorted keys is far quicker.
-            # Its fractions can round or overflow, so they are only a guess, which is checked.
-            with np.errstate(invalid="ignore", over="ignore"):
-                guess = np.interp(keys, self.values, self._places).astype(np.int64)
-            guess = np.clip(guess, 0, len(self.values) - 1, out=guess)
-            guess += self.values.take(guess) < keys
+        found = self.guess(keys)
+        if self._interpolates(keys):
             fenced = self._fenced
-            is_wrong = (fenced.take(guess) >= keys) | (fenced[1:].take(guess) < keys)
-            guess[is_wrong] = np.searchsorted(self.values, keys[is_wrong])
-            return guess
-        return np.searchsorted(self.values, keys)
+            is_wrong = (fenced.take(found) >= keys) | (fenced[1:].take(found) < keys)
+            found[is_wrong] = np.searchsorted(self.values, keys[is_wrong])
+        return found
+
+    def guess(self, keys: Array) -> IntArray:
+        """As `search`, but unchecked: an interpolated fraction can round or overflow."""
+        if not self._interpolates(keys):
+            return np.searchsorted(self.values, keys)
+        n_values = len(self.values)
+        with np.errstate(invalid="ignore", over="ignore"):
+            places = np.interp(keys, self.values, self._places, right=n_values)
+            found = np.ceil(places, out=places).astype(np.int64)
+        return np.clip(found, 0, n_values, out=found)
+
+    def _interpolates(self, keys: Array) -> bool:
+        """np.interp looks first where the last key was, so it is quick on many sorted keys."""
+        is_long = len(keys) > max(_FEW_KEYS, len(self.values) // 64)
+        return is_long and self.values.dtype == keys.dtype == np.float64
 
     @cached_property
     def _places(self) -> FloatArray:
