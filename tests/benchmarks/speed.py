@@ -269,7 +269,7 @@ def study_reports():
             return SteelStudy(values, groups).fit()
 
         fitting = seconds(fitted, 0.5)
-        reports = seconds(lambda: fitted().noec()), seconds(lambda: fitted().summary())
+        reports = seconds(lambda: fitted().noec()), seconds(lambda: str(fitted().summary()))
         show(name, duration(fitting), *(f"{taken / fitting - 1:.0f}" for taken in reports), 80)
 
 
