@@ -43,8 +43,8 @@ def running_hits(
         doubled = _doubled_statistics(design, seed, n_drawn, shared)
         if design.two_sided:
             doubled = np.maximum(doubled, doubled_most - doubled)
-        is_hit = (doubled >= thresholds).any(axis=1)
-        hits = hits + [np.count_nonzero(row) for row in is_hit]
+        reached = doubled >= thresholds
+        hits = hits + np.array([np.count_nonzero(row.any(axis=0)) for row in reached])
         n_drawn += doubled.shape[-1]
         yield hits, n_drawn
 
