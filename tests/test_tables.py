@@ -93,8 +93,8 @@ def test_bad_counts(cell, message):
 
 def test_a_csv_from_a_spreadsheet(iq, same_as_clean):
     text = "\ufeffiq , group\r\n" + "".join(f"{y}, {g} \r\n" for y, g in iq.values) + ",\r\n"
-    with pytest.warns(SteelWarning, match="Dropped 1 row"):
-        same_as_clean(Steel.from_formula("iq ~ C(group)", pd.read_csv(io.StringIO(text)), "A"))
+    model = Steel.from_formula("iq ~ C(group)", pd.read_csv(io.StringIO(text)), "A")
+    assert same_as_clean(model).n_dropped == 1  # the blank last row
 
 
 @pytest.mark.parametrize(
