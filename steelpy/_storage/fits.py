@@ -1,8 +1,5 @@
 """The stored form of a fit: its data, its options and its p-values."""
 
-from dataclasses import asdict, replace
-from typing import Any
-
 import numpy as np
 
 from .._analysis.base import Analysis
@@ -11,98 +8,107 @@ from .._analysis.study import StudyAnalysis
 from .._analysis.trend import TrendAnalysis
 from .._inference.options import Options
 from .._inference.procedure import PValues
-from .data import dump_model, dump_study, load_model, load_study
-from .plain import dump_array, dump_note, load_array, load_note
+from .migrations import migrate_fit, migrate_study_fit
+from .models import dump_model, dump_study, load_model, load_study
+from .plain import State, dump_array, dump_note, load_array, load_note
 
-_PLAIN_STUDY_FIT_FIELDS = ("methods", "trend", "version")
-_REASONS = ("reasons", "lacking")
+# A test checks that each field of `Options` is in one of these two lists.
+STORED_OPTIONS = (
+    "alternative",
+    "alpha",
+    "ties",
+    "adjust",
+    "use_continuity",
+    "n_resamples",
+    "may_draw_more",
+    "seed",
+    "workers",
+    "exact_budget",
+    "exact_memory",
+)
+UNSTORED_OPTIONS = ("progress",)  # tqdm may not be installed where the pickle is opened
 
 
-def dump_analysis(analysis: Analysis) -> dict[str, Any]:
+def dump_analysis(analysis: Analysis) -> State:
     return {
         **dump_model(analysis.data),
         "options": _dump_options(analysis.options),
         "requested": analysis.requested,
         "version": analysis.version,
         "trend": analysis.test if isinstance(analysis, TrendAnalysis) else None,
-        "pvalues": {name: _dump_pvalues(found) for name, found in analysis.pvalues.items()},
+        "pvalues": _dump_pvalues(analysis.pvalues),
     }
 
 
-def load_analysis(state: dict[str, Any]) -> Analysis:
+def load_analysis(state: State) -> Analysis:
     data = load_model(state)
-    state = _migrated(state)
-    pvalues = {name: _load_pvalues(*stored) for name, stored in state["pvalues"].items()}
-    fit = (
-        data,
-        _load_options(state["options"]),
-        state["requested"],
-        pvalues,
-        state["version"],
-    )
-    return TrendAnalysis(*fit, test=state["trend"]) if state["trend"] else SteelAnalysis(*fit)
+    state = migrate_fit(state)
+    options, pvalues = _load_options(state["options"]), _load_pvalues(state["pvalues"])
+    arguments = data, options, state["requested"], pvalues, state["version"]
+    if state["trend"]:
+        return TrendAnalysis(*arguments, test=state["trend"])
+    return SteelAnalysis(*arguments)
 
 
-def dump_study_analysis(study: StudyAnalysis) -> dict[str, Any]:
-    alone = {
-        test: {name: _dump_pvalues(p) for name, p in found.items()}
-        for test, found in study.fitted_alone.items()
-    }
+def dump_study_analysis(study: StudyAnalysis) -> State:
     return {
         "data": dump_study(study.data),
         "options": _dump_options(study.options),
-        "fitted_alone": alone,
-        **{name: {i: dump_note(x) for i, x in getattr(study, name).items()} for name in _REASONS},
-        **{name: dump_array(getattr(study, name)) for name in ("z", "pvalues", "overall")},
-        **{name: getattr(study, name) for name in _PLAIN_STUDY_FIT_FIELDS},
+        "methods": study.methods,
+        "trend": study.trend,
+        "version": study.version,
+        "z": dump_array(study.z),
+        "pvalues": dump_array(study.pvalues),
+        "overall": dump_array(study.overall),
+        "fitted_alone": {test: _dump_pvalues(p) for test, p in study.fitted_alone.items()},
+        "reasons": {test: dump_note(reason) for test, reason in study.reasons.items()},
+        "lacking": {test: dump_note(reason) for test, reason in study.lacking.items()},
     }
 
 
-def load_study_analysis(state: dict[str, Any]) -> StudyAnalysis:
+def load_study_analysis(state: State) -> StudyAnalysis:
     data = load_study(state["data"])
-    alone = {
-        test: {name: _load_pvalues(*stored) for name, stored in found.items()}
-        for test, found in state["fitted_alone"].items()
-    }
-    reasons, lacking = (
-        {i: load_note(x) for i, x in state.get(name, {}).items()} for name in _REASONS
-    )
+    state = migrate_study_fit(state)
     return StudyAnalysis(
         data=data,
         options=_load_options(state["options"]),
+        methods=state["methods"],
+        trend=state["trend"],
+        version=state["version"],
         z=load_array(state["z"]).reshape(len(data), -1),
         pvalues=load_array(state["pvalues"]).reshape(len(data), -1),
         overall=load_array(state["overall"]),
-        fitted_alone=alone,
-        reasons=reasons,
-        lacking=lacking,
-        **{name: state[name] for name in _PLAIN_STUDY_FIT_FIELDS},
+        fitted_alone={test: _load_pvalues(p) for test, p in state["fitted_alone"].items()},
+        reasons={test: load_note(reason) for test, reason in state["reasons"].items()},
+        lacking={test: load_note(reason) for test, reason in state["lacking"].items()},
     )
 
 
-def _dump_options(options: Options) -> dict[str, Any]:
-    return asdict(replace(options, progress=False))  # tqdm may not be there later
+def _dump_options(options: Options) -> State:
+    return {name: getattr(options, name) for name in STORED_OPTIONS}
 
 
-def _load_options(stored: dict[str, Any]) -> Options:
-    """Format 2 had an empty place for a cache among them."""
-    return Options(**{name: value for name, value in stored.items() if name != "shared"})
+def _load_options(state: State) -> Options:
+    """An option that an earlier release lacked takes its default."""
+    return Options(**{name: state[name] for name in STORED_OPTIONS if name in state})
 
 
-def _migrated(state: dict[str, Any]) -> dict[str, Any]:
-    """Format 1 had no trend tests, and a simulation always had the resamples in the options."""
-    if state["format"] > 1:
-        return state
-    drawn = {"simulated": state["options"]["n_resamples"]}
-    pvalues = {name: (*p, drawn.get(name, 0), None) for name, p in state["pvalues"].items()}
-    return {**state, "pvalues": pvalues, "version": "0.1.0", "trend": None}
+def _dump_pvalues(by_method: dict[str, PValues]) -> dict[str, tuple]:
+    stored = {}
+    for method, found in by_method.items():
+        unadjusted = None if found.alone is None else found.alone.tolist()
+        stored[method] = (
+            found.adjusted.tolist(),
+            float(found.overall),
+            found.n_resamples,
+            unadjusted,
+        )
+    return stored
 
 
-def _dump_pvalues(found: PValues) -> tuple:
-    alone = None if found.alone is None else found.alone.tolist()
-    return found.adjusted.tolist(), float(found.overall), found.n_resamples, alone
-
-
-def _load_pvalues(adjusted: list, overall: float, n_resamples: int, alone: list | None) -> PValues:
-    steps = None if alone is None else np.array(alone)
-    return PValues(np.array(adjusted), overall, n_resamples, steps)
+def _load_pvalues(stored: dict[str, tuple]) -> dict[str, PValues]:
+    by_method = {}
+    for method, (adjusted, overall, n_resamples, unadjusted) in stored.items():
+        unadjusted = None if unadjusted is None else np.array(unadjusted)
+        by_method[method] = PValues(np.array(adjusted), overall, n_resamples, unadjusted)
+    return by_method

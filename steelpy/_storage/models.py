@@ -1,0 +1,231 @@
+"""The stored form of a model's data, and of a study's."""
+
+from .._data.grouped import Clusters, ModelData, Strata
+from .._data.labels import Levels
+from .._data.study.data import StudyData
+from .._data.table import Tally
+from .._ranks.samples import Sample, pool
+from .._ranks.scale import Scale
+from .._ranks.strata import StratifiedRows
+from .._screening.findings import Finding
+from .migrations import migrate_model, migrate_study
+from .plain import (
+    FORMAT,
+    State,
+    dump_array,
+    dump_doses,
+    dump_note,
+    dump_optional_array,
+    load_array,
+    load_doses,
+    load_note,
+    load_optional_array,
+)
+
+
+def dump_model(data: ModelData) -> State:
+    return {
+        "format": FORMAT,
+        "samples": [(dump_array(s.values), dump_array(s.counts)) for s in data.samples],
+        "labels": data.labels,
+        "response": str(data.response),
+        "grouping": str(data.grouping),
+        "scale": _dump_scale(data.scale),
+        "order": data.order,
+        "control": data.control,
+        "doses": dump_doses(data.doses),
+        "n_dropped": data.n_dropped,
+        "notes": [dump_note(note) for note in data.notes],
+        "handling": data.handling,
+        "strata": _dump_strata(data.strata),
+        "clusters": _dump_clusters(data.clusters),
+    }
+
+
+def load_model(state: State) -> ModelData:
+    state = migrate_model(state)
+    samples = [Sample(load_array(values), load_array(n)) for values, n in state["samples"]]
+    return ModelData(
+        samples=tuple(samples),
+        ties=pool(samples).counts,
+        labels=state["labels"],
+        response=state["response"],
+        grouping=state["grouping"],
+        scale=_load_scale(state["scale"]),
+        order=state["order"],
+        control=state["control"],
+        doses=load_doses(state["doses"]),
+        n_dropped=state["n_dropped"],
+        notes=tuple(map(load_note, state["notes"])),
+        handling=state["handling"],
+        strata=_load_strata(state["strata"]),
+        clusters=_load_clusters(state["clusters"]),
+    )
+
+
+def dump_study(data: StudyData) -> State:
+    return {
+        "format": FORMAT,
+        "endpoints": data.endpoints,
+        "values": dump_array(data.values),
+        "exact": {endpoint: dump_array(values) for endpoint, values in data.exact.items()},
+        "scales": {test: _dump_scale(scale) for test, scale in data.scales.items()},
+        "was_float32": dump_array(data.was_float32),
+        "counts": dump_optional_array(data.counts),
+        "grouping": str(data.grouping),
+        "levels": _dump_levels(data.levels),
+        "control": data.control,
+        "doses": dump_doses(data.doses),
+        "by_names": data.by_names,
+        "blocks": data.blocks,
+        "starts": dump_array(data.starts),
+        "had_rows": dump_array(data.had_rows),
+        "strata_name": data.strata_name,
+        "strata": None if data.strata is None else _dump_levels(data.strata),
+        "clusters": _dump_clusters(data.clusters),
+        "cluster_labels": dump_optional_array(data.cluster_labels),
+        "decimals": data.decimals,
+        "as_is": data.as_is,
+        "n_dropped": data.n_dropped,
+        "tally": _dump_tally(data.tally),
+        "unlabelled": {name: dump_array(counts) for name, counts in data.unlabelled.items()},
+        "findings": {test: _dump_findings(found) for test, found in data.findings.items()},
+        "reasons": {test: dump_note(reason) for test, reason in data.reasons.items()},
+        "notes": [dump_note(note) for note in data.notes],
+        "control_notes": [dump_note(note) for note in data.control_notes],
+        "handling": data.handling,
+    }
+
+
+def load_study(state: State) -> StudyData:
+    state = migrate_study(state)
+    return StudyData(
+        endpoints=state["endpoints"],
+        values=load_array(state["values"]).reshape(len(state["endpoints"]), -1),
+        exact={endpoint: load_array(values) for endpoint, values in state["exact"].items()},
+        scales={test: _load_scale(scale) for test, scale in state["scales"].items()},
+        was_float32=load_array(state["was_float32"]),
+        counts=load_optional_array(state["counts"]),
+        grouping=state["grouping"],
+        levels=_load_levels(state["levels"]),
+        control=state["control"],
+        doses=load_doses(state["doses"]),
+        by_names=state["by_names"],
+        blocks=state["blocks"],
+        starts=load_array(state["starts"]),
+        had_rows=load_array(state["had_rows"]).reshape(len(state["blocks"]), -1),
+        strata_name=state["strata_name"],
+        strata=None if state["strata"] is None else _load_levels(state["strata"]),
+        clusters=_load_clusters(state["clusters"]),
+        cluster_labels=load_optional_array(state["cluster_labels"]),
+        decimals=state["decimals"],
+        as_is=state["as_is"],
+        n_dropped=state["n_dropped"],
+        tally=_load_tally(state["tally"]),
+        unlabelled={name: load_array(counts) for name, counts in state["unlabelled"].items()},
+        findings={test: _load_findings(found) for test, found in state["findings"].items()},
+        reasons={test: load_note(reason) for test, reason in state["reasons"].items()},
+        notes=tuple(map(load_note, state["notes"])),
+        control_notes=tuple(map(load_note, state["control_notes"])),
+        handling=state["handling"],
+    )
+
+
+def _dump_scale(scale: Scale) -> State:
+    return {
+        "categories": scale.categories,
+        "is_duration": scale.is_duration,
+        "has_nondetects": scale.has_nondetects,
+    }
+
+
+def _load_scale(state: State) -> Scale:
+    return Scale(
+        categories=state["categories"],
+        is_duration=state["is_duration"],
+        has_nondetects=state["has_nondetects"],
+    )
+
+
+def _dump_strata(strata: Strata | None) -> State | None:
+    if strata is None:
+        return None
+    return {
+        "name": strata.name,
+        "labels": strata.labels,
+        "values": dump_array(strata.rows.values),
+        "groups": dump_array(strata.rows.groups),
+        "strata": dump_array(strata.rows.strata),
+        "counts": dump_optional_array(strata.rows.counts),
+    }
+
+
+def _load_strata(state: State | None) -> Strata | None:
+    if state is None:
+        return None
+    rows = StratifiedRows(
+        values=load_array(state["values"]),
+        groups=load_array(state["groups"]),
+        strata=load_array(state["strata"]),
+        counts=load_optional_array(state["counts"]),
+    )
+    return Strata(name=state["name"], labels=state["labels"], rows=rows)
+
+
+def _dump_clusters(clusters: Clusters | None) -> State | None:
+    if clusters is None:
+        return None
+    return {
+        "name": clusters.name,
+        "aggregate": clusters.aggregate,
+        "n_rows": clusters.n_rows,
+        "split_by": clusters.split_by,
+    }
+
+
+def _load_clusters(state: State | None) -> Clusters | None:
+    if state is None:
+        return None
+    return Clusters(
+        name=state["name"],
+        aggregate=state["aggregate"],
+        n_rows=state["n_rows"],
+        split_by=state["split_by"],
+    )
+
+
+def _dump_levels(levels: Levels) -> State:
+    return {"codes": dump_array(levels.codes), "labels": levels.labels, "order": levels.order}
+
+
+def _load_levels(state: State) -> Levels:
+    return Levels(codes=load_array(state["codes"]), labels=state["labels"], order=state["order"])
+
+
+def _dump_tally(tally: Tally) -> State:
+    return {
+        "blank": dump_array(tally.blank),
+        "dropped": dump_array(tally.dropped),
+        "left_out": dump_array(tally.left_out),
+        "clustered": dump_array(tally.clustered),
+        "spacers": dump_array(tally.spacers),
+    }
+
+
+def _load_tally(state: State) -> Tally:
+    return Tally(
+        blank=load_array(state["blank"]),
+        dropped=load_array(state["dropped"]),
+        left_out=load_array(state["left_out"]),
+        clustered=load_array(state["clustered"]),
+        spacers=load_array(state["spacers"]),
+    )
+
+
+def _dump_findings(findings: list[Finding]) -> list[tuple]:
+    """Their positions are not stored, because those rows have been left out already."""
+    return [(finding.kind, dump_note(finding.note), finding.handling) for finding in findings]
+
+
+def _load_findings(stored: list[tuple]) -> list[Finding]:
+    return [Finding(kind, load_note(note), handling) for kind, note, handling in stored]
