@@ -18,12 +18,12 @@ critical_values, power, sample_size
     Planning.
 """
 
-from . import datasets
+from . import _old_paths, datasets
 from ._errors import ExactTooCostlyError, SteelWarning
-from ._model import Steel, SteelDwass
+from ._models.single import Steel, SteelDwass
+from ._models.study import SteelStudy
 from ._planning import critical_values, power, sample_size
 from ._results import SteelDwassResults, SteelResults, StudyResults, TrendResults
-from ._study import SteelStudy
 from ._version import __version__ as __version__
 
 __all__ = [
@@ -41,3 +41,5 @@ __all__ = [
     "power",
     "sample_size",
 ]
+
+_old_paths.keep_importable()

@@ -63,7 +63,7 @@ def is_whole(value: Any) -> bool:
     return is_real(value) and math.isfinite(value) and value == int(value)
 
 
-def check_chance(name: str, value: Any, example: float = 0.05) -> float:
+def check_probability(name: str, value: Any, example: float = 0.05) -> float:
     if not is_real(value) or not 0 < value < 1:
         raise ValueError(
             f"{name} must be a number between 0 and 1, such as {example}, not {value!r}."

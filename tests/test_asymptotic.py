@@ -79,9 +79,9 @@ def test_hundreds_of_unequal_treatments():
 
 @pytest.mark.parametrize("n_groups", [3, 8, 50])
 def test_studentized_range(n_groups):
-    cuts = np.array([0, 0.5, 2, 3.5, 5])
-    peer = stats.studentized_range.sf(np.sqrt(2) * cuts, n_groups, np.inf)
-    assert_allclose(range_tail(cuts, n_groups), peer, atol=1e-9)
+    thresholds = np.array([0, 0.5, 2, 3.5, 5])
+    peer = stats.studentized_range.sf(np.sqrt(2) * thresholds, n_groups, np.inf)
+    assert_allclose(range_tail(thresholds, n_groups), peer, atol=1e-9)
     # Far out, two pairs hardly ever pass together.
     bonferroni = n_groups * (n_groups - 1) * stats.norm.sf(35)
     assert range_tail(np.array([35.0]), n_groups)[0] == pytest.approx(bonferroni, rel=1e-9, abs=0)
@@ -89,11 +89,11 @@ def test_studentized_range(n_groups):
 
 @pytest.mark.parametrize("n_groups", [3, 5, 10])
 def test_all_pairs_curve_matches_the_range_where_they_coincide(n_groups):
-    cuts = np.r_[np.linspace(0, 6, 61), 10, 20, 36]
+    thresholds = np.r_[np.linspace(0, 6, 61), 10, 20, 36]
     design = Design((7,) * n_groups, Family(n_groups, all_pairs=True), two_sided=True)
-    found = AsymptoticNull(design, LARGE_SAMPLE).tail(cuts[:, None])
-    assert_allclose(found, range_tail(cuts, n_groups), rtol=0, atol=1e-3)
-    assert_allclose(found, range_tail(cuts, n_groups), rtol=0.01)
+    found = AsymptoticNull(design, LARGE_SAMPLE).tail(thresholds[:, None])
+    assert_allclose(found, range_tail(thresholds, n_groups), rtol=0, atol=1e-3)
+    assert_allclose(found, range_tail(thresholds, n_groups), rtol=0.01)
     assert (np.diff(found) <= 0).all()
 
 
@@ -116,11 +116,11 @@ def test_all_pairs_with_unequal_sizes_match_scipy(alternative):
 
 def test_all_pairs_with_a_cut_for_each_pair():
     design = Design((3, 8, 5), Family(3, all_pairs=True), two_sided=True)
-    cuts = np.array([2.1, np.inf, 1.7])
+    thresholds = np.array([2.1, np.inf, 1.7])
     correlation = 3 * 8 * 5 / 12 / (design.tau[0] * design.tau[2])
     law = stats.multivariate_normal(cov=[[1, -correlation], [-correlation, 1]])
     expected = 1 - law.cdf([2.1, 1.7], lower_limit=[-2.1, -1.7])
-    assert AsymptoticNull(design).tail(cuts[None])[0] == pytest.approx(expected, abs=1e-4)
+    assert AsymptoticNull(design).tail(thresholds[None])[0] == pytest.approx(expected, abs=1e-4)
 
 
 def test_all_pairs_repeat_without_touching_global_state(iq):
@@ -143,26 +143,32 @@ def test_many_designs_at_once_match_the_adaptive_rule(two_sided):
     rng = np.random.default_rng(0)
     sizes = rng.choice([1, 2, 5, 10, 10, 10, 40, 3000], (6, 400)).astype(float)
     sizes[:, :100] = sizes[0, :100]
-    cuts = np.r_[rng.uniform(-3, 6, 380), rng.uniform(6, 36, 20)]
+    thresholds = np.r_[rng.uniform(-3, 6, 380), rng.uniform(6, 36, 20)]
     repeats = np.vstack([np.ones(400), rng.choice([0, 1, 1, 30], (4, 400))])
     first, second, own = pair_loadings(sizes[0], sizes[1:], rng.random(400))
     terms = np.array([first, np.hypot(second, own)])
     expected = [
         shared_control_tail(
-            cuts[[i], None], *np.repeat(terms[..., i], repeats[:, i].astype(int), 1), two_sided
+            thresholds[[i], None],
+            *np.repeat(terms[..., i], repeats[:, i].astype(int), 1),
+            two_sided,
         )[0]
         for i in range(400)
     ]
-    assert_allclose(shared_control_tails(cuts, *terms, repeats, two_sided), expected, rtol=1e-9)
+    assert_allclose(
+        shared_control_tails(thresholds, *terms, repeats, two_sided), expected, rtol=1e-9
+    )
 
 
 @pytest.mark.parametrize("two_sided", [False, True])
 @pytest.mark.parametrize(("n_scores", "rho"), [(2, 0.5), (3, 0.99), (6, 0), (30, 0.9), (30, 0)])
 def test_the_sampled_maximum_matches_the_one_factor_integral(n_scores, rho, two_sided):
-    cuts = np.r_[np.linspace(-4, 6, 201), 12, 30]
-    found = MaxNormal.from_correlation(rho + (1 - rho) * np.eye(n_scores), two_sided).tail(cuts)
+    thresholds = np.r_[np.linspace(-4, 6, 201), 12, 30]
+    found = MaxNormal.from_correlation(rho + (1 - rho) * np.eye(n_scores), two_sided).tail(
+        thresholds
+    )
     parts = np.full(n_scores, rho**0.5), np.full(n_scores, (1 - rho) ** 0.5)
-    expected = shared_control_tail(cuts[:, None], *parts, two_sided)
+    expected = shared_control_tail(thresholds[:, None], *parts, two_sided)
     assert_allclose(found, expected, rtol=0, atol=1e-3)
     assert_allclose(found, expected, rtol=0.02)
     assert (np.diff(found) <= 0).all()
@@ -170,9 +176,11 @@ def test_the_sampled_maximum_matches_the_one_factor_integral(n_scores, rho, two_
 
 @pytest.mark.parametrize("two_sided", [False, True])
 def test_the_sampled_maximum_takes_a_handicap_for_each_score(two_sided):
-    cuts, handicaps = np.array([0, 0.5, 1, 2, 5]), np.array([1.0, 2.2, 1.4, 1.4])
-    found = MaxNormal.from_correlation(0.5 + 0.5 * np.eye(4), two_sided, handicaps).tail(cuts)
-    expected = shared_control_tail(cuts[:, None] + handicaps, *np.full((2, 4), 0.5**0.5), two_sided)
+    thresholds, handicaps = np.array([0, 0.5, 1, 2, 5]), np.array([1.0, 2.2, 1.4, 1.4])
+    found = MaxNormal.from_correlation(0.5 + 0.5 * np.eye(4), two_sided, handicaps).tail(thresholds)
+    expected = shared_control_tail(
+        thresholds[:, None] + handicaps, *np.full((2, 4), 0.5**0.5), two_sided
+    )
     assert_allclose(found, expected, rtol=0, atol=1e-3)
     assert_allclose(found, expected, rtol=0.02)
 
@@ -180,17 +188,17 @@ def test_the_sampled_maximum_takes_a_handicap_for_each_score(two_sided):
 @pytest.mark.parametrize("two_sided", [False, True])
 @pytest.mark.parametrize("sizes", [(1, 2, 2), (2, 25, 4, 9), (150,) * 4, (9, 8, 8, 7, 6, 5)])
 def test_the_grid_and_sampling_agree_for_all_pairs(sizes, two_sided):
-    cuts, family = np.linspace(-2, 4.5, 66), Family(len(sizes), all_pairs=True)
+    thresholds, family = np.linspace(-2, 4.5, 66), Family(len(sizes), all_pairs=True)
     assert GridOfGroups(sizes, NO_TIES, two_sided).is_affordable
-    found = AsymptoticNull(Design(sizes, family, two_sided)).tail(cuts[:, None])
-    expected = MaxNormal(PairScores(sizes, NO_TIES), two_sided).tail(cuts)
+    found = AsymptoticNull(Design(sizes, family, two_sided)).tail(thresholds[:, None])
+    expected = MaxNormal(PairScores(sizes, NO_TIES), two_sided).tail(thresholds)
     assert_allclose(found, expected, rtol=0, atol=1e-3)
     assert_allclose(found, expected, rtol=0.02)
     assert (np.diff(found) <= 1e-6).all()
 
 
-def brute_force_tail(sizes, factors, two_sided, cuts, n_draws=400_000):
-    """From the covariance of W, written out. `cuts` has a column for each pair, or just one."""
+def brute_force_tail(sizes, factors, two_sided, thresholds, n_draws=400_000):
+    """From the covariance of W, written out. `thresholds` has a column per pair, or just one."""
     a, b = np.triu_indices(len(sizes), 1)
     n, signs = np.array(sizes, dtype=float), np.eye(len(sizes))[b] - np.eye(len(sizes))[a]
     products = n[a] * n[b]
@@ -199,7 +207,7 @@ def brute_force_tail(sizes, factors, two_sided, cuts, n_draws=400_000):
     rng, tau = np.random.default_rng(0), np.sqrt(np.diag(covariance))
     z = rng.multivariate_normal(0 * tau, covariance / np.outer(tau, tau), n_draws, method="eigh")
     z = np.abs(z) if two_sided else z
-    return np.array([(z >= row).any(axis=1).mean() for row in cuts])
+    return np.array([(z >= row).any(axis=1).mean() for row in thresholds])
 
 
 @pytest.mark.parametrize("two_sided", [False, True])
@@ -225,40 +233,44 @@ def test_sampled_pairs_match_brute_force(sizes, factors, two_sided):
 
 @pytest.mark.parametrize("n_groups", [7, 20, 36])
 def test_many_groups_without_noise_match_the_range(n_groups):
-    cuts = np.r_[np.linspace(0, 6, 601), 9, 30]
-    found = MaxNormal(PairScores((9,) * n_groups, LARGE_SAMPLE), two_sided=True).tail(cuts)
-    assert_allclose(found, range_tail(cuts, n_groups), rtol=0, atol=5e-4)
-    assert_allclose(found, range_tail(cuts, n_groups), rtol=0.01)
+    thresholds = np.r_[np.linspace(0, 6, 601), 9, 30]
+    found = MaxNormal(PairScores((9,) * n_groups, LARGE_SAMPLE), two_sided=True).tail(thresholds)
+    assert_allclose(found, range_tail(thresholds, n_groups), rtol=0, atol=5e-4)
+    assert_allclose(found, range_tail(thresholds, n_groups), rtol=0.01)
     assert (np.diff(found) <= 0).all()
 
 
 @pytest.mark.parametrize("rho", [0.8, 0.95])
 def test_the_far_tail_of_many_alike_scores(rho):
-    cuts, parts = np.linspace(3.2, 7, 20), np.full((2, 100), [[rho], [1 - rho]]) ** 0.5
-    found = MaxNormal.from_correlation(rho + (1 - rho) * np.eye(100), two_sided=False).tail(cuts)
-    assert_allclose(found, shared_control_tail(cuts[:, None], *parts, False), rtol=0.015)
+    thresholds, parts = np.linspace(3.2, 7, 20), np.full((2, 100), [[rho], [1 - rho]]) ** 0.5
+    found = MaxNormal.from_correlation(rho + (1 - rho) * np.eye(100), two_sided=False).tail(
+        thresholds
+    )
+    assert_allclose(found, shared_control_tail(thresholds[:, None], *parts, False), rtol=0.015)
 
 
 def test_a_pvalue_does_not_depend_on_the_other_cuts():
-    def tail(cuts):
-        return MaxNormal(PairScores((4, 9, 3, 8, 5), NO_TIES), two_sided=True).tail(cuts)
+    def tail(thresholds):
+        return MaxNormal(PairScores((4, 9, 3, 8, 5), NO_TIES), two_sided=True).tail(thresholds)
 
-    cuts = np.array([3.5, 1.0, 2.5, 2.0])
-    assert tail(cuts).tolist() == [tail(cuts[[i]])[0] for i in range(4)]
+    thresholds = np.array([3.5, 1.0, 2.5, 2.0])
+    assert tail(thresholds).tolist() == [tail(thresholds[[i]])[0] for i in range(4)]
 
 
 def test_the_sampled_maximum_falls_across_its_joint():
-    cuts = np.linspace(2, 3.2, 4001)
+    thresholds = np.linspace(2, 3.2, 4001)
     for sizes in [(5, 9, 14, 7), (2, 3, 200, 300), (3, 9, 4, 6, 8)]:
         for two_sided in (False, True):
-            assert (np.diff(MaxNormal(PairScores(sizes, NO_TIES), two_sided).tail(cuts)) <= 0).all()
+            assert (
+                np.diff(MaxNormal(PairScores(sizes, NO_TIES), two_sided).tail(thresholds)) <= 0
+            ).all()
 
 
 @pytest.mark.parametrize("two_sided", [False, True])
 def test_repeated_scores_count_once(two_sided):
-    cuts, twins = np.linspace(0.1, 5, 50), np.kron(np.eye(2), np.ones((3, 3)))
-    single = (1 + two_sided) * stats.norm.sf(cuts)
-    found = MaxNormal.from_correlation(twins, two_sided).tail(cuts)
+    thresholds, twins = np.linspace(0.1, 5, 50), np.kron(np.eye(2), np.ones((3, 3)))
+    single = (1 + two_sided) * stats.norm.sf(thresholds)
+    found = MaxNormal.from_correlation(twins, two_sided).tail(thresholds)
     assert_allclose(found, 1 - (1 - single) ** 2, rtol=0, atol=1e-3)
     assert_allclose(found, 1 - (1 - single) ** 2, rtol=0.02)
 

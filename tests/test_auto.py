@@ -5,7 +5,7 @@ import pytest
 
 from steelpy import ExactTooCostlyError, Steel, SteelDwass, SteelStudy, SteelWarning, datasets
 from steelpy._null.exact import Budget
-from steelpy._null.shared import Shared
+from steelpy._null.shared import SharedNulls
 
 
 def made_up(sizes, sd=None, effect=0.0, top=None, seed=0):
@@ -93,7 +93,7 @@ def test_a_row_is_its_single_fit_whatever_came_before():
 
 
 def test_a_recalled_answer_costs_what_it_did():
-    shared = Shared()
+    shared = SharedNulls()
 
     def walk(budget):
         for _ in range(2):

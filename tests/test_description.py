@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from steelpy._analysis.quartiles import quartiles
+from steelpy._fits.quartiles import quartiles
 from steelpy._ranks.description import mean_and_sd
 from steelpy._ranks.samples import tally
 from steelpy._ranks.scale import Scale

@@ -13,7 +13,7 @@ from scipy import stats
 from steelpy import ExactTooCostlyError, Steel, SteelDwass, SteelWarning
 from steelpy._null.design import Design
 from steelpy._null.exact import Budget, ExactNull, automaton, jonckheere, states, table_walk
-from steelpy._null.exact.dealer import Dealer
+from steelpy._null.exact.assigner import Assigner
 from steelpy._null.exact.problem import Problem
 from steelpy._null.exact.table_walk import tables_tail
 from steelpy._null.exact.treatment_walk import treatments_tail
@@ -21,8 +21,8 @@ from steelpy._null.running import Job
 from steelpy._ranks.family import Family
 
 
-def both_walks(design, cuts):
-    problem, job = Problem.from_cuts(design, cuts), Job("", 1, progress=False)
+def both_walks(design, thresholds):
+    problem, job = Problem.from_thresholds(design, thresholds), Job("", 1, progress=False)
     return tables_tail(problem, Budget(1, 4), job), treatments_tail(problem, Budget(1, 4), job, 2)
 
 
@@ -50,9 +50,11 @@ def test_each_walk_matches_enumeration_at_any_cuts(seed, key_bits, monkeypatch):
     ties = np.unique(np.concatenate(samples), return_counts=True)[1]
     design = Design(tuple(map(len, samples)), Family(len(samples)), two_sided, ties)
     means, doubled = np.array(design.products), 2 * all_statistics(samples).T
-    cuts = np.random.default_rng(seed).integers(means + 1 if two_sided else 1, 2 * means + 2)
+    thresholds = np.random.default_rng(seed).integers(means + 1 if two_sided else 1, 2 * means + 2)
     scores = np.maximum(doubled, 2 * means - doubled) if two_sided else doubled
-    assert_allclose(both_walks(design, cuts), (scores >= cuts).any(axis=1).mean(), rtol=1e-12)
+    assert_allclose(
+        both_walks(design, thresholds), (scores >= thresholds).any(axis=1).mean(), rtol=1e-12
+    )
 
 
 def test_walks_agree_past_enumeration_with_bucketed_merges(monkeypatch):
@@ -60,7 +62,7 @@ def test_walks_agree_past_enumeration_with_bucketed_merges(monkeypatch):
     monkeypatch.setattr(states, "_MERGE_AFTER", 6000)
     ties = np.array([1, 2, 1, 1, 3, 1, 1, 2, 4, 1, 1, 1, 2, 1, 1, 2])
     design = Design((7, 6, 7, 5), Family(4), True, ties)
-    by_tables, by_treatments = both_walks(design, design.doubled_cuts(np.array([1.9])))
+    by_tables, by_treatments = both_walks(design, design.doubled_thresholds(np.array([1.9])))
     assert by_tables == pytest.approx(by_treatments, rel=1e-12)
 
 
@@ -69,15 +71,15 @@ def test_walks_agree_on_two_sets_of_alike_treatments(two_sided, monkeypatch):
     monkeypatch.setattr(table_walk, "_CELLS_AT_ONCE", 5000)
     design = Design((5, 3, 4, 3, 4, 3), Family(6), two_sided, np.array([4, 2, 5, 1, 3, 4, 3]))
     # The last treatment has the size of the first and third, but another cut.
-    cuts = design.doubled_cuts(np.array([1.8, 1.8, 1.8, 1.8, 1.3]))
-    by_tables, by_treatments = both_walks(design, cuts)
+    thresholds = design.doubled_thresholds(np.array([1.8, 1.8, 1.8, 1.8, 1.3]))
+    by_tables, by_treatments = both_walks(design, thresholds)
     assert by_tables == pytest.approx(by_treatments, rel=1e-12)
 
 
 @pytest.mark.parametrize("n", [90, 130, 200])
 def test_scores_do_not_overflow_their_narrow_type(n):
     design, marked = Design((n, n), Family(2), False, np.array([n, n])), n // 2 + 5
-    problem = Problem.from_cuts(design, np.array([2 * n * marked]))
+    problem = Problem.from_thresholds(design, np.array([2 * n * marked]))
     found = tables_tail(problem, Budget(1, 4), Job("", 1, progress=False))
     assert found == pytest.approx(stats.hypergeom.sf(marked - 1, 2 * n, n, n), rel=1e-10)
 
@@ -89,15 +91,17 @@ def test_the_dealer_counts_and_lists_every_share(length):
         [way for way in itertools.product(*(range(n + 1) for n in room)) if sum(way) == length]
         for room in left.T
     ]
-    assert Dealer.count(left, length).tolist() == list(map(len, shares))
-    listed = np.hstack([dealt for _, _, dealt, _ in Dealer(9, piece=2).deal(left, length)])
+    assert Assigner.count(left, length).tolist() == list(map(len, shares))
+    listed = np.hstack(
+        [assigned for _, _, assigned, _ in Assigner(9, piece=2).assign(left, length)]
+    )
     assert list(map(tuple, listed.T)) == list(itertools.chain(*shares))
 
 
 def test_the_moves_are_counted_without_laying_them_out():
-    blocks = [3, 1, 7, 2, 1, 4]
-    nodes, _, _ = automaton._lay_out(5, blocks, Budget(1, 4))
-    assert automaton.n_moves(5, blocks) == sum(len(node.moves) for node in nodes)
+    tie_groups = [3, 1, 7, 2, 1, 4]
+    nodes, _, _ = automaton._lay_out(5, tie_groups, Budget(1, 4))
+    assert automaton.n_moves(5, tie_groups) == sum(len(node.moves) for node in nodes)
 
 
 @pytest.mark.small_groups
@@ -106,13 +110,15 @@ def test_the_moves_are_counted_without_laying_them_out():
 def test_jonckheeres_walk_matches_enumeration_by_either_means(sizes, window_gain, monkeypatch):
     monkeypatch.setattr(jonckheere, "_WINDOW_GAIN", window_gain)
     monkeypatch.setattr(jonckheere, "_CELLS_AT_ONCE", 12)
-    blocks, job = [1, 2, 1, 1, 2, 1], Job("", 1, progress=False)
-    values, groups = np.repeat(range(6), blocks), np.repeat(range(len(sizes)), sizes)
-    splits = np.array(list(set(itertools.permutations(groups))))
-    signs = np.sign(splits[:, :, None] - splits[:, None]) * np.sign(values[:, None] - values)
+    tie_groups, job = [1, 2, 1, 1, 2, 1], Job("", 1, progress=False)
+    values, groups = np.repeat(range(6), tie_groups), np.repeat(range(len(sizes)), sizes)
+    permutations = np.array(list(set(itertools.permutations(groups))))
+    signs = np.sign(permutations[:, :, None] - permutations[:, None]) * np.sign(
+        values[:, None] - values
+    )
     concordances = signs.sum(axis=(1, 2)) // 2
     for least in (-9, -2, 0, 5, concordances.max()):
-        found = jonckheere._with_ties(sizes, blocks, least, Budget(1, 4), job)
+        found = jonckheere._with_ties(sizes, tie_groups, least, Budget(1, 4), job)
         assert found == pytest.approx((concordances >= least).mean(), rel=1e-12)
 
 
@@ -139,9 +145,9 @@ def test_a_chance_equal_to_alpha_rejects():
 
 
 def test_threads_change_neither_the_answer_nor_the_work():
-    design, cuts = Design((10,) * 4, Family(4), two_sided=True), np.array([[1.3]])
+    design, thresholds = Design((10,) * 4, Family(4), two_sided=True), np.array([[1.3]])
     nulls = [ExactNull(design, Budget(1, 4), workers) for workers in (1, 2)]
-    assert len({(null.tail(cuts)[0], null.budget.spent) for null in nulls}) == 1
+    assert len({(null.tail(thresholds)[0], null.budget.spent) for null in nulls}) == 1
 
 
 @pytest.mark.parametrize(
@@ -164,7 +170,7 @@ def test_budget_and_memory_are_arguments():
 
 def test_the_meter_stops_what_the_forecast_lets_through():
     design, budget = Design((9,) * 4, Family(4), two_sided=True), Budget(1e-3, 4)
-    problem = Problem.from_cuts(design, design.doubled_cuts(np.array([1.3])))
+    problem = Problem.from_thresholds(design, design.doubled_thresholds(np.array([1.3])))
     with pytest.raises(ExactTooCostlyError, match="needs more than the work"):
         treatments_tail(problem, budget, Job("", 1, progress=False), None)
 
@@ -240,6 +246,6 @@ def test_pairwise_ties_past_enumeration_match_simulation(model, shape, n_values)
 )
 def test_the_closed_form_for_separation_equals_the_walk(sizes, all_pairs, two_sided):
     design = Design(sizes, Family(len(sizes), all_pairs), two_sided)
-    problem = Problem.from_cuts(design, 2 * np.array(design.products))
+    problem = Problem.from_thresholds(design, 2 * np.array(design.products))
     walked = tables_tail(problem, Budget(1, 4), Job("", 1, progress=False))
     assert problem.obvious_answer() == pytest.approx(walked, rel=1e-12)

@@ -11,11 +11,11 @@ import steelpy
 
 PACKAGE = Path(steelpy.__file__).parent
 LAYERS = """
-    _version _typing _errors _limits _messages _public _ranks _null _inference _screening _data
-    _analysis _storage _labelled _report _results _fitting _model _study _planning datasets
+    _version _typing _errors _limits _messages _public _old_paths _ranks _null _procedures
+    _diagnostics _screening _data _fits _storage _report _results _models _planning datasets
     __init__
 """.split()  # noqa: SIM905
-ARRAYS_ONLY = {"_ranks", "_null", "_inference", "_analysis", "_report"}
+ARRAYS_ONLY = {"_ranks", "_null", "_procedures", "_diagnostics", "_fits", "_report"}
 
 
 @pytest.mark.parametrize(
@@ -25,7 +25,7 @@ def test_imports_run_one_way(path):
     parts = path.relative_to(PACKAGE).with_suffix("").parts
     earlier = LAYERS[: LAYERS.index(parts[0])]
     if parts[0] == "_results":  # results and their models are one layer, and name each other
-        earlier += ["_model", "_study"]
+        earlier += ["_models"]
     for module in imported(path.read_text(encoding="utf-8"), len(parts)):
         top, _, rest = module.partition(".")
         if top == "steelpy":

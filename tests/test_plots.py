@@ -67,11 +67,13 @@ def test_groups_are_marked_in_their_own_places(iq):
 def test_null_curves_pass_through_the_pvalues(iq_model):
     results = iq_model.fit("less", rng=0)
     simulated, normal = results.plot_null().axes[0].lines[:2]
-    cuts = -normal.get_xdata()
-    assert np.interp(-results.statistic, cuts, normal.get_ydata()) == pytest.approx(
+    thresholds = -normal.get_xdata()
+    assert np.interp(-results.statistic, thresholds, normal.get_ydata()) == pytest.approx(
         0.0946, abs=1e-4
     )
-    assert simulated.get_ydata()[cuts <= -results.statistic][-1] == pytest.approx(0.1043, abs=0.004)
+    assert simulated.get_ydata()[thresholds <= -results.statistic][-1] == pytest.approx(
+        0.1043, abs=0.004
+    )
 
 
 @pytest.mark.parametrize("plot", PLOTS)

@@ -48,9 +48,9 @@ def assert_within_noise(simulated, truth, n_resamples):
 def test_distribution_matches_exact(sizes, ties, all_pairs, room, score, two_sided):
     design = Design(sizes, Family(len(sizes), all_pairs), two_sided, ties and np.array(ties))
     assert (walk.room_type(design), walk.score_type(design)) == (np.dtype(room), np.dtype(score))
-    cuts = np.linspace(0 if two_sided else -3, 3.5, 9)[:, None]
-    truth = ExactNull(design, Budget(1, 4)).tail(cuts)
-    assert_within_noise(SimulatedNull(design, 100_000, seed=1).tail(cuts), truth, 100_000)
+    thresholds = np.linspace(0 if two_sided else -3, 3.5, 9)[:, None]
+    truth = ExactNull(design, Budget(1, 4)).tail(thresholds)
+    assert_within_noise(SimulatedNull(design, 100_000, seed=1).tail(thresholds), truth, 100_000)
 
 
 def test_hundreds_of_millions_match_the_normal_limit():

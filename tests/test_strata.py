@@ -136,8 +136,8 @@ def test_shifts_are_weighted_medians_and_bounds_invert_the_test(seed):
     sums, bounds = all_sums(strata, all_pairs), results.simultaneous_bounds(alpha)
     sd = sums.std(axis=1)
     largest = (sums / sd[:, None]).max(axis=0)
-    cuts = np.unique(largest.round(9))
-    accepted = max(cut for cut in cuts if (largest >= cut - 1e-8).mean() > alpha) + 1e-8
+    thresholds = np.unique(largest.round(9))
+    accepted = max(cut for cut in thresholds if (largest >= cut - 1e-8).mean() > alpha) + 1e-8
     assert bounds.coverage == pytest.approx((largest <= accepted).mean())
     for row, (a, b) in enumerate(pairs_of(len(strata[0]), all_pairs)):
         differences = weighted_differences(strata, a, b)
@@ -249,8 +249,8 @@ def test_asymptotic_pvalues_against_scipys_integral(sizes):
         for s, row in enumerate(sizes)
     ]
     results = built(strata).fit("greater")
-    cuts = np.repeat(results.zvalues.to_numpy()[:, None], len(results.zvalues), axis=1)
-    expected = 1 - stats.multivariate_normal.cdf(cuts, cov=correlation(results))
+    thresholds = np.repeat(results.zvalues.to_numpy()[:, None], len(results.zvalues), axis=1)
+    expected = 1 - stats.multivariate_normal.cdf(thresholds, cov=correlation(results))
     is_lattice = len(sizes) == 3
     assert_allclose(results.pvalues, expected, atol=1e-3 if is_lattice else 1e-4)
 
@@ -259,10 +259,8 @@ def test_asymptotic_pvalues_against_scipys_integral(sizes):
 def test_the_least_pvalues_under_ties_against_enumeration(seed):
     strata, alternative = small_strata(seed), ALTERNATIVES[seed % 3]
     sums = all_sums(strata, all_pairs := seed % 2 == 1)
-    analysis = (
-        built(strata, SteelDwass if all_pairs else Steel).fit(alternative, method="exact")._analysis
-    )
-    found = analysis.procedure.least_under_ties(analysis.fitted, np.ones(len(sums), dtype=bool))
+    fit = built(strata, SteelDwass if all_pairs else Steel).fit(alternative, method="exact")._fit
+    found = fit.procedure.least_under_ties(fit.fitted, np.ones(len(sums), dtype=bool))
     for row, best in enumerate(orient(sums, alternative).argmax(axis=1)):
         assert found[row] == pytest.approx(
             by_enumeration(np.roll(sums, -best, axis=1), alternative)[1][row]

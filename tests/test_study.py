@@ -312,7 +312,7 @@ def test_noec_notes_say_what_the_columns_cannot():
 
 def test_shared_scores_stay_within_their_memory(monkeypatch):
     monkeypatch.setattr(shared, "_MOST_BYTES", 250)
-    kept = shared.Shared()
+    kept = shared.SharedNulls()
     for key in "abc":
         kept.scores("a")
         kept.keep(key, [np.zeros(100, dtype=np.uint8)])

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from steelpy import Steel, SteelStudy
-from steelpy._inference.cross_check import by_reused_permutations
-from steelpy._inference.nulls import design_of
-from steelpy._null.shared import Shared
+from steelpy._diagnostics.cross_check import by_reused_permutations
+from steelpy._null.shared import SharedNulls
+from steelpy._procedures.method import design_of
 from steelpy._report.study.notes import checked
 
 pytestmark = pytest.mark.filterwarnings("ignore::steelpy.SteelWarning")
@@ -70,11 +70,11 @@ def test_every_verdict_that_the_exact_test_reverses_is_marked(kind, alpha):
 def test_reused_permutations_estimate_the_exact_pvalues(kind, sizes, alternative):
     values, groups = near_alpha(kind, sizes, 1, -1 if alternative == "less" else 1)
     exact = Steel(values[:, 0], groups).fit(alternative=alternative, method="exact")
-    analysis, wanted = exact._analysis, exact.pvalues.to_numpy()
-    design = design_of(analysis.pairs, analysis.options)
+    fit, wanted = exact._fit, exact.pvalues.to_numpy()
+    design = design_of(fit.pairs, fit.options)
     # Verdicts that cannot be confirmed make it draw all its permutations.
-    wrong = ~analysis.rejected
-    reused = by_reused_permutations(design, analysis.pairs.centred, analysis.fitted, wrong)
+    wrong = ~fit.rejected
+    reused = by_reused_permutations(design, fit.pairs.centred, fit.fitted, wrong)
     assert reused.found.n_resamples == 250_000
     errors = np.sqrt(wanted * (1 - wanted) / 250_000)
     assert (abs(reused.found.adjusted - wanted) <= 4 * errors + 1e-5).all()
@@ -83,4 +83,4 @@ def test_reused_permutations_estimate_the_exact_pvalues(kind, sizes, alternative
 def test_few_endpoints_of_ordinary_data_need_a_single_fit():
     values = np.random.default_rng(0).normal(size=(40, 300)).round(1)
     study = SteelStudy(values, np.repeat(range(4), 10)).fit()._study
-    assert study.without_caveats(0.05, Shared()).mean() > 0.97
+    assert study.without_caveats(0.05, SharedNulls()).mean() > 0.97

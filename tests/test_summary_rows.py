@@ -257,7 +257,7 @@ def test_each_row_of_a_study_says_what_its_single_fit_says():
     for sex, name in results.pvalue.dropna().index:
         rows = data[data["sex"] == sex]
         alone = said(partial(Steel.from_formula, f"{name} ~ dose", rows, decimals=0))[0]._data
-        row = said(partial(results.__getitem__, (sex, name)))[0]._analysis.data
+        row = said(partial(results.__getitem__, (sex, name)))[0]._fit.data
         assert (row.n_dropped, row.notes, row.handling) == (
             alone.n_dropped,
             alone.notes,

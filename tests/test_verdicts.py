@@ -202,7 +202,7 @@ def test_auto_repeats_and_draws_until_the_verdict_is_settled():
 
 
 def test_auto_says_when_a_verdict_stays_unsettled(monkeypatch):
-    monkeypatch.setattr("steelpy._inference.procedure._AUTO_SECONDS", 0.1)
+    monkeypatch.setattr("steelpy._procedures.procedure._AUTO_SECONDS", 0.1)
     model = Steel.from_formula("young ~ effluent", datasets.ceriodaphnia())
     with pytest.warns(SteelWarning, match="unsettled for 12"):
         model.fit("less", method="auto", alpha=0.0511)
@@ -229,7 +229,7 @@ def test_the_warning_quotes_the_randomization_pvalue_to_two_digits():
 
 
 def test_a_verdict_that_simulation_cannot_confirm(monkeypatch):
-    monkeypatch.setattr("steelpy._inference.cross_check._THOROUGH_SECONDS", 0.05)
+    monkeypatch.setattr("steelpy._diagnostics.cross_check._THOROUGH_SECONDS", 0.05)
     results = Steel.from_formula("young ~ effluent", datasets.ceriodaphnia()).fit(
         "less", alpha=0.051
     )

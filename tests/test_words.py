@@ -97,7 +97,7 @@ def test_out_of_reach_just_when_no_split_rejects_with_or_without_ties(seed):
     tied, untied = least(samples), least(separated(list(map(len, samples))))
     fit = partial(model.from_samples(samples).fit, alternative, method="exact", ties=ties)
     for alpha in np.outer(np.unique([*tied, *untied]).clip(max=0.9), [0.999, 1.001]).ravel():
-        reach = said(partial(fit, alpha=alpha))[0]._analysis.reach
+        reach = said(partial(fit, alpha=alpha))[0]._fit.reach
         expected = np.minimum(tied, untied) > alpha
         assert (expected == (False if reach is None else reach.is_beyond)).all()
 
@@ -153,14 +153,14 @@ def test_jonckheeres_correction_is_a_quarter_with_ties():
 
 @quiet
 def test_the_best_case_of_shirleys_test_pools_the_middle_doses():
-    from steelpy._inference.trend import SeparatedTrend  # no public result is this bound itself
+    from steelpy._procedures.trend import SeparatedTrend  # no public result is this bound itself
 
     sizes = (2, 1, 2, 2)
     results = Steel.from_samples(separated(sizes)).fit_trend(
         "greater", test="shirley", method="simulated", rng=0
     )
     assert_allclose(
-        SeparatedTrend(sizes, "shirley")._chances(), results.pvalues_unadjusted, rtol=0.15
+        SeparatedTrend(sizes, "shirley")._probabilities(), results.pvalues_unadjusted, rtol=0.15
     )
 
 
@@ -200,7 +200,7 @@ def test_a_study_hides_no_accidental_error(monkeypatch):
     def fail(*arguments):
         raise ValueError("a fault")
 
-    monkeypatch.setattr("steelpy._inference.trend.TrendProcedure._tail", fail)
+    monkeypatch.setattr("steelpy._procedures.trend.TrendProcedure._tail", fail)
     with pytest.raises(ValueError, match="a fault"):
         SteelStudy(np.arange(24.0).reshape(12, 2), np.arange(12) // 6).fit_trend()
 

@@ -25,35 +25,37 @@ from .labels import (
 from .numbers import NotNumbersError, parse_limit, read_cells
 from .pipeline import one_test
 from .response import Response
-from .rows import Design, Rules
+from .rows import DesignColumns, InputOptions
 from .weights import read_counts
 from .wide import check_named, reading_hint
 
 _BIN = re.compile(r"[<>\u2264\u2265]|\d ?%? ?[-\u2013~] ?\d")  # as in <25% or 1-25%
 
 
-def from_counts(table: pd.DataFrame, rules: Rules) -> GroupedData:
+def from_counts(table: pd.DataFrame, input_options: InputOptions) -> GroupedData:
     """Each cell that is not zero becomes one row of data, with its count as the weight."""
-    _check_table(table, rules)
+    _check_table(table, input_options)
     name, grouping = name_of(table.index, "response"), name_of(table.columns, "group")
     findings: list[Finding] = []
-    if not rules.as_is:
-        table, findings = _without_margins(table, rules)
+    if not input_options.as_is:
+        table, findings = _without_margins(table, input_options)
     n_margins = sum(len(finding.positions) for finding in findings)
     counts = np.array([_read_column(table, i) for i in range(table.shape[1])])
-    if not rules.as_is:
-        findings += _find_wrong_layout(table, counts, rules)
+    if not input_options.as_is:
+        findings += _find_wrong_layout(table, counts, input_options)
     grades, order_findings = read_grades(table.index, name)
 
     groups, rows = counts.nonzero()
     levels = _read_groups(table.columns, groups)
-    check_known(rules.order or (), levels.labels, grouping)
+    check_known(input_options.order or (), levels.labels, grouping)
     weights = pd.Series(counts[groups, rows], name="the table")
-    design = Design(levels, grouping, weights, is_declared=True, is_side_by_side=True)
-    return one_test(_take(grades, rows), name, design, rules, findings + order_findings, n_margins)
+    design = DesignColumns(levels, grouping, weights, is_declared=True, is_side_by_side=True)
+    return one_test(
+        _take(grades, rows), name, design, input_options, findings + order_findings, n_margins
+    )
 
 
-def _check_table(table: object, rules: Rules) -> None:
+def _check_table(table: object, input_options: InputOptions) -> None:
     if isinstance(table, pd.DataFrame) and table.shape[1] == 1 and (hint := reading_hint(table)):
         raise ValueError(f"The table needs a column of counts for each group.{hint}")
     if not isinstance(table, pd.DataFrame) or table.index.nlevels + table.columns.nlevels > 2:
@@ -64,7 +66,7 @@ def _check_table(table: object, rules: Rules) -> None:
         )
     if table.empty:
         raise ValueError("The table is empty. Give the counts of at least two groups.")
-    check_group_count(table.shape[1], rules.max_groups, "the table")
+    check_group_count(table.shape[1], input_options.max_groups, "the table")
     check_named(table, list(table.columns))
 
 
@@ -98,7 +100,9 @@ def _take(response: Response, rows: IntArray) -> Response:
     )
 
 
-def _without_margins(table: pd.DataFrame, rules: Rules) -> tuple[pd.DataFrame, list[Finding]]:
+def _without_margins(
+    table: pd.DataFrame, input_options: InputOptions
+) -> tuple[pd.DataFrame, list[Finding]]:
     """Categories, and the columns that the user named, are never margins."""
     cells = _as_numbers(table)
     rows, columns = ([clean_label(label) for label in axis] for axis in table.axes)
@@ -108,7 +112,9 @@ def _without_margins(table: pd.DataFrame, rules: Rules) -> tuple[pd.DataFrame, l
     row_findings = _find_margins(cells, rows, "row", is_declared, has_corner)
     keeps_row = _is_kept(len(rows), row_findings)
 
-    is_declared = rules.declared(columns) | isinstance(table.columns.dtype, pd.CategoricalDtype)
+    is_declared = input_options.declared(columns) | isinstance(
+        table.columns.dtype, pd.CategoricalDtype
+    )
     column_findings = _find_margins(cells[keeps_row].T, columns, "column", is_declared, has_corner)
     keeps_column = _is_kept(len(columns), column_findings)
 
@@ -151,7 +157,9 @@ def _is_kept(n_lines: int, findings: list[Finding]) -> BoolArray:
     return ~np.isin(np.arange(n_lines), [i for finding in findings for i in finding.positions])
 
 
-def _find_wrong_layout(table: pd.DataFrame, counts: IntArray, rules: Rules) -> list[Finding]:
+def _find_wrong_layout(
+    table: pd.DataFrame, counts: IntArray, input_options: InputOptions
+) -> list[Finding]:
     """Values that are in a column instead of the index, and groups that are in the index."""
     index, columns = table.index, table.columns.tolist()
     has_row_numbers = isinstance(index, pd.RangeIndex) and len(index) > 2
@@ -159,7 +167,7 @@ def _find_wrong_layout(table: pd.DataFrame, counts: IntArray, rules: Rules) -> l
         first = columns[0]
         cure = f"If the values are in the column {first!r}, use table.set_index({first!r})"
         return [suspected("index", "The table's row numbers are ranked as its values.", cure)]
-    if rules.control is not None or rules.order is not None:
+    if input_options.control is not None or input_options.order is not None:
         return []  # the user has named a column as a group
     has_control_row = _starts_with_control(index) and not any(map(_names_control, columns))
     return list(find_transposed(counts.T, columns, index.name, has_control_row))

@@ -21,7 +21,7 @@ _MOST_NAMES = 10  # a longer list is a column of labels
 
 
 @dataclass
-class Rules:
+class InputOptions:
     """How the user, and the model, want the input treated."""
 
     max_groups: int
@@ -74,7 +74,7 @@ def _is_listed_by_value(order: Mapping) -> bool:
     return all(map(is_real, values)) and all(low < high for low, high in pairwise(values))
 
 
-class Layout(NamedTuple):
+class GivenColumns(NamedTuple):
     """The columns beside the responses, as given. `sheet` may hold labels of the rows."""
 
     groups: Any = None
@@ -88,7 +88,7 @@ class Layout(NamedTuple):
     subset: Any = None
     sheet: Frame | None = None
 
-    def with_columns(self, find: Callable[[Any], Any]) -> "Layout":
+    def with_columns(self, find: Callable[[Any], Any]) -> "GivenColumns":
         """With a column wherever its name was given."""
         given = {role: getattr(self, role) for role in ("groups", "weights", "cluster", "strata")}
         names = {
@@ -108,7 +108,7 @@ class Layout(NamedTuple):
                 )
 
 
-class Design(NamedTuple):
+class DesignColumns(NamedTuple):
     """The same, read. `units` has any "cluster" and "strata", each with its name."""
 
     groups: Levels
@@ -123,45 +123,58 @@ class Design(NamedTuple):
     is_padded: bool = False
 
 
-def read_design(response: Any, name: str, layout: Layout, rules: Rules) -> tuple[pd.Series, Design]:
+def read_design(
+    response: Any, name: str, given_columns: GivenColumns, input_options: InputOptions
+) -> tuple[pd.Series, DesignColumns]:
     """The chosen rows of the response, and the design of those rows."""
-    grouping, subset = layout.grouping or name_of(layout.groups, "group"), layout.subset
-    roles = {"freq_weights": layout.weights, "cluster": layout.cluster, "strata": layout.strata}
-    given = {name: response, grouping: layout.groups}
+    grouping, subset = (
+        given_columns.grouping or name_of(given_columns.groups, "group"),
+        given_columns.subset,
+    )
+    roles = {
+        "freq_weights": given_columns.weights,
+        "cluster": given_columns.cluster,
+        "strata": given_columns.strata,
+    }
+    given = {name: response, grouping: given_columns.groups}
     # The signs keep these apart from a response or a grouping of the same name.
     given |= {f"{role}=": x for role, x in roles.items() if x is not None}
-    given |= {f"by: {by}": x for by, x in layout.by.items()}
-    if rules.aggregate != "median" and layout.cluster is None:
+    given |= {f"by: {by}": x for by, x in given_columns.by.items()}
+    if input_options.aggregate != "median" and given_columns.cluster is None:
         raise ValueError("aggregate says how to sum up each cluster, so it needs cluster= too.")
     check_aligned(given)
     whole = {name: as_column(response, name)}
-    layout.check_units(len(whole[name]))
+    given_columns.check_units(len(whole[name]))
     whole |= {key: as_column(values, key) for key, values in given.items() if key != name}
     check_lengths(whole if subset is None else {**whole, "subset": pd.Series(subset)})
     columns = whole if subset is None else {key: x[subset] for key, x in whole.items()}
 
-    groups = read_labels(columns[grouping], grouping, rules.max_groups)
-    if rules.order is not None:
+    groups = read_labels(columns[grouping], grouping, input_options.max_groups)
+    if input_options.order is not None:
         known = groups if subset is None else read_units(whole[grouping], grouping)
-        check_known(rules.order, list(dict.fromkeys(groups.labels + known.labels)), grouping)
+        check_known(
+            input_options.order, list(dict.fromkeys(groups.labels + known.labels)), grouping
+        )
     units: dict[str, tuple[str, Levels]] = {
         role: (name_of(roles[role], unnamed), read_units(columns[f"{role}="], role))
         for role, unnamed in (("cluster", "cluster"), ("strata", "stratum"))
         if roles[role] is not None
     }
-    by = {x: read_by(columns[f"by: {x}"], str(x)) for x in layout.by}
+    by = {x: read_by(columns[f"by: {x}"], str(x)) for x in given_columns.by}
     weights = columns.get("freq_weights=")
     if weights is not None:
-        weights = weights.rename(name_of(layout.weights, "freq_weights"))
+        weights = weights.rename(name_of(given_columns.weights, "freq_weights"))
     labels = []
-    if not rules.as_is and (by or len(groups.codes) <= MOST_ROWS):
+    if not input_options.as_is and (by or len(groups.codes) <= MOST_ROWS):
         index = next((x.index for x in given.values() if isinstance(x, pd.Series)), None)
-        found = [*label_columns(layout.sheet, {grouping, *by}), *index_columns(index)]
+        found = [*label_columns(given_columns.sheet, {grouping, *by}), *index_columns(index)]
         found = [x if subset is None else x[subset] for x in found if len(x) == len(whole[name])]
         # A stratum or a cluster with an odd label is a level like any other.
         design_names = [name for name, _ in units.values()]
         labels = [as_labels(x, str(x.name) not in design_names) for x in found]
     is_declared = isinstance(columns[grouping].dtype, pd.CategoricalDtype)
     row_labels = list(filter(None, labels))
-    design = Design(groups, grouping, weights, row_labels, units, by, layout.levels, is_declared)
+    design = DesignColumns(
+        groups, grouping, weights, row_labels, units, by, given_columns.levels, is_declared
+    )
     return columns[name], design

@@ -10,11 +10,11 @@ from .._screening.findings import Finding
 from .._screening.labelled_rows import MOST_ROWS, find_labelled_rows, levels_to_search
 from .._screening.serials import Labels, read_row_labels
 from .._typing import Array, BoolArray, FloatArray
-from .cells import Cells
 from .columns import Frame, as_column
+from .endpoint_values import EndpointValues
 from .labels import Levels, label_number
 from .numbers import parse_limit
-from .table import tiles
+from .observations import chunks_of_tests
 
 # Row labels are looked for in a sheet's first columns, and in later columns of text.
 _FIRST_COLUMNS = 12
@@ -23,7 +23,7 @@ _LABELS_TRIED = 100  # to tell a column of measurements from serial numbers
 
 
 def screen(
-    cells: Cells,
+    cells: EndpointValues,
     groups: Levels,
     is_free: BoolArray,
     columns: Sequence[Labels],
@@ -67,7 +67,7 @@ def screen(
         yield from _unlabelled_footers(values, groups, starts)
 
 
-def _measurements(cells: Cells) -> FloatArray:
+def _measurements(cells: EndpointValues) -> FloatArray:
     """A copy of the values, without the endpoints that are stored as ranks or grades."""
     graded = [endpoint for endpoint, scale in cells.scales.items() if scale.is_ordinal]
     values = cells.values.copy()
@@ -81,7 +81,7 @@ def _unlabelled_footers(
     """As `screen`, from the values alone. `starts` has the first row of each level of `by`."""
     n_endpoints = len(values)
     is_small = np.repeat(np.diff(starts) <= footers.MOST_ROWS, n_endpoints)
-    for tests, chunk, rows in tiles(values, starts, len(groups.labels), is_small):
+    for tests, chunk, rows in chunks_of_tests(values, starts, len(groups.labels), is_small):
         for i, finding in footers.find_footers(chunk, groups.codes[rows]):
             test = int(tests[i])
             yield test, finding, _proven_rows(finding, starts[test // n_endpoints])

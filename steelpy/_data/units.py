@@ -9,12 +9,12 @@ from .._errors import Note
 from .._screening.findings import Finding
 from .._screening.values import may_be_odd, missing_codes_note
 from .._typing import Array, FloatArray
-from .rows import Design
-from .slips import lookalike_note, text_look
-from .table import Table, tiles
+from .observations import Observations, chunks_of_tests
+from .rows import DesignColumns
+from .typos import lookalike_note, text_look
 
 
-def lookalike_units(design: Design) -> Iterator[Note | None]:
+def lookalike_units(design: DesignColumns) -> Iterator[Note | None]:
     for name, levels in design.units.values():
         words = [x for x in levels.labels if isinstance(x, str)]
         # There may be a label to each row, so look closely only where two could be alike.
@@ -23,12 +23,12 @@ def lookalike_units(design: Design) -> Iterator[Note | None]:
 
 
 def hidden_by_clusters(
-    rows: Table, clusters: Table, members: Array, aggregate: str
+    rows: Observations, clusters: Observations, members: Array, aggregate: str
 ) -> Iterator[tuple[int, Finding]]:
     """Codes for a missing value, and the shares of a yes/no response. `members` are row by row."""
     is_plain = np.ones(len(rows), dtype=bool)
     is_plain[list(rows.scales)] = False
-    for tests, values, _ in tiles(rows.values, rows.starts, 1, is_plain):
+    for tests, values, _ in chunks_of_tests(rows.values, rows.starts, 1, is_plain):
         finite = np.where(np.isinf(values), np.nan, values)
         low, high = (f.reduce(finite, axis=1, keepdims=True) for f in (np.fmin, np.fmax))
         is_odd = may_be_odd(np.hstack([low, high]), np.zeros(len(tests), bool)) & (not rows.as_is)

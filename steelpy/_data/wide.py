@@ -22,7 +22,7 @@ from .misread import check_named, is_unnamed, reading_hint
 from .numbers import NotNumbersError, not_numbers, read_cells
 from .pipeline import from_columns, one_test
 from .response import Response, join_responses, read_response
-from .rows import Design, Layout, Rules
+from .rows import DesignColumns, GivenColumns, InputOptions
 from .screen import as_labels, index_columns
 
 
@@ -43,44 +43,48 @@ class _Screened(NamedTuple):
 
 
 def from_samples(
-    samples: Any, weights: Any, rules: Rules, *, has_control: bool = False
+    samples: Any, weights: Any, input_options: InputOptions, *, has_control: bool = False
 ) -> GroupedData:
     """`has_control` says that the model takes the first group as its default control."""
     if isinstance(samples, SeriesGroupBy | DataFrameGroupBy):
-        return _from_groupby(samples, rules, weights)
-    groups, is_padded = _read_groups(samples, rules)
-    findings, suspects, row_labels = _screened(groups, rules)
+        return _from_groupby(samples, input_options, weights)
+    groups, is_padded = _read_groups(samples, input_options)
+    findings, suspects, row_labels = _screened(groups, input_options)
     gone = {i for finding in findings for i in finding.positions}
     n_left_out = sum(int(groups[i].cells.notna().sum()) for i in gone)
-    if not rules.as_is:
+    if not input_options.as_is:
         findings += _repeated_header([group.label for group in groups], gone)
 
     kept = [i for i in range(len(groups)) if i not in gone]
-    needs_default = has_control and rules.control is None and rules.order is None
+    needs_default = has_control and input_options.control is None and input_options.order is None
     if needs_default and kept[0] in suspects:
         kept, finding = _with_another_control(groups, kept, suspects)
         findings.append(finding)
     groups = [groups[i] for i in kept]
 
     responses = [read_response(group.cells, str(group.label)) for group in groups]
-    design = _design(samples, groups, responses, row_labels, rules)._replace(is_padded=is_padded)
+    design = _design(samples, groups, responses, row_labels, input_options)._replace(
+        is_padded=is_padded
+    )
     if weights is not None:
         design = design._replace(weights=_sample_weights(weights, groups, is_padded))
     try:
-        return one_test(join_responses(responses), "response", design, rules, findings, n_left_out)
+        return one_test(
+            join_responses(responses), "response", design, input_options, findings, n_left_out
+        )
     except NotNumbersError as error:
         hint = reading_hint(samples) or _column_hint(findings)
         raise _naming_the_column(error, groups, responses, hint) from None
 
 
-def _read_groups(samples: Any, rules: Rules) -> tuple[list[_Group], bool]:
+def _read_groups(samples: Any, input_options: InputOptions) -> tuple[list[_Group], bool]:
     """The columns, and whether short columns are padded to one length."""
     given, is_padded = _named_columns(samples, "samples")
     if not given:
         raise ValueError("samples is empty. Give the observations of at least two groups.")
     if len(given) == 1 and (hint := reading_hint(samples)):
         raise ValueError(f"samples needs a column for each group.{hint}")
-    check_group_count(len(given) - 1, rules.max_groups, "samples")
+    check_group_count(len(given) - 1, input_options.max_groups, "samples")
     groups = [_Group(label, values, as_column(values, str(label))) for label, values in given]
     return [group for group in groups if not _is_spacer(group)] or groups, is_padded
 
@@ -114,17 +118,17 @@ def _design(
     groups: list[_Group],
     responses: list[Response],
     row_labels: list[Labels],
-    rules: Rules,
-) -> Design:
+    input_options: InputOptions,
+) -> DesignColumns:
     """The design of the groups' columns laid end to end."""
     labels = [group.label for group in groups]
     filled = [x for x, own in zip(labels, responses, strict=True) if not own.is_missing.all()]
     check_named(samples, filled)
     lengths = [len(response.values) for response in responses]
     levels = levels_of_columns(labels, lengths)
-    check_known(rules.order or (), levels.labels, "samples")
+    check_known(input_options.order or (), levels.labels, "samples")
     repeated = [x.take(np.tile(np.arange(lengths[0]), len(groups))) for x in row_labels]
-    return Design(levels, labels=repeated, is_declared=True, is_side_by_side=True)
+    return DesignColumns(levels, labels=repeated, is_declared=True, is_side_by_side=True)
 
 
 def _column_hint(findings: list[Finding]) -> str:
@@ -157,13 +161,13 @@ def sheet_column(label: Any, cells: pd.Series, is_declared: bool) -> Column:
     return Column(clean_label(label), cells, numbers, is_declared, looks_like_control(label))
 
 
-def _screened(groups: list[_Group], rules: Rules) -> _Screened:
+def _screened(groups: list[_Group], input_options: InputOptions) -> _Screened:
     """The findings about whole columns, and what may label the rows."""
     index = groups[0].cells.index
     is_sheet = len(index) <= MOST_ROWS and all(len(x.cells) == len(index) for x in groups)
-    if rules.as_is or not is_sheet:
+    if input_options.as_is or not is_sheet:
         return _Screened([], set(), [])
-    is_declared = rules.declared([clean_label(group.label) for group in groups]).tolist()
+    is_declared = input_options.declared([clean_label(group.label) for group in groups]).tolist()
     columns = {i: sheet_column(x.label, x.cells, is_declared[i]) for i, x in enumerate(groups)}
 
     identifiers = find_identifiers(columns, are_groups=True)
@@ -183,7 +187,7 @@ def _row_labels(groups: list[_Group], identifiers: list[int]) -> list[Labels]:
     return [labels for labels in map(as_labels, columns) if labels]
 
 
-def _from_groupby(grouped: Any, rules: Rules, weights: Any) -> GroupedData:
+def _from_groupby(grouped: Any, input_options: InputOptions, weights: Any) -> GroupedData:
     if isinstance(grouped, DataFrameGroupBy) or weights is not None:
         raise ValueError(
             'A groupby must have one column chosen, as in data.groupby("dose")["weight"], and '
@@ -195,7 +199,7 @@ def _from_groupby(grouped: Any, rules: Rules, weights: Any) -> GroupedData:
     column = pd.Series(labels, grouped.obj.index, name=keys.name)
     is_categorical = isinstance(keys.dtype, pd.CategoricalDtype)
     groups = column.astype(keys.dtype) if is_categorical else column
-    return from_columns(grouped.obj, Layout(groups), rules)
+    return from_columns(grouped.obj, GivenColumns(groups), input_options)
 
 
 def _named_columns(table: Any, name: str) -> tuple[list[tuple[Any, Any]], bool]:

@@ -14,7 +14,7 @@ import numpy as np
 
 from .._ranks import moments
 from .._ranks.family import Family
-from .._ranks.layout import Layout
+from .._ranks.stratification import Stratification
 from .._ranks.weights import WeightsInStratum
 from .._typing import Array, FloatArray, IntArray
 
@@ -43,7 +43,7 @@ class Design:
         return sum(self.sizes)
 
     @property
-    def blocks(self) -> IntArray:
+    def tie_groups(self) -> IntArray:
         """The lengths of the runs of equal values, in increasing order of value."""
         return np.broadcast_to(np.int64(1), self.total) if self.ties is None else self.ties
 
@@ -66,11 +66,11 @@ class Design:
         sizes, family = np.array(self.sizes, dtype=float), self.family
         return np.sqrt(moments.variance(sizes[family.first], sizes[family.second], self.factors))
 
-    def doubled_cuts(self, cuts: FloatArray) -> IntArray:
+    def doubled_thresholds(self, thresholds: FloatArray) -> IntArray:
         """The least 2 W that reaches each cut; one past the largest where none does."""
         products = np.array(self.products, dtype=np.int64)
-        is_finite = np.isfinite(cuts)
-        reach = np.where(is_finite, np.where(is_finite, cuts, 0.0) * 2 * self.tau, cuts)
+        is_finite = np.isfinite(thresholds)
+        reach = np.where(is_finite, np.where(is_finite, thresholds, 0.0) * 2 * self.tau, thresholds)
         reach = np.clip(reach, -2.0 * products, 2.0 * products)
         steps = np.ceil(reach - ROUNDING_SLACK * np.abs(reach)).astype(np.int64)
         return products + np.clip(steps, -products, products + 1)
@@ -95,13 +95,13 @@ class Null(Protocol):
     def batch(self) -> int:
         """How many questions cost about as little as one."""
 
-    def tail(self, cuts: FloatArray) -> FloatArray:
+    def tail(self, thresholds: FloatArray) -> FloatArray:
         """For each row of cuts, the chance that some score is at or past its own.
 
         A row has a cut for each comparison, or one for all. An infinite cut leaves one out.
         """
 
-    def marginal(self, cuts: FloatArray) -> FloatArray:
+    def marginal(self, thresholds: FloatArray) -> FloatArray:
         """For each comparison alone, the chance that its score is at or past its cut."""
 
 
@@ -109,36 +109,36 @@ class Null(Protocol):
 class StratifiedDesign(Design):
     """Groups are split at random within each stratum. W stands for the layout's weighted sum."""
 
-    layout: Layout
+    stratification: Stratification
 
     @classmethod
-    def of(cls, layout: Layout, two_sided: bool) -> "StratifiedDesign":
-        family = Family(2) if layout.is_summed else layout.family
-        sizes = tuple(layout.sizes.sum(axis=0).tolist())
-        return cls(sizes, family, two_sided, layout.ties, layout=layout)
+    def of(cls, stratification: Stratification, two_sided: bool) -> "StratifiedDesign":
+        family = Family(2) if stratification.is_summed else stratification.family
+        sizes = tuple(stratification.sizes.sum(axis=0).tolist())
+        return cls(sizes, family, two_sided, stratification.ties, stratification=stratification)
 
     @cached_property
     def key(self) -> tuple:
-        return self.layout.key, self.two_sided
+        return self.stratification.key, self.two_sided
 
     @cached_property
     def products(self) -> list[int]:
-        return self.layout.most.tolist()
+        return self.stratification.most.tolist()
 
     @cached_property
     def tau(self) -> FloatArray:
-        return self.layout.tau
+        return self.stratification.tau
 
-    def without_constants(self, cuts: FloatArray) -> FloatArray:
+    def without_constants(self, thresholds: FloatArray) -> FloatArray:
         """A cut for each comparison. One that cannot vary is left out, as it scores -inf."""
-        return np.where((self.tau > 0) | (cuts == -np.inf), cuts, np.inf)
+        return np.where((self.tau > 0) | (thresholds == -np.inf), thresholds, np.inf)
 
-    def doubled_cuts(self, cuts: FloatArray) -> IntArray:
-        return super().doubled_cuts(self.without_constants(cuts))
+    def doubled_thresholds(self, thresholds: FloatArray) -> IntArray:
+        return super().doubled_thresholds(self.without_constants(thresholds))
 
     def strata(self) -> Iterator[tuple[Design, WeightsInStratum, int]]:
         """Each kind of stratum: its design, the statistics' weights in it, and their number."""
-        for sizes, ties, weights, repeats in self.layout.kinds:
-            blocks = np.array(ties, dtype=np.int64) if max(ties) > 1 else None
-            design = Design(sizes, self.layout.family, False, blocks)
+        for sizes, ties, weights, repeats in self.stratification.kinds:
+            tie_groups = np.array(ties, dtype=np.int64) if max(ties) > 1 else None
+            design = Design(sizes, self.stratification.family, False, tie_groups)
             yield design, weights, repeats

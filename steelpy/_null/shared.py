@@ -8,7 +8,7 @@ from .._typing import Array
 _MOST_BYTES = 1 << 27
 
 
-class Shared:
+class SharedNulls:
     """`answers` are small and stay. Simulated scores are large, so the oldest make room."""
 
     def __init__(self) -> None:

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from .. import _limits
-from .._inference.options import Options
 from .._messages import check_limit, is_real, is_whole, listing
+from .._procedures.options import Options
 
 
 def read_sizes(sizes: Any, all_pairs: bool) -> tuple[int, ...]:

@@ -7,17 +7,17 @@ import numpy as np
 import pandas as pd
 
 from .._errors import warn
-from .._inference.critical import Chain, critical_step
-from .._inference.nulls import Method
-from .._inference.options import DEFAULT_RESAMPLES, METHODS, read_options
-from .._labelled import comparison_index
 from .._messages import (
     check_choice,
     check_flag,
     listing,
 )
 from .._null.design import Design
+from .._procedures.critical import Chain, critical_point
+from .._procedures.method import Method
+from .._procedures.options import DEFAULT_RESAMPLES, METHODS, read_options
 from .._ranks.family import Family
+from .._results.index import comparison_index
 from .._typing import Alternative
 from .arguments import read_sizes, too_few_resamples
 
@@ -77,9 +77,12 @@ def critical_values(
     )
     family = Family(len(sizes), bool(all_pairs))
     design = Design(sizes, family, options.two_sided)
-    used, step = Method(method, options).answer(lambda m: critical_step(m.null(design), alpha))
+    used, step = Method(method, options).answer(lambda m: critical_point(m.null(design), alpha))
 
-    limits, products = Chain(design).limits(step.cut), np.array(design.products, dtype=np.int64)
+    limits, products = (
+        Chain(design).limits(step.threshold),
+        np.array(design.products, dtype=np.int64),
+    )
     n = np.array(sizes, dtype=np.int64)[family.second]
     least_sum = np.where(limits <= products, n * (n + 1) / 2, np.nan)
     columns = {

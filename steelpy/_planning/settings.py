@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from .. import _limits
-from .._inference.nulls import Method
-from .._inference.options import DEFAULT_RESAMPLES, read_options
 from .._messages import check_choice, check_count, check_flag
+from .._procedures.method import Method
+from .._procedures.options import DEFAULT_RESAMPLES, read_options
 from .._ranks.family import Family
 from .._typing import Alternative, Continuity
 from .arguments import check_groups

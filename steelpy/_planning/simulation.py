@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._inference.batch import BatchTest, CriticalCuts
-from .._inference.nulls import Method
 from .._null.running import Job, thread_count
+from .._procedures.batch import BatchTest, CriticalValues
+from .._procedures.method import Method
 from .._ranks.batch import Batch
 from .._ranks.family import Family
 from .._typing import FloatArray
@@ -49,7 +49,11 @@ class PlannedStudy:
         check_study_size(sizes)
         options, groups = self.method.options, np.repeat(np.arange(len(sizes)), sizes)
         method = Method(self.method.name, options)  # with a fresh budget
-        cuts, is_real, n_cells = CriticalCuts(method), self.effects != 0, len(groups) * len(sizes)
+        thresholds, is_real, n_cells = (
+            CriticalValues(method),
+            self.effects != 0,
+            len(groups) * len(sizes),
+        )
         step, hits = max(1, _CELLS_AT_ONCE // n_cells), np.zeros(len(is_real) + 3, dtype=np.int64)
 
         with Job("Power", self.n_simulations, options.progress) as job:
@@ -58,7 +62,7 @@ class PlannedStudy:
                 n_sets = min(step, self.n_simulations - start)
                 rng = np.random.default_rng([options.seed, start])
                 batch = Batch(self.noise.draw(rng, n_sets, self.shifts[groups]), groups, len(sizes))
-                rejected = BatchTest(batch, self.family, method).rejections(cuts)
+                rejected = BatchTest(batch, self.family, method).rejections(thresholds)
                 # With no true effect, the chance of any rejection is the curve's end: the size.
                 counted = rejected[is_real] if is_real.any() else rejected
                 events = counted.any(axis=0), counted.all(axis=0), rejected[~is_real].any(axis=0)

@@ -10,18 +10,18 @@ import pandas as pd
 
 from .. import _limits
 from .._errors import warn
-from .._inference.nulls import Method
-from .._inference.options import DEFAULT_RESAMPLES
-from .._labelled import comparison_index
 from .._messages import (
-    check_chance,
     check_choice,
     check_count,
     check_limit,
     check_positive,
+    check_probability,
     suggestion,
 )
 from .._null.simulated import standard_error
+from .._procedures.method import Method
+from .._procedures.options import DEFAULT_RESAMPLES
+from .._results.index import comparison_index
 from .._typing import Alternative, Continuity
 from .arguments import read_shifts, read_sizes, too_few_resamples
 from .search import smallest_size
@@ -70,7 +70,7 @@ class Power:
 
     def __repr__(self) -> str:
         rows = {"at least one": self.any, "all": self.all}
-        rows |= {f"comparison {label}": chance for label, chance in self.each.items()}
+        rows |= {f"comparison {label}": probability for label, probability in self.each.items()}
         table = pd.DataFrame({"power": rows})
         table["stderr"] = standard_error(table["power"], self.n_simulations)
         return table.round(4).to_string()
@@ -208,7 +208,7 @@ def sample_size(
     >>> sample_size([1.5, 1.5], power=0.9, detect="each").sizes
     (13, 13, 13)
     """
-    target = check_chance("power", power, example=0.8)
+    target = check_probability("power", power, example=0.8)
     ratio = check_positive("control_ratio", control_ratio)
     check_limit("control_ratio", ratio, _limits.CONTROL_RATIO)
     most = check_count("max_size", max_size, _limits.PLANNED_SIZE)

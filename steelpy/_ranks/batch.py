@@ -25,19 +25,19 @@ class Batch:
         cells = np.zeros(values.shape, dtype=np.int64)
         # NaN sorts last and fails the comparison, so it joins the last block with no weight.
         np.cumsum(ordered[:, 1:] > ordered[:, :-1], axis=1, out=cells[:, 1:])
-        n_blocks = int(cells[:, -1].max()) + 1
-        cells += np.arange(n_sets, dtype=np.int64)[:, None] * n_blocks
-        cells += _in_order(groups.astype(np.int64) * (n_sets * n_blocks), order)
+        n_tie_groups = int(cells[:, -1].max()) + 1
+        cells += np.arange(n_sets, dtype=np.int64)[:, None] * n_tie_groups
+        cells += _in_order(groups.astype(np.int64) * (n_sets * n_tie_groups), order)
         weights = None if weights is None else _in_order(weights, order)
         if np.isnan(ordered[:, -1]).any():
             weights = ~np.isnan(ordered) * (1.0 if weights is None else weights)
         counts = np.bincount(
             cells.ravel(),
             None if weights is None else weights.ravel(),
-            n_groups * n_sets * n_blocks,
+            n_groups * n_sets * n_tie_groups,
         )
         # By group, data set and distinct value.
-        self._counts = counts.reshape(n_groups, n_sets, n_blocks).astype(float, copy=False)
+        self._counts = counts.reshape(n_groups, n_sets, n_tie_groups).astype(float, copy=False)
 
     def __len__(self) -> int:
         return self._counts.shape[1]
@@ -79,10 +79,10 @@ class Batch:
 
         And whether that pair would have ties.
         """
-        blocks = self._counts.sum(axis=0)[:, :: 1 if is_rise else -1]
-        ends, sizes = blocks.cumsum(axis=1), self.sizes[:, :, None]
-        control = np.clip(sizes[0] - ends + blocks, 0, blocks)
-        treatments = np.clip(sizes[1:] - ends[:, -1:] + ends, 0, blocks)
+        tie_groups = self._counts.sum(axis=0)[:, :: 1 if is_rise else -1]
+        ends, sizes = tie_groups.cumsum(axis=1), self.sizes[:, :, None]
+        control = np.clip(sizes[0] - ends + tie_groups, 0, tie_groups)
+        treatments = np.clip(sizes[1:] - ends[:, -1:] + ends, 0, tie_groups)
         centred = (self.sizes[0] * self.sizes[1:] - (control * treatments).sum(axis=2)) / 2
         return centred if is_rise else -centred, (control + treatments).max(axis=2) > 1
 

@@ -38,9 +38,9 @@ def tie_factors(ties: IntArray) -> TieFactors:
         return NO_TIES
     total = int(ties.sum())
     lengths, repeats = np.unique(tied, return_counts=True)
-    blocks = list(zip(lengths.tolist(), repeats.tolist(), strict=True))
-    pairs = sum(k * d * (d - 1) for d, k in blocks)
-    triples = sum(k * d * (d - 1) * (d - 2) for d, k in blocks)
+    tie_groups = list(zip(lengths.tolist(), repeats.tolist(), strict=True))
+    pairs = sum(k * d * (d - 1) for d, k in tie_groups)
+    triples = sum(k * d * (d - 1) * (d - 2) for d, k in tie_groups)
     draws = total * (total - 1) * (total - 2)
     return TieFactors(
         (draws - triples) / draws, (draws - 3 * pairs * (total - 2) + 2 * triples) / draws

@@ -155,13 +155,13 @@ def pool(samples: Sequence[Sample]) -> Sample:
     return tally(values, counts, in_runs=in_runs)
 
 
-def dealt_in_order(blocks: IntArray, sizes: IntArray, order: Sequence[int]) -> list[Sample]:
+def assigned_in_order(tie_groups: IntArray, sizes: IntArray, order: Sequence[int]) -> list[Sample]:
     """Samples of block numbers, had the groups taken the values from the lowest up in this order.
 
-    `sizes` has a row for each stratum, and `blocks` runs through the strata in turn.
+    `sizes` has a row for each stratum, and `tie_groups` runs through the strata in turn.
     """
-    block_ends, cell_ends = np.cumsum(blocks), np.cumsum(sizes[:, order])
-    ends = np.union1d(block_ends, cell_ends[cell_ends > 0])
-    numbers, counts = np.searchsorted(block_ends, ends), np.diff(ends, prepend=0)
+    tie_group_ends, cell_ends = np.cumsum(tie_groups), np.cumsum(sizes[:, order])
+    ends = np.union1d(tie_group_ends, cell_ends[cell_ends > 0])
+    numbers, counts = np.searchsorted(tie_group_ends, ends), np.diff(ends, prepend=0)
     groups = np.array(order)[np.searchsorted(cell_ends, ends) % len(order)]
     return [Sample(numbers[groups == g], counts[groups == g]) for g in range(len(order))]

@@ -10,10 +10,10 @@ from .._typing import Array, FloatArray, IntArray
 from . import moments
 from .differences import Differences
 from .family import Family
-from .samples import Sample, dealt_in_order, exact_dot, pool, tally
+from .samples import Sample, assigned_in_order, exact_dot, pool, tally
 
 # Groups so small that their best case matters are filled by a few of the longest ties.
-_BLOCKS_TRIED = 8
+_TIE_GROUPS_TRIED = 8
 
 
 def doubled_placements(values: Array, among: Sample) -> IntArray:
@@ -165,9 +165,9 @@ class RankStatistics:
         samples = [self.samples[0], *(self.samples[i + 1] for i in treatments)]
         return RankStatistics(samples, pool(samples).counts, Family(len(samples)), self.pairwise)
 
-    def dealt(self, order: Sequence[int]) -> "RankStatistics":
+    def assigned(self, order: Sequence[int]) -> "RankStatistics":
         """The statistics had the groups taken these values from the lowest up, in this order."""
-        samples = dealt_in_order(self.ties, np.array([self.sizes]), order)
+        samples = assigned_in_order(self.ties, np.array([self.sizes]), order)
         return RankStatistics(samples, self.ties, self.family, self.pairwise)
 
     def kind_of(self, pair: int) -> Hashable:
@@ -178,24 +178,26 @@ class RankStatistics:
         """That pair first, dealt these values in the ways that could give it its farthest z."""
         na, nb = (self.sizes[group] for group in self.family.pairs[pair])
         sizes = np.array([[na, nb, sum(self.sizes) - na - nb]])
-        dealt = dealt_in_order(self.ties, sizes, [0, 2, 1] if is_rise else [1, 2, 0])
-        yield RankStatistics(dealt, self.ties, Family(3), self.pairwise)
+        assigned = assigned_in_order(self.ties, sizes, [0, 2, 1] if is_rise else [1, 2, 0])
+        yield RankStatistics(assigned, self.ties, Family(3), self.pairwise)
         if self.pairwise:  # its own ties shrink its variance, so the longest ones favour it
             for apart in _most_tied(self.ties, *((na, nb) if is_rise else (nb, na))):
-                dealt = apart if is_rise else apart[::-1]
-                yield RankStatistics(dealt, pool(dealt).counts, Family(2), self.pairwise)
+                assigned = apart if is_rise else apart[::-1]
+                yield RankStatistics(assigned, pool(assigned).counts, Family(2), self.pairwise)
 
 
-def _most_tied(blocks: IntArray, n_low: int, n_high: int) -> list[list[Sample]]:
+def _most_tied(tie_groups: IntArray, n_low: int, n_high: int) -> list[list[Sample]]:
     """The separated samples of block numbers that have the longest ties, if any are separated."""
-    longest, below = np.argsort(-blocks, kind="stable"), np.cumsum(blocks)
+    longest, below = np.argsort(-tie_groups, kind="stable"), np.cumsum(tie_groups)
     fitting = np.flatnonzero((below >= n_low) & (below[-1] - below >= n_high)) + 1
     if not len(fitting):
         return []
     # A row for each gap tried, on either side of which a sample takes the longest blocks.
-    gaps = np.clip(longest[:_BLOCKS_TRIED] + np.array([[0], [1]]), *fitting[[0, -1]]).reshape(-1, 1)
+    gaps = np.clip(longest[:_TIE_GROUPS_TRIED] + np.array([[0], [1]]), *fitting[[0, -1]]).reshape(
+        -1, 1
+    )
     low, high = (
-        np.diff(np.minimum(np.cumsum(blocks[longest] * side, axis=1), size), prepend=0)
+        np.diff(np.minimum(np.cumsum(tie_groups[longest] * side, axis=1), size), prepend=0)
         for side, size in ((longest < gaps, n_low), (longest >= gaps, n_high))
     )
     best = ((low + high) ** 3.0).sum(axis=1).argmax()

@@ -9,9 +9,9 @@ import numpy as np
 from .._typing import Array, FloatArray, IntArray
 from .differences import Differences, FractionalDifferences
 from .family import Family
-from .layout import Layout
-from .samples import Sample, dealt_in_order, positions_by_code, tally
+from .samples import Sample, assigned_in_order, positions_by_code, tally
 from .statistics import RankStatistics
+from .stratification import Stratification
 from .weights import Weights
 
 # Among so few, searching for each value is quicker than an indirect sort.
@@ -32,7 +32,7 @@ class StratifiedRows:
 
 
 @dataclass(frozen=True, eq=False)
-class Blocks:
+class StratifiedSamples:
     """A block is one value in one stratum, and they are numbered by stratum and then by value.
 
     So each group is still one `Sample`, of block numbers, and ranks in it serve every stratum.
@@ -43,7 +43,7 @@ class Blocks:
     strata: IntArray
 
     @classmethod
-    def of(cls, rows: StratifiedRows, numbering: Sequence[int]) -> "Blocks":
+    def of(cls, rows: StratifiedRows, numbering: Sequence[int]) -> "StratifiedSamples":
         """With the groups in this order."""
         distinct, n_groups = tally(rows.values).values, len(numbering)
         if len(distinct) <= _FEW_VALUES:
@@ -62,13 +62,17 @@ class Blocks:
         return cls(groups, distinct[kept - strata * len(distinct)], strata)
 
     @classmethod
-    def dealt(cls, layout: Layout, sizes: IntArray, order: Sequence[int]) -> "Blocks":
+    def assigned(
+        cls, stratification: Stratification, sizes: IntArray, order: Sequence[int]
+    ) -> "StratifiedSamples":
         """Had groups of these sizes taken each stratum's values from the lowest up, in order."""
-        groups = dealt_in_order(layout.blocks, sizes, order)
-        return cls(groups, np.arange(len(layout.blocks)), layout.block_strata)
+        groups = assigned_in_order(stratification.tie_groups, sizes, order)
+        return cls(
+            groups, np.arange(len(stratification.tie_groups)), stratification.tie_group_strata
+        )
 
-    def only(self, groups: Sequence[int]) -> "Blocks":
-        return Blocks([self.groups[group] for group in groups], self.values, self.strata)
+    def only(self, groups: Sequence[int]) -> "StratifiedSamples":
+        return StratifiedSamples([self.groups[group] for group in groups], self.values, self.strata)
 
     @cached_property
     def _bounds(self) -> list[IntArray]:
@@ -84,18 +88,18 @@ class Blocks:
             counts[group.values] += group.counts
         return counts[counts > 0]
 
-    def layout(self, family: Family, is_summed: bool = False) -> Layout:
+    def stratification(self, family: Family, is_summed: bool = False) -> Stratification:
         sizes = np.array(
             [np.diff(x.below[at]) for x, at in zip(self.groups, self._bounds, strict=True)]
         )
-        return Layout(
+        return Stratification(
             sizes.T, self.ties if len(self.ties) < sizes.sum() else None, family, is_summed
         )
 
-    def concordances(self, layout: Layout) -> IntArray:
+    def concordances(self, stratification: Stratification) -> IntArray:
         """Twice each of the layout's statistics, less the mean of that."""
         doubled = []
-        for a, b in layout.family.pairs:
+        for a, b in stratification.family.pairs:
             x, y, counts = (
                 self.groups[a],
                 self.groups[b],
@@ -104,9 +108,9 @@ class Blocks:
             counts[x.values] = x.counts
             placements = 2 * np.cumsum(counts)[y.values] - counts[y.values]
             sums = np.concatenate(([0], np.cumsum(y.counts * placements)))
-            in_earlier_strata = x.below[self._bounds[a][:-1]] * layout.sizes[:, b]
+            in_earlier_strata = x.below[self._bounds[a][:-1]] * stratification.sizes[:, b]
             doubled.append(np.diff(sums[self._bounds[b]]) - 2 * in_earlier_strata)
-        return layout.weighed(np.array(doubled) - layout.products)
+        return stratification.weighed(np.array(doubled) - stratification.products)
 
     def differences(self, a: int, b: int, weights: Weights) -> Differences:
         x, y = self.groups[a], self.groups[b]
@@ -128,37 +132,37 @@ class StratifiedStatistics(RankStatistics):
     plain sum of the strata's W where they are alike in size.
     """
 
-    blocks: Blocks
+    stratified: StratifiedSamples
 
     @classmethod
     def of(
-        cls, samples: Sequence[Sample], blocks: Blocks, family: Family
+        cls, samples: Sequence[Sample], stratified: StratifiedSamples, family: Family
     ) -> "StratifiedStatistics":
-        return cls(samples, blocks.ties, family, False, blocks)
+        return cls(samples, stratified.ties, family, False, stratified)
 
     @cached_property
-    def layout(self) -> Layout:
-        return self.blocks.layout(self.family)
+    def stratification(self) -> Stratification:
+        return self.stratified.stratification(self.family)
 
     @property
     def smallest(self) -> int:
-        return self.layout.smallest
+        return self.stratification.smallest
 
     @property
     def commonest_share(self) -> float:
-        return self.layout.commonest_share
+        return self.stratification.commonest_share
 
     @property
     def mean(self) -> FloatArray:
-        return self.layout.products.sum(axis=1) / 2
+        return self.stratification.products.sum(axis=1) / 2
 
     @cached_property
     def _unit(self) -> FloatArray:
-        return 2 * self.mean / np.maximum(self.layout.most, 1)
+        return 2 * self.mean / np.maximum(self.stratification.most, 1)
 
     @cached_property
     def centred(self) -> FloatArray:
-        return self.blocks.concordances(self.layout) / 2 * self._unit
+        return self.stratified.concordances(self.stratification) / 2 * self._unit
 
     @property
     def mannwhitney(self) -> FloatArray:
@@ -166,19 +170,19 @@ class StratifiedStatistics(RankStatistics):
 
     @property
     def ranksums(self) -> FloatArray:
-        nb = self.layout.pair_sizes[1]
+        nb = self.stratification.pair_sizes[1]
         return (
             self.mannwhitney
-            + (self.layout.float_weights * (nb * (nb + 1) / 2)).sum(axis=1) * self._unit
+            + (self.stratification.float_weights * (nb * (nb + 1) / 2)).sum(axis=1) * self._unit
         )
 
     @cached_property
     def tau(self) -> FloatArray:
-        return self.layout.tau * self._unit
+        return self.stratification.tau * self._unit
 
     @property
     def covariance(self) -> FloatArray:
-        return self.layout.covariance * np.outer(self._unit, self._unit)
+        return self.stratification.covariance * np.outer(self._unit, self._unit)
 
     @property
     def pooled_variance(self) -> FloatArray:
@@ -190,15 +194,19 @@ class StratifiedStatistics(RankStatistics):
 
     @property
     def share_of_variance(self) -> float:
-        return float(np.average(self.layout.factors[0], weights=self.layout.products.sum(axis=0)))
+        return float(
+            np.average(
+                self.stratification.factors[0], weights=self.stratification.products.sum(axis=0)
+            )
+        )
 
     @property
     def differences(self) -> Iterator[Differences]:
-        pairs = zip(self.family.pairs, self.layout.weights, strict=True)
-        return (self.blocks.differences(a, b, weights) for (a, b), weights in pairs)
+        pairs = zip(self.family.pairs, self.stratification.weights, strict=True)
+        return (self.stratified.differences(a, b, weights) for (a, b), weights in pairs)
 
     def positions(self, ranks: list[int]) -> list[int]:
-        rows = zip(ranks, (2 * self.mean).tolist(), self.layout.most.tolist(), strict=True)
+        rows = zip(ranks, (2 * self.mean).tolist(), self.stratification.most.tolist(), strict=True)
         return [min(-(-rank * int(n) // most), int(n) + 1) for rank, n, most in rows]
 
     def with_control_alone(self, treatments: Sequence[int]) -> "StratifiedStatistics":
@@ -206,17 +214,21 @@ class StratifiedStatistics(RankStatistics):
 
     def _only(self, groups: Sequence[int]) -> "StratifiedStatistics":
         samples = [self.samples[group] for group in groups]
-        return self.of(samples, self.blocks.only(groups), Family(len(groups)))
+        return self.of(samples, self.stratified.only(groups), Family(len(groups)))
 
-    def dealt(self, order: Sequence[int]) -> "StratifiedStatistics":
-        blocks = Blocks.dealt(self.layout, self.layout.sizes, order)
-        return self.of(blocks.groups, blocks, self.family)
+    def assigned(self, order: Sequence[int]) -> "StratifiedStatistics":
+        stratified = StratifiedSamples.assigned(
+            self.stratification, self.stratification.sizes, order
+        )
+        return self.of(stratified.groups, stratified, self.family)
 
     def kind_of(self, pair: int) -> Hashable:
-        return self.layout.sizes[:, self.family.pairs[pair]].tobytes()
+        return self.stratification.sizes[:, self.family.pairs[pair]].tobytes()
 
     def extremes(self, pair: int, is_rise: bool) -> Iterator["StratifiedStatistics"]:
-        na, nb = (sizes[pair] for sizes in self.layout.pair_sizes)
-        sizes = np.transpose([na, nb, self.layout.totals - na - nb])
-        blocks = Blocks.dealt(self.layout, sizes, [0, 2, 1] if is_rise else [1, 2, 0])
-        yield self.of(blocks.groups, blocks, Family(3))
+        na, nb = (sizes[pair] for sizes in self.stratification.pair_sizes)
+        sizes = np.transpose([na, nb, self.stratification.totals - na - nb])
+        stratified = StratifiedSamples.assigned(
+            self.stratification, sizes, [0, 2, 1] if is_rise else [1, 2, 0]
+        )
+        yield self.of(stratified.groups, stratified, Family(3))

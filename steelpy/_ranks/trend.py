@@ -13,10 +13,10 @@ import numpy as np
 from .._typing import IntArray
 from . import moments
 from .family import Family
-from .layout import Layout
-from .samples import Sample, dealt_in_order, pool
+from .samples import Sample, assigned_in_order, pool
 from .statistics import doubled_mannwhitney
-from .strata import Blocks
+from .strata import StratifiedSamples
+from .stratification import Stratification
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +49,7 @@ class Step:
         if self.ties is None:
             return Step.separated(self.sizes)
         order = range(len(self.sizes))
-        return observed_steps(dealt_in_order(self.ties, np.array([self.sizes]), order))[-1]
+        return observed_steps(assigned_in_order(self.ties, np.array([self.sizes]), order))[-1]
 
     @property
     def smallest(self) -> int:
@@ -112,29 +112,37 @@ def observed_steps(samples: Sequence[Sample]) -> list[Step]:
 class StratifiedStep:
     """A step of Jonckheere's test within strata. `concordance` is their weighted sum."""
 
-    layout: Layout
+    stratification: Stratification
     concordance: int
 
     @classmethod
-    def of(cls, blocks: Blocks) -> "StratifiedStep":
-        layout = blocks.layout(Family(len(blocks.groups), all_pairs=True), is_summed=True)
-        return cls(layout, int(blocks.concordances(layout)[0]))
+    def of(cls, stratified: StratifiedSamples) -> "StratifiedStep":
+        stratification = stratified.stratification(
+            Family(len(stratified.groups), all_pairs=True), is_summed=True
+        )
+        return cls(stratification, int(stratified.concordances(stratification)[0]))
 
     @classmethod
     def separated(cls, sizes: IntArray) -> "StratifiedStep":
-        layout = Layout(sizes, None, Family(sizes.shape[1], all_pairs=True), is_summed=True)
-        return cls(layout, int(layout.most[0]))
+        stratification = Stratification(
+            sizes, None, Family(sizes.shape[1], all_pairs=True), is_summed=True
+        )
+        return cls(stratification, int(stratification.most[0]))
 
     @property
     def ties(self) -> IntArray | None:
-        return self.layout.ties
+        return self.stratification.ties
 
     def negated(self) -> "StratifiedStep":
-        return StratifiedStep(self.layout.mirrored, -self.concordance)
+        return StratifiedStep(self.stratification.mirrored, -self.concordance)
 
     def at_best(self) -> "StratifiedStep":
-        sizes = self.layout.sizes
-        return self.of(Blocks.dealt(self.layout, sizes, range(sizes.shape[1])))
+        sizes = self.stratification.sizes
+        return self.of(
+            StratifiedSamples.assigned(self.stratification, sizes, range(sizes.shape[1]))
+        )
 
     def jonckheere(self) -> float:
-        return float(moments.standardize(np.array(self.concordance / 2), self.layout.tau)[0])
+        return float(
+            moments.standardize(np.array(self.concordance / 2), self.stratification.tau)[0]
+        )

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from .._analysis.base import Analysis
-from .._analysis.quartiles import quartiles
-from .._analysis.steel import Bounds, SteelAnalysis
-from .._analysis.trend import TrendAnalysis
+from .._fits.base import Fit
+from .._fits.quartiles import quartiles
+from .._fits.steel import Bounds, SteelFit
+from .._fits.trend import TrendFit
 from .._typing import EffectScale
-from . import doubts, formats, notes
+from . import caveats, formats, notes
 from .header import header, titled
 from .letters import letters_of
 from .methods import TEST_NAMES, correction
@@ -45,103 +45,103 @@ _PVALUES = {
 _CONTRARY = "yes (!)"
 
 
-def _verdict_columns(analysis: Analysis) -> dict[str, Any]:
+def _verdict_columns(fit: Fit) -> dict[str, Any]:
     return {
-        "pvalue": analysis.headline.adjusted,
-        **{f"pvalue_{method}": found.adjusted for method, found in analysis.pvalues.items()},
-        "reject": analysis.rejected,
+        "pvalue": fit.headline.adjusted,
+        **{f"pvalue_{method}": found.adjusted for method, found in fit.pvalues.items()},
+        "reject": fit.rejected,
     }
 
 
-def trend_columns(analysis: TrendAnalysis) -> dict[str, Any]:
+def trend_columns(fit: TrendFit) -> dict[str, Any]:
     return {
-        "n": np.array(analysis.pairs.sizes[1:], dtype=np.int64),
-        "z": analysis.z,
-        "pvalue_unadjusted": analysis.unadjusted,
-        **_verdict_columns(analysis),
+        "n": np.array(fit.pairs.sizes[1:], dtype=np.int64),
+        "z": fit.z,
+        "pvalue_unadjusted": fit.unadjusted,
+        **_verdict_columns(fit),
     }
 
 
 def comparison_columns(
-    analysis: SteelAnalysis, rule: str, rounding: float, scale: EffectScale
+    fit: SteelFit, rule: str, rounding: float, scale: EffectScale
 ) -> tuple[dict[str, Any], Bounds | None]:
     """The table of comparisons as arrays, and its bounds if the response has shifts."""
-    statistics = analysis.pairs
+    statistics = fit.pairs
     n1, n2 = (sizes.astype("int64") for sizes in statistics.pair_sizes)
     columns = {
-        **({"n1": n1, "n2": n2} if analysis.control is None else {"n": n2}),
+        **({"n1": n1, "n2": n2} if fit.control is None else {"n": n2}),
         "mannwhitney": statistics.mannwhitney,
         "z": statistics.z,
-        **_verdict_columns(analysis),
+        **_verdict_columns(fit),
     }
-    if analysis.data.scale.is_ordinal and scale == "shift":
+    if fit.data.scale.is_ordinal and scale == "shift":
         return {**columns, "relative_effect": statistics.relative_effects}, None
-    bounds = analysis.bounds(rule=rule, rounding=rounding, scale=scale)
+    bounds = fit.bounds(rule=rule, rounding=rounding, scale=scale)
     return {**columns, scale: bounds.effects, "lower": bounds.lower, "upper": bounds.upper}, bounds
 
 
 def summary(
-    analysis: SteelAnalysis, rule: str, rounding: float, scale: EffectScale, title: str | None
+    fit: SteelFit, rule: str, rounding: float, scale: EffectScale, title: str | None
 ) -> Summary:
-    columns, bounds = comparison_columns(analysis, rule, rounding, scale)
-    options = analysis.options
+    columns, bounds = comparison_columns(fit, rule, rounding, scale)
+    options = fit.options
     test = {"Tie convention:": options.ties, "Adjustment:": options.adjust}
-    head = header(analysis, test, STATISTIC_NAMES[options.alternative])
-    tables = [head, _comparisons(analysis, columns)]
-    first, second = ("group1", "group2") if analysis.control is None else ("control", "treatment")
+    head = header(fit, test, STATISTIC_NAMES[options.alternative])
+    tables = [head, _comparisons(fit, columns)]
+    first, second = ("group1", "group2") if fit.control is None else ("control", "treatment")
     effect = f"Shifts are {second} minus {first}."
     if scale == "ratio":
         effect = f"Ratios are {second} over {first}, so 1 is no effect."
-    if analysis.data.scale.is_ordinal:
+    if fit.data.scale.is_ordinal:
         effect = f"The relative effect is P({first} < {second}) + P(tie)/2."
-    adjusted = "P-values are adjusted for the family. " * (len(analysis.family) > 1)
-    remarks = [adjusted + effect, *_on_the_method(analysis)]
-    doubted = doubts.on_reporting(analysis)
-    cautions = [*notes.on_the_verdicts(analysis, doubted), *notes.on_the_test(analysis)]
+    adjusted = "P-values are adjusted for the family. " * (len(fit.family) > 1)
+    remarks = [adjusted + effect, *_on_the_method(fit)]
+    doubted = caveats.on_reporting(fit)
+    cautions = [*notes.on_the_verdicts(fit, doubted), *notes.on_the_test(fit)]
     if bounds is not None:
         how = "by" if scale == "shift" else "for rounding to"
         widened = f", widened {how} {formats.number(rounding)}" if rounding else ""
         remarks.append(
-            f"Simultaneous {formats.level(1 - analysis.options.alpha)} "
-            f"{BOUND_NAMES[analysis.options.alternative]}: achieved coverage "
+            f"Simultaneous {formats.level(1 - fit.options.alpha)} "
+            f"{BOUND_NAMES[fit.options.alternative]}: achieved coverage "
             f"{formats.coverage(bounds.cover.coverage)} ({bounds.cover.method} null, "
             f"{rule} rule{widened})."
         )
-        cautions += notes.on_the_bounds(analysis, bounds, rounding, doubted)
-    if analysis.control is None and options.two_sided:
-        tables.append(_letters(analysis))
+        cautions += notes.on_the_bounds(fit, bounds, rounding, doubted)
+    if fit.control is None and options.two_sided:
+        tables.append(_letters(fit))
         remarks.append("Groups that share a letter do not differ significantly.")
     usual = "Steel's test: treatments against a control"
-    usual = "Dwass-Steel test: all pairs" if analysis.control is None else usual
-    return Summary(titled(title, usual), [*tables, _groups(analysis)], remarks, cautions)
+    usual = "Dwass-Steel test: all pairs" if fit.control is None else usual
+    return Summary(titled(title, usual), [*tables, _groups(fit)], remarks, cautions)
 
 
-def trend_summary(analysis: TrendAnalysis, title: str | None) -> Summary:
-    direction = "rise" if analysis.procedure.direction(analysis.options) > 0 else "fall"
-    test = {"Trend tested:": f"{analysis.test.title()}, a {direction}", "Adjustment:": "step-down"}
-    head = header(analysis, test, "top z")
+def trend_summary(fit: TrendFit, title: str | None) -> Summary:
+    direction = "rise" if fit.procedure.direction(fit.options) > 0 else "fall"
+    test = {"Trend tested:": f"{fit.test.title()}, a {direction}", "Adjustment:": "step-down"}
+    head = header(fit, test, "top z")
     remarks = [
         "Each step tests for a trend from the control up to this dose, and does not compare the "
         "dose with the control alone. A dose's adjusted p-value is the largest of its own step's "
         "and those above it. The test assumes a monotone response."
     ]
-    if analysis.contrary.any():
+    if fit.contrary.any():
         remarks.append("(!) The dose itself lies on the other side of the control from the trend.")
-    if analysis.options.two_sided:
+    if fit.options.two_sided:
         remarks.append("P-values are one-sided in the direction of the top step, and doubled.")
     return Summary(
-        titled(title, f"{TEST_NAMES[analysis.test]}: doses against a control"),
-        [head, _comparisons(analysis, trend_columns(analysis)), _groups(analysis)],
-        [*remarks, *_on_the_method(analysis)],
-        notes.on_the_verdicts(analysis, doubts.on_reporting(analysis)),
+        titled(title, f"{TEST_NAMES[fit.test]}: doses against a control"),
+        [head, _comparisons(fit, trend_columns(fit)), _groups(fit)],
+        [*remarks, *_on_the_method(fit)],
+        notes.on_the_verdicts(fit, caveats.on_reporting(fit)),
     )
 
 
-def _comparisons(analysis: Analysis, columns: dict[str, Any]) -> Table:
-    family, labels = analysis.family, list(map(formats.label, analysis.labels))
+def _comparisons(fit: Fit, columns: dict[str, Any]) -> Table:
+    family, labels = fit.family, list(map(formats.label, fit.labels))
     stubs = {"group1": family.first, "group2": family.second}
-    if analysis.control is not None:
-        stubs = {formats.label(analysis.data.grouping): family.second}
+    if fit.control is not None:
+        stubs = {formats.label(fit.data.grouping): family.second}
     headed = [(heading, [labels[group] for group in groups]) for heading, groups in stubs.items()]
     for name, values in columns.items():
         if "ratio" in columns and name in ("ratio", "lower", "upper"):
@@ -149,16 +149,14 @@ def _comparisons(analysis: Analysis, columns: dict[str, Any]) -> Table:
         elif name in _PRINTED:
             headed.append((_PRINTED[name][0], _PRINTED[name][1](values.tolist())))
         elif name in _PVALUES:
-            headed.append(
-                (_PVALUES[name], [formats.pvalue(p, analysis.options.alpha) for p in values])
-            )
+            headed.append((_PVALUES[name], [formats.pvalue(p, fit.options.alpha) for p in values]))
         elif name == "reject":
-            verdicts = np.where(analysis.contrary, _CONTRARY, np.where(values, "yes", "no"))
+            verdicts = np.where(fit.contrary, _CONTRARY, np.where(values, "yes", "no"))
             headed.append((name, verdicts.tolist()))
     headers, cells = zip(*headed, strict=True)
     rows = list(zip(*cells, strict=True))
     aligns = "l" * len(stubs) + "r" * (len(headers) - len(stubs))
-    return Table(headers, tuple(rows[i] for i in analysis.rows_by_dose), aligns)
+    return Table(headers, tuple(rows[i] for i in fit.rows_by_dose), aligns)
 
 
 def _ratio(value: float) -> str:
@@ -169,14 +167,14 @@ def _ratio(value: float) -> str:
     return next(text for text in texts if value == 1 or float(text) != 1)
 
 
-def _letters(analysis: Analysis) -> Table:
-    letters = letters_of(analysis.family, analysis.rejected)
-    rows = tuple((formats.label(analysis.labels[i]), letters[i]) for i in analysis.doses.positions)
-    return Table((formats.label(analysis.data.grouping), "letters"), rows, "ll")
+def _letters(fit: Fit) -> Table:
+    letters = letters_of(fit.family, fit.rejected)
+    rows = tuple((formats.label(fit.labels[i]), letters[i]) for i in fit.doses.positions)
+    return Table((formats.label(fit.data.grouping), "letters"), rows, "ll")
 
 
-def _groups(analysis: Analysis) -> Table:
-    data, order = analysis.data, analysis.doses.positions
+def _groups(fit: Fit) -> Table:
+    data, order = fit.data, fit.doses.positions
     found = [value for i in order for value in quartiles(data.samples[i], data.scale)]
     cells = formats.mixed(found)
     rows = tuple(
@@ -187,8 +185,8 @@ def _groups(analysis: Analysis) -> Table:
     return Table((formats.label(data.grouping), "n", "median", "Q1", "Q3"), rows, aligns)
 
 
-def _on_the_method(analysis: Analysis) -> list[str]:
-    remarks, data = [], analysis.data
+def _on_the_method(fit: Fit) -> list[str]:
+    remarks, data = [], fit.data
     if data.clusters is not None:
         name, aggregate = data.clusters.unit, data.clusters.aggregate
         remarks.append(
@@ -199,11 +197,11 @@ def _on_the_method(analysis: Analysis) -> list[str]:
             f"Groups are compared only within each {formats.label(data.strata.name)}, with van "
             "Elteren's weights. The medians and quartiles pool the strata."
         )
-    if analysis.options.use_continuity:
-        remarks.append(f"The asymptotic p-values have a {correction(analysis.options)}.")
-    if (simulated := analysis.pvalues.get("simulated")) is not None:
+    if fit.options.use_continuity:
+        remarks.append(f"The asymptotic p-values have a {correction(fit.options)}.")
+    if (simulated := fit.pvalues.get("simulated")) is not None:
         remarks.append(
             f"Simulated p-values: {simulated.n_resamples:,} resamples, standard error at most "
-            f"{np.format_float_positional(analysis.mc_stderr.max(), 2, fractional=False)}."
+            f"{np.format_float_positional(fit.mc_stderr.max(), 2, fractional=False)}."
         )
     return remarks

@@ -2,7 +2,7 @@
 
 from itertools import zip_longest
 
-from .._analysis.base import Analysis
+from .._fits.base import Fit
 from . import formats
 from .summary import Table
 
@@ -20,9 +20,9 @@ def side_by_side(left: dict[str, str], right: dict[str, str]) -> Table:
     return Table((), tuple((*first, *second) for first, second in rows), "llll")
 
 
-def header(analysis: Analysis, test: dict[str, str], statistic_name: str) -> Table:
-    data, options, sizes = analysis.data, analysis.options, analysis.pairs.sizes
-    shown = sorted(analysis.doses.positions, key=lambda position: position != analysis.control)
+def header(fit: Fit, test: dict[str, str], statistic_name: str) -> Table:
+    data, options, sizes = fit.data, fit.options, fit.pairs.sizes
+    shown = sorted(fit.doses.positions, key=lambda position: position != fit.control)
     listed = ", ".join(str(data.samples[position].size) for position in shown)
     if len(sizes) > _MOST_SIZES_LISTED:
         listed = f"{sizes[0]} each" if len(set(sizes)) == 1 else f"{min(sizes)} to {max(sizes)}"
@@ -39,13 +39,13 @@ def header(analysis: Analysis, test: dict[str, str], statistic_name: str) -> Tab
     left = {
         "Response:": formats.label(data.response),
         "Groups:": f"{formats.label(data.grouping)} ({len(sizes)} levels)",
-        "Control:": f"{formats.label(analysis.labels[0])} (n = {sizes[0]})",
+        "Control:": f"{formats.label(fit.labels[0])} (n = {sizes[0]})",
         **(units or {"Observations:": str(sum(sizes))}),
         "Group sizes:": listed,
-        "Ties:": ties if analysis.pairs.has_ties else "none" + " within strata" * bool(data.strata),
+        "Ties:": ties if fit.pairs.has_ties else "none" + " within strata" * bool(data.strata),
         "Rows dropped:": str(data.n_dropped),
     }
-    if analysis.control is None:
+    if fit.control is None:
         del left["Control:"]
     if data.strata is not None:
         test = {
@@ -55,10 +55,10 @@ def header(analysis: Analysis, test: dict[str, str], statistic_name: str) -> Tab
         test.pop("Tie convention:", None)
     right = {
         "Alternative:": options.alternative,
-        "Method:": analysis.method + (" (chosen by auto)" if analysis.requested == "auto" else ""),
+        "Method:": fit.method + (" (chosen by auto)" if fit.requested == "auto" else ""),
         **test,
         "Alpha:": f"{options.alpha:g}",
-        f"Statistic ({statistic_name}):": formats.fixed(analysis.statistic),
-        "Overall p-value:": formats.pvalue(analysis.headline.overall, options.alpha),
+        f"Statistic ({statistic_name}):": formats.fixed(fit.statistic),
+        "Overall p-value:": formats.pvalue(fit.headline.overall, options.alpha),
     }
     return side_by_side(left, right)

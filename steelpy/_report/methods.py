@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from .._analysis.base import Analysis
-from .._analysis.study import StudyAnalysis
-from .._analysis.trend import TrendAnalysis
-from .._inference import trend
-from .._inference.options import Options
+from .._fits.base import Fit
+from .._fits.study import StudyFit
+from .._fits.trend import TrendFit
+from .._procedures import trend
+from .._procedures.options import Options
 from . import formats
 
 TEST_NAMES = {
@@ -25,24 +25,24 @@ _COMPARED_BY = {
 }
 
 
-def kind_of(analysis: Analysis) -> str:
+def kind_of(fit: Fit) -> str:
     """A key of `TEST_NAMES`."""
-    if isinstance(analysis, TrendAnalysis):
-        return analysis.test
-    return "all pairs" if analysis.control is None else "steel"
+    if isinstance(fit, TrendFit):
+        return fit.test
+    return "all pairs" if fit.control is None else "steel"
 
 
-def methods_text(analysis: Analysis) -> str:
-    used = [(analysis.method, analysis.headline.n_resamples)]
-    control = None if analysis.control is None else formats.label(analysis.labels[0])
-    test, data = kind_of(analysis), analysis.data
+def methods_text(fit: Fit) -> str:
+    used = [(fit.method, fit.headline.n_resamples)]
+    control = None if fit.control is None else formats.label(fit.labels[0])
+    test, data = kind_of(fit), fit.data
     strata = None if data.strata is None else data.strata.name
-    said = _sentences(test, control, analysis.options, used, len(analysis.family), strata)
-    return " ".join([*data.handling, *said, _software(test, analysis.version, strata)])
+    said = _sentences(test, control, fit.options, used, len(fit.family), strata)
+    return " ".join([*data.handling, *said, _software(test, fit.version, strata)])
 
 
-def study_methods_text(study: StudyAnalysis) -> str:
-    used, data, test = [fit for fit in study.used if fit[0]], study.data, study.trend or "steel"
+def study_methods_text(study: StudyFit) -> str:
+    used, data, test = [how for how in study.used if how[0]], study.data, study.trend or "steel"
     if not used:
         raise ValueError("No endpoint could be tested, so there is no method to describe.")
     n_comparisons = int((data.sizes[study.is_tested] > 0).sum(axis=1).max()) - 1

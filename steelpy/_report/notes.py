@@ -5,66 +5,66 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._analysis.base import Analysis
-from .._analysis.steel import Bounds, SteelAnalysis
 from .._data.formula.transforms import ratios_of_transform, transform_of
 from .._data.study.data import StudyData
 from .._errors import Note, for_report
-from .._inference.bounds import Cover, bounds_stay_open
-from .._inference.options import DEFAULT_RESAMPLES, Options
+from .._fits.base import Fit
+from .._fits.steel import Bounds, SteelFit
 from .._messages import listing
+from .._procedures.bounds import BoundRanks, bounds_stay_open
+from .._procedures.options import DEFAULT_RESAMPLES, Options
 from .._typing import BoolArray, FloatArray
 from . import formats
-from .doubts import Doubt
+from .caveats import Caveat
 
 
-def switched_null(analysis: Analysis, cover: Cover) -> list[str]:
-    if cover.method == analysis.method:
+def switched_null(fit: Fit, cover: BoundRanks) -> list[str]:
+    if cover.method == fit.method:
         return []
     fact = (
-        f"The test is {analysis.method}, but the bounds use the {cover.method} null: the "
-        f"tie-free {analysis.method} null that they need takes too long to compute."
+        f"The test is {fit.method}, but the bounds use the {cover.method} null: the "
+        f"tie-free {fit.method} null that they need takes too long to compute."
     )
     return [Note(fact, "Name a method in conf_int() to choose.")]
 
 
-def unreachable_level(analysis: SteelAnalysis, cover: Cover, options: Options) -> list[str]:
+def unreachable_level(fit: SteelFit, cover: BoundRanks, options: Options) -> list[str]:
     """Why some bounds are open: the sizes, or only the null that they came from."""
     if not (is_open := cover.is_open).any():
         return []
     level, by_size = formats.level(1 - options.alpha), is_open
     if cover.method != "exact":
         ample = replace(options, n_resamples=max(options.n_resamples, DEFAULT_RESAMPLES))
-        by_size = is_open & bounds_stay_open(analysis.pairs, ample)
+        by_size = is_open & bounds_stay_open(fit.pairs, ample)
     notes: list[str] = []
     if by_size.any():
         fact = f"The groups are too small to reach the {level} level, so the bounds are infinite"
-        notes.append(analysis.naming(by_size, fact + " for {}."))
+        notes.append(fit.naming(by_size, fact + " for {}."))
     if (by_method := is_open & ~by_size).any():
         cause, cure = "The normal approximation", 'With method="auto" they are finite.'
         if cover.method == "simulated":
             cause, cure = f"A simulation of {options.n_resamples:,} resamples", "Raise n_resamples."
         fact = f"{cause} cannot reach the {level} level here, so the bounds are infinite for {{}}."
-        notes.append(analysis.naming(by_method, fact, cure))
+        notes.append(fit.naming(by_method, fact, cure))
     return notes
 
 
-def paired_zeros(analysis: SteelAnalysis) -> list[str]:
-    if not (chosen := analysis.has_paired_zeros).any():
+def paired_zeros(fit: SteelFit) -> list[str]:
+    if not (chosen := fit.has_paired_zeros).any():
         return []
     fact = (
         "Both groups have many zeros for {}. Two zeros count as a ratio of 1, which draws the "
         "ratio and its bounds toward 1, so they cannot show that an effect is small."
     )
-    return [analysis.naming(chosen, fact, "Use relative_effects, or the shifts.")]
+    return [fit.naming(chosen, fact, "Use relative_effects, or the shifts.")]
 
 
-def transformed(analysis: SteelAnalysis) -> list[str]:
-    return ratios_of_transform(analysis.data.response, analysis.data.grouping, "ratios")
+def transformed(fit: SteelFit) -> list[str]:
+    return ratios_of_transform(fit.data.response, fit.data.grouping, "ratios")
 
 
-def on_the_ratios(analysis: SteelAnalysis) -> list[str]:
-    return [*transformed(analysis), *paired_zeros(analysis)]
+def on_the_ratios(fit: SteelFit) -> list[str]:
+    return [*transformed(fit), *paired_zeros(fit)]
 
 
 def on_the_percentages(data: StudyData, percentages: Iterable[FloatArray]) -> list[str]:
@@ -81,16 +81,16 @@ def on_the_percentages(data: StudyData, percentages: Iterable[FloatArray]) -> li
     return [Note(first, others, reported=f"{for_report(first)} {others}")]
 
 
-def on_the_verdicts(analysis: Analysis, doubted: list[Doubt]) -> list[str]:
+def on_the_verdicts(fit: Fit, doubted: list[Caveat]) -> list[str]:
     notes = [
-        *analysis.data.notes,
-        *analysis.cautions.values(),
-        *analysis.asides.values(),
-        *(doubt.full for doubt in doubted),
+        *fit.data.notes,
+        *fit.cautions.values(),
+        *fit.asides.values(),
+        *(caveat.full for caveat in doubted),
     ]
-    notes += filter(None, [analysis.doses.conflict])
-    if (simulated := analysis.pvalues.get("simulated")) is not None:
-        floor = analysis.procedure.n_tails(analysis.options) / (1 + simulated.n_resamples)
+    notes += filter(None, [fit.doses.conflict])
+    if (simulated := fit.pvalues.get("simulated")) is not None:
+        floor = fit.procedure.n_tails(fit.options) / (1 + simulated.n_resamples)
         if simulated.adjusted.min() < 1.5 * floor:
             notes.append(
                 f"A simulated p-value of {floor:.2g} is the least that "
@@ -99,9 +99,9 @@ def on_the_verdicts(analysis: Analysis, doubted: list[Doubt]) -> list[str]:
     return notes
 
 
-def on_the_test(analysis: SteelAnalysis) -> list[str]:
-    notes, scale = [], analysis.data.scale
-    if analysis.options.closed and analysis.pairs.has_ties and not analysis.options.pairwise:
+def on_the_test(fit: SteelFit) -> list[str]:
+    notes, scale = [], fit.data.scale
+    if fit.options.closed and fit.pairs.has_ties and not fit.options.pairwise:
         notes.append("z is for all groups together. The closed test standardizes each subset anew.")
     if scale.has_nondetects:
         notes.append("Values beyond a limit of detection are unknown, so there are no shifts.")
@@ -112,33 +112,33 @@ def on_the_test(analysis: SteelAnalysis) -> list[str]:
 
 
 def on_the_bounds(
-    analysis: SteelAnalysis, bounds: Bounds, rounding: float, doubted: list[Doubt]
+    fit: SteelFit, bounds: Bounds, rounding: float, doubted: list[Caveat]
 ) -> list[str]:
     notes = [
-        *switched_null(analysis, bounds.cover),
-        *unreachable_level(analysis, bounds.cover, analysis.options),
+        *switched_null(fit, bounds.cover),
+        *unreachable_level(fit, bounds.cover, fit.options),
     ]
     none = bounds.no_effect
-    disagree: BoolArray = analysis.rejected != ((bounds.lower > none) | (bounds.upper < none))
+    disagree: BoolArray = fit.rejected != ((bounds.lower > none) | (bounds.upper < none))
     # Those have their own note, and there the p-value is not the one to go by.
-    for doubt in doubted:
-        disagree &= ~doubt.affected
-    if analysis.options.closed:
+    for caveat in doubted:
+        disagree &= ~caveat.affected
+    if fit.options.closed:
         notes.append(
             f"The bounds remain single-step, so one may include {none} where the test rejects."
         )
     elif disagree.any():
         causes = ["move in whole steps"]
-        causes += ["ignore ties"] if analysis.pairs.has_ties else []
+        causes += ["ignore ties"] if fit.pairs.has_ties else []
         causes += ["are widened for rounding"] if rounding else []
         fact = (
             f"The test and the bounds disagree about a {bounds.scale} of {none} for {{}}. The "
             f"bounds {' and '.join(causes)}, so go by the p-value."
         )
-        notes.append(analysis.naming(disagree, fact))
-    if analysis.pairs.has_ties and not rounding:
+        notes.append(fit.naming(disagree, fact))
+    if fit.pairs.has_ties and not rounding:
         notes.append("The bounds assume continuous data, and are not widened for rounding.")
-    notes += on_the_ratios(analysis) if bounds.scale == "ratio" else []
-    if analysis.data.scale.is_duration and bounds.scale == "shift":
+    notes += on_the_ratios(fit) if bounds.scale == "ratio" else []
+    if fit.data.scale.is_duration and bounds.scale == "shift":
         notes.append("Shifts and bounds are in seconds.")
     return notes

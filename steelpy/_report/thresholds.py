@@ -5,35 +5,35 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._analysis.base import Analysis
-from .._analysis.study import StudyAnalysis
-from .._inference.doses import DoseThresholds, dose_thresholds
+from .._fits.base import Fit
+from .._fits.study import StudyFit
 from .._messages import listing
-from .._null.shared import Shared
-from . import doubts
+from .._null.shared import SharedNulls
+from .._procedures.noec import DoseThresholds, dose_thresholds
+from . import caveats
 
 
-def thresholds(analysis: Analysis) -> tuple[DoseThresholds, dict[str, str]]:
+def thresholds(fit: Fit) -> tuple[DoseThresholds, dict[str, str]]:
     """The thresholds, and the warnings that go with them by kind."""
-    doses = [analysis.data.labels[position] for position in analysis.doses.required()[1:]]
-    signs, reach = np.where(analysis.z < 0, -1, 1) * analysis.rejected, analysis.reach
+    doses = [fit.data.labels[position] for position in fit.doses.required()[1:]]
+    signs, reach = np.where(fit.z < 0, -1, 1) * fit.rejected, fit.reach
     is_beyond = np.zeros(len(signs), dtype=bool) if reach is None else reach.is_beyond
-    by_dose = (x[analysis.rows_by_dose].tolist() for x in (signs, is_beyond, analysis.contrary))
-    found = dose_thresholds(doses, analysis.options.alpha, *by_dose)
-    doubted = doubts.on_reporting(analysis)
+    by_dose = (x[fit.rows_by_dose].tolist() for x in (signs, is_beyond, fit.contrary))
+    found = dose_thresholds(doses, fit.options.alpha, *by_dose)
+    doubted = caveats.on_reporting(fit)
     if found.loec is None:
-        doubted += doubts.other_direction(analysis)
-    warnings: dict[str, str] = {doubt.kind: doubt.full for doubt in doubted}
-    warnings |= _on_doses(found, analysis.doses.conflict, is_explained="contrary" in warnings)
-    briefs = [doubt.brief for doubt in doubted if found.conclusive or doubt.kind != "reach"]
+        doubted += caveats.other_direction(fit)
+    warnings: dict[str, str] = {caveat.kind: caveat.full for caveat in doubted}
+    warnings |= _on_doses(found, fit.doses.conflict, is_explained="contrary" in warnings)
+    briefs = [caveat.brief for caveat in doubted if found.conclusive or caveat.kind != "reach"]
     return replace(found, doubts=tuple(briefs)), warnings
 
 
 def study_thresholds(
-    study: StudyAnalysis, alpha: float
+    study: StudyFit, alpha: float
 ) -> Iterator[tuple[int, DoseThresholds, dict[str, str]]]:
     """Each test that was run, in order, with what `thresholds` gives for it."""
-    levels, shared = study.doses.required()[1:], Shared()
+    levels, shared = study.doses.required()[1:], SharedNulls()
     doses = [study.data.labels[level] for level in levels]
     columns = [study.numbering.index(level) - 1 for level in levels]
     signs = (np.where(study.z < 0, -1, 1) * (study.pvalues <= alpha))[:, columns]

@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from .._analysis.quartiles import quartiles
-from .._analysis.steel import SteelAnalysis, check_bound_options
 from .._errors import warn
-from .._inference.null_curve import null_curve
-from .._inference.relative_effects import LEAST_SIZE_FOR_SCORE
+from .._fits.quartiles import quartiles
+from .._fits.steel import SteelFit, check_bound_options
 from .._messages import check_flag, listing
+from .._procedures.null_curve import null_curve
+from .._procedures.relative_effects import LEAST_SIZE_FOR_SCORE
 from .._public import names_its_methods
 from .._ranks.scale import Scale
-from .._report import contents, doubts, figures, notes
+from .._report import caveats, contents, figures, notes
 from .._report.letters import letters_of
 from .._report.summary import Summary
 from .._typing import Alternative, EffectScale
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from .._model import SteelDwass
+    from .._models.single import SteelDwass
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,47 +58,47 @@ class SimultaneousBounds:
         return "\n".join([repr(self.table), footer, *self.notes])
 
 
-class _PairResults(Results[SteelAnalysis]):
+class _PairResults(Results[SteelFit]):
     """What both models' results share: statistics, shifts and bounds for pairs of groups."""
 
     @property
     def mannwhitney(self) -> pd.Series:
         """W: the pairs in which the treatment (or group2) is larger, ties counting half."""
-        return self._series(self._analysis.pairs.mannwhitney, "mannwhitney")
+        return self._series(self._fit.pairs.mannwhitney, "mannwhitney")
 
     @property
     def ranksums(self) -> pd.Series:
         """The sum of the treatment's (or group2's) midranks within its pair."""
-        return self._series(self._analysis.pairs.ranksums, "ranksum")
+        return self._series(self._fit.pairs.ranksums, "ranksum")
 
     @property
     def moments(self) -> pd.DataFrame:
         """The null ``mean`` and standard deviation ``tau`` of W."""
-        statistics = self._analysis.pairs
+        statistics = self._fit.pairs
         return self._frame({"mean": statistics.mean, "tau": statistics.tau})
 
     def cov_statistics(self) -> pd.DataFrame:
         """The null covariance of the Mann-Whitney statistics."""
-        covariance = self._analysis.pairs.covariance
+        covariance = self._fit.pairs.covariance
         return pd.DataFrame(covariance, index=self._index.copy(), columns=self._index.copy())
 
     @property
     def params(self) -> pd.Series:
         """Hodges-Lehmann shifts: the median of all differences. Not for an ordinal response."""
-        return self._series(self._analysis.shifts, "shift")
+        return self._series(self._fit.shifts, "shift")
 
     @property
     def ratios(self) -> pd.Series:
         """Hodges-Lehmann ratios, treatment over control. The values must be 0 or more."""
-        ratios = self._analysis.ratios
-        for note in notes.on_the_ratios(self._analysis):
+        ratios = self._fit.ratios
+        for note in notes.on_the_ratios(self._fit):
             warn(note)
         return self._series(ratios, "ratio")
 
     @property
     def relative_effects(self) -> pd.Series:
         """P(X < Y) + P(X = Y)/2, with X from the control (or group1)."""
-        return self._series(self._analysis.pairs.relative_effects, "relative_effect")
+        return self._series(self._fit.pairs.relative_effects, "relative_effect")
 
     def simultaneous_bounds(
         self,
@@ -125,14 +125,14 @@ class _PairResults(Results[SteelAnalysis]):
         scale : {"shift", "ratio"}
             Treatment minus control, or treatment over control.
         """
-        analysis = self._analysis.at_alpha(alpha)
-        bounds = analysis.bounds(alternative, method, rule, rounding, scale)
+        fit = self._fit.at_alpha(alpha)
+        bounds = fit.bounds(alternative, method, rule, rounding, scale)
         cover, options = (
             bounds.cover,
-            replace(analysis.options, alternative=alternative or self.alternative),
+            replace(fit.options, alternative=alternative or self.alternative),
         )
-        cautions = notes.switched_null(analysis, cover) if method is None else []
-        cautions += notes.on_the_ratios(analysis) if scale == "ratio" else []
+        cautions = notes.switched_null(fit, cover) if method is None else []
+        cautions += notes.on_the_ratios(fit) if scale == "ratio" else []
         for note in cautions:
             warn(note)
         return SimultaneousBounds(
@@ -140,12 +140,12 @@ class _PairResults(Results[SteelAnalysis]):
             coverage=cover.coverage,
             order_statistics=self._frame(
                 {
-                    "lower": analysis.pairs.positions(cover.lower_ranks),
-                    "upper": analysis.pairs.positions(cover.upper_ranks),
+                    "lower": fit.pairs.positions(cover.lower_ranks),
+                    "upper": fit.pairs.positions(cover.upper_ranks),
                 }
             ),
             method=cover.method,
-            notes=tuple(map(str, (*cautions, *notes.unreachable_level(analysis, cover, options)))),
+            notes=tuple(map(str, (*cautions, *notes.unreachable_level(fit, cover, options)))),
         )
 
     def conf_int(
@@ -178,17 +178,17 @@ class _PairResults(Results[SteelAnalysis]):
             "score" is recommended: it has more power, above all for large effects. It needs 10
             a group, and warns below that.
         """
-        effects = self._analysis.at_alpha(alpha).relative_effects(method)
+        effects = self._fit.at_alpha(alpha).relative_effects(method)
         if effects.is_too_small.any():
             warn(
                 f"The score test can reject too often with fewer than {LEAST_SIZE_FOR_SCORE} a "
-                f"group, as in {listing(self._analysis.comparisons(effects.is_too_small))}. Use "
+                f"group, as in {listing(self._fit.comparisons(effects.is_too_small))}. Use "
                 'method="logit", which is conservative there.'
             )
         for reason, affected in effects.obstacles.items():
             if affected.any():
                 warn(
-                    f"No test or interval for {listing(self._analysis.comparisons(affected))}: "
+                    f"No test or interval for {listing(self._fit.comparisons(affected))}: "
                     f"{reason}. The rank test's pvalues still apply."
                 )
         return self._frame(effects.columns)
@@ -208,7 +208,7 @@ class _PairResults(Results[SteelAnalysis]):
         sets the level of its verdicts and bounds, and None is as fitted.
         """
         check_bound_options(rule, rounding, scale)
-        report = contents.summary(self._analysis.at_alpha(alpha), rule, rounding, scale, title)
+        report = contents.summary(self._fit.at_alpha(alpha), rule, rounding, scale, title)
         self._warn_if_transformed(scale)
         return report
 
@@ -217,12 +217,12 @@ class _PairResults(Results[SteelAnalysis]):
     ) -> pd.DataFrame:
         """The report's table of comparisons, unrounded. Its ``attrs`` hold the header."""
         check_bound_options(rule, rounding, scale)
-        columns, bounds = contents.comparison_columns(self._analysis, rule, rounding, scale)
+        columns, bounds = contents.comparison_columns(self._fit, rule, rounding, scale)
         frame = self._described(columns)
         if bounds is not None:
             frame.attrs.update(coverage=bounds.cover.coverage, bounds_method=bounds.cover.method)
-            on_ratios = notes.on_the_ratios(self._analysis) if scale == "ratio" else []
-            for note in (*notes.switched_null(self._analysis, bounds.cover), *on_ratios):
+            on_ratios = notes.on_the_ratios(self._fit) if scale == "ratio" else []
+            for note in (*notes.switched_null(self._fit, bounds.cover), *on_ratios):
                 warn(note)
         return frame
 
@@ -230,15 +230,15 @@ class _PairResults(Results[SteelAnalysis]):
         self, ax: "Axes | None" = None, *, scale: EffectScale = "shift"
     ) -> "Figure":
         """The shifts or ratios with their bounds; for an ordinal response, the relative effects."""
-        if self._analysis.data.scale.is_ordinal and scale == "shift":
-            return figures.relative_effects(ax, self._analysis)
-        figure = figures.effects(ax, self._analysis, scale)
+        if self._fit.data.scale.is_ordinal and scale == "shift":
+            return figures.relative_effects(ax, self._fit)
+        figure = figures.effects(ax, self._fit, scale)
         self._warn_if_transformed(scale)
         return figure
 
     def _warn_if_transformed(self, scale: EffectScale) -> None:
         if scale == "ratio":
-            for note in notes.transformed(self._analysis):
+            for note in notes.transformed(self._fit):
                 warn(note)
 
     def plot_null(self, ax: "Axes | None" = None, *, progress: bool | None = None) -> "Figure":
@@ -246,9 +246,9 @@ class _PairResults(Results[SteelAnalysis]):
 
         More than 10,000 distinct values are binned first. `progress` None is as fitted.
         """
-        analysis, options = self._analysis, self._analysis.options
+        fit, options = self._fit, self._fit.options
         options = options if progress is None else replace(options, progress=progress)
-        return figures.null(ax, analysis, null_curve(analysis.pairs, options))
+        return figures.null(ax, fit, null_curve(fit.pairs, options))
 
 
 @names_its_methods
@@ -261,9 +261,9 @@ class SteelResults(_PairResults, AgainstControl):
 
         The last two are left out with strata, where W need not have one shared part.
         """
-        if self._analysis.layout is not None:
+        if self._fit.stratification is not None:
             return super().moments
-        sigma0, sigma = self._analysis.pairs.control_sigmas
+        sigma0, sigma = self._fit.pairs.control_sigmas
         return super().moments.assign(sigma0=sigma0, sigma=sigma)
 
 
@@ -274,15 +274,15 @@ class SteelDwassResults(_PairResults):
     @cached_property
     def model(self) -> "SteelDwass":
         """The model that was fitted. Results from a pickle give an equal one."""
-        from .._model import SteelDwass  # whose module imports this one
+        from .._models.single import SteelDwass  # whose module imports this one
 
-        return SteelDwass._restored(self._analysis.data)
+        return SteelDwass._restored(self._fit.data)
 
     def pvalue_matrix(self) -> pd.DataFrame:
         """The adjusted p-values as a symmetric table, with ones on the diagonal."""
-        family, groups = self._analysis.pairs.family, self._groups.rename(None)
+        family, groups = self._fit.pairs.family, self._groups.rename(None)
         matrix = np.ones((family.n_groups, family.n_groups))
-        adjusted = self._analysis.headline.adjusted
+        adjusted = self._fit.headline.adjusted
         matrix[family.first, family.second] = matrix[family.second, family.first] = adjusted
         return pd.DataFrame(matrix, index=groups, columns=groups.copy())
 
@@ -294,19 +294,19 @@ class SteelDwassResults(_PairResults):
         with strata, down the groups' relative effects within them.
         It warns where a shared letter, or the lack of one, could mislead.
         """
-        if not self._analysis.options.two_sided:
+        if not self._fit.options.two_sided:
             raise ValueError(
                 "Letters say which groups differ in either direction, which a one-sided test "
                 'cannot tell. Fit with alternative="two-sided".'
             )
-        analysis, order = self._analysis.at_alpha(alpha), None
-        for doubt in doubts.on_reporting(analysis):
-            warn(doubt.full)
+        fit, order = self._fit.at_alpha(alpha), None
+        for caveat in caveats.on_reporting(fit):
+            warn(caveat.full)
         if check_flag("sort", sort):
-            medians = [quartiles(sample, Scale())[1] for sample in analysis.samples]
-            if analysis.layout is not None:  # pooled medians would carry the strata's own levels
-                lead, family = analysis.pairs.relative_effects - 0.5, analysis.family
+            medians = [quartiles(sample, Scale())[1] for sample in fit.samples]
+            if fit.stratification is not None:  # pooled medians would carry the strata's own levels
+                lead, family = fit.pairs.relative_effects - 0.5, fit.family
                 medians = np.bincount([*family.second, *family.first], [*lead, *-lead]).tolist()
             order = sorted(range(len(medians)), key=lambda group: -medians[group])
-        letters = letters_of(analysis.family, analysis.rejected, order)
+        letters = letters_of(fit.family, fit.rejected, order)
         return pd.Series(letters, index=self._groups, name="letters")

@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 
 from .. import _storage
-from .._analysis.described import Described, described, percent_of_control
-from .._analysis.study import StudyAnalysis
-from .._analysis.trend import TrendAnalysis
 from .._errors import warn
-from .._labelled import label_index, nested_index
+from .._fits.described import Described, described, percent_of_control
+from .._fits.study import StudyFit
+from .._fits.trend import TrendFit
 from .._messages import listing, suggestion
 from .._report import figures
 from .._report.methods import study_methods_text
@@ -23,6 +22,7 @@ from .._report.summary import Summary
 from .._report.thresholds import study_thresholds
 from .._typing import Alternative, Array
 from .base import ReadOnly
+from .index import label_index, nested_index
 from .steel import SteelResults
 from .trend import TrendResults
 
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from .._study import SteelStudy
+    from .._models.study import SteelStudy
 
 
 class StudyResults(ReadOnly):
@@ -41,17 +41,17 @@ class StudyResults(ReadOnly):
     ``results["F", "alt"]`` has one row's whole results.
     """
 
-    _study: StudyAnalysis
+    _study: StudyFit
     __iter__ = None  # or Python would iterate through __getitem__
 
-    def __init__(self, analysis: StudyAnalysis, model: Any) -> None:
-        self.__dict__.update(_study=analysis, model=model)
+    def __init__(self, fit: StudyFit, model: Any) -> None:
+        self.__dict__.update(_study=fit, model=model)
 
     def __getstate__(self) -> dict[str, Any]:
-        return _storage.dump_study_analysis(self._study)
+        return _storage.dump_study_fit(self._study)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__["_study"] = _storage.load_study_analysis(state)
+        self.__dict__["_study"] = _storage.load_study_fit(state)
 
     def __repr__(self) -> str:
         significant = int((self._study.pvalues <= self.alpha).any(axis=1).sum())
@@ -66,8 +66,8 @@ class StudyResults(ReadOnly):
             raise ValueError(f"{listing([data.name(test)])} was not tested. {reason}")
         if test in self._study.lacking:
             warn(self._study.lacking[test])
-        analysis: Any = self._study.whole(test)
-        return (TrendResults if isinstance(analysis, TrendAnalysis) else SteelResults)(analysis)
+        fit: Any = self._study.whole(test)
+        return (TrendResults if isinstance(fit, TrendFit) else SteelResults)(fit)
 
     def _position(self, key: Any) -> int:
         data = self._study.data
@@ -93,7 +93,7 @@ class StudyResults(ReadOnly):
         endpoints = label_index(data.endpoints, "endpoint")
         if not data.by_names:
             return endpoints
-        by = zip(data.by_names, zip(*data.blocks, strict=True), strict=True)
+        by = zip(data.by_names, zip(*data.by_levels, strict=True), strict=True)
         levels = [label_index(labels, name).repeat(len(endpoints)) for name, labels in by]
         if "endpoint" in data.by_names:
             endpoints = endpoints.rename("response")
@@ -115,7 +115,7 @@ class StudyResults(ReadOnly):
     @cached_property
     def model(self) -> "SteelStudy":
         """The study that was fitted. Results from a pickle give an equal one."""
-        from .._study import SteelStudy  # whose module imports this one
+        from .._models.study import SteelStudy  # whose module imports this one
 
         return SteelStudy._restored(self._study.data)
 
@@ -183,15 +183,15 @@ class StudyResults(ReadOnly):
 
         ``note`` has what its printed form would add, or why there was no test.
         """
-        analysis, data = self._study, self._study.data
-        analysis.doses.required()
+        fit, data = self._study, self._study.data
+        fit.doses.required()
         gathering = Gathering(data)
         rows: dict[int, tuple] = {
             test: (np.nan, np.nan, False, False, f"Not tested. {reason}")
-            for test, reason in analysis.reasons.items()
+            for test, reason in fit.reasons.items()
         }
-        level = analysis.options.at_level(alpha).alpha
-        for test, found, warnings in study_thresholds(analysis, level):
+        level = fit.options.at_level(alpha).alpha
+        for test, found, warnings in study_thresholds(fit, level):
             gathering.add(test, warnings)
             is_plain = found.conclusive and found.monotone and not found.doubts
             note = "" if is_plain else str(found)
@@ -233,27 +233,27 @@ class StudyResults(ReadOnly):
         ``percent_of_control`` is of the means. It is NaN for a negative mean, for a control that
         is not clearly above 0, and with strata, which the means pool.
         """
-        analysis, found, groups = self._study, self._described, self._groups
-        data, n_groups = analysis.data, len(groups)
+        fit, found, groups = self._study, self._described, self._groups
+        data, n_groups = fit.data, len(groups)
 
         def beside_control(values: Array) -> Array:
             return np.hstack((np.full((len(data), 1), np.nan), values)).ravel()
 
         q1, median, q3 = np.moveaxis(self._quartiles(), 2, 0)
         means, sds = np.moveaxis(found.moments, 2, 0)
-        percentages = percent_of_control(analysis, found, means)
+        percentages = percent_of_control(fit, found, means)
         for note in on_the_percentages(data, [percentages]):
             warn(note)
         columns = {
-            "n": data.sizes[:, analysis.numbering].ravel(),
+            "n": data.sizes[:, fit.numbering].ravel(),
             **{"median": median.ravel(), "q1": q1.ravel(), "q3": q3.ravel()},
-            "z": beside_control(analysis.z),
-            "pvalue": beside_control(analysis.pvalues),
-            "reject": beside_control(analysis.pvalues) <= self.alpha,
+            "z": beside_control(fit.z),
+            "pvalue": beside_control(fit.pvalues),
+            "reject": beside_control(fit.pvalues) <= self.alpha,
             "shift": beside_control(found.shifts),
             "relative_effect": beside_control(found.relative_effects),
             "method": self.method.to_numpy().repeat(n_groups),
-            "reason": np.array([analysis.reasons.get(i) for i in range(len(data))], object).repeat(
+            "reason": np.array([fit.reasons.get(i) for i in range(len(data))], object).repeat(
                 n_groups
             ),
             "mean": means.ravel(),

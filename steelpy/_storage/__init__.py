@@ -5,16 +5,16 @@ classes or on NumPy's version. Every stored field is named in `models` or `fits`
 takes a new `FORMAT`, a step in `migrations`, and a new fixture beside the old ones in the tests.
 """
 
-from .fits import dump_analysis, dump_study_analysis, load_analysis, load_study_analysis
+from .fits import dump_fit, dump_study_fit, load_fit, load_study_fit
 from .models import dump_model, dump_study, load_model, load_study
 
 __all__ = [
-    "dump_analysis",
+    "dump_fit",
     "dump_model",
     "dump_study",
-    "dump_study_analysis",
-    "load_analysis",
+    "dump_study_fit",
+    "load_fit",
     "load_model",
     "load_study",
-    "load_study_analysis",
+    "load_study_fit",
 ]

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from .._analysis.base import Analysis
-from .._analysis.steel import SteelAnalysis
-from .._analysis.study import StudyAnalysis
-from .._analysis.trend import TrendAnalysis
-from .._inference.options import Options
-from .._inference.procedure import PValues
+from .._fits.base import Fit
+from .._fits.steel import SteelFit
+from .._fits.study import StudyFit
+from .._fits.trend import TrendFit
+from .._procedures.options import Options
+from .._procedures.procedure import PValues
 from .migrations import migrate_fit, migrate_study_fit
 from .models import dump_model, dump_study, load_model, load_study
 from .plain import State, dump_array, dump_note, load_array, load_note
@@ -29,28 +29,28 @@ STORED_OPTIONS = (
 UNSTORED_OPTIONS = ("progress",)  # tqdm may not be installed where the pickle is opened
 
 
-def dump_analysis(analysis: Analysis) -> State:
+def dump_fit(fit: Fit) -> State:
     return {
-        **dump_model(analysis.data),
-        "options": _dump_options(analysis.options),
-        "requested": analysis.requested,
-        "version": analysis.version,
-        "trend": analysis.test if isinstance(analysis, TrendAnalysis) else None,
-        "pvalues": _dump_pvalues(analysis.pvalues),
+        **dump_model(fit.data),
+        "options": _dump_options(fit.options),
+        "requested": fit.requested,
+        "version": fit.version,
+        "trend": fit.test if isinstance(fit, TrendFit) else None,
+        "pvalues": _dump_pvalues(fit.pvalues),
     }
 
 
-def load_analysis(state: State) -> Analysis:
+def load_fit(state: State) -> Fit:
     data = load_model(state)
     state = migrate_fit(state)
     options, pvalues = _load_options(state["options"]), _load_pvalues(state["pvalues"])
     arguments = data, options, state["requested"], pvalues, state["version"]
     if state["trend"]:
-        return TrendAnalysis(*arguments, test=state["trend"])
-    return SteelAnalysis(*arguments)
+        return TrendFit(*arguments, test=state["trend"])
+    return SteelFit(*arguments)
 
 
-def dump_study_analysis(study: StudyAnalysis) -> State:
+def dump_study_fit(study: StudyFit) -> State:
     return {
         "data": dump_study(study.data),
         "options": _dump_options(study.options),
@@ -66,10 +66,10 @@ def dump_study_analysis(study: StudyAnalysis) -> State:
     }
 
 
-def load_study_analysis(state: State) -> StudyAnalysis:
+def load_study_fit(state: State) -> StudyFit:
     data = load_study(state["data"])
     state = migrate_study_fit(state)
-    return StudyAnalysis(
+    return StudyFit(
         data=data,
         options=_load_options(state["options"]),
         methods=state["methods"],

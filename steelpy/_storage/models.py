@@ -2,8 +2,8 @@
 
 from .._data.grouped import Clusters, ModelData, Strata
 from .._data.labels import Levels
+from .._data.observations import Tally
 from .._data.study.data import StudyData
-from .._data.table import Tally
 from .._ranks.samples import Sample, pool
 from .._ranks.scale import Scale
 from .._ranks.strata import StratifiedRows
@@ -77,7 +77,7 @@ def dump_study(data: StudyData) -> State:
         "control": data.control,
         "doses": dump_doses(data.doses),
         "by_names": data.by_names,
-        "blocks": data.blocks,
+        "blocks": data.by_levels,
         "starts": dump_array(data.starts),
         "had_rows": dump_array(data.had_rows),
         "strata_name": data.strata_name,
@@ -111,7 +111,7 @@ def load_study(state: State) -> StudyData:
         control=state["control"],
         doses=load_doses(state["doses"]),
         by_names=state["by_names"],
-        blocks=state["blocks"],
+        by_levels=state["blocks"],
         starts=load_array(state["starts"]),
         had_rows=load_array(state["had_rows"]).reshape(len(state["blocks"]), -1),
         strata_name=state["strata_name"],

@@ -60,8 +60,8 @@ def clean_case(seed):
     rows = words(rng, n, share) if is_wordy else None
     if form == 0:
         grades = words(rng, min(n, 5), share) if is_wordy else GRADES[:n]
-        chances = rng.dirichlet(np.ones(len(grades)), k)
-        counts = rng.multinomial(rng.choice([5, 10, 20, 50]), chances).T
+        probabilities = rng.dirichlet(np.ones(len(grades)), k)
+        counts = rng.multinomial(rng.choice([5, 10, 20, 50]), probabilities).T
         table = pd.DataFrame(counts, grades, groups)
         return lambda: Steel.from_counts(table), table, is_wordy
     wide = pd.DataFrame(values, rows, groups)

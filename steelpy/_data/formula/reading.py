@@ -15,33 +15,39 @@ from ..._typing import BoolArray
 from ..columns import Frame, as_column, check_aligned
 from ..grouped import GroupedData
 from ..pipeline import from_columns
-from ..rows import Layout, Rules
+from ..rows import GivenColumns, InputOptions
 from .expressions import Evaluator, Factor, Term
 from .terms import split_formula
 
 
 def from_formula(
-    formula: str, data: Any, scope: patsy.EvalEnvironment, layout: Layout, rules: Rules
+    formula: str,
+    data: Any,
+    scope: patsy.EvalEnvironment,
+    given_columns: GivenColumns,
+    input_options: InputOptions,
 ) -> tuple[GroupedData, Any]:
-    """The grouped data, and any contrast in C(...). `layout` has the arguments as given."""
+    """The grouped data, and any contrast in C(...). `given_columns` has the arguments as given."""
     (response_text,), group_text = split_formula(formula)
-    evaluator, layout = read_layout(group_text, data, scope, layout)
-    values, name, met_float32 = read_term(evaluator, response_text, layout)
-    return from_columns(values, layout, rules, name, met_float32=met_float32), layout.contrast
+    evaluator, given_columns = read_given_columns(group_text, data, scope, given_columns)
+    values, name, met_float32 = read_term(evaluator, response_text, given_columns)
+    return from_columns(
+        values, given_columns, input_options, name, met_float32=met_float32
+    ), given_columns.contrast
 
 
-def read_layout(
-    group_text: str, data: Any, scope: patsy.EvalEnvironment, layout: Layout
-) -> tuple[Evaluator, Layout]:
+def read_given_columns(
+    group_text: str, data: Any, scope: patsy.EvalEnvironment, given_columns: GivenColumns
+) -> tuple[Evaluator, GivenColumns]:
     """All that a formula and its arguments say, but for the responses."""
-    frame, subset = Frame(data), layout.subset
+    frame, subset = Frame(data), given_columns.subset
     evaluator = Evaluator(frame, scope)
     if isinstance(subset, str):
         subset = evaluator.evaluate(subset).value
     rows = None if subset is None else _chosen_rows(subset, data)
     groups = evaluator.evaluate(group_text, rows=rows)
     factor = groups.value if isinstance(groups.value, Factor) else Factor(groups.value)
-    return evaluator, layout.with_columns(evaluator.column)._replace(
+    return evaluator, given_columns.with_columns(evaluator.column)._replace(
         groups=factor.data,
         grouping=groups.name,
         levels=None if factor.levels is None else list(factor.levels),
@@ -51,8 +57,8 @@ def read_layout(
     )
 
 
-def read_term(evaluator: Evaluator, text: str, layout: Layout) -> Term:
-    term = evaluator.evaluate(text, is_response=True, rows=layout.subset)
+def read_term(evaluator: Evaluator, text: str, given_columns: GivenColumns) -> Term:
+    term = evaluator.evaluate(text, is_response=True, rows=given_columns.subset)
     if isinstance(term.value, Factor):
         return term._replace(value=_graded(term.value, term.name))
     return term

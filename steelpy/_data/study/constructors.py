@@ -15,7 +15,6 @@ from ..._screening.identifiers import find_identifiers
 from ..._screening.labelled_rows import MOST_ROWS
 from ..._screening.names import RowName, row_name
 from ..._typing import Array
-from ..cells import Cells
 from ..columns import (
     Frame,
     as_column,
@@ -25,12 +24,13 @@ from ..columns import (
     library_of,
     name_of,
 )
-from ..formula.reading import read_layout, read_term
+from ..endpoint_values import EndpointValues
+from ..formula.reading import read_given_columns, read_term
 from ..formula.terms import split_formula
 from ..numbers import EXACT_IN_FLOAT, SAS_ZERO
 from ..pipeline import make_table
 from ..response import read_response
-from ..rows import Layout, Rules, read_design
+from ..rows import GivenColumns, InputOptions, read_design
 from ..wide import sheet_column
 from .data import StudyData
 from .notes import as_study
@@ -47,7 +47,9 @@ class Endpoints(NamedTuple):
     is_indexed: bool = True  # whether the table's index is the caller's
 
 
-def from_columns(endog: Any, by: Any, layout: Layout, rules: Rules) -> StudyData:
+def from_columns(
+    endog: Any, by: Any, given_columns: GivenColumns, input_options: InputOptions
+) -> StudyData:
     endpoints = _as_endpoints(endog)
     table, taken = in_native_byte_order(endpoints.table), []
     frame = Frame(table)
@@ -59,26 +61,33 @@ def from_columns(endog: Any, by: Any, layout: Layout, rules: Rules) -> StudyData
         taken.append(column.name)
         return column
 
-    layout = layout.with_columns(take)._replace(by=_by_columns(by, take, len(table)), sheet=frame)
-    layout.check_units(len(table))
+    given_columns = given_columns.with_columns(take)._replace(
+        by=_by_columns(by, take, len(table)), sheet=frame
+    )
+    given_columns.check_units(len(table))
     table = table.drop(columns=taken) if taken else table
-    findings = [] if rules.as_is else _other_columns(table, layout)
+    findings = [] if input_options.as_is else _other_columns(table, given_columns)
     if gone := [i for finding in findings for i in finding.positions]:
         table = table.iloc[:, ~np.isin(np.arange(table.shape[1]), gone)]
-    return _read(endpoints._replace(table=table), layout, rules, findings)
+    return _read(endpoints._replace(table=table), given_columns, input_options, findings)
 
 
 def from_formula(
-    formula: str, data: Any, scope: patsy.EvalEnvironment, by: Any, layout: Layout, rules: Rules
+    formula: str,
+    data: Any,
+    scope: patsy.EvalEnvironment,
+    by: Any,
+    given_columns: GivenColumns,
+    input_options: InputOptions,
 ) -> StudyData:
     texts, group_text = split_formula(formula, many=True)
-    evaluator, layout = read_layout(group_text, data, scope, layout)
-    n_rows = len(as_column(layout.groups, str(layout.grouping)))
+    evaluator, given_columns = read_given_columns(group_text, data, scope, given_columns)
+    n_rows = len(as_column(given_columns.groups, str(given_columns.grouping)))
     columns: dict[Hashable, Any] = {}
     errors, were_float32 = {}, []
     for endpoint, text in enumerate(texts):
         try:
-            values, name, met_float32 = read_term(evaluator, text, layout)
+            values, name, met_float32 = read_term(evaluator, text, given_columns)
         except Refusal as error:
             values, name, met_float32, errors[endpoint] = (
                 np.full(n_rows, np.nan),
@@ -91,11 +100,18 @@ def from_formula(
         columns[name] = values
         were_float32 += [endpoint] * met_float32
     endpoints = _joined(columns)._replace(errors=errors, met_float32=were_float32)
-    return _read(endpoints, layout._replace(by=_by_columns(by, evaluator.column, n_rows)), rules)
+    return _read(
+        endpoints,
+        given_columns._replace(by=_by_columns(by, evaluator.column, n_rows)),
+        input_options,
+    )
 
 
 def _read(
-    endpoints: Endpoints, layout: Layout, rules: Rules, findings: Sequence[Finding] = ()
+    endpoints: Endpoints,
+    given_columns: GivenColumns,
+    input_options: InputOptions,
+    findings: Sequence[Finding] = (),
 ) -> StudyData:
     table = endpoints.table
     if not table.shape[1]:
@@ -107,15 +123,15 @@ def _read(
         )
     positions = np.arange(len(table))
     given = pd.Series(positions, table.index) if endpoints.is_indexed else positions
-    rows, design = read_design(given, "the endpoints", layout, rules)
-    made = make_table(_cells(endpoints, rows.to_numpy()), design, rules)
-    return as_study(made, rules, layout.contrast, findings)
+    rows, design = read_design(given, "the endpoints", given_columns, input_options)
+    made = make_table(_cells(endpoints, rows.to_numpy()), design, input_options)
+    return as_study(made, input_options, given_columns.contrast, findings)
 
 
-def _cells(endpoints: Endpoints, rows: Array) -> Cells:
+def _cells(endpoints: Endpoints, rows: Array) -> EndpointValues:
     """An unreadable endpoint does not stop the rest."""
     table = endpoints.table
-    cells = Cells.empty(table.columns.tolist(), len(rows))
+    cells = EndpointValues.empty(table.columns.tolist(), len(rows))
     # Columns of one plain type are read together, which thousands of endpoints need.
     kinds, dtypes = pd.factorize(table.dtypes.to_numpy())
     is_read = np.zeros(table.shape[1], dtype=bool)
@@ -138,10 +154,16 @@ def _cells(endpoints: Endpoints, rows: Array) -> Cells:
     return cells
 
 
-def _other_columns(table: pd.DataFrame, layout: Layout) -> list[Finding]:
+def _other_columns(table: pd.DataFrame, given_columns: GivenColumns) -> list[Finding]:
     """What a whole sheet has beside its endpoints: the rows' labels, and the design's columns."""
-    roles = {"group": layout.groups, "cluster": layout.cluster, "strata": layout.strata}
-    roles |= {"freq_weights": layout.weights} | {str(name): x for name, x in layout.by.items()}
+    roles = {
+        "group": given_columns.groups,
+        "cluster": given_columns.cluster,
+        "strata": given_columns.strata,
+    }
+    roles |= {"freq_weights": given_columns.weights} | {
+        str(name): x for name, x in given_columns.by.items()
+    }
     given = [(name_of(x, role), as_column(x, role)) for role, x in roles.items() if x is not None]
     columns = _columns_to_screen(table, {name for name, _ in given})
     findings = []

@@ -14,7 +14,7 @@ import numpy as np
 from ..._typing import Array, BoolArray, FloatArray, IntArray
 from ..doses import DoseOrder, dose_order
 from ..grouped import GroupedData, ModelData
-from ..table import Table, tiles
+from ..observations import Observations, chunks_of_tests
 
 EMPTY = "It is empty: there are no observations."
 
@@ -29,7 +29,7 @@ class Chunk(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class StudyData(Table):
+class StudyData(Observations):
     """Every level has observations in some test."""
 
     control: int
@@ -50,8 +50,8 @@ class StudyData(Table):
         return len(self.endpoints) == 1 and bool(self.by_names)
 
     def key(self, test: int) -> tuple[Hashable, ...]:
-        block, endpoint = divmod(test, len(self.endpoints))
-        return *self.blocks[block], self.endpoints[endpoint]
+        by_level, endpoint = divmod(test, len(self.endpoints))
+        return *self.by_levels[by_level], self.endpoints[endpoint]
 
     def shown_key(self, test: int) -> tuple[Hashable, ...]:
         """The labels of a report's block, and then of its row. Long data omit the response."""
@@ -65,7 +65,7 @@ class StudyData(Table):
     @cached_property
     def is_plain(self) -> BoolArray:
         """For each test, whether `values` are its very values."""
-        is_plain = np.ones((len(self.blocks), len(self.endpoints)), dtype=bool)
+        is_plain = np.ones((len(self.by_levels), len(self.endpoints)), dtype=bool)
         is_plain[:, list(self.exact)] = False
         is_plain.flat[list(self.scales)] = False
         return is_plain.ravel()
@@ -77,7 +77,9 @@ class StudyData(Table):
         is_empty[[test for test, reason in self.reasons.items() if reason == EMPTY]] = True
         rows = np.arange(len(self)) % len(self.endpoints)
         if self.is_long:
-            rows = np.unique([repr(block[-1]) for block in self.blocks], return_inverse=True)[1]
+            rows = np.unique(
+                [repr(by_level[-1]) for by_level in self.by_levels], return_inverse=True
+            )[1]
         return is_empty & (np.bincount(rows, ~is_empty) > 0)[rows]
 
     @cached_property
@@ -93,7 +95,9 @@ class StudyData(Table):
         return sizes
 
     def chunks(self, chosen: BoolArray | None = None) -> Iterator[Chunk]:
-        for tests, values, rows in tiles(self.values, self.starts, len(self.labels), chosen):
+        for tests, values, rows in chunks_of_tests(
+            self.values, self.starts, len(self.labels), chosen
+        ):
             weights = None if self.counts is None else self.counts[rows]
             yield Chunk(tests, values, self.levels.codes[rows], weights)
 

@@ -22,12 +22,12 @@ def in_words(data: StudyData, tests: Sequence[int]) -> str:
     """As in "alt, bun (F); alt (M)"."""
     if len(tests) > _MOST_IN_WORDS:
         return f"{plural(len(tests), 'endpoint')}, such as {in_words(data, tests[:_EXAMPLES])}"
-    by_block: dict[tuple, list[str]] = {}
-    for *block, endpoint in map(data.shown_key, tests):
-        by_block.setdefault(tuple(block), []).append(in_plain_words(endpoint))
+    names_of: dict[tuple, list[str]] = {}
+    for *by_level, endpoint in map(data.shown_key, tests):
+        names_of.setdefault(tuple(by_level), []).append(in_plain_words(endpoint))
     parts = (
-        ", ".join(names) + (f" ({', '.join(map(in_plain_words, block))})" if block else "")
-        for block, names in by_block.items()
+        ", ".join(names) + (f" ({', '.join(map(in_plain_words, by_level))})" if by_level else "")
+        for by_level, names in names_of.items()
     )
     return "; ".join(parts)
 

@@ -19,16 +19,16 @@ from ..control import find_control
 from ..doses import dose_order
 from ..labels import has_rows, present_groups, recode
 from ..numbers import NotNumbersError
-from ..pipeline import Made
-from ..rows import Rules
-from ..slips import label_notes, lookalike_note
-from ..table import (
+from ..observations import (
     check_groups,
     dropped_note,
     dropped_sentence,
     rounding_sentence,
     vanished_note,
 )
+from ..pipeline import PreparedRows
+from ..rows import InputOptions
+from ..typos import label_notes, lookalike_note
 from .data import EMPTY, StudyData
 from .naming import gathered, in_words, named
 
@@ -36,23 +36,25 @@ _BEYOND_CHANCE = 0.05  # the share of tests whose faint suspicions add up to a w
 _MOST_SENTENCES = 8  # of one kind, in a methods section
 
 
-def as_study(made: Made, rules: Rules, contrast: Any, columns: Sequence[Finding]) -> StudyData:
+def as_study(
+    made: PreparedRows, input_options: InputOptions, contrast: Any, columns: Sequence[Finding]
+) -> StudyData:
     """`columns` are the findings about what was given as endpoints."""
     table, levels, given = made.table, made.table.levels, made.rows
     n_unlabelled = int(given.is_unlabelled.sum())
     is_present = has_rows(levels.codes, len(levels.labels))
     groups = present_groups(levels, is_present, table.had_rows.max(axis=0), table.grouping)
     unlabelled = dropped_note(n_unlabelled, given.blanks, given.hint)
-    check_groups(groups, unlabelled, "the endpoints", rules.max_groups)
+    check_groups(groups, unlabelled, "the endpoints", input_options.max_groups)
     only_spacers = n_unlabelled == given.is_spacer.sum()
     notes: list[str | None] = [None if only_spacers else unlabelled, vanished_note(groups)]
-    control, control_notes = find_control(groups, rules.control, contrast)
+    control, control_notes = find_control(groups, input_options.control, contrast)
     codes = recode(levels.codes, levels.labels, groups.labels).astype(np.int64)
     sizes = np.bincount(codes, table.counts).astype(np.int64).tolist()
-    slips = [*label_notes(groups.labels, sizes, table.grouping)]
-    for labels in map(dict.fromkeys, zip(*table.blocks, strict=True)):
+    typos = [*label_notes(groups.labels, sizes, table.grouping)]
+    for labels in map(dict.fromkeys, zip(*table.by_levels, strict=True)):
         if len(labels) <= _limits.GROUPS_WITH_CONTROL and (note := lookalike_note(list(labels))):
-            slips.append(note)
+            typos.append(note)
     kept: dict[str, Any] = {
         "levels": levels._replace(codes=codes, labels=list(groups.labels)),
         "had_rows": table.had_rows[:, is_present],
@@ -65,10 +67,14 @@ def as_study(made: Made, rules: Rules, contrast: Any, columns: Sequence[Finding]
     data.reasons.update(_without_a_comparison(data))
     data.reasons.update({test: _reason(error) for test, error in made.errors.items()})
 
-    n_blank = data.tally.dropped - given.per_block(given.is_unlabelled).repeat(len(data.endpoints))
+    n_blank = data.tally.dropped - given.per_by_level(given.is_unlabelled).repeat(
+        len(data.endpoints)
+    )
     n_blank[list(made.errors)] = 0
     n_absent = int(n_blank[data.is_absent].sum()) * data.is_long
-    if rules.missing == "raise" and (tests := (n_blank * ~data.is_absent).nonzero()[0].tolist()):
+    if input_options.missing == "raise" and (
+        tests := (n_blank * ~data.is_absent).nonzero()[0].tolist()
+    ):
         raise ValueError(
             f"There are missing values in {named(data, tests)}. Fill them in, or pass "
             'missing="drop".'
@@ -77,7 +83,7 @@ def as_study(made: Made, rules: Rules, contrast: Any, columns: Sequence[Finding]
     is_testable[list(data.reasons)] = False
     n_clusters = data.count_clusters(np.flatnonzero(~np.isnan(data.values).all(axis=0)))
     recurring = recurring_labels_note(data.clusters, n_clusters)
-    notes += [*(() if rules.as_is else slips), *made.notes, recurring, *control_notes]
+    notes += [*(() if input_options.as_is else typos), *made.notes, recurring, *control_notes]
     notes = [*(x.note for x in columns), *notes]
     handling = [*(x.handling for x in columns), *_gathered_handling(data)]
     handling.append(dropped_sentence(n_unlabelled))
@@ -91,13 +97,13 @@ def as_study(made: Made, rules: Rules, contrast: Any, columns: Sequence[Finding]
         notes.append(_naming(data, "Some group has no observations, and is left out, in", tests))
     notes += [*_gathered_notes(data, is_testable), *_partly_left_out(data, made, is_testable)]
     handling += [
-        rounding_sentence(rules.decimals),
+        rounding_sentence(input_options.decimals),
         cluster_sentence(data.clusters, n_clusters, is_lower=False),
     ]
     if (
         data.clusters
         and any(scale.is_ordinal for scale in data.scales.values())
-        and rules.aggregate == "median"
+        and input_options.aggregate == "median"
     ):
         handling.append(
             "Endpoints given as ordered categories, or with non-detects, took the lower median."
@@ -155,7 +161,7 @@ def _gathered_notes(data: StudyData, is_testable: BoolArray) -> Iterator[Note]:
     return (gathered(data, sorted(found), found[min(found)]) for found in by_kind.values())
 
 
-def _partly_left_out(data: StudyData, made: Made, is_testable: BoolArray) -> Iterator[Note]:
+def _partly_left_out(data: StudyData, made: PreparedRows, is_testable: BoolArray) -> Iterator[Note]:
     """One endpoint's proof changes no other's result, but it is ground for suspicion."""
     is_out = made.rows.is_out
     n_kept = made.rows.per_test(is_out.max(axis=0) & ~is_out & ~made.rows.is_blank) * is_testable

@@ -27,17 +27,17 @@ class AllPairsCurve:
         self._grid = GridOfGroups(sizes, factors, two_sided)
         self._joint = -ndtri(_FAR_OUT / (len(Family(len(sizes), True)) * (1 + two_sided)))
 
-    def tail(self, cuts: FloatArray) -> FloatArray:
+    def tail(self, thresholds: FloatArray) -> FloatArray:
         if not self._grid.is_affordable:
-            return self._sampled.tail(cuts)
-        return np.array([self._on_grid_or_far(cut) for cut in cuts.tolist()])
+            return self._sampled.tail(thresholds)
+        return np.array([self._on_grid_or_far(threshold) for threshold in thresholds.tolist()])
 
-    def _on_grid_or_far(self, cut: float) -> float:
-        if cut <= self._joint:
-            return self._grid.tail(cut)
-        far = self._sampled.far_tail(cut)
+    def _on_grid_or_far(self, threshold: float) -> float:
+        if threshold <= self._joint:
+            return self._grid.tail(threshold)
+        far = self._sampled.far_tail(threshold)
         # Just past the joint, the two must not cross.
-        return min(far, self._at_joint) if cut < self._joint + 0.05 else far
+        return min(far, self._at_joint) if threshold < self._joint + 0.05 else far
 
     @cached_property
     def _at_joint(self) -> float:
@@ -53,13 +53,13 @@ all_pairs_curve = lru_cache(maxsize=16)(AllPairsCurve)
 
 
 def uneven_tail(
-    sizes: tuple[int, ...], factors: moments.TieFactors, two_sided: bool, cuts: FloatArray
+    sizes: tuple[int, ...], factors: moments.TieFactors, two_sided: bool, thresholds: FloatArray
 ) -> float:
     """With a cut for each pair. An infinite one leaves that pair out."""
-    kept = np.isfinite(cuts)
+    kept = np.isfinite(thresholds)
     if not kept.any():
         return 0.0
-    maximum = _maximum(PairScores(sizes, factors, kept), two_sided, cuts[kept])
+    maximum = _maximum(PairScores(sizes, factors, kept), two_sided, thresholds[kept])
     return float(maximum.tail(np.zeros(1))[0])
 
 

@@ -52,20 +52,20 @@ class GridOfGroups:
         n_points = 2 * self._half_width(4.0 if self.two_sided else np.inf) + 1
         return n_points <= _MOST_POINTS[len(self.sizes)] * (self.two_sided or _ONE_SIDED_SHARE)
 
-    def _half_width(self, cut: float) -> int:
+    def _half_width(self, threshold: float) -> int:
         slopes, own = self._pairs.slopes, self._pairs.own
-        return int((np.minimum(cut + 4.5 * own, _REACH) / slopes).max() / self._step) + 1
+        return int((np.minimum(threshold + 4.5 * own, _REACH) / slopes).max() / self._step) + 1
 
-    def tail(self, cut: float) -> float:
+    def tail(self, threshold: float) -> float:
         """The chance that some pair passes."""
         pairs, n = self._pairs, np.array(self.sizes, dtype=float)
         slopes, own = pairs.slopes, pairs.own
-        half = self._half_width(max(cut, 0.0) if self.two_sided else np.inf)
+        half = self._half_width(max(threshold, 0.0) if self.two_sided else np.inf)
         gaps = np.arange(-2 * half, 2 * half + 1) * self._step
         means = slopes[:, None] * gaps
-        inside = ndtr((cut - means) / own[:, None])
+        inside = ndtr((threshold - means) / own[:, None])
         if self.two_sided:
-            inside = np.maximum(inside - ndtr((-cut - means) / own[:, None]), 0.0)
+            inside = np.maximum(inside - ndtr((-threshold - means) / own[:, None]), 0.0)
         inside *= np.exp(-np.outer(n[pairs.first] * n[pairs.second] / (2 * n.sum()), gaps**2))
         # For each pair, a matrix with a row for each U_a and a column for each U_b.
         places = np.arange(2 * half + 1)

@@ -31,7 +31,7 @@ _MOST_EFFORT = (1 << 19, 1 << 16, 0.12)
 _DEGREES, _LEAST_DEGREE = {4: 14, 8: 8, 15: 6}, 5
 # The normal scores of the chance that nothing passes, from 0.01% to 99.5%.
 _BODY = np.linspace(-3.7, 2.6, 512)
-_FAR_CHANCE = 0.03  # below this, the body's relative error would be too large
+_FAR_PROBABILITY = 0.03  # below this, the body's relative error would be too large
 _STEP, _REACH = 1 / 1024, 8  # of the bins for maxima and bars
 _CELLS_AT_ONCE = 1 << 21  # 8 MB an array
 _FEW_SCORES = 64  # past this, a score has too few points for its bars to gain from a lattice
@@ -63,28 +63,32 @@ class MaxNormal:
     ) -> "MaxNormal":
         return cls(CorrelatedScores(correlation), two_sided, handicaps)
 
-    def tail(self, cuts: FloatArray) -> FloatArray:
+    def tail(self, thresholds: FloatArray) -> FloatArray:
         """P(the largest score is at or past each cut)."""
-        tails, order = np.empty(len(cuts)), np.argsort(-cuts)
+        tails, order = np.empty(len(thresholds)), np.argsort(-thresholds)
         for n_far, i in enumerate(order):
-            tails[i] = self.far_tail(cuts[i])
-            if tails[i] > self._joint_chance:  # only now is the body, which costs far more, needed
-                body = np.interp(cuts[order[n_far:]] + self._least, self._body, ndtr(-_BODY), 1.0)
-                tails[order[n_far:]] = np.maximum(body, self._joint_chance)
+            tails[i] = self.far_tail(thresholds[i])
+            if (
+                tails[i] > self._joint_probability
+            ):  # only now is the body, which costs far more, needed
+                body = np.interp(
+                    thresholds[order[n_far:]] + self._least, self._body, ndtr(-_BODY), 1.0
+                )
+                tails[order[n_far:]] = np.maximum(body, self._joint_probability)
                 break
         return tails
 
-    def far_tail(self, cut: float) -> float:
+    def far_tail(self, threshold: float) -> float:
         """The same, for chances of a few percent and less."""
         bars, handicaps, weights = self._bars
-        return float((weights * ndtr(-np.maximum(cut + self._least + handicaps, bars))).sum())
+        return float((weights * ndtr(-np.maximum(threshold + self._least + handicaps, bars))).sum())
 
     @cached_property
-    def _joint_chance(self) -> float:
-        cuts = np.linspace(6, 0, 25)
-        bounds = (1 + self._two_sided) * ndtr(-cuts[:, None] - self._handicaps).sum(axis=1)
-        joint = np.interp(np.log(self._far_bound), np.log(bounds), cuts)
-        return max(self.far_tail(joint - self._least), _FAR_CHANCE)
+    def _joint_probability(self) -> float:
+        thresholds = np.linspace(6, 0, 25)
+        bounds = (1 + self._two_sided) * ndtr(-thresholds[:, None] - self._handicaps).sum(axis=1)
+        joint = np.interp(np.log(self._far_bound), np.log(bounds), thresholds)
+        return max(self.far_tail(joint - self._least), _FAR_PROBABILITY)
 
     @cached_property
     def _body(self) -> FloatArray:
@@ -103,8 +107,8 @@ class MaxNormal:
         quantiles = np.interp(ndtr(_BODY) * counts.sum(), counts.cumsum(), edges)
         n_free = 1 if self._handicaps.any() else scores.n_free  # one score may outweigh the rest
         degree = next((d for most, d in _DEGREES.items() if n_free <= most), _LEAST_DEGREE)
-        cuts = Chebyshev.fit(_BODY, quantiles, degree, w=np.exp(-(_BODY**2) / 4))(_BODY)
-        return np.minimum.accumulate(cuts[::-1])[::-1]
+        thresholds = Chebyshev.fit(_BODY, quantiles, degree, w=np.exp(-(_BODY**2) / 4))(_BODY)
+        return np.minimum.accumulate(thresholds[::-1])[::-1]
 
     def _maxima(self, scores: Iterator[Array]) -> Array:
         largest = None

@@ -21,16 +21,16 @@ _TERMS_AT_ONCE = 4096
 
 
 def shared_control_tail(
-    cuts: FloatArray, shared: FloatArray, separate: FloatArray, two_sided: bool
+    thresholds: FloatArray, shared: FloatArray, separate: FloatArray, two_sided: bool
 ) -> FloatArray:
     """P(some z_i passes its cut) for each row of cuts, where z_i = shared_i V + separate_i E_i."""
-    cuts = np.clip(cuts, 0.0 if two_sided else -_UNDERFLOW, 1e3)
+    thresholds = np.clip(thresholds, 0.0 if two_sided else -_UNDERFLOW, 1e3)
     # Comparisons alike in size and cut are one term with a multiplicity.
-    cuts = np.broadcast_to(cuts, (len(cuts), len(shared)))
-    terms = Counter(map(tuple, np.vstack((shared, separate, cuts)).T.tolist()))
+    thresholds = np.broadcast_to(thresholds, (len(thresholds), len(shared)))
+    terms = Counter(map(tuple, np.vstack((shared, separate, thresholds)).T.tolist()))
     table, repeats = np.array(list(terms)).T, np.array(list(terms.values()), dtype=float)
-    tails = np.zeros(len(cuts))
-    live = (cuts.min(axis=1) < _UNDERFLOW).nonzero()[0]
+    tails = np.zeros(len(thresholds))
+    live = (thresholds.min(axis=1) < _UNDERFLOW).nonzero()[0]
     step = max(1, _TERMS_AT_ONCE // len(repeats))
     for start in range(0, len(live), step):
         rows = live[start : start + step]
@@ -39,9 +39,13 @@ def shared_control_tail(
 
 
 def _integrate_terms(
-    cuts: FloatArray, shared: FloatArray, separate: FloatArray, repeats: FloatArray, two_sided: bool
+    thresholds: FloatArray,
+    shared: FloatArray,
+    separate: FloatArray,
+    repeats: FloatArray,
+    two_sided: bool,
 ) -> FloatArray:
-    lowest = cuts.min(axis=1)
+    lowest = thresholds.min(axis=1)
     log_scale = log_ndtr(-lowest)
     # Given that z_i passes, V is near shared_i z_i, and z_i is not far past the lowest cut.
     top = np.hypot(np.maximum(lowest, 0), _REACH)
@@ -50,20 +54,20 @@ def _integrate_terms(
     high = np.minimum((np.outer(top, shared) + _REACH * separate).max(axis=1), top)
 
     def integrand(which: IntArray, points: FloatArray) -> FloatArray:
-        centre, cut = points[:, :, None] * shared, cuts[which][:, None, :]
-        log_tails = log_ndtr((centre - cut) / separate)
+        centre, threshold = points[:, :, None] * shared, thresholds[which][:, None, :]
+        log_tails = log_ndtr((centre - threshold) / separate)
         if two_sided:
-            log_tails = np.logaddexp(log_tails, log_ndtr((-centre - cut) / separate))
+            log_tails = np.logaddexp(log_tails, log_ndtr((-centre - threshold) / separate))
         log_density = -(points**2) / 2 - _LOG_SQRT_2PI
         return np.exp(_log_any(log_tails, repeats) + log_density - log_scale[which, None])
 
     return np.exp(log_scale + np.log((1 + two_sided) * integrate(integrand, low, high)))
 
 
-def range_tail(cuts: FloatArray, n_groups: int) -> FloatArray:
+def range_tail(thresholds: FloatArray, n_groups: int) -> FloatArray:
     """P(the range of `n_groups` standard normals is at least sqrt(2) cut)."""
-    cuts = np.clip(cuts, 0.0, _UNDERFLOW)
-    gaps, log_scale = np.sqrt(2) * cuts, log_ndtr(-cuts)
+    thresholds = np.clip(thresholds, 0.0, _UNDERFLOW)
+    gaps, log_scale = np.sqrt(2) * thresholds, log_ndtr(-thresholds)
     others = np.array([n_groups - 1.0])
 
     def integrand(which: IntArray, largest: FloatArray) -> FloatArray:

@@ -23,44 +23,47 @@ def normal_null(design: Design) -> AsymptoticNull:
 class StratifiedNormal(AsymptoticNull):
     design: StratifiedDesign
 
-    def tail(self, cuts: FloatArray) -> FloatArray:
+    def tail(self, thresholds: FloatArray) -> FloatArray:
         if len(self.design.family) > 1 and self._as_one_stratum is not None:
-            return self._as_one_stratum.tail(cuts)
-        return super().tail(self.design.without_constants(cuts))
+            return self._as_one_stratum.tail(thresholds)
+        return super().tail(self.design.without_constants(thresholds))
 
     @cached_property
     def _as_one_stratum(self) -> AsymptoticNull | None:
         """Strata alike in size have the correlations of one, with their tie factors averaged."""
-        layout = self.design.layout
-        sizes, factors = layout.sizes[layout.can_vary], layout.factors[:, layout.can_vary]
+        stratification = self.design.stratification
+        sizes, factors = (
+            stratification.sizes[stratification.can_vary],
+            stratification.factors[:, stratification.can_vary],
+        )
         if not (len(sizes) and sizes[0].all() and (sizes == sizes[0]).all()):
             return None
-        design = Design(tuple(sizes[0].tolist()), layout.family, self.design.two_sided)
+        design = Design(tuple(sizes[0].tolist()), stratification.family, self.design.two_sided)
         return AsymptoticNull(design, moments.TieFactors(*factors.mean(axis=1).tolist()))
 
-    def _joint_tail(self, cuts: FloatArray) -> FloatArray:
+    def _joint_tail(self, thresholds: FloatArray) -> FloatArray:
         varies = self.design.tau > 0
         if varies.sum() < 2:
-            return np.zeros(len(cuts))  # which Bonferroni's bounds then make the single tail
-        cuts, two_sided = cuts[:, varies], self.design.two_sided
+            return np.zeros(len(thresholds))  # which Bonferroni's bounds then make the single tail
+        thresholds, two_sided = thresholds[:, varies], self.design.two_sided
         if (shared := self._one_factor) is not None:
-            return shared_control_tail(cuts, shared, np.sqrt(1 - shared**2), two_sided)
-        tails, is_even = np.zeros(len(cuts)), (cuts == cuts[:, :1]).all(axis=1)
-        is_finite: BoolArray = np.isfinite(cuts)
+            return shared_control_tail(thresholds, shared, np.sqrt(1 - shared**2), two_sided)
+        tails, is_even = np.zeros(len(thresholds)), (thresholds == thresholds[:, :1]).all(axis=1)
+        is_finite: BoolArray = np.isfinite(thresholds)
         if (rows := is_even & is_finite[:, 0]).any():
-            tails[rows] = self._maximum.tail(cuts[rows, 0])
+            tails[rows] = self._maximum.tail(thresholds[rows, 0])
         for row in (~is_even & (is_finite.sum(axis=1) > 1)).nonzero()[0]:
             kept = is_finite[row]
             correlation = self._correlation[np.ix_(kept, kept)]
-            tails[row] = MaxNormal.from_correlation(correlation, two_sided, cuts[row, kept]).tail(
-                np.zeros(1)
-            )[0]
+            tails[row] = MaxNormal.from_correlation(
+                correlation, two_sided, thresholds[row, kept]
+            ).tail(np.zeros(1))[0]
         return tails
 
     @cached_property
     def _correlation(self) -> FloatArray:
         tau, varies = self.design.tau, self.design.tau > 0
-        return self.design.layout.covariance[np.ix_(varies, varies)] / np.outer(
+        return self.design.stratification.covariance[np.ix_(varies, varies)] / np.outer(
             tau[varies], tau[varies]
         )
 

@@ -21,14 +21,14 @@ _POINTS_PER_STEP, _FEWEST_POINTS, _MOST_POINTS = 4, 32, 256
 _NEGLIGIBLE = 1e-305
 
 
-def williams_tail(sizes: tuple[int, ...], cut: float) -> float:
+def williams_tail(sizes: tuple[int, ...], threshold: float) -> float:
     """`sizes` start with the control's, and end with the top dose's."""
-    single = float(ndtr(-cut))
+    single = float(ndtr(-threshold))
     if len(sizes) == 2:
         return single
-    first_sd, gains, chances = _walk(sizes)
-    height = cut * (1 / sizes[0] + 1 / sizes[-1]) ** 0.5
-    tail = float((chances * ndtr((gains - height) / first_sd)).sum())
+    first_sd, gains, probabilities = _walk(sizes)
+    height = threshold * (1 / sizes[0] + 1 / sizes[-1]) ** 0.5
+    tail = float((probabilities * ndtr((gains - height) / first_sd)).sum())
     # A symmetric walk that reaches a height ends above it at least half the time.
     return min(max(tail, single), 2 * single, 1.0)
 
@@ -44,14 +44,14 @@ def _walk(sizes: tuple[int, ...]) -> tuple[float, FloatArray, FloatArray]:
     finest = min(first_sd, step_sds.min()) / _POINTS_PER_STEP
     spacing = float(np.clip(finest, whole / _MOST_POINTS, whole / _FEWEST_POINTS))
 
-    chances = np.ones(1)
+    probabilities = np.ones(1)
     for sd in step_sds / spacing:
         kernel = _lattice_normal(sd)
-        moved, below_zero = np.convolve(chances, kernel), len(kernel) // 2
-        chances = moved[below_zero:]
-        chances[0] += moved[:below_zero].sum()
-        chances = chances[: (chances > _NEGLIGIBLE).nonzero()[0][-1] + 1]
-    return first_sd, np.arange(len(chances), dtype=np.float64) * spacing, chances
+        moved, below_zero = np.convolve(probabilities, kernel), len(kernel) // 2
+        probabilities = moved[below_zero:]
+        probabilities[0] += moved[:below_zero].sum()
+        probabilities = probabilities[: (probabilities > _NEGLIGIBLE).nonzero()[0][-1] + 1]
+    return first_sd, np.arange(len(probabilities), dtype=np.float64) * spacing, probabilities
 
 
 def _lattice_normal(sd: float) -> FloatArray:

@@ -10,8 +10,8 @@ from ..._ranks.family import Family
 from ..._typing import Array, FloatArray
 from ..design import Design, distinct_rows
 from ..running import Job
+from .assigner import MAX_OBSERVATIONS
 from .budget import Budget, within_memory
-from .dealer import MAX_OBSERVATIONS
 from .own_ties import OwnTiesProblem
 from .plan import plan
 from .problem import Problem
@@ -32,9 +32,9 @@ def check_observations(total: int) -> None:
         )
 
 
-def without_noise(chance: float) -> float:
+def without_noise(probability: float) -> float:
     """Rounding off the float noise lets a chance of exactly 1 in 20 equal an alpha of 0.05."""
-    return min(float(f"{chance:.13g}"), 1.0)
+    return min(float(f"{probability:.13g}"), 1.0)
 
 
 @dataclass(frozen=True)
@@ -48,27 +48,33 @@ class ExactNull:
     def __post_init__(self) -> None:
         check_observations(self.design.total)
 
-    def tail(self, cuts: FloatArray) -> FloatArray:
-        rows, questions = distinct_rows(self._limits(cuts))
+    def tail(self, thresholds: FloatArray) -> FloatArray:
+        rows, questions = distinct_rows(self._limits(thresholds))
         return self._solve([self._problem(self.design, row) for row in rows])[questions]
 
-    def marginal(self, cuts: FloatArray) -> FloatArray:
+    def marginal(self, thresholds: FloatArray) -> FloatArray:
         design = self.design
         questions = [
-            (design.sizes[a], design.sizes[b], cut)
-            for (a, b), cut in zip(design.family.pairs, self._limits(cuts).tolist(), strict=True)
+            (design.sizes[a], design.sizes[b], threshold)
+            for (a, b), threshold in zip(
+                design.family.pairs, self._limits(thresholds).tolist(), strict=True
+            )
         ]
         problems = {question: self._one_pair(*question) for question in questions}
         answers = dict(zip(problems, self._solve(list(problems.values())), strict=True))
         return np.array([answers[question] for question in questions])
 
-    def _limits(self, cuts: FloatArray) -> Array:
+    def _limits(self, thresholds: FloatArray) -> Array:
         """The cuts on 2 W; or on z, if each split has its own variances."""
-        return cuts if self.design.variance_is_random else self.design.doubled_cuts(cuts)
+        return (
+            thresholds
+            if self.design.variance_is_random
+            else self.design.doubled_thresholds(thresholds)
+        )
 
     def _problem(self, design: Design, limits: Array) -> Problem | OwnTiesProblem:
         kind = OwnTiesProblem if self.design.variance_is_random else Problem
-        return kind.from_cuts(design, limits)
+        return kind.from_thresholds(design, limits)
 
     def _one_pair(self, na: int, nb: int, limit: float) -> Problem | OwnTiesProblem:
         """A pair alone, with all other groups as one treatment that cannot pass."""

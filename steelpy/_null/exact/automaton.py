@@ -68,7 +68,7 @@ class Move:
 class Lane:
     """The way through a block for one number of controls in it."""
 
-    chance: float
+    probability: float
     moves: list[Move]
 
 
@@ -76,7 +76,7 @@ class Lane:
 class Automaton:
     root: Node
     starts: IntArray
-    blocks: list[dict[Node, list[Lane]]]  # the lanes into each node at a block's end
+    tie_groups: list[dict[Node, list[Lane]]]  # the lanes into each node at a block's end
 
 
 def fits(n_control: int, sizes: Sequence[int]) -> bool:
@@ -84,10 +84,10 @@ def fits(n_control: int, sizes: Sequence[int]) -> bool:
     return 2 * n_control * max(sizes) + 2 <= _FIELD_MASK and max(sizes) < 1 << 15
 
 
-def n_moves(n_control: int, blocks: list[int]) -> int:
+def n_moves(n_control: int, tie_groups: list[int]) -> int:
     """How many moves `build` would lay out."""
-    count, remaining, seen = 0, sum(blocks), 0
-    for length in blocks[:-1]:
+    count, remaining, seen = 0, sum(tie_groups), 0
+    for length in tie_groups[:-1]:
         for controls in range(max(0, n_control - seen), min(n_control, remaining) + 1):
             helds = range(max(0, length - remaining + controls), min(length, controls) + 1)
             count += sum(max(length - held, 1) for held in helds)
@@ -97,14 +97,14 @@ def n_moves(n_control: int, blocks: list[int]) -> int:
 
 def build(
     n_control: int,
-    blocks: list[int],
+    tie_groups: list[int],
     sizes: IntArray,
     low: IntArray,
     high: IntArray,
     budget: Budget,
 ) -> Automaton:
     """Treatment i is safe if its total score ends strictly between low[i] and high[i]."""
-    nodes, lanes, last_scores = _lay_out(n_control, blocks, budget)
+    nodes, lanes, last_scores = _lay_out(n_control, tie_groups, budget)
     root = nodes[0]
     starts = _encode(sizes, low, high, root.top_score)
     root._arrivals.append(starts)
@@ -120,13 +120,13 @@ def build(
 
 
 def _lay_out(
-    n_control: int, blocks: list[int], budget: Budget
+    n_control: int, tie_groups: list[int], budget: Budget
 ) -> tuple[list[Node], list[dict[Node, list[Lane]]], dict[Node, int]]:
     """The nodes in walking order, each block's lanes, and the score in the forced last block."""
-    remaining = sum(blocks)
+    remaining = sum(tie_groups)
     layer = {n_control: Node(remaining - n_control, 2 * n_control)}
-    nodes, lanes_by_block = [layer[n_control]], []
-    for length in blocks[:-1]:
+    nodes, lanes_by_tie_group = [layer[n_control]], []
+    for length in tie_groups[:-1]:
         after = remaining - length
         fewest, most = max(0, min(layer) - length), min(max(layer), after)
         ends = {c: Node(after - c, 2 * c) for c in range(fewest, most + 1)}
@@ -134,22 +134,22 @@ def _lay_out(
         n_ways = math.comb(remaining, length)
         for controls, start in layer.items():
             for held in range(max(0, length - start.unseen), min(length, controls) + 1):
-                dealt, score, end = length - held, 2 * controls - held, ends[controls - held]
-                budget.spend(NODE_WORK * max(dealt, 1) / 2)
-                inner = [Node(start.unseen - step, score) for step in range(1, dealt)]
+                assigned, score, end = length - held, 2 * controls - held, ends[controls - held]
+                budget.spend(NODE_WORK * max(assigned, 1) / 2)
+                inner = [Node(start.unseen - step, score) for step in range(1, assigned)]
                 moves = [
-                    Move(source, target, score if dealt else None)
+                    Move(source, target, score if assigned else None)
                     for source, target in zip([start, *inner], [*inner, end], strict=True)
                 ]
                 for move in moves:
                     move.source.moves.append(move)
-                chance = math.comb(controls, held) * math.comb(start.unseen, dealt) / n_ways
-                lanes[end].append(Lane(chance, moves))
+                probability = math.comb(controls, held) * math.comb(start.unseen, assigned) / n_ways
+                lanes[end].append(Lane(probability, moves))
                 nodes += inner
         nodes += ends.values()
-        lanes_by_block.append(lanes)
+        lanes_by_tie_group.append(lanes)
         layer, remaining = ends, after
-    return nodes, lanes_by_block, {node: controls for controls, node in layer.items()}
+    return nodes, lanes_by_tie_group, {node: controls for controls, node in layer.items()}
 
 
 def _encode(left: IntArray, low: IntArray, high: IntArray, top_score: int) -> IntArray:

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from typing import TypeVar
 
 from ..._errors import ExactTooCostlyError, Note
-from ..shared import Shared
+from ..shared import SharedNulls
 
 Answer = TypeVar("Answer")
 
@@ -32,7 +32,7 @@ class Budget:
         self,
         scale: float,
         memory_gib: float,
-        shared: Shared | None = None,
+        shared: SharedNulls | None = None,
         seconds: float = math.inf,
     ) -> None:
         self._shared = shared

@@ -30,9 +30,9 @@ def n_tables(problem: Problem) -> float:
 
     design, alike = problem.design, table_walk.alike_treatments(problem)
     log_orders = sum(math.lgamma(len(members) + 1) for members in alike)
-    sizes, blocks = np.array(design.sizes), design.blocks
-    log_tables = log_shares(sizes, len(blocks)) + log_shares(blocks, len(sizes))
-    log_tables -= log_shares(design.total, len(sizes) * len(blocks)) + log_orders
+    sizes, tie_groups = np.array(design.sizes), design.tie_groups
+    log_tables = log_shares(sizes, len(tie_groups)) + log_shares(tie_groups, len(sizes))
+    log_tables -= log_shares(design.total, len(sizes) * len(tie_groups)) + log_orders
     return math.exp(min(max(log_tables, 0), _LOG_HOPELESS))
 
 
@@ -44,7 +44,7 @@ def treatments_overhead(design: Design) -> float:
 def _lanes(design: Design) -> tuple[FloatArray, FloatArray]:
     """For each block of the treatments' walk, at most its starts and the moves from each."""
     n_control, n_others = design.sizes[0], design.total - design.sizes[0]
-    lengths, seen = _walked_blocks(design)
+    lengths, seen = _walked_tie_groups(design)
     n_starts = 1 + np.minimum(np.minimum(seen, design.total - seen), min(n_control, n_others))
     held = np.minimum(lengths, n_control)
     return n_starts, (held + 1) * np.maximum(np.minimum(lengths - held / 2, n_others), 1)
@@ -56,7 +56,7 @@ def treatments_work(problem: Problem) -> float:
     suits = design.family.shares_control and not design.variance_is_random
     if not suits or not automaton.fits(n_control, sizes):
         return math.inf
-    lengths, seen = _walked_blocks(design)
+    lengths, seen = _walked_tie_groups(design)
     overhead, (_, n_moves) = treatments_overhead(design), _lanes(design)
     if overhead > 1e13:
         return overhead
@@ -72,7 +72,7 @@ def treatments_work(problem: Problem) -> float:
 
 def tables_work(problem: Problem) -> float:
     design = problem.design
-    lengths, seen = _walked_blocks(design)
+    lengths, seen = _walked_tie_groups(design)
     sizes, family = np.array(design.sizes, dtype=np.int64), design.family
     na, nb = sizes[family.first], sizes[family.second]
     counts = []
@@ -88,9 +88,9 @@ def tables_work(problem: Problem) -> float:
     )
 
 
-def _walked_blocks(design: Design) -> tuple[FloatArray, FloatArray]:
+def _walked_tie_groups(design: Design) -> tuple[FloatArray, FloatArray]:
     """The length of each block but the forced last one, and the observations before it."""
-    lengths = design.blocks[:-1].astype(float)
+    lengths = design.tie_groups[:-1].astype(float)
     return lengths, np.cumsum(lengths) - lengths
 
 

@@ -20,15 +20,15 @@ from ..._ranks.trend import n_ordered_pairs
 from ..._typing import Array, FloatArray, IntArray
 from ..design import Design
 from ..running import Job
+from .assigner import Assigner
 from .budget import NODE_WORK, Budget
-from .dealer import Dealer
 from .states import LAYER_SHARE, pack
 
 _CELLS_AT_ONCE = 1 << 17  # to stay in cache
 # Reading a whole row is about this many times quicker, for each cell, than placing cells singly.
 _WINDOW_GAIN = 6
 # In the budget's unit: adding two Python integers, and moving one chance.
-_WORK_PER_INTEGER, _WORK_PER_CHANCE = 3.0, 0.4
+_WORK_PER_INTEGER, _WORK_PER_PROBABILITY = 3.0, 0.4
 _KEY_BITS = 62
 
 
@@ -52,7 +52,7 @@ def _without_ties(sizes: Sequence[int], least: int, budget: Budget) -> float:
     budget.hold((most + 1) * (4 + digits / 2), LAYER_SHARE)
     budget.spend(work)
 
-    ways, n_splits, seen = np.zeros(most + 1, dtype=object), 1, first
+    ways, n_permutations, seen = np.zeros(most + 1, dtype=object), 1, first
     ways[:1] = 1
     for n in others:
         for i in range(1, n + 1):  # times (1 - q**(seen + i)) / (1 - q**i)
@@ -60,9 +60,9 @@ def _without_ties(sizes: Sequence[int], least: int, budget: Budget) -> float:
             padded = np.concatenate((ways, np.zeros(-len(ways) % i, dtype=object)))
             ways = padded.reshape(-1, i).cumsum(axis=0).ravel()[: most + 1]
         seen += n
-        n_splits *= math.comb(seen, n)
+        n_permutations *= math.comb(seen, n)
     count = sum(ways.tolist())
-    return (n_splits - count if is_complement else count) / n_splits
+    return (n_permutations - count if is_complement else count) / n_permutations
 
 
 class _Half(NamedTuple):
@@ -70,34 +70,40 @@ class _Half(NamedTuple):
 
     taken: IntArray
     shares: FloatArray
-    chances: FloatArray
+    probabilities: FloatArray
 
     @property
     def reach(self) -> int:
-        return self.chances.shape[1] // 2
+        return self.probabilities.shape[1] // 2
 
 
 def _with_ties(
-    sizes: Sequence[int], blocks: list[int], least: int, budget: Budget, job: Job
+    sizes: Sequence[int], tie_groups: list[int], least: int, budget: Budget, job: Job
 ) -> float:
     widths = [n.bit_length() for n in sizes]
-    budget.forecast(NODE_WORK * len(blocks) if sum(widths) <= _KEY_BITS else math.inf)
-    costs = [_forecast(sizes, order) for order in (blocks, blocks[::-1])]
+    budget.forecast(NODE_WORK * len(tie_groups) if sum(widths) <= _KEY_BITS else math.inf)
+    costs = [_forecast(sizes, order) for order in (tie_groups, tie_groups[::-1])]
     work = costs[0][0] + costs[1][0][::-1]
-    cut = int(work.argmin())
-    budget.forecast(float(work[cut]))
-    budget.hold(float(max(costs[0][1][cut], costs[1][1][len(blocks) - cut])) * 2, LAYER_SHARE)
-    budget.spend(float(work[cut]))
-    lower, upper = _walk(sizes, blocks[:cut], job), _walk(sizes, blocks[cut:][::-1], job)
+    threshold = int(work.argmin())
+    budget.forecast(float(work[threshold]))
+    budget.hold(
+        float(max(costs[0][1][threshold], costs[1][1][len(tie_groups) - threshold])) * 2,
+        LAYER_SHARE,
+    )
+    budget.spend(float(work[threshold]))
+    lower, upper = (
+        _walk(sizes, tie_groups[:threshold], job),
+        _walk(sizes, tie_groups[threshold:][::-1], job),
+    )
 
     # What one half leaves is what the other takes, so their sorted counts run opposite ways.
     across = _concordance(lower.taken, upper.taken[:, ::-1])
     # The upper half was walked downwards, which negates its concordance.
-    at_most = np.cumsum(upper.chances[::-1], axis=1)
+    at_most = np.cumsum(upper.probabilities[::-1], axis=1)
     at_most = np.hstack((np.zeros((len(across), 1)), at_most))
     slack = (across - least)[:, None] + np.arange(-lower.reach, lower.reach + 1)
     columns = np.clip(slack + upper.reach + 1, 0, at_most.shape[1] - 1)
-    tails = (lower.chances * np.take_along_axis(at_most, columns, axis=1)).sum(axis=1)
+    tails = (lower.probabilities * np.take_along_axis(at_most, columns, axis=1)).sum(axis=1)
     return float((lower.shares * tails).sum())
 
 
@@ -107,39 +113,39 @@ def _concordance(below: IntArray, above: IntArray) -> IntArray:
     return (above * (2 * up_to - below - up_to[-1])).sum(axis=0)
 
 
-def _reaches(sizes: Sequence[int], blocks: Sequence[int]) -> IntArray:
+def _reaches(sizes: Sequence[int], tie_groups: Sequence[int]) -> IntArray:
     """The largest concordance after each block: its pairs differ in both group and value."""
-    lengths = np.array([0, *blocks], dtype=np.int64)
+    lengths = np.array([0, *tie_groups], dtype=np.int64)
     seen = np.cumsum(lengths)
-    across_blocks = (seen**2 - np.cumsum(lengths**2)) // 2
+    across_tie_groups = (seen**2 - np.cumsum(lengths**2)) // 2
     across_groups = seen**2 * (len(sizes) - 1) // (2 * len(sizes))
-    return np.minimum(np.minimum(across_blocks, across_groups), n_ordered_pairs(sizes))
+    return np.minimum(np.minimum(across_tie_groups, across_groups), n_ordered_pairs(sizes))
 
 
-def _forecast(sizes: Sequence[int], blocks: list[int]) -> tuple[FloatArray, FloatArray]:
+def _forecast(sizes: Sequence[int], tie_groups: list[int]) -> tuple[FloatArray, FloatArray]:
     """The work up to each block's end, and the chances held there."""
     n_counts = np.ones(1)  # of the ways to share 0, 1, 2, ... observations among the groups
     for n in sizes:
         sums = np.cumsum(np.concatenate((n_counts, np.zeros(n))))
         n_counts = sums - np.concatenate((np.zeros(n + 1), sums[: len(sums) - n - 1]))
         n_counts = np.maximum(np.minimum(n_counts, n_counts[::-1]), 1)
-    seen = np.cumsum([0, *blocks])
-    n_states, lengths = n_counts[seen], 2.0 * _reaches(sizes, blocks) + 1
+    seen = np.cumsum([0, *tie_groups])
+    n_states, lengths = n_counts[seen], 2.0 * _reaches(sizes, tie_groups) + 1
     fewer, more = np.sort([n_states[:-1], n_states[1:]], axis=0)
-    n_moves = np.clip(fewer * n_counts[blocks], more, fewer * more)
-    work = NODE_WORK + n_moves * (2 * len(sizes) + _WORK_PER_CHANCE * lengths[:-1])
+    n_moves = np.clip(fewer * n_counts[tie_groups], more, fewer * more)
+    work = NODE_WORK + n_moves * (2 * len(sizes) + _WORK_PER_PROBABILITY * lengths[:-1])
     held = n_states * (lengths + len(sizes))
     return np.cumsum([0.0, *work]) + held, np.maximum.accumulate(held)
 
 
-def _walk(sizes: Sequence[int], blocks: list[int], job: Job) -> _Half:
+def _walk(sizes: Sequence[int], tie_groups: list[int], job: Job) -> _Half:
     widths, whole = [n.bit_length() for n in sizes], np.array(sizes, dtype=np.int64)[:, None]
     half, seen = _Half(0 * whole, np.ones(1), np.ones((1, 1))), 0
-    dealer = Dealer(sum(sizes), _CELLS_AT_ONCE // len(sizes))
-    for length, reach in zip(blocks, _reaches(sizes, blocks)[1:].tolist(), strict=True):
+    assigner = Assigner(sum(sizes), _CELLS_AT_ONCE // len(sizes))
+    for length, reach in zip(tie_groups, _reaches(sizes, tie_groups)[1:].tolist(), strict=True):
         seen += length
         # The dealer lists counts in the order of their keys.
-        _, _, counts, shares = zip(*dealer.deal(whole, seen), strict=True)
+        _, _, counts, shares = zip(*assigner.assign(whole, seen), strict=True)
         taken, keys = np.hstack(counts), pack(half.taken, widths)
         # Copying a twin saves nothing where the rows are mostly the zeros of a long first block.
         has_twins = sizes == sizes[::-1] and reach <= _WINDOW_GAIN * half.reach
@@ -147,16 +153,19 @@ def _walk(sizes: Sequence[int], blocks: list[int], job: Job) -> _Half:
         if has_twins:  # counts in reverse order have the negated concordance
             twins = np.searchsorted(pack(taken, widths), pack(taken[::-1], widths))
         is_own = twins >= np.arange(len(twins))
-        mixture = _Mixture(half.chances, int(is_own.sum()), reach)
-        for targets, before, dealt, chance in dealer.deal(taken[:, is_own], length):
+        mixture = _Mixture(half.probabilities, int(is_own.sum()), reach)
+        for targets, before, assigned, probability in assigner.assign(taken[:, is_own], length):
             job.advance()
             sources = np.searchsorted(keys, pack(before, widths))
-            mixture.add(targets, sources, _concordance(before, dealt), chance)
-        chances = mixture.chances
+            mixture.add(targets, sources, _concordance(before, assigned), probability)
+        probabilities = mixture.probabilities
         if not is_own.all():
-            chances = np.empty((len(twins), 2 * reach + 1))
-            chances[twins[is_own]], chances[is_own] = mixture.chances[:, ::-1], mixture.chances
-        half = _Half(taken, np.concatenate(shares), chances)
+            probabilities = np.empty((len(twins), 2 * reach + 1))
+            probabilities[twins[is_own]], probabilities[is_own] = (
+                mixture.probabilities[:, ::-1],
+                mixture.probabilities,
+            )
+        half = _Half(taken, np.concatenate(shares), probabilities)
     return half
 
 
@@ -164,7 +173,7 @@ class _Mixture:
     """Builds each new distribution as a weighted sum of old ones, each moved by its gain."""
 
     def __init__(self, old: FloatArray, n_rows: int, reach: int) -> None:
-        self.chances = np.zeros((n_rows, 2 * reach + 1))
+        self.probabilities = np.zeros((n_rows, 2 * reach + 1))
         self._old, self._growth = old, reach - old.shape[1] // 2
         self._gap = reach + self._growth  # no gain passes `reach`
 
@@ -173,7 +182,7 @@ class _Mixture:
         """With zeros between the old rows, a moved row is a window on them."""
         spaced = np.zeros((len(self._old) + 1, self._gap + self._old.shape[1]))
         spaced[:-1, self._gap :] = self._old
-        return sliding_window_view(spaced.ravel(), self.chances.shape[1])
+        return sliding_window_view(spaced.ravel(), self.probabilities.shape[1])
 
     def add(self, targets: Array, sources: Array, gains: Array, weights: FloatArray) -> None:
         """`targets` never fall."""
@@ -182,7 +191,7 @@ class _Mixture:
             self._add(*(row[start : start + at_once] for row in (targets, sources, gains, weights)))
 
     def _add(self, targets: Array, sources: Array, gains: Array, weights: FloatArray) -> None:
-        span, old_span = self.chances.shape[1], self._old.shape[1]
+        span, old_span = self.probabilities.shape[1], self._old.shape[1]
         slots = targets - targets[0], np.arange(len(targets)) - targets.searchsorted(targets)
         shape = int(slots[0][-1]) + 1, int(slots[1].max()) + 1
         if math.prod(shape) * span <= _WINDOW_GAIN * len(targets) * old_span:
@@ -190,9 +199,13 @@ class _Mixture:
             places[slots] = sources * (self._gap + old_span) + self._gap - self._growth - gains
             parts[slots] = weights
             sums = parts[:, None] @ self._windows[places]
-            self.chances[targets[0] : targets[-1] + 1] += sums[:, 0]
+            self.probabilities[targets[0] : targets[-1] + 1] += sums[:, 0]
             return
         # Scores that cannot occur have no chance, so it matters not where they land.
         cells = (targets * span + gains + self._growth)[:, None] + np.arange(old_span)
         moved = self._old[sources] * weights[:, None]
-        np.add.at(self.chances.ravel(), cells.ravel().clip(0, self.chances.size - 1), moved.ravel())
+        np.add.at(
+            self.probabilities.ravel(),
+            cells.ravel().clip(0, self.probabilities.size - 1),
+            moved.ravel(),
+        )

@@ -29,11 +29,11 @@ class OwnTiesProblem:
     rises: FloatArray
 
     @classmethod
-    def from_cuts(cls, design: Design, cuts: FloatArray) -> "OwnTiesProblem":
-        rises = np.broadcast_to(cuts, len(design.family))
+    def from_thresholds(cls, design: Design, thresholds: FloatArray) -> "OwnTiesProblem":
+        rises = np.broadcast_to(thresholds, len(design.family))
         falls = rises if design.two_sided else np.full(len(rises), np.inf)
         if is_better_downwards(design):
-            return cls(replace(design, ties=design.blocks[::-1]), rises, falls)
+            return cls(replace(design, ties=design.tie_groups[::-1]), rises, falls)
         return cls(design, falls, rises)
 
     @property
@@ -56,21 +56,21 @@ class OwnTiesProblem:
     @property
     def typical(self) -> Problem:
         """The question with pooled variances, whose cost is a guide to this one's."""
-        low = self.most - self.design.doubled_cuts(self.falls)
-        return Problem(self.design, low, self.design.doubled_cuts(self.rises))
+        low = self.most - self.design.doubled_thresholds(self.falls)
+        return Problem(self.design, low, self.design.doubled_thresholds(self.rises))
 
     def obvious_answer(self) -> float:
         """0 or 1 where no walk is needed, else NaN."""
         lowest = np.minimum(self.falls, self.rises).min()
-        if len(self.design.blocks) == 1:
+        if len(self.design.tie_groups) == 1:
             return float(lowest <= 0)
         if lowest == -np.inf or (np.maximum(self.falls, self.rises) <= 0).any():
             return 1.0
         return np.nan if lowest < np.inf else 0.0
 
-    def largest_terms(self, first_block: int) -> IntArray:
+    def largest_terms(self, first_tie_group: int) -> IntArray:
         """The most that the blocks from this one on can add, by observations left to the pair."""
-        lengths = np.sort(self.design.blocks[first_block:])[::-1]
+        lengths = np.sort(self.design.tie_groups[first_tie_group:])[::-1]
         # The k-th observation of a run adds k (k - 1) / 2, so the longest runs are filled first.
         earlier = np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)
         return np.concatenate(([0], np.cumsum(earlier * (earlier + 1) // 2)))
@@ -82,12 +82,12 @@ class OwnTiesProblem:
         untied = np.maximum(tie_term(n) - terms, 0)
         doubled_tau = np.sqrt(untied * (2.0 * products / (n * (n - 1))))
 
-        def steps(cuts: FloatArray) -> IntArray:
-            reach = np.clip(cuts, -1e30, 1e30)[:, None] * doubled_tau
+        def steps(thresholds: FloatArray) -> IntArray:
+            reach = np.clip(thresholds, -1e30, 1e30)[:, None] * doubled_tau
             reach = np.ceil(reach - ROUNDING_SLACK * np.abs(reach))
             # A wholly tied pair has z = 0, which no positive cut admits.
-            least = np.where(cuts[:, None] > 0, 1, -products)
-            least = np.where(cuts[:, None] == np.inf, products + 1, least)
+            least = np.where(thresholds[:, None] > 0, 1, -products)
+            least = np.where(thresholds[:, None] == np.inf, products + 1, least)
             return np.clip(reach, least, products + 1).astype(np.int64)
 
         return products - steps(self.falls), products + steps(self.rises)

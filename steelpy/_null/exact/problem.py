@@ -8,7 +8,7 @@ import numpy as np
 from ..._ranks.family import Family
 from ..._typing import BoolArray, IntArray
 from ..design import Design
-from .separation import chance_of_separation
+from .separation import separation_probability
 
 
 def is_better_downwards(design: Design) -> bool:
@@ -26,10 +26,12 @@ class Problem:
     high: IntArray
 
     @classmethod
-    def from_cuts(cls, design: Design, cuts: IntArray) -> "Problem":
-        mirror = 2 * np.array(design.products, dtype=np.int64) - cuts
-        problem = cls(design, mirror if design.two_sided else np.full_like(cuts, -1), cuts)
-        return problem._without_bystanders()._long_blocks_first()
+    def from_thresholds(cls, design: Design, thresholds: IntArray) -> "Problem":
+        mirror = 2 * np.array(design.products, dtype=np.int64) - thresholds
+        problem = cls(
+            design, mirror if design.two_sided else np.full_like(thresholds, -1), thresholds
+        )
+        return problem._without_bystanders()._long_tie_groups_first()
 
     @property
     def key(self) -> tuple:
@@ -49,18 +51,18 @@ class Problem:
 
     def obvious_answer(self) -> float:
         """The chance, where no walk is needed, else NaN."""
-        if len(self.design.blocks) == 1:
+        if len(self.design.tie_groups) == 1:
             return float((self.high <= self.most // 2).any())
         if (self.high - self.low <= 1).any():
             return 1.0
         return (
-            chance_of_separation(self.design, self.low, self.high) if self.can_pass.any() else 0.0
+            separation_probability(self.design, self.low, self.high) if self.can_pass.any() else 0.0
         )
 
-    def _long_blocks_first(self) -> "Problem":
+    def _long_tie_groups_first(self) -> "Problem":
         if not is_better_downwards(self.design):
             return self
-        mirrored = replace(self.design, ties=self.design.blocks[::-1])
+        mirrored = replace(self.design, ties=self.design.tie_groups[::-1])
         return Problem(mirrored, self.most - self.high, self.most - self.low)
 
     def _without_bystanders(self) -> "Problem":

@@ -14,7 +14,7 @@ from ..design import Design
 _MOST_WORK = 2e7
 
 
-def chance_of_separation(design: Design, low: IntArray, high: IntArray) -> float:
+def separation_probability(design: Design, low: IntArray, high: IntArray) -> float:
     """NaN unless there are no ties, and every pair passes just when it is fully separated."""
     sizes, family = design.sizes, design.family
     n, k = sizes[-1], len(sizes) - 1
@@ -26,12 +26,12 @@ def chance_of_separation(design: Design, low: IntArray, high: IntArray) -> float
     if not only_top or (low // 2 != (0 if design.two_sided else -1)).any():
         return nan
     if family.shares_control:
-        chance = _from_the_control(sizes[0], n, k, design.two_sided)
+        probability = _from_the_control(sizes[0], n, k, design.two_sided)
     elif design.two_sided:
-        chance = 1 - _all_ranges_meet(n, k + 1) if n > 1 else Fraction(1)
+        probability = 1 - _all_ranges_meet(n, k + 1) if n > 1 else Fraction(1)
     else:
         return nan
-    return float(chance)
+    return float(probability)
 
 
 def _from_the_control(n0: int, n: int, k: int, two_sided: bool) -> Fraction:

@@ -23,7 +23,7 @@ _MERGE_SHARE, LAYER_SHARE = 0.13, 0.2
 
 class States(NamedTuple):
     keys: Array
-    chances: FloatArray
+    probabilities: FloatArray
 
     @property
     def footprint(self) -> int:
@@ -32,7 +32,7 @@ class States(NamedTuple):
 
     def pieces(self, size: int) -> Iterator["States"]:
         for start in range(0, len(self.keys), size):
-            yield States(self.keys[start : start + size], self.chances[start : start + size])
+            yield States(self.keys[start : start + size], self.probabilities[start : start + size])
 
 
 def work_factor(widths: Sequence[int]) -> int:
@@ -124,25 +124,29 @@ def _join(parts: list[States]) -> States:
 def _scatter(states: States, low_bits: int, buckets: list[list[States]]) -> None:
     prefixes = (states.keys >> low_bits).astype(np.uint8)
     order = np.argsort(prefixes, kind="stable")
-    keys, chances, prefixes = states.keys.take(order), states.chances.take(order), prefixes[order]
+    keys, probabilities, prefixes = (
+        states.keys.take(order),
+        states.probabilities.take(order),
+        prefixes[order],
+    )
     keys &= (1 << low_bits) - 1
     starts = run_starts(prefixes).tolist()
     for start, stop in zip(starts, [*starts[1:], len(keys)], strict=True):
-        buckets[prefixes[start]].append(States(keys[start:stop], chances[start:stop]))
+        buckets[prefixes[start]].append(States(keys[start:stop], probabilities[start:stop]))
 
 
 def _merge(parts: list[States], key_bits: int) -> States:
-    keys, chances = _join(parts)
+    keys, probabilities = _join(parts)
     index_bits = len(keys).bit_length()
     if key_bits + index_bits <= _KEY_BITS:
         # Carrying the position in the low bits lets a plain, vectorised sort do.
         keys <<= index_bits
         keys |= np.arange(len(keys))
         keys.sort()
-        chances = chances.take(keys & ((1 << index_bits) - 1))
+        probabilities = probabilities.take(keys & ((1 << index_bits) - 1))
         keys >>= index_bits
     else:
         order = np.argsort(keys)
-        keys, chances = keys.take(order), chances.take(order)
+        keys, probabilities = keys.take(order), probabilities.take(order)
     starts = run_starts(keys)
-    return States(keys.take(starts), np.add.reduceat(chances, starts))
+    return States(keys.take(starts), np.add.reduceat(probabilities, starts))

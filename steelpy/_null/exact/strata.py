@@ -13,8 +13,8 @@ from ..._typing import Array, FloatArray, IntArray
 from ..design import Design, StratifiedDesign
 from ..running import Job
 from . import check_observations, without_noise
+from .assigner import Assigner
 from .budget import NODE_WORK, Budget, within_memory
-from .dealer import Dealer
 from .states import LAYER_SHARE, Merger, States, pack, unpack, work_factor
 
 _CELLS_AT_ONCE = 1 << 18
@@ -31,51 +31,57 @@ class ConvolvedNull:
     progress: bool = False
     batch = 128
 
-    def tail(self, cuts: FloatArray) -> FloatArray:
-        scores, chances = self._joint
-        if cuts.shape[1] == 1:
+    def tail(self, thresholds: FloatArray) -> FloatArray:
+        scores, probabilities = self._joint
+        if thresholds.shape[1] == 1:
             scores = scores.max(axis=0, keepdims=True)
-        passing = (_reaches(scores, row).any(axis=0) for row in cuts)
-        return np.array([without_noise(chances[passes].sum()) for passes in passing])
+        passing = (_reaches(scores, row).any(axis=0) for row in thresholds)
+        return np.array([without_noise(probabilities[passes].sum()) for passes in passing])
 
-    def marginal(self, cuts: FloatArray) -> FloatArray:
-        scores, chances = self._joint
-        return np.array([without_noise(chances[passes].sum()) for passes in _reaches(scores, cuts)])
+    def marginal(self, thresholds: FloatArray) -> FloatArray:
+        scores, probabilities = self._joint
+        return np.array(
+            [without_noise(probabilities[passes].sum()) for passes in _reaches(scores, thresholds)]
+        )
 
     @cached_property
     def _joint(self) -> tuple[FloatArray, FloatArray]:
         """Each statistic's score in a row, with a column for each outcome; and their chances."""
         design, budget = self.design, self.budget
-        n_left = int(design.layout.has_a_pair.sum())
+        n_left = int(design.stratification.has_a_pair.sum())
         budget.forecast(n_left * NODE_WORK / 10)
         with Job("Exact", n_left, self.progress) as job, within_memory():
             kinds = [
-                (weights.times(doubled, np.dtype(np.int64)), chances, repeats)
+                (weights.times(doubled, np.dtype(np.int64)), probabilities, repeats)
                 for stratum, weights, repeats in design.strata()
-                for doubled, chances in [_one_stratum(stratum, design.layout.is_summed, budget)]
+                for doubled, probabilities in [
+                    _one_stratum(stratum, design.stratification.is_summed, budget)
+                ]
             ]
             # Without ties every score is even, and the keys are the shorter for it.
             steps = np.maximum(np.gcd.reduce(np.hstack([x for x, _, _ in kinds]), axis=1), 1)
-            largest = 2 * design.layout.most + design.layout.tolerance
+            largest = 2 * design.stratification.most + design.stratification.tolerance
             widths = [top.bit_length() for top in (largest // steps).tolist()]
             states = States(pack(np.zeros((len(widths), 1), dtype=np.int64), widths), np.ones(1))
-            for scores, chances, repeats in kinds:
-                outcomes = States(pack(scores // steps[:, None], widths), chances)
+            for scores, probabilities, repeats in kinds:
+                outcomes = States(pack(scores // steps[:, None], widths), probabilities)
                 for _ in range(repeats):
                     states = _convolved(states, outcomes, widths, budget, n_left)
                     n_left -= 1
                     job.advance(1)
             budget.hold(len(states.keys) * len(widths), LAYER_SHARE)
-            centred = unpack(states.keys, widths) * steps[:, None] - design.layout.most[:, None]
+            centred = (
+                unpack(states.keys, widths) * steps[:, None] - design.stratification.most[:, None]
+            )
         tau = design.tau[:, None]
         oriented = np.abs(centred) if design.two_sided else centred
         # With the tolerance, a score equal to a threshold reaches it despite rounding.
-        z = (oriented + design.layout.tolerance[:, None]) / np.where(tau > 0, 2 * tau, 1)
-        return np.where(tau > 0, z, -np.inf), states.chances
+        z = (oriented + design.stratification.tolerance[:, None]) / np.where(tau > 0, 2 * tau, 1)
+        return np.where(tau > 0, z, -np.inf), states.probabilities
 
 
-def _reaches(scores: FloatArray, cuts: FloatArray) -> Array:
-    return scores >= (cuts * (1 - _SLACK * np.sign(cuts)))[:, None]
+def _reaches(scores: FloatArray, thresholds: FloatArray) -> Array:
+    return scores >= (thresholds * (1 - _SLACK * np.sign(thresholds)))[:, None]
 
 
 def _one_stratum(design: Design, is_summed: bool, budget: Budget) -> tuple[IntArray, FloatArray]:
@@ -84,23 +90,25 @@ def _one_stratum(design: Design, is_summed: bool, budget: Budget) -> tuple[IntAr
     family, n_groups = design.family, design.family.n_groups
     products = [sum(design.products)] if is_summed else design.products
     widths = [top.bit_length() for top in (*design.sizes, *(2 * n for n in products))]
-    dealer = Dealer(design.total, max(1, _CELLS_AT_ONCE // len(widths)))
+    assigner = Assigner(design.total, max(1, _CELLS_AT_ONCE // len(widths)))
     start = np.array([*design.sizes, *(0 for _ in products)], dtype=np.int64)[:, None]
-    states, blocks = States(pack(start, widths), np.ones(1)), design.blocks.tolist()
+    states, tie_groups = States(pack(start, widths), np.ones(1)), design.tie_groups.tolist()
     work = len(widths) * work_factor(widths)
-    for number, length in enumerate(blocks):
+    for number, length in enumerate(tie_groups):
         # The states do not grow fewer before the middle.
-        budget.forecast((len(blocks) - 2 * number) * (NODE_WORK + work * len(states.keys)))
+        budget.forecast((len(tie_groups) - 2 * number) * (NODE_WORK + work * len(states.keys)))
         following = Merger(sum(widths), budget)
-        for keys, chances in states.pieces(dealer.piece):
+        for keys, probabilities in states.pieces(assigner.piece):
             fields = unpack(keys, widths)
-            for parents, left, dealt, chance in dealer.deal(fields[:n_groups], length):
+            for parents, left, assigned, probability in assigner.assign(fields[:n_groups], length):
                 budget.spend(NODE_WORK + work * len(parents))
-                gains = dealt[family.first] * (2 * left + dealt)[family.second]
+                gains = assigned[family.first] * (2 * left + assigned)[family.second]
                 scores = fields[n_groups:, parents] + (gains.sum(axis=0) if is_summed else gains)
-                following.add(States(pack([*left, *scores], widths), chances[parents] * chance))
+                following.add(
+                    States(pack([*left, *scores], widths), probabilities[parents] * probability)
+                )
         states = following.result()
-    return unpack(states.keys, widths)[n_groups:], states.chances
+    return unpack(states.keys, widths)[n_groups:], states.probabilities
 
 
 def _convolved(
@@ -115,11 +123,11 @@ def _convolved(
     dense, merger = np.zeros(1 << n_bits if is_dense else 0), Merger(n_bits, budget)
     for piece in outcomes.pieces(max(1, _CELLS_AT_ONCE // len(states.keys))):
         keys = np.add.outer(piece.keys, states.keys).ravel()
-        chances = np.outer(piece.chances, states.chances).ravel()
+        probabilities = np.outer(piece.probabilities, states.probabilities).ravel()
         if is_dense:
-            np.add.at(dense, keys, chances)
+            np.add.at(dense, keys, probabilities)
         else:
-            merger.add(States(keys, chances))
+            merger.add(States(keys, probabilities))
     if not is_dense:
         return merger.result()
     keys = dense.nonzero()[0].astype(np.int64)

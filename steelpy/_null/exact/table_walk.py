@@ -20,8 +20,8 @@ import numpy as np
 from ..._typing import Array, BoolArray, FloatArray, IntArray
 from ..design import Design
 from ..running import Job
+from .assigner import Assigner, ranges
 from .budget import NODE_WORK, Budget
-from .dealer import Dealer, ranges
 from .own_ties import OwnTiesProblem, tie_term
 from .problem import Problem
 from .states import Merger, States, pack, sort_columns, unpack, work_factor
@@ -67,11 +67,11 @@ def paused_tables(
 ) -> Iterator[float | None]:
     """The same, with a pause after booking each block's seconds, up to `most_seconds` in all."""
     design, layout = problem.design, _Layout(problem)
-    family, blocks = design.family, design.blocks.tolist()
-    dealer = Dealer(design.total, max(1, _CELLS_AT_ONCE // len(layout.widths)))
+    family, tie_groups = design.family, design.tie_groups.tolist()
+    assigner = Assigner(design.total, max(1, _CELLS_AT_ONCE // len(layout.widths)))
     states, absorbed, remaining = States(layout.start, np.ones(1)), [], design.total
-    for number, length in enumerate(blocks[:-1]):
-        following, is_last = Merger(sum(layout.widths), budget), number == len(blocks) - 2
+    for number, length in enumerate(tie_groups[:-1]):
+        following, is_last = Merger(sum(layout.widths), budget), number == len(tie_groups) - 2
         work = work_per_table(design) * (1 if is_last else work_factor(layout.widths))
         judge = _Judge(problem, number + 1)
         if budget.is_hurried and most_seconds:
@@ -81,13 +81,16 @@ def paused_tables(
             budget.book(seconds)
             most_seconds -= seconds
             yield None
-        for keys, chances in states.pieces(dealer.piece):
+        for keys, probabilities in states.pieces(assigner.piece):
             room, held = layout.read(keys, remaining)
             held = held.astype(_score_type(design))
-            for parents, left, gains, chance in _children(design, dealer, room, length):
+            for parents, left, gains, probability in _children(design, assigner, room, length):
                 job.advance()
                 budget.spend(NODE_WORK + work * len(parents))
-                weights, carried = chances.take(parents) * chance, held.take(parents, axis=1)
+                weights, carried = (
+                    probabilities.take(parents) * probability,
+                    held.take(parents, axis=1),
+                )
                 scores, terms = carried[: len(family)], carried[len(family) :]
                 was_safe = scores == layout.forgotten
                 carried += gains
@@ -101,12 +104,12 @@ def paused_tables(
                 fields = (part.take(kept, axis=1) for part in (left, scores, terms, is_safe))
                 following.add(States(layout.keys(*fields), weights.take(kept)))
         states, remaining = following.result(), remaining - length
-        job.advance(1 / len(blocks))
+        job.advance(1 / len(tie_groups))
     yield math.fsum(absorbed)
 
 
 def _children(
-    design: Design, dealer: Dealer, room: IntArray, length: int
+    design: Design, assigner: Assigner, room: IntArray, length: int
 ) -> Iterator[tuple[Array, IntArray, IntArray, FloatArray]]:
     """For each way to deal a block: which state, the room after, what it adds, and its chance.
 
@@ -116,13 +119,13 @@ def _children(
     is_last = np.append((room[:, 1:] != room[:, :-1]).any(axis=0), True)
     stops = is_last.nonzero()[0] + 1
     repeats = stops - np.append(0, stops[:-1])
-    for runs, left, dealt, chance in dealer.deal(room[:, is_last], length):
-        left, dealt = left.astype(narrow), dealt.astype(narrow)
-        gains = dealt[first] * (2 * left + dealt)[second]
+    for runs, left, assigned, probability in assigner.assign(room[:, is_last], length):
+        left, assigned = left.astype(narrow), assigned.astype(narrow)
+        gains = assigned[first] * (2 * left + assigned)[second]
         if design.variance_is_random:
-            gains = np.vstack((gains, tie_term(dealt[first] + dealt[second])))
-        for ways, parents in ranges(stops[runs], repeats[runs], dealer.piece):
-            yield parents, left.take(ways, axis=1), gains.take(ways, axis=1), chance.take(ways)
+            gains = np.vstack((gains, tie_term(assigned[first] + assigned[second])))
+        for ways, parents in ranges(stops[runs], repeats[runs], assigner.piece):
+            yield parents, left.take(ways, axis=1), gains.take(ways, axis=1), probability.take(ways)
 
 
 class _Layout:
@@ -175,7 +178,7 @@ class _Layout:
             return 0.0
         n_sampled = max(1, min(_SAMPLE, _SAMPLE_CELLS // length))
         room, held = self.read(keys[:: -(-len(keys) // n_sampled)], remaining)
-        counts = Dealer.count(room, length) + _TABLES_PER_STATE
+        counts = Assigner.count(room, length) + _TABLES_PER_STATE
         for members in self._alike:
             own = np.array([room[1:], held[:n_pairs]])[:, members]
             is_same = (own[:, :, None] == own[:, None]).all(axis=0)
@@ -186,13 +189,13 @@ class _Layout:
 
 
 class _Judge:
-    """Tells which pairs' fates are sealed, with the blocks from `next_block` on still to come."""
+    """Tells which pairs' fates are sealed, when `next_tie_group` is the next to come."""
 
-    def __init__(self, problem: Problem | OwnTiesProblem, next_block: int) -> None:
+    def __init__(self, problem: Problem | OwnTiesProblem, next_tie_group: int) -> None:
         self._problem = problem
-        self._rest_is_tied = next_block == len(problem.design.blocks) - 1
+        self._rest_is_tied = next_tie_group == len(problem.design.tie_groups) - 1
         if isinstance(problem, OwnTiesProblem):
-            self._largest_terms = problem.largest_terms(next_block)
+            self._largest_terms = problem.largest_terms(next_tie_group)
 
     def fates(
         self, scores: IntArray, terms: IntArray, left: IntArray

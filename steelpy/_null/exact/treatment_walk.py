@@ -27,8 +27,8 @@ _MOST_THREADS = 2
 def treatments_tail(problem: Problem, budget: Budget, job: Job, workers: int | None) -> float:
     """The chance that some treatment passes."""
     design, low, high = problem.design, problem.most - problem.high, problem.most - problem.low
-    sizes, blocks = np.array(design.sizes[1:], dtype=np.int64), design.blocks.tolist()
-    machine = automaton.build(design.sizes[0], blocks, sizes, low, high, budget)
+    sizes, tie_groups = np.array(design.sizes[1:], dtype=np.int64), design.tie_groups.tolist()
+    machine = automaton.build(design.sizes[0], tie_groups, sizes, low, high, budget)
     if (machine.starts == machine.root.sure_number).any():
         return 1.0
     starts = np.sort(machine.starts[machine.starts != SAFE])[::-1]
@@ -37,15 +37,15 @@ def treatments_tail(problem: Problem, budget: Budget, job: Job, workers: int | N
 
     walk = _Walk(len(starts), budget, job)
     layer = {machine.root: States(pack(starts[:, None], walk.widths(machine.root)), np.ones(1))}
-    for lanes in machine.blocks:
+    for lanes in machine.tie_groups:
         worthwhile = sum(len(states.keys) for states in layer.values()) > _WORTH_THREADS
         n_threads = min(thread_count(workers, True), _MOST_THREADS) if worthwhile else 1
         following: dict[Node, States] = {}
         # The largest tasks go first, so that the threads finish together.
         tasks = sorted(lanes.items(), key=partial(_size, layer), reverse=True)
-        job.run(partial(walk.cross_block, layer, following), tasks, n_threads)
+        job.run(partial(walk.cross_tie_group, layer, following), tasks, n_threads)
         layer = following
-        job.advance(1 / len(blocks))
+        job.advance(1 / len(tie_groups))
     # fsum rounds once, so the order in which threads finished does not show.
     return math.fsum(walk.absorbed)
 
@@ -63,7 +63,7 @@ class _Walk:
     def widths(self, node: Node) -> list[int]:
         return [node.sure_number.bit_length()] * self._n
 
-    def cross_block(
+    def cross_tie_group(
         self,
         layer: dict[Node, States],
         following: dict[Node, States],
@@ -75,30 +75,30 @@ class _Walk:
         for lane in lanes:
             if lane.moves[0].source not in layer:
                 continue
-            states, chance = layer[lane.moves[0].source], lane.chance
+            states, probability = layer[lane.moves[0].source], lane.probability
             for move in lane.moves[:-1]:
                 inner = Merger(sum(self.widths(move.target)), self._budget)
-                self._step(states, chance, move, inner)
-                states, chance = inner.result(), 1.0
-            self._step(states, chance, lane.moves[-1], arrivals)
+                self._step(states, probability, move, inner)
+                states, probability = inner.result(), 1.0
+            self._step(states, probability, lane.moves[-1], arrivals)
         states = arrivals.result()
         with self._job.lock:
             following[end] = states
             self._budget.hold(sum(held.footprint for held in following.values()), LAYER_SHARE)
 
-    def _step(self, states: States, chance: float, move: Move, into: Merger) -> None:
+    def _step(self, states: States, probability: float, move: Move, into: Merger) -> None:
         if not len(states.keys):
             return
         n, widths = self._n, self.widths(move.target)
         n_children = 1 if move.score is None else n + 1
         work = len(states.keys) * n_children * work_factor(widths) * max(1, n / 5)
         self._budget.spend(NODE_WORK / 2 + work)
-        for keys, chances in states.pieces(max(1, _CELLS_AT_ONCE // (n * n_children))):
+        for keys, probabilities in states.pieces(max(1, _CELLS_AT_ONCE // (n * n_children))):
             self._job.advance()
             numbers = unpack(keys, self.widths(move.source))
             children = move.next_numbers[0].take(numbers)
             if move.score is None:
-                weights = chances * chance
+                weights = probabilities * probability
             else:
                 # The observation goes to each treatment in turn, and last to the pool.
                 children = np.repeat(children[:, None], n + 1, axis=1)
@@ -106,7 +106,7 @@ class _Walk:
                 weights = np.empty(children.shape[1:])
                 move.source.left.take(numbers, out=weights[:n], mode="clip")
                 weights[n] = move.source.unseen - weights[:n].sum(axis=0)
-                weights *= chances * (chance / move.source.unseen)
+                weights *= probabilities * (probability / move.source.unseen)
             rows, weights = sort_columns(children.reshape(n, -1)), weights.ravel()
             is_sure = rows[0] == move.target.sure_number
             self.absorbed.append(weights[is_sure].sum())

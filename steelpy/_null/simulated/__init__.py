@@ -16,11 +16,11 @@ from ..._errors import Note, Refusal
 from ..._typing import Array, FloatArray, IntArray
 from ..design import ROUNDING_SLACK, Design, StratifiedDesign, distinct_rows
 from ..running import Job, thread_count
-from ..shared import Shared
+from ..shared import SharedNulls
 from . import walk
 from .strata import summed_scores
 
-Score = Callable[[walk.Dealing, int], Array]
+Score = Callable[[walk.Assigning, int], Array]
 Count = Callable[[Array], IntArray | list[int]]
 
 # Each chunk has its own random stream, so changing these three changes seeded results.
@@ -39,7 +39,7 @@ def simulation_time(design: Design, n_resamples: int) -> float:
     """Roughly the seconds on one core. It is a formula, so what depends on it repeats."""
     lengths = np.ones(1) if design.ties is None else design.ties
     repeats = design.total if design.ties is None else 1
-    is_walked = lengths <= walk.largest_walked_block(design)
+    is_walked = lengths <= walk.largest_walked_tie_group(design)
     n_walked, n_groups = repeats * float(lengths[is_walked].sum()), design.family.n_groups
     cells = n_walked * (n_groups + 4) + repeats * len(lengths) * len(design.family)
     cells *= walk.score_type(design).itemsize ** 0.5
@@ -61,7 +61,7 @@ class SimulatedNull:
     seed: int
     workers: int | None = None
     progress: bool = False
-    shared: Shared | None = None
+    shared: SharedNulls | None = None
     batch = 128
 
     def __post_init__(self) -> None:
@@ -74,8 +74,8 @@ class SimulatedNull:
                 )
             )
 
-    def tail(self, cuts: FloatArray) -> FloatArray:
-        limits = self._limits(cuts)
+    def tail(self, thresholds: FloatArray) -> FloatArray:
+        limits = self._limits(thresholds)
         # Comparisons that share every limit need only their largest score looked at.
         columns, kinds = distinct_rows(limits.T)
         members = [np.flatnonzero(kinds == kind) for kind in range(len(columns))]
@@ -87,21 +87,21 @@ class SimulatedNull:
 
         return self._estimate(count, len(rows))[questions]
 
-    def marginal(self, cuts: FloatArray) -> FloatArray:
-        limits = self._limits(cuts[None, :]).T
+    def marginal(self, thresholds: FloatArray) -> FloatArray:
+        limits = self._limits(thresholds[None, :]).T
         return self._estimate(lambda scores: (scores >= limits).sum(axis=1), len(limits))
 
-    def _limits(self, cuts: FloatArray) -> Array:
+    def _limits(self, thresholds: FloatArray) -> Array:
         """The cuts on the scale of `_scores`."""
         design = self.design
         if not design.variance_is_random:
-            return design.doubled_cuts(cuts).astype(walk.score_type(design))
-        lowered = cuts * (1 - ROUNDING_SLACK * np.sign(cuts))
-        return np.broadcast_to(lowered, (len(cuts), len(design.family)))
+            return design.doubled_thresholds(thresholds).astype(walk.score_type(design))
+        lowered = thresholds * (1 - ROUNDING_SLACK * np.sign(thresholds))
+        return np.broadcast_to(lowered, (len(thresholds), len(design.family)))
 
-    def _scores(self, splits: walk.Splits) -> Array:
+    def _scores(self, permutations: walk.PermutedScores) -> Array:
         """2 W, folded about its mean if two-sided; or z, if each split has its own variance."""
-        design, (doubled, tie_terms) = self.design, splits
+        design, (doubled, tie_terms) = self.design, permutations
         products = np.array(design.products, dtype=doubled.dtype)[:, None]
         if design.two_sided:
             doubled = np.maximum(doubled, products + products - doubled)
@@ -115,15 +115,15 @@ class SimulatedNull:
         return centred / np.where(untied > 0, doubled_tau, np.inf)
 
     def _estimate(self, count: Count, n: int) -> FloatArray:
-        def score(deal: walk.Dealing, width: int) -> Array:
+        def score(assign: walk.Assigning, width: int) -> Array:
             design = self.design
             if isinstance(design, StratifiedDesign):
-                return self._scores(walk.Splits(summed_scores(design, deal, width), None))
-            return self._scores(walk.pair_scores(design, deal(design, width), width))
+                return self._scores(walk.PermutedScores(summed_scores(design, assign, width), None))
+            return self._scores(walk.pair_scores(design, assign(design, width), width))
 
-        return self.share_of_splits("pairs", score, count, n)
+        return self.share_of_permutations("pairs", score, count, n)
 
-    def share_of_splits(self, name: str, score: Score, count: Count, n: int) -> FloatArray:
+    def share_of_permutations(self, name: str, score: Score, count: Count, n: int) -> FloatArray:
         """(1 + hits) / (1 + resamples) for `n` questions about the statistic of this name.
 
         `score` gives it for a chunk of splits, and `count` the hits among those.
@@ -142,7 +142,7 @@ class SimulatedNull:
             def simulate(start: int) -> None:
                 size = min(width, self.n_resamples - start)
                 rng = np.random.Generator(np.random.SFC64([self.seed, start]))
-                scores = score(partial(walk.deal_blocks, rng, job.advance), size)
+                scores = score(partial(walk.assign_tie_groups, rng, job.advance), size)
                 found, n_bytes = count(scores), scores.nbytes // size * self.n_resamples
                 with job.lock:
                     hits[:] += found

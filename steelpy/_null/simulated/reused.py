@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._typing import Array, IntArray
 from ..design import Design, StratifiedDesign
-from ..shared import Shared
+from ..shared import SharedNulls
 from . import walk
 
 # All of these fix the seeded stream, and so the simulated p-values that caveats quote.
@@ -28,7 +28,7 @@ def can_reuse(design: Design) -> bool:
 
 
 def running_hits(
-    design: Design, limits: IntArray, seed: int, shared: Shared | None
+    design: Design, limits: IntArray, seed: int, shared: SharedNulls | None
 ) -> Iterator[tuple[IntArray, int]]:
     """After each chunk: the hits so far for each row of `limits`, and the permutations so far.
 
@@ -53,7 +53,7 @@ def _n_counts(design: Design) -> int:
     return design.total * design.family.n_groups
 
 
-def _doubled_statistics(design: Design, seed: int, start: int, shared: Shared | None) -> Array:
+def _doubled_statistics(design: Design, seed: int, start: int, shared: SharedNulls | None) -> Array:
     """2 W by treatment and permutation, for the chunk that begins at `start`.
 
     A treated value scores the controls before its tie group, plus the controls up to its end.
@@ -61,7 +61,7 @@ def _doubled_statistics(design: Design, seed: int, start: int, shared: Shared | 
     key = "reused statistics", design.key, seed, start
     if shared is not None and (known := shared.scores(key)) is not None:
         return known[0]
-    edges = np.concatenate(([0], design.blocks.cumsum()))
+    edges = np.concatenate(([0], design.tie_groups.cumsum()))
     counts = _running_counts(design, seed, start, shared)[edges]
     counts = counts.astype(walk.score_type(design), copy=False)
     control, treatments = counts[:, :1], counts[:, 1:]
@@ -73,7 +73,7 @@ def _doubled_statistics(design: Design, seed: int, start: int, shared: Shared | 
     return doubled
 
 
-def _running_counts(design: Design, seed: int, start: int, shared: Shared | None) -> Array:
+def _running_counts(design: Design, seed: int, start: int, shared: SharedNulls | None) -> Array:
     """A chunk of permutations: entry [i, g, r] counts group g among the first i values of r."""
     key = "running counts", design.sizes, seed, start
     if shared is not None and (known := shared.scores(key)) is not None:
@@ -83,9 +83,11 @@ def _running_counts(design: Design, seed: int, start: int, shared: Shared | None
     untied = Design(design.sizes, design.family, design.two_sided)
     counts = np.zeros((design.total + 1, len(design.sizes), width), dtype=np.uint8)
     # The walk counts a group together with all later groups, so neighbours are subtracted after.
-    for seen, deal in enumerate(walk.deal_blocks(rng, lambda _: None, untied, width), start=1):
+    for seen, assign in enumerate(
+        walk.assign_tie_groups(rng, lambda _: None, untied, width), start=1
+    ):
         counts[seen, 0] = seen
-        np.add(counts[seen - 1, 1:], deal.taken, out=counts[seen, 1:])
+        np.add(counts[seen - 1, 1:], assign.taken, out=counts[seen, 1:])
     for group in range(len(design.sizes) - 1):
         counts[:, group] -= counts[:, group + 1]
     if shared is not None:

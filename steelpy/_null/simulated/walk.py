@@ -22,7 +22,7 @@ _LARGEST_INT64_CUBE_ROOT = 2_000_000
 _REPORT_EVERY = 64
 
 
-class Splits(NamedTuple):
+class PermutedScores(NamedTuple):
     """A row for each comparison and a column for each split."""
 
     doubled: Array  # 2 W
@@ -38,13 +38,13 @@ def score_type(design: Design) -> np.dtype:
     return np.promote_types(np.min_scalar_type(2 * max(design.products) + 1), room_type(design))
 
 
-def largest_walked_block(design: Design) -> int:
+def largest_walked_tie_group(design: Design) -> int:
     """Past this length, a hypergeometric draw for each group beats a draw for each value."""
     # Changing this length, or `room_type`, changes seeded results.
     return 400 // room_type(design).itemsize
 
 
-class Deal(NamedTuple):
+class Assignment(NamedTuple):
     """One block dealt: what it took from the room, and the room after. Both are reused."""
 
     length: int
@@ -53,46 +53,46 @@ class Deal(NamedTuple):
 
 
 # So many random splits of a design.
-Dealing = Callable[[Design, int], Iterator[Deal]]
+Assigning = Callable[[Design, int], Iterator[Assignment]]
 
 
-def deal_blocks(
+def assign_tie_groups(
     rng: np.random.Generator, report: Callable[[int], None], design: Design, width: int
-) -> Iterator[Deal]:
+) -> Iterator[Assignment]:
     """`width` random splits. `report` is told now and then how many more values are dealt."""
-    narrow, longest = room_type(design), largest_walked_block(design)
+    narrow, longest = room_type(design), largest_walked_tie_group(design)
     sums = np.cumsum(design.sizes[:0:-1])[::-1].astype(narrow)
     room = np.repeat(sums[:, None], width, axis=1)
     draws = uniform_rows(rng, _bounds(design, longest), width, narrow)
 
     left = reported = design.total
-    for length in map(int, design.blocks):
+    for length in map(int, design.tie_groups):
         if length == 1 and left > 1:
-            yield Deal(1, _deal_one(next(draws), room), room)
+            yield Assignment(1, _assign_one(next(draws), room), room)
         else:
             before = room.copy()
             if length == left:
                 room[:] = 0
             elif length > longest:
-                _deal_many(rng, room, left, length)
+                _assign_many(rng, room, left, length)
             else:
                 for _ in range(length):
-                    _deal_one(next(draws), room)
-            yield Deal(length, before - room, room)
+                    _assign_one(next(draws), room)
+            yield Assignment(length, before - room, room)
         left -= length
         if reported - left >= _REPORT_EVERY or not left:
             report((reported - left) * width)
             reported = left
 
 
-def pair_scores(design: Design, deals: Iterable[Deal], width: int) -> Splits:
+def pair_scores(design: Design, assignments: Iterable[Assignment], width: int) -> PermutedScores:
     family, wide = design.family, score_type(design)
     rows = [family.n_groups - 1 - a for a in range(family.n_leading)]
     # Untied values add to W and blocks to 2 W; keeping them apart saves a pass for each value.
     singles = [np.zeros((n, width), dtype=wide) for n in rows]
     doubled = [np.zeros((n, width), dtype=wide) for n in rows]
     tie_terms = _empty_tie_terms(design, width)
-    for length, taken, room in deals:
+    for length, taken, room in assignments:
         if length == 1:
             _credit(singles, length, taken, room)
             continue
@@ -106,32 +106,32 @@ def pair_scores(design: Design, deals: Iterable[Deal], width: int) -> Splits:
     for total, single in zip(doubled, singles, strict=True):
         total += single + single
         total[:-1] -= total[1:]
-    return Splits(np.concatenate(doubled), tie_terms)
+    return PermutedScores(np.concatenate(doubled), tie_terms)
 
 
 def _bounds(design: Design, longest: int) -> Iterator[int]:
     """The observations left at each single deal. The last block needs none."""
     left = design.total
-    for length in map(int, design.blocks[:-1]):
+    for length in map(int, design.tie_groups[:-1]):
         if length <= longest:
             yield from range(left, left - length, -1)
         left -= length
 
 
-def _deal_one(draws: Array, room: Array) -> Array:
+def _assign_one(draws: Array, room: Array) -> Array:
     """Deal one observation in each split. Returns what that took from the room."""
     taken = (draws < room).view(np.uint8).astype(room.dtype, copy=False)
     room -= taken
     return taken
 
 
-def _deal_many(rng: np.random.Generator, room: Array, left: int, length: int) -> None:
+def _assign_many(rng: np.random.Generator, room: Array, left: int, length: int) -> None:
     available: Any = left
-    dealt: Any = length
+    assigned: Any = length
     for row in room:
         later = row.astype(np.int64)
-        dealt = rng.hypergeometric(later, available - later, dealt)
-        row -= dealt.astype(room.dtype)
+        assigned = rng.hypergeometric(later, available - later, assigned)
+        row -= assigned.astype(room.dtype)
         available = later
 
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..._analysis.base import Analysis
+from ..._fits.base import Fit
 from ..._typing import FloatArray
-from .. import doubts, formats
+from .. import caveats, formats
 from .fonts import families_for
 
 PLAIN, SIGNIFICANT, GUIDE = "#1f5f99", "#c2491d", "#666666"
@@ -87,16 +87,14 @@ class Pen:
         return figure_of(ax)
 
 
-def pen_for(analysis: Analysis) -> Pen:
-    data = analysis.data
+def pen_for(fit: Fit) -> Pen:
+    data = fit.data
     return Pen([data.response, data.grouping, *data.labels, *(data.scale.categories or ())])
 
 
-def caveats(analysis: Analysis, pen: Pen, room: float) -> str:
+def caveat_lines(fit: Fit, pen: Pen, room: float) -> str:
     """Lines to go under the axis label, so that a figure on its own does not mislead."""
-    return "".join(
-        f"\n{pen.wrap(f'Caution: {d.brief}', room)}" for d in doubts.on_reporting(analysis)
-    )
+    return "".join(f"\n{pen.wrap(f'Caution: {d.brief}', room)}" for d in caveats.on_reporting(fit))
 
 
 def span(values: FloatArray, margin: float) -> tuple[float, float]:

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ..._analysis.base import Analysis
-from ..._analysis.quartiles import quartiles
 from ..._data.numbers import parse_limit
+from ..._fits.base import Fit
+from ..._fits.quartiles import quartiles
 from ..._ranks.samples import Sample
 from ..._ranks.scale import Scale
 from ..._typing import FloatArray
@@ -22,21 +22,21 @@ _HEIGHT, _NARROWEST, _WIDEST = 210.0, 390.0, 660.0
 _LEAST_SLOT = 48.0
 
 
-def groups(ax: Any, analysis: Analysis, kind: str | None) -> Any:
-    data, order, pen = analysis.data, analysis.doses.positions, canvas.pen_for(analysis)
+def groups(ax: Any, fit: Fit, kind: str | None) -> Any:
+    data, order, pen = fit.data, fit.doses.positions, canvas.pen_for(fit)
     labels, samples = [data.labels[i] for i in order], [data.samples[i] for i in order]
-    verdicts, n_slots = marks.marks_for(analysis, kind), len(order) + 0.2
+    verdicts, n_slots = marks.marks_for(fit, kind), len(order) + 0.2
     categories = () if data.scale.has_nondetects else data.scale.categories or ()
     grades = [pen.wrap(grade, 110) for grade in categories]
     slot = max(ticks.slot_needed(pen, labels, _WIDEST / n_slots), _LEAST_SLOT, _NARROWEST / n_slots)
-    footer = pen.wrap(data.grouping, _NARROWEST) + canvas.caveats(analysis, pen, _NARROWEST)
+    footer = pen.wrap(data.grouping, _NARROWEST) + canvas.caveat_lines(fit, pen, _NARROWEST)
     beneath = ticks.depth_needed(pen, labels, slot) + pen.height(footer) + pen.height("")
     ax = canvas.axes(
         ax,
         slot * n_slots + 60 + max(map(pen.width, grades), default=20),
         _HEIGHT + beneath + verdicts.height(pen) + 60,
     )
-    _draw_observations(ax, analysis, samples)
+    _draw_observations(ax, fit, samples)
     unit = " (seconds)" if data.scale.is_duration else ""
     ax.set(xlim=(-0.6, len(order) - 0.4), xticks=[], xlabel=footer)
     ax.set_ylabel(pen.wrap(data.response + unit, _HEIGHT))
@@ -47,7 +47,7 @@ def groups(ax: Any, analysis: Analysis, kind: str | None) -> Any:
     width = canvas.extent(ax)[0]
     ticks.label_columns(ax, pen, labels, [f"n = {s.size:,}" for s in samples], width / n_slots)
     marks.draw(ax, pen, verdicts, width / n_slots)
-    title = _title(analysis, verdicts.legend, max(s.size for s in samples) > _MOST_DOTS)
+    title = _title(fit, verdicts.legend, max(s.size for s in samples) > _MOST_DOTS)
     ax.set_title(
         "\n".join(pen.wrap(line, width) for line in title),
         pad=verdicts.height(pen) + 5,
@@ -56,18 +56,18 @@ def groups(ax: Any, analysis: Analysis, kind: str | None) -> Any:
     return pen.finish(ax)
 
 
-def _title(analysis: Analysis, legend: str, is_thinned: bool) -> list[str]:
-    test = f"{TEST_NAMES[kind_of(analysis)]} ({analysis.options.alternative}, {analysis.method})"
-    if (strata := analysis.data.strata) is not None:
+def _title(fit: Fit, legend: str, is_thinned: bool) -> list[str]:
+    test = f"{TEST_NAMES[kind_of(fit)]} ({fit.options.alternative}, {fit.method})"
+    if (strata := fit.data.strata) is not None:
         test += f", within each {strata.name}; the points pool them"
-    if (clusters := analysis.data.clusters) is not None:
+    if (clusters := fit.data.clusters) is not None:
         test += f"; a point is the {clusters.aggregate} of one {clusters.unit}"
     thinned = f"; large groups as {_MOST_DOTS} quantiles" if is_thinned else ""
     return [test, f"Bars are medians; {legend}{thinned}"]
 
 
-def _draw_observations(ax: Any, analysis: Analysis, samples: list[Sample]) -> None:
-    scale = analysis.data.scale
+def _draw_observations(ax: Any, fit: Fit, samples: list[Sample]) -> None:
+    scale = fit.data.scale
     shown = [_heights(_dots(sample), scale) for sample in samples]
     medians = [quartiles(sample, scale)[1] for sample in samples]
     bounds = [_bound(median, scale) for median in medians]

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._analysis.described import Described
-from ..._analysis.study import StudyAnalysis
+from ..._fits.described import Described
+from ..._fits.study import StudyFit
 from .. import formats
 from ..study.marks import legend, verdicts
 from ..study.table import methods_used, name_of_test, shown_tests
@@ -16,7 +16,7 @@ _MOST_LABELLED = 200
 _NARROWEST, _WIDEST, _LEAST_SLOT, _LABEL_WIDTH = 280.0, 620.0, 40.0, 170.0
 
 
-def heat_map(ax: Any, study: StudyAnalysis, described: Described) -> Any:
+def heat_map(ax: Any, study: StudyFit, described: Described) -> Any:
     data, options = study.data, study.options
     levels = [level for level in study.doses.positions if level != data.control]
     columns = [study.numbering.index(level) - 1 for level in levels]

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._analysis.steel import SteelAnalysis
-from ..._inference.relative_effects import LEAST_SIZE_FOR_SCORE
+from ..._fits.steel import SteelFit
+from ..._procedures.relative_effects import LEAST_SIZE_FOR_SCORE
 from ..._typing import EffectScale, FloatArray
 from .. import formats
 from ..contents import BOUND_NAMES
@@ -17,45 +17,43 @@ _FILLED = "(filled: significant by the rank test)"
 _AXES_WIDTH, _LABEL_WIDTH = 330.0, 230.0
 
 
-def effects(ax: Any, analysis: SteelAnalysis, scale: EffectScale) -> Any:
-    data, bounds = analysis.data, analysis.bounds(scale=scale)
+def effects(ax: Any, fit: SteelFit, scale: EffectScale) -> Any:
+    data, bounds = fit.data, fit.bounds(scale=scale)
     name = f"Shift in {data.response}{' (seconds)' if data.scale.is_duration else ''}"
     name = f"Ratio of {data.response}" if scale == "ratio" else name
     basis = f"coverage {formats.coverage(bounds.cover.coverage)}, {bounds.cover.method} null"
-    ax = _draw(
-        ax, analysis, (bounds.effects, bounds.lower, bounds.upper), bounds.no_effect, name, basis
-    )
+    ax = _draw(ax, fit, (bounds.effects, bounds.lower, bounds.upper), bounds.no_effect, name, basis)
     return canvas.figure_of(ax)
 
 
-def relative_effects(ax: Any, analysis: SteelAnalysis) -> Any:
-    method = "score" if min(analysis.pairs.sizes) >= LEAST_SIZE_FOR_SCORE else "logit"
-    table = analysis.relative_effects(method).columns
+def relative_effects(ax: Any, fit: SteelFit) -> Any:
+    method = "score" if min(fit.pairs.sizes) >= LEAST_SIZE_FOR_SCORE else "logit"
+    table = fit.relative_effects(method).columns
     columns = [table[name] for name in ("estimate", "lower", "upper")]
-    name = f"Relative effect on {analysis.data.response}"
-    ax = _draw(ax, analysis, columns, 0.5, name, f"by the {method} method")
+    name = f"Relative effect on {fit.data.response}"
+    ax = _draw(ax, fit, columns, 0.5, name, f"by the {method} method")
     ax.set_xlim(-0.02, 1.02)
     return canvas.figure_of(ax)
 
 
 def _draw(
     ax: Any,
-    analysis: SteelAnalysis,
+    fit: SteelFit,
     columns: Sequence[FloatArray],
     neutral: float,
     name: str,
     basis: str,
 ) -> Any:
-    options, rows, pen = analysis.options, analysis.rows_by_dose, canvas.pen_for(analysis)
-    names = [_pair_name(analysis, pen, row) for row in rows]
-    footer = f"{pen.wrap(name, _AXES_WIDTH)}\n{_FILLED}{canvas.caveats(analysis, pen, _AXES_WIDTH)}"
+    options, rows, pen = fit.options, fit.rows_by_dose, canvas.pen_for(fit)
+    names = [_pair_name(fit, pen, row) for row in rows]
+    footer = f"{pen.wrap(name, _AXES_WIDTH)}\n{_FILLED}{canvas.caveat_lines(fit, pen, _AXES_WIDTH)}"
     slot = max(map(pen.height, names)) + 5
     ax = canvas.axes(
         ax,
         _AXES_WIDTH + 40 + max(map(pen.width, names)),
         90 + pen.height(footer) + max(slot * len(rows), 70),
     )
-    values, rejected, is_ratio = np.append(columns, neutral), analysis.rejected, neutral == 1
+    values, rejected, is_ratio = np.append(columns, neutral), fit.rejected, neutral == 1
     edges = _log_axis(ax, values) if is_ratio else canvas.span(values, 0.12)
     arrows = {0.0 if is_ratio else -np.inf: "<", np.inf: ">"}
     for place, row in enumerate(rows):
@@ -74,7 +72,7 @@ def _draw(
             ax.plot(np.clip(estimate, *edges), place, "o", color=colour, markerfacecolor=fill)
     ax.axvline(neutral, color=GUIDE, linewidth=0.8, linestyle="--", zorder=0)
     level = f"Simultaneous {formats.level(1 - options.alpha)} {BOUND_NAMES[options.alternative]}"
-    if (strata := analysis.data.strata) is not None:
+    if (strata := fit.data.strata) is not None:
         level += f", within each {strata.name}"
     ax.set(ylim=(len(rows) - 0.4, -0.6), xlabel=footer, yticks=[])
     ax.set_title(f"{pen.wrap(level, _AXES_WIDTH)}\n{basis}", size="medium")
@@ -101,8 +99,8 @@ def _log_axis(ax: Any, values: FloatArray) -> tuple[float, float]:
     return low, high
 
 
-def _pair_name(analysis: SteelAnalysis, pen: Pen, row: int) -> str:
-    first, second = (formats.label(analysis.labels[g]) for g in analysis.family.pairs[row])
+def _pair_name(fit: SteelFit, pen: Pen, row: int) -> str:
+    first, second = (formats.label(fit.labels[g]) for g in fit.family.pairs[row])
     if "\n" not in (name := pen.wrap(f"{second} vs {first}", _LABEL_WIDTH)):
         return name
     return f"{pen.wrap(second, _LABEL_WIDTH)}\n{pen.wrap(f'vs {first}', _LABEL_WIDTH)}"

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from ..._analysis.base import Analysis
+from ..._fits.base import Fit
 from ..._messages import check_choice
 from .. import formats
 from ..letters import letters_of
@@ -31,31 +31,29 @@ class Marks(NamedTuple):
         return (1 + max((mark.level for mark in self.each), default=0)) * _level_height(pen)
 
 
-def marks_for(analysis: Analysis, kind: str | None) -> Marks:
-    options, all_pairs = analysis.options, analysis.control is None
+def marks_for(fit: Fit, kind: str | None) -> Marks:
+    options, all_pairs = fit.options, fit.control is None
     if kind is None:
         kind = "letters" if all_pairs and options.two_sided else "pvalues"
     check_choice("marks", kind, ("pvalues", "stars", "letters", "brackets"))
-    places = [analysis.doses.positions.index(position) for position in analysis.numbering]
+    places = [fit.doses.positions.index(position) for position in fit.numbering]
     if kind == "letters":
         if not (all_pairs and options.two_sided):
             raise ValueError('Letters need a two-sided test of all pairs. Use marks="stars".')
-        letters = letters_of(analysis.family, analysis.rejected)
+        letters = letters_of(fit.family, fit.rejected)
         legend = f"groups that share a letter do not differ at {formats.level(options.alpha)}"
         return Marks([Mark(i, i, text) for i, text in zip(places, letters, strict=True)], legend)
 
     levels = [options.alpha, *(level for level in _STAR_LEVELS if level < options.alpha)]
     texts, legend = (
-        list(map(formats.plotted_pvalue, analysis.headline.adjusted)),
+        list(map(formats.plotted_pvalue, fit.headline.adjusted)),
         "adjusted p-values",
     )
     if kind == "stars":
-        texts = [
-            "*" * sum(p <= level for level in levels) or "ns" for p in analysis.headline.adjusted
-        ]
+        texts = ["*" * sum(p <= level for level in levels) or "ns" for p in fit.headline.adjusted]
         keys = (f"{'*' * n}\u00a0p\u00a0\u2264\u00a0{x:g}" for n, x in enumerate(levels, start=1))
         legend = f"adjusted {', '.join(keys)}"
-    rows = zip(analysis.family.pairs, texts, analysis.rejected.tolist(), strict=True)
+    rows = zip(fit.family.pairs, texts, fit.rejected.tolist(), strict=True)
     if not all_pairs and kind != "brackets":
         each = [Mark(places[b], places[b], text, rejected) for (_, b), text, rejected in rows]
         return Marks(sorted([Mark(places[0], places[0], "control"), *each]), legend)

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._analysis.described import Described
-from ..._analysis.study import StudyAnalysis
+from ..._fits.described import Described
+from ..._fits.study import StudyFit
 from ..._ranks.scale import Scale
 from ..._typing import Array, BoolArray, FloatArray
 from .. import formats
@@ -33,7 +33,7 @@ class Entry(NamedTuple):
 
 
 def entry(
-    study: StudyAnalysis,
+    study: StudyFit,
     described: Described,
     test: int,
     style: Style,
@@ -85,7 +85,7 @@ def _at_odds(centres: FloatArray, marks: list[str]) -> BoolArray:
     return (is_up & (centres <= centres[0])) | (is_down & (centres >= centres[0]))
 
 
-def _counted(study: StudyAnalysis, test: int, style: Style, marks: list[str]) -> Entry:
+def _counted(study: StudyFit, test: int, style: Style, marks: list[str]) -> Entry:
     data, scale = study.data, study.data.scale(test)
     grades, observed = sorted({style.baseline, *style.grades}), observations(data, test)
     by_level: Array = np.zeros((len(grades), len(data.labels)), dtype=np.int64)

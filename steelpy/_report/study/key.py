@@ -123,7 +123,7 @@ def _names(data: StudyData, tests: Iterable[int], others: Iterable[int]) -> str:
     """An endpoint is named with its block only if it is among the others too."""
     shared = {data.shown_key(test)[-1] for test in others}
     names = dict.fromkeys(
-        f"{name} ({', '.join(map(str, block))})" if name in shared else str(name)
-        for *block, name in map(data.shown_key, tests)
+        f"{name} ({', '.join(map(str, by_level))})" if name in shared else str(name)
+        for *by_level, name in map(data.shown_key, tests)
     )
     return formats.label(", ".join(names))

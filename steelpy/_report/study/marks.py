@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._analysis.study import StudyAnalysis
-from ..._inference.options import Options
+from ..._fits.study import StudyFit
+from ..._procedures.options import Options
 from ..._typing import Array
 from ..render.symbols import AT_MOST, CONTRARY, DOUBTFUL, DOWN, UP
 from .notes import MEANINGS, checked
@@ -18,24 +18,24 @@ class Verdicts(NamedTuple):
 
     marks: Array
     notes: list[str]
-    doubts: list[str]  # their kinds
+    caveats: list[str]  # their kinds
 
 
-def verdicts(study: StudyAnalysis, options: Options) -> Verdicts:
+def verdicts(study: StudyFit, options: Options) -> Verdicts:
     found = checked(study, options.alpha)
     is_fall = study.z < 0 if options.two_sided else options.alternative == "less"
     signs = np.where(found.is_contrary, CONTRARY, np.where(is_fall, DOWN, UP)).astype(object)
     stars = np.where(study.pvalues <= _strict(options), "**", "*").astype(object)
     marks = np.where(study.pvalues <= options.alpha, stars + signs, "")
     marks[found.is_doubted] += DOUBTFUL
-    return Verdicts(marks, found.notes, found.doubts)
+    return Verdicts(marks, found.notes, found.caveats)
 
 
 def _strict(options: Options) -> float:
     return float(f"{options.alpha / _STRICTER:.12g}")  # or round-off could miss an equal p-value
 
 
-def legend(study: StudyAnalysis, options: Options, found: Verdicts) -> list[str]:
+def legend(study: StudyFit, options: Options, found: Verdicts) -> list[str]:
     """A sentence for the stars, one for each direction tested, and one for each other sign used."""
     ways = {"greater": (UP, "higher", "rising"), "less": (DOWN, "lower", "falling")}
     tested = list(ways.values()) if options.two_sided else [ways[options.alternative]]
@@ -53,7 +53,7 @@ def legend(study: StudyAnalysis, options: Options, found: Verdicts) -> list[str]
             "from the control in the opposite direction."
         )
     if DOUBTFUL in used:
-        grounds = "; or ".join(MEANINGS[kind] for kind in found.doubts if kind in MEANINGS)
+        grounds = "; or ".join(MEANINGS[kind] for kind in found.caveats if kind in MEANINGS)
         sentences.append(
             f"{DOUBTFUL} means that the verdict is in doubt: {grounds or 'see notes'}."
         )

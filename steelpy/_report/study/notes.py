@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._analysis.base import Analysis
-from ..._analysis.study import StudyAnalysis
 from ..._data.study.data import StudyData
 from ..._data.study.naming import gathered, in_words
 from ..._errors import for_report
+from ..._fits.base import Fit
+from ..._fits.study import StudyFit
 from ..._null.running import Job
-from ..._null.shared import Shared
+from ..._null.shared import SharedNulls
 from ..._typing import BoolArray
-from .. import doubts
+from .. import caveats
 from ..render.symbols import CONTRARY, DOUBTFUL
 
 # Each kind of doubt, whatever the dose.
@@ -66,24 +66,24 @@ class Checked(NamedTuple):
     is_doubted: BoolArray
     is_contrary: BoolArray  # a trend rejects the dose, whose own comparison points the other way
     notes: list[str]
-    doubts: list[str]  # the kinds behind `is_doubted`
+    caveats: list[str]  # the kinds behind `is_doubted`
 
 
-def checked(study: StudyAnalysis, alpha: float) -> Checked:
+def checked(study: StudyFit, alpha: float) -> Checked:
     data, is_one_sided = study.data, not study.options.two_sided
     cautions: dict[str, dict[int, str]] = defaultdict(dict)
     briefs: dict[str, dict[int, str]] = defaultdict(dict)
     is_doubted, is_contrary = np.zeros((2, *study.pvalues.shape), dtype=bool)
-    shared = Shared()
+    shared = SharedNulls()
     suspects = np.flatnonzero(study.is_tested & ~study.without_caveats(alpha, shared))
     for test, fitted in study.each(suspects.tolist(), shared):
-        analysis = fitted.at_alpha(alpha)
-        for doubt in doubts.on_reporting(analysis):
-            marked = is_contrary if doubt.kind == "contrary" else is_doubted
-            marked[test, study.columns_of(analysis)] |= doubt.affected
-            briefs[doubt.kind][test] = doubt.brief
-        for doubt in doubts.other_direction(analysis) if is_one_sided else []:
-            briefs[doubt.kind][test] = doubt.brief
+        fit = fitted.at_alpha(alpha)
+        for caveat in caveats.on_reporting(fit):
+            marked = is_contrary if caveat.kind == "contrary" else is_doubted
+            marked[test, study.columns_of(fit)] |= caveat.affected
+            briefs[caveat.kind][test] = caveat.brief
+        for caveat in caveats.other_direction(fit) if is_one_sided else []:
+            briefs[caveat.kind][test] = caveat.brief
         for kind, message in (_by_kind(study, test, fitted, []) | fitted.asides).items():
             cautions[kind][test] = message
     # Those with few endpoints come first, so that a reader can tell the others by exclusion.
@@ -107,27 +107,23 @@ def _on_doubt(data: StudyData, kind: str, briefs: dict[int, str]) -> str:
     return " ".join([f"{start}.", *(f"{in_words(data, [x])}: {briefs[x]}." for x in briefs)])
 
 
-def on_fitting(study: StudyAnalysis, job: Job) -> list[str]:
+def on_fitting(study: StudyFit, job: Job) -> list[str]:
     """Fit the study, and gather what each of its single fits would warn of."""
     gathering, flagged = Gathering(study.data), study.fit_in_batches(job)
     # Arrays show which tests have a kind of trouble, and a single fit of the first words it.
     examples = {min(tests) for tests in flagged.certain.values() if tests}
     twins = {tests[0]: tests for tests in flagged.to_check.values()}
-    batched = study.each(sorted(examples.union(twins)), Shared())
-    for test, analysis in chain(batched, study.fit_the_rest(job)):
-        found = doubts.on_fitting(analysis)
-        gathering.add(test, _by_kind(study, test, analysis, found))
-        for doubt in found:
-            gathering.add_alike(doubt.kind, twins.get(test, ()))
+    batched = study.each(sorted(examples.union(twins)), SharedNulls())
+    for test, fit in chain(batched, study.fit_the_rest(job)):
+        found = caveats.on_fitting(fit)
+        gathering.add(test, _by_kind(study, test, fit, found))
+        for caveat in found:
+            gathering.add_alike(caveat.kind, twins.get(test, ()))
     for kind, tests in flagged.certain.items():
         gathering.add_alike(kind, tests)
     return gathering.messages()
 
 
-def _by_kind(
-    study: StudyAnalysis, test: int, analysis: Analysis, found: list[doubts.Doubt]
-) -> dict[str, str]:
-    messages = analysis.cautions | (
-        {"lacking": study.lacking[test]} if test in study.lacking else {}
-    )
-    return messages | {doubt.kind: doubt.full for doubt in found}
+def _by_kind(study: StudyFit, test: int, fit: Fit, found: list[caveats.Caveat]) -> dict[str, str]:
+    messages = fit.cautions | ({"lacking": study.lacking[test]} if test in study.lacking else {})
+    return messages | {caveat.kind: caveat.full for caveat in found}

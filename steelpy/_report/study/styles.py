@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._analysis.described import Described
 from ..._data.study.data import StudyData
+from ..._fits.described import Described
 from ..._messages import check_choice, listing, suggestion
 from ..._ranks.description import SAS_ZERO
 from ..._ranks.scale import Scale

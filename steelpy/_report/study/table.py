@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from ..._analysis.described import Described, percent_of_control
-from ..._analysis.study import StudyAnalysis
 from ..._data.study.naming import in_words
 from ..._errors import for_report, warn
-from ..._inference.options import Options
+from ..._fits.described import Described, percent_of_control
+from ..._fits.study import StudyFit
 from ..._messages import check_flag, plural
+from ..._procedures.options import Options
 from .. import formats, methods
 from ..header import side_by_side, titled
 from ..notes import on_the_percentages
@@ -35,11 +35,11 @@ _SIDES = {
 }
 
 
-def name_of_test(study: StudyAnalysis) -> str:
+def name_of_test(study: StudyFit) -> str:
     return methods.TEST_NAMES[study.trend or "steel"]
 
 
-def methods_used(study: StudyAnalysis) -> str:
+def methods_used(study: StudyFit) -> str:
     counts = Counter(method for method, _ in study.used if method)
     if len(counts) < 2:
         return next(iter(counts), study.methods[0])
@@ -47,7 +47,7 @@ def methods_used(study: StudyAnalysis) -> str:
 
 
 def summary(
-    study: StudyAnalysis,
+    study: StudyFit,
     described: Described,
     options: Options,
     title: str | None,
@@ -85,12 +85,12 @@ def summary(
     return Summary(title, [_header(study, options, len(shown)), *tables], remarks, notes)
 
 
-def shown_tests(study: StudyAnalysis) -> list[int]:
+def shown_tests(study: StudyFit) -> list[int]:
     """All but those of an endpoint that their block wholly lacks, while another has it."""
     return np.flatnonzero(~study.data.is_absent).tolist()
 
 
-def _header(study: StudyAnalysis, options: Options, n_shown: int) -> Table:
+def _header(study: StudyFit, options: Options, n_shown: int) -> Table:
     data = study.data
     left = {
         "Endpoints tested:": f"{len(data) - len(study.reasons):,} of {n_shown:,}",
@@ -122,9 +122,7 @@ def _header(study: StudyAnalysis, options: Options, n_shown: int) -> Table:
     return side_by_side(left, right)
 
 
-def _block(
-    study: StudyAnalysis, labels: tuple, tests: list[int], entries: Mapping[int, Entry]
-) -> Table:
+def _block(study: StudyFit, labels: tuple, tests: list[int], entries: Mapping[int, Entry]) -> Table:
     data = study.data
     had = np.unique(data.levels.codes[data.rows(tests[0]).start : data.rows(tests[-1]).stop])
     levels = [level for level in study.doses.positions if level in had]
@@ -173,7 +171,7 @@ def _with_size(found: Entry, column: int, size: int, usual: int) -> str:
     return found.cells[column] + f"\nn={size}" * (size != usual and not found.is_graded)
 
 
-def _against_arrows(study: StudyAnalysis, entries: Mapping[int, Entry]) -> list[str]:
+def _against_arrows(study: StudyFit, entries: Mapping[int, Entry]) -> list[str]:
     data, labels = study.data, [formats.label(study.data.labels[x]) for x in study.numbering]
     if not (tests := [test for test, x in entries.items() if x.is_at_odds.any()]):
         return []
@@ -194,7 +192,7 @@ def _against_arrows(study: StudyAnalysis, entries: Mapping[int, Entry]) -> list[
     return [" ".join([start, *compress(reasons, reasons.values())])]
 
 
-def _reasons(study: StudyAnalysis, shown: list[int]) -> list[str]:
+def _reasons(study: StudyFit, shown: list[int]) -> list[str]:
     """Reasons that differ only in their examples, after a colon, share a note."""
     by_cause: dict[str, dict[int, str]] = {}
     for test in filter(study.reasons.__contains__, shown):

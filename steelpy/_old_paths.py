@@ -1,0 +1,16 @@
+"""The modules that earlier releases' pickles name, and where their classes are now."""
+
+import importlib
+import sys
+
+MOVED = {
+    "steelpy._model": "steelpy._models.single",
+    "steelpy._study": "steelpy._models.study",
+    "steelpy._inference": "steelpy._procedures",
+    "steelpy._inference.doses": "steelpy._procedures.noec",
+}
+
+
+def keep_importable() -> None:
+    for old, new in MOVED.items():
+        sys.modules[old] = importlib.import_module(new)
