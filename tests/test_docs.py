@@ -48,7 +48,8 @@ def test_pages(page, tmp_path, monkeypatch, capsys):
 
 
 @pytest.mark.parametrize(
-    "module", ["__init__", "_model", "_study", "_planning.rank_sums", "_planning.studies"]
+    "module",
+    ["__init__", "_models.single", "_models.study", "_planning.rank_sums", "_planning.studies"],
 )
 def test_docstrings(module):
     outcome = doctest.testmod(

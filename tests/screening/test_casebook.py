@@ -12,7 +12,7 @@ import pytest
 import steelpy
 from steelpy import Steel, SteelWarning
 
-CASEBOOK = Path(__file__).parent / "casebook"
+CASEBOOK = Path(__file__).parents[1] / "casebook"
 SHEET_TOPICS = ("columns", "rows", "counts", "cells")
 UNAFFECTED = np.array([3.1, 5.4, 1.7, 4.2, 6.9, 2.6, 7.3, 4.8])
 
