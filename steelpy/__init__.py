@@ -18,7 +18,7 @@ critical_values, power, sample_size
     Planning.
 """
 
-from . import _old_paths, datasets
+from . import _docstrings, _old_paths, datasets
 from ._errors import ExactTooCostlyError, SteelWarning
 from ._models.single import Steel, SteelDwass
 from ._models.study import SteelStudy
@@ -43,3 +43,4 @@ __all__ = [
 ]
 
 _old_paths.keep_importable()
+_docstrings.share_parameters({name: globals()[name] for name in __all__})

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any, Generic, TypeVar
 
-from .._procedures.options import DEFAULT_RESAMPLES, Options, read_methods, read_options
+from .._procedures.options import DEFAULT_RESAMPLES, Options, read_methods
 from .._typing import Alternative, Continuity
 
 ResultsT = TypeVar("ResultsT")
@@ -68,22 +68,8 @@ class Fits(ABC, Generic[ResultsT]):
         ExactTooCostlyError
             If ``method="exact"`` needs more than its budget or memory.
         """
-        methods = read_methods(method)
-        options = read_options(
-            methods,
-            rng,
-            alternative=alternative,
-            alpha=alpha,
-            ties=ties,
-            adjust=adjust,
-            use_continuity=use_continuity,
-            n_resamples=n_resamples,
-            workers=workers,
-            progress=progress,
-            exact_budget=exact_budget,
-            exact_memory=exact_memory,
-        )
-        return self._fit_steel(options, methods)
+        options = Options.from_call(locals())
+        return self._fit_steel(options, read_methods(method))
 
 
 class FitsTrend(ABC, Generic[ResultsT]):
@@ -121,19 +107,7 @@ class FitsTrend(ABC, Generic[ResultsT]):
         use_continuity : bool or "half"
             As in `fit`, for Jonckheere's test only.
         alpha, n_resamples, rng, workers, progress, exact_budget, exact_memory
-            As in `fit`.
+            See `fit`.
         """
-        methods = read_methods(method)
-        options = read_options(
-            methods,
-            rng,
-            alternative=alternative,
-            alpha=alpha,
-            use_continuity=use_continuity,
-            n_resamples=n_resamples,
-            workers=workers,
-            progress=progress,
-            exact_budget=exact_budget,
-            exact_memory=exact_memory,
-        )
-        return self._fit_trend(test, options, methods)
+        options = Options.from_call(locals())
+        return self._fit_trend(test, options, read_methods(method))

@@ -32,7 +32,7 @@ class SteelStudy(Fits[StudyResults], FitsTrend[StudyResults]):
     groups : array_like or column name
         The group of each row.
     control : label, optional
-        As in `Steel`.
+        See `Steel`.
     by : array_like, DataFrame, or one or more column names, optional
         Each level, such as a sex, is tested separately. Names are columns of `endog`.
     freq_weights, missing, decimals

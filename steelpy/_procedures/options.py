@@ -1,9 +1,9 @@
-"""The choices that define a test, checked once."""
+"""The options of a fit. Each is declared here once, with its default and its check."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from functools import partial
-from typing import Any, get_args
+from typing import Any, Self, get_args
 
 import numpy as np
 
@@ -16,50 +16,91 @@ from .._messages import (
     check_probability,
     is_whole,
 )
-from .._typing import Alternative, BoolArray, Continuity, FloatArray
+from .._typing import (
+    Adjustment,
+    Alternative,
+    BoolArray,
+    Continuity,
+    FloatArray,
+    MethodName,
+    Seed,
+    TieConvention,
+)
 
-METHODS = ("asymptotic", "simulated", "exact", "auto")
+METHODS = get_args(MethodName)
 
 
 class _NotGiven(int):
     """A default that can be told, by identity, from the same number passed on purpose."""
 
 
+# Changing either of these changes seeded results.
 DEFAULT_RESAMPLES: int = _NotGiven(99_999)
-# For all simulation that the user did not ask for by name, so that reports repeat.
-FIXED_SEED = 1959
+FIXED_SEED = 1959  # for all simulation that the user did not ask for by name, so reports repeat
+
+
+def _one_of(literal: object) -> Callable[[str, Any], str]:
+    choices = get_args(literal)
+
+    def check(name: str, value: Any) -> str:
+        check_choice(name, value, choices)
+        return value
+
+    return check
+
+
+def _check_continuity(name: str, value: Any) -> Continuity:
+    if value not in (True, False, "half"):
+        raise ValueError(f'{name} must be True or False, or "half", not {value!r}.')
+    return "half" if value == "half" else bool(value)
+
+
+def _check_workers(name: str, workers: Any) -> int | None:
+    if workers is not None and not (is_whole(workers) and (workers >= 1 or workers == -1)):
+        raise ValueError(
+            f"{name} must be a number of threads, -1 for all cores, or None, not {workers!r}."
+        )
+    return None if workers is None else int(workers)
 
 
 @dataclass(frozen=True)
 class Options:
-    alternative: Alternative = "two-sided"
-    alpha: float = 0.05
-    ties: str = "pooled"
-    adjust: str = "single-step"
-    use_continuity: Continuity = False
-    n_resamples: int = DEFAULT_RESAMPLES
+    """`Steel.fit` documents the options. The last two fields are derived from them.
+
+    A check takes an option's name and value, and returns the value in its plain type.
+    """
+
+    alternative: Alternative = field(default="two-sided", metadata={"check": _one_of(Alternative)})
+    alpha: float = field(default=0.05, metadata={"check": check_probability})
+    ties: TieConvention = field(default="pooled", metadata={"check": _one_of(TieConvention)})
+    adjust: Adjustment = field(default="single-step", metadata={"check": _one_of(Adjustment)})
+    use_continuity: Continuity = field(default=False, metadata={"check": _check_continuity})
+    n_resamples: int = field(
+        default=DEFAULT_RESAMPLES, metadata={"check": partial(check_count, limit=_limits.RESAMPLES)}
+    )
+    workers: int | None = field(default=None, metadata={"check": _check_workers})
+    progress: bool = field(default=False, metadata={"check": check_flag})
+    exact_budget: float = field(default=1.0, metadata={"check": check_positive})
+    exact_memory: float = field(default=4.0, metadata={"check": check_positive})
     seed: int = 0
-    workers: int | None = None
-    progress: bool = False
-    exact_budget: float = 1.0
-    exact_memory: float = 4.0
     may_draw_more: bool = False  # whether "auto" may go past n_resamples
 
     def __post_init__(self) -> None:
-        check_choice("alternative", self.alternative, get_args(Alternative))
-        check_choice("ties", self.ties, ("pooled", "pairwise"))
-        check_choice("adjust", self.adjust, ("single-step", "closed"))
-        checks: dict[str, Callable[[str, Any], Any]] = {
-            "alpha": check_probability,
-            "use_continuity": _check_continuity,
-            "n_resamples": partial(check_count, limit=_limits.RESAMPLES),
-            "workers": _check_workers,
-            "progress": check_flag,
-            "exact_budget": check_positive,
-            "exact_memory": check_positive,
-        }
-        for name, check in checks.items():
+        for name, check in _CHECKS.items():
             object.__setattr__(self, name, check(name, getattr(self, name)))
+
+    @classmethod
+    def from_call(cls, arguments: Mapping[str, Any]) -> Self:
+        """The options among a public function's ``locals()``, which has `method` and `rng` too.
+
+        Without `rng`, only a simulation that was asked for by name gets a fresh seed.
+        """
+        methods, rng = read_methods(arguments["method"]), arguments["rng"]
+        is_fresh = "simulated" in methods and "auto" not in methods
+        seed = FIXED_SEED if rng is None and not is_fresh else _draw_seed(rng)
+        chosen = {name: arguments[name] for name in _CHECKS if name in arguments}
+        may_draw_more = chosen.get("n_resamples", DEFAULT_RESAMPLES) is DEFAULT_RESAMPLES
+        return cls(**chosen, seed=seed, may_draw_more=may_draw_more)
 
     @property
     def two_sided(self) -> bool:
@@ -108,36 +149,23 @@ class Options:
             )
 
 
-def _check_continuity(name: str, value: Any) -> Continuity:
-    if value not in (True, False, "half"):
-        raise ValueError(f'{name} must be True or False, or "half", not {value!r}.')
-    return "half" if value == "half" else bool(value)
-
-
-def _check_workers(name: str, workers: Any) -> int | None:
-    if workers is not None and not (is_whole(workers) and (workers >= 1 or workers == -1)):
-        raise ValueError(
-            f"{name} must be a number of threads, -1 for all cores, or None, not {workers!r}."
-        )
-    return None if workers is None else int(workers)
+_CHECKS = {option.name: option.metadata["check"] for option in fields(Options) if option.metadata}
 
 
 def read_methods(method: str | Sequence[str]) -> list[str]:
-    methods = list(method) if isinstance(method, list | tuple) and method else [method]
+    """The argument `method` as a list, with the headline method first."""
+    is_list = isinstance(method, list | tuple) and len(method) > 0
+    methods = list(method) if is_list else [method]
     for name in methods:
         check_choice("method", name, METHODS)
     return [str(name) for name in methods]
 
 
 def read_options(methods: Sequence[str], rng: Any, **choices: Any) -> Options:
-    """From a public function's arguments. Without `rng`, only a simulation by name is fresh."""
-    is_fresh = "simulated" in methods and "auto" not in methods
-    seed = FIXED_SEED if rng is None and not is_fresh else _draw_seed(rng)
-    may_draw_more = choices["n_resamples"] is DEFAULT_RESAMPLES
-    return Options(seed=seed, may_draw_more=may_draw_more, **choices)
+    return Options.from_call({"method": methods, "rng": rng, **choices})
 
 
-def _draw_seed(rng: Any) -> int:
+def _draw_seed(rng: Seed | None) -> int:
     """One number from which all simulation flows, also that done later or after pickling."""
     if isinstance(rng, np.random.RandomState):
         return int.from_bytes(rng.bytes(16), "little")

@@ -1,0 +1,55 @@
+"""Parameter text that is written once, and shown wherever the parameter appears.
+
+In the source, a numpydoc entry may point to the docstring that describes its parameters::
+
+    missing, decimals
+        As in `Steel`.
+
+An editor shows that pointer. At import it is replaced by the full entries, so ``help()`` and the
+reference pages show those.
+"""
+
+import inspect
+import re
+from collections.abc import Iterator, Mapping
+from functools import reduce
+from types import FunctionType
+
+_POINTER = re.compile(r"^(?P<names>\w+(?:, \w+)*)\n    As in `(?P<source>[\w.]+)`\.$", re.MULTILINE)
+
+
+def share_parameters(public: Mapping[str, object]) -> None:
+    """Expand the pointers in these functions and classes, and in the classes' methods."""
+    for documented in _documented(public):
+        if "As in `" in (documented.__doc__ or ""):  # python -OO drops all docstrings
+            documented.__doc__ = _expanded(documented, public)
+
+
+def _documented(public: Mapping[str, object]) -> Iterator[object]:
+    for item in public.values():
+        if isinstance(item, FunctionType):
+            yield item
+        elif isinstance(item, type):
+            yield item
+            for member in vars(item).values():
+                function = member.__func__ if isinstance(member, classmethod) else member
+                if isinstance(function, FunctionType):
+                    yield function
+
+
+def _expanded(documented: object, public: Mapping[str, object]) -> str:
+    def full_entries(pointer: re.Match[str]) -> str:
+        top, *attributes = pointer["source"].split(".")
+        source = reduce(getattr, attributes, public[top])
+        text = _expanded(source, public)
+        return "\n".join(_entry(name, text) for name in pointer["names"].split(", "))
+
+    return _POINTER.sub(full_entries, inspect.cleandoc(documented.__doc__ or ""))
+
+
+def _entry(name: str, docstring: str) -> str:
+    """The line "name : type", and the indented or blank lines below it."""
+    entry = re.search(rf"^{name} : .*(?:\n+    .*)*", docstring, re.MULTILINE)
+    if entry is None:
+        raise LookupError(f"There is no entry for {name!r} in: {docstring.splitlines()[0]}")
+    return entry[0]
