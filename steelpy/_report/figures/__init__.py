@@ -1,8 +1,13 @@
-"""Plots of a fit. matplotlib is imported only when one is drawn."""
+"""Plots of a fit. matplotlib is imported only when a plot is drawn.
 
-from .groups import groups
-from .heat_map import heat_map
-from .intervals import effects, relative_effects
-from .null import null
+Lengths are in points, 72 to the inch, unless a name or a comment says otherwise. A *slot* is the
+length of axis that one group or one row has to itself.
+"""
+
+from .groups import draw_groups as groups
+from .heat_map import draw_heat_map as heat_map
+from .intervals import draw_effects as effects
+from .intervals import draw_relative_effects as relative_effects
+from .null import draw_null as null
 
 __all__ = ["effects", "groups", "heat_map", "null", "relative_effects"]

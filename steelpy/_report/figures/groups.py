@@ -1,141 +1,107 @@
-"""The observations by group, with their medians and the verdicts."""
+"""The plot of groups: the observations and their medians, with the verdicts above them."""
 
-from typing import Any
+from collections.abc import Hashable
+from typing import TYPE_CHECKING
 
-import numpy as np
-
-from ..._data.numbers import parse_limit
 from ..._fits.base import Fit
-from ..._fits.quartiles import quartiles
-from ..._ranks.samples import Sample
 from ..._ranks.scale import Scale
-from ..._typing import FloatArray
-from .. import formats
 from ..methods import TEST_NAMES, kind_of
-from . import canvas, marks, ticks
-from .canvas import GUIDE, PLAIN
+from . import canvas, ticks
+from .dots import MOST_DOTS, draw_observations
+from .lettering import Lettering, caveat_lines
+from .marks import draw_marks, marking_for
 
-_MOST_DOTS = 200
-_SWARM_ROWS = 45
-# In points: the axes' height, their least width, and the most at which labels stay upright.
-_HEIGHT, _NARROWEST, _WIDEST = 210.0, 390.0, 660.0
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_AXES_HEIGHT = 210.0
+_LEAST_AXES_WIDTH = 390.0
+_MOST_WIDTH_FOR_UPRIGHT_LABELS = 660.0
 _LEAST_SLOT = 48.0
+_END_PADDING = 0.1  # in slots, beyond the first group's slot and the last group's
+# The space that a new figure has for the text around its axes.
+_Y_LABEL_WIDTH = 60
+_NUMERIC_TICK_WIDTH = 20
+_TITLE_HEIGHT = 60
+_TITLE_PAD = 5
+_GRADE_LINE_LENGTH = 110
+_GRADES_HEIGHT = 0.7 * _AXES_HEIGHT  # for all the grades' labels, which leaves space between them
 
 
-def groups(ax: Any, fit: Fit, kind: str | None) -> Any:
-    data, order, pen = fit.data, fit.doses.positions, canvas.pen_for(fit)
-    labels, samples = [data.labels[i] for i in order], [data.samples[i] for i in order]
-    verdicts, n_slots = marks.marks_for(fit, kind), len(order) + 0.2
-    categories = () if data.scale.has_nondetects else data.scale.categories or ()
-    grades = [pen.wrap(grade, 110) for grade in categories]
-    slot = max(ticks.slot_needed(pen, labels, _WIDEST / n_slots), _LEAST_SLOT, _NARROWEST / n_slots)
-    footer = pen.wrap(data.grouping, _NARROWEST) + canvas.caveat_lines(fit, pen, _NARROWEST)
-    beneath = ticks.depth_needed(pen, labels, slot) + pen.height(footer) + pen.height("")
-    ax = canvas.axes(
-        ax,
-        slot * n_slots + 60 + max(map(pen.width, grades), default=20),
-        _HEIGHT + beneath + verdicts.height(pen) + 60,
-    )
-    _draw_observations(ax, fit, samples)
+def draw_groups(ax: "Axes | None", fit: Fit, kind_of_marks: str | None) -> "Figure":
+    data = fit.data
+    lettering = Lettering.for_fit(fit)
+    labels = [data.labels[position] for position in fit.doses.positions]
+    samples = [data.samples[position] for position in fit.doses.positions]
+    marking = marking_for(fit, kind_of_marks)
+    grades = _grade_labels(data.scale, lettering)
+    x_label = _x_label(fit, lettering)
+    if ax is None:
+        text_height = lettering.height(x_label) + marking.height(lettering)
+        ax = _new_axes(lettering, labels, grades, text_height)
+
+    draw_observations(ax, samples, data.scale)
+    x_limits = (-0.5 - _END_PADDING, len(labels) - 0.5 + _END_PADDING)
+    ax.set(xlim=x_limits, xticks=[], xlabel=x_label)
     unit = " (seconds)" if data.scale.is_duration else ""
-    ax.set(xlim=(-0.6, len(order) - 0.4), xticks=[], xlabel=footer)
-    ax.set_ylabel(pen.wrap(data.response + unit, _HEIGHT))
+    ax.set_ylabel(lettering.wrap(data.response + unit, _AXES_HEIGHT))
     if grades:
-        ticks.label_rows(ax, pen, grades, 0.7 * _HEIGHT / len(grades))
-    pen.finish(ax)
+        ticks.label_rows(ax, lettering, grades, slot=_GRADES_HEIGHT / len(grades))
+    lettering.set_fonts(ax)
 
-    width = canvas.extent(ax)[0]
-    ticks.label_columns(ax, pen, labels, [f"n = {s.size:,}" for s in samples], width / n_slots)
-    marks.draw(ax, pen, verdicts, width / n_slots)
-    title = _title(fit, verdicts.legend, max(s.size for s in samples) > _MOST_DOTS)
-    ax.set_title(
-        "\n".join(pen.wrap(line, width) for line in title),
-        pad=verdicts.height(pen) + 5,
-        size="medium",
+    # The remaining text is fitted to the width that the axes really have.
+    width = canvas.measure_axes(ax).width
+    slot = width / _n_slots(labels)
+    sizes = [f"n = {sample.size:,}" for sample in samples]
+    ticks.label_columns(ax, lettering, labels, slot, footnotes=sizes)
+    draw_marks(ax, lettering, marking.marks, slot)
+    title = "\n".join(lettering.wrap(line, width) for line in _title(fit, marking.explanation))
+    ax.set_title(title, pad=marking.height(lettering) + _TITLE_PAD, size="medium")
+    lettering.set_fonts(ax)
+    return canvas.figure_of(ax)
+
+
+def _n_slots(labels: list[Hashable]) -> float:
+    return len(labels) + 2 * _END_PADDING
+
+
+def _grade_labels(scale: Scale, lettering: Lettering) -> list[str]:
+    """The tick labels of a graded response. Numbers have none, with or without non-detects."""
+    if scale.categories is None or scale.has_nondetects:
+        return []
+    return [lettering.wrap(grade, _GRADE_LINE_LENGTH) for grade in scale.categories]
+
+
+def _x_label(fit: Fit, lettering: Lettering) -> str:
+    grouping = lettering.wrap(fit.data.grouping, _LEAST_AXES_WIDTH)
+    return "\n".join([grouping, *caveat_lines(fit, lettering, _LEAST_AXES_WIDTH)])
+
+
+def _new_axes(
+    lettering: Lettering, labels: list[Hashable], grades: list[str], text_height: float
+) -> "Axes":
+    """Axes in a figure that has space for the labels, and for `text_height` of other text."""
+    n_slots = _n_slots(labels)
+    label_slot = ticks.slot_needed(lettering, labels, _MOST_WIDTH_FOR_UPRIGHT_LABELS / n_slots)
+    slot = max(label_slot, _LEAST_SLOT, _LEAST_AXES_WIDTH / n_slots)
+    tick_width = max(map(lettering.width, grades), default=_NUMERIC_TICK_WIDTH)
+    tick_depth = ticks.depth_needed(lettering, labels, slot) + lettering.height("n = 1")
+    return canvas.new_axes(
+        width=slot * n_slots + _Y_LABEL_WIDTH + tick_width,
+        height=_AXES_HEIGHT + tick_depth + text_height + _TITLE_HEIGHT,
     )
-    return pen.finish(ax)
 
 
-def _title(fit: Fit, legend: str, is_thinned: bool) -> list[str]:
+def _title(fit: Fit, explanation_of_marks: str) -> list[str]:
+    """One line on the test, and one line on how to read the plot."""
+    data = fit.data
     test = f"{TEST_NAMES[kind_of(fit)]} ({fit.options.alternative}, {fit.method})"
-    if (strata := fit.data.strata) is not None:
-        test += f", within each {strata.name}; the points pool them"
-    if (clusters := fit.data.clusters) is not None:
-        test += f"; a point is the {clusters.aggregate} of one {clusters.unit}"
-    thinned = f"; large groups as {_MOST_DOTS} quantiles" if is_thinned else ""
-    return [test, f"Bars are medians; {legend}{thinned}"]
-
-
-def _draw_observations(ax: Any, fit: Fit, samples: list[Sample]) -> None:
-    scale = fit.data.scale
-    shown = [_heights(_dots(sample), scale) for sample in samples]
-    medians = [quartiles(sample, scale)[1] for sample in samples]
-    bounds = [_bound(median, scale) for median in medians]
-    edges = canvas.span(np.concatenate([*shown, [x for x in bounds if x is not None]]), 0.08)
-    for place, values in enumerate(shown):
-        heights = np.clip(values, *edges)
-        across = place + _swarm(heights, edges)
-        kinds = {"o": np.isfinite(values), "^": values == np.inf, "v": values == -np.inf}
-        for marker, chosen in kinds.items():
-            if chosen.any():
-                style = {"marker": marker, "alpha": 0.7, "linewidths": 0}
-                ax.scatter(across[chosen], heights[chosen], 18, PLAIN, **style)
-        _draw_median(ax, place, medians[place], scale, edges)
-    if scale.has_nondetects:
-        _label_limits(ax, scale.categories or (), edges)
-
-
-def _bound(median: Any, scale: Scale) -> float | None:
-    """The number in a median that lies between a measured value and a non-detect."""
-    is_bound = isinstance(median, str) and median not in (scale.categories or ())
-    return limit.number if is_bound and (limit := parse_limit(median)) else None
-
-
-def _draw_median(ax: Any, place: int, median: Any, scale: Scale, edges: tuple) -> None:
-    """One that is known only by a bound is dashed, and has that bound beside it."""
-    style, categories = "-", scale.categories or ()
-    if (bound := _bound(median, scale)) is not None:
-        label = {"xytext": (0, 2), "textcoords": "offset points", "ha": "center", "size": "small"}
-        ax.annotate(median, (place, bound), **label)
-        style, median = "--", bound
-    elif isinstance(median, str) and median not in categories:  # between the two limits
-        return
-    elif categories and (isinstance(median, str) or not scale.has_nondetects):
-        median = _heights(np.array([categories.index(median)]), scale)[0]
-    middle = np.clip(median, *edges)
-    ax.plot([place - 0.33, place + 0.33], [middle, middle], style, color="black", linewidth=1.2)
-
-
-def _heights(values: FloatArray, scale: Scale) -> FloatArray:
-    """Non-detects are drawn as infinite values are, at the edges."""
-    if not (scale.has_nondetects and scale.categories):
-        return scale.reported(values)
-    return np.array([_height(scale.categories[int(position)]) for position in values])
-
-
-def _height(category: Any) -> float:
-    if isinstance(category, str) and (limit := parse_limit(category)):
-        return np.inf if limit.is_upper else -np.inf
-    return category
-
-
-def _label_limits(ax: Any, categories: tuple, edges: tuple[float, float]) -> None:
-    limits = {edges[_height(x) > 0]: x for x in categories if isinstance(x, str)}
-    measured = [x for x in categories if not isinstance(x, str)] or [np.nan]
-    places = [y for y in ax.get_yticks() if measured[0] <= y <= measured[-1]]
-    ax.set_yticks([*places, *limits], [*formats.column(places), *limits.values()])
-    for edge in limits:
-        ax.axhline(edge, color=GUIDE, linewidth=0.6, linestyle=":", zorder=0)
-
-
-def _dots(sample: Sample) -> FloatArray:
-    ranks = np.linspace(0, sample.size - 1, min(sample.size, _MOST_DOTS))
-    return sample.ordered(ranks.round().astype(np.int64))
-
-
-def _swarm(heights: FloatArray, edges: tuple[float, float]) -> FloatArray:
-    """Sideways offsets that set sorted values apart where they would overlap."""
-    rows = ((heights - edges[0]) / (edges[1] - edges[0]) * _SWARM_ROWS).astype(int)
-    _, starts, counts = np.unique(rows, return_index=True, return_counts=True)
-    places = np.arange(len(rows)) - np.repeat(starts + (counts - 1) / 2, counts)
-    return places * min(0.11, 0.8 / counts.max())
+    if data.strata is not None:
+        test += f", within each {data.strata.name}; the points pool them"
+    if data.clusters is not None:
+        test += f"; a point is the {data.clusters.aggregate} of one {data.clusters.unit}"
+    how_to_read = f"Bars are medians; {explanation_of_marks}"
+    if max(sample.size for sample in data.samples) > MOST_DOTS:
+        how_to_read += f"; large groups as {MOST_DOTS} quantiles"
+    return [test, how_to_read]

@@ -1,85 +1,167 @@
-"""A study's relative effects, endpoints by doses, with the marks of its report."""
+"""A study's relative effects, with a row for each test and a column for each treatment."""
 
-from typing import Any
+from collections.abc import Hashable
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ..._fits.described import Described
 from ..._fits.study import StudyFit
+from ..._typing import Array, FloatArray
 from .. import formats
 from ..study.marks import legend, verdicts
 from ..study.table import methods_used, name_of_test, shown_tests
 from . import canvas, ticks
+from .lettering import LINE_HEIGHT, Lettering
 
-# Past this many rows the map shows only the pattern: no label or mark would be legible.
-_MOST_LABELLED = 200
-_NARROWEST, _WIDEST, _LEAST_SLOT, _LABEL_WIDTH = 280.0, 620.0, 40.0, 170.0
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+# With more rows the map shows only the pattern, because no name or mark would be legible.
+_MOST_NAMED_ROWS = 200
+_UNTESTED_COLOUR = "#bbbbbb"
+_DARK_BEYOND = 0.3  # an effect so far from 0.5 has a dark colour, and needs a white mark
+
+_LEAST_AXES_WIDTH = 280.0
+_MOST_WIDTH_FOR_UPRIGHT_LABELS = 620.0
+_LEAST_SLOT = 40.0
+_NAME_LINE_LENGTH = 170.0
+_ROW_GAP = 4
+_LEAST_AXES_HEIGHT = 130
+_UNNAMED_AXES_HEIGHT = 400
+# The space that a new figure has around its axes.
+_Y_LABEL_WIDTH = 40
+_COLOUR_BAR_WIDTH = 110
+_TITLE_HEIGHT = 85
+# The axes are measured before the rows are named, and keep about this share of that width.
+_WIDTH_KEPT = 0.8
 
 
-def heat_map(ax: Any, study: StudyFit, described: Described) -> Any:
-    data, options = study.data, study.options
-    levels = [level for level in study.doses.positions if level != data.control]
-    columns = [study.numbering.index(level) - 1 for level in levels]
-    labels, tests = [data.labels[level] for level in levels], shown_tests(study)
-    effects = described.relative_effects[tests][:, columns]
-    keys = [data.shown_key(test) for test in tests if len(tests) <= _MOST_LABELLED]
-    texts = [", ".join(map(formats.label, key)) for key in keys]
-    pen = canvas.Pen([data.grouping, *data.labels, *texts])
-    names = [pen.wrap(text, _LABEL_WIDTH) for text in texts]
-    found = verdicts(study, options) if names else None
-    marks = found.marks[tests][:, columns] if found else np.empty((0, 0))
-    lines = [f"{data.grouping}, against {formats.label(data.labels[data.control])}"]
-    lines += legend(study, options, found) if found else []
-    lines += ["Grey: not tested"] if np.isnan(effects).any() else []
+class _HeatMap(NamedTuple):
+    """What is plotted. The arrays have shape (n_rows, n_treatments), with the doses in order.
 
-    slot = max(
-        ticks.slot_needed(pen, labels, _WIDEST / len(labels)), _LEAST_SLOT, _NARROWEST / len(labels)
-    )
-    row_height = max(map(pen.height, names), default=0.0) + 4
-    ax = canvas.axes(
-        ax,
-        slot * len(labels) + max(map(pen.width, names), default=40) + 110,
-        (max(row_height * len(names), 130) if names else 400)
-        + ticks.depth_needed(pen, labels, slot)
-        + sum(pen.height(pen.wrap(line, _NARROWEST)) for line in lines)
-        + 85,
-    )
-    colours = canvas.pyplot().get_cmap("RdBu_r").with_extremes(bad="#bbbbbb")
-    image = ax.imshow(effects, colours, vmin=0, vmax=1, aspect="auto", interpolation="nearest")
-    ax.figure.colorbar(
-        image, ax=ax, label="Relative effect (0.5 is none)", aspect=max(20, len(names))
-    )
-    ax.set(xticks=[], ylabel="" if names else "Endpoints, in the order of the results")
+    A map with too many rows to name has no `keys` and no `marks`.
+    """
+
+    effects: FloatArray
+    treatments: list[Hashable]
+    keys: list[tuple[Hashable, ...]]  # each row's by-level and then its endpoint
+    marks: Array
+    captions: list[str]  # the lines beneath the map
+
+
+def draw_heat_map(ax: "Axes | None", study: StudyFit, described: Described) -> "Figure":
+    heat_map = _heat_map_of(study, described)
+    row_labels = [", ".join(map(formats.label, key)) for key in heat_map.keys]
+    lettering = Lettering([study.data.grouping, *study.data.labels, *row_labels])
+    names = [lettering.wrap(label, _NAME_LINE_LENGTH) for label in row_labels]
+    if ax is None:
+        ax = _new_axes(lettering, heat_map, names)
+
+    _draw_colours(ax, heat_map)
+    ax.set_xticks([])
     if names:
-        ax.set_yticks([])
-    width = canvas.extent(ax)[0]
-    ticks.label_columns(ax, pen, labels, [""] * len(labels), 0.8 * width / len(labels))
-    room = max(0.8 * width, _NARROWEST)
-    ax.set_xlabel("\n".join(pen.wrap(line, room) for line in lines))
-    title = f"{name_of_test(study)} ({options.alternative}, {methods_used(study)})"
+        ax.set(yticks=[], ylabel="")
+    else:
+        ax.set_ylabel("Endpoints, in the order of the results")
+
+    width = _WIDTH_KEPT * canvas.measure_axes(ax).width
+    ticks.label_columns(ax, lettering, heat_map.treatments, width / len(heat_map.treatments))
+    line_length = max(width, _LEAST_AXES_WIDTH)
+    ax.set_xlabel("\n".join(lettering.wrap(line, line_length) for line in heat_map.captions))
+    ax.set_title(lettering.wrap(_title(study), line_length), size="medium")
+    lettering.set_fonts(ax)
+
+    if names:
+        row_height = canvas.measure_axes(ax).height / len(names)
+        ticks.label_rows(ax, lettering, names, row_height)
+        _draw_marks(ax, heat_map, font_size=min(lettering.size, row_height / LINE_HEIGHT))
+        _separate_by_levels(ax, heat_map.keys)
+        lettering.set_fonts(ax)
+    return canvas.figure_of(ax)
+
+
+def _heat_map_of(study: StudyFit, described: Described) -> _HeatMap:
+    data = study.data
+    tests = shown_tests(study)
+    positions = [position for position in study.doses.positions if position != data.control]
+    # The study's arrays have a column for each treatment, in `numbering` after the control.
+    columns = [study.numbering.index(position) - 1 for position in positions]
+    effects = described.relative_effects[tests][:, columns]
+    treatments = [data.labels[position] for position in positions]
+
+    keys = []
+    marks = np.empty((0, 0))
+    captions = [f"{data.grouping}, against {formats.label(data.labels[data.control])}"]
+    if 0 < len(tests) <= _MOST_NAMED_ROWS:
+        study_verdicts = verdicts(study, study.options)
+        keys = [data.shown_key(test) for test in tests]
+        marks = study_verdicts.marks[tests][:, columns]
+        captions += legend(study, study.options, study_verdicts)
+    if np.isnan(effects).any():
+        captions.append("Grey: not tested")
+    return _HeatMap(effects, treatments, keys, marks, captions)
+
+
+def _new_axes(lettering: Lettering, heat_map: _HeatMap, names: list[str]) -> "Axes":
+    treatments = heat_map.treatments
+    n_columns = len(treatments)
+    most_upright = _MOST_WIDTH_FOR_UPRIGHT_LABELS / n_columns
+    label_slot = ticks.slot_needed(lettering, treatments, most_upright)
+    slot = max(label_slot, _LEAST_SLOT, _LEAST_AXES_WIDTH / n_columns)
+    names_width = max(map(lettering.width, names), default=_Y_LABEL_WIDTH)
+
+    axes_height: float = _UNNAMED_AXES_HEIGHT
+    if names:
+        row_height = max(map(lettering.height, names)) + _ROW_GAP
+        axes_height = max(row_height * len(names), _LEAST_AXES_HEIGHT)
+    tick_depth = ticks.depth_needed(lettering, treatments, slot)
+    captions = [lettering.wrap(line, _LEAST_AXES_WIDTH) for line in heat_map.captions]
+    return canvas.new_axes(
+        width=slot * n_columns + names_width + _COLOUR_BAR_WIDTH,
+        height=axes_height + tick_depth + sum(map(lettering.height, captions)) + _TITLE_HEIGHT,
+    )
+
+
+def _title(study: StudyFit) -> str:
+    data = study.data
+    title = f"{name_of_test(study)} ({study.options.alternative}, {methods_used(study)})"
     if data.strata_name is not None:
         title += f", within each {data.strata_name}"
     if data.clusters is not None:
         title += f", on the {data.clusters.aggregate} of each {data.clusters.unit}"
-    ax.set_title(pen.wrap(title, room), size="medium")
-    pen.finish(ax)
-    if names:
-        _label_rows(ax, pen, keys, names, marks, effects)
-    return pen.finish(ax)
+    return title
 
 
-def _label_rows(
-    ax: Any, pen: canvas.Pen, keys: list[tuple], names: list[str], marks: Any, effects: Any
-) -> None:
-    row_height = canvas.extent(ax)[1] / len(names)
-    ticks.label_rows(ax, pen, names, row_height)
-    size = min(pen.size, row_height / canvas.LINE_HEIGHT)
-    for (row, column), mark in np.ndenumerate(marks):
+def _draw_colours(ax: "Axes", heat_map: _HeatMap) -> None:
+    colours = canvas.import_pyplot().get_cmap("RdBu_r").with_extremes(bad=_UNTESTED_COLOUR)
+    image = ax.imshow(
+        heat_map.effects, colours, vmin=0, vmax=1, aspect="auto", interpolation="nearest"
+    )
+    # The bar is as tall as the map, so a tall map needs a more slender bar than the usual 20 to 1.
+    slenderness = max(20, len(heat_map.keys))
+    ax.figure.colorbar(image, ax=ax, label="Relative effect (0.5 is none)", aspect=slenderness)
+
+
+def _draw_marks(ax: "Axes", heat_map: _HeatMap, font_size: float) -> None:
+    for (row, column), mark in np.ndenumerate(heat_map.marks):
         if mark:
-            colour = "white" if abs(effects[row, column] - 0.5) > 0.3 else "black"
+            is_dark = abs(heat_map.effects[row, column] - 0.5) > _DARK_BEYOND
             ax.text(
-                column, row, mark, ha="center", va="center", color=colour, size=size, weight="bold"
+                column,
+                row,
+                mark,
+                ha="center",
+                va="center",
+                color="white" if is_dark else "black",
+                size=font_size,
+                weight="bold",
             )
+
+
+def _separate_by_levels(ax: "Axes", keys: list[tuple[Hashable, ...]]) -> None:
+    by_levels = [key[:-1] for key in keys]
     for row in range(1, len(keys)):
-        if keys[row][:-1] != keys[row - 1][:-1]:
+        if by_levels[row] != by_levels[row - 1]:
             ax.axhline(row - 0.5, color="black", linewidth=1)

@@ -1,118 +1,183 @@
-"""The verdicts drawn above the groups: a text over each, or brackets between pairs."""
+"""The verdicts drawn above the groups: a text over each group, or brackets between pairs."""
 
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..._fits.base import Fit
 from ..._messages import check_choice
 from .. import formats
 from ..letters import letters_of
-from .canvas import LINE_HEIGHT, POINTS_PER_INCH, SIGNIFICANT, Pen
+from .canvas import POINTS_PER_INCH, SIGNIFICANT_COLOUR
+from .lettering import LINE_HEIGHT, Lettering
 
-_STAR_LEVELS = (0.01, 0.001)
-_SMALL = 0.85
-_TICK = 3.0
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.transforms import Transform
+
+_KINDS = ("pvalues", "stars", "letters", "brackets")
+_STRICTER_LEVELS = (0.01, 0.001)  # a star for alpha, and one more for each of these below alpha
+
+_FONT_SCALE = 0.85  # of the usual font size
+_BOLD_FACTOR = 1.15  # bold text is about so much wider
+_MOST_SLOT_SHARE = 0.9  # that a text may take
+_BRACKET_TICK = 3.0  # the length of the strokes that point down from a bracket's ends
+_BRACKET_INSET = 0.04  # in slots, so that two brackets that meet at a group do not touch
+_TIER_GAP = 2.0
 
 
 class Mark(NamedTuple):
-    """`left` and `right` are places along the axis, and equal unless it is a bracket."""
+    """A text above the groups at x = `left` and x = `right`. A bracket joins them if they differ.
+
+    Brackets that would overlap are drawn in tiers, numbered upwards from 0.
+    """
 
     left: int
     right: int
     text: str
     is_significant: bool = False
-    level: int = 0
+    tier: int = 0
+
+    @property
+    def is_bracket(self) -> bool:
+        return self.left < self.right
 
 
-class Marks(NamedTuple):
-    each: list[Mark]
-    legend: str
+class Marking(NamedTuple):
+    """All the marks of a plot, and the words in its title that explain them."""
 
-    def height(self, pen: Pen) -> float:
-        return (1 + max((mark.level for mark in self.each), default=0)) * _level_height(pen)
+    marks: list[Mark]
+    explanation: str
+
+    def height(self, lettering: Lettering) -> float:
+        n_tiers = 1 + max((mark.tier for mark in self.marks), default=0)
+        return n_tiers * _tier_height(lettering)
 
 
-def marks_for(fit: Fit, kind: str | None) -> Marks:
-    options, all_pairs = fit.options, fit.control is None
+def marking_for(fit: Fit, kind: str | None) -> Marking:
+    """`kind` is the `marks` argument of `plot_groups`."""
+    is_all_pairs = fit.control is None
+    can_have_letters = is_all_pairs and fit.options.two_sided
     if kind is None:
-        kind = "letters" if all_pairs and options.two_sided else "pvalues"
-    check_choice("marks", kind, ("pvalues", "stars", "letters", "brackets"))
-    places = [fit.doses.positions.index(position) for position in fit.numbering]
+        kind = "letters" if can_have_letters else "pvalues"
+    check_choice("marks", kind, _KINDS)
+    # The family numbers the groups with the control first, but the plot has them in dose order.
+    x_of_group = [fit.doses.positions.index(position) for position in fit.numbering]
+
     if kind == "letters":
-        if not (all_pairs and options.two_sided):
+        if not can_have_letters:
             raise ValueError('Letters need a two-sided test of all pairs. Use marks="stars".')
-        letters = letters_of(fit.family, fit.rejected)
-        legend = f"groups that share a letter do not differ at {formats.level(options.alpha)}"
-        return Marks([Mark(i, i, text) for i, text in zip(places, letters, strict=True)], legend)
+        return _letters(fit, x_of_group)
+    texts, explanation = _stars(fit) if kind == "stars" else _pvalues(fit)
+    if is_all_pairs or kind == "brackets":
+        return _brackets(fit, x_of_group, texts, explanation)
+    return Marking(_marks_over_treatments(fit, x_of_group, texts), explanation)
 
-    levels = [options.alpha, *(level for level in _STAR_LEVELS if level < options.alpha)]
-    texts, legend = (
-        list(map(formats.plotted_pvalue, fit.headline.adjusted)),
-        "adjusted p-values",
+
+def _letters(fit: Fit, x_of_group: list[int]) -> Marking:
+    letters = letters_of(fit.family, fit.rejected)
+    marks = [Mark(x, x, text) for x, text in zip(x_of_group, letters, strict=True)]
+    alpha = formats.level(fit.options.alpha)
+    return Marking(marks, f"groups that share a letter do not differ at {alpha}")
+
+
+def _pvalues(fit: Fit) -> tuple[list[str], str]:
+    """A text for each comparison, and the explanation of the texts."""
+    return [formats.plotted_pvalue(p) for p in fit.headline.adjusted], "adjusted p-values"
+
+
+def _stars(fit: Fit) -> tuple[list[str], str]:
+    """A text for each comparison, and the explanation of the texts."""
+    alpha = fit.options.alpha
+    levels = [alpha, *(level for level in _STRICTER_LEVELS if level < alpha)]
+    star_counts = [sum(p <= level for level in levels) for p in fit.headline.adjusted]
+    texts = ["*" * n_stars if n_stars else "ns" for n_stars in star_counts]
+    meanings = (
+        f"{'*' * n_stars} p \u2264 {level:g}".replace(" ", "\N{NO-BREAK SPACE}")
+        for n_stars, level in enumerate(levels, start=1)
     )
-    if kind == "stars":
-        texts = ["*" * sum(p <= level for level in levels) or "ns" for p in fit.headline.adjusted]
-        keys = (f"{'*' * n}\u00a0p\u00a0\u2264\u00a0{x:g}" for n, x in enumerate(levels, start=1))
-        legend = f"adjusted {', '.join(keys)}"
-    rows = zip(fit.family.pairs, texts, fit.rejected.tolist(), strict=True)
-    if not all_pairs and kind != "brackets":
-        each = [Mark(places[b], places[b], text, rejected) for (_, b), text, rejected in rows]
-        return Marks(sorted([Mark(places[0], places[0], "control"), *each]), legend)
-    spans = [(sorted((places[a], places[b])), text) for (a, b), text, rejected in rows if rejected]
-    legend = (
-        f"brackets join groups that differ; {legend}"
-        if spans
-        else "no two groups differ significantly"
-    )
-    return Marks(_stacked([Mark(left, right, text) for (left, right), text in spans]), legend)
+    return texts, f"adjusted {', '.join(meanings)}"
 
 
-def _stacked(brackets: list[Mark]) -> list[Mark]:
-    """The shortest first, each at the lowest level where it overlaps no other."""
-    taken: list[set[int]] = []
-    stacked = []
+def _marks_over_treatments(fit: Fit, x_of_group: list[int], texts: list[str]) -> list[Mark]:
+    marks = [Mark(x_of_group[0], x_of_group[0], "control")]
+    comparisons = zip(fit.family.pairs, texts, fit.rejected.tolist(), strict=True)
+    for (_, treatment), text, is_rejected in comparisons:
+        x = x_of_group[treatment]
+        marks.append(Mark(x, x, text, is_significant=is_rejected))
+    return sorted(marks)
+
+
+def _brackets(fit: Fit, x_of_group: list[int], texts: list[str], explanation: str) -> Marking:
+    brackets = []
+    for pair, text, is_rejected in zip(fit.family.pairs, texts, fit.rejected, strict=True):
+        if is_rejected:
+            left, right = sorted(x_of_group[group] for group in pair)
+            brackets.append(Mark(left, right, text))
+    if not brackets:
+        return Marking([], "no two groups differ significantly")
+    return Marking(_in_tiers(brackets), f"brackets join groups that differ; {explanation}")
+
+
+def _in_tiers(brackets: list[Mark]) -> list[Mark]:
+    """Place the shortest bracket first, and each in the lowest tier where it overlaps no other."""
+    # Gap i lies between the groups at x = i and x = i + 1.
+    gaps_by_tier: list[set[int]] = []
+    placed = []
     for bracket in sorted(brackets, key=lambda mark: (mark.right - mark.left, mark.left)):
         gaps = set(range(bracket.left, bracket.right))
-        level = next((i for i, used in enumerate(taken) if not used & gaps), len(taken))
-        if level == len(taken):
-            taken.append(set())
-        taken[level] |= gaps
-        stacked.append(bracket._replace(level=level))
-    return stacked
+        free_tiers = (tier for tier, taken in enumerate(gaps_by_tier) if taken.isdisjoint(gaps))
+        tier = next(free_tiers, len(gaps_by_tier))
+        if tier == len(gaps_by_tier):
+            gaps_by_tier.append(set())
+        gaps_by_tier[tier] |= gaps
+        placed.append(bracket._replace(tier=tier))
+    return placed
 
 
-def _level_height(pen: Pen) -> float:
-    return LINE_HEIGHT * _SMALL * pen.size + _TICK + 2
+def _tier_height(lettering: Lettering) -> float:
+    return LINE_HEIGHT * _FONT_SCALE * lettering.size + _BRACKET_TICK + _TIER_GAP
 
 
-def draw(ax: Any, pen: Pen, marks: Marks, slot: float) -> None:
-    """Above the axes, so that the scale of the data stays as it is."""
-    from matplotlib.transforms import ScaledTranslation
-
-    def raised(points: float) -> Any:
-        lift = ScaledTranslation(0, points / POINTS_PER_INCH, ax.figure.dpi_scale_trans)
-        return ax.get_xaxis_transform() + lift
-
-    widest = 1.15 * max((pen.width(mark.text) for mark in marks.each), default=1.0)  # in bold
-    size = pen.size * min(_SMALL, 0.9 * slot / max(widest, 1.0))
-    for left, right, text, is_significant, level in marks.each:
-        height = 2 + level * _level_height(pen) + _TICK * (left < right)
-        if left < right:
-            style = {
-                "color": "black",
-                "linewidth": 0.8,
-                "markeredgewidth": 0.8,
-                "markersize": _TICK,
-            }
-            ends = [left + 0.04, right - 0.04]
-            ax.plot(ends, [1, 1], marker=3, transform=raised(height), clip_on=False, **style)
+def draw_marks(ax: "Axes", lettering: Lettering, marks: list[Mark], slot: float) -> None:
+    """Draw above the axes, so that the scale of the data stays as it is."""
+    widest = _BOLD_FACTOR * max((lettering.width(mark.text) for mark in marks), default=1.0)
+    font_size = lettering.size * min(_FONT_SCALE, _MOST_SLOT_SHARE * slot / max(widest, 1.0))
+    for mark in marks:
+        height = _TIER_GAP + mark.tier * _tier_height(lettering)
+        if mark.is_bracket:
+            height += _BRACKET_TICK
+            _draw_bracket(ax, mark, height)
         ax.text(
-            (left + right) / 2,
+            (mark.left + mark.right) / 2,
             1,
-            text,
-            transform=raised(height + 0.5),
+            mark.text,
+            transform=_raised_by(ax, height + 0.5),
             ha="center",
             va="bottom",
-            size=size,
-            color=SIGNIFICANT if is_significant else "black",
-            weight="bold" if is_significant else "normal",
+            size=font_size,
+            color=SIGNIFICANT_COLOUR if mark.is_significant else "black",
+            weight="bold" if mark.is_significant else "normal",
         )
+
+
+def _draw_bracket(ax: "Axes", mark: Mark, height: float) -> None:
+    from matplotlib.markers import TICKDOWN
+
+    ax.plot(
+        [mark.left + _BRACKET_INSET, mark.right - _BRACKET_INSET],
+        [1, 1],
+        transform=_raised_by(ax, height),
+        clip_on=False,
+        color="black",
+        linewidth=0.8,
+        marker=TICKDOWN,
+        markeredgewidth=0.8,
+        markersize=_BRACKET_TICK,
+    )
+
+
+def _raised_by(ax: "Axes", height: float) -> "Transform":
+    """Coordinates in which x is as in the data, and y = 1 lies `height` above the axes."""
+    from matplotlib.transforms import ScaledTranslation
+
+    lift = ScaledTranslation(0, height / POINTS_PER_INCH, ax.figure.dpi_scale_trans)
+    return ax.get_xaxis_transform() + lift

@@ -1,35 +1,50 @@
 """The simulated tail of the overall statistic, beside its normal approximation."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from ..._fits.steel import SteelFit
 from ..._procedures.null_curve import NullCurve
 from .. import formats
 from ..contents import STATISTIC_NAMES
 from . import canvas
-from .canvas import GUIDE, PLAIN, SIGNIFICANT
+from .canvas import DATA_COLOUR, GUIDE_COLOUR, SIGNIFICANT_COLOUR
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_FIGURE_WIDTH = 460
+_FIGURE_HEIGHT = 317
+# A statistic beyond this multiple of the largest threshold would squeeze the curves into a corner.
+_FARTHEST_SHOWN = 1.5
 
 
-def null(ax: Any, fit: SteelFit, curve: NullCurve) -> Any:
-    ax, options = canvas.axes(ax, 460, 317), fit.options
-    sign, relation = (-1, "at or below") if options.alternative == "less" else (1, "at or above")
-    binned = f", values in {curve.n_bins} bins" if curve.n_bins else ""
-    simulated = f"randomization ({options.n_resamples:,} resamples{binned})"
-    ax.step(sign * curve.thresholds, curve.simulated, where="mid", color=PLAIN, label=simulated)
+def draw_null(ax: "Axes | None", fit: SteelFit, curve: NullCurve) -> "Figure":
+    if ax is None:
+        ax = canvas.new_axes(_FIGURE_WIDTH, _FIGURE_HEIGHT)
+    options = fit.options
+    # The curve's thresholds are for an upper tail. The test for "less" looks at the lower tail.
+    is_lower_tail = options.alternative == "less"
+    sign = -1 if is_lower_tail else 1
+    thresholds = sign * curve.thresholds
+
+    binning = f", values in {curve.n_bins} bins" if curve.n_bins else ""
+    simulation = f"randomization ({options.n_resamples:,} resamples{binning})"
+    ax.step(thresholds, curve.simulated, where="mid", color=DATA_COLOUR, label=simulation)
     ax.plot(
-        sign * curve.thresholds,
-        curve.asymptotic,
-        "--",
-        color=SIGNIFICANT,
-        label="normal approximation",
+        thresholds, curve.asymptotic, "--", color=SIGNIFICANT_COLOUR, label="normal approximation"
     )
+
     observed = f"observed, {formats.fixed(fit.statistic)}"
-    if sign * fit.statistic <= 1.5 * curve.thresholds[-1]:
-        ax.axvline(fit.statistic, color=GUIDE, linewidth=1, label=observed)
+    if sign * fit.statistic <= _FARTHEST_SHOWN * curve.thresholds[-1]:
+        ax.axvline(fit.statistic, color=GUIDE_COLOUR, linewidth=1, label=observed)
     else:
+        # An empty line gives an entry in the legend, and draws nothing.
         ax.plot([], [], " ", label=f"{observed}, is off the scale")
+
     name = STATISTIC_NAMES[options.alternative]
+    relation = "at or below" if is_lower_tail else "at or above"
     ax.set(yscale="log", xlabel=name, ylabel=f"Chance of {name} {relation} this")
     ax.set_title("Null distribution of the overall statistic")
-    ax.legend(loc="lower right" if sign < 0 else "lower left", fontsize="small")
+    ax.legend(loc="lower right" if is_lower_tail else "lower left", fontsize="small")
     return canvas.figure_of(ax)

@@ -1,53 +1,86 @@
-"""Labels along an axis that never overlap."""
+"""Labels along an axis that never overlap.
 
-from collections.abc import Sequence
-from typing import Any
+The labels of columns are upright if they fit, then upright in smaller type, and else sideways.
+"""
 
-from .canvas import Pen
+from collections.abc import Hashable, Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
-_SIDEWAYS_LENGTH = 130.0
-_SMALLEST_UPRIGHT = 0.8  # of the usual font size; below it, labels turn sideways
+from .lettering import Lettering
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# The lengths at which a label wraps.
+_UPRIGHT_LINE_LENGTH = 70.0
+_SIDEWAYS_LINE_LENGTH = 130.0
+_SMALLER_TYPE = 0.8  # of the usual font size; any smaller is hard to read
+# The space between two labels, and the largest share of a narrow slot that this space may take.
 _CLEARANCE = 4.0
+_MOST_CLEARANCE_SHARE = 0.2
 
 
-def slot_needed(pen: Pen, labels: Sequence[Any], most: float) -> float:
-    """The room for each label across the axis: upright if that fits in `most`, else sideways."""
-    upright = max(pen.width(pen.wrap(label, 70.0)) for label in labels) + 2 * _CLEARANCE
-    if upright <= most:
-        return upright
-    return max(pen.height(pen.wrap(x, _SIDEWAYS_LENGTH) + "\n") for x in labels) + _CLEARANCE
+class _ColumnLabels(NamedTuple):
+    texts: list[str]
+    font_size: float
+    is_sideways: bool
 
 
-def depth_needed(pen: Pen, labels: Sequence[Any], slot: float) -> float:
-    texts, size, is_sideways = _arranged(pen, labels, [""] * len(labels), slot)
-    return max((pen.width if is_sideways else pen.height)(text, size) for text in texts)
+def slot_needed(lettering: Lettering, labels: Sequence[Hashable], most_upright: float) -> float:
+    """The width that each column needs: for upright labels, unless that exceeds `most_upright`."""
+    upright = [lettering.wrap(label, _UPRIGHT_LINE_LENGTH) for label in labels]
+    upright_slot = max(map(lettering.width, upright)) + 2 * _CLEARANCE
+    if upright_slot <= most_upright:
+        return upright_slot
+    # The added line is for a footnote.
+    sideways = [lettering.wrap(label, _SIDEWAYS_LINE_LENGTH) + "\n" for label in labels]
+    return max(map(lettering.height, sideways)) + _CLEARANCE
+
+
+def depth_needed(lettering: Lettering, labels: Sequence[Hashable], slot: float) -> float:
+    """How far the labels of columns extend beneath the axis, without their footnotes."""
+    texts, font_size, is_sideways = _arrange(lettering, labels, slot, footnotes=None)
+    depth = lettering.width if is_sideways else lettering.height
+    return max(depth(text, font_size) for text in texts)
 
 
 def label_columns(
-    ax: Any, pen: Pen, labels: Sequence[Any], footers: Sequence[str], slot: float
+    ax: "Axes",
+    lettering: Lettering,
+    labels: Sequence[Hashable],
+    slot: float,
+    footnotes: Sequence[str] | None = None,
 ) -> None:
-    texts, size, is_sideways = _arranged(pen, labels, footers, slot)
-    ax.set_xticks(range(len(texts)), texts, size=size, rotation=90 * is_sideways)
-    for tick in ax.get_xticklabels():
-        tick.set_multialignment("right" if is_sideways else "center")
+    """Label x = 0, 1, 2 and so on. A footnote, such as "n = 12", is the last line of a label."""
+    texts, font_size, is_sideways = _arrange(lettering, labels, slot, footnotes)
+    ax.set_xticks(range(len(texts)), texts, size=font_size, rotation=90 if is_sideways else 0)
+    for tick_label in ax.get_xticklabels():
+        tick_label.set_multialignment("right" if is_sideways else "center")
 
 
-def _arranged(
-    pen: Pen, labels: Sequence[Any], footers: Sequence[str], slot: float
-) -> tuple[list[str], float, bool]:
-    def wrapped(room: float, size: float) -> list[str]:
-        pairs = zip(labels, footers, strict=True)
-        return ["\n".join(filter(None, [pen.wrap(x, room, size), foot])) for x, foot in pairs]
-
-    room = max(slot - _CLEARANCE, 0.8 * slot)
-    for size in (pen.size, _SMALLEST_UPRIGHT * pen.size):
-        texts = wrapped(room, size)
-        if max(pen.width(text, size) for text in texts) <= room:
-            return texts, size, False
-    texts = wrapped(_SIDEWAYS_LENGTH, pen.size)
-    return texts, pen.size * min(1.0, room / max(map(pen.height, texts))), True
+def label_rows(ax: "Axes", lettering: Lettering, texts: Sequence[str], slot: float) -> None:
+    """Label y = 0, 1, 2 and so on, with texts that are already wrapped."""
+    ax.set_yticks(range(len(texts)), texts, size=_size_for_height(lettering, texts, slot))
 
 
-def label_rows(ax: Any, pen: Pen, texts: Sequence[str], slot: float) -> None:
-    size = pen.size * min(1.0, slot / max(map(pen.height, texts)))
-    ax.set_yticks(range(len(texts)), texts, size=size)
+def _arrange(
+    lettering: Lettering, labels: Sequence[Hashable], slot: float, footnotes: Sequence[str] | None
+) -> _ColumnLabels:
+    def wrap_all(line_length: float, font_size: float) -> list[str]:
+        texts = [lettering.wrap(label, line_length, font_size) for label in labels]
+        if footnotes is None:
+            return texts
+        return ["\n".join(filter(None, parts)) for parts in zip(texts, footnotes, strict=True)]
+
+    usable = slot - min(_CLEARANCE, _MOST_CLEARANCE_SHARE * slot)
+    for font_size in (lettering.size, _SMALLER_TYPE * lettering.size):
+        texts = wrap_all(usable, font_size)
+        if max(lettering.width(text, font_size) for text in texts) <= usable:
+            return _ColumnLabels(texts, font_size, is_sideways=False)
+    texts = wrap_all(_SIDEWAYS_LINE_LENGTH, lettering.size)
+    return _ColumnLabels(texts, _size_for_height(lettering, texts, usable), is_sideways=True)
+
+
+def _size_for_height(lettering: Lettering, texts: Sequence[str], height: float) -> float:
+    """The usual font size, or the smaller size at which the tallest text has this height."""
+    return lettering.size * min(1.0, height / max(map(lettering.height, texts)))
