@@ -7,7 +7,8 @@ from pathlib import Path
 from .._errors import for_report
 from .._messages import listing
 from . import formats
-from .render import latex, markup, plain, symbols, word
+from .render import html, latex, markdown, plain, spreadsheet, symbols, word
+from .render.text_table import GROUP
 
 _SUFFIXES = (".txt", ".md", ".html", ".tex", ".csv", ".docx")
 
@@ -24,7 +25,8 @@ class Table:
     rows: tuple[tuple[str, ...], ...]
     aligns: str
     caption: str = ""
-    spanner: str = ""  # a field needs a default, which is what older pickles read
+    # A new field needs a default, because older pickles lack the field.
+    spanner: str = ""
     key: str = ""
 
     @property
@@ -33,20 +35,19 @@ class Table:
         return [list(row) for row in (self.headers, *self.rows) if row]
 
     def as_text(self) -> str:
-        table = self._in_ascii()
-        return "\n".join(plain.table_lines(table, plain.table_width(table)))
+        return plain.render_table(self._in_ascii())
 
     def as_html(self) -> str:
-        return markup.html_table(self)
+        return html.render_table(self)
 
     def as_markdown(self) -> str:
-        return markup.markdown_table(self)
+        return markdown.render_table(self)
 
     def as_latex(self) -> str:
-        return latex.table(self)
+        return latex.render_table(self)
 
     def as_csv(self) -> str:
-        return markup.csv_rows(self.data)
+        return spreadsheet.render_table(self)
 
     def __str__(self) -> str:
         return self.as_text()
@@ -55,11 +56,13 @@ class Table:
         return self.as_html()
 
     def _in_ascii(self) -> "Table":
-        rows = (zip(row, self.aligns, strict=True) for row in self.rows)
-        spelt = (
-            tuple(symbols.in_ascii(x) if side == "c" else x for x, side in row) for row in rows
-        )
-        return replace(self, rows=tuple(spelt), key=symbols.in_ascii(self.key))
+        """The same table, with a study's signs spelled in ASCII. Labels stay as they are."""
+
+        def spell(cell: str, align: str) -> str:
+            return symbols.in_ascii(cell) if align == GROUP else cell
+
+        rows = tuple(tuple(map(spell, row, self.aligns)) for row in self.rows)
+        return replace(self, rows=rows, key=symbols.in_ascii(self.key))
 
 
 @dataclass(frozen=True, repr=False)
@@ -70,7 +73,7 @@ class Summary:
     ----------
     title : str
     tables : list of Table
-        The header; then the comparisons, any letters and the groups, or a study's blocks. Each
+        The header; then the comparisons, any letters and the groups, or a study's by-levels. Each
         has ``data`` and the same ``as_`` methods.
     remarks, notes : list of str
         How to read the tables; and what needs care in this fit.
@@ -82,29 +85,31 @@ class Summary:
     notes: list[str]
 
     def __post_init__(self) -> None:
-        for_readers = (formats.label(for_report(note)) for note in self.notes)
-        object.__setattr__(self, "notes", list(dict.fromkeys(filter(None, for_readers))))
+        # A note that is only for the programmer has no text for a report.
+        texts = [formats.label(for_report(note)) for note in self.notes]
+        distinct_notes = list(dict.fromkeys(text for text in texts if text))
+        object.__setattr__(self, "notes", distinct_notes)
 
     def as_text(self) -> str:
         """Plain text within 100 columns, in ASCII but for the labels."""
         tables = [table._in_ascii() for table in self.tables]
         remarks = list(map(symbols.in_ascii, self.remarks))
-        return plain.report(self.title, tables, remarks, self.notes)
+        return plain.render_report(self.title, tables, remarks, self.notes)
 
     def as_html(self) -> str:
-        return markup.html_report(self.title, self.tables, self._footer())
+        return html.render_report(self.title, self.tables, self._paragraphs())
 
     def as_markdown(self) -> str:
         """With pipe tables, as GitHub and pandoc read them."""
-        return markup.markdown_report(self.title, self.tables, self._footer())
+        return markdown.render_report(self.title, self.tables, self._paragraphs())
 
     def as_latex(self) -> str:
         """A fragment for the body of a document. It needs no package."""
-        return latex.report(self.title, self.tables, self._footer())
+        return latex.render_report(self.title, self.tables, self._paragraphs())
 
     def as_csv(self) -> str:
         """The report as printed. For unrounded numbers, use ``summary_frame().to_csv()``."""
-        return markup.csv_report(self.title, self.tables, self._footer())
+        return spreadsheet.render_report(self.title, self.tables, self._paragraphs())
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the report as its suffix says: .txt, .md, .html, .tex, .csv or .docx.
@@ -118,18 +123,19 @@ class Summary:
                 f"The suffix of {path.name!r} names no format. Use one of {listing(_SUFFIXES)}."
             )
         if suffix == ".docx":
-            word.save(path, self.title, self.tables, self._footer())
+            word.save_report(path, self.title, self.tables, self._paragraphs())
             return
-        content = {
+        renderers = {
             ".txt": lambda: self.as_text() + "\n",
             ".md": self.as_markdown,
-            ".html": lambda: markup.html_page(self.title, self.as_html()),
+            ".html": lambda: html.render_page(self.title, self.as_html()),
             ".tex": self.as_latex,
             ".csv": self.as_csv,
-        }[suffix]()
+        }
+        content = renderers[suffix]()
         # Without a byte-order mark, Excel garbles any label that is not ASCII.
-        is_marked = suffix == ".csv" and not content.isascii()
-        path.write_text(content, encoding="utf-8-sig" if is_marked else "utf-8")
+        needs_mark = suffix == ".csv" and not content.isascii()
+        path.write_text(content, encoding="utf-8-sig" if needs_mark else "utf-8")
 
     def __repr__(self) -> str:
         return self.as_text()
@@ -137,5 +143,6 @@ class Summary:
     def _repr_html_(self) -> str:
         return self.as_html()
 
-    def _footer(self) -> list[str]:
+    def _paragraphs(self) -> list[str]:
+        """What stands beneath the tables."""
         return [*self.remarks, *(f"Note: {note}" for note in self.notes)]

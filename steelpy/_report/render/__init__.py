@@ -1,1 +1,5 @@
-"""A report in each file format. These see only cells of text."""
+"""A report in each file format. These modules see only cells of text, never a statistic.
+
+`plain`, `html`, `markdown`, `latex` and `spreadsheet` each have `render_table` and `render_report`,
+and `word` has `save_report`. A report is a title, tables, and the paragraphs beneath the tables.
+"""

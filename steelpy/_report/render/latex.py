@@ -1,142 +1,172 @@
-"""A LaTeX fragment that needs no package, and fits the text width of the article class."""
+"""A LaTeX fragment that needs no package, and fits the text width of the article class.
 
-import re
+Without the longtable package, a `tabular` cannot break across pages. So a long table is written as
+a stack of *pieces*: short tabulars with the same columns, which look like one table. A page can
+break between any two pieces. All widths are in points.
+"""
+
 from collections.abc import Sequence
 
-from .. import text
-from . import escapes, symbols
-from .layout import Cells, Page, Panel, Row, bundles, is_untested, n_lines, panels, spread
+from . import symbols
+from .latex_text import escape, escape_with_breaks, fits_in, set_width
+from .layout import Page, Panel, n_lines, split_into_panels, widen
+from .text_table import (
+    GROUP,
+    NUMBERS,
+    WORDS,
+    Row,
+    TextTable,
+    is_detail,
+    is_untested,
+    rows_with_details,
+)
 
-# In points, for Computer Modern at 8 pt, each rounded up.
-_CHARACTER_WIDTHS = {
-    **dict.fromkeys(".,:;'!|[]il", 2.5),
-    **dict.fromkeys(" -fj", 2.9),
-    **dict.fromkeys("()rstI_", 3.4),
-    **dict.fromkeys("cez", 3.8),
-    **dict.fromkeys("0123456789ago/*$?\u2191\u2193", 4.3),
-    **dict.fromkeys("bdhknpquvxySJ", 4.8),
-    **dict.fromkeys("MW", 8.8),
-}
-_OTHER_CHARACTERS, _MINUS = 7.1, 3.8
-_BOLD = r"\fontseries{b}\selectfont "  # no wider than the usual type, as the usual bold is
-_LINES_IN_A_PIECE = 4  # the fewest that stand alone at the foot or the head of a page
-# Sets the next piece of a table beneath the last, or on a new page under the heading #1.
-_CONTINUE = (
+# Unlike \bfseries, this bold is no wider than the usual type, so one measure serves both.
+_BOLD = r"\fontseries{b}\selectfont "
+_PAGE = Page(
+    measure=lambda line, is_bold: set_width(line),
+    width=344.0,  # the article class has 345 at 10 pt
+    gap=6.0,
+    least_label_width=52.0,
+)
+_LEAST_LINES_IN_A_PIECE = 4  # so that fewer never stand alone at the top or bottom of a page
+_SPACE_ABOVE_ROW = r"\noalign{\vskip2pt}"
+_FILL_BEFORE = {WORDS: "", GROUP: r"\hfil ", NUMBERS: r"\hfill "}
+# \steelpyrows{head}{piece} sets the piece directly beneath the last one. If the page is full, it
+# starts a new page and repeats the head.
+_DEFINE_STEELPYROWS = (
     r"\long\def\steelpyrows#1#2{\par\penalty0\setbox0\hbox{#2}"
     r"\ifdim\dimexpr\pagetotal+\ht0+\dp0+2pt\relax>\pagegoal"
     r"\newpage\setbox0\vbox{#1\par\nointerlineskip\box0}\fi\nointerlineskip\box0}"
 )
 
 
-def _measure(line: str) -> float:
-    widths = (_CHARACTER_WIDTHS.get(c, _OTHER_CHARACTERS * text.width(c)) for c in line)
-    return sum(widths) + _MINUS * len(escapes.MINUS.findall(line))
+def render_report(title: str, tables: Sequence[TextTable], paragraphs: list[str]) -> str:
+    lines = [
+        r"\begin{flushleft}\footnotesize",
+        rf"{{\normalsize\textbf{{{_prose(title)}}}\par}}\nopagebreak\medskip",
+        *map(render_table, tables),
+        *(_prose(paragraph) + r"\par\smallskip" for paragraph in paragraphs),
+        r"\end{flushleft}",
+    ]
+    return "\n".join(lines) + "\n"
 
 
-_PAGE = Page(lambda line, _: _measure(line), width=344.0, gap=6.0, narrowest_label=52.0)
-
-
-def report(title: str, tables: Sequence[Cells], footer: list[str]) -> str:
-    parts = [rf"{{\normalsize\textbf{{{_prose(title)}}}\par}}\nopagebreak\medskip"]
-    parts += [*map(table, tables), *(_prose(line) + r"\par\smallskip" for line in footer)]
-    return "\n".join([r"\begin{flushleft}\footnotesize", *parts, r"\end{flushleft}"]) + "\n"
-
-
-def table(cells: Cells) -> str:
-    """A long table is a stack of pieces with the same columns, so that pages can break."""
+def render_table(table: TextTable) -> str:
     lines = [rf"\par\begingroup\footnotesize\raggedright\parskip0pt\tabcolsep{_PAGE.gap / 2:g}pt"]
-    for panel in (spread(panel, _PAGE) for panel in panels(cells, _PAGE)):
-        head, pieces = _head(cells, panel), _pieces(cells, panel)
-        pieces[-1].append(r"\hline")
-        if cells.key:  # as a row, so that no page break parts it from the table
-            key = rf"\parbox[t]{{.99\linewidth}}{{\raggedright\scriptsize {_prose(cells.key)}}}"
-            pieces[-1].append(
-                rf"\multicolumn{{{len(panel.columns)}}}{{@{{}}l@{{}}}}{{\rlap{{{key}}}}} \\"
-            )
-        lines.append(_caption(cells.caption) + _tabular(panel, head + pieces[0]) + r"\par")
-        if len(pieces) > 1:
-            again = _caption(f"{cells.caption} (continued)".lstrip()) + _tabular(panel, head)
-            lines += [_CONTINUE, rf"\def\steelpyhead{{{again}}}"]
-            lines += [rf"\steelpyrows\steelpyhead{{{_tabular(panel, x)}}}" for x in pieces[1:]]
-        lines.append(r"\par\bigskip")
-    return "\n".join([*lines, r"\endgroup"])
+    for panel in split_into_panels(table, _PAGE):
+        lines += _panel_lines(table, widen(panel, _PAGE))
+    lines.append(r"\endgroup")
+    return "\n".join(lines)
 
 
-def _caption(caption: str) -> str:
-    return rf"\textbf{{{_prose(caption)}}}\par\nopagebreak\smallskip" + "\n" if caption else ""
-
-
-def _tabular(panel: Panel, lines: list[str]) -> str:
-    # As shares of the line, columns grow with a wider page.
-    columns = "".join(rf"p{{{width / _PAGE.width:.4f}\linewidth}}" for width in panel.widths)
-    return "\n".join([rf"\begin{{tabular}}[b]{{@{{}}{columns}@{{}}}}", *lines, r"\end{tabular}"])
-
-
-def _head(cells: Cells, panel: Panel) -> list[str]:
-    lines, n_columns = [r"\hline\noalign{\vskip2pt}"], len(panel.columns)
-    if cells.spanner:
-        span = sum(panel.widths[1:])
-        over = rf"\parbox[b]{{{span / _PAGE.width:.4f}\linewidth}}{{\centering\strut "
-        over += _breakable(cells.spanner, span) + r"\strut}"
-        lines.append(rf" & \multicolumn{{{n_columns - 1}}}{{c@{{}}}}{{{over}}} \\")
-        lines.append(rf"\cline{{2-{n_columns}}}\noalign{{\vskip2pt}}")
-    if cells.headers:
-        lines += [_row(panel.head(cells.headers), panel, "b"), r"\hline"]
+def _panel_lines(table: TextTable, panel: Panel) -> list[str]:
+    head = _head_rows(table, panel)
+    first_piece, *later_pieces = _pieces(table, panel)
+    lines = [_caption(table.caption) + _tabular(panel, head + first_piece) + r"\par"]
+    if later_pieces:
+        repeated_head = _caption(f"{table.caption} (continued)".lstrip()) + _tabular(panel, head)
+        lines += [_DEFINE_STEELPYROWS, rf"\def\steelpyhead{{{repeated_head}}}"]
+    for piece in later_pieces:
+        lines.append(rf"\steelpyrows\steelpyhead{{{_tabular(panel, piece)}}}")
+    lines.append(r"\par\bigskip")
     return lines
 
 
-def _pieces(cells: Cells, panel: Panel) -> list[list[str]]:
-    pieces: list[list[str]] = [[]]
-    n_held, n_left = 0, n_lines(cells.rows)
-    for bundle in bundles(cells.rows):
-        if min(n_held, n_left) >= _LINES_IN_A_PIECE:
-            pieces.append([])
-            n_held = 0
-        lines = [
-            (_untested if is_untested(cells, row) else _row)(panel.body(row), panel)
-            for row in bundle
-        ]
-        pieces[-1] += [r"\noalign{\vskip2pt}" + lines[0], *lines[1:]]
-        n_held, n_left = n_held + n_lines(bundle), n_left - n_lines(bundle)
-    return pieces
-
-
-def _untested(cells: Row, panel: Panel) -> str:
-    name = _cell(cells[0], panel.widths[0], "l", "t", False)
-    span = rf"\makebox[{sum(panel.widths[1:]) / _PAGE.width:.4f}\linewidth]"
-    words = rf"{span}{{{symbols.NOT_TESTED_WIDE}}}"
-    return rf"{name} & \multicolumn{{{len(cells) - 1}}}{{c@{{}}}}{{{words}}} \\"
-
-
-def _row(cells: Row, panel: Panel, side: str = "t") -> str:
-    is_detail = cells[0].startswith(symbols.INDENT)
-    columns = zip(cells, panel.widths, panel.aligns, strict=True)
-    indent = r"\enspace " * is_detail
-    return indent + " & ".join(_cell(*column, side, is_detail) for column in columns) + r" \\"
-
-
-def _cell(cell: str, width: float, align: str, side: str, is_detail: bool) -> str:
-    font = _BOLD * symbols.is_significant(cell) + r"\slshape " * is_detail
-    if "\n" not in cell and _measure(cell) <= width + 0.02:
-        fill = {"l": "", "c": r"\hfil ", "r": r"\hfill "}[align]
-        return fill + font + escapes.latex(cell.strip())
-    lines = r"\\ ".join(_breakable(line, width) for line in cell.strip().split("\n"))
-    setting = r"\centering" if align == "c" else r"\raggedright"
-    room = r"\dimexpr\linewidth-.5em" if is_detail and align == "l" else r"\linewidth"
-    return rf"\parbox[{side}]{{{room}}}{{{setting}{font}\strut {lines}\strut}}"
+def _caption(caption: str) -> str:
+    if not caption:
+        return ""
+    return rf"\textbf{{{_prose(caption)}}}\par\nopagebreak\smallskip" + "\n"
 
 
 def _prose(line: str) -> str:
-    return _breakable(line, _PAGE.width / 2)
+    return escape_with_breaks(line, _PAGE.width / 2)
 
 
-def _breakable(line: str, width: float) -> str:
-    """Escaped. A word wider than `width` may break after an underscore, or else anywhere."""
+def _relative_width(width: float) -> str:
+    """A length as a share of the line, so that columns grow with a wider page."""
+    return rf"{width / _PAGE.width:.4f}\linewidth"
 
-    def escaped(word: str) -> str:
-        if _measure(word) <= width + 0.02 or len(word) == 1:
-            return escapes.latex(word)
-        parts = re.findall("[^_]*_|[^_]+", word)
-        return r"\allowbreak{}".join(map(escaped, parts if len(parts) > 1 else word))
 
-    return "".join(map(escaped, re.split("( )", line)))
+def _tabular(panel: Panel, rows: list[str]) -> str:
+    columns = "".join(f"p{{{_relative_width(width)}}}" for width in panel.widths)
+    return "\n".join([rf"\begin{{tabular}}[b]{{@{{}}{columns}@{{}}}}", *rows, r"\end{tabular}"])
+
+
+def _head_rows(table: TextTable, panel: Panel) -> list[str]:
+    rows = [r"\hline" + _SPACE_ABOVE_ROW]
+    if table.spanner:
+        span = sum(panel.widths[1:])
+        words = escape_with_breaks(table.spanner, span)
+        box = rf"\parbox[b]{{{_relative_width(span)}}}{{\centering\strut {words}\strut}}"
+        rows.append(_merged_row("", box, panel))
+        rows.append(rf"\cline{{2-{len(panel.columns)}}}{_SPACE_ABOVE_ROW}")
+    if table.headers:
+        rows += [_row(panel.select(table.headers), panel, baseline="b"), r"\hline"]
+    return rows
+
+
+def _pieces(table: TextTable, panel: Panel) -> list[list[str]]:
+    """The LaTeX rows of each piece. The last piece ends with the bottom rule and the key."""
+    pieces: list[list[str]] = [[]]
+    n_lines_in_piece = 0
+    n_lines_left = n_lines(table.rows)
+    for bundle in rows_with_details(table.rows):
+        if min(n_lines_in_piece, n_lines_left) >= _LEAST_LINES_IN_A_PIECE:
+            pieces.append([])
+            n_lines_in_piece = 0
+        main_row, *detail_rows = (_body_row(table, row, panel) for row in bundle)
+        pieces[-1] += [_SPACE_ABOVE_ROW + main_row, *detail_rows]
+        n_lines_in_piece += n_lines(bundle)
+        n_lines_left -= n_lines(bundle)
+    pieces[-1].append(r"\hline")
+    if table.key:
+        pieces[-1].append(_key_row(table.key, panel))
+    return pieces
+
+
+def _key_row(key: str, panel: Panel) -> str:
+    """The key as a row, so that no page break separates the key from its table."""
+    box = rf"\parbox[t]{{.99\linewidth}}{{\raggedright\scriptsize {_prose(key)}}}"
+    return rf"\multicolumn{{{len(panel.columns)}}}{{@{{}}l@{{}}}}{{\rlap{{{box}}}}} \\"
+
+
+def _body_row(table: TextTable, row: Row, panel: Panel) -> str:
+    cells = panel.body_cells(row)
+    if not is_untested(table, row):
+        return _row(cells, panel, baseline="t")
+    name = _cell(cells[0], panel.widths[0], WORDS, baseline="t", in_detail_row=False)
+    box = rf"\makebox[{_relative_width(sum(panel.widths[1:]))}]{{{symbols.NOT_TESTED_WIDE}}}"
+    return _merged_row(name, box, panel)
+
+
+def _merged_row(first_cell: str, merged_cell: str, panel: Panel) -> str:
+    """A row in which one cell spans all the columns but the first."""
+    n_merged = len(panel.columns) - 1
+    return rf"{first_cell} & \multicolumn{{{n_merged}}}{{c@{{}}}}{{{merged_cell}}} \\"
+
+
+def _row(cells: Row, panel: Panel, *, baseline: str) -> str:
+    """Cells of several lines are aligned by the top ("t") or bottom ("b") line."""
+    in_detail_row = is_detail(cells)
+    latex_cells = (
+        _cell(cell, width, align, baseline=baseline, in_detail_row=in_detail_row)
+        for cell, width, align in zip(cells, panel.widths, panel.aligns, strict=True)
+    )
+    indent = r"\enspace " if in_detail_row else ""
+    return indent + " & ".join(latex_cells) + r" \\"
+
+
+def _cell(cell: str, width: float, align: str, *, baseline: str, in_detail_row: bool) -> str:
+    font = _BOLD if symbols.is_significant(cell) else ""
+    if in_detail_row:
+        font += r"\slshape "
+    is_one_line = "\n" not in cell and fits_in(cell, width)
+    if is_one_line:
+        return _FILL_BEFORE[align] + font + escape(cell.strip())
+
+    lines = r"\\ ".join(escape_with_breaks(line, width) for line in cell.strip().split("\n"))
+    alignment = r"\centering" if align == GROUP else r"\raggedright"
+    is_indented = in_detail_row and align == WORDS
+    box_width = r"\dimexpr\linewidth-.5em" if is_indented else r"\linewidth"
+    return rf"\parbox[{baseline}]{{{box_width}}}{{{alignment}{font}\strut {lines}\strut}}"

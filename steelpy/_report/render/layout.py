@@ -1,161 +1,187 @@
-"""Fitting a table to a width, in any unit: words wrap, and what is left over makes a new panel."""
+"""Fitting a table to the width of a page, in any unit of length.
+
+A column has a *natural* width, at which none of its cells wraps, and a *least* width. A table that
+is too wide gives way in three steps:
+
+1. Words wrap, in the widest columns first.
+2. A study's cells are *stacked*, with each number on a line of its own, if the table then fits.
+3. The table is split into *panels*, one beneath another. Each panel repeats the stub.
+
+`text_table` names the parts of a table.
+"""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from . import symbols
+from .text_table import GROUP, NUMBERS, WORDS, Row, TextTable, is_untested
 
-Row = Sequence[str]
+# Widths are found by bisection, to this precision. So a column can be this much narrower than
+# its widest cell, and `WIDTH_TOLERANCE` allows for that.
+_BISECTION_PRECISION = 0.01
+WIDTH_TOLERANCE = 2 * _BISECTION_PRECISION
 
-
-class Cells(Protocol):
-    """`aligns` has an "r" for each column of numbers, and an "l" or "c" for each that may wrap."""
-
-    @property
-    def headers(self) -> tuple[str, ...]: ...
-    @property
-    def rows(self) -> tuple[tuple[str, ...], ...]: ...
-    @property
-    def aligns(self) -> str: ...
-    @property
-    def caption(self) -> str: ...
-    @property
-    def spanner(self) -> str: ...
-    @property
-    def key(self) -> str: ...
-    @property
-    def data(self) -> list[list[str]]: ...
+# These three are multiples of `Page.least_label_width`.
+# A longer word may be broken, so that it cannot take the page from the other columns.
+_LONGEST_UNBROKEN_WORD = 1.5
+# The most that a column gains from a page's spare width. The eye loses its row across wider gaps.
+_MOST_PADDING_OF_NUMBERS = 0.3
+_MOST_PADDING = 1.0
 
 
 class Page(NamedTuple):
-    """How a line is measured, plain or bold, and in that unit the room for it."""
+    """The space that a format has for a table. All lengths are in that format's own unit."""
 
-    measure: Callable[[str, bool], float]
+    measure: Callable[[str, bool], float]  # the width of a line, given whether it is bold
     width: float
-    gap: float
-    narrowest_label: float
-    has_spans: bool = True
+    gap: float  # between two columns
+    least_label_width: float  # words do not wrap to make a column narrower than this
+    can_merge_cells: bool = True
 
 
 class Panel(NamedTuple):
-    columns: list[int]
+    """Some columns of a table, which fit across the page together."""
+
+    columns: list[int]  # positions in the table
     widths: list[float]
     aligns: str
     is_stacked: bool = False
 
-    def head(self, headers: Row) -> list[str]:
-        return [headers[i] for i in self.columns]
+    def select(self, row: Row) -> list[str]:
+        return [row[column] for column in self.columns]
 
-    def body(self, row: Row) -> list[str]:
-        pairs = zip(self.head(row), self.aligns, strict=True)
-        return [symbols.stacked(x) if self.is_stacked and side == "c" else x for x, side in pairs]
-
-
-def bundles(rows: Sequence[Row]) -> list[list[Row]]:
-    """Each row with those that detail it, which a page break should not part."""
-    found: list[list[Row]] = []
-    for row in rows:
-        if not (found and row[0].startswith(symbols.INDENT)):
-            found.append([])
-        found[-1].append(row)
-    return found
+    def body_cells(self, row: Row) -> list[str]:
+        """This panel's cells of a row beneath the headers, as they are printed."""
+        cells = zip(self.select(row), self.aligns, strict=True)
+        return [_as_printed(cell, align, self.is_stacked) for cell, align in cells]
 
 
 def n_lines(rows: Sequence[Row]) -> int:
-    """Before any wrapping."""
+    """The height of these rows, before any wrapping or stacking."""
     return sum(1 + max(cell.count("\n") for cell in row) for row in rows)
 
 
-def is_untested(table: Cells, row: Row) -> bool:
-    return bool(table.spanner) and len(row) > 2 and set(row[1:]) == {symbols.NOT_TESTED}
+def split_into_panels(table: TextTable, page: Page) -> list[Panel]:
+    """The table as one panel if possible. No column is wider than its natural width."""
+    unstacked = _panels(table, page, is_stacked=False)
+    if len(unstacked) == 1 or GROUP not in table.aligns:
+        return unstacked
+    stacked = _panels(table, page, is_stacked=True)
+    return stacked if len(stacked) == 1 else unstacked
 
 
-def natural_widths(table: Cells, page: Page, is_stacked: bool = False) -> list[float]:
-    return [
-        max(_heading_width(table, i, page, "\n"), _body_width(table, i, page, is_stacked))
-        for i in range(len(table.aligns))
+def widen(panel: Panel, page: Page) -> Panel:
+    """Share out the page's spare width: first to make the groups equally wide, then to all."""
+    columns = list(zip(panel.widths, panel.aligns, strict=True))
+    widest_group = max((width for width, align in columns if align == GROUP), default=0.0)
+    wanted = [widest_group if align == GROUP else width for width, align in columns]
+    widths = _most_equal_widths(panel.widths, wanted, page)
+
+    spare_per_column = (page.width + page.gap - sum(widths)) / len(widths) - page.gap
+    most_padding = _MOST_PADDING_OF_NUMBERS if NUMBERS in panel.aligns else _MOST_PADDING
+    padding = max(min(spare_per_column, most_padding * page.least_label_width), 0)
+    return panel._replace(widths=[width + padding for width in widths])
+
+
+def natural_widths(table: TextTable, page: Page, *, is_stacked: bool = False) -> list[float]:
+    widths = []
+    for column in range(len(table.aligns)):
+        header_lines = _header(table, column).split("\n") if table.headers else []
+        header_width = _widest(header_lines, page, is_bold=True)
+        widths.append(max(header_width, _body_width(table, column, page, is_stacked)))
+    return widths
+
+
+def _panels(table: TextTable, page: Page, *, is_stacked: bool) -> list[Panel]:
+    natural = natural_widths(table, page, is_stacked=is_stacked)
+    least = [
+        _least_width(table, column, natural_width, page, is_stacked)
+        for column, natural_width in enumerate(natural)
     ]
-
-
-def _heading_width(table: Cells, column: int, page: Page, breaks: str | None) -> float:
-    parts = table.headers[column].split(breaks) if table.headers else []
-    return max((page.measure(part, True) for part in parts), default=0.0)
-
-
-def _body_width(table: Cells, column: int, page: Page, is_stacked: bool) -> float:
-    rows = (
-        row for row in table.rows if not (column and page.has_spans and is_untested(table, row))
-    )
-    cells = {row[column] for row in rows}
-    if is_stacked and table.aligns[column] == "c":
-        cells = set(map(symbols.stacked, cells))
-    lines = {(line, symbols.is_significant(x)) for x in cells for line in x.split("\n")}
-    return max((page.measure(*line) for line in lines), default=0.0)
-
-
-def panels(table: Cells, page: Page) -> list[Panel]:
-    """Each panel repeats the leading columns of words."""
-    whole = _panels(table, page, False)
-    if len(whole) == 1 or "c" not in table.aligns:
-        return whole
-    stacked = _panels(table, page, True)
-    return stacked if len(stacked) == 1 else whole
-
-
-def _panels(table: Cells, page: Page, is_stacked: bool) -> list[Panel]:
-    aligns, natural = table.aligns, natural_widths(table, page, is_stacked)
-    least = [_least_width(table, i, natural[i], page, is_stacked) for i in range(len(aligns))]
-    stubs = list(range(len(aligns) - len(aligns.lstrip("l"))))
-    groups = [stubs.copy()]
-    for column in range(len(stubs), len(aligns)):
-        is_full = sum(least[i] + page.gap for i in groups[-1]) + least[column] > page.width
-        if is_full and groups[-1] != stubs:
-            groups.append(stubs.copy())
-        groups[-1].append(column)
-    # The widest columns give way first.
-    return [
-        Panel(
-            columns,
-            _levelled([least[i] for i in columns], [natural[i] for i in columns], page),
-            "".join(aligns[i] for i in columns),
-            is_stacked,
+    panels = []
+    for columns in _columns_by_panel(table, least, page):
+        widths = _most_equal_widths(
+            [least[column] for column in columns], [natural[column] for column in columns], page
         )
-        for columns in groups
-    ]
+        aligns = "".join(table.aligns[column] for column in columns)
+        panels.append(Panel(columns, widths, aligns, is_stacked))
+    return panels
 
 
-def _least_width(table: Cells, column: int, natural: float, page: Page, is_stacked: bool) -> float:
-    if table.aligns[column] == "r":
-        return natural
-    longest_unbroken = 1.5 * page.narrowest_label
-    heading = min(_heading_width(table, column, page, None), longest_unbroken)
-    if table.aligns[column] == "l":
-        words = {word for row in table.rows for word in row[column].split()}
-        usual = [x for word in words if (x := page.measure(word, False)) <= longest_unbroken]
-        return min(natural, max([page.narrowest_label, heading, *usual]))
-    body = _body_width(table, column, page, is_stacked)
-    return min(max(body, heading, page.narrowest_label / 2), natural, page.width / 2)
+def _columns_by_panel(table: TextTable, least: list[float], page: Page) -> list[list[int]]:
+    """Fill panels from the left, given each column's least width."""
+    n_stub_columns = len(table.aligns) - len(table.aligns.lstrip(WORDS))
+    stub = list(range(n_stub_columns))
+    panels = [stub.copy()]
+    for column in range(n_stub_columns, len(table.aligns)):
+        width_used = sum(least[i] + page.gap for i in panels[-1])
+        fits = width_used + least[column] <= page.width
+        if not fits and panels[-1] != stub:
+            panels.append(stub.copy())
+        panels[-1].append(column)
+    return panels
 
 
-def _levelled(least: list[float], most: list[float], page: Page) -> list[float]:
-    """Widths within these limits, as near to a common one as the page has room for."""
-    room, low, high = page.width - page.gap * (len(least) - 1), 0.0, page.width
+def _least_width(
+    table: TextTable, column: int, natural_width: float, page: Page, is_stacked: bool
+) -> float:
+    align = table.aligns[column]
+    if align == NUMBERS:
+        return natural_width
 
-    def widths(common: float) -> list[float]:
-        return [max(a, min(b, common)) for a, b in zip(least, most, strict=True)]
+    longest_unbroken = _LONGEST_UNBROKEN_WORD * page.least_label_width
+    header_words = _header(table, column).split()
+    header_width = min(_widest(header_words, page, is_bold=True), longest_unbroken)
+    if align == GROUP:
+        body_width = _body_width(table, column, page, is_stacked)
+        wanted = max(body_width, header_width, page.least_label_width / 2)
+        return min(wanted, natural_width, page.width / 2)
 
-    while high - low > 0.01:
+    words = {word for row in table.rows for word in row[column].split()}
+    word_widths = [page.measure(word, False) for word in words]
+    unbroken_widths = [width for width in word_widths if width <= longest_unbroken]
+    return min(natural_width, max([page.least_label_width, header_width, *unbroken_widths]))
+
+
+def _header(table: TextTable, column: int) -> str:
+    return table.headers[column] if table.headers else ""
+
+
+def _body_width(table: TextTable, column: int, page: Page, is_stacked: bool) -> float:
+    """The width of the longest line in a column, beneath the headers."""
+    rows: Sequence[Row] = table.rows
+    if column > 0 and page.can_merge_cells:
+        rows = [row for row in rows if not is_untested(table, row)]
+    widths = [0.0]
+    for distinct_cell in {row[column] for row in rows}:
+        cell = _as_printed(distinct_cell, table.aligns[column], is_stacked)
+        widths.append(_widest(cell.split("\n"), page, is_bold=symbols.is_significant(cell)))
+    return max(widths)
+
+
+def _as_printed(cell: str, align: str, is_stacked: bool) -> str:
+    return symbols.stack_numbers(cell) if is_stacked and align == GROUP else cell
+
+
+def _widest(lines: Sequence[str], page: Page, *, is_bold: bool) -> float:
+    return max((page.measure(line, is_bold) for line in lines), default=0.0)
+
+
+def _most_equal_widths(least: list[float], most: list[float], page: Page) -> list[float]:
+    """Each column gets one common width, clipped to its own limits.
+
+    The common width is the largest at which the columns fit the page.
+    """
+    available = page.width - page.gap * (len(least) - 1)
+
+    def clipped(common: float) -> list[float]:
+        return [max(lower, min(upper, common)) for lower, upper in zip(least, most, strict=True)]
+
+    low, high = 0.0, page.width
+    while high - low > _BISECTION_PRECISION:
         middle = (low + high) / 2
-        low, high = (middle, high) if sum(widths(middle)) <= room else (low, middle)
-    return widths(low)
-
-
-def spread(panel: Panel, page: Page) -> Panel:
-    """With the spare room given out: first to make the groups equally wide, then to all."""
-    pairs = list(zip(panel.widths, panel.aligns, strict=True))
-    widest = max((width for width, side in pairs if side == "c"), default=0.0)
-    widths = _levelled(panel.widths, [widest if side == "c" else x for x, side in pairs], page)
-    spare = (page.width + page.gap - sum(widths)) / len(widths) - page.gap
-    # The eye loses its row across wider gaps.
-    most = page.narrowest_label * (0.3 if "r" in panel.aligns else 1)
-    return panel._replace(widths=[width + max(min(spare, most), 0) for width in widths])
+        if sum(clipped(middle)) <= available:
+            low = middle
+        else:
+            high = middle
+    return clipped(low)

@@ -2,19 +2,28 @@
 
 import re
 
-UP, DOWN, CONTRARY, DOUBTFUL = "\u2191", "\u2193", "#", "?"
-PLUS_MINUS, AT_MOST = "\u00b1", "\u2264"
-INDENT = "  "  # starts a row that details the one above it
-# Fills a row, and is one wide cell where a format has those. The assay itself may have been run.
+# A study's verdicts. Stars are followed by UP, DOWN or CONTRARY, and any verdict by DOUBTFUL.
+UP = "\u2191"
+DOWN = "\u2193"
+CONTRARY = "#"
+DOUBTFUL = "?"
+
+PLUS_MINUS = "\u00b1"
+AT_MOST = "\u2264"
+INDENT = "  "  # starts a detail row
+
+# Stands in each cell of an untested row. It says "statistically" because the laboratory may well
+# have run the assay. A format that can merge the cells prints the wide form once.
 NOT_TESTED = "not tested\nstatistically"
 NOT_TESTED_WIDE = NOT_TESTED.replace("\n", " ")
 
-# Arial's arrows have heads too small to tell apart.
-ARROW, ARROW_FONT = re.compile(f"([{UP}{DOWN}])"), "Calibri"
+# Arial's arrows have heads too small to tell apart, so the arrows get a font of their own.
+ARROW = re.compile(f"([{UP}{DOWN}])")
+ARROW_FONT = "Calibri"
 
 _SIGNIFICANT = re.compile(rf"\*[{UP}{DOWN}{CONTRARY}]")
-# Each sign goes with its neighbours, so that the same sign as a grade or in a label is kept.
-_IN_ASCII = {
+# Each sign is matched with its neighbours, so that the same sign as a grade or in a label is kept.
+_ASCII_SPELLINGS = {
     f" {PLUS_MINUS} ": " +/- ",
     f"p {AT_MOST} ": "p <= ",
     f"*{UP}": "* up",
@@ -22,19 +31,28 @@ _IN_ASCII = {
     f"{UP} means": '"up" means',
     f"{DOWN} means": '"down" means',
 }
-_JOINT = re.compile(rf" (?=[{PLUS_MINUS}(]|\+/-)|(?<=\d,) |(?<=\d)(?=\*+ (?:up|down))")
+_BETWEEN_NUMBERS = re.compile(
+    rf"""
+      [ ] (?= [{PLUS_MINUS}(] | \+/- )    # before a spread or a percentage
+    | (?<= \d, ) [ ]                      # between two quartiles
+    | (?<= \d ) (?= \*+ [ ] (?:up|down) ) # before a verdict that is spelled in ASCII
+    """,
+    re.VERBOSE,
+)
 
 
 def is_significant(cell: str) -> bool:
+    """Whether a study's cell has the stars of a significant result."""
     return bool(_SIGNIFICANT.search(cell))
 
 
 def in_ascii(text: str) -> str:
-    for sign, spelt in _IN_ASCII.items():
-        text = text.replace(sign, spelt)
+    """Spell the signs of a study's table in ASCII. Labels stay as they are."""
+    for sign, spelling in _ASCII_SPELLINGS.items():
+        text = text.replace(sign, spelling)
     return text
 
 
-def stacked(cell: str) -> str:
-    """With each figure on a line of its own."""
-    return _JOINT.sub("\n", cell)
+def stack_numbers(cell: str) -> str:
+    """Put each number of a study's cell on a line of its own, as "8.0" above "+/- 0.6"."""
+    return _BETWEEN_NUMBERS.sub("\n", cell)

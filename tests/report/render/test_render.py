@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 from steelpy import SteelStudy
-from steelpy._report.render import escapes
+from steelpy._report.render import latex_text
 
 pytestmark = pytest.mark.filterwarnings("ignore::steelpy.SteelWarning")
 
@@ -101,7 +101,7 @@ def test_every_latex_page_names_its_block(tmp_path):
     ],
 )
 def test_latex_has_units_and_signs(label, escaped):
-    assert escapes.latex(label) == escaped
+    assert latex_text.escape(label) == escaped
 
 
 def test_the_other_formats_name_the_grouping():
