@@ -179,7 +179,7 @@ class Results(ReadOnly, Generic[FitT]):
             pairs that differ, and carry their p-values; for all pairs, so do "pvalues", and
             "stars" puts stars on them.
         """
-        return figures.groups(ax, self._fit, marks)
+        return figures.draw_groups(ax, self._fit, marks)
 
 
 class AgainstControl:

@@ -231,8 +231,8 @@ class _PairResults(Results[SteelFit]):
     ) -> "Figure":
         """The shifts or ratios with their bounds; for an ordinal response, the relative effects."""
         if self._fit.data.scale.is_ordinal and scale == "shift":
-            return figures.relative_effects(ax, self._fit)
-        figure = figures.effects(ax, self._fit, scale)
+            return figures.draw_relative_effects(ax, self._fit)
+        figure = figures.draw_effects(ax, self._fit, scale)
         self._warn_if_transformed(scale)
         return figure
 
@@ -248,7 +248,7 @@ class _PairResults(Results[SteelFit]):
         """
         fit, options = self._fit, self._fit.options
         options = options if progress is None else replace(options, progress=progress)
-        return figures.null(ax, fit, null_curve(fit.pairs, options))
+        return figures.draw_null(ax, fit, null_curve(fit.pairs, options))
 
 
 @names_its_methods

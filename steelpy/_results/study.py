@@ -281,4 +281,4 @@ class StudyResults(ReadOnly):
 
     def plot(self, ax: "Axes | None" = None) -> "Figure":
         """A heat map of the relative effects, with the marks of the summary."""
-        return figures.heat_map(ax, self._study, self._described)
+        return figures.draw_heat_map(ax, self._study, self._described)

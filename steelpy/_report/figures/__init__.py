@@ -4,10 +4,9 @@ Lengths are in points, 72 to the inch, unless a name or a comment says otherwise
 length of axis that one group or one row has to itself.
 """
 
-from .groups import draw_groups as groups
-from .heat_map import draw_heat_map as heat_map
-from .intervals import draw_effects as effects
-from .intervals import draw_relative_effects as relative_effects
-from .null import draw_null as null
+from .groups import draw_groups
+from .heat_map import draw_heat_map
+from .intervals import draw_effects, draw_relative_effects
+from .null import draw_null
 
-__all__ = ["effects", "groups", "heat_map", "null", "relative_effects"]
+__all__ = ["draw_effects", "draw_groups", "draw_heat_map", "draw_null", "draw_relative_effects"]
