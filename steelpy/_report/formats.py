@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .._invisible import without_invisible
 from .._messages import in_plain_words
 from .._ranks.description import SAS_ZERO
 from .._typing import FloatArray
@@ -126,7 +127,7 @@ def coverage(chance: float) -> str:
 
 def label(value: Hashable) -> str:
     """On one line, and without the control characters that would garble a table."""
-    text = in_plain_words(value)
+    text = without_invisible(in_plain_words(value))
     return "".join(
         " " if unicodedata.category(c) in _GARBLING or c in "\ufffe\uffff" else c for c in text
     )
