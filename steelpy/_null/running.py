@@ -2,28 +2,45 @@
 
 import os
 import threading
-from collections.abc import Callable, Iterable
-from typing import Any, Self, TypeVar
+from collections.abc import Callable, Iterable, Iterator
+from typing import Protocol, Self, TypeVar
 
 Task = TypeVar("Task")
 
+# More threads than this would gain nothing, and each thread holds memory.
+_MOST_THREADS_PER_CORE = 2
+
 
 def thread_count(workers: int | None, worthwhile: bool) -> int:
-    """SciPy's convention, with None for all cores when the job is large enough."""
-    if workers is None and not worthwhile:
-        return 1
-    has_affinity = hasattr(os, "sched_getaffinity")
-    cores = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
-    # Far more threads than cores would gain nothing, and each holds memory.
-    return cores if workers in (None, -1) else min(workers or 1, 2 * cores)
+    """The number of threads for the user's `workers`.
+
+    As in SciPy, -1 means all cores. None means all cores if the job is large enough to make
+    threads `worthwhile`, and otherwise one thread.
+    """
+    if workers is None:
+        return _n_cores() if worthwhile else 1
+    if workers == -1:
+        return _n_cores()
+    return min(workers or 1, _MOST_THREADS_PER_CORE * _n_cores())
+
+
+def _n_cores() -> int:
+    """The cores that this process may use. Only some systems can tell those from all cores."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 class _Stopped(Exception):
-    """Unwinds a thread whose job has already failed or been interrupted."""
+    """Ends the task of a thread whose job has already failed or been interrupted."""
 
 
 class Job:
-    """Runs tasks on threads. A task calls `advance` often, which is where it can be stopped."""
+    """A long computation, used in a `with` statement.
+
+    If `progress` is true, a bar with this `description` runs from 0 to `total`. The computation
+    calls `advance` often. Tasks on threads must hold `lock` while they change shared data.
+    """
 
     def __init__(self, description: str, total: float, progress: bool) -> None:
         self._bar = _progress_bar(description, total) if progress else None
@@ -34,12 +51,14 @@ class Job:
         return self
 
     def __exit__(self, failure: type | None, *_: object) -> None:
-        if self._bar is not None:
-            if failure is None:
-                self._bar.update(self._bar.total - self._bar.n)
-            self._bar.close()
+        if self._bar is None:
+            return
+        if failure is None:  # a job that found a short cut is still complete
+            self._bar.update(self._bar.total - self._bar.n)
+        self._bar.close()
 
     def advance(self, amount: float = 0) -> None:
+        """Move the bar by `amount`. If another thread has failed, the calling task ends here."""
         if self._stop.is_set():
             raise _Stopped
         if self._bar is not None and amount:
@@ -47,39 +66,59 @@ class Job:
                 self._bar.update(amount)
 
     def run(self, work: Callable[[Task], None], tasks: Iterable[Task], n_threads: int) -> None:
-        """Do every task. They are pulled one at a time, so their number costs no memory."""
+        """Call `work` on every task, and raise the first error of any thread.
+
+        The calling thread is one of the `n_threads`. Tasks are taken one at a time, so a generator
+        of many tasks costs no memory. No task may be None.
+        """
         queue = iter(tasks)
         failures: list[BaseException] = []
 
-        def pull() -> None:
+        def work_until_done() -> None:
             try:
-                while True:
-                    with self.lock:
-                        task = next(queue, None)
-                    if task is None:
-                        return
-                    work(task)
+                self._work_through(queue, work)
             except _Stopped:
-                return
+                pass
             except BaseException as failure:
                 failures.append(failure)
                 self._stop.set()
 
-        helpers = [threading.Thread(target=pull, daemon=True) for _ in range(n_threads - 1)]
+        threads = [
+            threading.Thread(target=work_until_done, daemon=True) for _ in range(n_threads - 1)
+        ]
         try:
-            for helper in helpers:
-                helper.start()
-            pull()
-            for helper in helpers:
-                helper.join()
-        except BaseException:
+            for thread in threads:
+                thread.start()
+            work_until_done()
+            for thread in threads:
+                thread.join()
+        except BaseException:  # such as Ctrl-C while this thread waits for the others
             self._stop.set()
             raise
         if failures:
             raise failures[0]
 
+    def _work_through(self, queue: Iterator[Task], work: Callable[[Task], None]) -> None:
+        while True:
+            with self.lock:
+                task = next(queue, None)
+            if task is None:
+                return
+            work(task)
 
-def _progress_bar(description: str, total: float) -> Any:
+
+class _ProgressBar(Protocol):
+    """The part of tqdm that `Job` uses. tqdm is optional, so its own type cannot be named."""
+
+    n: float  # the progress so far
+    total: float
+
+    def update(self, n: float) -> object: ...
+
+    def close(self) -> None: ...
+
+
+def _progress_bar(description: str, total: float) -> _ProgressBar:
     try:
         from tqdm.auto import tqdm
     except ImportError as error:

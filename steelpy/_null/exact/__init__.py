@@ -1,117 +1,161 @@
-"""The randomization distribution, exactly, by recursion over the tie blocks."""
+"""The exact null distribution: a sum over all permutations that does not list them.
+
+See "Three null distributions" in docs/method.md.
+
+A *walk* goes through the tie groups from the lowest value up, and assigns the observations of
+each tie group to the groups in every possible way. A *state* is what the rest of the walk needs
+to know about the assignments so far, such as how many observations each group has *remaining*
+to receive. Equal states merge and their probabilities add, so there are far fewer states than
+permutations. Statistics are kept as 2 W, which is a whole number even with ties. The *score* of a
+pair is the part of its 2 W that the assignments so far have settled.
+
+Part of the way through a walk, a comparison is *sure* if it will reach its threshold whatever
+follows, *safe* if it cannot reach its threshold, and otherwise *open*. A state with a sure
+comparison is *absorbed*: its probability is added to the answer. A state in which every
+comparison is safe is dropped. The answer is thus a sum of positive terms, and a tiny p-value
+keeps its relative accuracy.
+
+`ExactNull` answers each row of thresholds in three steps:
+
+1. State the problem: `problem`, or `pairwise_ties` for ties="pairwise". A few problems need no
+   walk (`separation`).
+2. Choose a walk, or refuse: `plan` compares the estimates of `forecast`, using the fitted
+   constants in `costs`. `budget` counts the work and the memory, and raises if they run out.
+3. Walk, in one of two ways. Read `table_walk` first, because it is the simpler.
+   - `table_walk` serves any family. It uses `table_keys` and `fates`.
+   - `treatment_walk` is quicker for treatments against a control, unless there are very few
+     distinct values. It uses `routes` and `automaton`.
+
+Two other statistics have their own entry points: `jonckheere` (with `half_walk`) for the trend
+test, and `strata` for stratified designs. All the walks share three tools: `assigner` lists the
+assignments of a tie group, `packing` turns a state into one integer, and `states` merges states.
+"""
 
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from ..._errors import ExactTooCostlyError, Note
 from ..._ranks.family import Family
 from ..._typing import Array, FloatArray
 from ..design import Design, distinct_rows
 from ..running import Job
-from .assigner import MAX_OBSERVATIONS
+from .accuracy import check_observations, without_noise
 from .budget import Budget, within_memory
-from .own_ties import OwnTiesProblem
-from .plan import plan
+from .pairwise_ties import AnyProblem, PairwiseTiesProblem
+from .plan import Plan, choose_walk
 from .problem import Problem
-from .table_walk import paused_tables, tables_tail
+from .table_walk import tables_tail, tables_tail_with_pauses
 from .treatment_walk import treatments_tail
 
 __all__ = ["Budget", "ExactNull", "check_observations", "without_noise"]
 
 
-def check_observations(total: int) -> None:
-    if total > MAX_OBSERVATIONS:
-        raise ExactTooCostlyError(
-            Note(
-                f"The exact method takes at most {MAX_OBSERVATIONS:,} observations, whatever its "
-                f"budget, and {total:,} is far more than it can count accurately.",
-                'Use method="asymptotic", or method="simulated".',
-            )
-        )
-
-
-def without_noise(probability: float) -> float:
-    """Rounding off the float noise lets a chance of exactly 1 in 20 equal an alpha of 0.05."""
-    return min(float(f"{probability:.13g}"), 1.0)
-
-
 @dataclass(frozen=True)
 class ExactNull:
+    """A `Null` whose probabilities are exact. Raises ExactTooCostlyError if `budget` runs out."""
+
     design: Design
     budget: Budget
     workers: int | None = None
     progress: bool = False
-    batch = 1
+    batch = 1  # each row of thresholds needs its own walk
 
     def __post_init__(self) -> None:
         check_observations(self.design.total)
 
     def tail(self, thresholds: FloatArray) -> FloatArray:
-        rows, questions = distinct_rows(self._limits(thresholds))
-        return self._solve([self._problem(self.design, row) for row in rows])[questions]
+        """For each row of thresholds on z, the probability that some comparison reaches its own."""
+        rows, row_numbers = distinct_rows(self._on_problem_scale(thresholds))
+        problems = [self._problem(self.design, row) for row in rows]
+        return self._solve(problems)[row_numbers]
 
     def marginal(self, thresholds: FloatArray) -> FloatArray:
-        design = self.design
+        """For each comparison alone, the probability that it reaches its threshold on z."""
+        sizes = self.design.sizes
+        scaled = self._on_problem_scale(thresholds).tolist()
         questions = [
-            (design.sizes[a], design.sizes[b], threshold)
-            for (a, b), threshold in zip(
-                design.family.pairs, self._limits(thresholds).tolist(), strict=True
-            )
+            (sizes[a], sizes[b], threshold)
+            for (a, b), threshold in zip(self.design.family.pairs, scaled, strict=True)
         ]
-        problems = {question: self._one_pair(*question) for question in questions}
-        answers = dict(zip(problems, self._solve(list(problems.values())), strict=True))
-        return np.array([answers[question] for question in questions])
+        problems = {question: self._one_pair_problem(*question) for question in questions}
+        tails = dict(zip(problems, self._solve(list(problems.values())), strict=True))
+        return np.array([tails[question] for question in questions])
 
-    def _limits(self, thresholds: FloatArray) -> Array:
-        """The cuts on 2 W; or on z, if each split has its own variances."""
-        return (
-            thresholds
-            if self.design.variance_is_random
-            else self.design.doubled_thresholds(thresholds)
-        )
+    def _on_problem_scale(self, thresholds: FloatArray) -> Array:
+        """Thresholds on 2 W. They stay on z if each permutation has its own variances."""
+        if self.design.variance_is_random:
+            return thresholds
+        return self.design.doubled_thresholds(thresholds)
 
-    def _problem(self, design: Design, limits: Array) -> Problem | OwnTiesProblem:
-        kind = OwnTiesProblem if self.design.variance_is_random else Problem
-        return kind.from_thresholds(design, limits)
+    def _problem(self, design: Design, thresholds: Array) -> AnyProblem:
+        if self.design.variance_is_random:
+            return PairwiseTiesProblem.from_thresholds(design, thresholds)
+        return Problem.from_thresholds(design, thresholds)
 
-    def _one_pair(self, na: int, nb: int, limit: float) -> Problem | OwnTiesProblem:
-        """A pair alone, with all other groups as one treatment that cannot pass."""
-        rest = self.design.total - na - nb
-        never = np.inf if self.design.variance_is_random else 2 * na * rest + 1
-        sizes, limits = ((na, nb, rest), [limit, never]) if rest else ((na, nb), [limit])
+    def _one_pair_problem(self, na: int, nb: int, threshold: float) -> AnyProblem:
+        """A pair alone. The other groups still share its ties, so they become one safe group."""
+        n_others = self.design.total - na - nb
+        unreachable = np.inf if self.design.variance_is_random else 2 * na * n_others + 1
+        sizes = (na, nb, n_others) if n_others else (na, nb)
+        thresholds = [threshold, unreachable] if n_others else [threshold]
         design = replace(self.design, sizes=sizes, family=Family(len(sizes)))
-        return self._problem(design, np.array(limits, dtype=np.result_type(never, np.int64)))
+        dtype = np.float64 if self.design.variance_is_random else np.int64
+        return self._problem(design, np.array(thresholds, dtype=dtype))
 
-    def _solve(self, problems: list[Problem | OwnTiesProblem]) -> FloatArray:
-        tails = np.array([problem.obvious_answer() for problem in problems])
-        plans, least_work = [], 0.0
-        for i in np.isnan(tails).nonzero()[0]:
-            chosen = self.budget.once(("plan", problems[i].key), partial(plan, problems[i]))
-            plans.append((chosen, i))
-            least_work += chosen.least_work
-            self.budget.forecast(least_work)
-            self.budget.book(chosen.seconds)
+    def _solve(self, problems: list[AnyProblem]) -> FloatArray:
+        """The tail probability of each problem."""
+        tails: dict[int, float] = {}
+        unsolved: dict[int, AnyProblem] = {}
+        for number, problem in enumerate(problems):
+            tail = problem.tail_without_walk()
+            if tail is None:
+                unsolved[number] = problem
+            else:
+                tails[number] = tail
+
+        plans = self._plan_all(unsolved)
         with Job("Exact", len(plans), self.progress) as job, within_memory():
-            if self.budget.is_hurried:
-                # Side by side, walks find out sooner that together they take too long.
-                paused = {i: chosen.most_seconds for chosen, i in plans if chosen.by_tables}
-                found = self.budget.in_turns(
-                    {
-                        problems[i].key: paused_tables(problems[i], self.budget, job, most_seconds)
-                        for i, most_seconds in paused.items()
-                    }
-                )
-                tails[list(paused)] = [found[problems[i].key] for i in paused]
-            # The dearest first: if the memory will not do, little is wasted finding out.
-            for chosen, i in sorted(plans, reverse=True):
-                if np.isnan(tails[i]):
-                    walk = partial(self._walk, problems[i], chosen.by_tables, job)
-                    tails[i] = self.budget.once(problems[i].key, walk)
-        return np.array([without_noise(tail) for tail in tails])
+            if self.budget.has_time_limit:
+                tails |= self._walk_tables_in_turns(unsolved, plans, job)
+            # The costliest first: if the memory is too small, little work is wasted finding out.
+            for number in sorted(plans, key=lambda number: (plans[number], number), reverse=True):
+                if number not in tails:
+                    walk = partial(self._walk, problems[number], plans[number], job)
+                    tails[number] = self.budget.once(problems[number].key, walk)
+        return np.array([without_noise(tails[number]) for number in range(len(problems))])
 
-    def _walk(self, problem: Problem | OwnTiesProblem, by_tables: bool, job: Job) -> float:
-        if by_tables or isinstance(problem, OwnTiesProblem):
+    def _plan_all(self, problems: dict[int, AnyProblem]) -> dict[int, Plan]:
+        """A plan for each problem. Refuses as soon as the plans together exceed the budget."""
+        plans = {}
+        least_work = 0.0
+        for number, problem in problems.items():
+            plan = self.budget.once(("plan", problem.key), partial(choose_walk, problem))
+            plans[number] = plan
+            least_work += plan.least_work
+            self.budget.check_forecast(least_work)
+            self.budget.book(plan.seconds)
+        return plans
+
+    def _walk_tables_in_turns(
+        self, problems: dict[int, AnyProblem], plans: dict[int, Plan], job: Job
+    ) -> dict[int, float]:
+        """The tails of the problems that are planned as table walks.
+
+        A table walk learns its cost only as it goes. If the walks take turns, and together need
+        too long, they find out while all of them are still in their cheap first tie groups.
+        """
+        keys = {number: problems[number].key for number, plan in plans.items() if plan.by_tables}
+        walks = {
+            key: tables_tail_with_pauses(
+                problems[number], self.budget, job, plans[number].most_extra_seconds
+            )
+            for number, key in keys.items()
+        }
+        tails = self.budget.in_turns(walks)
+        return {number: tails[key] for number, key in keys.items()}
+
+    def _walk(self, problem: AnyProblem, plan: Plan, job: Job) -> float:
+        if plan.by_tables or isinstance(problem, PairwiseTiesProblem):
             return tables_tail(problem, self.budget, job)
         return treatments_tail(problem, self.budget, job, self.workers)

@@ -1,219 +1,216 @@
-"""What can become of one treatment, as a minimal automaton.
+"""What can happen to one treatment along the graph of `routes`, as a minimal automaton.
 
-Walk the tie blocks upwards. First settle how many controls a block holds. Every other
-observation in it then has a known score, twice the controls above it plus those tied with it,
-and they can be dealt to the treatments one at a time. A treatment's scores add up to
-2 (n0 n - W), so its state is the observations it has left and the window that their scores must
-stay inside for it not to pass.
+The state of a treatment is its number of observations remaining, and its *safe range*: the totals
+of their losses with which the treatment does not reach its threshold. For example, a treatment
+has 2 observations remaining and the safe range 5 to 8. A move with loss 3 that assigns to this
+treatment leaves 1 observation and the range 2 to 5. If no later loss exceeds 1, the treatment is
+then sure. A move that assigns to another treatment changes neither field.
 
-A node is a point of that walk. A forward pass finds the states that can occur at each node. A
-backward pass gives one number to all states with the same future, whatever treatment they came
-from, and finds those whose fate is already sealed.
+The automaton is built in two passes.
 
-So a state has two names. Its *code* packs the three fields, and serves the forward pass. Its
-*number* comes from the backward pass, and is all that the walk sees. A state is *safe* if it cannot
-pass whatever follows, and *sure* if it must.
+1. Forward: find the states that can occur at each node. A state is packed into an integer *code*.
+2. Backward: give one *number* to all the states at a node that have the same future, whichever
+   treatment they came from. This is the usual minimization of an automaton without cycles. It also
+   finds states that are sure or safe although their range does not show it, as happens with ties.
+
+The walk sees only the numbers. At each node, 0 is safe, 1 to m are open, and m + 1 is sure.
 """
 
-import math
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
-from ..._typing import Array, IntArray
-from .budget import NODE_WORK, Budget
-from .states import LAYER_SHARE, pack
+from ..._typing import Array, FloatArray, IntArray
+from . import costs
+from .budget import LAYER_SHARE, Budget
+from .packing import pack
+from .routes import Move, Node, RouteGraph
 
-SAFE = 0
+SAFE = 0  # both the code and the number of a safe state
 _SURE_CODE = 1
-_FIELD_BITS = 24
-_FIELD_MASK = (1 << _FIELD_BITS) - 1
-_WORK_PER_STATE = 6
+# Every node's sorted codes begin with these two. Open states have larger codes.
+_DECIDED_CODES = np.array([SAFE, _SURE_CODE], dtype=np.int64)
+_N_DECIDED = len(_DECIDED_CODES)
+# A code has 15 bits for the observations remaining, and 24 for each end of the safe range.
+_REMAINING_BITS = 15
+_RANGE_BITS = 24
+_RANGE_MASK = (1 << _RANGE_BITS) - 1
 
 
-@dataclass(eq=False)
-class Node:
-    unseen: int  # treatment observations still to deal
-    top_score: int  # none of them scores more
-    moves: list["Move"] = field(default_factory=list)
-    # For each state number, the observations left. Number 0 is SAFE.
-    left: Array = field(default_factory=lambda: np.zeros(1))
-    _arrivals: list[IntArray] = field(default_factory=list)
-    _codes: IntArray = field(default_factory=lambda: np.arange(2, dtype=np.int64))
-    _numbers: IntArray = field(default_factory=lambda: np.arange(2, dtype=np.int64))
+class TreatmentStates(NamedTuple):
+    """States of single treatments. Each is safe if start <= its remaining total loss < stop."""
+
+    remaining: IntArray
+    start: IntArray
+    stop: IntArray
+
+
+class Automaton(NamedTuple):
+    # The state number of each treatment at the root.
+    initial: IntArray
+    # For each node, the observations remaining in each state but the sure one. Safe has 0.
+    remaining: dict[Node, FloatArray]
+    # For each move, a table from a number at its source (the column) to a number at its target.
+    # Row 0 applies if the observation goes to another treatment, and row 1 if it goes to this
+    # treatment. A move across controls has only row 0. A move that no open state takes is absent.
+    transitions: dict[Move, Array]
+
+    def sure_number(self, node: Node) -> int:
+        return len(self.remaining[node])
+
+
+class _Numbering(NamedTuple):
+    """The result of the backward pass at one node."""
+
+    codes: IntArray  # sorted
+    numbers: IntArray  # of each code
+    remaining: FloatArray  # as in `Automaton`
 
     @property
     def sure_number(self) -> int:
-        """The number, after all others, of a state that is sure to pass."""
-        return len(self.left)
+        return len(self.remaining)
+
+    def look_up(self, codes: IntArray) -> IntArray:
+        return self.numbers[np.searchsorted(self.codes, codes)]
 
 
-@dataclass(eq=False)
-class Move:
-    """One step. `next_numbers` maps a state's number at the source to its number at the target.
-
-    Row 0 is for an observation dealt to another treatment, and row 1 for one dealt to its own.
-    """
-
-    source: Node
-    target: Node
-    score: int | None  # None: the block held only controls, and there is only row 0
-    next_numbers: Array = field(default_factory=lambda: np.zeros((1, 1), dtype=np.int64))
-    # The same in codes, from the forward pass until the backward pass has numbered them.
-    _next_codes: IntArray = field(default_factory=lambda: np.zeros((1, 0), dtype=np.int64))
+_ONLY_DECIDED = _Numbering(_DECIDED_CODES, numbers=_DECIDED_CODES, remaining=np.zeros(1))
 
 
-@dataclass(frozen=True)
-class Lane:
-    """The way through a block for one number of controls in it."""
-
-    probability: float
-    moves: list[Move]
+def codes_fit(n_control: int, treatment_sizes: Sequence[int]) -> bool:
+    """Whether the three fields of every state fit in one code."""
+    n = max(treatment_sizes)
+    return 2 * n_control * n + 2 <= _RANGE_MASK and n < 1 << _REMAINING_BITS
 
 
-@dataclass(frozen=True)
-class Automaton:
-    root: Node
-    starts: IntArray
-    tie_groups: list[dict[Node, list[Lane]]]  # the lanes into each node at a block's end
+def build_automaton(graph: RouteGraph, treatments: TreatmentStates, budget: Budget) -> Automaton:
+    """The automaton for treatments that are in these states at the root."""
+    initial_codes = _encode(treatments, graph.root)
+    codes, next_codes = _find_states(graph, initial_codes, budget)
+
+    numberings: dict[Node, _Numbering] = {}
+    transitions: dict[Move, Array] = {}
+    for node in reversed(graph.nodes):
+        if len(codes[node]) == _N_DECIDED:
+            numberings[node] = _ONLY_DECIDED
+        elif node in graph.final_losses:
+            numberings[node] = _number_final_states(codes[node], graph.final_losses[node])
+        else:
+            # The codes are popped, to free their memory.
+            tables = [numberings[move.target].look_up(next_codes.pop(move)) for move in node.moves]
+            sure_numbers = [numberings[move.target].sure_number for move in node.moves]
+            numberings[node], examples = _number_by_future(node, codes[node], tables, sure_numbers)
+            for move, table, sure_number in zip(node.moves, tables, sure_numbers, strict=True):
+                transitions[move] = _transition_table(table[:, examples], sure_number)
+
+    remaining = {node: numbering.remaining for node, numbering in numberings.items()}
+    return Automaton(numberings[graph.root].look_up(initial_codes), remaining, transitions)
 
 
-def fits(n_control: int, sizes: Sequence[int]) -> bool:
-    """Whether a state's three fields fit one integer."""
-    return 2 * n_control * max(sizes) + 2 <= _FIELD_MASK and max(sizes) < 1 << 15
-
-
-def n_moves(n_control: int, tie_groups: list[int]) -> int:
-    """How many moves `build` would lay out."""
-    count, remaining, seen = 0, sum(tie_groups), 0
-    for length in tie_groups[:-1]:
-        for controls in range(max(0, n_control - seen), min(n_control, remaining) + 1):
-            helds = range(max(0, length - remaining + controls), min(length, controls) + 1)
-            count += sum(max(length - held, 1) for held in helds)
-        remaining, seen = remaining - length, seen + length
-    return count
-
-
-def build(
-    n_control: int,
-    tie_groups: list[int],
-    sizes: IntArray,
-    low: IntArray,
-    high: IntArray,
-    budget: Budget,
-) -> Automaton:
-    """Treatment i is safe if its total score ends strictly between low[i] and high[i]."""
-    nodes, lanes, last_scores = _lay_out(n_control, tie_groups, budget)
-    root = nodes[0]
-    starts = _encode(sizes, low, high, root.top_score)
-    root._arrivals.append(starts)
-    n_states = 0
-    for node in nodes:
-        _spread(node)
-        n_states += len(node._codes) * (1 + len(node.moves))
-        budget.spend(_WORK_PER_STATE * len(node._codes) * len(node.moves))
-        budget.hold(n_states, LAYER_SHARE)
-    for node in reversed(nodes):
-        _number(node, last_scores.get(node))
-    return Automaton(root, _look_up(root, starts), lanes)
-
-
-def _lay_out(
-    n_control: int, tie_groups: list[int], budget: Budget
-) -> tuple[list[Node], list[dict[Node, list[Lane]]], dict[Node, int]]:
-    """The nodes in walking order, each block's lanes, and the score in the forced last block."""
-    remaining = sum(tie_groups)
-    layer = {n_control: Node(remaining - n_control, 2 * n_control)}
-    nodes, lanes_by_tie_group = [layer[n_control]], []
-    for length in tie_groups[:-1]:
-        after = remaining - length
-        fewest, most = max(0, min(layer) - length), min(max(layer), after)
-        ends = {c: Node(after - c, 2 * c) for c in range(fewest, most + 1)}
-        lanes: dict[Node, list[Lane]] = {end: [] for end in ends.values()}
-        n_ways = math.comb(remaining, length)
-        for controls, start in layer.items():
-            for held in range(max(0, length - start.unseen), min(length, controls) + 1):
-                assigned, score, end = length - held, 2 * controls - held, ends[controls - held]
-                budget.spend(NODE_WORK * max(assigned, 1) / 2)
-                inner = [Node(start.unseen - step, score) for step in range(1, assigned)]
-                moves = [
-                    Move(source, target, score if assigned else None)
-                    for source, target in zip([start, *inner], [*inner, end], strict=True)
-                ]
-                for move in moves:
-                    move.source.moves.append(move)
-                probability = math.comb(controls, held) * math.comb(start.unseen, assigned) / n_ways
-                lanes[end].append(Lane(probability, moves))
-                nodes += inner
-        nodes += ends.values()
-        lanes_by_tie_group.append(lanes)
-        layer, remaining = ends, after
-    return nodes, lanes_by_tie_group, {node: controls for controls, node in layer.items()}
-
-
-def _encode(left: IntArray, low: IntArray, high: IntArray, top_score: int) -> IntArray:
-    """Pack states, with the window cut to what the remaining scores can reach."""
-    beyond = left * top_score + 1
-    first, high = np.maximum(low + 1, 0), np.minimum(high, beyond)
-    codes = (left << 2 * _FIELD_BITS) | (first << _FIELD_BITS) | high
-    codes[high - first == beyond] = SAFE
-    codes[high <= first] = _SURE_CODE
+def _encode(states: TreatmentStates, node: Node) -> IntArray:
+    """The codes of states at a node. The safe range is first cut to the totals that can occur."""
+    n_totals = states.remaining * node.largest_loss + 1
+    start = np.maximum(states.start, 0)
+    stop = np.minimum(states.stop, n_totals)
+    codes = (states.remaining << 2 * _RANGE_BITS) | (start << _RANGE_BITS) | stop
+    codes[stop - start == n_totals] = SAFE
+    codes[stop <= start] = _SURE_CODE
     return codes
 
 
-def _decode(codes: IntArray) -> tuple[IntArray, IntArray, IntArray]:
-    return codes >> 2 * _FIELD_BITS, (codes >> _FIELD_BITS & _FIELD_MASK) - 1, codes & _FIELD_MASK
+def _open_states(codes: IntArray) -> TreatmentStates:
+    """Decode the sorted codes of a node, without the safe and the sure code."""
+    codes = codes[_N_DECIDED:]
+    return TreatmentStates(
+        remaining=codes >> 2 * _RANGE_BITS,
+        start=(codes >> _RANGE_BITS) & _RANGE_MASK,
+        stop=codes & _RANGE_MASK,
+    )
 
 
-def _spread(node: Node) -> None:
-    """Gather the states that reach a node, and send them along each of its moves."""
-    if node._arrivals:
-        node._codes = np.unique(np.concatenate([node._codes, *node._arrivals]))
-        node._arrivals.clear()
-    if len(node._codes) == 2:
-        return
-    left, low, high = _decode(node._codes[2:])
-    for move in node.moves:
-        if move.score is None:
-            move._next_codes = _encode(left[None], low[None], high[None], move.target.top_score)
+def _find_states(
+    graph: RouteGraph, initial_codes: IntArray, budget: Budget
+) -> tuple[dict[Node, IntArray], dict[Move, IntArray]]:
+    """The forward pass: the sorted codes at each node, and `_codes_after` for each move."""
+    codes: dict[Node, IntArray] = {}
+    next_codes: dict[Move, IntArray] = {}
+    arrivals: dict[Node, list[IntArray]] = defaultdict(list)
+    arrivals[graph.root].append(initial_codes)
+    n_codes_held = 0
+    for node in graph.nodes:
+        if node in arrivals:
+            codes[node] = np.unique(np.concatenate([_DECIDED_CODES, *arrivals.pop(node)]))
         else:
-            # A treatment with all the unseen observations cannot stand aside.
-            takes = np.ones((2, len(left)), dtype=np.int64)
-            takes[0] = left == node.unseen
-            gain = takes * move.score
-            move._next_codes = _encode(left - takes, low - gain, high - gain, move.target.top_score)
-        move.target._arrivals.append(move._next_codes.ravel())
+            codes[node] = _DECIDED_CODES
+        n_codes = len(codes[node])
+        if n_codes > _N_DECIDED:
+            states = _open_states(codes[node])
+            for move in node.moves:
+                next_codes[move] = _codes_after(move, states)
+                arrivals[move.target].append(next_codes[move].ravel())
+        n_codes_held += n_codes * (1 + len(node.moves))
+        budget.spend(costs.AUTOMATON_STATE_WORK * n_codes * len(node.moves))
+        budget.check_memory(n_codes_held, LAYER_SHARE)
+    return codes, next_codes
 
 
-def _look_up(node: Node, codes: IntArray) -> IntArray:
-    return node._numbers[np.searchsorted(node._codes, codes)]
+def _codes_after(move: Move, states: TreatmentStates) -> IntArray:
+    """Each state's code after a move. Shape (1 or 2, states), with the rows of `transitions`."""
+    if move.loss is None:
+        return _encode(states, move.target)[None]
+    receives = np.ones((2, len(states.remaining)), dtype=np.int64)
+    # A treatment that needs all the unassigned observations must receive this one. Row 0 is then
+    # impossible, and repeats row 1 so that it adds no state.
+    receives[0] = states.remaining == move.source.n_unassigned
+    loss = receives * move.loss
+    after = TreatmentStates(states.remaining - receives, states.start - loss, states.stop - loss)
+    return _encode(after, move.target)
 
 
-def _number(node: Node, last_score: int | None) -> None:
-    """Number a node's states by their future, and put its moves in those numbers."""
-    if len(node._codes) == 2:
-        return
-    left, low, high = _decode(node._codes[2:])
-    if last_score is not None:
-        passes = (left * last_score <= low) | (left * last_score >= high)
-        node._numbers = np.concatenate((node._numbers, passes))
-        return
-    tables = [_look_up(move.target, move._next_codes) for move in node.moves]
+def _number_final_states(codes: IntArray, final_loss: int) -> _Numbering:
+    """Before the last tie group each total loss is known, so every state is safe or sure."""
+    states = _open_states(codes)
+    total_loss = states.remaining * final_loss
+    is_sure = (total_loss < states.start) | (total_loss >= states.stop)
+    # With no open number, the sure number is 1.
+    numbers = np.concatenate((_ONLY_DECIDED.numbers, is_sure.astype(np.int64)))
+    return _Numbering(codes, numbers, _ONLY_DECIDED.remaining)
+
+
+def _number_by_future(
+    node: Node, codes: IntArray, tables: list[IntArray], sure_numbers: list[int]
+) -> tuple[_Numbering, Array]:
+    """Number the states of a node, given the numbers that each of its moves leads to.
+
+    tables[i] has those numbers for move i, with a column for each code that is not yet decided.
+    sure_numbers[i] is the sure number at the target of move i. Returns the numbering, and for
+    each open number one column that has this number.
+    """
     futures = np.concatenate(tables)
-    sure_numbers = [move.target.sure_number for move in node.moves for _ in move._next_codes]
-    is_sure = (futures == np.array(sure_numbers)[:, None]).all(axis=0)
-    is_open = (futures.any(axis=0) & ~is_sure).nonzero()[0]
-    widths = [node.unseen.bit_length(), *(number.bit_length() for number in sure_numbers)]
-    signatures = pack([left[is_open], *futures[:, is_open]], widths)
-    _, examples, kinds = np.unique(signatures, return_index=True, return_inverse=True)
-    examples = is_open[examples]
+    sure_by_row = [sure for table, sure in zip(tables, sure_numbers, strict=True) for _ in table]
+    is_sure = (futures == np.array(sure_by_row)[:, None]).all(axis=0)
+    is_not_safe = futures.any(axis=0)
+    open_columns = (is_not_safe & ~is_sure).nonzero()[0]
 
-    node.left = np.concatenate(([0.0], left[examples]))
-    node._numbers = np.concatenate(([0, 1], is_sure)) * node.sure_number
-    node._numbers[is_open + 2] = kinds + 1
-    for move, table in zip(node.moves, tables, strict=True):
-        narrow = np.min_scalar_type(move.target.sure_number)
-        move.next_numbers = np.zeros((len(table), node.sure_number), dtype=narrow)
-        move.next_numbers[:, 1:] = table[:, examples]
-        move._next_codes = move._next_codes[:, :0].copy()  # to free the memory
+    # Two states are equivalent if they have the same observations remaining and the same futures.
+    remaining = _open_states(codes).remaining
+    widths = [largest.bit_length() for largest in (node.n_unassigned, *sure_by_row)]
+    signatures = pack([remaining[open_columns], *futures[:, open_columns]], widths)
+    _, firsts, classes = np.unique(signatures, return_index=True, return_inverse=True)
+    examples = open_columns[firsts]
+
+    sure_number = len(examples) + 1
+    numbers = np.concatenate((_ONLY_DECIDED.numbers, is_sure)) * sure_number
+    numbers[_N_DECIDED + open_columns] = classes + 1
+    remaining_by_number = np.concatenate(([0.0], remaining[examples]))
+    return _Numbering(codes, numbers, remaining_by_number), examples
+
+
+def _transition_table(from_open_numbers: IntArray, largest_number: int) -> Array:
+    """Add column 0, in which a safe state stays safe. A narrow type makes the walk quicker."""
+    n_rows, n_open = from_open_numbers.shape
+    table = np.zeros((n_rows, 1 + n_open), dtype=np.min_scalar_type(largest_number))
+    table[:, 1:] = from_open_numbers
+    return table

@@ -1,31 +1,40 @@
-"""The exact method's allowance of work and memory.
+"""The exact method's allowance of work, time and memory.
 
-Work is counted in states generated, never in seconds, so a call that succeeds once always does.
+No clock is read, so a call that succeeds once succeeds every time, on any machine.
+
+- *Work* is counted as a walk goes. One unit is about one state generated (see `costs`).
+- *Seconds* come from a formula (see `plan`), and are *booked* before the work that they stand
+  for. Only method="auto" limits them, because work is a poor measure of a very short walk.
+- *Memory* is estimated from the number of states held.
 """
 
 import math
 import threading
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from ..._errors import ExactTooCostlyError, Note
-from ..shared import SharedNulls
+from ..shared import Attempt, SharedNulls
+from . import costs
 
 Answer = TypeVar("Answer")
+Key = TypeVar("Key", bound=Hashable)
 
-# About a minute on two cores of the benchmark machine.
-DEFAULT_WORK = 2.4e9
-# Python's own cost of visiting one node of a walk, in the same unit.
-NODE_WORK = 15_000
-_BYTES_PER_STATE = 16
+# Shares of the allowed memory, for the states between two tie groups and for the input of a merge.
+# At worst there are two such layers, and two threads each merge with twice their input in memory:
+# 2 * 0.2 + 2 * 2 * 0.13 is just below 1.
+LAYER_SHARE = 0.2
+MERGE_SHARE = 0.13
+_BYTES_PER_STATE = 16  # an int64 key and a float64 probability
+_NOT_TRIED = Attempt(answer=None, work=0.0, seconds=0.0)
 
 
 class Budget:
-    """Shared by every question of one fit. `scale` is a multiple of the default work.
+    """One allowance for all the exact probabilities of a fit. Running out raises an error.
 
-    Work is a fair measure of long walks only. A caller in a hurry also limits the `seconds`, which
-    are a formula's, and are booked before the work that they stand for.
+    `scale` and `memory_gib` are the user's `exact_budget` and `exact_memory`. `shared` holds what
+    the other tests of a study have computed. `seconds` is the time limit.
     """
 
     def __init__(
@@ -35,65 +44,38 @@ class Budget:
         shared: SharedNulls | None = None,
         seconds: float = math.inf,
     ) -> None:
+        self.scale = scale
+        self.memory_gib = memory_gib
+        self.seconds = seconds
+        self.spent = 0.0  # work
+        self.booked = 0.0  # seconds
         self._shared = shared
-        self.scale, self.memory_gib, self.seconds = scale, memory_gib, seconds
-        self.spent = self.booked = 0.0
         self._lock = threading.Lock()
 
-    def once(self, key: Hashable, solve: Callable[[], Answer]) -> Answer:
-        """Solve, or recall another endpoint's answer.
-
-        Its cost is charged again, so that what is refused does not depend on what came before.
-        """
-        return self.in_turns({key: (solve() for _ in range(1))})[key]
-
-    def in_turns(self, walks: dict[Hashable, Iterator[Answer | None]]) -> dict[Hashable, Answer]:
-        """As `once`, for walks that give None at each pause, and last their answer."""
-        known = {} if self._shared is None else self._shared.answers
-        keys = {(key, self.is_hurried): walk for key, walk in walks.items()}
-        costs = {}
-        for key in keys:
-            answer, work, seconds = known.get(key, (None, 0.0, 0.0))
-            is_too_dear = self.spent + work > self.scale * DEFAULT_WORK
-            if answer is not None or is_too_dear or self.booked + seconds > self.seconds:
-                self.spend(work)
-                self.book(seconds)
-            else:
-                costs[key] = 0.0, 0.0
-        while costs:
-            for key, (work, seconds) in list(costs.items()):
-                answer, spent, booked = None, self.spent, self.booked
-                try:
-                    answer = next(keys[key])
-                finally:
-                    costs[key] = work + (self.spent - spent), seconds + (self.booked - booked)
-                    known[key] = answer, *costs[key]
-                if answer is not None:
-                    del costs[key]
-        return {key: known[key, self.is_hurried][0] for key in walks}
-
     @property
-    def is_hurried(self) -> bool:
+    def has_time_limit(self) -> bool:
         return self.seconds < math.inf
 
+    def spend(self, work: float) -> None:
+        """Charge some work. Several threads may call this at once."""
+        with self._lock:
+            self.spent += work
+        if self.spent > self._allowed_work:
+            raise self._too_much_work("more than")
+
     def book(self, seconds: float) -> None:
+        """Charge the time that the next piece of work is expected to take."""
         self.booked += seconds
         if self.booked > self.seconds:
             raise self._too_much_work("more than")
 
-    def spend(self, work: float) -> None:
-        with self._lock:
-            self.spent += work
-        if self.spent > self.scale * DEFAULT_WORK:
-            raise self._too_much_work("more than")
-
-    def forecast(self, least_work: float) -> None:
-        """Refuse now what has no hope of finishing."""
-        if self.spent + least_work > self.scale * DEFAULT_WORK:
+    def check_forecast(self, least_work: float) -> None:
+        """Refuse now if this much more work would exceed the budget. Charges nothing."""
+        if self.spent + least_work > self._allowed_work:
             raise self._too_much_work("far more than")
 
-    def hold(self, n_states: float, share: float) -> None:
-        """Check that so many states fit in this share of the memory."""
+    def check_memory(self, n_states: float, share: float) -> None:
+        """Refuse if this many states do not fit in this share of the allowed memory."""
         if n_states * _BYTES_PER_STATE > share * self.memory_gib * 2**30:
             raise ExactTooCostlyError(
                 Note(
@@ -102,6 +84,80 @@ class Budget:
                     'Use method="simulated", or raise exact_memory.',
                 )
             )
+
+    def once(self, key: Hashable, solve: Callable[[], Answer]) -> Answer:
+        """`solve()`, or the answer that another test of the study found for the same key."""
+        answer = cast(Answer | None, self._recall(key))
+        if answer is not None:
+            return answer
+        spent_before = self.spent
+        booked_before = self.booked
+        try:
+            answer = solve()
+            return answer
+        finally:
+            # A refusal is remembered too, so that the next test does not repeat the work.
+            work = self.spent - spent_before
+            seconds = self.booked - booked_before
+            self._remember(key, Attempt(answer, work, seconds))
+
+    def in_turns(self, walks: Mapping[Key, Iterator[float | None]]) -> dict[Key, float]:
+        """Like `once`, for several walks that each advance one step in turn.
+
+        A walk yields None after every step but the last, and then yields its answer.
+        """
+        answers = {key: self._recall(key) for key in walks}
+        unfinished = {key: _NOT_TRIED for key in walks if answers[key] is None}
+        while unfinished:
+            for key in list(unfinished):
+                attempt = self._take_turn(key, walks[key], unfinished[key])
+                unfinished[key] = attempt
+                if attempt.answer is not None:
+                    answers[key] = attempt.answer
+                    del unfinished[key]
+        return cast(dict[Key, float], answers)
+
+    def _take_turn(self, key: Hashable, walk: Iterator[float | None], so_far: Attempt) -> Attempt:
+        """Advance a walk by one step. Returns its answer, if any, and its total cost."""
+        answer = None
+        spent_before = self.spent
+        booked_before = self.booked
+        try:
+            answer = next(walk)
+        finally:
+            work = so_far.work + (self.spent - spent_before)
+            seconds = so_far.seconds + (self.booked - booked_before)
+            attempt = Attempt(answer, work, seconds)
+            self._remember(key, attempt)
+        return attempt
+
+    def _recall(self, key: Hashable) -> object:
+        """The answer of an earlier attempt, or None if the caller must compute it.
+
+        The cost of that attempt is charged again. So a test in a study is refused exactly when it
+        would be refused alone, whatever tests came before it.
+        """
+        attempts = {} if self._shared is None else self._shared.attempts
+        earlier = attempts.get(self._shared_key(key), _NOT_TRIED)
+        exceeds_work = self.spent + earlier.work > self._allowed_work
+        exceeds_time = self.booked + earlier.seconds > self.seconds
+        # An unfinished attempt that already cost too much would fail again. Charging it raises.
+        if earlier.answer is not None or exceeds_work or exceeds_time:
+            self.spend(earlier.work)
+            self.book(earlier.seconds)
+        return earlier.answer
+
+    def _remember(self, key: Hashable, attempt: Attempt) -> None:
+        if self._shared is not None:
+            self._shared.attempts[self._shared_key(key)] = attempt
+
+    def _shared_key(self, key: Hashable) -> Hashable:
+        # A walk books its seconds only under a time limit, so the two cases have different costs.
+        return key, self.has_time_limit
+
+    @property
+    def _allowed_work(self) -> float:
+        return self.scale * costs.DEFAULT_WORK
 
     def _too_much_work(self, how_much: str) -> ExactTooCostlyError:
         return ExactTooCostlyError(
@@ -116,7 +172,7 @@ class Budget:
 
 @contextmanager
 def within_memory() -> Iterator[None]:
-    """The machine may have less to give than `exact_memory` allows."""
+    """Explain a MemoryError. The machine may have less memory than `exact_memory` allows."""
     try:
         yield
     except MemoryError:

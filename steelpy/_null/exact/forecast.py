@@ -1,145 +1,235 @@
-"""Rough forecasts of each walk's work, to choose between them and to refuse hopeless designs.
+"""Rough forecasts of each walk's work, to choose between the walks and to refuse hopeless designs.
 
-The states at a block's start are at most the ways to fill the table so far, and at most the
-combinations of scores that leave some comparison undecided. The second count is taken at a few
-points of the walk and interpolated. All counts are kept as logs.
+The work is a sum over the tie groups:
+
+    work = overhead + sum of (states before the tie group) * (work for each of those states)
+
+The number of states is estimated by the smaller of two counts.
+
+1. The ways to fill the table of counts so far. This is the smaller count early in a walk.
+2. The combinations of counts and open scores, as if each pair's score could vary freely. This is
+   computed at five points of the walk, and interpolated between them.
+
+Counts are kept as logarithms. `plan` allows for the forecasts being too high, and
+tools/fit_exact_costs.py measures by how much.
 """
 
 import math
 from collections import Counter
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import gammaln
 
 from ..._typing import Array, FloatArray
 from ..design import Design
-from . import automaton, table_walk
-from .budget import NODE_WORK
+from . import costs
+from .automaton import codes_fit
 from .problem import Problem
+from .table_keys import alike_treatments
+from .table_walk import work_per_table
 
+# The shares of the observations assigned, at the points where the second count is computed.
 _CHECKPOINTS = np.array([0.2, 0.35, 0.5, 0.65, 0.8])
-_MOST_POINTS = 12
+# The sum over the number of controls remaining is estimated from at most this many terms.
+_MOST_TERMS = 12
+# A cap on logarithms. It is far beyond any budget, and its exponential does not overflow.
 _LOG_HOPELESS = 200.0
+# This overhead alone is thousands of default budgets, so the states need not be counted.
+_HOPELESS_OVERHEAD = 1e13
+# Below this, a result of the FFT is rounding noise, and may be negative.
+_FFT_NOISE = 1e-15
+# Python's overhead for a step of the table walk is about three times that for a move.
+_NODES_PER_TABLE_STEP = 3
 
 
-def n_tables(problem: Problem) -> float:
-    """Good's estimate of the tables with these margins, but for the orders of alike groups."""
+class _PairKind(NamedTuple):
+    """The sizes of a pair and its limits on 2 W. Each field is a number or an array."""
 
-    def log_shares(n: Array | int, n_parts: int) -> float:
-        return float(np.sum(gammaln(n + n_parts) - gammaln(n + 1) - gammaln(n_parts)))
-
-    design, alike = problem.design, table_walk.alike_treatments(problem)
-    log_orders = sum(math.lgamma(len(members) + 1) for members in alike)
-    sizes, tie_groups = np.array(design.sizes), design.tie_groups
-    log_tables = log_shares(sizes, len(tie_groups)) + log_shares(tie_groups, len(sizes))
-    log_tables -= log_shares(design.total, len(sizes) * len(tie_groups)) + log_orders
-    return math.exp(min(max(log_tables, 0), _LOG_HOPELESS))
-
-
-def treatments_overhead(design: Design) -> float:
-    n_starts, n_moves = _lanes(design)
-    return NODE_WORK * float(n_starts @ n_moves)
-
-
-def _lanes(design: Design) -> tuple[FloatArray, FloatArray]:
-    """For each block of the treatments' walk, at most its starts and the moves from each."""
-    n_control, n_others = design.sizes[0], design.total - design.sizes[0]
-    lengths, seen = _walked_tie_groups(design)
-    n_starts = 1 + np.minimum(np.minimum(seen, design.total - seen), min(n_control, n_others))
-    held = np.minimum(lengths, n_control)
-    return n_starts, (held + 1) * np.maximum(np.minimum(lengths - held / 2, n_others), 1)
-
-
-def treatments_work(problem: Problem) -> float:
-    design = problem.design
-    n_control, sizes = design.sizes[0], design.sizes[1:]
-    suits = design.family.shares_control and not design.variance_is_random
-    if not suits or not automaton.fits(n_control, sizes):
-        return math.inf
-    lengths, seen = _walked_tie_groups(design)
-    overhead, (_, n_moves) = treatments_overhead(design), _lanes(design)
-    if overhead > 1e13:
-        return overhead
-
-    windows = np.array([sizes, problem.low, problem.high])[:, problem.can_pass]
-    kinds = Counter(map(tuple, windows.T.tolist()))
-    log_alike = sum(math.lgamma(repeats + 1) for repeats in kinds.values())
-    counts = [_log_treatment_states(design, kinds, share) for share in _CHECKPOINTS]
-    log_tables = np.cumsum(_log_ways(design, lengths)) - _log_ways(design, lengths) / 2
-    log_states = np.minimum(_along_walk(design, counts, seen + lengths / 2), log_tables)
-    return overhead + _total(log_states - log_alike + np.log(n_moves * (kinds.total() + 1) / 2))
+    na: Array | int
+    nb: Array | int
+    low: Array | int
+    high: Array | int
 
 
 def tables_work(problem: Problem) -> float:
+    """The forecast for the table walk."""
     design = problem.design
-    lengths, seen = _walked_tie_groups(design)
-    sizes, family = np.array(design.sizes, dtype=np.int64), design.family
-    na, nb = sizes[family.first], sizes[family.second]
-    counts = []
-    for share in _CHECKPOINTS:
-        left = na * (1 - share), nb * (1 - share)
-        scores = _open_scores(design, (na, nb), left, (problem.low, problem.high))
-        margins = _log_ways(design, np.array([share * design.total]))[0]
-        counts.append(margins + np.log1p(scores).sum())
-    ways = np.minimum(_log_ways(design, lengths), _log_ways(design, design.total - seen - lengths))
-    log_states = np.minimum(_along_walk(design, counts, seen), np.cumsum(ways) - ways)
-    return 3 * NODE_WORK * len(lengths) + table_walk.work_per_table(design) * _total(
-        log_states + ways
-    )
+    lengths, n_before = _walked_tie_groups(design)
+    n_after = design.total - n_before - lengths
+    # An assignment is fixed by what the groups receive, and equally by what they have remaining.
+    log_children = np.minimum(_log_assignments(design, lengths), _log_assignments(design, n_after))
+    log_tables_so_far = np.cumsum(log_children) - log_children
+    at_checkpoints = [_log_table_states(problem, share) for share in _CHECKPOINTS]
+    log_states = np.minimum(_interpolate(design, at_checkpoints, n_before), log_tables_so_far)
+    overhead = _NODES_PER_TABLE_STEP * costs.NODE_WORK * len(lengths)
+    return overhead + work_per_table(design) * _sum_from_logs(log_states + log_children)
+
+
+def treatments_work(problem: Problem) -> float:
+    """The forecast for the treatment walk, with its overhead. Infinite if it cannot be used."""
+    design = problem.design
+    has_fixed_limits = design.family.shares_control and not design.variance_is_random
+    if not has_fixed_limits or not codes_fit(design.sizes[0], design.sizes[1:]):
+        return math.inf
+    overhead = treatments_overhead(design)
+    if overhead > _HOPELESS_OVERHEAD:
+        return overhead
+
+    # The moves lie inside the tie groups, so states are counted halfway through each tie group.
+    lengths, n_before = _walked_tie_groups(design)
+    log_assignments = _log_assignments(design, lengths)
+    log_tables_so_far = np.cumsum(log_assignments) - log_assignments / 2
+    kinds = _open_treatment_kinds(problem)
+    at_checkpoints = [_log_treatment_states(design, kinds, share) for share in _CHECKPOINTS]
+    log_combinations = _interpolate(design, at_checkpoints, n_before + lengths / 2)
+    # Sorting merges all the orders of alike treatments.
+    log_orders = sum(math.lgamma(repeats + 1) for repeats in kinds.values())
+    log_states = np.minimum(log_combinations, log_tables_so_far) - log_orders
+
+    # A move that assigns an observation gives each state a child for each treatment and the pool.
+    # Without ties, half of the moves do that.
+    children_per_state = _moves_per_node(design) * (kinds.total() + 1) / 2
+    return overhead + _sum_from_logs(log_states + np.log(children_per_state))
+
+
+def treatments_overhead(design: Design) -> float:
+    """Python's cost of the moves, from a quick upper estimate of `routes.count_moves`."""
+    n_control = design.sizes[0]
+    _, n_before = _walked_tie_groups(design)
+    # The nodes before a tie group are the possible numbers of controls among the values below it.
+    on_shorter_side = np.minimum(n_before, design.total - n_before)
+    n_nodes = 1 + np.minimum(on_shorter_side, min(n_control, design.total - n_control))
+    return costs.NODE_WORK * float(n_nodes @ _moves_per_node(design))
+
+
+def n_tables(problem: Problem) -> float:
+    """About how many complete tables of counts there are, ignoring orders of alike treatments.
+
+    This is Good's estimate. It is the number of tables with the right row sums, times the share
+    of all tables with this total that have the right column sums.
+    """
+    design = problem.design
+    sizes = np.array(design.sizes)
+    n_groups = len(sizes)
+    n_tie_groups = len(design.tie_groups)
+    log_right_rows = float(_log_compositions(sizes, n_tie_groups).sum())
+    log_right_columns = float(_log_compositions(design.tie_groups, n_groups).sum())
+    log_all = float(_log_compositions(design.total, n_groups * n_tie_groups))
+    log_orders = sum(math.lgamma(len(members) + 1) for members in alike_treatments(problem))
+    log_tables = log_right_rows + log_right_columns - (log_all + log_orders)
+    return math.exp(min(max(log_tables, 0), _LOG_HOPELESS))
 
 
 def _walked_tie_groups(design: Design) -> tuple[FloatArray, FloatArray]:
-    """The length of each block but the forced last one, and the observations before it."""
+    """For each tie group but the last: its length, and the number of observations below it."""
     lengths = design.tie_groups[:-1].astype(float)
     return lengths, np.cumsum(lengths) - lengths
 
 
-def _log_ways(design: Design, lengths: FloatArray) -> FloatArray:
-    """The ways to share so many observations among the groups."""
-    n_groups = design.family.n_groups
-    unbounded = gammaln(lengths + n_groups) - gammaln(lengths + 1) - gammaln(n_groups)
-    return np.minimum(unbounded, np.log1p(sorted(design.sizes)[:-1]).sum())
+def _moves_per_node(design: Design) -> FloatArray:
+    """For each tie group but the last, about how many moves lead across it from one node."""
+    n_control = design.sizes[0]
+    lengths, _ = _walked_tie_groups(design)
+    most_controls = np.minimum(lengths, n_control)
+    n_routes = most_controls + 1
+    mean_treated = np.minimum(lengths - most_controls / 2, design.total - n_control)
+    return n_routes * np.maximum(mean_treated, 1)
 
 
-def _open_scores(design: Design, sizes: tuple, left: tuple, window: tuple) -> FloatArray:
-    """How many values of a pair's settled 2 W leave it undecided."""
-    (na, nb), (left_a, left_b), (low, high) = sizes, left, window
-    least = 2 * (na - left_a) * left_b
-    past, future = 2 * (na - left_a) * (nb - left_b), 2 * left_a * left_b
-
-    def overlap(start: Array, stop: Array | int) -> Array:
-        return np.maximum(np.minimum(stop, least + past + 1) - np.maximum(start, least), 0)
-
-    count = overlap(high - future, high)
-    count += overlap(low + 1 - future, np.minimum(low + 1, high - future))
-    return count / 2 if design.ties is None else count
+def _log_compositions(n: Array | int, n_parts: int) -> FloatArray:
+    """The ways to write n as an ordered sum of this many parts, which may be 0."""
+    return gammaln(n + n_parts) - gammaln(n + 1) - gammaln(n_parts)
 
 
-def _log_treatment_states(design: Design, kinds: Counter, share: float) -> float:
-    """Combinations of the treatments' open scores, when this share of the walk is done."""
-    n_control, remaining = design.sizes[0], round(design.total * (1 - share))
-    n_others = design.total - n_control
-    step = -(-(n_control + 1) // _MOST_POINTS)
-    controls = np.arange(max(0, remaining - n_others), min(n_control, remaining) + 1, step)
-    # Convolve over the observations that each treatment has left, through the FFT.
-    spectrum: Array = np.ones((len(controls), n_others // 2 + 2), dtype=complex)
-    size, log_scale = 2 * (spectrum.shape[1] - 1), np.zeros(len(controls))
-    pooled = n_others - sum(n * repeats for (n, _, _), repeats in kinds.items())
-    for (n, low, high), repeats in kinds.items():
-        left = controls[:, None], np.arange(n + 1)
-        scores = _open_scores(design, (n_control, n), left, (low, high)) + 1 / (n + 1)
-        totals = scores.sum(axis=1)
-        spectrum *= np.fft.rfft(scores / totals[:, None], size) ** repeats
+def _log_assignments(design: Design, lengths: FloatArray) -> FloatArray:
+    """An upper bound on the ways to assign each of these numbers of tied observations."""
+    # A group of size n receives 0 to n observations, and the largest group takes the rest.
+    limited_by_sizes = np.log1p(sorted(design.sizes)[:-1]).sum()
+    return np.minimum(_log_compositions(lengths, design.family.n_groups), limited_by_sizes)
+
+
+def _count_open_scores(
+    design: Design, pair: _PairKind, remaining_a: Array, remaining_b: Array
+) -> FloatArray:
+    """How many values of a pair's score leave the pair open. The arguments broadcast."""
+    assigned_a = pair.na - remaining_a
+    assigned_b = pair.nb - remaining_b
+    # What b has remaining lies above what a has received. The assigned observations can be in any
+    # order among themselves, and so can the remaining observations.
+    least_score = 2 * assigned_a * remaining_b
+    largest_score = least_score + 2 * assigned_a * assigned_b
+    largest_gain = 2 * remaining_a * remaining_b
+
+    def n_scores_in(start: Array, stop: Array | int) -> Array:
+        return np.maximum(np.minimum(stop, largest_score + 1) - np.maximum(start, least_score), 0)
+
+    # A score is open if the gain can carry it across a limit. The two ranges may overlap.
+    high_range_start = pair.high - largest_gain
+    near_high = n_scores_in(high_range_start, pair.high)
+    near_low = n_scores_in(pair.low + 1 - largest_gain, np.minimum(pair.low + 1, high_range_start))
+    count = near_high + near_low
+    return count / 2 if design.ties is None else count  # without ties, scores are even
+
+
+def _log_table_states(problem: Problem, share: float) -> float:
+    """The second count for the table walk, when this share of the observations is assigned."""
+    design = problem.design
+    sizes = np.array(design.sizes, dtype=np.int64)
+    na = sizes[design.family.first]
+    nb = sizes[design.family.second]
+    pairs = _PairKind(na, nb, problem.low, problem.high)
+    n_open = _count_open_scores(design, pairs, na * (1 - share), nb * (1 - share))
+    log_counts = _log_assignments(design, np.array([share * design.total]))[0]
+    return log_counts + np.log1p(n_open).sum()  # each pair has an open score, or is safe
+
+
+def _open_treatment_kinds(problem: Problem) -> Counter[tuple[int, int, int]]:
+    """How many treatments have each (size, low, high), among those that can reach a limit."""
+    columns = np.array([problem.design.sizes[1:], problem.low, problem.high])[:, problem.can_reach]
+    return Counter((size, low, high) for size, low, high in columns.T.tolist())
+
+
+def _log_treatment_states(
+    design: Design, kinds: Counter[tuple[int, int, int]], share: float
+) -> float:
+    """The second count for the treatment walk, when this share of the observations is assigned.
+
+    Fix the number of controls remaining. Each treatment then has some number of states for each
+    number of its observations remaining. Those numbers of observations must add up to a known
+    total, so the joint states are counted by a convolution. It is done by FFT.
+    """
+    n_control = design.sizes[0]
+    n_treated = design.total - n_control
+    n_remaining = round(design.total * (1 - share))
+    stride = math.ceil((n_control + 1) / _MOST_TERMS)
+    controls = np.arange(max(0, n_remaining - n_treated), min(n_control, n_remaining) + 1, stride)
+
+    # Arrays have a row for each element of `controls`.
+    fft_length = 2 * (n_treated // 2 + 1)  # even, and long enough not to wrap around
+    spectrum: Array = np.ones((len(controls), fft_length // 2 + 1), dtype=complex)
+    log_scale = np.zeros(len(controls))
+    n_pooled = n_treated  # in the end, the observations of treatments that are safe from the start
+    for (size, low, high), repeats in kinds.items():
+        pair = _PairKind(n_control, size, low, high)
+        n_open = _count_open_scores(design, pair, controls[:, None], np.arange(size + 1))
+        n_states = n_open + 1 / (size + 1)  # the one safe state, spread over all the counts
+        totals = n_states.sum(axis=1)  # divided out here, to avoid overflow
+        spectrum *= np.fft.rfft(n_states / totals[:, None], fft_length) ** repeats
         log_scale += repeats * np.log(totals)
-    spectrum *= np.fft.rfft(np.ones(pooled + 1), size)
-    counts = np.fft.irfft(spectrum, size)[np.arange(len(controls)), remaining - controls]
-    logs = np.log(np.maximum(counts, 1e-15)) + log_scale
-    return float(np.logaddexp.reduce(logs) + math.log(step))
+        n_pooled -= size * repeats
+    spectrum *= np.fft.rfft(np.ones(n_pooled + 1), fft_length)
+
+    by_treated_remaining = np.fft.irfft(spectrum, fft_length)
+    counts = by_treated_remaining[np.arange(len(controls)), n_remaining - controls]
+    log_counts = np.log(np.maximum(counts, _FFT_NOISE)) + log_scale
+    return float(np.logaddexp.reduce(log_counts) + math.log(stride))
 
 
-def _along_walk(design: Design, log_counts: list[float], seen: FloatArray) -> FloatArray:
-    return np.interp(seen / design.total, [0, *_CHECKPOINTS, 1], [0, *log_counts, 0])
+def _interpolate(design: Design, at_checkpoints: list[float], n_assigned: FloatArray) -> FloatArray:
+    """Log counts of states at other points of the walk. There is one state at each end."""
+    return np.interp(n_assigned / design.total, [0, *_CHECKPOINTS, 1], [0, *at_checkpoints, 0])
 
 
-def _total(logs: FloatArray) -> float:
+def _sum_from_logs(logs: FloatArray) -> float:
     return float(np.exp(np.minimum(logs, _LOG_HOPELESS)).sum())

@@ -1,211 +1,153 @@
-"""The exact tail of Jonckheere's statistic, as a concordance: 2 J less its mean.
+"""The exact tail of Jonckheere's statistic J. See "Trend tests" in docs/method.md.
 
-Without ties, J is a sum of independent Mann-Whitney statistics, each group against those before
-it, and its generating function is a product of Gaussian binomials.
+The statistic used here is the *concordance*: the pairs of observations whose values are in the
+order of their groups, minus the pairs in the opposite order. It equals 2 J minus its mean.
 
-With ties, cut the blocks in two near the middle. Given how many of each group fall below the cut,
-the pairs within the lower half, those within the upper half and those across are independent, and
-the last are known. Each half is a short walk that keeps a whole distribution for each such count.
+With ties, the tie groups are divided into a lower and an upper half. Then
+
+    concordance = (within the lower half) + (within the upper half) + (across the halves)
+
+Given how many observations of each group lie in the lower half, the last term is known, and the
+first two are independent. `half_walk` finds their distributions. Two short walks cost much less
+than one long walk.
+
+For example, take two groups of size 2, and the halves 10, 20 and 30, 30. What is the probability
+of a concordance of at least 1? The upper half is tied, so it adds 0.
+
+    counts in the lower half   probability   across   within the lower half   reaches 1
+    (2, 0)                     1/6           4        0                       always
+    (1, 1)                     4/6           0        -1 or 1                 half of the time
+    (0, 2)                     1/6           -4       0                       never
+
+The answer is 1/6 + 2/6 = 1/2.
 """
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from ..._ranks.trend import n_ordered_pairs
-from ..._typing import Array, FloatArray, IntArray
+from ..._typing import Array
 from ..design import Design
 from ..running import Job
-from .assigner import Assigner
-from .budget import NODE_WORK, Budget
-from .states import LAYER_SHARE, pack
+from . import costs
+from .budget import LAYER_SHARE, Budget
+from .half_walk import Half, concordance_across, counts_fit_key, forecast_half, walk_half
 
-_CELLS_AT_ONCE = 1 << 17  # to stay in cache
-# Reading a whole row is about this many times quicker, for each cell, than placing cells singly.
-_WINDOW_GAIN = 6
-# In the budget's unit: adding two Python integers, and moving one chance.
-_WORK_PER_INTEGER, _WORK_PER_PROBABILITY = 3.0, 0.4
-_KEY_BITS = 62
+_BITS_PER_DIGIT = 30  # of a Python integer
+# Adding two integers with this many digits takes twice as long as adding two small integers.
+_DIGITS_TO_DOUBLE_WORK = 30
+# Python's overhead for one factor of the generating function is a twentieth of NODE_WORK.
+_FACTORS_PER_NODE = 20
 
 
 def concordance_tail(design: Design, least: int, budget: Budget, job: Job) -> float:
-    """The chance of a concordance of at least `least`."""
+    """The probability of a concordance of at least `least`."""
     if design.ties is None:
         return _without_ties(design.sizes, least, budget)
     return _with_ties(design.sizes, design.ties.tolist(), least, budget, job)
 
 
 def _without_ties(sizes: Sequence[int], least: int, budget: Budget) -> float:
-    # J is symmetric, so count the splits with at most so many pairs out of order.
-    n_pairs, total = n_ordered_pairs(sizes), sum(sizes)
-    most = (n_pairs - least) // 2
-    is_complement = 2 * most > n_pairs
-    most = n_pairs - most - 1 if is_complement else most
-    first, *others = sorted(sizes, reverse=True)
-    digits = sum(others) * math.log2(total) / 30
-    work = sum(others) * (NODE_WORK / 20 + _WORK_PER_INTEGER * (most + 1) * (1 + digits / 30))
-    budget.forecast(work)
-    budget.hold((most + 1) * (4 + digits / 2), LAYER_SHARE)
+    """Count, in whole numbers, the permutations that have few enough discordant pairs."""
+    n_pairs = n_ordered_pairs(sizes)
+    most_discordant = (n_pairs - least) // 2
+    # The distribution is symmetric, so the shorter of the two tails is enough.
+    uses_complement = 2 * most_discordant > n_pairs
+    if uses_complement:
+        most_discordant = n_pairs - most_discordant - 1
+    n_terms = most_discordant + 1
+
+    _charge_for_counting(sizes, n_terms, budget)
+    count = sum(_permutations_by_discordance(sizes, n_terms).tolist())
+    n_permutations = _multinomial(sizes)
+    if uses_complement:
+        count = n_permutations - count
+    return count / n_permutations
+
+
+def _charge_for_counting(sizes: Sequence[int], n_terms: int, budget: Budget) -> None:
+    n_factors = sum(sizes) - max(sizes)
+    n_digits = n_factors * math.log2(sum(sizes)) / _BITS_PER_DIGIT  # at most, in any count
+    adding = costs.INTEGER_WORK * n_terms * (1 + n_digits / _DIGITS_TO_DOUBLE_WORK)
+    work = n_factors * (costs.NODE_WORK / _FACTORS_PER_NODE + adding)
+    budget.check_forecast(work)
+    # Two arrays of integers are held. Each integer takes 32 bytes, and 4 more for each digit.
+    budget.check_memory(n_terms * (4 + n_digits / 2), LAYER_SHARE)
     budget.spend(work)
 
-    ways, n_permutations, seen = np.zeros(most + 1, dtype=object), 1, first
-    ways[:1] = 1
-    for n in others:
-        for i in range(1, n + 1):  # times (1 - q**(seen + i)) / (1 - q**i)
-            ways[seen + i :] -= ways[: max(most + 1 - seen - i, 0)].copy()
-            padded = np.concatenate((ways, np.zeros(-len(ways) % i, dtype=object)))
-            ways = padded.reshape(-1, i).cumsum(axis=0).ravel()[: most + 1]
-        seen += n
-        n_permutations *= math.comb(seen, n)
-    count = sum(ways.tolist())
-    return (n_permutations - count if is_complement else count) / n_permutations
+
+def _permutations_by_discordance(sizes: Sequence[int], n_terms: int) -> Array:
+    """How many permutations have 0, 1, ..., n_terms - 1 discordant pairs, as Python integers.
+
+    Without ties, J is a sum of independent Mann-Whitney statistics: each group against all the
+    groups before it. A group of size n after m observations multiplies the generating function by
+    a Gaussian binomial, the product over i = 1, ..., n of (1 - q**(m + i)) / (1 - q**i).
+    """
+    # The order of the groups does not matter, and the first group needs no factors.
+    m, *later_sizes = sorted(sizes, reverse=True)
+    series = np.zeros(n_terms, dtype=object)
+    series[:1] = 1
+    for n in later_sizes:
+        for i in range(1, n + 1):
+            # Multiply by 1 - q**(m + i).
+            series[m + i :] -= series[: max(n_terms - m - i, 0)].copy()
+            # Divide by 1 - q**i, which is a running sum over every i-th term.
+            padded = np.concatenate((series, np.zeros(-n_terms % i, dtype=object)))
+            series = padded.reshape(-1, i).cumsum(axis=0).ravel()[:n_terms]
+        m += n
+    return series
 
 
-class _Half(NamedTuple):
-    """Each count of the groups' observations, its chance, and given it those of -reach to reach."""
-
-    taken: IntArray
-    shares: FloatArray
-    probabilities: FloatArray
-
-    @property
-    def reach(self) -> int:
-        return self.probabilities.shape[1] // 2
+def _multinomial(sizes: Sequence[int]) -> int:
+    n_ways = 1
+    n_so_far = 0
+    for n in sizes:
+        n_so_far += n
+        n_ways *= math.comb(n_so_far, n)
+    return n_ways
 
 
 def _with_ties(
     sizes: Sequence[int], tie_groups: list[int], least: int, budget: Budget, job: Job
 ) -> float:
-    widths = [n.bit_length() for n in sizes]
-    budget.forecast(NODE_WORK * len(tie_groups) if sum(widths) <= _KEY_BITS else math.inf)
-    costs = [_forecast(sizes, order) for order in (tie_groups, tie_groups[::-1])]
-    work = costs[0][0] + costs[1][0][::-1]
-    threshold = int(work.argmin())
-    budget.forecast(float(work[threshold]))
-    budget.hold(
-        float(max(costs[0][1][threshold], costs[1][1][len(tie_groups) - threshold])) * 2,
-        LAYER_SHARE,
-    )
-    budget.spend(float(work[threshold]))
-    lower, upper = (
-        _walk(sizes, tie_groups[:threshold], job),
-        _walk(sizes, tie_groups[threshold:][::-1], job),
-    )
-
-    # What one half leaves is what the other takes, so their sorted counts run opposite ways.
-    across = _concordance(lower.taken, upper.taken[:, ::-1])
-    # The upper half was walked downwards, which negates its concordance.
-    at_most = np.cumsum(upper.probabilities[::-1], axis=1)
-    at_most = np.hstack((np.zeros((len(across), 1)), at_most))
-    slack = (across - least)[:, None] + np.arange(-lower.reach, lower.reach + 1)
-    columns = np.clip(slack + upper.reach + 1, 0, at_most.shape[1] - 1)
-    tails = (lower.probabilities * np.take_along_axis(at_most, columns, axis=1)).sum(axis=1)
-    return float((lower.shares * tails).sum())
+    """Walk up from the lowest value and down from the highest, and join the two halves."""
+    n_lower = _divide_and_charge(sizes, tie_groups, budget)
+    lower = walk_half(sizes, tie_groups[:n_lower], job)
+    upper = walk_half(sizes, tie_groups[n_lower:][::-1], job)
+    return _joined_tail(lower, upper, least)
 
 
-def _concordance(below: IntArray, above: IntArray) -> IntArray:
-    """Of the pairs between two sets, given each one's counts by group in columns."""
-    up_to = np.cumsum(below, axis=0)
-    return (above * (2 * up_to - below - up_to[-1])).sum(axis=0)
+def _divide_and_charge(sizes: Sequence[int], tie_groups: list[int], budget: Budget) -> int:
+    """The number of tie groups in the lower half that needs the least work. Charges that work."""
+    budget.check_forecast(costs.NODE_WORK * len(tie_groups) if counts_fit_key(sizes) else math.inf)
+    upwards = forecast_half(sizes, tie_groups)
+    downwards = forecast_half(sizes, tie_groups[::-1])
+    work_by_division = upwards.work + downwards.work[::-1]
+    n_lower = int(work_by_division.argmin())
+    n_upper = len(tie_groups) - n_lower
+
+    work = float(work_by_division[n_lower])
+    most_cells = float(max(upwards.most_cells[n_lower], downwards.most_cells[n_upper]))
+    budget.check_forecast(work)
+    budget.check_memory(2 * most_cells, LAYER_SHARE)  # a step also holds copies of its cells
+    budget.spend(work)
+    return n_lower
 
 
-def _reaches(sizes: Sequence[int], tie_groups: Sequence[int]) -> IntArray:
-    """The largest concordance after each block: its pairs differ in both group and value."""
-    lengths = np.array([0, *tie_groups], dtype=np.int64)
-    seen = np.cumsum(lengths)
-    across_tie_groups = (seen**2 - np.cumsum(lengths**2)) // 2
-    across_groups = seen**2 * (len(sizes) - 1) // (2 * len(sizes))
-    return np.minimum(np.minimum(across_tie_groups, across_groups), n_ordered_pairs(sizes))
+def _joined_tail(lower: Half, upper: Half, least: int) -> float:
+    """P(concordance >= least), from the lower half and the upper half walked downwards."""
+    # The upper half takes what the lower half leaves, so their sorted counts run opposite ways.
+    across = concordance_across(lower.counts, upper.counts[:, ::-1])
+    # upper_cdf[i, j] is the probability of the first j values of the upper concordance.
+    upper_cdf = np.cumsum(upper.distributions[::-1], axis=1)
+    upper_cdf = np.hstack((np.zeros((len(across), 1)), upper_cdf))
 
-
-def _forecast(sizes: Sequence[int], tie_groups: list[int]) -> tuple[FloatArray, FloatArray]:
-    """The work up to each block's end, and the chances held there."""
-    n_counts = np.ones(1)  # of the ways to share 0, 1, 2, ... observations among the groups
-    for n in sizes:
-        sums = np.cumsum(np.concatenate((n_counts, np.zeros(n))))
-        n_counts = sums - np.concatenate((np.zeros(n + 1), sums[: len(sums) - n - 1]))
-        n_counts = np.maximum(np.minimum(n_counts, n_counts[::-1]), 1)
-    seen = np.cumsum([0, *tie_groups])
-    n_states, lengths = n_counts[seen], 2.0 * _reaches(sizes, tie_groups) + 1
-    fewer, more = np.sort([n_states[:-1], n_states[1:]], axis=0)
-    n_moves = np.clip(fewer * n_counts[tie_groups], more, fewer * more)
-    work = NODE_WORK + n_moves * (2 * len(sizes) + _WORK_PER_PROBABILITY * lengths[:-1])
-    held = n_states * (lengths + len(sizes))
-    return np.cumsum([0.0, *work]) + held, np.maximum.accumulate(held)
-
-
-def _walk(sizes: Sequence[int], tie_groups: list[int], job: Job) -> _Half:
-    widths, whole = [n.bit_length() for n in sizes], np.array(sizes, dtype=np.int64)[:, None]
-    half, seen = _Half(0 * whole, np.ones(1), np.ones((1, 1))), 0
-    assigner = Assigner(sum(sizes), _CELLS_AT_ONCE // len(sizes))
-    for length, reach in zip(tie_groups, _reaches(sizes, tie_groups)[1:].tolist(), strict=True):
-        seen += length
-        # The dealer lists counts in the order of their keys.
-        _, _, counts, shares = zip(*assigner.assign(whole, seen), strict=True)
-        taken, keys = np.hstack(counts), pack(half.taken, widths)
-        # Copying a twin saves nothing where the rows are mostly the zeros of a long first block.
-        has_twins = sizes == sizes[::-1] and reach <= _WINDOW_GAIN * half.reach
-        twins = np.arange(taken.shape[1])
-        if has_twins:  # counts in reverse order have the negated concordance
-            twins = np.searchsorted(pack(taken, widths), pack(taken[::-1], widths))
-        is_own = twins >= np.arange(len(twins))
-        mixture = _Mixture(half.probabilities, int(is_own.sum()), reach)
-        for targets, before, assigned, probability in assigner.assign(taken[:, is_own], length):
-            job.advance()
-            sources = np.searchsorted(keys, pack(before, widths))
-            mixture.add(targets, sources, _concordance(before, assigned), probability)
-        probabilities = mixture.probabilities
-        if not is_own.all():
-            probabilities = np.empty((len(twins), 2 * reach + 1))
-            probabilities[twins[is_own]], probabilities[is_own] = (
-                mixture.probabilities[:, ::-1],
-                mixture.probabilities,
-            )
-        half = _Half(taken, np.concatenate(shares), probabilities)
-    return half
-
-
-class _Mixture:
-    """Builds each new distribution as a weighted sum of old ones, each moved by its gain."""
-
-    def __init__(self, old: FloatArray, n_rows: int, reach: int) -> None:
-        self.probabilities = np.zeros((n_rows, 2 * reach + 1))
-        self._old, self._growth = old, reach - old.shape[1] // 2
-        self._gap = reach + self._growth  # no gain passes `reach`
-
-    @cached_property
-    def _windows(self) -> FloatArray:
-        """With zeros between the old rows, a moved row is a window on them."""
-        spaced = np.zeros((len(self._old) + 1, self._gap + self._old.shape[1]))
-        spaced[:-1, self._gap :] = self._old
-        return sliding_window_view(spaced.ravel(), self.probabilities.shape[1])
-
-    def add(self, targets: Array, sources: Array, gains: Array, weights: FloatArray) -> None:
-        """`targets` never fall."""
-        at_once = max(1, _CELLS_AT_ONCE // self._old.shape[1])
-        for start in range(0, len(targets), at_once):
-            self._add(*(row[start : start + at_once] for row in (targets, sources, gains, weights)))
-
-    def _add(self, targets: Array, sources: Array, gains: Array, weights: FloatArray) -> None:
-        span, old_span = self.probabilities.shape[1], self._old.shape[1]
-        slots = targets - targets[0], np.arange(len(targets)) - targets.searchsorted(targets)
-        shape = int(slots[0][-1]) + 1, int(slots[1].max()) + 1
-        if math.prod(shape) * span <= _WINDOW_GAIN * len(targets) * old_span:
-            places, parts = np.zeros(shape, dtype=np.intp), np.zeros(shape)
-            places[slots] = sources * (self._gap + old_span) + self._gap - self._growth - gains
-            parts[slots] = weights
-            sums = parts[:, None] @ self._windows[places]
-            self.probabilities[targets[0] : targets[-1] + 1] += sums[:, 0]
-            return
-        # Scores that cannot occur have no chance, so it matters not where they land.
-        cells = (targets * span + gains + self._growth)[:, None] + np.arange(old_span)
-        moved = self._old[sources] * weights[:, None]
-        np.add.at(
-            self.probabilities.ravel(),
-            cells.ravel().clip(0, self.probabilities.size - 1),
-            moved.ravel(),
-        )
+    # Walking downwards negates a concordance. So the condition is lower + across - upper >= least.
+    lower_values = np.arange(-lower.largest, lower.largest + 1)
+    most_upper = (across - least)[:, None] + lower_values
+    n_values_allowed = np.clip(most_upper + upper.largest + 1, 0, upper_cdf.shape[1] - 1)
+    given_lower = np.take_along_axis(upper_cdf, n_values_allowed, axis=1)
+    given_counts = (lower.distributions * given_lower).sum(axis=1)
+    return float((lower.probabilities * given_counts).sum())

@@ -1,6 +1,14 @@
-"""Which walk answers a question, and what to expect of it.
+"""Which walk answers a problem, and how much work and time to expect.
 
-The seconds are a formula's, fitted to walks on the benchmark machine.
+`forecast` estimates the work of both walks, and the smaller estimate usually decides. The
+exception is a design with a few long tie groups. There both estimates are far too high, and a
+count of all possible tables may show that the table walk is the cheaper.
+
+The work of the treatment walk has two parts. Its *overhead* is Python's cost of building and
+visiting the moves. The rest grows with the number of states.
+
+The fitted constants are in `costs`. The constants here only divide designs into classes, and
+tools/fit_exact_costs.py fits each class separately.
 """
 
 import math
@@ -8,70 +16,109 @@ from typing import NamedTuple
 
 import numpy as np
 
-from . import automaton, forecast, table_walk
-from .budget import NODE_WORK
-from .own_ties import OwnTiesProblem
+from ..design import Design
+from . import costs, forecast
+from .pairwise_ties import AnyProblem, PairwiseTiesProblem
 from .problem import Problem
+from .routes import count_moves
+from .table_walk import work_per_table
 
-_MANY_TIE_GROUPS = 12
-# Past this much of it, the treatments' overhead alone takes seconds, and the forecasts decide.
-_MOST_OVERHEAD = 3e8
-# At most about this share of all tables is listed, the rest having merged or been decided.
-_TABLES_LISTED = 0.25
-# A unit of the table walk takes less time than a unit of the other's overhead.
-_TABLES_ARE_QUICKER = 1.5
-# A block of the table walk; a move and a state of the treatments' walk.
-_TIE_GROUP_SECONDS, _MOVE_SECONDS, _STATE_SECONDS = 2e-4, 9.5e-5, 4e-8
-# From the first of these numbers of blocks to the second, states grow to meet their forecast.
-_TIE_GROUPS_TO_SPREAD = 6, 24
-# With so few blocks, as many groups and a z so far from 0, only this share of the moves is made.
-_FEW_TIE_GROUPS, _FAR_OUT, _SHARE_FAR_OUT = 5, 3.0, 0.4
-# With so few, too, a forecast of states past this multiple of the overhead is not to be trusted.
-_MOST_STATES = 4
+# From this many tie groups on, the scores vary almost freely, as the forecasts assume.
+MANY_TIE_GROUPS = 12
+# Up to this many tie groups, the data are grades, such as a severity from 0 to 4.
+FEW_TIE_GROUPS = 5
+# With grades, this many groups, and thresholds beyond this z, most moves have no open state.
+MANY_GROUPS = 5
+FAR_OUT_Z = 3.0
+# The overshoot for all pairs stops growing at 7 groups, so that huge designs are still refused.
+_MOST_PAIRS = 21
+# This much overhead takes about two seconds, which is too long for method="auto" in any case. A
+# closer look would only cost time.
+_LARGE_OVERHEAD = 3e8
 
 
 class Plan(NamedTuple):
-    """`seconds` are booked at once, and up to `most_seconds` more along a table walk."""
+    """Plans sort by their work."""
 
-    least_work: float
-    by_tables: bool
-    seconds: float
-    most_seconds: float = math.inf
+    least_work: float  # the walk is very unlikely to need less
+    by_tables: bool  # or else by treatments
+    seconds: float  # to book before the walk starts
+    most_extra_seconds: float = math.inf  # that a table walk may book as it goes
 
 
-def plan(question: Problem | OwnTiesProblem) -> Plan:
-    """The cheaper walk, and its forecast less the most by which such forecasts overshoot."""
-    problem = question.typical if isinstance(question, OwnTiesProblem) else question
-    design, n_tie_groups = problem.design, len(problem.design.tie_groups)
-    by_tables, by_treatments = forecast.tables_work(problem), forecast.treatments_work(problem)
-    # Both counts take the scores as free to vary apart. They are not when there are few
-    # blocks, nor when the pairs form triangles.
-    overshoot = 2.5 if n_tie_groups >= _MANY_TIE_GROUPS else 30.0
-    if not design.family.shares_control:
-        overshoot = 3 * 2.5 ** min(len(design.family), 21)
-    least_work = max(min(by_tables, by_treatments) / overshoot, NODE_WORK * n_tie_groups)
-    if by_tables < by_treatments:
-        return Plan(least_work, True, _TIE_GROUP_SECONDS * n_tie_groups)
+def choose_walk(problem: AnyProblem) -> Plan:
+    """The plan of the walk that is expected to be quicker."""
+    if isinstance(problem, PairwiseTiesProblem):
+        problem = problem.with_pooled_variances()
+    design = problem.design
+    n_tie_groups = len(design.tie_groups)
+    tables_work = forecast.tables_work(problem)
+    treatments_work = forecast.treatments_work(problem)
+    least_work = max(
+        min(tables_work, treatments_work) / _largest_overshoot(design),
+        costs.NODE_WORK * n_tie_groups,
+    )
+    table_plan = Plan(
+        least_work, by_tables=True, seconds=costs.SECONDS_PER_TIE_GROUP * n_tie_groups
+    )
+    if tables_work < treatments_work:
+        return table_plan
 
     overhead = forecast.treatments_overhead(design)
-    if overhead > _MOST_OVERHEAD:
-        return Plan(least_work, False, overhead / NODE_WORK * _MOVE_SECONDS)
-    most_states = _MOST_STATES * overhead if n_tie_groups <= _FEW_TIE_GROUPS else math.inf
-    seconds = _treatments_seconds(problem, min(by_treatments - overhead, most_states))
-    # With a few long blocks, there may be fewer tables in all than either count of states.
-    most_work = _TABLES_LISTED * table_walk.work_per_table(design) * forecast.n_tables(problem)
-    if n_tie_groups < _MANY_TIE_GROUPS and most_work < _TABLES_ARE_QUICKER * overhead:
-        return Plan(least_work, True, _TIE_GROUP_SECONDS * n_tie_groups, seconds)
-    return Plan(least_work, False, seconds)
+    if overhead > _LARGE_OVERHEAD:
+        n_moves = overhead / costs.NODE_WORK
+        return Plan(least_work, by_tables=False, seconds=n_moves * costs.SECONDS_PER_MOVE)
+
+    seconds = treatments_seconds(problem, treatments_work, overhead)
+    if n_tie_groups < MANY_TIE_GROUPS and _has_few_tables(problem, overhead):
+        # The quicker walk must not be charged more time than the walk that it replaces.
+        return table_plan._replace(most_extra_seconds=seconds)
+    return Plan(least_work, by_tables=False, seconds=seconds)
 
 
-def _treatments_seconds(problem: Problem, n_states: float) -> float:
-    design, tie_groups = problem.design, problem.design.tie_groups.tolist()
-    n_moves: float = automaton.n_moves(design.sizes[0], tie_groups)
-    is_far_out = np.abs(problem.high - problem.most / 2) > 2 * _FAR_OUT * design.tau
-    if len(tie_groups) <= _FEW_TIE_GROUPS <= len(design.sizes) and is_far_out.all():
-        n_moves *= _SHARE_FAR_OUT
-    spread = (
-        float(np.clip(len(tie_groups), *_TIE_GROUPS_TO_SPREAD)) / _TIE_GROUPS_TO_SPREAD[1]
-    ) ** 2
-    return _MOVE_SECONDS * n_moves + _STATE_SECONDS * spread * n_states
+def _largest_overshoot(design: Design) -> float:
+    """The largest factor by which a forecast is expected to exceed the real work.
+
+    The forecasts let the scores of different pairs vary independently. That is far from true if
+    there are few tie groups, or if the pairs form triangles, as all pairs do.
+    """
+    if not design.family.shares_control:
+        n_pairs = min(len(design.family), _MOST_PAIRS)
+        return costs.OVERSHOOT_ALL_PAIRS * costs.OVERSHOOT_PER_PAIR**n_pairs
+    if len(design.tie_groups) >= MANY_TIE_GROUPS:
+        return costs.OVERSHOOT_MANY_TIE_GROUPS
+    return costs.OVERSHOOT_FEW_TIE_GROUPS
+
+
+def _has_few_tables(problem: Problem, overhead: float) -> bool:
+    """Whether the table walk would end before the treatment walk had paid its overhead."""
+    most_work = (
+        costs.SHARE_OF_TABLES_LISTED * work_per_table(problem.design) * forecast.n_tables(problem)
+    )
+    return most_work < costs.TABLE_WORK_PER_OVERHEAD * overhead
+
+
+def treatments_seconds(problem: Problem, work: float, overhead: float) -> float:
+    """The expected time of the treatment walk, given the forecasts of its work and overhead."""
+    design = problem.design
+    n_tie_groups = len(design.tie_groups)
+    n_moves: float = count_moves(design.sizes[0], design.tie_groups.tolist())
+    if is_far_out_on_grades(problem):
+        n_moves *= costs.SHARE_OF_MOVES_FAR_OUT
+
+    n_states = work - overhead
+    if n_tie_groups <= FEW_TIE_GROUPS:
+        n_states = min(n_states, costs.MOST_STATES_PER_OVERHEAD * overhead)
+    # The fewer the tie groups, the smaller the share of the forecast states that really occur.
+    clipped = min(max(n_tie_groups, costs.STATES_GROW_FROM), costs.STATES_GROW_UNTIL)
+    share_of_states = (clipped / costs.STATES_GROW_UNTIL) ** 2
+    return costs.SECONDS_PER_MOVE * n_moves + costs.SECONDS_PER_STATE * share_of_states * n_states
+
+
+def is_far_out_on_grades(problem: Problem) -> bool:
+    """Whether the problem has few tie groups, many groups, and every threshold far from z = 0."""
+    design = problem.design
+    if len(design.tie_groups) > FEW_TIE_GROUPS or len(design.sizes) < MANY_GROUPS:
+        return False
+    distance_from_mean = np.abs(problem.high - problem.largest / 2)  # on the scale of 2 W
+    return bool((distance_from_mean > 2 * FAR_OUT_Z * design.tau).all())

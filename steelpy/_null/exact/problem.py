@@ -1,4 +1,4 @@
-"""One exact question: the chance that some pair's 2 W leaves its window."""
+"""One exact question: the probability that the 2 W of some pair reaches one of its two limits."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,15 +11,34 @@ from ..design import Design
 from .separation import separation_probability
 
 
+def largest_scores(design: Design) -> IntArray:
+    """The largest 2 W of each pair, which is 2 na nb."""
+    return 2 * np.array(design.products, dtype=np.int64)
+
+
 def is_better_downwards(design: Design) -> bool:
-    """Whether a walk from the top meets the long tie blocks earlier, while the states are few."""
+    """Whether the long tie groups lie mostly above the median.
+
+    A long tie group has many assignments, so a walk should meet it early, while states are few.
+    """
     ties = design.ties
-    return ties is not None and bool((2 * np.cumsum(ties) - ties - design.total) @ ties**2 > 0)
+    if ties is None:
+        return False
+    above_median = 2 * np.cumsum(ties) - ties - design.total  # twice (midrank - median rank)
+    return bool(above_median @ ties**2 > 0)
+
+
+def mirrored_design(design: Design) -> Design:
+    """The design of the negated values. A walk up this design is a walk down the original."""
+    return replace(design, ties=design.tie_groups[::-1])
 
 
 @dataclass(frozen=True)
 class Problem:
-    """Pair i passes if its 2 W is at most low[i] or at least high[i]."""
+    """Pair i reaches its threshold if its 2 W is at most low[i], or at least high[i].
+
+    A side that is not tested has a limit that 2 W cannot reach, such as a `low` of -1.
+    """
 
     design: Design
     low: IntArray
@@ -27,14 +46,17 @@ class Problem:
 
     @classmethod
     def from_thresholds(cls, design: Design, thresholds: IntArray) -> "Problem":
-        mirror = 2 * np.array(design.products, dtype=np.int64) - thresholds
-        problem = cls(
-            design, mirror if design.two_sided else np.full_like(thresholds, -1), thresholds
-        )
-        return problem._without_bystanders()._long_tie_groups_first()
+        """From a threshold on each pair's 2 W. The result may have a cheaper, equivalent design."""
+        if design.two_sided:
+            low = largest_scores(design) - thresholds
+        else:
+            low = np.full_like(thresholds, -1)
+        problem = cls(design, low, high=thresholds)
+        return problem._without_safe_treatments()._with_long_tie_groups_first()
 
     @property
     def key(self) -> tuple:
+        """Equal for problems that have the same answer and the same cost."""
         return self.design.key, self.low.tobytes(), self.high.tobytes()
 
     @property
@@ -42,34 +64,41 @@ class Problem:
         return self.low, self.high
 
     @cached_property
-    def most(self) -> IntArray:
-        return 2 * np.array(self.design.products, dtype=np.int64)
+    def largest(self) -> IntArray:
+        """The largest 2 W of each pair."""
+        return largest_scores(self.design)
 
     @property
-    def can_pass(self) -> BoolArray:
-        return (self.low >= 0) | (self.high <= self.most)
+    def can_reach(self) -> BoolArray:
+        """For each pair, whether a limit lies within the range of its 2 W."""
+        return (self.low >= 0) | (self.high <= self.largest)
 
-    def obvious_answer(self) -> float:
-        """The chance, where no walk is needed, else NaN."""
-        if len(self.design.tie_groups) == 1:
-            return float((self.high <= self.most // 2).any())
-        if (self.high - self.low <= 1).any():
+    def tail_without_walk(self) -> float | None:
+        """The answer if it is obvious or has a closed form, and otherwise None."""
+        if len(self.design.tie_groups) == 1:  # all values are equal, so each 2 W is at its mean
+            return float((self.high <= self.largest // 2).any())
+        nothing_between_limits = self.high - self.low <= 1
+        if nothing_between_limits.any():
             return 1.0
-        return (
-            separation_probability(self.design, self.low, self.high) if self.can_pass.any() else 0.0
-        )
+        if not self.can_reach.any():
+            return 0.0
+        return separation_probability(self.design, self.low, self.high)
 
-    def _long_tie_groups_first(self) -> "Problem":
+    def _with_long_tie_groups_first(self) -> "Problem":
         if not is_better_downwards(self.design):
             return self
-        mirrored = replace(self.design, ties=self.design.tie_groups[::-1])
-        return Problem(mirrored, self.most - self.high, self.most - self.low)
+        # Negating the values turns 2 W into its largest value minus 2 W.
+        return Problem(
+            mirrored_design(self.design), low=self.largest - self.high, high=self.largest - self.low
+        )
 
-    def _without_bystanders(self) -> "Problem":
-        """Without ties, a treatment that cannot pass has no bearing on the others."""
-        design, kept = self.design, self.can_pass
-        if design.ties is not None or not design.family.shares_control or not kept.any():
+    def _without_safe_treatments(self) -> "Problem":
+        """Without ties, a treatment that cannot reach its threshold does not affect the others."""
+        design = self.design
+        is_kept = self.can_reach
+        if design.ties is not None or not design.family.shares_control or not is_kept.any():
             return self
-        sizes = (design.sizes[0], *np.array(design.sizes[1:])[kept].tolist())
+        treatment_sizes = np.array(design.sizes[1:])[is_kept].tolist()
+        sizes = (design.sizes[0], *treatment_sizes)
         smaller = replace(design, sizes=sizes, family=Family(len(sizes)))
-        return Problem(smaller, self.low[kept], self.high[kept])
+        return Problem(smaller, self.low[is_kept], self.high[is_kept])

@@ -1,145 +1,87 @@
-"""Sets of states with probabilities: packed into integer keys, and merged by sorting."""
+"""Sets of states with their probabilities, and how equal states are merged.
 
-from collections.abc import Iterator, Sequence
-from functools import lru_cache
-from typing import Any, NamedTuple
+A state is a key from `packing`. A merge sorts the keys and adds the probabilities of equal keys.
+Most of the time of a long walk is spent here.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._ranks.samples import run_starts
 from ..._typing import Array, FloatArray
-from .budget import Budget
+from .budget import MERGE_SHARE, Budget
+from .packing import fits_int64
 
-_KEY_BITS = 63
-_BUCKET_BITS = 8
+# More states than this do not fit in the processor's cache, and are first split into buckets.
 _SORT_AT_ONCE = 1 << 20
+_BUCKET_BITS = 8  # NumPy sorts one-byte numbers in linear time
+# Unmerged states are collected up to this number, which is 256 MiB.
 _MERGE_AFTER = 1 << 24
-# Wider keys are Python integers, which cost about this many times the time and the memory.
-_WIDE_KEY_WORK, _WIDE_KEY_MEMORY = 8, 5
-# Shares of the memory. A merge holds about twice its input, and two threads may merge at once
-# beside two layers of states.
-_MERGE_SHARE, LAYER_SHARE = 0.13, 0.2
+# A state whose key is a Python integer needs about this many times the memory.
+_WIDE_KEY_MEMORY = 5
 
 
 class States(NamedTuple):
+    """Both arrays have one element for each state."""
+
     keys: Array
     probabilities: FloatArray
 
     @property
     def footprint(self) -> int:
-        """The size in plain states."""
+        """The memory used, as a number of states with int64 keys."""
         return len(self.keys) * (_WIDE_KEY_MEMORY if self.keys.dtype == object else 1)
 
-    def pieces(self, size: int) -> Iterator["States"]:
+    def chunks(self, size: int) -> Iterator["States"]:
         for start in range(0, len(self.keys), size):
             yield States(self.keys[start : start + size], self.probabilities[start : start + size])
 
 
-def work_factor(widths: Sequence[int]) -> int:
-    return 1 if sum(widths) <= _KEY_BITS else _WIDE_KEY_WORK
-
-
-def pack(fields: Sequence[Array] | Array, widths: Sequence[int]) -> Array:
-    """One key from fields of these bit widths, the first field highest."""
-    key_type: Any = np.int64 if sum(widths) <= _KEY_BITS else object
-    keys = fields[0].astype(key_type)
-    for field, width in zip(fields[1:], widths[1:], strict=True):
-        keys <<= width
-        keys |= field
-    return keys
-
-
-def unpack(keys: Array, widths: Sequence[int]) -> Array:
-    """The fields again, one to a row."""
-    shifts, masks = _shifts_and_masks(tuple(widths), keys.dtype)
-    fields = keys >> shifts
-    fields &= masks
-    return fields.astype(np.int64, copy=False)
-
-
-@lru_cache(maxsize=256)
-def _shifts_and_masks(widths: tuple[int, ...], key_type: np.dtype) -> tuple[Array, Array]:
-    bits = np.array(widths, dtype=key_type)[:, None]
-    return sum(widths) - np.cumsum(bits, axis=0), (1 << bits) - 1
-
-
-def sort_columns(matrix: Sequence[Array] | Array) -> list[Array]:
-    """Largest first. With few rows an insertion network is far faster than ``sort(axis=0)``."""
-    if len(matrix) > 12:
-        return list(np.sort(matrix, axis=0)[::-1])
-    rows = list(matrix)
-    for end in range(1, len(rows)):
-        for i in range(end, 0, -1):
-            upper, lower = rows[i - 1], rows[i]
-            rows[i - 1], rows[i] = np.maximum(upper, lower), np.minimum(upper, lower)
-    return rows
-
-
 class Merger:
-    """Collects states, adding up the chances of equal ones before they grow too many."""
+    """Collects states whose keys have `key_bits` bits. Merges early if they grow too many."""
 
     def __init__(self, key_bits: int, budget: Budget) -> None:
-        self._key_bits, self._budget = key_bits, budget
+        self._key_bits = key_bits
+        self._budget = budget
         self._parts: list[States] = []
-        self._size = 0
+        self._footprint = 0
         self._merge_at = _MERGE_AFTER
 
     def add(self, states: States) -> None:
         if not len(states.keys):
             return
         self._parts.append(states)
-        self._size += states.footprint
-        self._budget.hold(self._size, _MERGE_SHARE)
-        if self._size > self._merge_at:
-            self._parts = [self.result()]
-            self._size = self._parts[0].footprint
-            self._merge_at = max(_MERGE_AFTER, 2 * self._size)
+        self._footprint += states.footprint
+        self._budget.check_memory(self._footprint, MERGE_SHARE)
+        if self._footprint > self._merge_at:
+            self._parts = [self.merge()]
+            self._footprint = self._parts[0].footprint
+            # Wait until the states have doubled, so that no state is sorted many times.
+            self._merge_at = max(_MERGE_AFTER, 2 * self._footprint)
 
-    def result(self) -> States:
-        parts, self._parts = self._parts, []
+    def merge(self) -> States:
+        """The distinct states collected so far, sorted by key. The merger gives them up."""
+        parts = self._parts
+        self._parts = []
         if not parts:
             return States(np.zeros(0, dtype=np.int64), np.zeros(0))
-        if self._size <= _SORT_AT_ONCE or not _BUCKET_BITS < self._key_bits <= _KEY_BITS:
-            return _merge(parts, self._key_bits)
-        # Buckets by the leading bits are sorted in cache, and need no copy of the whole.
-        low_bits = self._key_bits - _BUCKET_BITS
-        buckets: list[list[States]] = [[] for _ in range(1 << _BUCKET_BITS)]
-        while parts:
-            for piece in parts.pop().pieces(_SORT_AT_ONCE):
-                _scatter(piece, low_bits, buckets)
-        for prefix, bucket in enumerate(buckets):
-            if bucket:
-                parts.append(_merge(bucket, low_bits))
-                parts[-1].keys[:] |= prefix << low_bits
-        return _join(parts)
+        can_use_buckets = self._key_bits > _BUCKET_BITS and fits_int64(self._key_bits)
+        if can_use_buckets and self._footprint > _SORT_AT_ONCE:
+            return _merge_by_buckets(parts, self._key_bits)
+        return _merge(parts, self._key_bits)
 
 
-def _join(parts: list[States]) -> States:
-    """One set from many, emptying the list so that their memory can go."""
-    joined = States(*map(np.concatenate, zip(*parts, strict=True)))
-    parts.clear()
-    return joined
-
-
-def _scatter(states: States, low_bits: int, buckets: list[list[States]]) -> None:
-    prefixes = (states.keys >> low_bits).astype(np.uint8)
-    order = np.argsort(prefixes, kind="stable")
-    keys, probabilities, prefixes = (
-        states.keys.take(order),
-        states.probabilities.take(order),
-        prefixes[order],
-    )
-    keys &= (1 << low_bits) - 1
-    starts = run_starts(prefixes).tolist()
-    for start, stop in zip(starts, [*starts[1:], len(keys)], strict=True):
-        buckets[prefixes[start]].append(States(keys[start:stop], probabilities[start:stop]))
+# The functions below empty the list `parts`, so that its memory is freed while they work.
 
 
 def _merge(parts: list[States], key_bits: int) -> States:
-    keys, probabilities = _join(parts)
+    """The distinct states in all the parts, sorted by key."""
+    keys, probabilities = _concatenate(parts)
     index_bits = len(keys).bit_length()
-    if key_bits + index_bits <= _KEY_BITS:
-        # Carrying the position in the low bits lets a plain, vectorised sort do.
+    if fits_int64(key_bits + index_bits):
+        # A plain sort is much quicker than argsort, so each key carries its index in its low bits.
         keys <<= index_bits
         keys |= np.arange(len(keys))
         keys.sort()
@@ -147,6 +89,45 @@ def _merge(parts: list[States], key_bits: int) -> States:
         keys >>= index_bits
     else:
         order = np.argsort(keys)
-        keys, probabilities = keys.take(order), probabilities.take(order)
+        keys = keys.take(order)
+        probabilities = probabilities.take(order)
     starts = run_starts(keys)
     return States(keys.take(starts), np.add.reduceat(probabilities, starts))
+
+
+def _merge_by_buckets(parts: list[States], key_bits: int) -> States:
+    """Like `_merge`, but one bucket at a time. A bucket has keys with the same leading bits."""
+    low_bits = key_bits - _BUCKET_BITS
+    buckets: list[list[States]] = [[] for _ in range(1 << _BUCKET_BITS)]
+    while parts:
+        for chunk in parts.pop().chunks(_SORT_AT_ONCE):
+            for prefix, states in _split_by_prefix(chunk, low_bits):
+                buckets[prefix].append(states)
+
+    merged = []
+    for prefix, bucket in enumerate(buckets):
+        if bucket:
+            states = _merge(bucket, low_bits)
+            states.keys[:] |= prefix << low_bits
+            merged.append(states)
+    return _concatenate(merged)
+
+
+def _split_by_prefix(states: States, low_bits: int) -> Iterator[tuple[int, States]]:
+    """Each value of the keys' leading bits, and its states with those bits removed."""
+    prefixes = (states.keys >> low_bits).astype(np.uint8)
+    order = np.argsort(prefixes, kind="stable")
+    prefixes = prefixes[order]
+    probabilities = states.probabilities.take(order)
+    keys = states.keys.take(order)
+    keys &= (1 << low_bits) - 1
+    starts = run_starts(prefixes).tolist()
+    for start, stop in zip(starts, [*starts[1:], len(keys)], strict=True):
+        yield int(prefixes[start]), States(keys[start:stop], probabilities[start:stop])
+
+
+def _concatenate(parts: list[States]) -> States:
+    keys = np.concatenate([part.keys for part in parts])
+    probabilities = np.concatenate([part.probabilities for part in parts])
+    parts.clear()
+    return States(keys, probabilities)

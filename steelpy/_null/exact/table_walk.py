@@ -1,218 +1,240 @@
-"""The exact tail for any family, by filling in the table of counts one tie block at a time.
+"""The exact tail for any family, by filling in the table of counts one tie group at a time.
 
-A state holds each group's observations left and each pair's 2 W so far, counting two
-observations as soon as their order is settled. A pair that is sure to pass absorbs the state's
-chance, and one that no longer can forgets its score. A block is dealt whole, so this walk also
-suits treatments against a control when there are very few distinct values. With pairwise ties a
-state also holds each pair's tie term.
+The table has a row for each group and a column for each tie group. A state holds each group's
+observations remaining, and each pair's *score*: the part of its 2 W that is already settled. Two
+observations are settled as soon as the lower one is assigned. A tie group is assigned in one step,
+so this walk also suits treatments against a control when there are very few distinct values.
 
-Against a control, far fewer states will do. Treatments that are alike are kept in sorted order,
-and those that are safe are dealt to as one, since it no longer matters which of them gets what.
+For example, take the values 10, 20, 20, 30, a control of size 2, and treatments A and B of size 1.
+What is the probability that some 2 W is at least 2? Counts are written as (control, A, B).
+
+    tie group   assigned    probability   remaining   scores of A, B   fate
+    10          (1, 0, 0)   1/2           (1, 1, 1)   2, 2             absorbed
+                (0, 1, 0)   1/4           (2, 0, 1)   0, 0             A is safe
+                (0, 0, 1)   1/4           (2, 1, 0)   0, 0             B is safe
+
+A and B are alike, so the last two states merge into (2, 0, 1), with probability 1/2. From there:
+
+    20, 20      (2, 0, 0)   1/2 * 1/3     (0, 0, 1)   safe, 4          absorbed
+                (1, 0, 1)   1/2 * 2/3     (1, 0, 0)   safe, 1          B is safe too: dropped
+
+The last tie group takes what remains, and needs no step. The answer is 1/2 + 1/6 = 2/3.
 """
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator
-from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
-from ..._typing import Array, BoolArray, FloatArray, IntArray
+from ..._typing import Array, FloatArray, IntArray
 from ..design import Design
 from ..running import Job
-from .assigner import Assigner, ranges
-from .budget import NODE_WORK, Budget
-from .own_ties import OwnTiesProblem, tie_term
-from .problem import Problem
-from .states import Merger, States, pack, sort_columns, unpack, work_factor
+from . import costs
+from .assigner import Assigner, count_assignments, expand_ranges, score_gains
+from .budget import Budget
+from .fates import FateRule
+from .packing import work_factor
+from .pairwise_ties import AnyProblem, tie_term
+from .states import Merger, States
+from .table_keys import TableKeys
 
+# Large enough to hide Python's overhead, and small enough to stay in the processor's cache.
 _CELLS_AT_ONCE = 1 << 17
-# Working out a pair's window from its tie term costs this many times the rest of its step.
-_OWN_TIES_WORK = 3
-# Measured: a unit of work; and one of the last block, of all pairs or of pairwise ties.
-_SECONDS_PER_WORK, _SECONDS_PER_LIGHT_WORK = 1.1e-8, 7.5e-9
-_TABLES_PER_STATE = 2  # what reading a state costs
-# States enough to count a block's tables within a fifth or so, at a cost of a few hundred tables.
-_SAMPLE, _SAMPLE_CELLS, _FEW_TABLES = 64, 1 << 14, 3000
+# A sample of 64 states estimates a step's tables within about a fifth. For a long tie group the
+# sample is smaller, so that its size times the length stays within the second number.
+_SAMPLE_STATES = 64
+_SAMPLE_CELLS = 1 << 14
+# A step with fewer tables than this is covered by `costs.SECONDS_PER_TIE_GROUP`.
+_FEW_TABLES = 3000
+
+
+def tables_tail(problem: AnyProblem, budget: Budget, job: Job) -> float:
+    """The probability that some pair reaches its threshold."""
+    walk = TableWalk(problem, budget, job)
+    while not walk.is_finished:
+        walk.cross_tie_group()
+    return walk.tail
+
+
+def tables_tail_with_pauses(
+    problem: AnyProblem, budget: Budget, job: Job, most_seconds: float
+) -> Iterator[float | None]:
+    """`tables_tail` in the form that `Budget.in_turns` takes.
+
+    Before each tie group, books the seconds that the step needs and pauses. Once `most_seconds`
+    have been booked in all, the walk runs to its end.
+    """
+    walk = TableWalk(problem, budget, job)
+    seconds_left = most_seconds
+    while not walk.is_finished:
+        if seconds_left:
+            seconds = min(walk.next_step_seconds(), seconds_left)
+            budget.book(seconds)
+            seconds_left -= seconds
+            yield None
+        walk.cross_tie_group()
+    yield walk.tail
 
 
 def work_per_table(design: Design) -> float:
-    per_pair = _OWN_TIES_WORK if design.variance_is_random else 1
+    """The work of making one child of a state: a unit for each group and for each pair."""
+    per_pair = costs.PAIRWISE_TIES_WORK if design.variance_is_random else 1
     return design.family.n_groups + per_pair * len(design.family)
 
 
-def _score_type(design: Design) -> np.dtype:
-    """The narrower, the quicker. No score passes the total squared, but tie terms do."""
-    largest = 1 << 62 if design.variance_is_random else design.total**2 + 2
-    return np.promote_types(np.min_scalar_type(-largest), np.int16)
+class _Children(NamedTuple):
+    """Partly filled tables after a step. The last axis of each array runs over the children."""
+
+    parents: Array  # the state that each child comes from
+    remaining: Array  # (groups, children)
+    gains: Array  # what the step adds to the parent's `sums` (see `TableKeys.unpack`)
+    probabilities: FloatArray  # given the parent
 
 
-def alike_treatments(problem: Problem | OwnTiesProblem) -> list[list[int]]:
-    """The sets of comparisons with a control that have the same size and the same question."""
-    if not problem.design.family.shares_control:
-        return []
-    kinds = defaultdict(list)
-    for i, kind in enumerate(zip(problem.design.sizes[1:], *problem.limits, strict=True)):
-        kinds[kind].append(i)
-    return [members for members in kinds.values() if len(members) > 1]
+class TableWalk:
+    """A walk in progress. Call `cross_tie_group` until `is_finished`, and then read `tail`."""
 
+    def __init__(self, problem: AnyProblem, budget: Budget, job: Job) -> None:
+        self._problem = problem
+        self._design = problem.design
+        self._budget = budget
+        self._job = job
+        self._keys = TableKeys(problem)
+        self._tie_groups: list[int] = self._design.tie_groups.tolist()
+        chunk_size = max(1, _CELLS_AT_ONCE // len(self._keys.widths))
+        self._assigner = Assigner(self._design.total, chunk_size)
 
-def tables_tail(problem: Problem | OwnTiesProblem, budget: Budget, job: Job) -> float:
-    """The chance that some pair passes."""
-    return next(tail for tail in paused_tables(problem, budget, job) if tail is not None)
-
-
-def paused_tables(
-    problem: Problem | OwnTiesProblem, budget: Budget, job: Job, most_seconds: float = math.inf
-) -> Iterator[float | None]:
-    """The same, with a pause after booking each block's seconds, up to `most_seconds` in all."""
-    design, layout = problem.design, _Layout(problem)
-    family, tie_groups = design.family, design.tie_groups.tolist()
-    assigner = Assigner(design.total, max(1, _CELLS_AT_ONCE // len(layout.widths)))
-    states, absorbed, remaining = States(layout.start, np.ones(1)), [], design.total
-    for number, length in enumerate(tie_groups[:-1]):
-        following, is_last = Merger(sum(layout.widths), budget), number == len(tie_groups) - 2
-        work = work_per_table(design) * (1 if is_last else work_factor(layout.widths))
-        judge = _Judge(problem, number + 1)
-        if budget.is_hurried and most_seconds:
-            is_light = is_last or design.variance_is_random or not family.shares_control
-            price = work * (_SECONDS_PER_LIGHT_WORK if is_light else _SECONDS_PER_WORK)
-            seconds = min(price * layout.n_tables(states.keys, remaining, length), most_seconds)
-            budget.book(seconds)
-            most_seconds -= seconds
-            yield None
-        for keys, probabilities in states.pieces(assigner.piece):
-            room, held = layout.read(keys, remaining)
-            held = held.astype(_score_type(design))
-            for parents, left, gains, probability in _children(design, assigner, room, length):
-                job.advance()
-                budget.spend(NODE_WORK + work * len(parents))
-                weights, carried = (
-                    probabilities.take(parents) * probability,
-                    held.take(parents, axis=1),
-                )
-                scores, terms = carried[: len(family)], carried[len(family) :]
-                was_safe = scores == layout.forgotten
-                carried += gains
-                passes, is_safe = judge.fates(scores, terms, left)
-                has_passed = (passes & ~was_safe).any(axis=0)
-                absorbed.append(weights[has_passed].sum())
-                if is_last:
-                    continue
-                is_safe |= was_safe
-                kept = (~has_passed & ~is_safe.all(axis=0)).nonzero()[0]
-                fields = (part.take(kept, axis=1) for part in (left, scores, terms, is_safe))
-                following.add(States(layout.keys(*fields), weights.take(kept)))
-        states, remaining = following.result(), remaining - length
-        job.advance(1 / len(tie_groups))
-    yield math.fsum(absorbed)
-
-
-def _children(
-    design: Design, assigner: Assigner, room: IntArray, length: int
-) -> Iterator[tuple[Array, IntArray, IntArray, FloatArray]]:
-    """For each way to deal a block: which state, the room after, what it adds, and its chance.
-
-    States with the same room stand together, and are dealt to once.
-    """
-    first, second, narrow = design.family.first, design.family.second, _score_type(design)
-    is_last = np.append((room[:, 1:] != room[:, :-1]).any(axis=0), True)
-    stops = is_last.nonzero()[0] + 1
-    repeats = stops - np.append(0, stops[:-1])
-    for runs, left, assigned, probability in assigner.assign(room[:, is_last], length):
-        left, assigned = left.astype(narrow), assigned.astype(narrow)
-        gains = assigned[first] * (2 * left + assigned)[second]
-        if design.variance_is_random:
-            gains = np.vstack((gains, tie_term(assigned[first] + assigned[second])))
-        for ways, parents in ranges(stops[runs], repeats[runs], assigner.piece):
-            yield parents, left.take(ways, axis=1), gains.take(ways, axis=1), probability.take(ways)
-
-
-class _Layout:
-    """How a state is kept: the first group's room, and then the rest's room, scores and terms."""
-
-    def __init__(self, problem: Problem | OwnTiesProblem) -> None:
-        self._design, self._alike = problem.design, alike_treatments(problem)
-        self.forgotten = (problem.most[:, None] + 1).astype(_score_type(self._design))
-        tops = [self._design.sizes[1:], self.forgotten[:, 0].tolist()]
-        if isinstance(problem, OwnTiesProblem):
-            tops.append(problem.largest_terms(0)[problem.pair_totals].tolist())
-        self._bits = [[int(top).bit_length() for top in kind] for kind in tops]
-        self.widths = [self._design.sizes[0].bit_length(), *chain(*self._bits)]
+        self._n_crossed = 0  # tie groups
+        self._n_remaining = self._design.total  # observations
+        self.states = States(self._keys.initial_key(), np.ones(1))
+        self._absorbed: list[float] = []
 
     @property
-    def start(self) -> Array:
-        fields = np.zeros((len(self.widths), 1), dtype=np.int64)
-        fields[: len(self._design.sizes), 0] = self._design.sizes
-        return pack(fields, self.widths)
+    def is_finished(self) -> bool:
+        return self._n_crossed == len(self._tie_groups) - 1
 
-    def keys(self, left: IntArray, scores: IntArray, terms: IntArray, is_safe: BoolArray) -> Array:
-        is_open = ~is_safe
-        room = left[1:] * is_open if self._design.family.shares_control else left[1:]
-        parts = [room, np.where(is_safe, self.forgotten, scores)]
-        parts += [terms * is_open] if len(terms) else []
-        for members in self._alike:
-            bits = [kind[members[0]] for kind in self._bits]
-            ordered = sort_columns(pack([part[members] for part in parts], bits))
-            for part, field in zip(parts, unpack(np.concatenate(ordered), bits), strict=True):
-                part[members] = field.reshape(len(members), left.shape[1])
-        return pack([left[0], *chain(*parts)], self.widths)
+    @property
+    def tail(self) -> float:
+        return math.fsum(self._absorbed)
 
-    def read(self, keys: Array, remaining: int) -> tuple[IntArray, IntArray]:
-        """The groups' room, and the pairs' scores and terms."""
-        family = self._design.family
-        room, held = np.split(unpack(keys, self.widths), [family.n_groups])
-        if family.shares_control:
-            first_safe = (held[: len(family)] == self.forgotten).argmax(axis=0)
-            room[1 + first_safe, np.arange(len(keys))] += remaining - room.sum(axis=0)
-        return room, held
+    def cross_tie_group(self) -> None:
+        """Take one step: replace the states by their open children, and absorb the sure ones."""
+        length = self._tie_groups[self._n_crossed]
+        rule = FateRule(self._problem, next_tie_group=self._n_crossed + 1)
+        work = self.work_per_child
+        merger = Merger(sum(self._keys.widths), self._budget)
+        for chunk in self.states.chunks(self._assigner.chunk_size):
+            remaining, sums = self._keys.unpack(chunk.keys, self._n_remaining)
+            sums = sums.astype(self._keys.score_type)
+            for children in self._children(remaining, length):
+                self._job.advance()
+                self._budget.spend(costs.NODE_WORK + work * len(children.parents))
+                self._settle(children, sums, chunk.probabilities, rule, into=merger)
+        self.states = merger.merge()
+        self._n_crossed += 1
+        self._n_remaining -= length
+        self._job.advance(1 / len(self._tie_groups))
 
-    def n_tables(self, keys: Array, remaining: int, length: int) -> float:
-        """About how many tables the next block makes of these states, in any of their orders.
+    def _children(self, remaining: IntArray, length: int) -> Iterator[_Children]:
+        """Every child of the states whose counts are the columns of `remaining`, in chunks."""
+        first = self._design.family.first
+        second = self._design.family.second
+        # Sorted keys put states with equal counts in runs. Each run is assigned to only once.
+        ends_run = np.append((remaining[:, 1:] != remaining[:, :-1]).any(axis=0), True)
+        run_stops = ends_run.nonzero()[0] + 1
+        run_lengths = run_stops - np.append(0, run_stops[:-1])
 
-        The orders count, so that skipping them shortens a hurried caller's wait, and does not
-        tempt it to larger designs.
-        """
-        n_groups, n_pairs = self._design.family.n_groups, len(self.forgotten)
-        if len(keys) * math.comb(length + n_groups - 1, length) < _FEW_TABLES:
-            return 0.0
-        n_sampled = max(1, min(_SAMPLE, _SAMPLE_CELLS // length))
-        room, held = self.read(keys[:: -(-len(keys) // n_sampled)], remaining)
-        counts = Assigner.count(room, length) + _TABLES_PER_STATE
-        for members in self._alike:
-            own = np.array([room[1:], held[:n_pairs]])[:, members]
-            is_same = (own[:, :, None] == own[:, None]).all(axis=0)
-            # n! over the factorials of the repeats, a factor for each member
-            so_far = (is_same * np.tri(len(members))[:, :, None]).sum(axis=1)
-            counts *= (np.arange(1, len(members) + 1)[:, None] / so_far).prod(axis=0)
-        return float(counts.mean()) * len(keys)
+        for ways in self._assigner.assign(remaining[:, ends_run], length):
+            after = ways.remaining.astype(self._keys.score_type)
+            assigned = ways.assigned.astype(self._keys.score_type)
+            gains = score_gains(assigned, after, first, second)
+            if self._design.variance_is_random:
+                gains = np.vstack((gains, tie_term(assigned[first] + assigned[second])))
+            # Combine each way with every state of its run.
+            runs = ways.parents
+            chunks = expand_ranges(run_stops[runs], run_lengths[runs], self._assigner.chunk_size)
+            for way_numbers, parents in chunks:
+                yield _Children(
+                    parents,
+                    after.take(way_numbers, axis=1),
+                    gains.take(way_numbers, axis=1),
+                    ways.probabilities.take(way_numbers),
+                )
 
+    def _settle(
+        self,
+        children: _Children,
+        parent_sums: Array,
+        parent_probabilities: FloatArray,
+        rule: FateRule,
+        into: Merger,
+    ) -> None:
+        """Absorb the sure children, drop the safe ones, and pass on the rest."""
+        n_pairs = len(self._design.family)
+        probabilities = parent_probabilities.take(children.parents) * children.probabilities
+        sums = parent_sums.take(children.parents, axis=1)
+        was_safe = sums[:n_pairs] == self._keys.safe_marks
+        sums += children.gains
+        scores = sums[:n_pairs]
+        tie_terms = sums[n_pairs:]
 
-class _Judge:
-    """Tells which pairs' fates are sealed, when `next_tie_group` is the next to come."""
+        is_sure, is_safe = rule.fates(children.remaining, scores, tie_terms)
+        is_absorbed = (is_sure & ~was_safe).any(axis=0)
+        self._absorbed.append(probabilities[is_absorbed].sum())
+        if self._is_last_step:
+            return
 
-    def __init__(self, problem: Problem | OwnTiesProblem, next_tie_group: int) -> None:
-        self._problem = problem
-        self._rest_is_tied = next_tie_group == len(problem.design.tie_groups) - 1
-        if isinstance(problem, OwnTiesProblem):
-            self._largest_terms = problem.largest_terms(next_tie_group)
+        is_safe |= was_safe
+        kept = (~is_absorbed & ~is_safe.all(axis=0)).nonzero()[0]
+        keys = self._keys.pack(
+            children.remaining.take(kept, axis=1),
+            scores.take(kept, axis=1),
+            tie_terms.take(kept, axis=1),
+            is_safe.take(kept, axis=1),
+        )
+        into.add(States(keys, probabilities.take(kept)))
 
-    def fates(
-        self, scores: IntArray, terms: IntArray, left: IntArray
-    ) -> tuple[BoolArray, BoolArray]:
-        """Which pairs are sure to pass, and which are sure not to."""
-        problem, family = self._problem, self._problem.design.family
-        first, second = left[family.first], left[family.second]
-        unsettled = first * second
-        least = scores + unsettled if self._rest_is_tied else scores
-        most = least if self._rest_is_tied else scores + 2 * unsettled
-        if isinstance(problem, Problem):
-            outer = inner = tuple(limit.astype(scores.dtype)[:, None] for limit in problem.limits)
+    @property
+    def _is_last_step(self) -> bool:
+        return self._n_crossed == len(self._tie_groups) - 2
+
+    @property
+    def work_per_child(self) -> float:
+        """The work that the next step is charged for each child."""
+        # The last step makes no keys, so their width does not matter.
+        key_factor = 1 if self._is_last_step else work_factor(self._keys.widths)
+        return work_per_table(self._design) * key_factor
+
+    @property
+    def next_step_is_light(self) -> bool:
+        """Whether the next step is of a kind that was measured to take less time for its work."""
+        design = self._design
+        return self._is_last_step or design.variance_is_random or not design.family.shares_control
+
+    def next_step_seconds(self) -> float:
+        """The time that the next `cross_tie_group` is expected to take."""
+        if self.next_step_is_light:
+            seconds_per_work = costs.SECONDS_PER_LIGHT_TABLE_WORK
         else:
-            # A forgotten pair's term restarts from 0, so the sum stays within range.
-            outer = inner = low, high = problem.window(terms + self._largest_terms[first + second])
-            if not self._rest_is_tied:
-                other_low, other_high = problem.window(terms)
-                outer = np.minimum(low, other_low), np.maximum(high, other_high)
-                inner = np.maximum(low, other_low), np.minimum(high, other_high)
-        return (least >= outer[1]) | (most <= outer[0]), (least > inner[0]) & (most < inner[1])
+            seconds_per_work = costs.SECONDS_PER_TABLE_WORK
+        return self.work_per_child * seconds_per_work * self._estimate_next_tables()
+
+    def _estimate_next_tables(self) -> float:
+        """About how many children the next step makes, from a sample of the states.
+
+        Every order of alike treatments is counted, although the walk merges those orders. So the
+        merging makes method="auto" quicker, but does not make it accept larger designs.
+        """
+        keys = self.states.keys
+        length = self._tie_groups[self._n_crossed]
+        most_children = math.comb(length + self._design.family.n_groups - 1, length)
+        if len(keys) * most_children < _FEW_TABLES:
+            return 0.0
+        n_sampled = max(1, min(_SAMPLE_STATES, _SAMPLE_CELLS // length))
+        sample = keys[:: math.ceil(len(keys) / n_sampled)]
+        remaining, sums = self._keys.unpack(sample, self._n_remaining)
+        n_tables = count_assignments(remaining, length) + costs.TABLES_PER_STATE
+        for n_orders in self._keys.count_orders(remaining, sums):
+            n_tables *= n_orders
+        return float(n_tables.mean()) * len(keys)
