@@ -53,7 +53,7 @@ class Job:
     def __exit__(self, failure: type | None, *_: object) -> None:
         if self._bar is None:
             return
-        if failure is None:  # a job that found a short cut is still complete
+        if failure is None:  # a job that finished early is still complete
             self._bar.update(self._bar.total - self._bar.n)
         self._bar.close()
 

@@ -110,7 +110,7 @@ def build_automaton(graph: RouteGraph, treatments: TreatmentStates, budget: Budg
 
 
 def _encode(states: TreatmentStates, node: Node) -> IntArray:
-    """The codes of states at a node. The safe range is first cut to the totals that can occur."""
+    """The codes of states at a node, with each safe range narrowed to the possible totals."""
     n_totals = states.remaining * node.largest_loss + 1
     start = np.maximum(states.start, 0)
     stop = np.minimum(states.stop, n_totals)

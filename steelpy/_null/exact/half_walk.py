@@ -86,7 +86,7 @@ def walk_half(sizes: Sequence[int], tie_groups: list[int], job: Job) -> Half:
         # If the sizes are symmetric, reversed counts have the negated concordance, so only one of
         # the two needs computing. That saves nothing if the new rows are mostly zeros.
         uses_symmetry = sizes == sizes[::-1] and largest <= _ROW_SPEEDUP * half.largest
-        step = _Step(half, _key_widths(sizes), length, largest, assigner, job)
+        step = _HalfWalkStep(half, _key_widths(sizes), length, largest, assigner, job)
         if uses_symmetry:
             distributions = step.distributions_by_symmetry(counts)
         else:
@@ -139,7 +139,7 @@ def _largest_concordances(sizes: Sequence[int], tie_groups: Sequence[int]) -> In
     return np.minimum(np.minimum(differ_in_value, differ_in_group), n_ordered_pairs(sizes))
 
 
-class _Step(NamedTuple):
+class _HalfWalkStep(NamedTuple):
     """One tie group of this `length`, after which the concordance is at most `largest`."""
 
     old: Half

@@ -14,7 +14,7 @@ from ..._typing import Array, FloatArray
 from .budget import MERGE_SHARE, Budget
 from .packing import fits_int64
 
-# More states than this do not fit in the processor's cache, and are first split into buckets.
+# More states than this do not fit in the processor's cache, and are first divided into buckets.
 _SORT_AT_ONCE = 1 << 20
 _BUCKET_BITS = 8  # NumPy sorts one-byte numbers in linear time
 # Unmerged states are collected up to this number, which is 256 MiB.
