@@ -10,6 +10,7 @@ from .._screening.findings import Finding, suspected
 from .._screening.margins import find_margins, find_transposed
 from .._typing import BoolArray, FloatArray, IntArray
 from .columns import name_of
+from .design_columns import DesignColumns
 from .doses import looks_like_control
 from .grades import read_grades, score_descriptions
 from .grouped import GroupedData
@@ -23,9 +24,9 @@ from .labels import (
     levels_of_columns,
 )
 from .numbers import NotNumbersError, parse_limit, read_cells
-from .pipeline import one_test
+from .options import InputOptions
+from .pipeline import from_response
 from .response import Response
-from .rows import DesignColumns, InputOptions
 from .weights import read_counts
 from .wide import check_named, reading_hint
 
@@ -50,7 +51,7 @@ def from_counts(table: pd.DataFrame, input_options: InputOptions) -> GroupedData
     check_known(input_options.order or (), levels.labels, grouping)
     weights = pd.Series(counts[groups, rows], name="the table")
     design = DesignColumns(levels, grouping, weights, is_declared=True, is_side_by_side=True)
-    return one_test(
+    return from_response(
         _take(grades, rows), name, design, input_options, findings + order_findings, n_margins
     )
 

@@ -68,3 +68,4 @@ class ModelData(GroupedData):
 
     control: int | None
     doses: DoseOrder
+    formula: str | None = None

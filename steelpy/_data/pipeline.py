@@ -1,296 +1,265 @@
-"""The one way from columns to samples: read them, screen them once, and make a table."""
+"""The one way from columns to samples, which every constructor takes.
+
+1. `design_columns` and `response` read the columns into arrays.
+2. `prepare` drops incomplete rows, leaves out summary rows, rounds, ranks non-detects, and
+   reduces each cluster to one row. It does so once, for all tests together.
+3. `one_test` gives each test its samples.
+"""
 
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from .._errors import Note, Refusal
-from .._messages import listing
 from .._screening.findings import Finding
 from .._typing import Array, BoolArray, IntArray
 from .clusters import aggregated
 from .columns import name_of
+from .design_columns import DesignColumns, GivenColumns, NamedLevels, read_design
 from .endpoint_values import EndpointValues, settle_values
 from .grouped import GroupedData
 from .labels import Levels, has_rows, in_declared_order, without_levels
-from .numbers import read_cells
-from .observations import Observations, Tally, dropped_note
+from .observations import Observations, Rows
+from .one_test import group_test
+from .options import InputOptions
 from .response import Response, read_response
-from .rows import DesignColumns, GivenColumns, InputOptions, read_design
+from .row_status import RowStatus
 from .screen import screen
-from .typos import merged_cells_hint
 from .units import hidden_by_clusters, lookalike_units
 from .weights import read_counts
 
 
-class PreparedRows(NamedTuple):
-    """A table, why some tests have no values, what became of the rows, and notes on the design."""
-
-    table: Observations
-    errors: dict[int, Refusal]
-    rows: "_Rows"
-    notes: list[Note]
-
-
-class _Rows:
-    """The rows as they were given: the block of each, and which are dropped or left out."""
-
-    def __init__(self, design: DesignColumns, is_blank: BoolArray) -> None:
-        labels = [*design.by.items(), (design.grouping, design.groups), *design.units.values()]
-        self.is_counted = np.True_ if design.weights is None else _is_counted(design.weights)
-        self.lacking: dict[str, BoolArray] = {}
-        self.hint = ""
-        for name, levels in labels:  # two of which may have one name
-            is_lacking = (levels.codes < 0) & self.is_counted
-            self.lacking[str(name)] = is_lacking | self.lacking.get(str(name), False)
-            if is_lacking.any():
-                self.hint = self.hint or merged_cells_hint(
-                    levels.codes, ~is_blank.min(axis=0), str(name)
-                )
-        self.is_unlabelled = np.any(list(self.lacking.values()), axis=0)
-        self.is_spacer = _is_spacer(design, is_blank, self.is_unlabelled)
-        self.is_usable = ~self.is_unlabelled & self.is_counted
-        self.by_level, self.by_levels = _by_levels(list(design.by.values()), self.is_usable)
-        self.is_blank, self.is_out = is_blank, np.zeros_like(is_blank)  # by endpoint and row
-
-    @property
-    def is_void(self) -> BoolArray:
-        return (self.is_blank | self.is_out).min(axis=0)
-
-    @property
-    def blanks(self) -> dict[str, int]:
-        return {name: int(mask.sum()) for name, mask in self.lacking.items()}
-
-    def per_test(self, mask: BoolArray) -> IntArray:
-        endpoint, row = np.divmod(np.flatnonzero(mask), max(mask.shape[1], 1))
-        tests = self.by_level[row] * len(mask) + endpoint
-        return np.bincount(tests[tests >= 0], minlength=len(self.by_levels) * len(mask))
-
-    def per_by_level(self, mask: BoolArray) -> IntArray:
-        return self.per_test(mask[None])
-
-    def tally(self, design: DesignColumns, names: Sequence[Hashable], missing: str) -> Tally:
-        is_missing, is_out = self.is_blank & ~self.is_out & self.is_counted, self.is_out
-        if design.is_padded:
-            is_missing &= ~_is_padding(self.is_void, design.groups.codes)
-            is_out = is_out & ~self.is_blank
-        if missing == "raise":
-            is_single = len(names) == 1 and not design.by  # a study names the endpoints instead
-            own = {str(names[0]): int(is_missing.sum())} if is_single else {}
-            is_dropped = self.is_unlabelled | (is_missing[0] & is_single)
-            _refuse_missing(is_dropped, own | self.blanks, self.hint)
-        dropped = self.per_test(is_missing & self.is_usable)
-        dropped += self.per_by_level(self.is_unlabelled).repeat(len(names))
-        is_dropped = self.is_unlabelled | is_missing.all(axis=0)
-        return Tally(
-            blank=self.per_test(is_missing),
-            dropped=dropped,
-            left_out=self.per_test(is_out),
-            clustered=np.zeros_like(dropped),
-            spacers=self.per_by_level(self.is_spacer & is_dropped).repeat(len(names)),
-        )
+class Prepared(NamedTuple):
+    observations: Observations
+    errors: dict[int, Refusal]  # by test: why it has no values
+    status: RowStatus
+    notes: list[Note]  # on the labels of clusters and strata
 
 
 def from_columns(
     endog: object,
-    given_columns: GivenColumns,
-    input_options: InputOptions,
+    given: GivenColumns,
+    options: InputOptions,
     name: str = "",
     *,
     met_float32: bool = False,
 ) -> GroupedData:
-    """A single model's data from columns with one entry for each row."""
+    """A single model's data from columns that have one entry for each row.
+
+    `met_float32` says that a formula computed the response from float32 columns.
+    """
     name = name or name_of(endog, "response")
-    if name == (given_columns.grouping or name_of(given_columns.groups, "group")):
-        name, given_columns = "response", given_columns._replace(grouping="group")
-    column, design = read_design(endog, name, given_columns, input_options)
+    if name == (given.grouping or name_of(given.groups, "group")):  # messages must tell them apart
+        name = "response"
+        given = given._replace(grouping="group")
+    column, design = read_design(endog, name, given, options)
     response = read_response(column, name)
     response = response._replace(was_float32=response.was_float32 or met_float32)
-    return one_test(response, name, design, input_options)
+    return from_response(response, name, design, options)
 
 
-def one_test(
+def from_response(
     response: Response,
     name: str,
     design: DesignColumns,
-    input_options: InputOptions,
+    options: InputOptions,
     findings: Sequence[Finding] = (),
     n_left_out: int = 0,
 ) -> GroupedData:
-    """`findings` are of columns and margins, which the caller has left out already."""
-    if input_options.decimals is not None and response.scale.is_ordinal:
+    """A single model's data from a response and a design that have been read.
+
+    `findings` are about columns and margins. The caller has left those out, with `n_left_out` rows.
+    """
+    if options.decimals is not None and response.scale.is_ordinal:
         raise ValueError("An ordinal response cannot be rounded. Leave decimals=None.")
-    if len(design.groups.labels) < 2 and (gone := [x.note for x in findings if len(x.positions)]):
-        raise ValueError(f"Fewer than two groups are left. {' '.join(gone)}")
-    made = make_table(
-        EndpointValues.empty([name], len(response.values)).fill(0, response), design, input_options
+    left_out = [finding.note for finding in findings if len(finding.positions)]
+    if len(design.groups.labels) < 2 and left_out:
+        raise ValueError(f"Fewer than two groups are left. {' '.join(left_out)}")
+
+    values = EndpointValues.empty([name], len(response.values)).fill(0, response)
+    observations, errors, status, notes = prepare(values, design, options)
+    if errors:
+        raise errors[0]
+    on_the_design = [Finding("design", note) for note in notes]
+    observations = replace(
+        observations,
+        findings={0: [*findings, *on_the_design, *observations.findings.get(0, ())]},
+        tally=observations.tally._replace(left_out=observations.tally.left_out + n_left_out),
     )
-    if made.errors:
-        raise made.errors[0]
-    of_design = (Finding("design", note) for note in made.notes)
-    made.table.findings[0] = [*findings, *of_design, *made.table.findings.get(0, ())]
-    made.table.tally.left_out[0] += n_left_out
-    return made.table.samples(0, input_options.max_groups, made.rows.hint)
+    return group_test(observations, 0, options.max_groups, status.hint)
 
 
-def make_table(
-    cells: EndpointValues, design: DesignColumns, input_options: InputOptions
-) -> PreparedRows:
-    """This uses up `cells`."""
-    given, groups, weights = _Rows(design, cells.is_blank()), design.groups, design.weights
-    rows: Any = slice(None)  # the usable ones, sorted by block
-    if design.by or not given.is_usable.all():
-        rows = given.is_usable.nonzero()[0]
-        cells.keep(rows := rows[np.argsort(given.by_level[rows], kind="stable")])
-    findings = _screened(cells, design, input_options, given, rows)
-    tally = given.tally(design, cells.names, input_options.missing)
-    if given.is_out.any():
-        cells.erase(given.is_out[:, rows])
-        is_gone = given.is_void & given.is_out.max(axis=0)
-        groups = _without_rows(groups, is_gone)
-        cells.keep(~is_gone[rows])
-        rows = np.arange(len(is_gone))[rows][~is_gone[rows]]
-    for listed, argument in ((design.levels, "levels="), (input_options.order, "order=")):
-        if listed is not None:
-            groups = in_declared_order(groups, listed, design.grouping, argument)
-    counts = None if weights is None else _row_weights(weights.iloc[rows], given.is_void[rows])
-    starts = np.searchsorted(given.by_level[rows], np.arange(len(given.by_levels) + 1)).astype(
-        np.int64
+def prepare(values: EndpointValues, design: DesignColumns, options: InputOptions) -> Prepared:
+    """The observations of all tests. To save memory, `values` is changed in place and used up.
+
+    Throughout, `rows` says which of the given rows are still in `values`, and in what order.
+    """
+    status = RowStatus.of(design, values.is_blank())
+    rows = _usable_rows(design, status)
+    if not isinstance(rows, slice):
+        values.keep(rows)
+
+    findings, is_summary = _screen(values, design, options, status, rows)
+    status = replace(status, is_summary=is_summary)
+    if options.missing == "raise":
+        status.refuse_missing(design, values.names)
+    groups = design.groups
+    if is_summary.any():
+        rows, groups = _leave_out_summaries(values, groups, status, rows)
+    groups = _in_given_order(groups, design, options)
+
+    observations, errors = _observations(values, groups, design, options, status, rows, findings)
+    if design.clusters is not None:
+        observations, refused = _by_cluster(observations, design.clusters, rows, options)
+        errors = refused | errors
+    notes = [] if options.as_is else list(filter(None, lookalike_units(design)))
+    return Prepared(observations, errors, status, notes)
+
+
+def _usable_rows(design: DesignColumns, status: RowStatus) -> Rows:
+    """The rows that have their labels and some weight, sorted by by-level."""
+    is_usable = status.is_usable
+    if not design.by and is_usable.all():
+        return slice(None)
+    rows = is_usable.nonzero()[0]
+    return rows[np.argsort(status.by_level[rows], kind="stable")]
+
+
+def _screen(
+    values: EndpointValues,
+    design: DesignColumns,
+    options: InputOptions,
+    status: RowStatus,
+    rows: Rows,
+) -> tuple[dict[int, list[Finding]], BoolArray]:
+    """The findings of each test, and the summaries that they prove: (endpoints, given rows)."""
+    findings = defaultdict[int, list[Finding]](list)
+    is_summary = np.zeros_like(status.is_blank)
+    if options.as_is or not values.values.size:
+        return findings, is_summary
+    is_declared = options.declared(design.groups.labels, design.levels) | design.is_declared
+    screened = screen(
+        values,
+        _in_rows(design.groups, rows),
+        ~is_declared,
+        [labels.take(rows) for labels in design.labels],
+        status.by_level[rows],
+        is_weighted=design.weights is not None,
     )
-    levels = groups._replace(codes=groups.codes[rows])
-    scales, errors = settle_values(cells, starts, counts, levels, input_options.decimals, findings)
-    strata_name, strata = design.units.get("strata", (None, None))
-    table = Observations(
-        endpoints=cells.names,
-        values=cells.values,
-        exact=cells.exact,
+    for test, finding, proven in screened:
+        findings[test].append(finding)
+        given_rows = proven if isinstance(rows, slice) else rows[proven]
+        is_summary[test % len(values.names), given_rows] = True
+    return findings, is_summary
+
+
+def _leave_out_summaries(
+    values: EndpointValues, groups: Levels, status: RowStatus, rows: Rows
+) -> tuple[Rows, Levels]:
+    """Erase the summaries from `values`. Returns the rows and the groups that are left.
+
+    A row goes once no endpoint has an observation in it. A group goes with its last row, as a
+    group called "Mean" does.
+    """
+    values.erase(status.is_summary[:, rows])
+    is_gone = status.has_no_observation & status.is_summary.max(axis=0)
+    is_kept = ~is_gone[rows]
+    values.keep(is_kept)
+
+    codes = np.where(is_gone, -1, groups.codes)
+    n_groups = len(groups.labels)
+    is_emptied = has_rows(groups.codes, n_groups) & ~has_rows(codes, n_groups)
+    groups = without_levels(groups._replace(codes=codes), is_emptied)
+    return np.arange(len(is_gone))[rows][is_kept], groups
+
+
+def _in_given_order(groups: Levels, design: DesignColumns, options: InputOptions) -> Levels:
+    """If the user gave both, order= comes last and so decides."""
+    if design.levels is not None:
+        groups = in_declared_order(groups, design.levels, design.grouping, "levels=")
+    if options.order is not None:
+        groups = in_declared_order(groups, options.order, design.grouping, "order=")
+    return groups
+
+
+def _observations(
+    values: EndpointValues,
+    groups: Levels,
+    design: DesignColumns,
+    options: InputOptions,
+    status: RowStatus,
+    rows: Rows,
+    findings: dict[int, list[Finding]],
+) -> tuple[Observations, dict[int, Refusal]]:
+    """The rows that are left, rounded and with their non-detects ranked; and each test's error."""
+    counts = None
+    if design.weights is not None:
+        counts = _read_weights(design.weights.iloc[rows], status.has_no_observation[rows])
+    by_level_numbers = np.arange(len(status.by_levels) + 1)
+    starts = np.searchsorted(status.by_level[rows], by_level_numbers).astype(np.int64)
+    levels = _in_rows(groups, rows)
+    scales, errors = settle_values(values, starts, counts, levels, options.decimals, findings)
+    unlabelled = {
+        name: status.count_by_level(mask) for name, mask in status.lacks_label.items() if mask.any()
+    }
+    strata = design.strata
+    observations = Observations(
+        endpoints=values.names,
+        values=values.values,
+        exact=values.exact,
         scales=scales,
-        was_float32=cells.was_float32,
+        was_float32=values.was_float32,
         levels=levels,
         counts=counts,
         grouping=design.grouping,
         by_names=tuple(design.by),
-        by_levels=given.by_levels,
+        by_levels=status.by_levels,
         starts=starts,
-        had_rows=_had_rows(groups, given.by_level, len(given.by_levels)) | design.is_side_by_side,
-        tally=tally,
-        unlabelled={name: given.per_by_level(x) for name, x in given.lacking.items() if x.any()},
+        had_rows=_had_rows(groups, status) | design.is_side_by_side,
+        tally=status.tally(design),
+        unlabelled=unlabelled,
         findings=dict(findings),
-        decimals=input_options.decimals,
-        as_is=input_options.as_is,
-        strata_name=strata_name,
-        strata=strata and strata._replace(codes=strata.codes[rows]),
+        decimals=options.decimals,
+        as_is=options.as_is,
+        strata_name=None if strata is None else strata.name,
+        strata=None if strata is None else _in_rows(strata.levels, rows),
     )
-    notes = [] if input_options.as_is else list(lookalike_units(design))
-    if "cluster" in design.units:
-        (name, clusters), by_row = design.units["cluster"], table
-        table, refused, members = aggregated(
-            by_row, clusters.codes[rows], name, input_options.aggregate
-        )
-        errors = refused | errors
-        for test, finding in hidden_by_clusters(by_row, table, members, input_options.aggregate):
-            table.findings.setdefault(test, []).append(finding)
-    return PreparedRows(table, errors, given, list(filter(None, notes)))
+    return observations, errors
 
 
-def _screened(
-    cells: EndpointValues,
-    design: DesignColumns,
-    input_options: InputOptions,
-    given: _Rows,
-    rows: Any,
-) -> dict[int, list[Finding]]:
-    """The findings of each test. Their rows are marked in `given`."""
-    findings = defaultdict[int, list[Finding]](list)
-    if input_options.as_is or not cells.values.size:
-        return findings
-    groups = design.groups._replace(codes=design.groups.codes[rows])
-    is_free = ~input_options.declared(groups.labels, design.levels) & (not design.is_declared)
-    labels, is_weighted = [x.take(rows) for x in design.labels], design.weights is not None
-    for test, finding, found in screen(
-        cells, groups, is_free, labels, given.by_level[rows], is_weighted=is_weighted
-    ):
-        findings[test].append(finding)
-        given.is_out[test % len(cells.names), found if isinstance(rows, slice) else rows[found]] = (
-            True
-        )
-    return findings
+def _by_cluster(
+    by_row: Observations, clusters: NamedLevels, rows: Rows, options: InputOptions
+) -> tuple[Observations, dict[int, Refusal]]:
+    """One observation for each cluster, and the errors of the tests that can have none."""
+    labels = clusters.levels.codes[rows]
+    by_cluster, errors, members = aggregated(by_row, labels, clusters.name, options.aggregate)
+    findings = dict(by_cluster.findings)
+    for test, finding in hidden_by_clusters(by_row, by_cluster, members, options.aggregate):
+        findings[test] = [*findings.get(test, ()), finding]
+    return replace(by_cluster, findings=findings), errors
 
 
-def _by_levels(by: list[Levels], is_usable: BoolArray) -> tuple[Array, tuple[tuple, ...]]:
-    """Each row's block, or -1, and the labels of each block that has a usable row."""
-    by_level = np.zeros(len(is_usable), dtype=np.int64)
-    for levels in by:
-        keys = np.where(
-            (levels.codes < 0) | (by_level < 0), -1, by_level * len(levels.labels) + levels.codes
-        )
-        found, first = np.unique(keys[is_usable], return_index=True)
-        by_level = pd.Index(found).get_indexer(keys).astype(np.int64)
-    if not by or not len(first):
-        return by_level, ((),)
-    rows = is_usable.nonzero()[0][first]
-    labels = ([x.labels[i] for i in x.codes[rows].tolist()] for x in by)
-    return by_level, tuple(zip(*labels, strict=True))
+def _in_rows(levels: Levels, rows: Rows) -> Levels:
+    return levels._replace(codes=levels.codes[rows])
 
 
-def _had_rows(groups: Levels, by_level: Array, n_by_levels: int) -> BoolArray:
-    if n_by_levels == 1 and not by_level.any():
-        return has_rows(groups.codes, len(groups.labels))[None]
-    had_rows = np.zeros((n_by_levels + 1, len(groups.labels) + 1), dtype=bool)
-    had_rows[by_level, groups.codes] = True
+def _had_rows(groups: Levels, status: RowStatus) -> BoolArray:
+    """(by-levels, groups): whether the group had any given row in that by-level."""
+    n_by_levels, n_groups = len(status.by_levels), len(groups.labels)
+    if n_by_levels == 1 and not status.by_level.any():
+        return has_rows(groups.codes, n_groups)[None]
+    had_rows = np.zeros((n_by_levels + 1, n_groups + 1), dtype=bool)  # the last are for code -1
+    had_rows[status.by_level, groups.codes] = True
     return had_rows[:-1, :-1]
 
 
-def _without_rows(groups: Levels, is_gone: BoolArray) -> Levels:
-    codes, n_levels = np.where(is_gone, -1, groups.codes), len(groups.labels)
-    is_emptied = has_rows(groups.codes, n_levels) & ~has_rows(codes, n_levels)
-    return without_levels(groups._replace(codes=codes), is_emptied)
-
-
-def _is_spacer(design: DesignColumns, is_blank: BoolArray, is_unlabelled: BoolArray) -> BoolArray:
-    """The rows that are blank in every column used, as a sheet has them between its groups."""
-    if design.is_padded:
-        # The columns of a wide sheet lie end to end, so its row is one position in each group.
-        groups = design.groups.codes
-        is_first = np.diff(groups, prepend=-2) != 0
-        sheet_rows = np.arange(len(groups)) - is_first.nonzero()[0][np.cumsum(is_first) - 1]
-        return (np.bincount(sheet_rows, ~is_blank[0]) == 0)[sheet_rows]
-    if not is_unlabelled.any():
-        return is_unlabelled
-    labels = [design.groups, *design.by.values(), *(levels for _, levels in design.units.values())]
-    is_spacer = is_blank.all(axis=0) & np.all([levels.codes < 0 for levels in labels], axis=0)
-    if design.weights is not None:
-        is_spacer &= design.weights.isna().to_numpy()
-    return is_spacer
-
-
-def _is_padding(is_void: BoolArray, groups: Array) -> BoolArray:
-    """Below the last value of each group, where the groups lie end to end."""
-    n_filled = np.cumsum(~is_void)
-    ends = np.flatnonzero(np.diff(groups, append=-2))
-    return is_void & (n_filled == np.repeat(n_filled[ends], np.diff(ends, prepend=-1)))
-
-
-def _is_counted(weights: pd.Series) -> BoolArray:
-    values, is_missing, texts = read_cells(weights, str(weights.name))
-    return (values != 0) | is_missing | (False if texts is None else pd.notna(texts))
-
-
-def _row_weights(column: pd.Series, is_void: BoolArray) -> IntArray:
+def _read_weights(column: pd.Series, has_no_observation: Array) -> IntArray:
     """A row that is dropped anyway need not have a weight."""
     counts = np.ones(len(column), dtype=np.int64)
-    needed = ~is_void | column.notna().to_numpy()
-    counts[needed] = read_counts(column[needed], str(column.name))
+    is_needed = ~has_no_observation | column.notna().to_numpy()
+    counts[is_needed] = read_counts(column[is_needed], str(column.name))
     return counts
-
-
-def _refuse_missing(is_dropped: BoolArray, blanks: dict[str, int], hint: str) -> None:
-    if note := dropped_note(int(is_dropped.sum()), blanks):
-        raise ValueError(
-            f"There are {note.removeprefix('Dropped ')[:-1]}, at positions "
-            f'{listing(is_dropped.nonzero()[0].tolist())}. Fill them in, or pass missing="drop". '
-            f"{hint}".strip()
-        )

@@ -9,13 +9,13 @@ from .._errors import Note
 from .._screening.findings import Finding
 from .._screening.values import may_be_odd, missing_codes_note
 from .._typing import Array, FloatArray
+from .design_columns import DesignColumns
 from .observations import Observations, chunks_of_tests
-from .rows import DesignColumns
 from .typos import lookalike_note, text_look
 
 
 def lookalike_units(design: DesignColumns) -> Iterator[Note | None]:
-    for name, levels in design.units.values():
+    for name, levels in design.clusters_and_strata:
         words = [x for x in levels.labels if isinstance(x, str)]
         # There may be a label to each row, so look closely only where two could be alike.
         if len({text_look(word) for word in words}) < len(words):

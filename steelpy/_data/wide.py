@@ -15,14 +15,15 @@ from .._screening.identifiers import find_identifiers
 from .._screening.labelled_rows import MOST_ROWS
 from .._screening.serials import Labels
 from .columns import Frame, as_column, check_aligned
+from .design_columns import DesignColumns, GivenColumns
 from .doses import looks_like_control
 from .grouped import GroupedData
 from .labels import check_group_count, check_known, clean_label, levels_of_columns
 from .misread import check_named, is_unnamed, reading_hint
 from .numbers import NotNumbersError, not_numbers, read_cells
-from .pipeline import from_columns, one_test
+from .options import InputOptions
+from .pipeline import from_columns, from_response
 from .response import Response, join_responses, read_response
-from .rows import DesignColumns, GivenColumns, InputOptions
 from .screen import as_labels, index_columns
 
 
@@ -69,7 +70,7 @@ def from_samples(
     if weights is not None:
         design = design._replace(weights=_sample_weights(weights, groups, is_padded))
     try:
-        return one_test(
+        return from_response(
             join_responses(responses), "response", design, input_options, findings, n_left_out
         )
     except NotNumbersError as error:

@@ -9,11 +9,12 @@ import patsy
 from .. import _limits, _storage
 from .._data import counts, wide
 from .._data.control import find_control, reference
+from .._data.design_columns import GivenColumns
 from .._data.doses import dose_order
 from .._data.formula.reading import from_formula
 from .._data.grouped import GroupedData, ModelData
+from .._data.options import InputOptions
 from .._data.pipeline import from_columns
-from .._data.rows import GivenColumns, InputOptions
 from .._errors import warn
 from .._fits.base import Fit
 from .._fits.steel import SteelFit
@@ -142,10 +143,8 @@ class Steel(_Model[SteelResults], FitsTrend[TrendResults]):
         aggregate: str = "median",
         strata: Any = None,
     ) -> None:
-        input_options = InputOptions(
-            self.max_groups, control, order, missing, decimals, as_is, aggregate
-        )
-        given_columns = GivenColumns(groups, freq_weights, cluster, strata)
+        input_options = InputOptions.from_call(locals(), self.max_groups)
+        given_columns = GivenColumns.from_call(locals())
         self._hold(from_columns(endog, given_columns, input_options), control)
 
     def _fit_trend(self, test: str, options: Options, methods: list[str]) -> TrendResults:
@@ -176,10 +175,8 @@ class Steel(_Model[SteelResults], FitsTrend[TrendResults]):
         ``"sex == 'F'"``. `freq_weights`, `cluster` and `strata` may name columns. Without
         `control`, a ``Treatment(...)`` reference in the formula is the control.
         """
-        input_options = InputOptions(
-            cls.max_groups, control, order, missing, decimals, as_is, aggregate
-        )
-        given_columns = GivenColumns(None, freq_weights, cluster, strata, subset=subset)
+        input_options = InputOptions.from_call(locals(), cls.max_groups)
+        given_columns = GivenColumns.from_call(locals())
         scope = patsy.EvalEnvironment.capture(2)  # past the wrapper of explains_design_arguments
         grouped, contrast = from_formula(formula, data, scope, given_columns, input_options)
         return cls._holding(grouped, control, contrast)
@@ -200,7 +197,7 @@ class Steel(_Model[SteelResults], FitsTrend[TrendResults]):
 
         `freq_weights` has the same shape as `samples`.
         """
-        input_options = InputOptions(cls.max_groups, control, order, missing, decimals, as_is)
+        input_options = InputOptions.from_call(locals(), cls.max_groups)
         grouped = wide.from_samples(samples, freq_weights, input_options, has_control=True)
         return cls._holding(grouped, control)
 
@@ -218,7 +215,7 @@ class Steel(_Model[SteelResults], FitsTrend[TrendResults]):
 
         Rows of text are grades, and rank in the order given.
         """
-        input_options = InputOptions(cls.max_groups, control, order, decimals=decimals, as_is=as_is)
+        input_options = InputOptions.from_call(locals(), cls.max_groups)
         return cls._holding(counts.from_counts(table, input_options), control)
 
 
@@ -254,12 +251,8 @@ class SteelDwass(_Model[SteelDwassResults]):
         aggregate: str = "median",
         strata: Any = None,
     ) -> None:
-        input_options = InputOptions(
-            self.max_groups, None, order, missing, decimals, as_is, aggregate
-        )
-        self._hold(
-            from_columns(endog, GivenColumns(groups, freq_weights, cluster, strata), input_options)
-        )
+        input_options = InputOptions.from_call(locals(), self.max_groups)
+        self._hold(from_columns(endog, GivenColumns.from_call(locals()), input_options))
 
     @classmethod
     def from_formula(
@@ -278,10 +271,8 @@ class SteelDwass(_Model[SteelDwassResults]):
         strata: Any = None,
     ) -> Self:
         """Build from ``"response ~ group"``. See `Steel.from_formula`."""
-        input_options = InputOptions(
-            cls.max_groups, None, order, missing, decimals, as_is, aggregate
-        )
-        given_columns = GivenColumns(None, freq_weights, cluster, strata, subset=subset)
+        input_options = InputOptions.from_call(locals(), cls.max_groups)
+        given_columns = GivenColumns.from_call(locals())
         scope = patsy.EvalEnvironment.capture(2)  # past the wrapper of explains_design_arguments
         grouped, contrast = from_formula(formula, data, scope, given_columns, input_options)
         return cls._holding(grouped, None, contrast)
@@ -298,7 +289,7 @@ class SteelDwass(_Model[SteelDwassResults]):
         as_is: bool = False,
     ) -> Self:
         """Build from a column or an entry for each group. See `Steel.from_samples`."""
-        input_options = InputOptions(cls.max_groups, None, order, missing, decimals, as_is)
+        input_options = InputOptions.from_call(locals(), cls.max_groups)
         return cls._holding(wide.from_samples(samples, freq_weights, input_options))
 
     @classmethod
@@ -311,5 +302,5 @@ class SteelDwass(_Model[SteelDwassResults]):
         as_is: bool = False,
     ) -> Self:
         """Build from a table of counts. See `Steel.from_counts`."""
-        input_options = InputOptions(cls.max_groups, order=order, decimals=decimals, as_is=as_is)
+        input_options = InputOptions.from_call(locals(), cls.max_groups)
         return cls._holding(counts.from_counts(table, input_options))

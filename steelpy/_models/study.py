@@ -6,7 +6,8 @@ from typing import Any, Self
 import patsy
 
 from .. import _limits, _storage
-from .._data.rows import GivenColumns, InputOptions
+from .._data.design_columns import GivenColumns
+from .._data.options import InputOptions
 from .._data.study.constructors import from_columns, from_formula
 from .._data.study.data import StudyData
 from .._data.study.naming import untested_note
@@ -71,12 +72,8 @@ class SteelStudy(Fits[StudyResults], FitsTrend[StudyResults]):
         aggregate: str = "median",
         strata: Any = None,
     ) -> None:
-        input_options = InputOptions(
-            self.max_groups, control, order, missing, decimals, as_is, aggregate
-        )
-        self._data = from_columns(
-            endog, by, GivenColumns(groups, freq_weights, cluster, strata), input_options
-        )
+        input_options = InputOptions.from_call(locals(), self.max_groups)
+        self._data = from_columns(endog, by, GivenColumns.from_call(locals()), input_options)
         self._warn_of_the_data()
 
     @classmethod
@@ -102,10 +99,8 @@ class SteelStudy(Fits[StudyResults], FitsTrend[StudyResults]):
         `by` names one column or several. For long data, give one response, and name the column
         of endpoints last in `by`.
         """
-        input_options = InputOptions(
-            cls.max_groups, control, order, missing, decimals, as_is, aggregate
-        )
-        given_columns = GivenColumns(None, freq_weights, cluster, strata, subset=subset)
+        input_options = InputOptions.from_call(locals(), cls.max_groups)
+        given_columns = GivenColumns.from_call(locals())
         scope = patsy.EvalEnvironment.capture(1)
         study = cls._restored(from_formula(formula, data, scope, by, given_columns, input_options))
         study._warn_of_the_data()

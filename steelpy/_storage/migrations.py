@@ -82,12 +82,13 @@ def _model_to_3(state: State) -> State:
 
 
 def _model_to_4(state: State) -> State:
-    """Format 4 stores the order of the doses, and names the fields of each part."""
+    """Format 4 stores the formula and the order of the doses, and names the fields of each part."""
     strata = None
     if state["strata"] is not None:
         name, labels, arrays = state["strata"]
         strata = _named(_STRATA, (name, labels, *arrays))
     return state | {
+        "formula": None,
         "doses": dump_doses(dose_order(state["labels"], state["order"], state["control"])),
         "strata": strata,
         "clusters": _clusters_to_4(state["clusters"]),
@@ -158,6 +159,7 @@ def _study_to_4(state: State) -> State:
     tally["spacers"] = dump_array(np.zeros_like(load_array(tally["dropped"])))
     return state | {
         "levels": levels,
+        "formula": None,
         "doses": dump_doses(dose_order(levels["labels"], levels["order"], state["control"])),
         "scales": {test: _named(_SCALE, scale) for test, scale in state["scales"].items()},
         "strata": None if state["strata"] is None else _named(_LEVELS, state["strata"]),

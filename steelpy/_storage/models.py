@@ -26,6 +26,7 @@ from .plain import (
 def dump_model(data: ModelData) -> State:
     return {
         "format": FORMAT,
+        "formula": data.formula,
         "samples": [(dump_array(s.values), dump_array(s.counts)) for s in data.samples],
         "labels": data.labels,
         "response": str(data.response),
@@ -53,6 +54,7 @@ def load_model(state: State) -> ModelData:
         grouping=state["grouping"],
         scale=_load_scale(state["scale"]),
         order=state["order"],
+        formula=state["formula"],
         control=state["control"],
         doses=load_doses(state["doses"]),
         n_dropped=state["n_dropped"],
@@ -66,6 +68,7 @@ def load_model(state: State) -> ModelData:
 def dump_study(data: StudyData) -> State:
     return {
         "format": FORMAT,
+        "formula": data.formula,
         "endpoints": data.endpoints,
         "values": dump_array(data.values),
         "exact": {endpoint: dump_array(values) for endpoint, values in data.exact.items()},
@@ -108,6 +111,7 @@ def load_study(state: State) -> StudyData:
         counts=load_optional_array(state["counts"]),
         grouping=state["grouping"],
         levels=_load_levels(state["levels"]),
+        formula=state["formula"],
         control=state["control"],
         doses=load_doses(state["doses"]),
         by_names=state["by_names"],

@@ -223,8 +223,8 @@ def test_the_report_marks_significance_direction_and_doubt():
     ("module", "name", "fit", "method"),
     [
         (exact, "treatments_tail", "fit", "exact"),
-        (walk, "deal_blocks", "fit", "simulated"),
-        (walk, "deal_blocks", "fit_trend", "simulated"),
+        (walk, "assign_tie_groups", "fit", "simulated"),
+        (walk, "assign_tie_groups", "fit_trend", "simulated"),
     ],
 )
 def test_endpoints_of_one_design_share_their_null(module, name, fit, method, monkeypatch):

@@ -13,9 +13,10 @@ import patsy
 from ..._messages import listing
 from ..._typing import BoolArray
 from ..columns import Frame, as_column, check_aligned
+from ..design_columns import GivenColumns
 from ..grouped import GroupedData
+from ..options import InputOptions
 from ..pipeline import from_columns
-from ..rows import GivenColumns, InputOptions
 from .expressions import Evaluator, Factor, Term
 from .terms import split_formula
 

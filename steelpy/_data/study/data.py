@@ -1,13 +1,13 @@
-"""A study's data: many endpoints measured on the same rows, which `by` splits into blocks.
+"""A study's data: many endpoints measured on the same rows, which `by` divides into by-levels.
 
-Most tests are plain and small, and go to the batch engine as rows of a matrix. Any test can also
-be had alone, just as a single model has it.
+Most tests are small and of plain numbers, and are fitted in batches, as the rows of a matrix. Any
+test can also be had alone, just as a single model has it.
 """
 
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -15,12 +15,17 @@ from ..._typing import Array, BoolArray, FloatArray, IntArray
 from ..doses import DoseOrder, dose_order
 from ..grouped import GroupedData, ModelData
 from ..observations import Observations, chunks_of_tests
+from ..one_test import group_test
 
 EMPTY = "It is empty: there are no observations."
 
 
 class Chunk(NamedTuple):
-    """Tests in rows, with NaN where an observation is lacking."""
+    """Some tests with equally many rows.
+
+    `values` is (tests, rows), with NaN where a value is missing. `groups` and `weights` have that
+    shape too, or are (rows,) if the tests share their rows.
+    """
 
     tests: IntArray
     values: FloatArray
@@ -30,15 +35,22 @@ class Chunk(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class StudyData(Observations):
-    """Every level has observations in some test."""
+    """Observations with their control and order of doses. Every group occurs in some test."""
 
-    control: int
+    control: int  # a position in `labels`
     doses: DoseOrder
-    reasons: dict[int, str]  # why a test cannot be run
+    reasons: dict[int, str]  # by test: why it cannot be run
+    formula: str | None = None
     notes: tuple[str, ...] = ()
-    control_notes: tuple[str, ...] = ()  # which each test has too
+    control_notes: tuple[str, ...] = ()  # those of `notes` that each test has too
     handling: tuple[str, ...] = ()  # what was done to the data, as sentences of a methods section
-    n_dropped: int = 0  # rows left out, or dropped, for all endpoints
+    n_dropped: int = 0  # rows that were dropped, or left out, for all endpoints
+
+    def with_changes(self, **changes: Any) -> Self:
+        """A copy with other remarks. The observations stay, so the costly `sizes` does too."""
+        changed = replace(self, **changes)
+        vars(changed)["sizes"] = self.sizes
+        return changed
 
     @property
     def labels(self) -> list[Hashable]:
@@ -46,25 +58,33 @@ class StudyData(Observations):
 
     @property
     def is_long(self) -> bool:
-        """Whether the last of `by` stands for the endpoint, there being only one response."""
+        """Whether there is one response, so that the last column of `by` names the endpoint."""
         return len(self.endpoints) == 1 and bool(self.by_names)
 
     def key(self, test: int) -> tuple[Hashable, ...]:
+        """The labels of the test's by-level, and then its endpoint."""
         by_level, endpoint = divmod(test, len(self.endpoints))
         return *self.by_levels[by_level], self.endpoints[endpoint]
 
     def shown_key(self, test: int) -> tuple[Hashable, ...]:
-        """The labels of a report's block, and then of its row. Long data omit the response."""
-        return self.key(test)[: -1 if self.is_long else None]
+        """The key as a report has it: long data omit their one response."""
+        key = self.key(test)
+        return key[:-1] if self.is_long else key
 
     def name(self, test: int) -> Hashable:
-        """As messages give it."""
+        """The key as messages give it."""
         key = self.shown_key(test)
         return key if len(key) > 1 else key[0]
 
     @cached_property
+    def is_testable(self) -> BoolArray:
+        is_testable = np.ones(len(self), dtype=bool)
+        is_testable[list(self.reasons)] = False
+        return is_testable
+
+    @cached_property
     def is_plain(self) -> BoolArray:
-        """For each test, whether `values` are its very values."""
+        """For each test, whether `values` holds the measurements, not ranks, grades or times."""
         is_plain = np.ones((len(self.by_levels), len(self.endpoints)), dtype=bool)
         is_plain[:, list(self.exact)] = False
         is_plain.flat[list(self.scales)] = False
@@ -72,42 +92,45 @@ class StudyData(Observations):
 
     @cached_property
     def is_absent(self) -> BoolArray:
-        """For each test, whether its block wholly lacks an endpoint that another block has."""
+        """For each test, whether it is empty while another by-level has its endpoint.
+
+        The weight of the testes in females is such a test. Nobody misses it in a report.
+        """
         is_empty = np.zeros(len(self), dtype=bool)
         is_empty[[test for test, reason in self.reasons.items() if reason == EMPTY]] = True
-        rows = np.arange(len(self)) % len(self.endpoints)
         if self.is_long:
-            rows = np.unique(
-                [repr(by_level[-1]) for by_level in self.by_levels], return_inverse=True
-            )[1]
-        return is_empty & (np.bincount(rows, ~is_empty) > 0)[rows]
+            names = [repr(labels[-1]) for labels in self.by_levels]
+            endpoints = np.unique(names, return_inverse=True)[1]
+        else:
+            endpoints = np.arange(len(self)) % len(self.endpoints)
+        is_measured_somewhere = np.bincount(endpoints, ~is_empty) > 0
+        return is_empty & is_measured_somewhere[endpoints]
 
     @cached_property
     def sizes(self) -> IntArray:
-        """A row for each test and a column for each group."""
+        """The number of observations, weights counted, as (tests, groups)."""
         n_groups = len(self.labels)
         sizes = np.zeros((len(self), n_groups), dtype=np.int64)
         for tests, values, groups, weights in self.chunks():
             cells = np.arange(len(tests), dtype=np.int64)[:, None] * n_groups + groups
-            present = ~np.isnan(values) * (1.0 if weights is None else weights)
-            counted = np.bincount(cells.ravel(), present.ravel(), len(tests) * n_groups)
-            sizes[tests] = counted.reshape(-1, n_groups)
+            counts = ~np.isnan(values) * (1.0 if weights is None else weights)
+            totals = np.bincount(cells.ravel(), counts.ravel(), len(tests) * n_groups)
+            sizes[tests] = totals.reshape(-1, n_groups)
         return sizes
 
-    def chunks(self, chosen: BoolArray | None = None) -> Iterator[Chunk]:
-        for tests, values, rows in chunks_of_tests(
-            self.values, self.starts, len(self.labels), chosen
-        ):
+    def chunks(self, is_chosen: BoolArray | None = None) -> Iterator[Chunk]:
+        chunks = chunks_of_tests(self.values, self.starts, len(self.labels), is_chosen)
+        for tests, values, rows in chunks:
             weights = None if self.counts is None else self.counts[rows]
             yield Chunk(tests, values, self.levels.codes[rows], weights)
 
     def alone(self, test: int) -> ModelData:
         """One test's data, as a single model has them."""
-        data = self.samples(test, len(self.labels))
+        data = group_test(self, test, len(self.labels))
         name = str(self.shown_key(test)[-1])
-        control = data.labels.index(self.labels[self.control])
         response = "response" if name == self.grouping else name
         data = replace(data, response=response, notes=(*data.notes, *self.control_notes))
+        control = data.labels.index(self.labels[self.control])
         return ModelData(**vars(data), control=control, doses=self._doses(data, control))
 
     def _doses(self, data: GroupedData, control: int) -> DoseOrder:

@@ -1,5 +1,6 @@
 """A study's tests by name: as keys in a warning, and as words in a report."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from ..._errors import Note, for_report
@@ -7,8 +8,9 @@ from ..._messages import in_plain_words, listing, plural
 from .data import StudyData
 
 _MOST_NAMED = 20
-# A footnote must stay short enough to be read.
-_MOST_IN_WORDS, _EXAMPLES = 8, 3
+# A footnote must stay short enough to be read. Past this many tests it gives only examples.
+_MOST_IN_WORDS = 8
+_N_EXAMPLES = 3
 
 
 def named(data: StudyData, tests: Sequence[int]) -> str:
@@ -21,29 +23,31 @@ def named(data: StudyData, tests: Sequence[int]) -> str:
 def in_words(data: StudyData, tests: Sequence[int]) -> str:
     """As in "alt, bun (F); alt (M)"."""
     if len(tests) > _MOST_IN_WORDS:
-        return f"{plural(len(tests), 'endpoint')}, such as {in_words(data, tests[:_EXAMPLES])}"
-    names_of: dict[tuple, list[str]] = {}
+        return f"{plural(len(tests), 'endpoint')}, such as {in_words(data, tests[:_N_EXAMPLES])}"
+    endpoints_of: dict[tuple, list[str]] = defaultdict(list)
     for *by_level, endpoint in map(data.shown_key, tests):
-        names_of.setdefault(tuple(by_level), []).append(in_plain_words(endpoint))
-    parts = (
-        ", ".join(names) + (f" ({', '.join(map(in_plain_words, by_level))})" if by_level else "")
-        for by_level, names in names_of.items()
-    )
+        endpoints_of[tuple(by_level)].append(in_plain_words(endpoint))
+    parts = []
+    for labels, endpoints in endpoints_of.items():
+        where = f" ({', '.join(map(in_plain_words, labels))})" if labels else ""
+        parts.append(", ".join(endpoints) + where)
     return "; ".join(parts)
 
 
 def gathered(data: StudyData, tests: Sequence[int], first_message: str) -> Note:
-    """One message for all the tests that have its kind."""
-    where, words = listing([data.name(tests[0])]), in_words(data, tests)
+    """One note for all the tests that have a kind of message. It quotes the first test's."""
+    in_warning = listing([data.name(tests[0])])
+    in_report = in_words(data, tests)
     if len(tests) > 1:
-        where = f"{named(data, tests)}, of which this describes the first"
-        words += ". In the first of these"
+        in_warning = f"{named(data, tests)}, of which this describes the first"
+        in_report += ". In the first of these"
     fact = for_report(first_message)
-    return Note(f"In {where}: {first_message}", reported=fact and f"{words}: {fact}")
+    reported = f"{in_report}: {fact}" if fact else ""
+    return Note(f"In {in_warning}: {first_message}", reported=reported)
 
 
 def untested_note(data: StudyData, reasons: dict[int, str]) -> str:
-    """An endpoint that only some blocks have is not missed in the others."""
+    """The warning on tests that could not be run, or "". Absent endpoints are not among them."""
     tests = [test for test in sorted(reasons) if not data.is_absent[test]]
     if not tests:
         return ""

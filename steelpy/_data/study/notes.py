@@ -1,189 +1,153 @@
-"""From a table to a study: its control, its reasons, and one note for each kind of remark."""
+"""What a study says of its data: one note for each kind of remark, however many tests have it."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 
 from ... import _limits
-from ..._errors import Note, Refusal
+from ..._errors import Note
 from ..._messages import plural
-from ..._screening.findings import Finding
 from ..._screening.footers import FAINTLY
 from ..._screening.values import may_be_odd
-from ..._typing import BoolArray
-from ..cluster_notes import cluster_sentence, recurring_labels_note
-from ..control import find_control
-from ..doses import dose_order
-from ..labels import has_rows, present_groups, recode
-from ..numbers import NotNumbersError
-from ..observations import (
-    check_groups,
-    dropped_note,
-    dropped_sentence,
-    rounding_sentence,
-    vanished_note,
-)
-from ..pipeline import PreparedRows
-from ..rows import InputOptions
+from ..._typing import IntArray
+from ..cluster_notes import ClusterCount, cluster_sentence, recurring_labels_note
+from ..one_test import notes_on_values
+from ..row_notes import dropped_sentence, rounding_sentence
+from ..row_status import RowStatus
 from ..typos import label_notes, lookalike_note
-from .data import EMPTY, StudyData
+from .data import StudyData
 from .naming import gathered, in_words, named
 
-_BEYOND_CHANCE = 0.05  # the share of tests whose faint suspicions add up to a warning
+# Clean data raise a faint suspicion now and then, so it takes this share of the tests to warn.
+_LEAST_SHARE_SUSPECTED = 0.05
 _MOST_SENTENCES = 8  # of one kind, in a methods section
 
 
-def as_study(
-    made: PreparedRows, input_options: InputOptions, contrast: Any, columns: Sequence[Finding]
-) -> StudyData:
-    """`columns` are the findings about what was given as endpoints."""
-    table, levels, given = made.table, made.table.levels, made.rows
-    n_unlabelled = int(given.is_unlabelled.sum())
-    is_present = has_rows(levels.codes, len(levels.labels))
-    groups = present_groups(levels, is_present, table.had_rows.max(axis=0), table.grouping)
-    unlabelled = dropped_note(n_unlabelled, given.blanks, given.hint)
-    check_groups(groups, unlabelled, "the endpoints", input_options.max_groups)
-    only_spacers = n_unlabelled == given.is_spacer.sum()
-    notes: list[str | None] = [None if only_spacers else unlabelled, vanished_note(groups)]
-    control, control_notes = find_control(groups, input_options.control, contrast)
-    codes = recode(levels.codes, levels.labels, groups.labels).astype(np.int64)
-    sizes = np.bincount(codes, table.counts).astype(np.int64).tolist()
-    typos = [*label_notes(groups.labels, sizes, table.grouping)]
-    for labels in map(dict.fromkeys, zip(*table.by_levels, strict=True)):
-        if len(labels) <= _limits.GROUPS_WITH_CONTROL and (note := lookalike_note(list(labels))):
-            typos.append(note)
-    kept: dict[str, Any] = {
-        "levels": levels._replace(codes=codes, labels=list(groups.labels)),
-        "had_rows": table.had_rows[:, is_present],
-    }
-    if not table.has_several_strata():  # as in a single model, one stratum is the same as none
-        whole = table.clusters and table.clusters._replace(split_by=None)
-        kept |= {"strata": None, "strata_name": None, "clusters": whole, "cluster_labels": None}
-    doses = dose_order(groups.labels, groups.order, control)
-    data = StudyData(**vars(table) | kept, control=control, doses=doses, reasons={})
-    data.reasons.update(_without_a_comparison(data))
-    data.reasons.update({test: _reason(error) for test, error in made.errors.items()})
+def on_labels(data: StudyData) -> list[Note]:
+    """Likely typos in the labels of the groups, and of each column of `by`."""
+    if data.as_is:
+        return []
+    sizes = np.bincount(data.levels.codes, data.counts).astype(np.int64).tolist()
+    notes = label_notes(data.labels, sizes, data.grouping)
+    for column in zip(*data.by_levels, strict=True):
+        labels = list(dict.fromkeys(column))
+        if len(labels) <= _limits.GROUPS_WITH_CONTROL and (note := lookalike_note(labels)):
+            notes.append(note)
+    return notes
 
-    n_blank = data.tally.dropped - given.per_by_level(given.is_unlabelled).repeat(
-        len(data.endpoints)
-    )
-    n_blank[list(made.errors)] = 0
-    n_absent = int(n_blank[data.is_absent].sum()) * data.is_long
-    if input_options.missing == "raise" and (
-        tests := (n_blank * ~data.is_absent).nonzero()[0].tolist()
-    ):
-        raise ValueError(
-            f"There are missing values in {named(data, tests)}. Fill them in, or pass "
-            'missing="drop".'
-        )
-    is_testable = np.ones(len(data), dtype=bool)
-    is_testable[list(data.reasons)] = False
-    n_clusters = data.count_clusters(np.flatnonzero(~np.isnan(data.values).all(axis=0)))
-    recurring = recurring_labels_note(data.clusters, n_clusters)
-    notes += [*(() if input_options.as_is else typos), *made.notes, recurring, *control_notes]
-    notes = [*(x.note for x in columns), *notes]
-    handling = [*(x.handling for x in columns), *_gathered_handling(data)]
-    handling.append(dropped_sentence(n_unlabelled))
-    if incomplete := (n_blank * is_testable).nonzero()[0].tolist():
-        count = plural(int(n_blank[incomplete].sum()), "missing value")
-        count += ", each for its own endpoint alone"
-        notes.append(_naming(data, f"Dropped {count}, in", incomplete))
-        handling.append(f"The analysis dropped {count}.")
-    has_lost = (data.sizes == 0) & data.had_rows.repeat(len(data.endpoints), axis=0)
-    if tests := (has_lost.any(axis=1) & is_testable).nonzero()[0].tolist():
-        notes.append(_naming(data, "Some group has no observations, and is left out, in", tests))
-    notes += [*_gathered_notes(data, is_testable), *_partly_left_out(data, made, is_testable)]
-    handling += [
-        rounding_sentence(input_options.decimals),
-        cluster_sentence(data.clusters, n_clusters, is_lower=False),
-    ]
-    if (
-        data.clusters
-        and any(scale.is_ordinal for scale in data.scales.values())
-        and input_options.aggregate == "median"
-    ):
-        handling.append(
+
+def on_clusters(data: StudyData) -> Note | None:
+    return recurring_labels_note(data.clusters, _count_clusters(data))
+
+
+def on_tests(data: StudyData, status: RowStatus, n_blank: IntArray) -> Iterator[Note]:
+    """What single models would warn of. `n_blank` has each test's missing values."""
+    if incomplete := _incomplete_tests(data, n_blank):
+        yield _naming(data, f"Dropped {_missing_values(n_blank[incomplete])}, in", incomplete)
+    has_lost_group = (data.sizes == 0) & data.had_rows.repeat(len(data.endpoints), axis=0)
+    if tests := np.flatnonzero(has_lost_group.any(axis=1) & data.is_testable).tolist():
+        yield _naming(data, "Some group has no observations, and is left out, in", tests)
+    for by_test in (*_notes_of_findings(data).values(), *_notes_on_values(data).values()):
+        yield gathered(data, sorted(by_test), by_test[min(by_test)])
+    yield from _on_summaries_kept(data, status)
+
+
+def handling(data: StudyData, n_unlabelled: int, n_blank: IntArray) -> list[str]:
+    """What was done to the data, as sentences of a methods section. Some may be empty."""
+    sentences = [*_handling_of_findings(data), dropped_sentence(n_unlabelled)]
+    if incomplete := _incomplete_tests(data, n_blank):
+        sentences.append(f"The analysis dropped {_missing_values(n_blank[incomplete])}.")
+    sentences.append(rounding_sentence(data.decimals))
+    sentences.append(cluster_sentence(data.clusters, _count_clusters(data), is_lower=False))
+    has_medians = data.clusters is not None and data.clusters.aggregate == "median"
+    if has_medians and any(scale.is_ordinal for scale in data.scales.values()):
+        sentences.append(
             "Endpoints given as ordered categories, or with non-detects, took the lower median."
         )
-    result = replace(
-        data,
-        notes=tuple(filter(None, notes)),
-        control_notes=tuple(control_notes),
-        handling=tuple(filter(None, handling)),
-        n_dropped=n_unlabelled + int((given.is_void & given.is_usable).sum()) - n_absent,
-    )
-    vars(result)["sizes"] = data.sizes  # still true, and costly
-    return result
+    return sentences
 
 
-def _reason(error: Refusal) -> Note:
-    if isinstance(error, NotNumbersError):
-        return Note(error.problem, error.cure.strip())
-    return error.args[0] if isinstance(error.args[0], Note) else Note(str(error))
+def _count_clusters(data: StudyData) -> ClusterCount:
+    """Those that have a value in some endpoint."""
+    if data.clusters is None:
+        return ClusterCount(0, 0)
+    return data.count_clusters(np.flatnonzero(~np.isnan(data.values).all(axis=0)))
+
+
+def _incomplete_tests(data: StudyData, n_blank: IntArray) -> list[int]:
+    return np.flatnonzero((n_blank > 0) & data.is_testable).tolist()
+
+
+def _missing_values(counts: IntArray) -> str:
+    return f"{plural(int(counts.sum()), 'missing value')}, each for its own endpoint alone"
 
 
 def _naming(data: StudyData, start: str, tests: list[int]) -> Note:
     return Note(f"{start} {named(data, tests)}.", reported=f"{start} {in_words(data, tests)}.")
 
 
-def _without_a_comparison(data: StudyData) -> dict[int, str]:
-    n_present, control = (data.sizes > 0).sum(axis=1), data.labels[data.control]
-    reasons = {
-        Note("Only the control has observations."): n_present == 1,
-        Note(f"The control {control!r} has no observations."): data.sizes[:, data.control] == 0,
-        Note(EMPTY): n_present == 0,
-    }
-    return {test: text for text, mask in reasons.items() for test in mask.nonzero()[0].tolist()}
-
-
-def _gathered_notes(data: StudyData, is_testable: BoolArray) -> Iterator[Note]:
-    by_kind: dict[Any, dict[int, str]] = defaultdict(dict)
+def _notes_of_findings(data: StudyData) -> dict[str, dict[int, str]]:
+    """By kind, and then by test."""
+    notes: dict[str, dict[int, str]] = defaultdict(dict)
     for test, findings in data.findings.items():
         for finding in findings:
-            if finding.note and is_testable[test]:
-                by_kind[finding.kind][test] = finding.note
-    if len(by_kind.get(FAINTLY, ())) < _BEYOND_CHANCE * is_testable.sum():
-        by_kind.pop(FAINTLY, None)
-    # Only the tests that fail a quick look are looked at one by one.
-    suspects = [test for test, x in data.scales.items() if x.has_nondetects and is_testable[test]]
-    for tests, values, _, _ in data.chunks(is_testable & data.is_plain):
-        suspects += tests[
-            may_be_odd(values, data.was_float32[tests % len(data.endpoints)])
-        ].tolist()
+            if finding.note and data.is_testable[test]:
+                notes[finding.kind][test] = finding.note
+    if len(notes.get(FAINTLY, ())) < _LEAST_SHARE_SUSPECTED * data.is_testable.sum():
+        notes.pop(FAINTLY, None)
+    return notes
+
+
+def _notes_on_values(data: StudyData) -> dict[str, dict[int, str]]:
+    """By kind, and then by test. Only the tests that fail a quick check are examined singly."""
+    n_endpoints = len(data.endpoints)
+    with_nondetects = [test for test, scale in data.scales.items() if scale.has_nondetects]
+    suspects = [test for test in with_nondetects if data.is_testable[test]]
+    for chunk in data.chunks(data.is_testable & data.is_plain):
+        is_suspect = may_be_odd(chunk.values, data.was_float32[chunk.tests % n_endpoints])
+        suspects += chunk.tests[is_suspect].tolist()
+    notes: dict[str, dict[int, str]] = defaultdict(dict)
     for test in suspects:
-        values = data.values[test % len(data.endpoints), data.rows(test)]
-        for kind, note in enumerate(data.odd_values(test, np.unique(values[~np.isnan(values)]))):
-            if note:
-                by_kind[kind][test] = note
-    return (gathered(data, sorted(found), found[min(found)]) for found in by_kind.values())
+        values = data.values[test % n_endpoints, data.rows(test)]
+        distinct = np.unique(values[~np.isnan(values)])
+        for kind, note in notes_on_values(data, test, distinct).items():
+            notes[kind][test] = note
+    return notes
 
 
-def _partly_left_out(data: StudyData, made: PreparedRows, is_testable: BoolArray) -> Iterator[Note]:
-    """One endpoint's proof changes no other's result, but it is ground for suspicion."""
-    is_out = made.rows.is_out
-    n_kept = made.rows.per_test(is_out.max(axis=0) & ~is_out & ~made.rows.is_blank) * is_testable
-    doubted = {
-        test for test, found in data.findings.items() if any("suspected" in x.kind for x in found)
+def _on_summaries_kept(data: StudyData, status: RowStatus) -> Iterator[Note]:
+    """One endpoint's proof changes no other endpoint's result, but it is ground for a warning."""
+    is_summary_somewhere = status.is_summary.max(axis=0)
+    n_kept = status.count_by_test(is_summary_somewhere & ~status.is_summary & ~status.is_blank)
+    already_warned = {
+        test
+        for test, findings in data.findings.items()
+        if any("suspected" in finding.kind for finding in findings)
     }
-    tests = [test for test in n_kept.nonzero()[0].tolist() if test not in doubted]
+    tests = sorted(set(np.flatnonzero((n_kept > 0) & data.is_testable).tolist()) - already_warned)
     if tests:
         note = _naming(data, "Rows that are summaries in other endpoints are kept in", tests)
         yield Note(note, "If they are summaries there too, remove them.", reported=note.reported)
 
 
-def _gathered_handling(data: StudyData) -> Iterator[str]:
-    by_kind: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
+def _handling_of_findings(data: StudyData) -> Iterator[str]:
+    tests_of: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
     for test in sorted(data.findings.keys() - data.reasons.keys()):
         for finding in data.findings[test]:
             if finding.handling:
-                by_kind[finding.kind][finding.handling].append(test)
-    for by_sentence in by_kind.values():
-        sentences = list(by_sentence.items())
-        for sentence, tests in sentences[:_MOST_SENTENCES]:
-            where = "each endpoint" if len(tests) == len(data) > 1 else in_words(data, tests)
-            yield f"In {where}, {sentence[0].lower()}{sentence[1:]}"
-        if others := sorted(test for _, tests in sentences[_MOST_SENTENCES:] for test in tests):
-            yield f"The like was done in {in_words(data, others)}."
+                tests_of[finding.kind][finding.handling].append(test)
+    for by_sentence in tests_of.values():
+        yield from _sentences_of_one_kind(data, list(by_sentence.items()))
+
+
+def _sentences_of_one_kind(
+    data: StudyData, sentences: list[tuple[str, list[int]]]
+) -> Iterator[str]:
+    """Each sentence comes with the tests of which it is true."""
+    for sentence, tests in sentences[:_MOST_SENTENCES]:
+        where = "each endpoint" if len(tests) == len(data) > 1 else in_words(data, tests)
+        yield f"In {where}, {sentence[0].lower()}{sentence[1:]}"
+    others = sorted(test for _, tests in sentences[_MOST_SENTENCES:] for test in tests)
+    if others:
+        yield f"The same was done in {in_words(data, others)}."

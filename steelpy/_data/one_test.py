@@ -1,0 +1,146 @@
+"""The pipeline's last step: one test's observations as a sample for each group, with its notes."""
+
+import numpy as np
+
+from .._errors import Note
+from .._ranks.samples import pool, split
+from .._ranks.strata import StratifiedRows
+from .._screening.values import hidden_ties_note, missing_codes_note
+from .._typing import Array, IntArray
+from .cluster_notes import ClusterCount, cluster_sentence, recurring_labels_note
+from .grouped import Clusters, GroupedData, Strata
+from .labels import has_rows, present_groups
+from .observations import Observations, Rows
+from .row_notes import (
+    check_groups,
+    dropped_note,
+    dropped_sentence,
+    rounding_sentence,
+    vanished_note,
+)
+from .typos import label_notes
+
+
+def group_test(data: Observations, test: int, max_groups: int, hint: str = "") -> GroupedData:
+    """`hint` is advice on the rows that were dropped."""
+    by_level, endpoint = divmod(test, len(data.endpoints))
+    response = str(data.endpoints[endpoint])
+    rows = _observed_rows(data, test)
+    values = _values(data, test)[rows]
+    counts = None if data.counts is None else data.counts[rows]
+    codes = data.levels.codes[rows]
+
+    is_present = has_rows(codes, len(data.levels.labels))
+    groups = present_groups(data.levels, is_present, data.had_rows[by_level], data.grouping)
+    dropped = _dropped_note(data, test, hint)
+    check_groups(groups, dropped, response, max_groups)
+    if not is_present.all():
+        codes = (np.cumsum(is_present) - 1)[codes]
+    samples = split(values, codes, len(groups.labels), counts)
+    pooled = pool(samples)
+
+    n_clusters = data.count_clusters(rows)
+    clusters = _clusters(data, test, n_clusters)
+    typos = label_notes(groups.labels, [sample.size for sample in samples], data.grouping)
+    only_spacers_were_dropped = data.tally.dropped[test] == data.tally.spacers[test]
+    notes = [
+        *(finding.note for finding in data.findings.get(test, ())),
+        None if only_spacers_were_dropped else dropped,
+        vanished_note(groups),
+        *(() if data.as_is else typos),
+        *notes_on_values(data, test, pooled.values).values(),
+        recurring_labels_note(clusters, n_clusters),
+    ]
+    return GroupedData(
+        samples=tuple(samples),
+        ties=pooled.counts,
+        response=response,
+        scale=data.scale(test),
+        n_dropped=int(data.tally.dropped[test] + data.tally.left_out[test]),
+        notes=tuple(filter(None, notes)),
+        handling=_handling(data, test, clusters, n_clusters),
+        strata=_strata(data, rows, values, codes, counts),
+        clusters=clusters,
+        **groups._asdict(),
+    )
+
+
+def notes_on_values(data: Observations, test: int, distinct: Array) -> dict[str, Note]:
+    """By kind: round-off that hides ties, and codes for a missing value, such as -999.
+
+    `distinct` has the test's distinct values in increasing order.
+    """
+    endpoint = test % len(data.endpoints)
+    name, scale = str(data.endpoints[endpoint]), data.scale(test)
+    if scale.has_nondetects:
+        measured = [value for value in scale.categories or () if not isinstance(value, str)]
+        distinct = np.array(measured, dtype=float)
+    elif scale.is_ordinal:
+        return {}
+    if not len(distinct):
+        return {}
+    notes = {"hidden ties": hidden_ties_note(distinct, bool(data.was_float32[endpoint]), name)}
+    # The rows of clusters were searched for codes before they were aggregated.
+    was_searched = data.clusters is not None and not scale.has_nondetects
+    if not (data.as_is or scale.is_duration or was_searched):
+        notes["missing codes"] = missing_codes_note(distinct, name)
+    return {kind: note for kind, note in notes.items() if note}
+
+
+def _observed_rows(data: Observations, test: int) -> Rows:
+    rows = data.rows(test)
+    is_missing = np.isnan(data.values[test % len(data.endpoints), rows])
+    return rows.start + (~is_missing).nonzero()[0] if is_missing.any() else rows
+
+
+def _values(data: Observations, test: int) -> Array:
+    """The test's endpoint in all rows, with large integers whole."""
+    endpoint = test % len(data.endpoints)
+    if endpoint in data.exact and not data.scale(test).is_ordinal:
+        return data.exact[endpoint]
+    return data.values[endpoint]
+
+
+def _dropped_note(data: Observations, test: int, hint: str) -> Note | None:
+    by_level, endpoint = divmod(test, len(data.endpoints))
+    n_blank = {str(data.endpoints[endpoint]): data.tally.blank[test]}
+    n_blank |= {name: counts[by_level] for name, counts in data.unlabelled.items()}
+    return dropped_note(int(data.tally.dropped[test]), n_blank, hint)
+
+
+def _handling(
+    data: Observations, test: int, clusters: Clusters | None, n_clusters: ClusterCount
+) -> tuple[str, ...]:
+    """What was done to the data, as sentences of a methods section."""
+    scale = data.scale(test)
+    has_numbers = not scale.is_ordinal or scale.has_nondetects
+    sentences = [
+        *(finding.handling for finding in data.findings.get(test, ())),
+        dropped_sentence(int(data.tally.dropped[test])),
+        rounding_sentence(data.decimals) if has_numbers else "",
+        cluster_sentence(clusters, n_clusters, is_lower=scale.is_ordinal),
+    ]
+    return tuple(filter(None, sentences))
+
+
+def _clusters(data: Observations, test: int, count: ClusterCount) -> Clusters | None:
+    if data.clusters is None:
+        return None
+    split_by = data.strata_name if count.labels < count.clusters else None
+    return data.clusters._replace(n_rows=int(data.tally.clustered[test]), split_by=split_by)
+
+
+def _strata(
+    data: Observations, rows: Rows, values: Array, groups: Array, counts: IntArray | None
+) -> Strata | None:
+    """The strata that these rows have. One stratum is the same as none."""
+    if data.strata is None or data.strata_name is None:
+        return None
+    codes, labels = data.strata.codes[rows], data.strata.labels
+    # The first condition spares a study a pass over all its strata for each small test.
+    if len(codes) < len(labels) or not has_rows(codes, len(labels)).all():
+        present, codes = np.unique(codes, return_inverse=True)
+        labels = [labels[position] for position in present.tolist()]
+    if len(labels) < 2:
+        return None
+    return Strata(data.strata_name, tuple(labels), StratifiedRows(values, groups, codes, counts))
