@@ -20,8 +20,7 @@ critical_values, power, sample_size
 
 from . import _docstrings, _old_paths, datasets
 from ._errors import ExactTooCostlyError, SteelWarning
-from ._models.single import Steel, SteelDwass
-from ._models.study import SteelStudy
+from ._models import Steel, SteelDwass, SteelStudy
 from ._planning import critical_values, power, sample_size
 from ._results import SteelDwassResults, SteelResults, StudyResults, TrendResults
 from ._version import __version__ as __version__

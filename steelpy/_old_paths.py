@@ -4,8 +4,8 @@ import importlib
 import sys
 
 MOVED = {
-    "steelpy._model": "steelpy._models.single",
-    "steelpy._study": "steelpy._models.study",
+    "steelpy._model": "steelpy._models",
+    "steelpy._study": "steelpy._models",
     "steelpy._inference": "steelpy._procedures",
     "steelpy._inference.doses": "steelpy._procedures.noec",
 }

@@ -1,8 +1,10 @@
 """A whole study: Steel's test or a trend test of many endpoints, in one call."""
 
 from collections.abc import Hashable, Iterable
-from typing import Any, Self
+from typing import Self
 
+import numpy as np
+import pandas as pd
 import patsy
 
 from .. import _limits, _storage
@@ -19,95 +21,240 @@ from .._procedures.options import Options
 from .._public import names_its_methods
 from .._report.study import notes as study_notes
 from .._results import StudyResults
+from .._typing import Aggregate, ColumnLike, Missing
 from .fitting import Fits, FitsTrend
+from .frames import study_frame
+from .inputs import ColumnOrName, TableLike
 
 
 @names_its_methods
 class SteelStudy(Fits[StudyResults], FitsTrend[StudyResults]):
     """Many endpoints, each tested against the control as `Steel` would test it.
 
+    Use it for the body weights, organ weights and clinical chemistry of one study. The results
+    give one table for the report.
+
     Parameters
     ----------
     endog : DataFrame or 2-D array
-        A column for each endpoint. Numbers and ordered categoricals can mix.
-    groups : array_like or column name
-        The group of each row.
-    control : label, optional
-        See `Steel`.
-    by : array_like, DataFrame, or one or more column names, optional
-        Each level, such as a sex, is tested separately. Names are columns of `endog`.
-    freq_weights, missing, decimals
-        As in `Steel`. A missing value drops its row for that endpoint alone.
-    order, as_is, cluster, aggregate, strata
-        As in `Steel`. `cluster` and `strata` may name columns of `endog`.
+        A row for each animal and a column for each endpoint. Numbers, non-detects and ordered
+        categoricals can be mixed. A column that another argument names is no endpoint, and neither
+        is a column that is proven to hold the animals' numbers.
+    groups : str or array_like
+        The label of each row's group: a column, or its name in `endog`.
+    control
+        As in `Steel`.
+    by : str, array_like, DataFrame or list, optional
+        One or more columns, or their names. Each of their levels, such as each sex, is tested
+        separately. By default all rows are tested together.
+    freq_weights
+        As in `Steel.from_formula`.
+    missing : {"drop", "raise"}, default "drop"
+        Whether a missing value is dropped, with a warning, or is an error. A missing value drops
+        its row for that endpoint alone.
+    decimals, order, as_is, cluster, aggregate, strata
+        As in `Steel.from_formula`.
+
+    Raises
+    ------
+    ValueError
+        If there is no endpoint, if the groups cannot be read, or if the control is absent. An
+        endpoint that cannot be read raises no error: it is left untested, and the results say why.
+
+    Warns
+    -----
+    SteelWarning
+        Wherever `Steel` would warn. Each kind of warning comes once, and names its endpoints.
+
+    See Also
+    --------
+    Steel : The test of one endpoint.
+    StudyResults : What `fit` and `fit_trend` return.
+
+    Notes
+    -----
+    **Hypothesis.** For each endpoint, in each level of `by`, the null hypothesis is that all groups
+    have the same distribution.
+
+    **Assumptions and statistic.** These are those of `Steel` [1]_ [2]_. P-values are adjusted for
+    the treatments within an endpoint. They are not adjusted across endpoints, so among many
+    endpoints some will be significant by accident.
+
+    References
+    ----------
+    .. [1] R. G. D. Steel (1959). A multiple comparison rank sum test: treatments versus control.
+       Biometrics 15, 560-572.
+    .. [2] F. W. Scholz. On Steel's test with ties.
 
     Examples
     --------
-    >>> from steelpy import datasets
+    >>> from steelpy import SteelStudy, datasets
     >>> data = datasets.birth_iq()
-    >>> study = SteelStudy.from_formula("iq + I(iq > 110) ~ C(group)", data, control="A")
-    >>> study.fit("less").pvalues.round(2)
-    group           B     C     D
+    >>> data["above_110"] = data["iq"] > 110
+    >>> SteelStudy(data, "group", control="A").fit("less").pvalues.round(2)
+    group         B     C     D
     endpoint
-    iq           0.09  0.70  0.38
-    I(iq > 110)  0.27  0.75  0.51
+    iq         0.09  0.70  0.38
+    above_110  0.27  0.75  0.51
     """
 
-    max_groups = _limits.GROUPS_WITH_CONTROL
+    max_groups: int = _limits.GROUPS_WITH_CONTROL
+    """The largest number of groups that the study takes."""
+
     _data: StudyData
 
     def __init__(
         self,
-        endog: Any,
-        groups: Any,
+        endog: TableLike | ColumnLike,
+        groups: ColumnOrName,
         control: Hashable | None = None,
         *,
-        by: Any = None,
-        freq_weights: Any = None,
-        missing: str = "drop",
+        by: ColumnOrName | TableLike | None = None,
+        freq_weights: ColumnOrName | None = None,
+        missing: Missing = "drop",
         decimals: int | None = None,
         order: Iterable[Hashable] | None = None,
         as_is: bool = False,
-        cluster: Any = None,
-        aggregate: str = "median",
-        strata: Any = None,
+        cluster: ColumnOrName | None = None,
+        aggregate: Aggregate = "median",
+        strata: ColumnOrName | None = None,
     ) -> None:
-        input_options = InputOptions.from_call(locals(), self.max_groups)
-        self._data = from_columns(endog, by, GivenColumns.from_call(locals()), input_options)
+        options = InputOptions.from_call(locals(), self.max_groups)
+        self._data = from_columns(endog, by, GivenColumns.from_call(locals()), options)
         self._warn_of_the_data()
 
     @classmethod
     def from_formula(
         cls,
         formula: str,
-        data: Any,
+        data: TableLike,
         control: Hashable | None = None,
         *,
-        by: Any = None,
-        subset: Any = None,
-        freq_weights: Any = None,
-        missing: str = "drop",
+        by: ColumnOrName | TableLike | None = None,
+        subset: ColumnLike | str | None = None,
+        freq_weights: ColumnOrName | None = None,
+        missing: Missing = "drop",
         decimals: int | None = None,
         order: Iterable[Hashable] | None = None,
         as_is: bool = False,
-        cluster: Any = None,
-        aggregate: str = "median",
-        strata: Any = None,
+        cluster: ColumnOrName | None = None,
+        aggregate: Aggregate = "median",
+        strata: ColumnOrName | None = None,
     ) -> Self:
-        """Build from ``"alt + ast ~ dose"``. See `Steel.from_formula`.
+        """Build the study from a formula that lists its endpoints.
 
-        `by` names one column or several. For long data, give one response, and name the column
-        of endpoints last in `by`.
+        Parameters
+        ----------
+        formula : str
+            The endpoints, joined by +, and the group, as in ``"alt + ast ~ dose"``. For long data,
+            which have a row for each measurement, give the one response, and name the column of
+            endpoints last in `by`. The terms are run as Python code, so use only formulas that you
+            trust.
+        data, control
+            As in `Steel.from_formula`.
+        by
+            As in `SteelStudy`.
+        subset, freq_weights
+            As in `Steel.from_formula`.
+        missing
+            As in `SteelStudy`.
+        decimals, order, as_is, cluster, aggregate, strata
+            As in `Steel.from_formula`.
+
+        Returns
+        -------
+        SteelStudy
+            The study, ready for `fit` or `fit_trend`.
+
+        Raises
+        ------
+        ValueError
+            If the data cannot be read, or leave fewer than two groups.
+
+        Warns
+        -----
+        SteelWarning
+            If rows or columns are left out, or something in the data looks like a mistake.
+
+        See Also
+        --------
+        Steel.from_formula : The same for one endpoint.
+
+        Examples
+        --------
+        >>> from steelpy import SteelStudy, datasets
+        >>> SteelStudy.from_formula("iq + I(iq > 110) ~ group", datasets.birth_iq(), control="A")
+        <SteelStudy: 2 responses ~ group, 4 groups, control 'A'>
         """
-        input_options = InputOptions.from_call(locals(), cls.max_groups)
-        given_columns = GivenColumns.from_call(locals())
+        options = InputOptions.from_call(locals(), cls.max_groups)
+        given = GivenColumns.from_call(locals())
         scope = patsy.EvalEnvironment.capture(1)
-        study = cls._restored(from_formula(formula, data, scope, by, given_columns, input_options))
+        study = cls._from_data(from_formula(formula, data, scope, by, given, options))
         study._warn_of_the_data()
         return study
 
+    @property
+    def formula(self) -> str | None:
+        """The formula that the study was built from, or None if it had none."""
+        return self._data.formula
+
+    @property
+    def endog_names(self) -> list[Hashable]:
+        """The names of the responses, as a list. Long data have only one."""
+        return list(self._data.endpoints)
+
+    @property
+    def nobs(self) -> int:
+        """The number of rows with a value. Weights are counted, and a cluster counts once."""
+        data = self._data
+        has_value = ~np.isnan(data.values).all(axis=0)
+        return int(has_value.sum() if data.counts is None else data.counts[has_value].sum())
+
+    def model_frame(self) -> pd.DataFrame:
+        """The data as they are analysed, for every endpoint that can be tested.
+
+        Missing values, summary rows and columns of identifiers are gone. Values are rounded,
+        non-detects are merged, and each cluster is one observation. A model built from the rows of
+        one endpoint, with ``freq_weights="count"`` and the same control, gives the same p-values.
+
+        Returns
+        -------
+        DataFrame
+            A row for each distinct value in each endpoint, group and stratum, with a plain index.
+
+            The columns of ``by``
+                Under their own names. A name that is used below gets the prefix ``by_``.
+            ``endpoint``
+                The name of the response. If ``by`` has a column of this name, it is ``response``.
+            ``group``
+                The group's label. It is categorical if the groups were given in some order.
+            ``value``
+                The value. If any endpoint has grades or non-detects, the column is one ordered
+                categorical, which keeps the order of every endpoint's values. Durations beside
+                other kinds of endpoint are in seconds.
+            ``count``
+                How many observations have this value.
+            ``stratum``
+                The stratum's label. This column is there only with two or more strata.
+
+        See Also
+        --------
+        StudyResults.summary_frame : The size, median and mean of each group.
+        StudyResults.reasons : Why an endpoint could not be tested.
+
+        Examples
+        --------
+        >>> from steelpy import SteelStudy, datasets
+        >>> study = SteelStudy.from_formula("iq + I(iq > 110) ~ group", datasets.birth_iq(), "A")
+        >>> study.model_frame().tail(2)
+               endpoint group  value  count
+        29  I(iq > 110)     D    0.0      3
+        30  I(iq > 110)     D    1.0      3
+        """
+        return study_frame(self._data)
+
     @classmethod
-    def _restored(cls, data: StudyData) -> Self:
+    def _from_data(cls, data: StudyData) -> Self:
         study = cls.__new__(cls)
         study._data = data
         return study
@@ -117,14 +264,14 @@ class SteelStudy(Fits[StudyResults], FitsTrend[StudyResults]):
             warn(note)
 
     def _fit_steel(self, options: Options, methods: list[str]) -> StudyResults:
-        return self._run(StudyFit.unfitted(self._data, options, methods, None))
+        return self._run_and_warn(StudyFit.unfitted(self._data, options, methods, None))
 
     def _fit_trend(self, test: str, options: Options, methods: list[str]) -> StudyResults:
         fit = StudyFit.unfitted(self._data, options, methods, test)
         check_trend(test, options, methods, fit.doses, self._data.strata_name is not None)
-        return self._run(fit)
+        return self._run_and_warn(fit)
 
-    def _run(self, fit: StudyFit) -> StudyResults:
+    def _run_and_warn(self, fit: StudyFit) -> StudyResults:
         with Job("Endpoints", len(self._data), fit.options.progress) as job:
             messages = study_notes.on_fitting(fit, job)
         if note := untested_note(self._data, fit.reasons):
@@ -141,8 +288,8 @@ class SteelStudy(Fits[StudyResults], FitsTrend[StudyResults]):
             f"{len(data.labels)} groups, control {data.labels[data.control]!r}>"
         )
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> _storage.State:
         return _storage.dump_study(self._data)
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
+    def __setstate__(self, state: _storage.State) -> None:
         self._data = _storage.load_study(state)

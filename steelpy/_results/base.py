@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from .._models.single import Steel
+    from .._models import Steel
 
 FitT = TypeVar("FitT", bound=Fit)
 
@@ -190,9 +190,9 @@ class AgainstControl:
     @cached_property
     def model(self) -> "Steel":
         """The model that was fitted. Results from a pickle give an equal one."""
-        from .._models.single import Steel  # whose module imports this one
+        from .._models import Steel  # whose module imports this one
 
-        return Steel._restored(self._fit.data)
+        return Steel._from_data(self._fit.data)
 
     @property
     def control(self) -> Hashable:

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from .._models.single import SteelDwass
+    from .._models import SteelDwass
 
 
 @dataclass(frozen=True, eq=False)
@@ -274,9 +274,9 @@ class SteelDwassResults(_PairResults):
     @cached_property
     def model(self) -> "SteelDwass":
         """The model that was fitted. Results from a pickle give an equal one."""
-        from .._models.single import SteelDwass  # whose module imports this one
+        from .._models import SteelDwass  # whose module imports this one
 
-        return SteelDwass._restored(self._fit.data)
+        return SteelDwass._from_data(self._fit.data)
 
     def pvalue_matrix(self) -> pd.DataFrame:
         """The adjusted p-values as a symmetric table, with ones on the diagonal."""

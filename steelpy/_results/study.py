@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from .._models.study import SteelStudy
+    from .._models import SteelStudy
 
 
 class StudyResults(ReadOnly):
@@ -115,9 +115,9 @@ class StudyResults(ReadOnly):
     @cached_property
     def model(self) -> "SteelStudy":
         """The study that was fitted. Results from a pickle give an equal one."""
-        from .._models.study import SteelStudy  # whose module imports this one
+        from .._models import SteelStudy  # whose module imports this one
 
-        return SteelStudy._restored(self._study.data)
+        return SteelStudy._from_data(self._study.data)
 
     @property
     def alternative(self) -> Alternative:
