@@ -20,6 +20,7 @@ from .text_table import (
 )
 
 _RULE = "1px solid"
+_NO_WRAP = "white-space:nowrap"
 _GROUPS_PERCENT = 72  # of the width of a study's table, which the groups share equally
 _ARROW_STYLE = f"font-family:{symbols.ARROW_FONT},DejaVu Sans,system-ui"
 _PAGE_STYLE = (
@@ -38,9 +39,9 @@ def render_report(title: str, tables: Sequence[TextTable], paragraphs: list[str]
     parts = [
         # The last two classes stop a notebook from reading dollar signs in labels as mathematics.
         '<div class="steelpy tex2jax_ignore mathjax_ignore">',
-        f'<p style="font-size:130%"><strong>{escape(title)}</strong></p>',
+        f'<p style="font-size:130%"><strong>{_prose(title)}</strong></p>',
         *map(render_table, tables),
-        *(f'<p style="margin:4px 0;max-width:60em">{escape(words)}</p>' for words in paragraphs),
+        *(f'<p style="margin:4px 0;max-width:60em">{_prose(words)}</p>' for words in paragraphs),
         "</div>",
     ]
     return "\n".join(parts)
@@ -119,13 +120,25 @@ def _body_cell(cell: str, align: str, n_columns: int = 1) -> str:
         styles.append("font-weight:bold")
     if cell.startswith(symbols.INDENT):
         styles.append("padding-left:1.5em")
-    if align != WORDS:
-        styles.append("white-space:nowrap")
-    return _cell("td", cell, align, styles, n_columns)
+    return _cell("td", cell, align, styles, n_columns, may_wrap=align == WORDS)
 
 
-def _cell(tag: str, cell: str, align: str, styles: list[str], n_columns: int) -> str:
-    content = escape(cell.strip()).replace("\n", " <br/>")
+def _prose(words: str) -> str:
+    """Escaped text that may wrap anywhere but at the minus sign of a number."""
+    return symbols.NUMBER_WITH_MINUS.sub(rf'<span style="{_NO_WRAP}">\1</span>', escape(words))
+
+
+def _cell(
+    tag: str, cell: str, align: str, styles: list[str], n_columns: int, may_wrap: bool = True
+) -> str:
+    words = cell.strip()
+    is_one_signed_word = " " not in words and symbols.NUMBER_WITH_MINUS.match(words)
+    if may_wrap and not is_one_signed_word:
+        content = _prose(words)
+    else:
+        content = escape(words)
+        styles = [*styles, _NO_WRAP]
+    content = content.replace("\n", " <br/>")
     content = symbols.ARROW.sub(rf'<span style="{_ARROW_STYLE}">\1</span>', content)
     colspan = f' colspan="{n_columns}"' if n_columns > 1 else ""
     style = ";".join([f"text-align:{ALIGNMENT_NAMES[align]}", "padding:2px 6px", *styles])

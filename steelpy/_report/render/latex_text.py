@@ -2,7 +2,9 @@
 
 import re
 
+from ..._invisible import SPELLING_CONTROLS
 from .. import text
+from . import symbols
 from .layout import WIDTH_TOLERANCE
 
 # In points, for Computer Modern at 8 pt. Each is the widest of its characters, rounded up.
@@ -92,6 +94,9 @@ _TYPOGRAPHIC_SIGNS = (
     (re.compile(rf'{_WORD_START}"(?=\S)'), "\N{LEFT DOUBLE QUOTATION MARK}"),
     (re.compile(rf'(?<=\S)"{_WORD_END}'), "\N{RIGHT DOUBLE QUOTATION MARK}"),
 )
+# pdflatex can set these signs, but stops at a joiner or a selector after one. After the letter of a
+# script that needs XeLaTeX or LuaLaTeX anyway, the control stays.
+_CONTROLS_AFTER_A_SIGN = re.compile(f"([\u2000-\u2bff])[{SPELLING_CONTROLS}]+")
 
 
 def set_width(line: str) -> float:
@@ -111,7 +116,7 @@ def escape(line: str) -> str:
     """LaTeX source that prints this text, with proper minus signs and quotation marks."""
     for pattern, sign in _TYPOGRAPHIC_SIGNS:
         line = pattern.sub(sign, line)
-    escaped = line.translate(_ESCAPES)
+    escaped = _CONTROLS_AFTER_A_SIGN.sub(r"\1", line).translate(_ESCAPES)
     return re.sub("-(?=-)", "-{}", escaped)  # LaTeX would join two hyphens into a dash
 
 
@@ -121,7 +126,9 @@ def escape_with_breaks(line: str, width: float) -> str:
 
 
 def _breakable_word(word: str, width: float) -> str:
-    if fits_in(word, width) or len(word) == 1:
+    if "e-" in word.lower() and symbols.is_number(word):  # LaTeX may break a line at that hyphen
+        return rf"\mbox{{{escape(word)}}}"
+    if fits_in(word, width) or len(word) == 1 or symbols.is_number(word):
         return escape(word)
     parts = re.findall("[^_]*_|[^_]+", word)
     if len(parts) == 1:

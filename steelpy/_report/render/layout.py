@@ -6,6 +6,9 @@ is too wide gives way in three steps:
 1. Words wrap, in the widest columns first.
 2. A study's cells are *stacked*, with each number on a line of its own, if the table then fits.
 3. The table is split into *panels*, one beneath another. Each panel repeats the stub.
+   An estimate and its bounds always share a panel.
+
+A column is never narrower than a number in it.
 
 `text_table` names the parts of a table.
 """
@@ -21,9 +24,10 @@ from .text_table import GROUP, NUMBERS, WORDS, Row, TextTable, is_untested
 _BISECTION_PRECISION = 0.01
 WIDTH_TOLERANCE = 2 * _BISECTION_PRECISION
 
-# These three are multiples of `Page.least_label_width`.
-# A longer word may be broken, so that it cannot take the page from the other columns.
+# These four are multiples of `Page.least_label_width`.
+# A longer word may be broken, unless it is a number, so that it cannot fill the page.
 _LONGEST_UNBROKEN_WORD = 1.5
+_NARROWEST_COLUMN = 0.5
 # The most that a column gains from a page's spare width. The eye loses its row across wider gaps.
 _MOST_PADDING_OF_NUMBERS = 0.3
 _MOST_PADDING = 1.0
@@ -100,9 +104,13 @@ def _panels(table: TextTable, page: Page, *, is_stacked: bool) -> list[Panel]:
     ]
     panels = []
     for columns in _columns_by_panel(table, least, page):
-        widths = _most_equal_widths(
-            [least[column] for column in columns], [natural[column] for column in columns], page
-        )
+        lower = [least[column] for column in columns]
+        upper = [natural[column] for column in columns]
+        if _total_width(lower, page) > page.width:
+            # The columns cannot be split further, so the labels must break inside words.
+            upper = lower
+            lower = [_squeezed_width(table, column, least[column], page) for column in columns]
+        widths = _most_equal_widths(lower, upper, page)
         aligns = "".join(table.aligns[column] for column in columns)
         panels.append(Panel(columns, widths, aligns, is_stacked))
     return panels
@@ -113,13 +121,27 @@ def _columns_by_panel(table: TextTable, least: list[float], page: Page) -> list[
     n_stub_columns = len(table.aligns) - len(table.aligns.lstrip(WORDS))
     stub = list(range(n_stub_columns))
     panels = [stub.copy()]
-    for column in range(n_stub_columns, len(table.aligns)):
-        width_used = sum(least[i] + page.gap for i in panels[-1])
-        fits = width_used + least[column] <= page.width
+    for columns in _inseparable_columns(table, start=n_stub_columns):
+        fits = _total_width([least[column] for column in panels[-1] + columns], page) <= page.width
         if not fits and panels[-1] != stub:
             panels.append(stub.copy())
-        panels[-1].append(column)
+        panels[-1] += columns
     return panels
+
+
+def _inseparable_columns(table: TextTable, start: int) -> list[list[int]]:
+    """The columns from `start` on, in runs that must share a panel."""
+    runs: list[list[int]] = []
+    for column in range(start, len(table.aligns)):
+        if runs and _header(table, column) in symbols.DEPENDENT_HEADERS:
+            runs[-1].append(column)
+        else:
+            runs.append([column])
+    return runs
+
+
+def _total_width(widths: list[float], page: Page) -> float:
+    return sum(widths) + page.gap * (len(widths) - 1)
 
 
 def _least_width(
@@ -132,15 +154,41 @@ def _least_width(
     longest_unbroken = _LONGEST_UNBROKEN_WORD * page.least_label_width
     header_words = _header(table, column).split()
     header_width = min(_widest(header_words, page, is_bold=True), longest_unbroken)
+    header_width = max(header_width, _widest_header_number(table, column, page))
     if align == GROUP:
         body_width = _body_width(table, column, page, is_stacked)
-        wanted = max(body_width, header_width, page.least_label_width / 2)
+        wanted = max(body_width, header_width, _NARROWEST_COLUMN * page.least_label_width)
         return min(wanted, natural_width, page.width / 2)
 
-    words = {word for row in table.rows for word in row[column].split()}
-    word_widths = [page.measure(word, False) for word in words]
-    unbroken_widths = [width for width in word_widths if width <= longest_unbroken]
+    word_widths = {word: page.measure(word, False) for word in _body_words(table, column)}
+    unbroken_widths = [
+        width
+        for word, width in word_widths.items()
+        if width <= longest_unbroken or symbols.is_number(word)
+    ]
     return min(natural_width, max([page.least_label_width, header_width, *unbroken_widths]))
+
+
+def _squeezed_width(table: TextTable, column: int, least_width: float, page: Page) -> float:
+    """The width of a column if any word in it may be broken, but still no number."""
+    if table.aligns[column] != WORDS:
+        return least_width
+    numbers = list(filter(symbols.is_number, _body_words(table, column)))
+    needed = max(
+        _widest(numbers, page, is_bold=False),
+        _widest_header_number(table, column, page),
+        _NARROWEST_COLUMN * page.least_label_width,
+    )
+    return min(needed, least_width)
+
+
+def _widest_header_number(table: TextTable, column: int, page: Page) -> float:
+    numbers = list(filter(symbols.is_number, _header(table, column).split()))
+    return _widest(numbers, page, is_bold=True)
+
+
+def _body_words(table: TextTable, column: int) -> set[str]:
+    return {word for row in table.rows for word in row[column].split()}
 
 
 def _header(table: TextTable, column: int) -> str:
@@ -172,7 +220,6 @@ def _most_equal_widths(least: list[float], most: list[float], page: Page) -> lis
 
     The common width is the largest at which the columns fit the page.
     """
-    available = page.width - page.gap * (len(least) - 1)
 
     def clipped(common: float) -> list[float]:
         return [max(lower, min(upper, common)) for lower, upper in zip(least, most, strict=True)]
@@ -180,7 +227,7 @@ def _most_equal_widths(least: list[float], most: list[float], page: Page) -> lis
     low, high = 0.0, page.width
     while high - low > _BISECTION_PRECISION:
         middle = (low + high) / 2
-        if sum(clipped(middle)) <= available:
+        if _total_width(clipped(middle), page) <= page.width:
             low = middle
         else:
             high = middle

@@ -21,6 +21,24 @@ NOT_TESTED_WIDE = NOT_TESTED.replace("\n", " ")
 ARROW = re.compile(f"([{UP}{DOWN}])")
 ARROW_FONT = "Calibri"
 
+# A column with one of these headers cannot be read without the column before it. So "shift",
+# "lower" and "upper" stay together when a table is split.
+DEPENDENT_HEADERS = ("lower", "upper", "Q1", "Q3", "n2", "reject", "LOEC")
+
+# A number that has a hyphen for a minus sign, as in "-7.4", "-inf" and "1e-05". Word, browsers and
+# LaTeX may each end a line after a hyphen. The hyphen of a range, "5-10", is no minus sign.
+NUMBER_WITH_MINUS = re.compile(
+    r"""
+    (?<![\w.])
+    ( -? (?: \d+\.?\d* | \.\d+ ) [eE]-\d+
+    | -  (?: \d+(?:[.,]\d+)* | \.\d+ ) (?:[eE]\+?\d+)?
+    | -inf\b
+    )
+    """,
+    re.VERBOSE,
+)
+_NUMBER = re.compile(r"[-+<>=(\[]*\.?\d[\d.,]*([eE][-+]?\d+)?[%)\],]*")
+
 _SIGNIFICANT = re.compile(rf"\*[{UP}{DOWN}{CONTRARY}]")
 # Each sign is matched with its neighbours, so that the same sign as a grade or in a label is kept.
 _ASCII_SPELLINGS = {
@@ -44,6 +62,11 @@ _BETWEEN_NUMBERS = re.compile(
 def is_significant(cell: str) -> bool:
     """Whether a study's cell has the stars of a significant result."""
     return bool(_SIGNIFICANT.search(cell))
+
+
+def is_number(word: str) -> bool:
+    """Whether a word is a number, perhaps with a sign or a bracket, as "<0.05" and "(12%)" are."""
+    return bool(_NUMBER.fullmatch(word))
 
 
 def in_ascii(text: str) -> str:

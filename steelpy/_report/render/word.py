@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING
 from .layout import split_into_panels, widen
 from .text_table import TextTable
 from .word_page import MARGIN, PageSetup, choose_setup
-from .word_table import NAMESPACE, table_xml
+from .word_table import NAMESPACE, prose_xml, table_xml
 
 if TYPE_CHECKING:
     from docx.document import Document
+    from docx.text.paragraph import Paragraph
+    from docx.text.run import Run
 
 # In points.
 _TITLE_SIZE = 12
@@ -89,7 +91,7 @@ def _add_page_footer(document: "Document", key: str) -> None:
     if key:
         paragraph = page_number.insert_paragraph_before()
         paragraph.paragraph_format.space_before = Pt(_SPACE_BESIDE_TITLE_OR_KEY)
-        paragraph.add_run(key).font.size = Pt(_KEY_SIZE)
+        _add_text(paragraph, key).font.size = Pt(_KEY_SIZE)
 
 
 def _add_title(document: "Document", title: str) -> None:
@@ -98,7 +100,7 @@ def _add_title(document: "Document", title: str) -> None:
     paragraph = document.add_paragraph()
     paragraph.paragraph_format.keep_with_next = True
     paragraph.paragraph_format.space_after = Pt(_SPACE_BESIDE_TITLE_OR_KEY)
-    run = paragraph.add_run(title)
+    run = _add_text(paragraph, title)
     run.bold = True
     run.font.size = Pt(_TITLE_SIZE)
 
@@ -107,7 +109,7 @@ def _add_table(document: "Document", table: TextTable, setup: PageSetup) -> None
     from docx.oxml import parse_xml
 
     for panel in split_into_panels(table, setup.page):
-        xml = table_xml(table, widen(panel, setup.page))
+        xml = table_xml(table, widen(panel, setup.page), setup.page)
         # Word joins two tables into one unless a paragraph stands between them.
         empty_paragraph = document.add_paragraph()
         empty_paragraph._p.addprevious(parse_xml(xml))
@@ -117,4 +119,14 @@ def _add_paragraphs(document: "Document", paragraphs: list[str]) -> None:
     from docx.shared import Pt
 
     for words in paragraphs:
-        document.add_paragraph(words).paragraph_format.space_after = Pt(_SPACE_AFTER_PARAGRAPH)
+        paragraph = document.add_paragraph()
+        paragraph.paragraph_format.space_after = Pt(_SPACE_AFTER_PARAGRAPH)
+        _add_text(paragraph, words)
+
+
+def _add_text(paragraph: "Paragraph", words: str) -> "Run":
+    """As `paragraph.add_run`, but no line ends at the minus sign of a number."""
+    from docx.oxml import parse_xml
+
+    paragraph._p.append(parse_xml(prose_xml(words)))
+    return paragraph.runs[-1]

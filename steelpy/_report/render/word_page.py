@@ -1,6 +1,13 @@
-"""The type size and the orientation of a Word document, and the widths of its text, in points."""
+"""The type size and the orientation of a Word document, and the widths of its text, in points.
 
+The document asks for Arial. A computer without Arial, or a font of the same widths, usually shows
+DejaVu Sans, whose digits are 14% wider. Word breaks a number that is too wide for its cell, so text
+is measured in the wider of the two fonts.
+"""
+
+import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from .. import text
@@ -15,17 +22,34 @@ _LANDSCAPE_WIDTH = 648.0
 _FONT_SIZES = (9, 8)  # in order of preference
 _LEAST_LABEL_WIDTH = 7.0  # in font sizes
 
-# Arial's widths, in font sizes. Each is the widest of its characters, rounded up.
-_CHARACTER_WIDTHS = {
-    **dict.fromkeys(" .,:;![]/\\'|fijltI", 0.28),
-    **dict.fromkeys("()-r*", 0.39),
-    **dict.fromkeys("0123456789abcdeghknopqsuvxyzJL_#?$\u00b1", 0.56),
-    **dict.fromkeys("+<=>~^FTZ", 0.62),
-    **dict.fromkeys("mM%W@\u2191\u2193", 0.95),
+# Plain and bold widths, in font sizes. Each is the largest that any of its characters has in
+# DejaVu Sans or in Arial, rounded up. A test compares them with the font that matplotlib ships.
+_WIDTHS_BY_CHARACTERS = {
+    " '": (0.32, 0.35),
+    "ijl": (0.28, 0.35),
+    ",.I": (0.32, 0.38),
+    "/\\|:;": (0.34, 0.40),
+    "-f": (0.37, 0.44),
+    "()[]!tr": (0.42, 0.50),
+    '*"`': (0.50, 0.53),
+    "Jzsc_?L": (0.56, 0.64),
+    "kxvyaeoFT": (0.62, 0.69),
+    "0123456789$": (0.64, 0.70),
+    "bdghnpqu{}\u00b5\u03bc": (0.64, 0.74),
+    "ESYPKZBAVX": (0.69, 0.78),
+    "CRUNHGDOQ&": (0.79, 0.88),
+    "#+<=>^~\u00b1\u2191\u2193\u2264\u2265": (0.84, 0.84),
+    "wM": (0.87, 1.00),
+    "%": (0.96, 1.01),
+    "mW@": (1.02, 1.11),
 }
-_OTHER_CHARACTER_WIDTH = 0.76
-_EAST_ASIAN_WIDTH = 1.0
-_BOLD_LETTER_FACTOR = 1.12  # Arial's bold digits are no wider than its plain digits
+_CHARACTER_WIDTHS = {
+    character: widths
+    for characters, widths in _WIDTHS_BY_CHARACTERS.items()
+    for character in characters
+}
+_OTHER_WIDTHS = (0.79, 0.88)  # as a wide capital
+_EAST_ASIAN_WIDTHS = (1.0, 1.0)
 _ROUNDING_ALLOWANCE = 1.0  # in points
 
 
@@ -65,7 +89,9 @@ def choose_setup(tables: Sequence[TextTable]) -> PageSetup:
     return min(setups, key=drawbacks)
 
 
+@lru_cache(maxsize=1024)
 def _character_width(character: str, is_bold: bool) -> float:
-    default = _EAST_ASIAN_WIDTH if text.width(character) > 1 else _OTHER_CHARACTER_WIDTH
-    factor = _BOLD_LETTER_FACTOR if is_bold and character.isalpha() else 1
-    return _CHARACTER_WIDTHS.get(character, default) * factor
+    default = _EAST_ASIAN_WIDTHS if text.width(character) > 1 else _OTHER_WIDTHS
+    without_accent = unicodedata.normalize("NFD", character)[0]
+    plain, bold = _CHARACTER_WIDTHS.get(without_accent, default)
+    return bold if is_bold else plain
