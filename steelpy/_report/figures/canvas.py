@@ -18,6 +18,7 @@ GUIDE_COLOUR = "#666666"
 
 POINTS_PER_INCH = 72
 _MOST_INCHES = 60  # a larger figure would take too much memory to draw
+_LEAST_SHARE_KEPT = 0.4  # of the width or height of axes that make space for their text
 
 
 class Edges(NamedTuple):
@@ -62,6 +63,30 @@ def measure_axes(ax: "Axes") -> AxesSize:
         figure.draw_without_rendering()
     width, height = np.array(ax.bbox.size) * POINTS_PER_INCH / figure.dpi
     return AxesSize(width, height)
+
+
+def make_space(ax: "Axes", *, right: float = 0.0, top: float = 0.0, bottom: float = 0.0) -> None:
+    """Move these sides of the axes inwards, unless a layout engine makes the space itself."""
+    if figure_of(ax).get_layout_engine() is not None or right + top + bottom == 0:
+        return
+    size = measure_axes(ax)
+    width_share = max(1 - right / size.width, _LEAST_SHARE_KEPT)
+    height_share = max(1 - (top + bottom) / size.height, _LEAST_SHARE_KEPT)
+    lift_share = min(bottom / size.height, 1 - height_share)
+    x, y, width, height = ax.get_position().bounds
+    ax.set_position((x, y + lift_share * height, width_share * width, height_share * height))
+    ax.set_in_layout(True)  # set_position turns this off, which would defeat tight_layout()
+
+
+def keep_text_inside(ax: "Axes") -> None:
+    """Shorten the axes if their title or their x label would run off the figure."""
+    figure = figure_of(ax)
+    if figure.get_layout_engine() is not None or (box := ax.get_tightbbox()) is None:
+        return
+    pixels_above = max(box.y1 - figure.bbox.y1, 0)
+    pixels_below = max(figure.bbox.y0 - box.y0, 0)
+    points_per_pixel = POINTS_PER_INCH / figure.dpi
+    make_space(ax, top=pixels_above * points_per_pixel, bottom=pixels_below * points_per_pixel)
 
 
 def edges_around(values: FloatArray, margin: float) -> Edges:

@@ -1,6 +1,6 @@
 """The inside of the plot of groups: a swarm of dots and a median bar for each group."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, cast
 
 import numpy as np
@@ -25,24 +25,36 @@ _SWARM_WIDTH = 0.8
 _HALF_BAR_WIDTH = 0.33
 
 
-def draw_observations(ax: "Axes", samples: Sequence[Sample], scale: Scale) -> None:
-    """Draw the samples at x = 0, 1, 2 and so on."""
+def draw_observations(
+    ax: "Axes", samples: Sequence[Sample], scale: Scale, other_medians: Sequence[Median | None] = ()
+) -> Edges:
+    """Draw the samples at x = 0, 1, 2 and so on, and return the edges of the vertical axis.
+
+    The edges also enclose `other_medians`, which the caller will draw.
+    """
     heights = [dot_heights(sample, scale, MOST_DOTS) for sample in samples]
     medians = [median_of(sample, scale) for sample in samples]
-    bounds = [median.height for median in medians if median is not None and median.bound]
-    edges = edges_around(np.concatenate([*heights, bounds]), _EDGE_MARGIN)
+    edges = edges_for(heights, [*medians, *other_medians])
     for x, median in enumerate(medians):
         _draw_swarm(ax, x, heights[x], edges)
         if median is not None:
-            _draw_median(ax, x, median, edges)
+            draw_median_bar(ax, x, median, edges)
     if scale.has_nondetects:
-        _label_detection_limits(ax, scale.categories or (), edges)
+        label_detection_limits(ax, scale, edges)
+    return edges
+
+
+def edges_for(heights: Sequence[FloatArray], medians: Sequence[Median | None]) -> Edges:
+    """Edges that enclose all the finite dots and medians."""
+    median_heights = [median.height for median in medians if median is not None]
+    return edges_around(np.concatenate([*heights, median_heights]), _EDGE_MARGIN)
 
 
 def _draw_swarm(ax: "Axes", x: int, heights: FloatArray, edges: Edges) -> None:
     """An infinite height is drawn at the edge, as a triangle that points outwards."""
     ys = np.clip(heights, *edges)
-    xs = x + _swarm_offsets(ys, edges)
+    steps = swarm_steps(ys, edges)
+    xs = x + steps * dot_spacing([steps], _SWARM_WIDTH)
     masks = {"o": np.isfinite(heights), "^": heights == np.inf, "v": heights == -np.inf}
     for marker, mask in masks.items():
         if mask.any():
@@ -51,19 +63,24 @@ def _draw_swarm(ax: "Axes", x: int, heights: FloatArray, edges: Edges) -> None:
             )
 
 
-def _swarm_offsets(ys: FloatArray, edges: Edges) -> FloatArray:
-    """A sideways offset, in slots, for each of these sorted heights.
+def swarm_steps(ys: FloatArray, edges: Edges) -> FloatArray:
+    """For each of these sorted heights, how many dots' spacings it stands right of the middle.
 
     The axis is divided into horizontal bands, and the dots in one band stand side by side.
     """
     bands = ((ys - edges.low) / (edges.high - edges.low) * _N_SWARM_BANDS).astype(int)
     _, starts, counts = np.unique(bands, return_index=True, return_counts=True)
     middles = starts + (counts - 1) / 2
-    steps_from_middle = np.arange(len(bands)) - np.repeat(middles, counts)
-    return steps_from_middle * min(_DOT_SPACING, _SWARM_WIDTH / counts.max())
+    return np.arange(len(bands), dtype=np.float64) - np.repeat(middles, counts)
 
 
-def _draw_median(ax: "Axes", x: int, median: Median, edges: Edges) -> None:
+def dot_spacing(swarms: Sequence[FloatArray], width: float) -> float:
+    """The spacing, in slots, at which each of these results of `swarm_steps` fits in `width`."""
+    most_side_by_side = 2 * max(steps.max() for steps in swarms) + 1
+    return min(_DOT_SPACING, width / most_side_by_side)
+
+
+def draw_median_bar(ax: "Axes", x: int, median: Median, edges: Edges) -> None:
     """A median that is known only by a bound has a dashed bar, with the bound written above."""
     y = np.clip(median.height, *edges)
     if median.bound:
@@ -74,17 +91,22 @@ def _draw_median(ax: "Axes", x: int, median: Median, edges: Edges) -> None:
     ax.plot(ends, [y, y], "--" if median.bound else "-", color="black", linewidth=1.2)
 
 
-def _label_detection_limits(ax: "Axes", categories: Sequence[Hashable], edges: Edges) -> None:
+def label_detection_limits(ax: "Axes", scale: Scale, edges: Edges) -> None:
     """Label each edge that has non-detects, and keep only the ticks among the measured values."""
     limits = {}
     measured = []
-    for category in categories:
+    for category in scale.categories or ():
         if isinstance(category, str):
             edge = edges.high if category_height(category) > 0 else edges.low
-            limits[edge] = category
+            limits[edge] = formats.label(category)
         else:
             measured.append(cast(float, category))
     ticks = [y for y in ax.get_yticks() if measured and measured[0] <= y <= measured[-1]]
-    ax.set_yticks([*ticks, *limits], [*formats.column(ticks), *limits.values()])
-    for edge in limits:
+    label_edges(ax, limits, ticks)
+
+
+def label_edges(ax: "Axes", labels: dict[float, str], ticks: list[float]) -> None:
+    """Draw a labelled, dotted line at each edge in `labels`. `ticks` are the ordinary ticks."""
+    ax.set_yticks([*ticks, *labels], [*formats.column(ticks), *labels.values()])
+    for edge in labels:
         ax.axhline(edge, color=GUIDE_COLOUR, linewidth=0.6, linestyle=":", zorder=0)

@@ -54,7 +54,7 @@ class _HeatMap(NamedTuple):
 def draw_heat_map(ax: "Axes | None", study: StudyFit, described: Described) -> "Figure":
     heat_map = _heat_map_of(study, described)
     row_labels = [", ".join(map(formats.label, key)) for key in heat_map.keys]
-    lettering = Lettering([study.data.grouping, *study.data.labels, *row_labels])
+    lettering = Lettering([_title(study), study.data.grouping, *study.data.labels, *row_labels])
     names = [lettering.wrap(label, _NAME_LINE_LENGTH) for label in row_labels]
     if ax is None:
         ax = _new_axes(lettering, heat_map, names)

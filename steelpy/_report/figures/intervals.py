@@ -142,23 +142,29 @@ def _set_up_x_axis(ax: "Axes", intervals: _Intervals) -> Edges:
 
 
 def _set_up_ratio_axis(ax: "Axes", edges: Edges) -> None:
-    """A logarithmic axis, labelled in plain numbers. A wider axis has fewer ticks in a decade."""
+    """A logarithmic axis, labelled in plain numbers, that always has a tick at 1."""
     from matplotlib import ticker
 
     ax.set_xscale("log")
-    fold_range = edges.high / edges.low
-    locator: ticker.Locator
-    if fold_range < 4:  # too few round logarithms fall inside
-        locator = ticker.MaxNLocator(_MOST_TICK_INTERVALS)
-    elif fold_range <= 15:
-        locator = ticker.LogLocator(subs=(1, 1.5, 2, 3, 5, 7))
-    elif fold_range <= 300:
-        locator = ticker.LogLocator(subs=(1, 2, 5))
-    else:
-        locator = ticker.LogLocator(subs=(1,))
-    ax.xaxis.set_major_locator(locator)
-    ax.xaxis.set_major_formatter("{x:g}")
     ax.xaxis.set_minor_locator(ticker.NullLocator())
+    n_decades = np.log10(edges.high) - np.log10(edges.low)
+    if n_decades < np.log10(4):
+        # Too few round logarithms fall inside, so the ticks are the multiples of a step. The step
+        # is at most 1 on so short an axis, and each of these steps divides 1.
+        ax.xaxis.set_major_locator(ticker.MaxNLocator(_MOST_TICK_INTERVALS, steps=[1, 2, 5, 10]))
+        ax.xaxis.set_major_formatter("{x:.12g}")
+        return
+
+    multiples: tuple[float, ...] = (1,)
+    if n_decades <= np.log10(15):
+        multiples = (1, 1.5, 2, 3, 5, 7)
+    elif n_decades <= np.log10(300):
+        multiples = (1, 2, 5)
+    # Left to itself, matplotlib thins out the decades of a long axis, and may skip 1. Here the base
+    # does the thinning, and `numticks` is too large to do any.
+    base = 10 ** np.ceil(n_decades / _MOST_TICK_INTERVALS)
+    ax.xaxis.set_major_locator(ticker.LogLocator(base, subs=multiples, numticks=100))
+    ax.xaxis.set_major_formatter("{x:g}")
 
 
 def _draw_row(

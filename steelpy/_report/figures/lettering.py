@@ -31,7 +31,12 @@ class Lettering:
     @classmethod
     def for_fit(cls, fit: Fit) -> "Lettering":
         data = fit.data
-        return cls([data.response, data.grouping, *data.labels, *(data.scale.categories or ())])
+        labels = [data.response, data.grouping, *data.labels, *(data.scale.categories or ())]
+        if data.strata is not None:
+            labels += [data.strata.name, *data.strata.labels]
+        if data.clusters is not None:
+            labels.append(data.clusters.unit)
+        return cls(labels)
 
     def width(self, text: str, size: float | None = None) -> float:
         """The width of the longest line of a text that `wrap` returned."""

@@ -44,7 +44,7 @@ def draw_null(ax: "Axes | None", fit: SteelFit, curve: NullCurve) -> "Figure":
 
     name = STATISTIC_NAMES[options.alternative]
     relation = "at or below" if is_lower_tail else "at or above"
-    ax.set(yscale="log", xlabel=name, ylabel=f"Chance of {name} {relation} this")
+    ax.set(yscale="log", xlabel=name, ylabel=f"Probability of {name} {relation} this")
     ax.set_title("Null distribution of the overall statistic")
     ax.legend(loc="lower right" if is_lower_tail else "lower left", fontsize="small")
     return canvas.figure_of(ax)
