@@ -8,6 +8,7 @@ non-joiner inside words, and Sinhala the zero-width joiner. These stay where the
 """
 
 import re
+import unicodedata
 
 # Unicode's format controls (category Cf) that print nothing and spell nothing, and its fillers.
 _CONTROLS = re.compile(
@@ -26,9 +27,24 @@ SPELLING_CONTROLS = "\u034f\u180b-\u180f\u200c\u200d\ufe00-\ufe0f\U000e0100-\U00
 _USELESS_SPELLING_CONTROLS = re.compile(
     f"(?:^|(?<=[\x00-\u058f\u1e00-\u1fff]))[{SPELLING_CONTROLS}]+"
 )
+_ESCAPE = re.compile(r"\\(?:xad|u[0-9a-f]{4}|U000[0-9a-f]{5})")  # as `repr` writes one
+
+
+def prose_without_invisible(text: str) -> str:
+    r"""For sentences that quote a label by `repr`, which spells a control out, as in '\u200eLow'.
+
+    That spelling helps a programmer who reads a warning, but not the reader of a report.
+    """
+
+    def unescape_control(escape: re.Match[str]) -> str:
+        character = chr(int(escape[0][2:], base=16))
+        return character if unicodedata.category(character) == "Cf" else escape[0]
+
+    return without_invisible(_ESCAPE.sub(unescape_control, text))
 
 
 def without_invisible(text: str) -> str:
+    """The text as it looks, with only those invisible characters that its spelling needs."""
     if text.isascii():
         return text
     return _USELESS_SPELLING_CONTROLS.sub("", _CONTROLS.sub("", text))

@@ -3,7 +3,7 @@ import unicodedata
 
 import pytest
 
-from steelpy._invisible import without_invisible
+from steelpy._invisible import prose_without_invisible, without_invisible
 from steelpy._report import formats
 
 # Format controls that print something, or lay out hieroglyphs.
@@ -28,4 +28,11 @@ def test_no_format_control_stays_in_a_latin_label():
     ],
 )
 def test_spelling_is_kept(word):
-    assert without_invisible(f"\u202b{word}\u202c") == word
+    label = f"\u202b{word}\u202c"
+    assert without_invisible(label) == word
+    assert prose_without_invisible(f"Group {label!r}.") == f"Group '{word}'."
+
+
+def test_other_escapes_stay_in_prose():
+    text = r"The column 'a\u3000b\n' in C:\users"
+    assert prose_without_invisible(text) == text

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from .._errors import for_report
+from .._invisible import prose_without_invisible, without_invisible
 from .._messages import listing
 from . import formats
 from .render import html, latex, markdown, plain, spreadsheet, symbols, word
@@ -15,10 +16,41 @@ _SUFFIXES = (".txt", ".md", ".html", ".tex", ".csv", ".docx")
 
 @dataclass(frozen=True)
 class Table:
-    """Cells of text. `aligns` has an "l", "c" or "r" for each column.
+    """One table of a report, whose cells are finished text.
 
-    `spanner` stands over all the columns but the first. An indented row details the one above it.
-    In a long report, `key` stands beneath the table, or in Word at the foot of each page.
+    Tables come from ``Summary.tables``. A table prints as text, and shows as HTML in a notebook.
+
+    Parameters
+    ----------
+    headers : tuple of str
+        The header of each column. Empty for the table that opens a report.
+    rows : tuple of tuple of str
+        The cells. A cell may have several lines. A row whose first cell starts with two spaces
+        gives a detail of the row above, such as the count at one grade.
+    aligns : str
+        A letter for each column: "l" for words, "r" for numbers, and "c" for a group in a study.
+    caption : str, default ""
+        The line above the table, such as "sex = F".
+    spanner : str, default ""
+        A heading over all the columns but the first, such as "dose".
+    key : str, default ""
+        What the signs in a long report mean. The key stands beneath the table, or in Word at the
+        bottom of each page.
+
+    See Also
+    --------
+    Summary : The whole report.
+    SteelResults.summary_frame : The comparisons as unrounded numbers.
+
+    Examples
+    --------
+    >>> from steelpy import Steel, datasets
+    >>> model = Steel.from_formula("iq ~ group", datasets.birth_iq(), control="A")
+    >>> table = model.fit().summary().tables[-1]
+    >>> table.headers
+    ('group', 'n', 'median', 'Q1', 'Q3')
+    >>> [row[0] for row in table.rows]
+    ['A', 'B', 'C', 'D']
     """
 
     headers: tuple[str, ...]
@@ -29,24 +61,159 @@ class Table:
     spanner: str = ""
     key: str = ""
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "headers", tuple(map(without_invisible, self.headers)))
+        rows = tuple(tuple(map(without_invisible, row)) for row in self.rows)
+        object.__setattr__(self, "rows", rows)
+        for name in ("caption", "spanner", "key"):
+            object.__setattr__(self, name, without_invisible(getattr(self, name)))
+
     @property
     def data(self) -> list[list[str]]:
-        """The cells, with the headers first if there are any."""
+        """The cells, with the headers first if there are any.
+
+        Returns
+        -------
+        list of list of str
+            A new list for each row.
+
+        See Also
+        --------
+        as_csv : The same cells as CSV.
+
+        Examples
+        --------
+        >>> from steelpy import Steel, datasets
+        >>> model = Steel.from_formula("iq ~ group", datasets.birth_iq(), control="A")
+        >>> table = model.fit().summary().tables[-1]
+        >>> table.data[:2]
+        [['group', 'n', 'median', 'Q1', 'Q3'], ['A', '6', '112.50', '107.25', '120.00']]
+        """
         return [list(row) for row in (self.headers, *self.rows) if row]
 
     def as_text(self) -> str:
+        """The table as plain text, within 100 columns.
+
+        Returns
+        -------
+        str
+            Lines to show in a fixed-width font. Only the labels can have characters beyond ASCII.
+
+        See Also
+        --------
+        Summary.as_text : The whole report.
+
+        Examples
+        --------
+        >>> from steelpy import Steel, datasets
+        >>> model = Steel.from_formula("iq ~ group", datasets.birth_iq(), control="A")
+        >>> table = model.fit().summary().tables[-1]
+        >>> print(table.as_text())
+        group  n  median      Q1      Q3
+        --------------------------------
+        A      6  112.50  107.25  120.00
+        B      6   98.50   91.00  109.00
+        C      6  114.00   95.25  122.25
+        D      6  104.00   92.50  117.75
+        """
         return plain.render_table(self._in_ascii())
 
     def as_html(self) -> str:
+        """The table as HTML.
+
+        Returns
+        -------
+        str
+            One ``<table>`` element, with inline styles.
+
+        See Also
+        --------
+        Summary.as_html : The whole report.
+
+        Examples
+        --------
+        >>> from steelpy import Steel, datasets
+        >>> model = Steel.from_formula("iq ~ group", datasets.birth_iq(), control="A")
+        >>> table = model.fit().summary().tables[-1]
+        >>> table.as_html().count("</tr>")  # the headers and four groups
+        5
+        """
         return html.render_table(self)
 
     def as_markdown(self) -> str:
+        """The table as Markdown.
+
+        Returns
+        -------
+        str
+            A pipe table, with any caption above it and any key beneath it.
+
+        See Also
+        --------
+        Summary.as_markdown : The whole report.
+
+        Examples
+        --------
+        >>> from steelpy import Steel, datasets
+        >>> model = Steel.from_formula("iq ~ group", datasets.birth_iq(), control="A")
+        >>> table = model.fit().summary().tables[-1]
+        >>> print(table.as_markdown())
+        | group | n | median | Q1 | Q3 |
+        | :--- | ---: | ---: | ---: | ---: |
+        | A | 6 | 112.50 | 107.25 | 120.00 |
+        | B | 6 | 98.50 | 91.00 | 109.00 |
+        | C | 6 | 114.00 | 95.25 | 122.25 |
+        | D | 6 | 104.00 | 92.50 | 117.75 |
+        """
         return markdown.render_table(self)
 
     def as_latex(self) -> str:
+        r"""The table as LaTeX.
+
+        Returns
+        -------
+        str
+            A fragment for the body of a document. It needs no package.
+
+        See Also
+        --------
+        Summary.as_latex : The whole report, with notes on page breaks and scripts.
+
+        Examples
+        --------
+        >>> from steelpy import Steel, datasets
+        >>> model = Steel.from_formula("iq ~ group", datasets.birth_iq(), control="A")
+        >>> table = model.fit().summary().tables[-1]
+        >>> r"\begin{tabular}" in table.as_latex()
+        True
+        """
         return latex.render_table(self)
 
     def as_csv(self) -> str:
+        """The headers and the rows as CSV, rounded as they are printed.
+
+        Returns
+        -------
+        str
+            A line for each row. The caption, the spanner and the key are left out.
+
+        See Also
+        --------
+        Summary.as_csv : The whole report.
+        SteelResults.summary_frame : The comparisons as unrounded numbers.
+
+        Examples
+        --------
+        >>> from steelpy import Steel, datasets
+        >>> model = Steel.from_formula("iq ~ group", datasets.birth_iq(), control="A")
+        >>> table = model.fit().summary().tables[-1]
+        >>> print(table.as_csv(), end="")
+        group,n,median,Q1,Q3
+        A,6,112.50,107.25,120.00
+        B,6,98.50,91.00,109.00
+        C,6,114.00,95.25,122.25
+        D,6,104.00,92.50,117.75
+        """
         return spreadsheet.render_table(self)
 
     def __str__(self) -> str:
@@ -67,16 +234,46 @@ class Table:
 
 @dataclass(frozen=True, repr=False)
 class Summary:
-    """The report of a fit. It prints as text, and shows as HTML in a notebook.
+    """The report of a fit, as the ``summary`` method of any results returns it.
 
-    Attributes
+    A summary prints as text, shows as HTML in a notebook, and can be saved in six formats.
+
+    Parameters
     ----------
     title : str
+        The first line of the report.
     tables : list of Table
-        The header; then the comparisons, any letters and the groups, or a study's by-levels. Each
-        has ``data`` and the same ``as_`` methods.
-    remarks, notes : list of str
-        How to read the tables; and what needs care in this fit.
+        The first table says what was tested and how. For one response, the others have the
+        comparisons, any letters, and each group's median and quartiles. A study has a table for
+        each level of ``by``.
+    remarks : list of str
+        How to read the tables.
+    notes : list of str
+        What needs care in this fit. Read these before you report a result.
+
+    See Also
+    --------
+    Table : One table of the report.
+    SteelResults.summary_frame : The comparisons as unrounded numbers.
+    SteelResults.methods_text : Sentences for a methods section.
+
+    Notes
+    -----
+    Invisible characters in labels, such as those that set the direction of text, are left out. The
+    joiners with which Persian and some other scripts are spelled are kept.
+
+    The look of a report may change between versions. A program should read its numbers from the
+    results, and not from this text.
+
+    Examples
+    --------
+    >>> from steelpy import Steel, datasets
+    >>> model = Steel.from_formula("iq ~ group", datasets.birth_iq(), control="A")
+    >>> summary = model.fit().summary()
+    >>> summary.title
+    "Steel's test: treatments against a control"
+    >>> len(summary.tables)
+    3
     """
 
     title: str
@@ -85,36 +282,177 @@ class Summary:
     notes: list[str]
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "title", without_invisible(self.title))
+        object.__setattr__(self, "remarks", list(map(prose_without_invisible, self.remarks)))
         # A note that is only for the programmer has no text for a report.
-        texts = [formats.label(for_report(note)) for note in self.notes]
+        texts = [formats.label(prose_without_invisible(for_report(note))) for note in self.notes]
         distinct_notes = list(dict.fromkeys(text for text in texts if text))
         object.__setattr__(self, "notes", distinct_notes)
 
     def as_text(self) -> str:
-        """Plain text within 100 columns, in ASCII but for the labels."""
+        """The report as plain text, within 100 columns. This is what ``print`` shows.
+
+        Returns
+        -------
+        str
+            Lines to show in a fixed-width font. Only the labels can have characters beyond ASCII.
+
+        See Also
+        --------
+        save : Write the report to a file.
+
+        Examples
+        --------
+        >>> from steelpy import Steel, datasets
+        >>> model = Steel.from_formula("iq ~ group", datasets.birth_iq(), control="A")
+        >>> summary = model.fit().summary()
+        >>> summary.as_text().splitlines()[0].strip()
+        "Steel's test: treatments against a control"
+        """
         tables = [table._in_ascii() for table in self.tables]
         remarks = list(map(symbols.in_ascii, self.remarks))
         return plain.render_report(self.title, tables, remarks, self.notes)
 
     def as_html(self) -> str:
+        """The report as HTML. This is what a notebook shows.
+
+        Returns
+        -------
+        str
+            One ``<div>`` element, with inline styles, to put into a page.
+
+        See Also
+        --------
+        save : Write a whole page, with the suffix .html.
+
+        Examples
+        --------
+        >>> from steelpy import Steel, datasets
+        >>> model = Steel.from_formula("iq ~ group", datasets.birth_iq(), control="A")
+        >>> summary = model.fit().summary()
+        >>> summary.as_html().count("</table>")
+        3
+        """
         return html.render_report(self.title, self.tables, self._paragraphs())
 
     def as_markdown(self) -> str:
-        """With pipe tables, as GitHub and pandoc read them."""
+        """The report as Markdown.
+
+        Returns
+        -------
+        str
+            Text with pipe tables, as GitHub and pandoc read them.
+
+        See Also
+        --------
+        save : Write the report to a file.
+
+        Examples
+        --------
+        >>> from steelpy import Steel, datasets
+        >>> model = Steel.from_formula("iq ~ group", datasets.birth_iq(), control="A")
+        >>> summary = model.fit().summary()
+        >>> summary.as_markdown().splitlines()[0]
+        "**Steel's test: treatments against a control**"
+        """
         return markdown.render_report(self.title, self.tables, self._paragraphs())
 
     def as_latex(self) -> str:
-        """A fragment for the body of a document. It needs no package."""
+        r"""The report as LaTeX.
+
+        Returns
+        -------
+        str
+            A fragment for the body of a document. It needs no package, and fits the text width of
+            the article class.
+
+        See Also
+        --------
+        save : Write the report to a file.
+
+        Notes
+        -----
+        A table that is too wide is split, with each estimate beside its bounds. Keep the fragment
+        out of floats, so that a long table can break across pages.
+
+        pdflatex can set Greek letters and the usual signs of units. Labels in other scripts, such
+        as Japanese, need XeLaTeX or LuaLaTeX, and a font that has them.
+
+        Examples
+        --------
+        >>> from steelpy import Steel, datasets
+        >>> model = Steel.from_formula("iq ~ group", datasets.birth_iq(), control="A")
+        >>> summary = model.fit().summary()
+        >>> print(summary.as_latex().splitlines()[0])
+        \begin{flushleft}\footnotesize
+        """
         return latex.render_report(self.title, self.tables, self._paragraphs())
 
     def as_csv(self) -> str:
-        """The report as printed. For unrounded numbers, use ``summary_frame().to_csv()``."""
+        """The report as CSV, rounded as it is printed.
+
+        Returns
+        -------
+        str
+            The title, the tables, the remarks and the notes, in rows of equal length.
+
+        See Also
+        --------
+        Table.as_csv : One table alone.
+        SteelResults.summary_frame : The comparisons as unrounded numbers.
+
+        Notes
+        -----
+        A label that a spreadsheet would run as a formula, such as "=A1", gets a leading apostrophe.
+
+        Examples
+        --------
+        >>> from steelpy import Steel, datasets
+        >>> model = Steel.from_formula("iq ~ group", datasets.birth_iq(), control="A")
+        >>> summary = model.fit().summary()
+        >>> summary.as_csv().splitlines()[0].rstrip(",")
+        "Steel's test: treatments against a control"
+        """
         return spreadsheet.render_report(self.title, self.tables, self._paragraphs())
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the report as its suffix says: .txt, .md, .html, .tex, .csv or .docx.
+        """Write the report to a file, in the format that the file's suffix names.
 
-        Text is in UTF-8. Word needs python-docx, the ``word`` extra.
+        Parameters
+        ----------
+        path : str or path-like
+            The suffix must be .txt, .md, .html, .tex, .csv or .docx, in either case. An existing
+            file is replaced.
+
+        Raises
+        ------
+        ValueError
+            If the suffix names none of these formats.
+        ImportError
+            If the suffix is .docx and python-docx, the ``word`` extra, is not installed.
+        OSError
+            If the file cannot be written, for example because its folder does not exist.
+
+        See Also
+        --------
+        as_text, as_markdown, as_html, as_latex, as_csv : The report as a string.
+
+        Notes
+        -----
+        Text files are in UTF-8. A Word document has real tables, whose headers repeat on each page.
+        Its pages turn sideways if the tables need the width.
+
+        Examples
+        --------
+        >>> from steelpy import Steel, datasets
+        >>> model = Steel.from_formula("iq ~ group", datasets.birth_iq(), control="A")
+        >>> summary = model.fit().summary()
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "report.md")
+        ...     summary.save(path)
+        ...     path.read_text(encoding="utf-8") == summary.as_markdown()
+        True
         """
         path = Path(path).expanduser()
         suffix = path.suffix.lower()
