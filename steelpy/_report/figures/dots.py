@@ -74,10 +74,10 @@ def swarm_steps(ys: FloatArray, edges: Edges) -> FloatArray:
     return np.arange(len(bands), dtype=np.float64) - np.repeat(middles, counts)
 
 
-def dot_spacing(swarms: Sequence[FloatArray], width: float) -> float:
-    """The spacing, in slots, at which each of these results of `swarm_steps` fits in `width`."""
+def dot_spacing(swarms: Sequence[FloatArray], length: float, most: float = _DOT_SPACING) -> float:
+    """The spacing, up to `most`, at which each result of `swarm_steps` fits in `length`."""
     most_side_by_side = 2 * max(steps.max() for steps in swarms) + 1
-    return min(_DOT_SPACING, width / most_side_by_side)
+    return min(most, length / most_side_by_side)
 
 
 def draw_median_bar(ax: "Axes", x: int, median: Median, edges: Edges) -> None:

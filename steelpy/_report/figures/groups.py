@@ -8,6 +8,7 @@ from ..._ranks.scale import Scale
 from ..methods import TEST_NAMES, kind_of
 from . import canvas, ticks
 from .dots import MOST_DOTS, draw_observations
+from .heights import is_graded
 from .lettering import Lettering, caveat_lines
 from .marks import draw_marks, marking_for
 from .strata import draw_strata, explain_strata, slot_for_strata
@@ -78,9 +79,9 @@ def _n_slots(labels: list[Hashable]) -> float:
 
 def _grade_labels(scale: Scale, lettering: Lettering) -> list[str]:
     """The tick labels of a graded response. Numbers have none, with or without non-detects."""
-    if scale.categories is None or scale.has_nondetects:
+    if not is_graded(scale):
         return []
-    return [lettering.wrap(grade, _GRADE_LINE_LENGTH) for grade in scale.categories]
+    return [lettering.wrap(grade, _GRADE_LINE_LENGTH) for grade in scale.categories or ()]
 
 
 def _x_label(fit: Fit, lettering: Lettering) -> str:
@@ -126,4 +127,4 @@ def _title(fit: Fit, explanation_of_marks: str) -> list[str]:
         ending += f"; large groups as {MOST_DOTS} quantiles"
     if data.strata is None:
         return [test, f"Bars are medians; {ending}"]
-    return [test, explain_strata(data.strata), f"Bars are pooled medians; {ending}"]
+    return [test, explain_strata(data.strata, data.scale), f"Bars are pooled medians; {ending}"]

@@ -27,6 +27,11 @@ class Median(NamedTuple):
     bound: str = ""
 
 
+def is_graded(scale: Scale) -> bool:
+    """A scale with non-detects has categories too, but those are numbers."""
+    return scale.categories is not None and not scale.has_nondetects
+
+
 def dot_heights(sample: Sample, scale: Scale, most_dots: int) -> FloatArray:
     """The sorted heights of a sample's observations, or of `most_dots` evenly spaced quantiles."""
     ranks = np.linspace(0, sample.size - 1, min(sample.size, most_dots))
@@ -48,7 +53,7 @@ def median_of(sample: Sample, scale: Scale) -> Median | None:
     """None if the median lies between a non-detect at one end and a non-detect at the other."""
     _, median, _ = quartiles(sample, scale)
     categories = scale.categories or ()
-    if categories and not scale.has_nondetects:
+    if is_graded(scale):
         return Median(categories.index(median))
     if not isinstance(median, str) or median in categories:
         return Median(category_height(median))

@@ -5,6 +5,10 @@ groups overlap even where the effect is clear. So, as in a cell biologist's Supe
 has its own marker and colour, and a line joins the stratum's medians across the groups. Lines that
 rise or fall together are the effect that the test reports.
 
+Grades are treated differently in two ways. The median grade is often "none" in every group, even
+where the test finds an effect, so the lines join mean grades. And many dots share one grade, so
+they stand in a column, whose length shows their number.
+
 A *cell* is one group in one stratum. Within a group's slot, the cells stand side by side.
 """
 
@@ -19,7 +23,7 @@ from ..._ranks.scale import Scale
 from ..._typing import FloatArray
 from . import dots
 from .canvas import GUIDE_COLOUR, Edges
-from .heights import Median, dot_heights, median_of
+from .heights import Median, dot_heights, is_graded, median_of
 from .strata_legend import MOST_STYLED_STRATA, StratumStyle, stratum_styles
 
 if TYPE_CHECKING:
@@ -31,13 +35,22 @@ _MOST_SLOT = 150.0
 _CELLS_WIDTH = 0.7  # in slots: all the cells of a group together
 _DIVIDER_COLOUR = "#dddddd"
 _DOTS_SHARE = 0.8  # of a cell's width, which leaves a gap between the dots of two cells
+_COLUMN_HEIGHT = 0.7  # in grades: the longest column of dots
+_MOST_COLUMN_SPACING = 0.06  # in grades, between two dots
 _DOT_SCALE = 0.55  # a dot's size, as a share of the size of a median's marker
 
 
 class _Cell(NamedTuple):
     x: int  # of the group
     heights: FloatArray  # of the dots, sorted
-    median: Median | None
+    centre: Median | None  # the median, or for grades the mean
+
+
+class _Spacing(NamedTuple):
+    """The step from a dot to the next dot of the same height."""
+
+    across: float  # in slots
+    up: float  # in the units of the vertical axis
 
 
 def slot_for_strata(strata: Strata) -> float:
@@ -46,10 +59,11 @@ def slot_for_strata(strata: Strata) -> float:
     return min(_WIDTH_PER_CELL * n_strata, _MOST_SLOT) if n_strata <= MOST_STYLED_STRATA else 0.0
 
 
-def explain_strata(strata: Strata) -> str:
+def explain_strata(strata: Strata, scale: Scale) -> str:
     """A line for the title."""
     n_strata = len(strata.labels)
-    explanation = f"Lines join the medians of each {strata.name}"
+    centres = "mean grades" if is_graded(scale) else "medians"
+    explanation = f"Lines join the {centres} of each {strata.name}"
     if n_strata > _MOST_LINES:
         return f"{explanation} ({_MOST_LINES} of {n_strata:,} are drawn)"
     if n_strata > MOST_STYLED_STRATA:
@@ -79,20 +93,18 @@ def _draw_styled_strata(
     all_cells = [cell for cells in cells_by_stratum for cell in cells]
     heights = [cell.heights for cell in all_cells]
     pooled_medians = [median_of(sample, scale) for sample in samples]
-    edges = dots.edges_for(heights, [*pooled_medians, *(cell.median for cell in all_cells)])
+    edges = dots.edges_for(heights, [*pooled_medians, *(cell.centre for cell in all_cells)])
     for x, median in enumerate(pooled_medians):
         if median is not None:
             dots.draw_median_bar(ax, x, median, edges)
 
     n_strata = len(cells_by_stratum)
     cell_width = _CELLS_WIDTH / n_strata
-    # With one spacing for all cells, a wider row of dots always means more observations.
-    swarms = [dots.swarm_steps(np.clip(ys, *edges), edges) for ys in heights]
-    spacing = dots.dot_spacing(swarms, _DOTS_SHARE * cell_width)
+    spacing = _spacing(heights, cell_width, scale, edges)
     for stratum, style in enumerate(stratum_styles(n_strata)):
         offset = (stratum - (n_strata - 1) / 2) * cell_width
         _draw_dots(ax, cells_by_stratum[stratum], style, offset, spacing, edges)
-        _draw_medians(ax, cells_by_stratum[stratum], style, offset, edges)
+        _draw_centres(ax, cells_by_stratum[stratum], style, offset, edges)
 
     _divide_groups(ax, n_groups=len(samples))
     ax.autoscale_view()
@@ -121,20 +133,41 @@ def _cells_by_stratum(
             sample = tally(rows.values[in_cell], counts)
             # The cells of a large group share its dots in proportion to their sizes.
             n_dots = max(round(dots.MOST_DOTS * sample.size / pooled.size), 2)
-            cells.append(_Cell(x, dot_heights(sample, scale, n_dots), median_of(sample, scale)))
+            cells.append(_Cell(x, dot_heights(sample, scale, n_dots), _centre_of(sample, scale)))
         cells_by_stratum.append(cells)
     return cells_by_stratum
 
 
+def _centre_of(sample: Sample, scale: Scale) -> Median | None:
+    if is_graded(scale):
+        return Median(float(np.average(sample.values, weights=sample.counts)))
+    return median_of(sample, scale)
+
+
+def _spacing(heights: list[FloatArray], cell_width: float, scale: Scale, edges: Edges) -> _Spacing:
+    """One spacing for all cells, so that a longer row of dots always means more observations."""
+    swarms = [dots.swarm_steps(np.clip(ys, *edges), edges) for ys in heights]
+    if is_graded(scale):
+        return _Spacing(across=0, up=dots.dot_spacing(swarms, _COLUMN_HEIGHT, _MOST_COLUMN_SPACING))
+    return _Spacing(across=dots.dot_spacing(swarms, _DOTS_SHARE * cell_width), up=0)
+
+
 def _draw_dots(
-    ax: "Axes", cells: list[_Cell], style: StratumStyle, offset: float, spacing: float, edges: Edges
+    ax: "Axes",
+    cells: list[_Cell],
+    style: StratumStyle,
+    offset: float,
+    spacing: _Spacing,
+    edges: Edges,
 ) -> None:
-    """One stratum's observations, small and pale so that the medians stand out."""
-    ys = [np.clip(cell.heights, *edges) for cell in cells]
-    xs = [
-        cell.x + offset + spacing * dots.swarm_steps(cell_ys, edges)
-        for cell, cell_ys in zip(cells, ys, strict=True)
-    ]
+    """One stratum's observations, small and pale so that the centres stand out."""
+    xs = []
+    ys = []
+    for cell in cells:
+        heights = np.clip(cell.heights, *edges)
+        steps = dots.swarm_steps(heights, edges)
+        xs.append(cell.x + offset + spacing.across * steps)
+        ys.append(heights + spacing.up * steps)
     ax.scatter(
         np.concatenate(xs),
         np.concatenate(ys),
@@ -146,33 +179,33 @@ def _draw_dots(
     )
 
 
-def _draw_medians(
+def _draw_centres(
     ax: "Axes", cells: list[_Cell], style: StratumStyle, offset: float, edges: Edges
 ) -> None:
     """A median that is known only by a bound is drawn at the bound, with "<" or ">" above it."""
-    xs, ys = _median_points(cells, edges)
+    xs, ys = _centre_points(cells, edges)
     ax.add_line(style.line([x + offset for x in xs], ys))
     for cell in cells:
-        if cell.median is not None and cell.median.bound:
-            sign = cell.median.bound[0]
-            point = (cell.x + offset, cell.median.height)
+        if cell.centre is not None and cell.centre.bound:
+            sign = cell.centre.bound[0]
+            point = (cell.x + offset, cell.centre.height)
             ax.annotate(sign, point, (0, 5), textcoords="offset points", ha="center", size="small")
 
 
-def _median_points(cells: list[_Cell], edges: Edges) -> tuple[list[float], list[float]]:
-    """The x and the y of each of a stratum's medians."""
-    medians = {cell.x: cell.median.height for cell in cells if cell.median is not None}
-    return list(medians), np.clip(list(medians.values()), *edges).tolist()
+def _centre_points(cells: list[_Cell], edges: Edges) -> tuple[list[float], list[float]]:
+    """The x and the y of each of a stratum's centres."""
+    centres = {cell.x: cell.centre.height for cell in cells if cell.centre is not None}
+    return list(centres), np.clip(list(centres.values()), *edges).tolist()
 
 
 def _draw_unnamed_strata(
     ax: "Axes", cells_by_stratum: list[list[_Cell]], samples: Sequence[Sample], scale: Scale
 ) -> None:
     """The pooled dots, and a thin grey line for each stratum, as in a plot of matched pairs."""
-    medians = [cell.median for cells in cells_by_stratum for cell in cells]
-    edges = dots.draw_observations(ax, samples, scale, other_medians=medians)
+    centres = [cell.centre for cells in cells_by_stratum for cell in cells]
+    edges = dots.draw_observations(ax, samples, scale, other_medians=centres)
     for cells in cells_by_stratum:
-        xs, ys = _median_points(cells, edges)
+        xs, ys = _centre_points(cells, edges)
         ax.plot(xs, ys, color=GUIDE_COLOUR, linewidth=0.5, alpha=0.4, zorder=0.5)
 
 

@@ -92,12 +92,16 @@ def test_a_dot_is_a_cluster():
     assert sum(len(dots.get_offsets()) for dots in ax.collections) == len(tanks)
 
 
-def test_grades_are_drawn_at_their_positions():
+def test_grades_have_mean_lines_and_dots_that_do_not_hide_each_other():
     data = experiment(3, n=5)
     data["y"] = pd.qcut(data["y"], 3, labels=["none", "mild", "severe"])
     codes = data.assign(y=data["y"].cat.codes)
     ax = plot(data)
-    assert_allclose(plotted_medians(ax), codes.pivot_table("y", "day", "dose", "median"))
+    assert_allclose(plotted_medians(ax), codes.pivot_table("y", "day", "dose", "mean"))
+    assert "mean grades" in ax.get_title()
+    points = np.concatenate([dots.get_offsets() for dots in ax.collections])
+    assert len(np.unique(points, axis=0)) == len(data)
+    assert sorted(points[:, 1].round()) == sorted(codes["y"])
     assert [tick.get_text() for tick in ax.get_yticklabels()] == ["none", "mild", "severe"]
 
 
