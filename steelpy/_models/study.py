@@ -20,7 +20,7 @@ from .._null.running import Job
 from .._procedures.options import Options
 from .._public import names_its_methods
 from .._report.study import notes as study_notes
-from .._results import StudyResults
+from .._results import SteelResults, StudyResults, TrendResults
 from .._typing import Aggregate, ColumnLike, Missing
 from .fitting import Fits, FitsTrend
 from .frames import study_frame
@@ -28,7 +28,7 @@ from .inputs import ColumnOrName, TableLike
 
 
 @names_its_methods
-class SteelStudy(Fits[StudyResults], FitsTrend[StudyResults]):
+class SteelStudy(Fits[StudyResults[SteelResults]], FitsTrend[StudyResults[TrendResults]]):
     """Many endpoints, each tested against the control as `Steel` would test it.
 
     Use it for the body weights, organ weights and clinical chemistry of one study. The results

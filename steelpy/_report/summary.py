@@ -11,7 +11,7 @@ from . import formats
 from .render import html, latex, markdown, plain, spreadsheet, symbols, word
 from .render.text_table import GROUP
 
-_SUFFIXES = (".txt", ".md", ".html", ".tex", ".csv", ".docx")
+SUFFIXES = (".txt", ".md", ".html", ".tex", ".csv", ".docx")
 
 
 @dataclass(frozen=True)
@@ -456,9 +456,9 @@ class Summary:
         """
         path = Path(path).expanduser()
         suffix = path.suffix.lower()
-        if suffix not in _SUFFIXES:
+        if suffix not in SUFFIXES:
             raise ValueError(
-                f"The suffix of {path.name!r} names no format. Use one of {listing(_SUFFIXES)}."
+                f"The suffix of {path.name!r} names no format. Use one of {listing(SUFFIXES)}."
             )
         if suffix == ".docx":
             word.save_report(path, self.title, self.tables, self._paragraphs())

@@ -1,10 +1,11 @@
 """What the results of every single test share."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Generic, TypeVar
 
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from .. import _storage
 from .._errors import warn
@@ -14,8 +15,9 @@ from .._procedures.noec import DoseThresholds
 from .._report import figures
 from .._report.methods import methods_text
 from .._report.thresholds import thresholds
-from .._typing import Alternative
+from .._typing import Alternative, MarkKind
 from .index import comparison_index, label_index
+from .stored import StoredResults
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,28 +28,20 @@ if TYPE_CHECKING:
 FitT = TypeVar("FitT", bound=Fit)
 
 
-class ReadOnly:
-    def __setattr__(self, name: str, value: Any = None) -> None:
-        raise AttributeError(f"Results are read-only, so {name!r} cannot change. Call fit() again.")
-
-    def __delattr__(self, name: str) -> None:
-        self.__setattr__(name)
-
-
-class Results(ReadOnly, Generic[FitT]):
-    """Labels on a fitted analysis. Every Series and DataFrame is a fresh copy."""
+class Results(StoredResults, Generic[FitT]):
+    """A fit with labels. Every Series and DataFrame that it returns is a fresh copy."""
 
     _fit: FitT
 
-    def __init__(self, fit: FitT, model: Any = None) -> None:
+    def __init__(self, fit: FitT, model: object = None) -> None:
         self.__dict__["_fit"] = fit
         if model is not None:
             self.__dict__["model"] = model
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> _storage.State:
         return _storage.dump_fit(self._fit)
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
+    def __setstate__(self, state: _storage.State) -> None:
         self.__dict__["_fit"] = _storage.load_fit(state)
 
     def __repr__(self) -> str:
@@ -65,13 +59,13 @@ class Results(ReadOnly, Generic[FitT]):
     def _groups(self) -> pd.Index:
         return label_index(self._fit.data.labels, self._fit.data.grouping)
 
-    def _series(self, values: Any, name: str) -> pd.Series:
+    def _series(self, values: ArrayLike, name: str) -> pd.Series:
         return pd.Series(values, index=self._index.copy(), name=name, copy=True)
 
-    def _frame(self, columns: dict[str, Any]) -> pd.DataFrame:
+    def _frame(self, columns: Mapping[str, ArrayLike]) -> pd.DataFrame:
         return pd.DataFrame(columns, index=self._index.copy(), copy=True)
 
-    def _described(self, columns: dict[str, Any]) -> pd.DataFrame:
+    def _with_header(self, columns: Mapping[str, ArrayLike]) -> pd.DataFrame:
         frame = self._frame(columns)
         frame.attrs.update(alternative=self.alternative, alpha=self.alpha, method=self.method)
         frame.attrs.update(statistic=self.statistic, pvalue=self.pvalue, n_dropped=self.n_dropped)
@@ -79,70 +73,83 @@ class Results(ReadOnly, Generic[FitT]):
 
     @property
     def alternative(self) -> Alternative:
-        """The alternative, as fitted."""
+        """The alternative that was fitted: "two-sided", "greater" or "less"."""
         return self._fit.options.alternative
 
     @property
     def alpha(self) -> float:
-        """The familywise level, as fitted."""
+        """The familywise significance level that was fitted."""
         return self._fit.options.alpha
 
     @property
     def method(self) -> str:
-        """The headline method that was really used."""
+        """The method that gave `pvalues`: "asymptotic", "simulated" or "exact", never "auto"."""
         return self._fit.method
 
     @property
     def nobs(self) -> int:
-        """The number of observations, weights counted."""
+        """The number of observations analysed. Weights are counted, and a cluster counts once."""
         return sum(self._fit.pairs.sizes)
 
     @property
     def n_dropped(self) -> int:
-        """The number of rows dropped for a missing value, or left out as proven summaries."""
+        """The number of rows that were dropped for a missing value, or left out as summaries."""
         return self._fit.data.n_dropped
 
     @property
     def statistic(self) -> float:
-        """The overall statistic: max z, min z or max abs z; for a trend, the top step's z."""
+        """The statistic of the overall test: the most extreme z, or for a trend its first z."""
         return self._fit.statistic
 
     @property
     def pvalue(self) -> float:
-        """The p-value of the overall test that all groups are alike."""
+        """The p-value of the overall test that all groups have the same distribution."""
         return self._fit.headline.overall
 
     @property
     def zvalues(self) -> pd.Series:
-        """Each statistic standardized, without continuity correction; negative for a fall."""
+        """The standardized statistic of each comparison, as a Series.
+
+        It is negative if the treatment (or ``group2``) tends to be lower. It has no continuity
+        correction.
+        """
         return self._series(self._fit.z, "z")
 
     @property
+    def tvalues(self) -> pd.Series:
+        """The same as `zvalues`, under the name that statsmodels uses."""
+        return self.zvalues
+
+    @property
     def pvalues(self) -> pd.Series:
-        """P-values adjusted for the family, by the headline method."""
+        """The p-value of each comparison, adjusted for all comparisons, as a Series.
+
+        These are the p-values to report.
+        """
         return self._series(self._fit.headline.adjusted, "pvalue")
 
     @property
     def pvalues_unadjusted(self) -> pd.Series:
-        """The p-value of each comparison alone, by the same method and tie convention."""
+        """The p-value of each comparison alone, as a Series, by the same method and ties."""
         return self._series(self._fit.unadjusted, "pvalue_unadjusted")
 
     @property
     def pvalues_by_method(self) -> pd.DataFrame:
-        """Adjusted p-values, with a column for each method computed."""
+        """The adjusted p-values as a DataFrame, with a column for each method that was computed."""
         return self._frame({name: p.adjusted for name, p in self._fit.pvalues.items()})
 
     @property
     def reject(self) -> pd.Series:
-        """Whether each adjusted p-value is at most `alpha`."""
+        """Whether each adjusted p-value is at most `alpha`, as a Series."""
         return self._series(self._fit.rejected, "reject")
 
     @property
     def min_pvalues(self) -> pd.Series:
-        """The adjusted p-value that each comparison would get if fully separated and untied.
+        """The smallest adjusted p-value that the sizes of the groups allow, as a Series.
 
-        It is by the headline method. Where it is above `alpha`, the test could not have rejected,
-        unless the ties at hand allow a smaller one.
+        It is the p-value that each comparison would get if its groups did not overlap and had no
+        ties. Where it is above `alpha`, the test could not have been significant, unless ties in
+        the data allow a smaller p-value.
         """
         least = self._fit.least_pvalues
         if least.method != self.method:
@@ -154,56 +161,141 @@ class Results(ReadOnly, Generic[FitT]):
 
     @property
     def mc_stderr(self) -> pd.Series:
-        """Monte Carlo standard errors of the simulated p-values; NaN if there are none."""
+        """The standard error of each simulated p-value, as a Series; NaN without a simulation."""
         return self._series(self._fit.mc_stderr, "mc_stderr")
 
     @property
     def group_stats(self) -> pd.DataFrame:
-        """``size``, ``median``, ``q1`` and ``q3`` of each group."""
+        """The ``size``, ``median``, ``q1`` and ``q3`` of each group, as a DataFrame."""
         data = self._fit.data
         q1, median, q3 = zip(*(quartiles(s, data.scale) for s in data.samples), strict=True)
         sizes = [sample.size for sample in data.samples]
         return pd.DataFrame({"size": sizes, "median": median, "q1": q1, "q3": q3}, self._groups)
 
     def methods_text(self) -> str:
-        """Sentences for a paper's methods section, saying what this fit really did."""
+        """Write sentences for the methods section of a paper or report.
+
+        They say what was done to the data, which test and method were used, and at what level.
+
+        Returns
+        -------
+        str
+            One paragraph.
+
+        See Also
+        --------
+        SteelResults.summary : The table of results.
+
+        Examples
+        --------
+        >>> from steelpy import Steel, datasets
+        >>> model = Steel.from_formula("iq ~ C(group)", datasets.birth_iq(), control="A")
+        >>> print(model.fit("less").methods_text()[:74])
+        Each treatment was compared with the control (A) by Steel's rank test (Ste
+        """
         return methods_text(self._fit)
 
-    def plot_groups(self, ax: "Axes | None" = None, *, marks: str | None = None) -> "Figure":
-        """The observations and median of each group, marked with the verdicts.
+    def plot_groups(self, ax: "Axes | None" = None, *, marks: MarkKind | None = None) -> "Figure":
+        """Plot the observations and the median of each group, with the results of the test.
+
+        With strata, each stratum has its own marker and colour.
 
         Parameters
         ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default a new figure is made.
         marks : {"pvalues", "stars", "letters", "brackets"}, optional
-            By default p-values against a control, and letters for all pairs. Brackets join the
-            pairs that differ, and carry their p-values; for all pairs, so do "pvalues", and
-            "stars" puts stars on them.
+            How to show the results. The default is p-values against a control, and letters for all
+            pairs. Brackets join the pairs that differ, and carry their p-values. For all pairs,
+            "pvalues" also draws brackets, and "stars" puts stars on them.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure. Save it with its method ``savefig``.
+
+        Raises
+        ------
+        ImportError
+            If matplotlib is not installed.
+        ValueError
+            If letters are asked of a test that is not two-sided and of all pairs.
+
+        See Also
+        --------
+        SteelResults.plot_simultaneous : The effects with their confidence bounds.
+
+        Examples
+        --------
+        >>> from steelpy import Steel, datasets
+        >>> model = Steel.from_formula("young ~ effluent", datasets.ceriodaphnia())
+        >>> figure = model.fit("less").plot_groups(marks="stars")
+        >>> figure.axes[0].get_ylabel()
+        'young'
         """
         return figures.draw_groups(ax, self._fit, marks)
 
 
-class AgainstControl:
+class AgainstControl(Results[FitT]):
     """What results add when their comparisons are doses against a control."""
-
-    _fit: Any
 
     @cached_property
     def model(self) -> "Steel":
-        """The model that was fitted. Results from a pickle give an equal one."""
+        """The `Steel` model that was fitted. Results that were loaded give an equal model."""
         from .._models import Steel  # whose module imports this one
 
         return Steel._from_data(self._fit.data)
 
     @property
     def control(self) -> Hashable:
-        """The control's label."""
+        """The label of the control group."""
         return self._fit.labels[0]
 
     def noec(self, alpha: float | None = None) -> DoseThresholds:
-        """The no-observed-effect and lowest-observed-effect doses, as ``.noec`` and ``.loec``.
+        """Find the no-observed-effect and lowest-observed-effect concentrations, NOEC and LOEC.
 
-        The doses must be numbers, with or without a unit, or ordered. It warns where the result
-        could mislead, and ``.conclusive`` is False if the test could not have rejected.
+        The LOEC is the lowest dose with a significant effect, and the NOEC is the dose below it.
+
+        Parameters
+        ----------
+        alpha : float, optional
+            The familywise significance level. The default is the level that was fitted.
+
+        Returns
+        -------
+        DoseThresholds
+            It prints as a sentence, and has the attributes ``noec`` and ``loec``. Check its
+            ``conclusive``, which is False if the groups were too small for the test to find an
+            effect.
+
+        Raises
+        ------
+        ValueError
+            If the doses have no order, or the control is not the lowest dose. Build the model with
+            ``order=`` to give one.
+
+        Warns
+        -----
+        SteelWarning
+            If the result is inconclusive or not monotone, or if a verdict that it rests on is in
+            doubt.
+
+        See Also
+        --------
+        Steel.fit_trend : A test with more power when the response is monotone.
+
+        Notes
+        -----
+        A NOEC does not show that its dose has no effect. The confidence bounds show how large an
+        effect may have been missed.
+
+        Examples
+        --------
+        >>> from steelpy import Steel, datasets
+        >>> model = Steel.from_formula("young ~ effluent", datasets.ceriodaphnia())
+        >>> thresholds = model.fit_trend("less").noec()
+        >>> thresholds.noec, thresholds.loec, thresholds.conclusive
+        (3, 6, True)
         """
         found, warnings = thresholds(self._fit.at_alpha(alpha))
         for message in warnings.values():

@@ -18,7 +18,7 @@ from .._ranks.scale import Scale
 from .._report import caveats, contents, figures, notes
 from .._report.letters import letters_of
 from .._report.summary import Summary
-from .._typing import Alternative, EffectScale
+from .._typing import Alternative, BoundRule, EffectMethod, EffectScale, MethodName
 from .base import AgainstControl, Results
 
 if TYPE_CHECKING:
@@ -30,21 +30,38 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class SimultaneousBounds:
-    """Confidence bounds that hold for all the shifts, or ratios, at once.
+    """Confidence bounds that hold for all the shifts, or all the ratios, at once.
+
+    `SteelResults.simultaneous_bounds` returns them.
 
     Attributes
     ----------
     table : DataFrame
-        ``lower`` and ``upper`` for each comparison.
+        The columns ``lower`` and ``upper``, with a row for each comparison.
     coverage : float
-        The achieved joint level.
+        The joint confidence level that the bounds really have. Ranks allow only certain levels.
     order_statistics : DataFrame
-        Which of the sorted differences each bound is, counting from 1. An infinite bound is
-        0, or one past the last. With strata the differences are weighted, and so is this count.
+        Which of the sorted differences each bound is, counting from 1, in the layout of `table`. An
+        infinite bound is 0, or one past the last. With strata the differences are weighted, and so
+        is this count.
     method : str
-        The null distribution that the bounds come from.
+        The method that the bounds come from: "asymptotic", "simulated" or "exact".
     notes : tuple of str
         Why a bound is infinite or may mislead, or why `method` is not the fitted one.
+
+    See Also
+    --------
+    SteelResults.conf_int : The table alone.
+
+    Examples
+    --------
+    >>> from steelpy import Steel, datasets
+    >>> model = Steel.from_formula("iq ~ C(group)", datasets.birth_iq(), control="A")
+    >>> bounds = model.fit("less", method="exact").simultaneous_bounds()
+    >>> bounds.table["upper"].to_dict()
+    {'B': 6.0, 'C': 19.0, 'D': 16.0}
+    >>> round(bounds.coverage, 3)
+    0.966
     """
 
     table: pd.DataFrame
@@ -63,33 +80,67 @@ class _PairResults(Results[SteelFit]):
 
     @property
     def mannwhitney(self) -> pd.Series:
-        """W: the pairs in which the treatment (or group2) is larger, ties counting half."""
+        """The Mann-Whitney statistic W of each comparison, as a Series.
+
+        W counts the pairs of observations in which the treatment (or ``group2``) has the larger
+        value. A tie counts as a half.
+        """
         return self._series(self._fit.pairs.mannwhitney, "mannwhitney")
 
     @property
     def ranksums(self) -> pd.Series:
-        """The sum of the treatment's (or group2's) midranks within its pair."""
+        """The rank sum of the treatment (or ``group2``) within each comparison, as a Series."""
         return self._series(self._fit.pairs.ranksums, "ranksum")
 
     @property
     def moments(self) -> pd.DataFrame:
-        """The null ``mean`` and standard deviation ``tau`` of W."""
+        """A DataFrame with the null ``mean`` and standard deviation ``tau`` of each W."""
         statistics = self._fit.pairs
         return self._frame({"mean": statistics.mean, "tau": statistics.tau})
 
     def cov_statistics(self) -> pd.DataFrame:
-        """The null covariance of the Mann-Whitney statistics."""
+        """Compute the covariance matrix of the Mann-Whitney statistics under the null hypothesis.
+
+        Returns
+        -------
+        DataFrame
+            A symmetric table, with the comparisons as its index and its columns.
+
+        See Also
+        --------
+        SteelResults.moments : The mean and the standard deviation of each statistic.
+
+        Examples
+        --------
+        >>> from steelpy import Steel, datasets
+        >>> model = Steel.from_formula("iq ~ C(group)", datasets.birth_iq(), control="A")
+        >>> model.fit().cov_statistics().round(1)
+        group     B     C     D
+        group
+        B      38.6  18.0  18.0
+        C      18.0  38.6  18.0
+        D      18.0  18.0  38.6
+        """
         covariance = self._fit.pairs.covariance
         return pd.DataFrame(covariance, index=self._index.copy(), columns=self._index.copy())
 
     @property
     def params(self) -> pd.Series:
-        """Hodges-Lehmann shifts: the median of all differences. Not for an ordinal response."""
+        """The Hodges-Lehmann shift of each comparison, as a Series.
+
+        It is the median of all differences, treatment minus control (or ``group2`` minus
+        ``group1``). Grades and non-detects have no shifts, and raise a ValueError.
+        """
         return self._series(self._fit.shifts, "shift")
 
     @property
     def ratios(self) -> pd.Series:
-        """Hodges-Lehmann ratios, treatment over control. The values must be 0 or more."""
+        """The Hodges-Lehmann ratio of each comparison, as a Series.
+
+        It is the median of all ratios, treatment over control (or ``group2`` over ``group1``).
+        Grades, non-detects and negative values have no ratios, and raise a ValueError. A
+        logarithm as the response gets a warning.
+        """
         ratios = self._fit.ratios
         for note in notes.on_the_ratios(self._fit):
             warn(note)
@@ -97,7 +148,10 @@ class _PairResults(Results[SteelFit]):
 
     @property
     def relative_effects(self) -> pd.Series:
-        """P(X < Y) + P(X = Y)/2, with X from the control (or group1)."""
+        """The relative effect of each comparison, P(X < Y) + P(X = Y)/2, as a Series.
+
+        X is a value of the control (or ``group1``), and Y of the treatment. No effect is 0.5.
+        """
         return self._series(self._fit.pairs.relative_effects, "relative_effect")
 
     def simultaneous_bounds(
@@ -105,25 +159,61 @@ class _PairResults(Results[SteelFit]):
         alpha: float | None = None,
         *,
         alternative: Alternative | None = None,
-        method: str | None = None,
-        rule: str = "conservative",
+        method: MethodName | None = None,
+        rule: BoundRule = "conservative",
         rounding: float = 0.0,
         scale: EffectScale = "shift",
     ) -> SimultaneousBounds:
-        """Confidence bounds that hold for all the shifts, or ratios, at once.
+        """Compute confidence bounds that hold for all comparisons at once, with their details.
 
         Parameters
         ----------
-        alpha, alternative, method : optional
-            None means as fitted. "less" gives upper bounds, and "greater" lower bounds. If the
-            fitted method costs too much here, the next cheaper one is used, with a warning.
-        rule : {"conservative", "closest"}
-            Whether the coverage must reach 1 - alpha, or only be nearest to it.
-        rounding : float
-            The unit to which the data were rounded. Each bound on a shift moves out by it, and
-            each on a ratio as far as that rounding allows.
-        scale : {"shift", "ratio"}
-            Treatment minus control, or treatment over control.
+        alpha : float, optional
+            One minus the joint confidence level. The default is the level that was fitted.
+        alternative : {"two-sided", "greater", "less"}, optional
+            "less" gives upper bounds, "greater" gives lower bounds, and "two-sided" gives both. The
+            default is the alternative that was fitted.
+        method : {"asymptotic", "simulated", "exact", "auto"}, optional
+            How the bounds are computed. The default is the method that was fitted, or the next
+            cheaper one, with a warning, if that costs too much here.
+        rule : {"conservative", "closest"}, default "conservative"
+            Ranks allow only certain confidence levels. "conservative" takes the lowest level that
+            is at least 1 - alpha, and "closest" takes the nearest level.
+        rounding : float, default 0.0
+            The unit to which the data were rounded, such as 0.1. Each bound then moves outward by
+            as much as that rounding could have changed it.
+        scale : {"shift", "ratio"}, default "shift"
+            Whether an effect is treatment minus control, or treatment over control.
+
+        Returns
+        -------
+        SimultaneousBounds
+            The bounds as ``table``, with their true ``coverage`` and any ``notes``.
+
+        Raises
+        ------
+        ValueError
+            If the response has grades or non-detects, which have no shifts or ratios; or if ratios
+            are asked of negative values.
+
+        Warns
+        -----
+        SteelWarning
+            If the bounds come from a cheaper method than was fitted, or if the ratios may mislead.
+
+        See Also
+        --------
+        SteelResults.conf_int : The table of bounds alone.
+
+        Examples
+        --------
+        >>> from steelpy import Steel, datasets
+        >>> model = Steel.from_formula("iq ~ C(group)", datasets.birth_iq(), control="A")
+        >>> bounds = model.fit("less", method="exact").simultaneous_bounds()
+        >>> bounds.table["upper"].to_dict()
+        {'B': 6.0, 'C': 19.0, 'D': 16.0}
+        >>> bounds.method
+        'exact'
         """
         fit = self._fit.at_alpha(alpha)
         bounds = fit.bounds(alternative, method, rule, rounding, scale)
@@ -153,30 +243,123 @@ class _PairResults(Results[SteelFit]):
         alpha: float | None = None,
         *,
         alternative: Alternative | None = None,
-        method: str | None = None,
-        rule: str = "conservative",
+        method: MethodName | None = None,
+        rule: BoundRule = "conservative",
         rounding: float = 0.0,
         scale: EffectScale = "shift",
     ) -> pd.DataFrame:
-        """The ``lower`` and ``upper`` columns of `simultaneous_bounds`."""
+        """Compute confidence bounds that hold for all comparisons at once.
+
+        At the 95% level, the probability is at least 0.95 that every interval covers its true
+        effect.
+
+        Parameters
+        ----------
+        alpha, alternative, method, rule, rounding, scale
+            As in `SteelResults.simultaneous_bounds`.
+
+        Returns
+        -------
+        DataFrame
+            The columns ``lower`` and ``upper``, with a row for each comparison. A bound is infinite
+            on the side that a one-sided test leaves open, and where the groups are too small for
+            the level.
+
+        Raises
+        ------
+        ValueError
+            If the response has grades or non-detects, which have no shifts or ratios; or if ratios
+            are asked of negative values.
+
+        Warns
+        -----
+        SteelWarning
+            If the bounds come from a cheaper method than was fitted, or if the ratios may mislead.
+
+        See Also
+        --------
+        SteelResults.simultaneous_bounds : The same bounds, with their true coverage.
+        SteelResults.params : The estimates of the shifts.
+        SteelResults.ratios : The estimates of the ratios.
+
+        Notes
+        -----
+        The bounds assume that a treatment shifts the whole distribution, or multiplies it. They
+        come from the test without ties, so with ties they may disagree with a p-value that is near
+        alpha.
+
+        Examples
+        --------
+        >>> from steelpy import Steel, datasets
+        >>> model = Steel.from_formula("iq ~ C(group)", datasets.birth_iq(), control="A")
+        >>> model.fit(method="exact").conf_int()
+               lower  upper
+        group
+        B      -36.0    8.0
+        C      -33.0   21.0
+        D      -36.0   17.0
+        """
         return self.simultaneous_bounds(
             alpha, alternative=alternative, method=method, rule=rule, rounding=rounding, scale=scale
         ).table
 
     def relative_effect_test(
-        self, alpha: float | None = None, *, method: str = "logit"
+        self, alpha: float | None = None, *, method: EffectMethod = "logit"
     ) -> pd.DataFrame:
         """Test that each relative effect is 1/2, without assuming equal spreads.
 
-        Gives ``estimate``, simultaneous ``lower`` and ``upper`` limits, ``statistic`` and
-        adjusted ``pvalue``, in the fitted direction. Where no variance can be estimated, all but
-        the estimate are NaN and a warning says why.
+        The relative effect is P(X < Y) + P(X = Y)/2, with X from the control (or ``group1``).
 
         Parameters
         ----------
-        method : {"logit", "score"}
-            "score" is recommended: it has more power, above all for large effects. It needs 10
-            a group, and warns below that.
+        alpha : float, optional
+            The familywise significance level. The default is the level that was fitted.
+        method : {"logit", "score"}, default "logit"
+            How the test and the intervals are formed. "score" is recommended: it has more power,
+            above all for large effects. It needs 10 observations in a group, and warns below that.
+
+        Returns
+        -------
+        DataFrame
+            A row for each comparison, with the columns ``estimate``, the simultaneous bounds
+            ``lower`` and ``upper``, ``statistic``, and the adjusted ``pvalue``. The direction is
+            the fitted one.
+
+        Raises
+        ------
+        ValueError
+            If the model has strata.
+
+        Warns
+        -----
+        SteelWarning
+            If no variance can be estimated for a comparison, which then has only its estimate; or
+            if a group is too small for "score".
+
+        See Also
+        --------
+        SteelResults.relative_effects : The estimates alone.
+
+        Notes
+        -----
+        The logit method is that of Konietschke, Hothorn and Brunner [1]_.
+
+        References
+        ----------
+        .. [1] F. Konietschke, L. A. Hothorn and E. Brunner (2012). Rank-based multiple test
+           procedures and simultaneous confidence intervals. Electronic Journal of Statistics 6,
+           738-759.
+
+        Examples
+        --------
+        >>> from steelpy import Steel, datasets
+        >>> model = Steel.from_formula("iq ~ C(group)", datasets.birth_iq(), control="A")
+        >>> model.fit().relative_effect_test()[["estimate", "pvalue"]].round(2)
+               estimate  pvalue
+        group
+        B          0.19     0.3
+        C          0.47     1.0
+        D          0.35     0.8
         """
         effects = self._fit.at_alpha(alpha).relative_effects(method)
         if effects.is_too_small.any():
@@ -196,16 +379,48 @@ class _PairResults(Results[SteelFit]):
     def summary(
         self,
         *,
-        rule: str = "conservative",
+        rule: BoundRule = "conservative",
         rounding: float = 0.0,
         scale: EffectScale = "shift",
         alpha: float | None = None,
         title: str | None = None,
     ) -> Summary:
-        """A report that prints as text, and saves as Word, Markdown, HTML, LaTeX or CSV.
+        """Make the report: the test, each comparison, the groups, and any caveats.
 
-        `rule`, `rounding` and `scale` are for its bounds, as in `simultaneous_bounds`. `alpha`
-        sets the level of its verdicts and bounds, and None is as fitted.
+        Parameters
+        ----------
+        rule, rounding, scale
+            As in `SteelResults.simultaneous_bounds`.
+        alpha : float, optional
+            The familywise significance level. The default is the level that was fitted.
+        title : str, optional
+            The title of the report. The default names the test.
+
+        Returns
+        -------
+        Summary
+            The report. It prints as text, and its ``save`` writes Word, HTML, LaTeX, Markdown or
+            CSV.
+
+        Raises
+        ------
+        ValueError
+            If ratios are asked of grades, non-detects or negative values.
+
+        See Also
+        --------
+        SteelResults.summary_frame : The table of comparisons, unrounded.
+        SteelResults.methods_text : Sentences for a methods section.
+
+        Examples
+        --------
+        >>> from steelpy import Steel, datasets
+        >>> model = Steel.from_formula("iq ~ C(group)", datasets.birth_iq(), control="A")
+        >>> summary = model.fit("less", method="exact").summary(title="IQ by birth condition")
+        >>> summary.title
+        'IQ by birth condition'
+        >>> "0.1043" in summary.as_text()
+        True
         """
         check_bound_options(rule, rounding, scale)
         report = contents.summary(self._fit.at_alpha(alpha), rule, rounding, scale, title)
@@ -213,12 +428,57 @@ class _PairResults(Results[SteelFit]):
         return report
 
     def summary_frame(
-        self, *, rule: str = "conservative", rounding: float = 0.0, scale: EffectScale = "shift"
+        self,
+        *,
+        rule: BoundRule = "conservative",
+        rounding: float = 0.0,
+        scale: EffectScale = "shift",
     ) -> pd.DataFrame:
-        """The report's table of comparisons, unrounded. Its ``attrs`` hold the header."""
+        """Give the report's table of comparisons as a DataFrame, unrounded.
+
+        Parameters
+        ----------
+        rule, rounding, scale
+            As in `SteelResults.simultaneous_bounds`.
+
+        Returns
+        -------
+        DataFrame
+            A row for each comparison. The columns are ``n`` (for all pairs ``n1`` and ``n2``),
+            ``mannwhitney``, ``z``, ``pvalue``, the p-values of any other methods, and ``reject``.
+            Then come ``shift`` or ``ratio`` with ``lower`` and ``upper``; grades and non-detects
+            have ``relative_effect`` in their place. ``attrs`` holds the overall test and the
+            coverage.
+
+        Raises
+        ------
+        ValueError
+            If ratios are asked of grades, non-detects or negative values.
+
+        Warns
+        -----
+        SteelWarning
+            If the bounds come from a cheaper method than was fitted, or if the ratios may mislead.
+
+        See Also
+        --------
+        SteelResults.summary : The report.
+
+        Examples
+        --------
+        >>> from steelpy import Steel, datasets
+        >>> model = Steel.from_formula("iq ~ C(group)", datasets.birth_iq(), control="A")
+        >>> frame = model.fit("less", method="exact").summary_frame()
+        >>> frame[["n", "pvalue", "shift", "upper"]].round(3)
+               n  pvalue  shift  upper
+        group
+        B      6   0.104  -15.5    6.0
+        C      6   0.712   -2.0   19.0
+        D      6   0.401  -11.5   16.0
+        """
         check_bound_options(rule, rounding, scale)
         columns, bounds = contents.comparison_columns(self._fit, rule, rounding, scale)
-        frame = self._described(columns)
+        frame = self._with_header(columns)
         if bounds is not None:
             frame.attrs.update(coverage=bounds.cover.coverage, bounds_method=bounds.cover.method)
             on_ratios = notes.on_the_ratios(self._fit) if scale == "ratio" else []
@@ -229,7 +489,42 @@ class _PairResults(Results[SteelFit]):
     def plot_simultaneous(
         self, ax: "Axes | None" = None, *, scale: EffectScale = "shift"
     ) -> "Figure":
-        """The shifts or ratios with their bounds; for an ordinal response, the relative effects."""
+        """Plot each effect with its simultaneous confidence bounds.
+
+        Grades and non-detects have no shifts, so their plot shows the relative effects.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default a new figure is made.
+        scale
+            As in `SteelResults.simultaneous_bounds`.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure. Save it with its method ``savefig``.
+
+        Raises
+        ------
+        ImportError
+            If matplotlib is not installed.
+        ValueError
+            If the response has no ratios, or has grades or non-detects in strata.
+
+        See Also
+        --------
+        SteelResults.conf_int : The bounds as a table.
+        SteelResults.plot_groups : The observations.
+
+        Examples
+        --------
+        >>> from steelpy import Steel, datasets
+        >>> model = Steel.from_formula("iq ~ C(group)", datasets.birth_iq(), control="A")
+        >>> figure = model.fit().plot_simultaneous(scale="ratio")
+        >>> figure.axes[0].get_xscale()
+        'log'
+        """
         if self._fit.data.scale.is_ordinal and scale == "shift":
             return figures.draw_relative_effects(ax, self._fit)
         figure = figures.draw_effects(ax, self._fit, scale)
@@ -242,9 +537,39 @@ class _PairResults(Results[SteelFit]):
                 warn(note)
 
     def plot_null(self, ax: "Axes | None" = None, *, progress: bool | None = None) -> "Figure":
-        """The simulated tail of the overall statistic against its normal approximation.
+        """Plot the simulated null distribution of the statistic beside its normal approximation.
 
-        More than 10,000 distinct values are binned first. `progress` None is as fitted.
+        The plot shows how far the asymptotic p-values can be trusted for these data. More than
+        10,000 distinct values are binned first.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default a new figure is made.
+        progress : bool, optional
+            Whether to show a progress bar. The default is the choice that was fitted.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure. Save it with its method ``savefig``.
+
+        Raises
+        ------
+        ImportError
+            If matplotlib is not installed.
+
+        See Also
+        --------
+        SteelResults.pvalues_by_method : The p-values of several methods, side by side.
+
+        Examples
+        --------
+        >>> from steelpy import Steel, datasets
+        >>> model = Steel.from_formula("iq ~ C(group)", datasets.birth_iq(), control="A")
+        >>> figure = model.fit("less", n_resamples=9999).plot_null()
+        >>> len(figure.axes)
+        1
         """
         fit, options = self._fit, self._fit.options
         options = options if progress is None else replace(options, progress=progress)
@@ -252,14 +577,39 @@ class _PairResults(Results[SteelFit]):
 
 
 @names_its_methods
-class SteelResults(_PairResults, AgainstControl):
-    """The results of `Steel.fit`, indexed by treatment. Effects are treatment minus control."""
+class SteelResults(_PairResults, AgainstControl[SteelFit]):
+    """The results of Steel's test, as `Steel.fit` returns them.
+
+    Each Series and DataFrame has a row for each treatment. Effects are treatment minus control.
+    Start with `summary`, which is the report. `pvalues`, `params` and `conf_int` give its numbers.
+
+    See Also
+    --------
+    Steel : The model, with its hypothesis and assumptions.
+    TrendResults : The results of a trend test.
+
+    Notes
+    -----
+    Results are read-only. Every Series and DataFrame is a fresh copy, and costly parts are computed
+    when they are first used.
+
+    Examples
+    --------
+    >>> from steelpy import Steel, datasets
+    >>> model = Steel.from_formula("iq ~ C(group)", datasets.birth_iq(), control="A")
+    >>> results = model.fit("less", method="exact")
+    >>> results.pvalues.round(3).to_dict()
+    {'B': 0.104, 'C': 0.712, 'D': 0.401}
+    >>> results.params.to_dict()
+    {'B': -15.5, 'C': -2.0, 'D': -11.5}
+    """
 
     @property
     def moments(self) -> pd.DataFrame:
-        """The null ``mean`` and sd ``tau`` of W, and the paper's ``sigma0`` and ``sigma``.
+        """A DataFrame with the null ``mean`` and standard deviation ``tau`` of each W.
 
-        The last two are left out with strata, where W need not have one shared part.
+        Without strata it also has Scholz's ``sigma0`` and ``sigma``: the standard deviations of
+        the part of W that all treatments share through the control, and of the rest.
         """
         if self._fit.stratification is not None:
             return super().moments
@@ -269,17 +619,61 @@ class SteelResults(_PairResults, AgainstControl):
 
 @names_its_methods
 class SteelDwassResults(_PairResults):
-    """The results of `SteelDwass.fit`, indexed by pair. Effects are group2 minus group1."""
+    """The results of the test of all pairs, as `SteelDwass.fit` returns them.
+
+    Each Series and DataFrame has a row for each pair, indexed by ``(group1, group2)``. Effects are
+    ``group2`` minus ``group1``. Start with `summary`, which is the report.
+
+    See Also
+    --------
+    SteelDwass : The model, with its hypothesis and assumptions.
+
+    Notes
+    -----
+    Results are read-only. Every Series and DataFrame is a fresh copy, and costly parts are computed
+    when they are first used.
+
+    Examples
+    --------
+    >>> from steelpy import SteelDwass, datasets
+    >>> model = SteelDwass.from_formula("young ~ effluent", datasets.ceriodaphnia())
+    >>> results = model.fit()
+    >>> round(float(results.pvalues[0, 25]), 4)
+    0.0019
+    >>> float(results.params[0, 25])
+    -15.0
+    """
 
     @cached_property
     def model(self) -> "SteelDwass":
-        """The model that was fitted. Results from a pickle give an equal one."""
+        """The `SteelDwass` model that was fitted. Loaded results give an equal model."""
         from .._models import SteelDwass  # whose module imports this one
 
         return SteelDwass._from_data(self._fit.data)
 
     def pvalue_matrix(self) -> pd.DataFrame:
-        """The adjusted p-values as a symmetric table, with ones on the diagonal."""
+        """Arrange the adjusted p-values as a symmetric table.
+
+        Returns
+        -------
+        DataFrame
+            The groups are its index and its columns. Each pair's p-value stands in both of its
+            places, and the diagonal is 1.
+
+        See Also
+        --------
+        SteelDwassResults.letters : The same verdicts as letters.
+
+        Examples
+        --------
+        >>> from steelpy import SteelDwass, datasets
+        >>> model = SteelDwass.from_formula("young ~ effluent", datasets.ceriodaphnia())
+        >>> model.fit().pvalue_matrix().loc[[0, 3, 6], [0, 3, 6]].round(2)
+              0     3     6
+        0  1.00  0.62  0.02
+        3  0.62  1.00  1.00
+        6  0.02  1.00  1.00
+        """
         family, groups = self._fit.pairs.family, self._groups.rename(None)
         matrix = np.ones((family.n_groups, family.n_groups))
         adjusted = self._fit.headline.adjusted
@@ -287,12 +681,44 @@ class SteelDwassResults(_PairResults):
         return pd.DataFrame(matrix, index=groups, columns=groups.copy())
 
     def letters(self, alpha: float | None = None, *, sort: bool = False) -> pd.Series:
-        """Letters such that two groups share one exactly when they do not differ.
+        """Give each group letters, so that two groups share one only if they do not differ.
 
-        They run a to z and then A to Z. Past 52 they are a1, b1, ..., with spaces between.
-        With `sort`, the highest median gets a, and the next new letter follows down the medians;
-        with strata, down the groups' relative effects within them.
-        It warns where a shared letter, or the lack of one, could mislead.
+        This is the compact letter display.
+
+        Parameters
+        ----------
+        alpha : float, optional
+            The familywise significance level. The default is the level that was fitted.
+        sort : bool, default False
+            If True, the group with the highest median gets "a", and further letters follow down the
+            medians. With strata they follow the relative effects within the strata.
+
+        Returns
+        -------
+        Series
+            The letters of each group. They run from a to z, and then from A to Z. Past 52 they are
+            a1, b1 and so on, with spaces between them.
+
+        Raises
+        ------
+        ValueError
+            If the test was one-sided.
+
+        Warns
+        -----
+        SteelWarning
+            If a shared letter, or the lack of one, could mislead.
+
+        See Also
+        --------
+        SteelDwassResults.pvalue_matrix : The p-values behind the letters.
+
+        Examples
+        --------
+        >>> from steelpy import SteelDwass, datasets
+        >>> model = SteelDwass.from_formula("young ~ effluent", datasets.ceriodaphnia())
+        >>> model.fit(method="auto").letters().to_dict()
+        {0: 'a', 3: 'ab', 6: 'b', 12: 'ab', 25: 'c', 50: 'd'}
         """
         if not self._fit.options.two_sided:
             raise ValueError(

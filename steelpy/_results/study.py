@@ -1,8 +1,8 @@
-"""The results of a whole study: a row for each endpoint, in each block."""
+"""The results of a whole study: a row for each endpoint, in each level of `by`."""
 
 from collections.abc import Hashable, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -10,9 +10,11 @@ import pandas as pd
 from .. import _storage
 from .._errors import warn
 from .._fits.described import Described, described, percent_of_control
+from .._fits.steel import SteelFit
 from .._fits.study import StudyFit
 from .._fits.trend import TrendFit
 from .._messages import listing, suggestion
+from .._public import names_its_methods
 from .._report import figures
 from .._report.methods import study_methods_text
 from .._report.notes import on_the_percentages
@@ -20,10 +22,10 @@ from .._report.study import table as report
 from .._report.study.notes import Gathering
 from .._report.summary import Summary
 from .._report.thresholds import study_thresholds
-from .._typing import Alternative, Array
-from .base import ReadOnly
+from .._typing import Alternative, Array, CellKind
 from .index import label_index, nested_index
 from .steel import SteelResults
+from .stored import StoredResults
 from .trend import TrendResults
 
 if TYPE_CHECKING:
@@ -33,24 +35,54 @@ if TYPE_CHECKING:
     from .._models import SteelStudy
 
 
-class StudyResults(ReadOnly):
-    """The results of `SteelStudy.fit` or `fit_trend`.
+RowT = TypeVar("RowT", bound=SteelResults | TrendResults)
 
-    Tables have rows ``(*by, endpoint)`` and a column for each treatment. Each row is what `Steel`
-    gives for that endpoint alone, so p-values are adjusted within a row and not across rows.
-    ``results["F", "alt"]`` has one row's whole results.
+
+@names_its_methods
+class StudyResults(StoredResults, Generic[RowT]):
+    """The results of a whole study, as `SteelStudy.fit` and `SteelStudy.fit_trend` return them.
+
+    Each table has a row for each endpoint in each level of ``by``, indexed by ``(*by, endpoint)``,
+    and a column for each treatment. A row is what `Steel` gives for that endpoint alone, so
+    p-values are adjusted within a row and not across rows.
+
+    ``results["F", "alt"]`` gives the whole `SteelResults` or `TrendResults` of one row, with its
+    confidence bounds and plots.
+
+    See Also
+    --------
+    SteelStudy : The model.
+
+    Notes
+    -----
+    Results are read-only. Every Series and DataFrame is a fresh copy, and costly parts are computed
+    when they are first used.
+
+    Examples
+    --------
+    >>> from steelpy import SteelStudy, datasets
+    >>> data = datasets.ceriodaphnia()
+    >>> data["reproduced"] = data["young"] > 0
+    >>> results = SteelStudy(data, "effluent").fit("less")
+    >>> results.reject
+    effluent       3     6      12     25    50
+    endpoint
+    young       False  True  False   True  True
+    reproduced  False False  False  False  True
+    >>> results["young"].params.to_dict()
+    {3: -4.5, 6: -4.0, 12: -3.0, 25: -15.0, 50: -25.0}
     """
 
     _study: StudyFit
     __iter__ = None  # or Python would iterate through __getitem__
 
-    def __init__(self, fit: StudyFit, model: Any) -> None:
+    def __init__(self, fit: StudyFit, model: "SteelStudy") -> None:
         self.__dict__.update(_study=fit, model=model)
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> _storage.State:
         return _storage.dump_study_fit(self._study)
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
+    def __setstate__(self, state: _storage.State) -> None:
         self.__dict__["_study"] = _storage.load_study_fit(state)
 
     def __repr__(self) -> str:
@@ -60,16 +92,18 @@ class StudyResults(ReadOnly):
             f"{significant:,} of {len(self._study.data):,} endpoints significant>"
         )
 
-    def __getitem__(self, key: Any) -> SteelResults | TrendResults:
+    def __getitem__(self, key: Hashable) -> RowT:
         data, test = self._study.data, self._position(key)
         if (reason := self._study.reasons.get(test)) is not None:
             raise ValueError(f"{listing([data.name(test)])} was not tested. {reason}")
         if test in self._study.lacking:
             warn(self._study.lacking[test])
-        fit: Any = self._study.whole(test)
-        return (TrendResults if isinstance(fit, TrendFit) else SteelResults)(fit)
+        fit = self._study.whole(test)
+        if isinstance(fit, TrendFit):
+            return cast(RowT, TrendResults(fit))
+        return cast(RowT, SteelResults(cast(SteelFit, fit)))
 
-    def _position(self, key: Any) -> int:
+    def _position(self, key: Hashable) -> int:
         data = self._study.data
         parts = key if isinstance(key, tuple) and data.by_names else (key,)
         if data.is_long and len(parts) == len(data.by_names):
@@ -114,35 +148,35 @@ class StudyResults(ReadOnly):
 
     @cached_property
     def model(self) -> "SteelStudy":
-        """The study that was fitted. Results from a pickle give an equal one."""
+        """The `SteelStudy` that was fitted. Results that were loaded give an equal study."""
         from .._models import SteelStudy  # whose module imports this one
 
         return SteelStudy._from_data(self._study.data)
 
     @property
     def alternative(self) -> Alternative:
-        """The alternative, as fitted."""
+        """The alternative that was fitted: "two-sided", "greater" or "less"."""
         return self._study.options.alternative
 
     @property
     def alpha(self) -> float:
-        """The familywise level within each endpoint, as fitted."""
+        """The familywise significance level within each endpoint, as it was fitted."""
         return self._study.options.alpha
 
     @property
     def control(self) -> Hashable:
-        """The control's label."""
+        """The label of the control group."""
         return self._study.data.labels[self._study.data.control]
 
     @property
     def method(self) -> pd.Series:
-        """The method really used for each row, which "auto" chooses row by row."""
+        """The method that was used for each row, as a Series. "auto" chooses row by row."""
         used = [method or None for method, _ in self._study.used]
         return pd.Series(used, self._index.copy(), name="method")
 
     @property
     def reasons(self) -> pd.Series:
-        """Why each row that is all NaN could not be tested, or lacks a further method asked for."""
+        """Why a row was not tested, or lacks a further method, as a Series of only those rows."""
         found = self._study.lacking | self._study.reasons
         tests = sorted(found)
         reasons = [str(found[test]) for test in tests]
@@ -150,38 +184,85 @@ class StudyResults(ReadOnly):
 
     @property
     def pvalue(self) -> pd.Series:
-        """Each row's overall p-value."""
+        """The p-value of each row's overall test, as a Series."""
         return pd.Series(self._study.overall, self._index.copy(), name="pvalue", copy=True)
 
     @property
     def pvalues(self) -> pd.DataFrame:
-        """P-values adjusted within each row; NaN where there was no test."""
+        """The p-values, adjusted within each row, as a DataFrame; NaN where there was no test."""
         return self._frame(self._study.pvalues)
 
     @property
     def zvalues(self) -> pd.DataFrame:
-        """The standardized statistics, negative for a fall."""
+        """The standardized statistics as a DataFrame; negative where a treatment is lower."""
         return self._frame(self._study.z)
 
     @property
+    def tvalues(self) -> pd.DataFrame:
+        """The same as `zvalues`, under the name that statsmodels uses."""
+        return self.zvalues
+
+    @property
     def reject(self) -> pd.DataFrame:
-        """Whether each adjusted p-value is at most `alpha`; False also where there was no test."""
+        """Whether each p-value is at most `alpha`, as a DataFrame; False without a test."""
         return self._frame(self._study.pvalues <= self.alpha)
 
     @property
     def params(self) -> pd.DataFrame:
-        """Hodges-Lehmann shifts from the control; NaN for an ordinal endpoint."""
+        """The Hodges-Lehmann shifts from the control, as a DataFrame; NaN for grades."""
         return self._frame(self._described.shifts)
 
     @property
     def relative_effects(self) -> pd.DataFrame:
-        """P(X < Y) + P(X = Y)/2, with X from the control."""
+        """P(X < Y) + P(X = Y)/2 as a DataFrame, with X from the control. No effect is 0.5."""
         return self._frame(self._described.relative_effects)
 
     def noec(self, alpha: float | None = None) -> pd.DataFrame:
-        """Each row's ``noec``, ``loec``, ``conclusive`` and ``monotone``, as `Steel` gives them.
+        """Find the NOEC and the LOEC of each endpoint.
 
-        ``note`` has what its printed form would add, or why there was no test.
+        Parameters
+        ----------
+        alpha
+            As in `SteelResults.noec`.
+
+        Returns
+        -------
+        DataFrame
+            A row for each endpoint in each level of ``by``.
+
+            ``noec``, ``loec``
+                The labels of those doses. The NOEC is None if the lowest dose has an effect, and
+                the LOEC is None if no dose has one. Both are NaN if there was no test.
+            ``conclusive``
+                False if the groups were too small for the test to find an effect, or there was no
+                test.
+            ``monotone``
+                False if a dose above the LOEC has no effect, or the opposite effect.
+            ``note``
+                The caveats in words, or why there was no test.
+
+        Raises
+        ------
+        ValueError
+            If the doses have no order, or the control is not the lowest dose.
+
+        Warns
+        -----
+        SteelWarning
+            Once for each kind of caveat, naming the endpoints that have it.
+
+        See Also
+        --------
+        SteelResults.noec : The same for one endpoint.
+
+        Examples
+        --------
+        >>> from steelpy import SteelStudy, datasets
+        >>> study = SteelStudy(datasets.ceriodaphnia(), "effluent")
+        >>> study.fit_trend("less").noec()[["noec", "loec", "conclusive"]]
+                 noec loec  conclusive
+        endpoint
+        young       3    6        True
         """
         fit, data = self._study, self._study.data
         fit.doses.required()
@@ -206,32 +287,97 @@ class StudyResults(ReadOnly):
     def summary(
         self,
         *,
-        cells: str | Mapping[Any, str] | None = None,
+        cells: CellKind | Mapping[Any, CellKind] | None = None,
         percent: bool = False,
         alpha: float | None = None,
         title: str | None = None,
     ) -> Summary:
-        """The table of endpoints by doses, with a block for each `by` level.
+        """Make the report: a table of endpoints by doses for each level of ``by``.
 
         Parameters
         ----------
-        cells : {"median", "mean_sd", "mean_se", "counts"}, or a mapping by endpoint, optional
-            What the cells show; the test is on ranks whatever it is. By default grades show
-            counts, and all else medians with quartiles. An endpoint without a mean shows that too.
-        percent : bool
-            Add each mean or median as a percentage of the control's; not with strata.
+        cells : {"median", "mean_sd", "mean_se", "counts"} or mapping, optional
+            What the cells show, for all endpoints or as a mapping by endpoint. The test uses ranks,
+            whatever is shown. By default, grades show counts, and all else shows medians with
+            quartiles. An endpoint that has no mean keeps its default.
+        percent : bool, default False
+            Whether to add each mean or median as a percentage of the control's. With strata no
+            percentages are given.
         alpha : float, optional
-            The level of one star, in place of the fitted one. Two stars are a fifth of it.
+            The significance level of one star. Two stars are a fifth of it. The default is the
+            level that was fitted.
         title : str, optional
+            The title of the report. The default names the test.
+
+        Returns
+        -------
+        Summary
+            The report. It prints as text, and its ``save`` writes Word, HTML, LaTeX, Markdown or
+            CSV.
+
+        Raises
+        ------
+        ValueError
+            If `cells` names an unknown endpoint, or counts for an endpoint with too many values.
+
+        See Also
+        --------
+        StudyResults.summary_frame : The numbers, unrounded.
+        StudyResults.plot : The same verdicts as a heat map.
+
+        Examples
+        --------
+        >>> from steelpy import SteelStudy, datasets
+        >>> data = datasets.ceriodaphnia()
+        >>> data["reproduced"] = data["young"] > 0
+        >>> results = SteelStudy(data, "effluent").fit("less")
+        >>> summary = results.summary(cells="mean_sd", title="Reproduction")
+        >>> "24.6" in summary.as_text()
+        True
         """
         options = self._study.options.at_level(alpha)
         return report.summary(self._study, self._described, options, title, cells, percent)
 
     def summary_frame(self) -> pd.DataFrame:
-        """A row for each endpoint and group, the control included, unrounded.
+        """Give every number of the study in one long DataFrame, unrounded.
 
-        ``percent_of_control`` is of the means. It is NaN for a negative mean, for a control that
-        is not clearly above 0, and with strata, which the means pool.
+        Returns
+        -------
+        DataFrame
+            A row for each endpoint and group, the control included, indexed by
+            ``(*by, endpoint, group)``.
+
+            ``n``, ``median``, ``q1``, ``q3``, ``mean``, ``sd``
+                The description of the group.
+            ``z``, ``pvalue``, ``reject``, ``shift``, ``relative_effect``
+                The comparison with the control. The control's own row has NaN, and False.
+            ``method``, ``reason``
+                The method that was used, or why there was no test.
+            ``percent_of_control``
+                The mean as a percentage of the control's mean. It is NaN for a negative mean, for a
+                control that is not clearly above 0, and with strata.
+
+        Warns
+        -----
+        SteelWarning
+            If an endpoint is a logarithm or another transform, whose percentages would mislead.
+
+        See Also
+        --------
+        StudyResults.summary : The report.
+
+        Examples
+        --------
+        >>> from steelpy import SteelStudy, datasets
+        >>> data = datasets.ceriodaphnia()
+        >>> data["reproduced"] = data["young"] > 0
+        >>> results = SteelStudy(data, "effluent").fit("less")
+        >>> results.summary_frame().loc["young", ["n", "median", "pvalue"]].head(3).round(3)
+                   n  median  pvalue
+        effluent
+        0         10    25.0     NaN
+        3         10    19.0   0.182
+        6         10    22.0   0.004
         """
         fit, found, groups = self._study, self._described, self._groups
         data, n_groups = fit.data, len(groups)
@@ -276,9 +422,65 @@ class StudyResults(ReadOnly):
         return quartiles
 
     def methods_text(self) -> str:
-        """Sentences for a paper's methods section, saying what this fit really did."""
+        """Write sentences for the methods section of a paper or report.
+
+        They say what was done to the data, which test and method were used, and at what level.
+
+        Returns
+        -------
+        str
+            One paragraph.
+
+        Raises
+        ------
+        ValueError
+            If no endpoint could be tested.
+
+        See Also
+        --------
+        StudyResults.summary : The table of results.
+
+        Examples
+        --------
+        >>> from steelpy import SteelStudy, datasets
+        >>> data = datasets.ceriodaphnia()
+        >>> data["reproduced"] = data["young"] > 0
+        >>> results = SteelStudy(data, "effluent").fit("less")
+        >>> "Each endpoint was tested separately" in results.methods_text()
+        True
+        """
         return study_methods_text(self._study)
 
     def plot(self, ax: "Axes | None" = None) -> "Figure":
-        """A heat map of the relative effects, with the marks of the summary."""
+        """Plot the relative effects of all endpoints as a heat map, with the report's stars.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure. Save it with its method ``savefig``.
+
+        Raises
+        ------
+        ImportError
+            If matplotlib is not installed.
+
+        See Also
+        --------
+        StudyResults.relative_effects : The numbers that are plotted.
+
+        Examples
+        --------
+        >>> from steelpy import SteelStudy, datasets
+        >>> data = datasets.ceriodaphnia()
+        >>> data["reproduced"] = data["young"] > 0
+        >>> results = SteelStudy(data, "effluent").fit("less")
+        >>> figure = results.plot()
+        >>> [label.get_text() for label in figure.axes[0].get_yticklabels()]
+        ['young', 'reproduced']
+        """
         return figures.draw_heat_map(ax, self._study, self._described)

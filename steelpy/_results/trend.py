@@ -6,28 +6,95 @@ from .._fits.trend import TrendFit
 from .._public import names_its_methods
 from .._report import contents
 from .._report.summary import Summary
-from .base import AgainstControl, Results
+from .base import AgainstControl
 
 
 @names_its_methods
-class TrendResults(Results[TrendFit], AgainstControl):
-    """The results of `Steel.fit_trend`, indexed by dose, lowest first.
+class TrendResults(AgainstControl[TrendFit]):
+    """The results of a step-down trend test, as `Steel.fit_trend` returns them.
 
-    Each dose stands for its step: the test of the control and the doses up to it. `pvalues` are
-    the largest of that step's and those above it, and `pvalue` is the top step's.
+    Each Series and DataFrame has a row for each dose, lowest first. A dose stands for its step: the
+    test of the control and all doses up to that dose. Its adjusted p-value is the largest among its
+    own step and the steps of the higher doses. `statistic` and `pvalue` are those of the highest
+    dose.
+
+    See Also
+    --------
+    Steel.fit_trend : The test, and its assumptions.
+    SteelResults : The results of Steel's test.
+
+    Notes
+    -----
+    Results are read-only. Every Series and DataFrame is a fresh copy, and costly parts are computed
+    when they are first used.
+
+    Examples
+    --------
+    >>> from steelpy import Steel, datasets
+    >>> model = Steel.from_formula("young ~ effluent", datasets.ceriodaphnia())
+    >>> results = model.fit_trend("less")
+    >>> results.reject.to_dict()
+    {3: False, 6: True, 12: True, 25: True, 50: True}
     """
 
     @property
     def test(self) -> str:
-        """Which test was fitted: "jonckheere" or "shirley"."""
+        """The test that was fitted: "jonckheere" or "shirley"."""
         return self._fit.test
 
     def summary(self, *, alpha: float | None = None, title: str | None = None) -> Summary:
-        """A report that prints as text, and saves in other formats. `alpha` None is as fitted."""
+        """Make the report: the test, each step, the groups, and any caveats.
+
+        Parameters
+        ----------
+        alpha : float, optional
+            The familywise significance level. The default is the level that was fitted.
+        title : str, optional
+            The title of the report. The default names the test.
+
+        Returns
+        -------
+        Summary
+            The report. It prints as text, and its ``save`` writes Word, HTML, LaTeX, Markdown or
+            CSV.
+
+        See Also
+        --------
+        TrendResults.summary_frame : The table of steps, unrounded.
+        TrendResults.noec : The NOEC and the LOEC.
+
+        Examples
+        --------
+        >>> from steelpy import Steel, datasets
+        >>> model = Steel.from_formula("young ~ effluent", datasets.ceriodaphnia())
+        >>> model.fit_trend("less").summary().title
+        'Step-down Jonckheere-Terpstra test: doses against a control'
+        """
         return contents.trend_summary(self._fit.at_alpha(alpha), title)
 
     def summary_frame(self) -> pd.DataFrame:
-        """The report's table of steps, unrounded. Its ``attrs`` hold the header."""
-        frame = self._described(contents.trend_columns(self._fit))
+        """Give the report's table of steps as a DataFrame, unrounded.
+
+        Returns
+        -------
+        DataFrame
+            A row for each dose. The columns are ``n``, ``z``, ``pvalue_unadjusted``, ``pvalue``,
+            the p-values of any other methods, and ``reject``. ``attrs`` holds the overall test.
+
+        See Also
+        --------
+        TrendResults.summary : The report.
+
+        Examples
+        --------
+        >>> from steelpy import Steel, datasets
+        >>> model = Steel.from_formula("young ~ effluent", datasets.ceriodaphnia())
+        >>> model.fit_trend("less").summary_frame().head(2).round(3)
+                   n      z  pvalue_unadjusted  pvalue  pvalue_asymptotic  reject
+        effluent
+        3         10 -1.606              0.054   0.054              0.054   False
+        6         10 -2.587              0.005   0.032              0.032    True
+        """
+        frame = self._with_header(contents.trend_columns(self._fit))
         frame.attrs.update(test=self.test)
         return frame

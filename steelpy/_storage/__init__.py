@@ -6,10 +6,12 @@ takes a new `FORMAT`, a step in `migrations`, and a new fixture beside the old o
 """
 
 from .fits import dump_fit, dump_study_fit, load_fit, load_study_fit
+from .migrations import LaterFormatError
 from .models import dump_model, dump_study, load_model, load_study
 from .plain import State
 
 __all__ = [
+    "LaterFormatError",
     "State",
     "dump_fit",
     "dump_model",

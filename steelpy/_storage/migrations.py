@@ -21,6 +21,10 @@ _CLUSTERS = ("name", "aggregate", "n_rows")
 _PLAIN_SCALE = {"categories": None, "is_duration": False, "has_nondetects": False}
 
 
+class LaterFormatError(ValueError):
+    """The state was stored by a later release."""
+
+
 def migrate_model(state: State) -> State:
     _check_format(state)
     if state["format"] < 3:
@@ -60,7 +64,7 @@ def migrate_study_fit(state: State) -> State:
 
 def _check_format(state: State) -> None:
     if state["format"] > FORMAT:
-        raise ValueError(
+        raise LaterFormatError(
             f"This was stored in format {state['format']} by a later steelpy, and this one reads "
             f"up to format {FORMAT}. Upgrade steelpy."
         )

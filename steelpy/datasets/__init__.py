@@ -6,9 +6,31 @@ __all__ = ["birth_iq", "ceriodaphnia"]
 
 
 def birth_iq() -> pd.DataFrame:
-    """The IQ of 24 girls by birth condition, in columns ``iq`` and ``group``.
+    """Load the IQ of 24 girls, by the condition of their birth.
 
-    Group A is the control. From R. G. D. Steel (1959), Biometrics 15, 560-572.
+    Returns
+    -------
+    DataFrame
+        24 rows, with the columns ``iq`` and ``group``. Group A is the control.
+
+    See Also
+    --------
+    ceriodaphnia : A dose response with ties.
+
+    Notes
+    -----
+    The data are from Steel [1]_.
+
+    References
+    ----------
+    .. [1] R. G. D. Steel (1959). A multiple comparison rank sum test: treatments versus control.
+       Biometrics 15, 560-572.
+
+    Examples
+    --------
+    >>> from steelpy import datasets
+    >>> datasets.birth_iq().groupby("group")["iq"].median().to_dict()
+    {'A': 112.5, 'B': 98.5, 'C': 114.0, 'D': 104.0}
     """
     samples = {
         "A": [103, 111, 136, 106, 122, 114],
@@ -20,10 +42,27 @@ def birth_iq() -> pd.DataFrame:
 
 
 def ceriodaphnia() -> pd.DataFrame:
-    """Young per female *Ceriodaphnia dubia* by percent effluent: ``young`` and ``effluent``.
+    """Load the number of young of *Ceriodaphnia dubia*, by percent effluent.
 
-    The control is 0. From the seven-day reproduction example of the US EPA (2002), whose
-    analysis leaves out the 50% group, in which no young were born.
+    Returns
+    -------
+    DataFrame
+        60 rows, one for each female, with the columns ``young`` and ``effluent``. The control is 0.
+
+    See Also
+    --------
+    birth_iq : Steel's own example.
+
+    Notes
+    -----
+    The data are the seven-day reproduction example of the US EPA (2002). The EPA's analysis leaves
+    out the 50% group, in which no young were born.
+
+    Examples
+    --------
+    >>> from steelpy import datasets
+    >>> datasets.ceriodaphnia().groupby("effluent")["young"].median().to_dict()
+    {0: 25.0, 3: 19.0, 6: 22.0, 12: 22.5, 25: 9.0, 50: 0.0}
     """
     samples = {
         0: [20, 26, 26, 23, 24, 27, 26, 23, 27, 24],
