@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from .._errors import for_report
+from .._files import write_whole
 from .._invisible import prose_without_invisible, without_invisible
 from .._messages import listing
 from . import formats
@@ -461,7 +462,7 @@ class Summary:
                 f"The suffix of {path.name!r} names no format. Use one of {listing(SUFFIXES)}."
             )
         if suffix == ".docx":
-            word.save_report(path, self.title, self.tables, self._paragraphs())
+            write_whole(path, word.render_report(self.title, self.tables, self._paragraphs()))
             return
         renderers = {
             ".txt": lambda: self.as_text() + "\n",
@@ -473,7 +474,8 @@ class Summary:
         content = renderers[suffix]()
         # Without a byte-order mark, Excel garbles any label that is not ASCII.
         needs_mark = suffix == ".csv" and not content.isascii()
-        path.write_text(content, encoding="utf-8-sig" if needs_mark else "utf-8")
+        encoding = "utf-8-sig" if needs_mark else "utf-8"
+        write_whole(path, content.replace("\n", os.linesep).encode(encoding))
 
     def __repr__(self) -> str:
         return self.as_text()

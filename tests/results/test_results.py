@@ -1,14 +1,11 @@
 """The results object: options, labels, and being read-only."""
 
-import pickle
-
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from oracles import REFERENCE
 
-from steelpy import Steel, SteelDwass, SteelWarning
+from steelpy import Steel, SteelDwass
 
 
 @pytest.mark.parametrize(

@@ -7,13 +7,11 @@ import subprocess
 import sys
 
 import numpy as np
-import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from oracles import REFERENCE
 
-from steelpy import Steel, SteelDwass, SteelWarning
-from steelpy import SteelStudy
+from steelpy import Steel, SteelDwass, SteelStudy, SteelWarning
 from steelpy._procedures.options import Options
 from steelpy._storage.fits import STORED_OPTIONS, UNSTORED_OPTIONS
 

@@ -1,8 +1,8 @@
 """A Word document with real tables. python-docx is imported only when a document is saved."""
 
 import datetime
+import io
 from collections.abc import Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .layout import split_into_panels, widen
@@ -26,7 +26,7 @@ _WORD_2013 = "15"
 _PAGE_NUMBER = f'<w:fldSimple {NAMESPACE} w:instr="PAGE"><w:r><w:t>1</w:t></w:r></w:fldSimple>'
 
 
-def save_report(path: Path, title: str, tables: Sequence[TextTable], paragraphs: list[str]) -> None:
+def render_report(title: str, tables: Sequence[TextTable], paragraphs: list[str]) -> bytes:
     document = _new_document(title)
     setup = choose_setup(tables)
     _set_up_pages(document, setup)
@@ -36,7 +36,9 @@ def save_report(path: Path, title: str, tables: Sequence[TextTable], paragraphs:
     for table in tables:
         _add_table(document, table, setup)
     _add_paragraphs(document, paragraphs)
-    document.save(str(path))
+    file = io.BytesIO()
+    document.save(file)
+    return file.getvalue()
 
 
 def _new_document(title: str) -> "Document":
