@@ -64,7 +64,7 @@ class Fit(Comparisons):
             )
         return found
 
-    def by(self, method: str, **changes: Any) -> Method:
+    def method_named(self, method: str, **changes: Any) -> Method:
         """That method, with this fit's options."""
         return Method(
             method, replace(self.options, **changes) if changes else self.options, self.shared
@@ -77,7 +77,7 @@ class Fit(Comparisons):
             self.check_connected(self.stratification)
         for name in methods:
             if name not in self.pvalues:
-                self.pvalues.setdefault(*pvalues_by(self.procedure, self.by(name)))
+                self.pvalues.setdefault(*pvalues_by(self.procedure, self.method_named(name)))
         return self
 
     @property
@@ -89,10 +89,14 @@ class Fit(Comparisons):
         return self.pvalues[self.method]
 
     @property
-    def fitted(self) -> Method:
+    def fitted_method(self) -> Method:
         """The headline method, with the resamples really drawn, which "auto" may have raised."""
         drawn = self.headline.n_resamples
-        return self.by(self.method, n_resamples=drawn) if drawn else self.by(self.method)
+        return (
+            self.method_named(self.method, n_resamples=drawn)
+            if drawn
+            else self.method_named(self.method)
+        )
 
     def at_alpha(self, alpha: float | None) -> Self:
         """The same p-values, judged at another level."""
@@ -113,25 +117,27 @@ class Fit(Comparisons):
     @property
     def least_pvalues(self) -> LeastPValues:
         is_quick = self.requested == "auto" and self.method == "exact"
-        return least_pvalues(self.procedure.best_case, self.by("auto") if is_quick else self.fitted)
+        return least_pvalues(
+            self.procedure.best_case, self.method_named("auto") if is_quick else self.fitted_method
+        )
 
     @cached_property
-    def reach(self) -> Attainability | None:
-        return reach(self.procedure, self.fitted, self.rejected)
+    def attainability(self) -> Attainability | None:
+        return reach(self.procedure, self.fitted_method, self.rejected)
 
     def remedies(self, is_beyond: BoolArray) -> Remedies:
-        return remedies(self.procedure.best_case, self.fitted, is_beyond)
+        return remedies(self.procedure.best_case, self.fitted_method, is_beyond)
 
     @property
     def unsettled(self) -> BoolArray:
         return unsettled(self.headline, self.options.alpha, self.procedure.n_tails(self.options))
 
     @property
-    def glance(self) -> CrossCheck | None:
+    def quick_cross_check(self) -> CrossCheck | None:
         """The first moments of `cross_check`, which a fit can afford unasked."""
         if self.method != "asymptotic":
             return None
-        return glance(self.procedure, self.fitted, self.rejected)
+        return glance(self.procedure, self.fitted_method, self.rejected)
 
     @property
     def cross_check(self) -> CrossCheck | None:
@@ -140,7 +146,9 @@ class Fit(Comparisons):
         if "exact" in self.pvalues:
             return compare(self.procedure, self.options, self.rejected, self.pvalues["exact"])
         if (alpha := self.options.alpha) not in self._cross_checks:
-            self._cross_checks[alpha] = cross_check(self.procedure, self.fitted, self.rejected)
+            self._cross_checks[alpha] = cross_check(
+                self.procedure, self.fitted_method, self.rejected
+            )
         return self._cross_checks[alpha]
 
     @property
@@ -162,7 +170,7 @@ class Fit(Comparisons):
         if self.options.two_sided:
             return np.zeros(len(self.family), dtype=bool)
         is_rise = self.options.alternative == "less"
-        opposite = self.by("asymptotic", alternative="greater" if is_rise else "less")
+        opposite = self.method_named("asymptotic", alternative="greater" if is_rise else "less")
         is_apart = self.pairs.relative_effects == float(is_rise)
         pvalues = self.procedure.pvalues(opposite).adjusted
         return pvalues <= self.options.alpha / np.where(is_apart, 1, 2)

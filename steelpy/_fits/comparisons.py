@@ -92,7 +92,7 @@ class Comparisons(ABC):
         labels, pairs = self.labels, (self.family.pairs[i] for i in chosen.nonzero()[0])
         return [(labels[a], labels[b]) if self.control is None else labels[b] for a, b in pairs]
 
-    def naming(
+    def note_about(
         self, chosen: BoolArray, fact: str, advice: str = "", details: Iterable[str] = ()
     ) -> Note:
         """A note whose "{}" is those comparisons: as keys in a warning, as words in a report."""
@@ -117,10 +117,12 @@ class Comparisons(ABC):
             is_apart = np.bincount(stratification.family.second - 1, ~is_apart) == 0
             fact = "No stratum holds {} together with a lower dose, so no trend reaches it."
         if is_apart.any():
-            raise Refusal(self.naming(is_apart, fact, "Check the strata, or leave that group out."))
+            raise Refusal(
+                self.note_about(is_apart, fact, "Check the strata, or leave that group out.")
+            )
 
     @property
-    def asides(self) -> dict[str, str]:
+    def report_notes(self) -> dict[str, str]:
         """By kind, what only the report says, because ordinary data have it too."""
         stratification = self.stratification
         if stratification is None or not stratification.can_vary.any():

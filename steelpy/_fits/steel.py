@@ -67,7 +67,7 @@ class SteelFit(Fit):
 
     @cached_property
     def unadjusted(self) -> FloatArray:
-        return self.procedure.unadjusted(self.fitted)
+        return self.procedure.unadjusted(self.fitted_method)
 
     @cached_property
     def shifts(self) -> FloatArray:
@@ -100,7 +100,7 @@ class SteelFit(Fit):
             check_choice("method", method, METHODS)
         self._check_has(scale)
         rounding = float(rounding)
-        chosen = self.by(
+        chosen = self.method_named(
             method or (self.requested if self.method == "exact" else self.method),
             alternative=self.options.alternative if alternative is None else alternative,
         )
@@ -152,7 +152,7 @@ class SteelFit(Fit):
             "p-values are too small."
         )
         return found | {
-            "shrunken": self.naming(~np.isnan(ratios), fact, f"Use {' or '.join(cures)}.")
+            "shrunken": self.note_about(~np.isnan(ratios), fact, f"Use {' or '.join(cures)}.")
         }
 
     def _check_has(self, scale: EffectScale) -> None:

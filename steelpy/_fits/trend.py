@@ -93,7 +93,7 @@ class TrendFit(Fit):
         # An exact test must not be doubted on the word of an approximation.
         for name in ["asymptotic"] if self.method == "asymptotic" else ["asymptotic", "auto"]:
             if missed.any():
-                method = self.by(name, progress=False)
+                method = self.method_named(name, progress=False)
                 _, found = method.answer(partial(steel.pvalues, wanted=missed), seconds=FIT_SECONDS)
                 missed = missed & (found.adjusted <= self.options.alpha)
         return missed

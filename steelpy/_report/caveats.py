@@ -30,7 +30,7 @@ class Caveat(NamedTuple):
 def on_fitting(fit: Fit) -> list[Caveat]:
     """Only what is cheap to find, and plain enough to interrupt for."""
     drew_more = fit.requested == "auto" and fit.options.may_draw_more
-    doubts = _given(fit, fit.glance)
+    doubts = _given(fit, fit.quick_cross_check)
     return [caveat for caveat in doubts if drew_more or caveat.kind != "unsettled"]
 
 
@@ -59,12 +59,12 @@ def _doubt(
     if not affected.any():
         return []
     (fact, advice, brief), details = words, list(details)
-    full = fit.naming(affected, fact, advice, details)
-    return [Caveat(kind, full, fit.naming(affected, brief, "", details).reported, affected)]
+    full = fit.note_about(affected, fact, advice, details)
+    return [Caveat(kind, full, fit.note_about(affected, brief, "", details).reported, affected)]
 
 
 def _out_of_reach(fit: Fit) -> list[Caveat]:
-    if (reach := fit.reach) is None:
+    if (reach := fit.attainability) is None:
         return []
     alpha = fit.options.alpha
     at_best = f"{_stated(reach.least, alpha)} at best"

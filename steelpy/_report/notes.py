@@ -39,13 +39,13 @@ def unreachable_level(fit: SteelFit, cover: BoundRanks, options: Options) -> lis
     notes: list[str] = []
     if by_size.any():
         fact = f"The groups are too small to reach the {level} level, so the bounds are infinite"
-        notes.append(fit.naming(by_size, fact + " for {}."))
+        notes.append(fit.note_about(by_size, fact + " for {}."))
     if (by_method := is_open & ~by_size).any():
         cause, cure = "The normal approximation", 'With method="auto" they are finite.'
         if cover.method == "simulated":
             cause, cure = f"A simulation of {options.n_resamples:,} resamples", "Raise n_resamples."
         fact = f"{cause} cannot reach the {level} level here, so the bounds are infinite for {{}}."
-        notes.append(fit.naming(by_method, fact, cure))
+        notes.append(fit.note_about(by_method, fact, cure))
     return notes
 
 
@@ -56,7 +56,7 @@ def paired_zeros(fit: SteelFit) -> list[str]:
         "Both groups have many zeros for {}. Two zeros count as a ratio of 1, which draws the "
         "ratio and its bounds toward 1, so they cannot show that an effect is small."
     )
-    return [fit.naming(chosen, fact, "Use relative_effects, or the shifts.")]
+    return [fit.note_about(chosen, fact, "Use relative_effects, or the shifts.")]
 
 
 def transformed(fit: SteelFit) -> list[str]:
@@ -85,7 +85,7 @@ def on_the_verdicts(fit: Fit, doubted: list[Caveat]) -> list[str]:
     notes = [
         *fit.data.notes,
         *fit.cautions.values(),
-        *fit.asides.values(),
+        *fit.report_notes.values(),
         *(caveat.full for caveat in doubted),
     ]
     notes += filter(None, [fit.doses.conflict])
@@ -135,7 +135,7 @@ def on_the_bounds(
             f"The test and the bounds disagree about a {bounds.scale} of {none} for {{}}. The "
             f"bounds {' and '.join(causes)}, so go by the p-value."
         )
-        notes.append(fit.naming(disagree, fact))
+        notes.append(fit.note_about(disagree, fact))
     if fit.pairs.has_ties and not rounding:
         notes.append("The bounds assume continuous data, and are not widened for rounding.")
     notes += on_the_ratios(fit) if bounds.scale == "ratio" else []

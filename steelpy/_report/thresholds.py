@@ -16,7 +16,7 @@ from . import caveats
 def thresholds(fit: Fit) -> tuple[DoseThresholds, dict[str, str]]:
     """The thresholds, and the warnings that go with them by kind."""
     doses = [fit.data.labels[position] for position in fit.doses.required()[1:]]
-    signs, reach = np.where(fit.z < 0, -1, 1) * fit.rejected, fit.reach
+    signs, reach = np.where(fit.z < 0, -1, 1) * fit.rejected, fit.attainability
     is_beyond = np.zeros(len(signs), dtype=bool) if reach is None else reach.is_beyond
     by_dose = (x[fit.rows_by_dose].tolist() for x in (signs, is_beyond, fit.contrary))
     found = dose_thresholds(doses, fit.options.alpha, *by_dose)

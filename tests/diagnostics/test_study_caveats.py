@@ -74,7 +74,7 @@ def test_reused_permutations_estimate_the_exact_pvalues(kind, sizes, alternative
     design = design_of(fit.pairs, fit.options)
     # Verdicts that cannot be confirmed make it draw all its permutations.
     wrong = ~fit.rejected
-    reused = by_reused_permutations(design, fit.pairs.centred, fit.fitted, wrong)
+    reused = by_reused_permutations(design, fit.pairs.centred, fit.fitted_method, wrong)
     assert reused.found.n_resamples == 250_000
     errors = np.sqrt(wanted * (1 - wanted) / 250_000)
     assert (abs(reused.found.adjusted - wanted) <= 4 * errors + 1e-5).all()

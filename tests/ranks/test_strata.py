@@ -260,7 +260,7 @@ def test_the_least_pvalues_under_ties_against_enumeration(seed):
     strata, alternative = small_strata(seed), ALTERNATIVES[seed % 3]
     sums = all_sums(strata, all_pairs := seed % 2 == 1)
     fit = built(strata, SteelDwass if all_pairs else Steel).fit(alternative, method="exact")._fit
-    found = fit.procedure.least_under_ties(fit.fitted, np.ones(len(sums), dtype=bool))
+    found = fit.procedure.least_under_ties(fit.fitted_method, np.ones(len(sums), dtype=bool))
     for row, best in enumerate(orient(sums, alternative).argmax(axis=1)):
         assert found[row] == pytest.approx(
             by_enumeration(np.roll(sums, -best, axis=1), alternative)[1][row]

@@ -97,7 +97,7 @@ def test_out_of_reach_just_when_no_split_rejects_with_or_without_ties(seed):
     tied, untied = least(samples), least(separated(list(map(len, samples))))
     fit = partial(model.from_samples(samples).fit, alternative, method="exact", ties=ties)
     for alpha in np.outer(np.unique([*tied, *untied]).clip(max=0.9), [0.999, 1.001]).ravel():
-        reach = said(partial(fit, alpha=alpha))[0]._fit.reach
+        reach = said(partial(fit, alpha=alpha))[0]._fit.attainability
         expected = np.minimum(tied, untied) > alpha
         assert (expected == (False if reach is None else reach.is_beyond)).all()
 

@@ -84,7 +84,7 @@ def checked(study: StudyFit, alpha: float) -> Checked:
             briefs[caveat.kind][test] = caveat.brief
         for caveat in caveats.other_direction(fit) if is_one_sided else []:
             briefs[caveat.kind][test] = caveat.brief
-        for kind, message in (_by_kind(study, test, fitted, []) | fitted.asides).items():
+        for kind, message in (_by_kind(study, test, fitted, []) | fitted.report_notes).items():
             cautions[kind][test] = message
     # Those with few endpoints come first, so that a reader can tell the others by exclusion.
     kinds = sorted(briefs, key=lambda kind: len(briefs[kind]))
