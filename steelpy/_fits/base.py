@@ -19,6 +19,7 @@ from .._procedures.attainable import (
     remedies,
 )
 from .._procedures.method import Method
+from .._procedures.names import ProcedureName
 from .._procedures.procedure import Procedure, PValues, monte_carlo_error, pvalues_by, unsettled
 from .._typing import BoolArray, FloatArray
 from .._version import __version__
@@ -36,6 +37,10 @@ class Fit(Comparisons):
     @property
     @abstractmethod
     def procedure(self) -> Procedure: ...
+
+    @property
+    @abstractmethod
+    def procedure_name(self) -> ProcedureName: ...
 
     @property
     @abstractmethod

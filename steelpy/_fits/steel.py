@@ -11,9 +11,10 @@ from .._data.numbers import parse_limit
 from .._diagnostics.pooled_ties import shrunken_variances
 from .._messages import check_choice, check_positive
 from .._procedures.bounds import RULES, BoundRanks, find_bound_ranks
+from .._procedures.names import ProcedureName
 from .._procedures.options import METHODS
 from .._procedures.relative_effects import RelativeEffects, relative_effect_test
-from .._procedures.steel import SteelProcedure
+from .._procedures.steel import DWASS_STEEL, STEEL, SteelProcedure
 from .._ranks.scale import Scale
 from .._ranks.strata import StratifiedStatistics
 from .._ranks.stratification import Stratification
@@ -55,6 +56,10 @@ class SteelFit(Fit):
     @cached_property
     def procedure(self) -> SteelProcedure:
         return SteelProcedure(self.pairs)
+
+    @property
+    def procedure_name(self) -> ProcedureName:
+        return DWASS_STEEL if self.control is None else STEEL
 
     @property
     def z(self) -> FloatArray:

@@ -28,15 +28,17 @@ from .._null.shared import SharedNulls
 from .._procedures.batch import BatchTest
 from .._procedures.closed import MAX_CLOSED_TREATMENTS
 from .._procedures.method import Method
+from .._procedures.names import ProcedureName
 from .._procedures.options import Options
 from .._procedures.procedure import PValues
+from .._procedures.steel import STEEL
 from .._ranks.batch import Batch
 from .._ranks.family import Family
 from .._typing import BoolArray, FloatArray
 from .._version import __version__
 from .base import Fit
 from .steel import SteelFit
-from .trend import TrendFit
+from .trend import TrendFit, trend_name
 
 # In a batch, sums of cubes of counts must be exact in floats, and groups times rows fit in memory.
 _MOST_OBSERVATIONS, _MOST_CELLS = 100_000, 1 << 20
@@ -72,6 +74,10 @@ class StudyFit:
         z, pvalues = np.full((2, len(data), len(data.labels) - 1), np.nan)
         overall = np.full(len(data), np.nan)
         return cls(data, options, methods, trend, z, pvalues, overall, dict(data.reasons))
+
+    @property
+    def procedure_name(self) -> ProcedureName:
+        return trend_name(self.trend) if self.trend else STEEL
 
     @property
     def doses(self) -> DoseOrder:

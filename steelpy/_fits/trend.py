@@ -7,15 +7,20 @@ from .. import _limits
 from .._data.doses import DoseOrder
 from .._errors import warn
 from .._messages import check_choice, check_limit
+from .._procedures.names import ProcedureName
 from .._procedures.options import Options
 from .._procedures.procedure import FIT_SECONDS
 from .._procedures.steel import SteelProcedure
 from .._procedures.stratified_trend import StratifiedTrend
-from .._procedures.trend import TESTS, StepDown, TrendProcedure
+from .._procedures.trend import NAMES, TESTS, StepDown, TrendProcedure
 from .._ranks.stratification import Stratification
 from .._ranks.trend import StratifiedStep, observed_steps
 from .._typing import BoolArray, FloatArray
 from .base import Fit
+
+
+def trend_name(test: str) -> ProcedureName:
+    return NAMES[test]
 
 
 def check_trend(
@@ -68,6 +73,10 @@ class TrendFit(Fit):
     @property
     def stratification(self) -> Stratification | None:
         return None if self.data.strata is None else self.procedure.steps[-1].stratification
+
+    @property
+    def procedure_name(self) -> ProcedureName:
+        return trend_name(self.test)
 
     @cached_property
     def z(self) -> FloatArray:

@@ -15,8 +15,14 @@ from .._typing import BoolArray, FloatArray
 from .best_case import Separated, SeparatedStrata
 from .closed import MAX_CLOSED_TREATMENTS, all_subsets, can_step_down, over_subsets
 from .method import Method, design_of
+from .names import ProcedureName
 from .options import Options
 from .procedure import PValues, Sparseness, refer
+
+STEEL = ProcedureName("Steel's test", "Steel's rank test (Steel 1959)")
+DWASS_STEEL = ProcedureName(
+    "Dwass-Steel test", "the Dwass-Steel rank test (Dwass 1960; Steel 1960)"
+)
 
 
 @dataclass(frozen=True)

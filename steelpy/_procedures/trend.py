@@ -29,13 +29,26 @@ from .._ranks.trend import Step, StratifiedStep, n_ordered_pairs
 from .._typing import Array, BoolArray, FloatArray
 from .best_case import larger_groups
 from .method import Method
+from .names import ProcedureName
 from .options import Options
 from .procedure import Enlargements, PValues, Sparseness
 from .steel import directions
 
 StepT = TypeVar("StepT", Step, StratifiedStep)
 
-TESTS = ("jonckheere", "shirley")
+NAMES = {
+    "jonckheere": ProcedureName(
+        "Step-down Jonckheere-Terpstra test",
+        "the step-down Jonckheere-Terpstra trend test (Terpstra 1952; Jonckheere 1954)",
+        is_trend=True,
+    ),
+    "shirley": ProcedureName(
+        "Shirley-Williams test",
+        "Shirley's step-down trend test with Williams' modification (Shirley 1977; Williams 1986)",
+        is_trend=True,
+    ),
+}
+TESTS = tuple(NAMES)
 # Two mean ranks this close, relative to the number of ranks, are one number rounded two ways.
 _ROUNDING = 1e-13
 

@@ -13,7 +13,7 @@ from .._typing import EffectScale
 from . import caveats, formats, notes
 from .header import header, titled
 from .letters import letters_of
-from .methods import TEST_NAMES, correction
+from .methods import correction
 from .summary import Summary, Table
 
 STATISTIC_NAMES = {"two-sided": "max |z|", "greater": "max z", "less": "min z"}
@@ -130,7 +130,7 @@ def trend_summary(fit: TrendFit, title: str | None) -> Summary:
     if fit.options.two_sided:
         remarks.append("P-values are one-sided in the direction of the top step, and doubled.")
     return Summary(
-        titled(title, f"{TEST_NAMES[fit.test]}: doses against a control"),
+        titled(title, f"{fit.procedure_name.title}: doses against a control"),
         [head, _comparisons(fit, trend_columns(fit)), _groups(fit)],
         [*remarks, *_on_the_method(fit)],
         notes.on_the_verdicts(fit, caveats.on_reporting(fit)),

@@ -5,44 +5,22 @@ from collections.abc import Sequence
 
 from .._fits.base import Fit
 from .._fits.study import StudyFit
-from .._fits.trend import TrendFit
-from .._procedures import trend
+from .._procedures.names import ProcedureName
 from .._procedures.options import Options
 from . import formats
-
-TEST_NAMES = {
-    "steel": "Steel's test",
-    "all pairs": "Dwass-Steel test",
-    "jonckheere": "Step-down Jonckheere-Terpstra test",
-    "shirley": "Shirley-Williams test",
-}
-_COMPARED_BY = {
-    "steel": "Steel's rank test (Steel 1959)",
-    "all pairs": "the Dwass-Steel rank test (Dwass 1960; Steel 1960)",
-    "jonckheere": "the step-down Jonckheere-Terpstra trend test (Terpstra 1952; Jonckheere 1954)",
-    "shirley": "Shirley's step-down trend test with Williams' modification (Shirley 1977; "
-    "Williams 1986)",
-}
-
-
-def kind_of(fit: Fit) -> str:
-    """A key of `TEST_NAMES`."""
-    if isinstance(fit, TrendFit):
-        return fit.test
-    return "all pairs" if fit.control is None else "steel"
 
 
 def methods_text(fit: Fit) -> str:
     used = [(fit.method, fit.headline.n_resamples)]
     control = None if fit.control is None else formats.label(fit.labels[0])
-    test, data = kind_of(fit), fit.data
+    test, data = fit.procedure_name, fit.data
     strata = None if data.strata is None else data.strata.name
     said = _sentences(test, control, fit.options, used, len(fit.family), strata)
     return " ".join([*data.handling, *said, _software(test, fit.version, strata)])
 
 
 def study_methods_text(study: StudyFit) -> str:
-    used, data, test = [how for how in study.used if how[0]], study.data, study.trend or "steel"
+    used, data, test = [how for how in study.used if how[0]], study.data, study.procedure_name
     if not used:
         raise ValueError("No endpoint could be tested, so there is no method to describe.")
     n_comparisons = int((data.sizes[study.is_tested] > 0).sum(axis=1).max()) - 1
@@ -64,13 +42,13 @@ def correction(options: Options) -> str:
     return f"continuity correction of {size}"
 
 
-def _software(test: str, version: str, strata: str | None) -> str:
+def _software(test: ProcedureName, version: str, strata: str | None) -> str:
     credit = ', which follows F. W. Scholz, "On Steel\'s Test with Ties"'
-    return f"The analysis used steelpy {version}{'' if test in trend.TESTS or strata else credit}."
+    return f"The analysis used steelpy {version}{'' if test.is_trend or strata else credit}."
 
 
 def _sentences(
-    test: str,
+    test: ProcedureName,
     control: str | None,
     options: Options,
     used: Sequence[tuple[str, int]],
@@ -78,7 +56,7 @@ def _sentences(
     strata: str | None,
 ) -> list[str]:
     """`used` has the method and the resamples of each fit."""
-    is_trend, is_one = test in trend.TESTS, n_comparisons == 1
+    is_trend, is_one = test.is_trend, n_comparisons == 1
     subject = f"{'The' if is_one else 'Each'} treatment was compared with the control ({control})"
     sides = {
         "greater": "values greater than in the control",
@@ -119,7 +97,7 @@ def _sentences(
         f"familywise level of {options.alpha:g}."
     )
     return [
-        f"{subject} by {_COMPARED_BY[test]}, {direction}.",
+        f"{subject} by {test.citation}, {direction}.",
         *stratified,
         f"Tied values had midranks, and variances were corrected for {ties}.",
         _null_sentence(options, used),

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 
 from ..._fits.base import Fit
 from ..._ranks.scale import Scale
-from ..methods import TEST_NAMES, kind_of
 from . import canvas, ticks
 from .dots import MOST_DOTS, draw_observations
 from .heights import is_graded
@@ -117,7 +116,7 @@ def _new_axes(
 def _title(fit: Fit, explanation_of_marks: str) -> list[str]:
     """A line on the test, and then how to read the plot."""
     data = fit.data
-    test = f"{TEST_NAMES[kind_of(fit)]} ({fit.options.alternative}, {fit.method})"
+    test = f"{fit.procedure_name.title} ({fit.options.alternative}, {fit.method})"
     if data.strata is not None:
         test += f", within each {data.strata.name}"
     if data.clusters is not None:

@@ -14,7 +14,7 @@ from ..._fits.described import Described, percent_of_control
 from ..._fits.study import StudyFit
 from ..._messages import check_flag, plural
 from ..._procedures.options import Options
-from .. import formats, methods
+from .. import formats
 from ..header import side_by_side, titled
 from ..notes import on_the_percentages
 from ..render.layout import n_lines
@@ -36,7 +36,7 @@ _SIDES = {
 
 
 def name_of_test(study: StudyFit) -> str:
-    return methods.TEST_NAMES[study.trend or "steel"]
+    return study.procedure_name.title
 
 
 def methods_used(study: StudyFit) -> str:
