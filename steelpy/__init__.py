@@ -22,11 +22,24 @@ from . import _docstrings, _old_paths, datasets
 from ._errors import ExactTooCostlyError, SteelWarning
 from ._models import Steel, SteelDwass, SteelStudy
 from ._planning import critical_values, power, sample_size
-from ._results import SteelDwassResults, SteelResults, StudyResults, TrendResults
+from ._planning.studies import Power, SampleSize
+from ._procedures.noec import DoseThresholds
+from ._report.summary import Summary, Table
+from ._results import (
+    SimultaneousBounds,
+    SteelDwassResults,
+    SteelResults,
+    StudyResults,
+    TrendResults,
+)
 from ._version import __version__ as __version__
 
 __all__ = [
+    "DoseThresholds",
     "ExactTooCostlyError",
+    "Power",
+    "SampleSize",
+    "SimultaneousBounds",
     "Steel",
     "SteelDwass",
     "SteelDwassResults",
@@ -34,6 +47,8 @@ __all__ = [
     "SteelStudy",
     "SteelWarning",
     "StudyResults",
+    "Summary",
+    "Table",
     "TrendResults",
     "critical_values",
     "datasets",
