@@ -22,7 +22,7 @@ def share_parameters(public: Mapping[str, object]) -> None:
     """Expand the pointers in these functions and classes, and in the classes' methods."""
     for documented in _documented(public):
         if "As in `" in (documented.__doc__ or ""):  # python -OO drops all docstrings
-            documented.__doc__ = _expanded(documented, public)
+            documented.__doc__ = _expanded(documented, public) + "\n"
 
 
 def _documented(public: Mapping[str, object]) -> Iterator[object]:

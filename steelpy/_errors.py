@@ -9,11 +9,49 @@ _PACKAGE_FOLDER = os.path.dirname(__file__) + os.sep
 
 
 class SteelWarning(UserWarning):
-    """The result stands, but something about the data or the method needs a look."""
+    """The result stands, but something about the data or the method needs a look.
+
+    Each warning says what was found, and what you can do about it. Those that bear on the result
+    also appear among the notes of the summary.
+
+    See Also
+    --------
+    ExactTooCostlyError : The error when exact p-values would take too long.
+
+    Examples
+    --------
+    In a script that runs unattended, turn these warnings into errors:
+
+    >>> import warnings
+    >>> from steelpy import Steel, SteelWarning
+    >>> with warnings.catch_warnings(action="error", category=SteelWarning):
+    ...     Steel([1, 2, None, 4, 5, 6], [0, 0, 0, 1, 1, 1])  # doctest: +IGNORE_EXCEPTION_DETAIL
+    Traceback (most recent call last):
+    SteelWarning: Dropped 1 row with missing values (1 in 'response').
+    """
 
 
 class ExactTooCostlyError(RuntimeError):
-    """The exact distribution needs more work or memory than its budget allows."""
+    """Exact p-values need more work or memory than their budget allows.
+
+    Use ``method="simulated"`` or ``"auto"``, or raise ``exact_budget`` or ``exact_memory``.
+
+    See Also
+    --------
+    Steel.fit : The methods, and the budget.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from steelpy import ExactTooCostlyError, Steel
+    >>> model = Steel(np.random.default_rng(0).normal(size=500), np.arange(500) % 10)
+    >>> try:
+    ...     results = model.fit(method="exact")
+    ... except ExactTooCostlyError:
+    ...     results = model.fit(method="simulated", n_resamples=9999, rng=1)
+    >>> results.method
+    'simulated'
+    """
 
 
 class Note(str):
