@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._errors import Note
-from .._ranks.samples import pool, split
+from .._ranks.samples import pool, samples_by_group
 from .._ranks.strata import StratifiedRows
 from .._screening.values import hidden_ties_note, missing_codes_note
 from .._typing import Array, IntArray
@@ -36,7 +36,7 @@ def group_test(data: Observations, test: int, max_groups: int, hint: str = "") -
     check_groups(groups, dropped, response, max_groups)
     if not is_present.all():
         codes = (np.cumsum(is_present) - 1)[codes]
-    samples = split(values, codes, len(groups.labels), counts)
+    samples = samples_by_group(values, codes, len(groups.labels), counts)
     pooled = pool(samples)
 
     n_clusters = data.count_clusters(rows)

@@ -138,7 +138,7 @@ class StratifiedDesign(Design):
 
     def strata(self) -> Iterator[tuple[Design, WeightsInStratum, int]]:
         """Each kind of stratum: its design, the statistics' weights in it, and their number."""
-        for sizes, ties, weights, repeats in self.stratification.kinds:
+        for sizes, ties, weights, repeats in self.stratification.patterns:
             tie_groups = np.array(ties, dtype=np.int64) if max(ties) > 1 else None
             design = Design(sizes, self.stratification.family, False, tie_groups)
             yield design, weights, repeats

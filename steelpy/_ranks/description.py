@@ -10,13 +10,13 @@ from .scale import Scale
 SAS_ZERO = 16.0**-65
 
 
-def neighbours(size: int | IntArray, quarter: int | IntArray) -> tuple[IntArray, FloatArray]:
+def quartile_ranks(size: int | IntArray, quarter: int | IntArray) -> tuple[IntArray, FloatArray]:
     """The ranks on either side of a quartile, and the weight of the upper one."""
     rank, remainder = np.divmod(np.maximum(size - 1, 0) * quarter, 4)
     return np.array([rank, rank + (remainder > 0)]), remainder / 4
 
 
-def between(ends: FloatArray, weight: FloatArray) -> FloatArray:
+def interpolate(ends: FloatArray, weight: FloatArray) -> FloatArray:
     low, high = ends
     with np.errstate(invalid="ignore"):
         mixed = (1 - weight) * low + weight * high
@@ -41,8 +41,8 @@ def by_group(values: FloatArray, groups: Array, n_groups: int) -> list[FloatArra
 
 def row_quantiles(ordered: FloatArray, quarter: int) -> FloatArray:
     """Of sorted rows that end in NaN."""
-    ranks, weights = neighbours((~np.isnan(ordered)).sum(axis=1), quarter)
-    return between(ordered[np.arange(len(ordered)), ranks], weights)
+    ranks, weights = quartile_ranks((~np.isnan(ordered)).sum(axis=1), quarter)
+    return interpolate(ordered[np.arange(len(ordered)), ranks], weights)
 
 
 def row_moments(values: FloatArray, counts: IntArray | int = 1) -> FloatArray:

@@ -130,7 +130,9 @@ def positions_by_code(codes: Array, n_codes: int) -> list[Array]:
     )
 
 
-def split(values: Array, codes: Array, n_groups: int, weights: IntArray | None) -> list[Sample]:
+def samples_by_group(
+    values: Array, codes: Array, n_groups: int, weights: IntArray | None
+) -> list[Sample]:
     """One sample for each of the codes 0 to `n_groups` - 1, all of which must occur."""
 
     def sample(rows: Array) -> Sample:

@@ -110,7 +110,7 @@ class StratifiedSamples:
             sums = np.concatenate(([0], np.cumsum(y.counts * placements)))
             in_earlier_strata = x.below[self._bounds[a][:-1]] * stratification.sizes[:, b]
             doubled.append(np.diff(sums[self._bounds[b]]) - 2 * in_earlier_strata)
-        return stratification.weighed(np.array(doubled) - stratification.products)
+        return stratification.weighted_sums(np.array(doubled) - stratification.products)
 
     def differences(self, a: int, b: int, weights: Weights) -> Differences:
         x, y = self.groups[a], self.groups[b]

@@ -85,7 +85,7 @@ class Stratification:
     def products(self) -> IntArray:
         return np.multiply(*self.pair_sizes)
 
-    def gathered(self, by_pair: Array) -> Array:
+    def by_statistic(self, by_pair: Array) -> Array:
         """With a row for each statistic."""
         return by_pair.sum(axis=0, keepdims=True) if self.is_summed else by_pair
 
@@ -93,7 +93,7 @@ class Stratification:
     def weights(self) -> list[Weights]:
         """For each statistic."""
         sizes = self.totals[None] if self.is_summed else np.add(*self.pair_sizes)
-        return list(map(Weights.of, sizes + 1, self.gathered(self.products)))
+        return list(map(Weights.of, sizes + 1, self.by_statistic(self.products)))
 
     @cached_property
     def float_weights(self) -> FloatArray:
@@ -114,15 +114,15 @@ class Stratification:
         are_whole = [weights.are_whole for weights in self.weights]
         return np.where(are_whole, 0, (len(self.sizes) + 4) * self._precision)
 
-    def weighed(self, by_pair: IntArray) -> IntArray:
+    def weighted_sums(self, by_pair: IntArray) -> IntArray:
         """The weighted sum over the strata, for each statistic."""
-        rows = zip(self.weights, self.gathered(by_pair), strict=True)
+        rows = zip(self.weights, self.by_statistic(by_pair), strict=True)
         return np.array([weights.total(counts) for weights, counts in rows], dtype=np.int64)
 
     @cached_property
     def most(self) -> IntArray:
         """Each statistic's largest value, which is twice its mean."""
-        return self.weighed(self.products)
+        return self.weighted_sums(self.products)
 
     @cached_property
     def factors(self) -> FloatArray:
@@ -168,7 +168,7 @@ class Stratification:
     @cached_property
     def smallest(self) -> int:
         """The fewest observations of one group that some statistic rests on."""
-        counts = self.gathered(self.products > 0) * self.can_vary > 0
+        counts = self.by_statistic(self.products > 0) * self.can_vary > 0
         sides = [self.sizes.T] if self.is_summed else self.pair_sizes
         return int(min((sizes * counts).sum(axis=1).min() for sizes in sides))
 
@@ -182,7 +182,7 @@ class Stratification:
         return float(longest[self.can_vary].sum() / n_observations) if n_observations else 1.0
 
     @cached_property
-    def kinds(self) -> list[StratumPattern]:
+    def patterns(self) -> list[StratumPattern]:
         """Sorted, so that a seed gives one result however the strata are named."""
         bounds = np.searchsorted(self.tie_group_strata, np.arange(len(self.sizes) + 1)).tolist()
         tie_groups, sizes = self.tie_groups.tolist(), self.sizes.tolist()

@@ -21,7 +21,7 @@ from .arithmetic import KINDS, Match, compare
 from .findings import Finding, proven, suspected
 from .footers import CURE, bottom_aligned, values_at
 from .row_signs import Signs, find_strays, follows, read_signs, suspicious_labels
-from .serials import Labels, run_starts
+from .serials import Labels, is_first_of_run
 
 MOST_ROWS = 50_000  # larger data are not kept by hand, and are spared the search
 _MOST_SUMMARY_ROWS = 20  # compared in each section
@@ -84,7 +84,7 @@ def levels_to_search(columns: Sequence[Labels], groups: Array, levels: Array) ->
 
 def _extent_of_groups(groups: Array) -> tuple[Array, Array, BoolArray]:
     """Each group's first row and last row, and whether it ever fills two rows in succession."""
-    starts = run_starts(groups).nonzero()[0]
+    starts = is_first_of_run(groups).nonzero()[0]
     ends = np.append(starts[1:], len(groups)) - 1
     _, first_run, group_of_run = np.unique(groups[starts], return_index=True, return_inverse=True)
     last = np.zeros_like(first_run)
@@ -185,7 +185,7 @@ def _searches(signs: Signs, groups: Array, is_stray: BoolArray) -> Iterator[_Sea
     is_footer, is_out_of_place = signs.is_footer, signs.is_out_of_place
 
     # Footer rows summarise the rows above them, back to the group's start or the previous footer.
-    starts_section = run_starts(groups) | (follows(is_footer) & ~is_footer)
+    starts_section = is_first_of_run(groups) | (follows(is_footer) & ~is_footer)
     sections = np.cumsum(starts_section) - 1
     yield _Search(is_footer, sections, is_out_of_place, _UNDER_A_GROUP)
 

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from .._typing import Array, BoolArray
-from .serials import Labels, counts_up, run_starts, serial_breaks
+from .serials import Labels, counts_up, is_first_of_run, serial_breaks
 
 
 class Signs(NamedTuple):
@@ -49,7 +49,7 @@ def find_strays(groups: Array, is_undeclared: BoolArray) -> BoolArray:
     A stray's group never fills two rows in succession, while the other groups come in long runs.
     It occurs once, or once for each of those runs. Here `groups` is in the order of the sheet.
     """
-    starts = run_starts(groups).nonzero()[0]
+    starts = is_first_of_run(groups).nonzero()[0]
     lengths = np.diff(starts, append=len(groups))
     is_alone = is_undeclared & ~np.isin(groups, groups[starts[lengths > 1]])
     runs = lengths[~is_alone[starts]]
@@ -115,7 +115,7 @@ def _column_signs(column: Labels, groups: Array) -> Signs:
 def _is_scattered(is_footer: BoolArray, is_named: BoolArray, groups: Array) -> bool:
     """Whether marked labels also stand among the observations, so that their place says nothing."""
     starts_footer = is_footer & ~follows(is_footer)
-    starts_a_group = starts_footer & run_starts(groups)
+    starts_a_group = starts_footer & is_first_of_run(groups)
     is_one_row_after_a_footer = starts_footer & follows(follows(is_footer))
     is_name_in_body = is_named & ~is_footer
     return bool((starts_a_group | is_one_row_after_a_footer | is_name_in_body).any())
@@ -177,7 +177,7 @@ def suspicious_labels(signs: Signs, groups: Array) -> BoolArray:
     is_mean_among_serials = signs.is_out_of_place & (signs.kinds == "mean")
 
     is_suspicious = is_odd_ending | is_final_mean_or_total | is_second_name | is_mean_among_serials
-    is_in_most_groups = 2 * len(np.unique(groups[is_suspicious])) > run_starts(groups).sum()
+    is_in_most_groups = 2 * len(np.unique(groups[is_suspicious])) > is_first_of_run(groups).sum()
     return is_suspicious & is_in_most_groups
 
 

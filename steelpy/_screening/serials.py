@@ -73,7 +73,7 @@ def _shape(zeroed: str) -> str:
     return shape[:_LONGEST_SHAPE]
 
 
-def run_starts(keys: Array) -> BoolArray:
+def is_first_of_run(keys: Array) -> BoolArray:
     """Where each run of equal integers starts."""
     return np.diff(keys, prepend=keys[0] - 1) != 0
 
@@ -104,7 +104,7 @@ def serial_breaks(labels: Labels, owners: Array) -> BoolArray:
         return no_breaks
     usual_shape = shapes[counts.argmax()]
     has_digits = "0" in usual_shape
-    starts_group = run_starts(owners)
+    starts_group = is_first_of_run(owners)
 
     breaks = labels.shapes != usual_shape
     if not has_digits:
