@@ -16,7 +16,7 @@ _ERROR, _FLOAT32_ERROR = 2e-15, 1e-7
 _SHRINK = 2.0**-54  # so that no sum overflows; a power of two changes no digit
 
 
-def aggregated(
+def aggregate_clusters(
     table: Observations, labels: Array, name: str, aggregate: str
 ) -> tuple[Observations, dict, Array]:
     """The table with a row for each cluster, why some tests have none, and each row's cluster."""

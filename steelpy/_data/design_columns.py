@@ -10,7 +10,7 @@ from .._screening.labelled_rows import MOST_ROWS
 from .._screening.serials import Labels
 from .._typing import BoolArray
 from .columns import Frame, as_column, check_aligned, check_lengths, name_of
-from .labels import Levels, check_known, read_by, read_labels, read_units
+from .labels import Levels, check_known, read_by, read_labels, read_strata_or_clusters
 from .options import InputOptions
 from .screen import as_labels, index_columns, label_columns
 
@@ -113,7 +113,9 @@ def read_design(
     groups = read_labels(chosen[grouping], grouping, options.max_groups)
     if options.order is not None:
         # order= may name a group that the subset leaves out.
-        all_groups = groups if given.subset is None else read_units(whole[grouping], grouping)
+        all_groups = (
+            groups if given.subset is None else read_strata_or_clusters(whole[grouping], grouping)
+        )
         known = list(dict.fromkeys(groups.labels + all_groups.labels))
         check_known(options.order, known, grouping)
 
@@ -165,7 +167,7 @@ def _in_subset(column: pd.Series, subset: BoolArray | None) -> pd.Series:
 
 def _read_named(columns: dict[str, pd.Series], argument: str, name: str) -> NamedLevels | None:
     column = columns.get(f"{argument}=")
-    return None if column is None else NamedLevels(name, read_units(column, argument))
+    return None if column is None else NamedLevels(name, read_strata_or_clusters(column, argument))
 
 
 def _shared_index(arguments: dict[str, Any]) -> pd.Index | None:

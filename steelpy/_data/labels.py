@@ -123,7 +123,7 @@ def read_labels(column: pd.Series, name: str, limit: int) -> Levels:
     return Levels(recode(codes, cleaned, labels), labels, order)
 
 
-def read_units(column: pd.Series, name: str) -> Levels:
+def read_strata_or_clusters(column: pd.Series, name: str) -> Levels:
     """Strata or clusters, which may be as many as the rows, and need only some fixed order."""
     codes, found = factorize(column, name)
     if found.dtype.kind in "iubmM" or found.dtype == np.float64:

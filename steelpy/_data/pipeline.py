@@ -17,7 +17,8 @@ import pandas as pd
 from .._errors import Note, Refusal
 from .._screening.findings import Finding
 from .._typing import Array, BoolArray, IntArray
-from .clusters import aggregated
+from .cluster_screening import hidden_by_clusters, lookalike_level_notes
+from .clusters import aggregate_clusters
 from .columns import name_of
 from .design_columns import DesignColumns, GivenColumns, NamedLevels, read_design
 from .endpoint_values import EndpointValues, settle_values
@@ -29,7 +30,6 @@ from .options import InputOptions
 from .response import Response, read_response
 from .row_status import RowStatus
 from .screen import screen
-from .units import hidden_by_clusters, lookalike_units
 from .weights import read_counts
 
 
@@ -116,7 +116,7 @@ def prepare(values: EndpointValues, design: DesignColumns, options: InputOptions
     if design.clusters is not None:
         observations, refused = _by_cluster(observations, design.clusters, rows, options)
         errors = refused | errors
-    notes = [] if options.as_is else list(filter(None, lookalike_units(design)))
+    notes = [] if options.as_is else list(filter(None, lookalike_level_notes(design)))
     return Prepared(observations, errors, status, notes)
 
 
@@ -236,7 +236,9 @@ def _by_cluster(
 ) -> tuple[Observations, dict[int, Refusal]]:
     """One observation for each cluster, and the errors of the tests that can have none."""
     labels = clusters.levels.codes[rows]
-    by_cluster, errors, members = aggregated(by_row, labels, clusters.name, options.aggregate)
+    by_cluster, errors, members = aggregate_clusters(
+        by_row, labels, clusters.name, options.aggregate
+    )
     findings = dict(by_cluster.findings)
     for test, finding in hidden_by_clusters(by_row, by_cluster, members, options.aggregate):
         findings[test] = [*findings.get(test, ()), finding]

@@ -79,7 +79,7 @@ def _mistyped_note(labels: Sequence[Hashable], sizes: Sequence[int]) -> Note | N
         twin = meant if meant is not None else _twin(word, size_of) if is_stray else None
         if twin is not None:
             return Note(
-                f"The label {word!r} is kept as a group of {size_of[word]:,}, but may be a slip "
+                f"The label {word!r} is kept as a group of {size_of[word]:,}, but may be a typo "
                 f"for {twin!r}.",
                 "If so, correct it.",
             )

@@ -419,7 +419,7 @@ def test_missing_value_codes_are_ranked_with_a_warning(code):
 )
 def test_a_mistyped_label(labels, slip):
     groups = [label for label in labels for _ in range(5)]
-    with pytest.warns(SteelWarning, match="may be a slip"):
+    with pytest.warns(SteelWarning, match="may be a typo"):
         Steel(LONG["y"], [*groups[:7], slip, *groups[8:]], labels[0])
 
 

@@ -14,7 +14,7 @@ from .observations import Observations, chunks_of_tests
 from .typos import lookalike_note, text_look
 
 
-def lookalike_units(design: DesignColumns) -> Iterator[Note | None]:
+def lookalike_level_notes(design: DesignColumns) -> Iterator[Note | None]:
     for name, levels in design.clusters_and_strata:
         words = [x for x in levels.labels if isinstance(x, str)]
         # There may be a label to each row, so look closely only where two could be alike.
