@@ -82,7 +82,8 @@ def _cure(constructor: str, model: str, columns: dict[str, str], has_control: bo
     if constructor == "from_samples":
         reshape = (
             "Give each observation its own row with long = sheet.melt("
-            f"id_vars={names}, var_name='group', value_name='value'). "
+            f"id_vars={names}, var_name='group', value_name='value'), where sheet is a "
+            "DataFrame. Add to id_vars every other column that is not a group, such as Animal. "
         )
     elif constructor == "from_counts":
         reshape = (

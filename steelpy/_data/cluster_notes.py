@@ -1,9 +1,9 @@
 """What warnings and reports say of the experimental unit."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from .._errors import Note
-from .._messages import plural
 from .grouped import Clusters
 
 
@@ -12,19 +12,36 @@ class ClusterCount(NamedTuple):
 
     clusters: int
     labels: int  # counted once in each group
+    rows: int
 
 
-def recurring_labels_note(clusters: Clusters | None, count: ClusterCount) -> Note | None:
+class ClusterCounts(NamedTuple):
+    """The counts in words. A study has counts for each by-level, since a sum would mislead."""
+
+    clusters: str
+    labels: str
+    rows: str
+    where: str
+
+    @classmethod
+    def of(cls, counts: Sequence[ClusterCount], by: str = "") -> "ClusterCounts":
+        """As in "26 to 27", "26 to 27", "151 to 171" and " in each level of sex"."""
+        ranges = (sorted({min(numbers), max(numbers)}) for numbers in zip(*counts, strict=True))
+        clusters, labels, rows = (" to ".join(f"{n:,}" for n in ends) for ends in ranges)
+        return cls(clusters, labels, rows, f" in each level of {by}" if by else "")
+
+
+def recurring_labels_note(clusters: Clusters, counts: ClusterCounts) -> Note | None:
     """A litter split by sex and a tank name used anew each day look alike: only the user knows."""
-    if clusters is None or clusters.split_by is None:
+    if clusters.split_by is None:
         return None
     name, strata = clusters.name, clusters.split_by
 
     def fact(name: str, strata: str) -> str:
         return (
-            f"Labels of {name} recur in more than one {strata}, so {count.labels:,} labels were "
-            f"counted as {count.clusters:,} independent clusters. If a label means the same unit "
-            f"in each {strata}, the p-values can be far too small."
+            f"Labels of {name} recur in more than one {strata}, so {counts.labels} labels were "
+            f"counted as {counts.clusters} independent clusters{counts.where}. If a label means "
+            f"the same unit in each {strata}, the p-values can be far too small."
         )
 
     cures = (
@@ -34,20 +51,18 @@ def recurring_labels_note(clusters: Clusters | None, count: ClusterCount) -> Not
     return Note(fact(repr(name), repr(strata)), cures, reported=fact(name, strata))
 
 
-def cluster_sentence(clusters: Clusters | None, count: ClusterCount, *, is_lower: bool) -> str:
+def cluster_sentence(clusters: Clusters, counts: ClusterCounts, *, is_lower: bool) -> str:
     """For a methods section. `is_lower` says that the median was the lower one."""
-    if clusters is None:
-        return ""
     unit = "cluster" if clusters.unit == "cluster" else f"cluster ({clusters.unit})"
     aggregate = f"lower {clusters.aggregate}" if is_lower else clusters.aggregate
     sentence = (
         f"The experimental unit was the {unit}: each gave one observation, the {aggregate} of its "
-        f"values ({plural(count.clusters, 'cluster')} from {plural(clusters.n_rows, 'row')})."
+        f"values ({counts.clusters} clusters from {counts.rows} rows{counts.where})."
     )
     if clusters.split_by is None:
         return sentence
     return (
         f"{sentence} A label of {clusters.name} that recurred in another {clusters.split_by} was "
-        f"assumed to be a new, independent unit, so {count.labels:,} labels made "
-        f"{count.clusters:,} clusters."
+        f"assumed to be a new, independent unit, so {counts.labels} labels made "
+        f"{counts.clusters} clusters{counts.where}."
     )

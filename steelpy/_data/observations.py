@@ -76,11 +76,12 @@ class Observations:
     def scale(self, test: int) -> Scale:
         return self.scales.get(test, _PLAIN_NUMBERS)
 
-    def count_clusters(self, rows: Rows) -> ClusterCount:
+    def count_clusters(self, rows: Rows, n_given_rows: int) -> ClusterCount:
+        """The clusters in these rows of one by-level, which were made from so many given rows."""
         n_clusters = len(self.levels.codes[rows])
         if self.cluster_labels is None:
-            return ClusterCount(n_clusters, n_clusters)
-        return ClusterCount(n_clusters, len(np.unique(self.cluster_labels[rows])))
+            return ClusterCount(n_clusters, n_clusters, n_given_rows)
+        return ClusterCount(n_clusters, len(np.unique(self.cluster_labels[rows])), n_given_rows)
 
     def has_several_strata(self) -> bool:
         """Whether some test has observations in more than one stratum."""

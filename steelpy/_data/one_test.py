@@ -7,7 +7,7 @@ from .._ranks.samples import pool, samples_by_group
 from .._ranks.strata import StratifiedRows
 from .._screening.values import hidden_ties_note, missing_codes_note
 from .._typing import Array, IntArray
-from .cluster_notes import ClusterCount, cluster_sentence, recurring_labels_note
+from .cluster_notes import ClusterCount, ClusterCounts, cluster_sentence, recurring_labels_note
 from .grouped import Clusters, GroupedData, Strata
 from .labels import has_rows, present_groups
 from .observations import Observations, Rows
@@ -39,8 +39,8 @@ def group_test(data: Observations, test: int, max_groups: int, hint: str = "") -
     samples = samples_by_group(values, codes, len(groups.labels), counts)
     pooled = pool(samples)
 
-    n_clusters = data.count_clusters(rows)
-    clusters = _clusters(data, test, n_clusters)
+    n_clusters = data.count_clusters(rows, int(data.tally.clustered[test]))
+    clusters = _clusters(data, n_clusters)
     typos = label_notes(groups.labels, [sample.size for sample in samples], data.grouping)
     only_spacers_were_dropped = data.tally.dropped[test] == data.tally.spacers[test]
     notes = [
@@ -49,8 +49,12 @@ def group_test(data: Observations, test: int, max_groups: int, hint: str = "") -
         vanished_note(groups),
         *(() if data.as_is else typos),
         *notes_on_values(data, test, pooled.values).values(),
-        recurring_labels_note(clusters, n_clusters),
     ]
+    handling = _handling(data, test)
+    if clusters is not None:
+        in_words = ClusterCounts.of([n_clusters])
+        notes.append(recurring_labels_note(clusters, in_words))
+        handling.append(cluster_sentence(clusters, in_words, is_lower=data.scale(test).is_ordinal))
     return GroupedData(
         samples=tuple(samples),
         ties=pooled.counts,
@@ -58,7 +62,7 @@ def group_test(data: Observations, test: int, max_groups: int, hint: str = "") -
         scale=data.scale(test),
         n_dropped=int(data.tally.dropped[test] + data.tally.left_out[test]),
         notes=tuple(filter(None, notes)),
-        handling=_handling(data, test, clusters, n_clusters),
+        handling=tuple(filter(None, handling)),
         strata=_strata(data, rows, values, codes, counts),
         clusters=clusters,
         **groups._asdict(),
@@ -108,26 +112,22 @@ def _dropped_note(data: Observations, test: int, hint: str) -> Note | None:
     return dropped_note(int(data.tally.dropped[test]), n_blank, hint)
 
 
-def _handling(
-    data: Observations, test: int, clusters: Clusters | None, n_clusters: ClusterCount
-) -> tuple[str, ...]:
-    """What was done to the data, as sentences of a methods section."""
+def _handling(data: Observations, test: int) -> list[str]:
+    """What was done to the data, as sentences of a methods section. Some may be empty."""
     scale = data.scale(test)
     has_numbers = not scale.is_ordinal or scale.has_nondetects
-    sentences = [
+    return [
         *(finding.handling for finding in data.findings.get(test, ())),
-        dropped_sentence(int(data.tally.dropped[test])),
+        dropped_sentence(int(data.tally.dropped[test]), int(data.tally.spacers[test])),
         rounding_sentence(data.decimals) if has_numbers else "",
-        cluster_sentence(clusters, n_clusters, is_lower=scale.is_ordinal),
     ]
-    return tuple(filter(None, sentences))
 
 
-def _clusters(data: Observations, test: int, count: ClusterCount) -> Clusters | None:
+def _clusters(data: Observations, count: ClusterCount) -> Clusters | None:
     if data.clusters is None:
         return None
     split_by = data.strata_name if count.labels < count.clusters else None
-    return data.clusters._replace(n_rows=int(data.tally.clustered[test]), split_by=split_by)
+    return data.clusters._replace(n_rows=count.rows, split_by=split_by)
 
 
 def _strata(

@@ -44,8 +44,14 @@ def check_groups(groups: Groups, dropped: Note | None, response: str, max_groups
     check_group_count(len(groups.labels), max_groups, groups.grouping)
 
 
-def dropped_sentence(n_rows: int) -> str:
-    return f"The analysis dropped {plural(n_rows, 'row')} with missing values." if n_rows else ""
+def dropped_sentence(n_rows: int, n_spacers: int) -> str:
+    """Spacers are among the rows. They are named apart, or a reader would think animals lost."""
+    parts = []
+    if n_rows > n_spacers:
+        parts.append(f"dropped {plural(n_rows - n_spacers, 'row')} with missing values")
+    if n_spacers:
+        parts.append(f"skipped {plural(n_spacers, 'blank row')}")
+    return f"The analysis {' and '.join(parts)}." if parts else ""
 
 
 def rounding_sentence(decimals: int | None) -> str:

@@ -7,7 +7,7 @@ from typing import Self, TypeVar
 import pandas as pd
 
 from .. import _storage
-from .._data.doses import dose_order
+from .._data.doses import DoseOrder, dose_order
 from .._data.grouped import GroupedData, ModelData
 from .._errors import Note, warn
 from .._fits.base import Fit
@@ -25,6 +25,18 @@ def run_and_warn(fit: FitT, methods: list[str]) -> FitT:
     for caveat in caveats.on_fitting(fit):
         warn(caveat.full)
     return fit
+
+
+def _order_of_doses(data: GroupedData, control: int | None) -> DoseOrder:
+    """The label of a group that lost its values can still show how to read the other labels."""
+    doses = dose_order(data.labels, data.order, control)
+    if not (doses.obstacle and data.vanished):
+        return doses
+    with_vanished = dose_order(data.labels + data.vanished, data.order, control)
+    if with_vanished.obstacle:
+        return doses
+    positions = [position for position in with_vanished.positions if position < len(data.labels)]
+    return with_vanished._replace(positions=positions)
 
 
 class SingleModel(Fits[ResultsT]):
@@ -48,7 +60,7 @@ class SingleModel(Fits[ResultsT]):
         """Decide the control and the order of the doses, and give every warning on the data."""
         position, notes = cls._find_control(data, control, contrast)
         data = replace(data, notes=(*data.notes, *notes))
-        doses = dose_order(data.labels, data.order, position)
+        doses = _order_of_doses(data, position)
         for note in data.notes:
             warn(note)
         return ModelData(**vars(data), control=position, doses=doses, formula=formula)

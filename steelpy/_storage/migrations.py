@@ -95,6 +95,7 @@ def _model_to_4(state: State) -> State:
         "formula": None,
         "doses": dump_doses(dose_order(state["labels"], state["order"], state["control"])),
         "strata": strata,
+        "notes": [*state["notes"], *_notes_on_clusters(state)],
         "clusters": _clusters_to_4(state["clusters"]),
     }
 
@@ -169,13 +170,25 @@ def _study_to_4(state: State) -> State:
         "strata": None if state["strata"] is None else _named(_LEVELS, state["strata"]),
         "clusters": _clusters_to_4(state["clusters"]),
         "cluster_labels": None,
+        "notes": [*state["notes"], *_notes_on_clusters(state)],
         "tally": tally,
     }
 
 
 def _clusters_to_4(stored: tuple | None) -> State | None:
-    """Format 3 did not keep the clusters' labels, so it cannot tell whether one recurred."""
     return None if stored is None else _named(_CLUSTERS, stored) | {"split_by": None}
+
+
+def _notes_on_clusters(state: State) -> list[StoredNote]:
+    """Format 3 did not keep the clusters' labels, so it cannot tell whether one recurred."""
+    if state["clusters"] is None or state["strata"] is None:
+        return []
+    name = state["clusters"][0]
+    fact = (
+        f"steelpy 0.3.0 prepared these data, and counted a {name} once in each stratum in which it "
+        f"occurred. If the same {name} was in several strata, the p-values can be far too small."
+    )
+    return [_worded_once(fact)]
 
 
 def _named(names: tuple[str, ...], stored: tuple) -> State:

@@ -80,3 +80,12 @@ def test_labels_that_differ_only_in_spacing(other, role):
     labels[0] = other
     _, messages = said(lambda: Steel(np.arange(12), np.repeat([0, 1], 6), **{role: labels}))
     assert any("differ only in case, spacing or style" in message for message in messages)
+
+
+def test_a_study_counts_within_each_level_of_by(pups):
+    long = pups.assign(z=pups["y"]).melt(["litter", "dose", "sex"], var_name="test")
+    _, (message,) = said(lambda: SteelStudy.from_formula("value ~ dose", long, by="test", **BOTH))
+    assert "6 labels were counted as 12 independent clusters in each level of test" in message
+    study = SteelStudy.from_formula("y ~ dose", pups[2:], cluster="litter", by="sex")
+    text = said(study.fit)[0].methods_text()
+    assert "(5 to 6 clusters from 10 to 12 rows in each level of sex)" in text

@@ -94,7 +94,7 @@ def test_spacer_rows_are_counted_without_a_warning(model, options):
     results = model.from_formula("a ~ dose", with_spacers(data), **options).fit()
     assert_allclose(results.pvalues, model.from_formula("a ~ dose", data, **options).fit().pvalues)
     assert (results["a"] if model is SteelStudy else results).n_dropped == 2
-    assert "dropped 2 rows" in results.methods_text()
+    assert "skipped 2 blank rows" in results.methods_text()
 
 
 def test_spacer_rows_with_by_and_in_a_wide_sheet():
@@ -111,3 +111,14 @@ def test_a_row_with_one_entry_is_no_spacer(model, column):
     data.loc[8, column] = 1
     _, (message,) = said(lambda: model.from_formula("a ~ dose", data, strata="day"))
     assert "Dropped 2 rows" in message
+
+
+@quiet
+@pytest.mark.parametrize("model", [Steel, SteelStudy])
+@pytest.mark.parametrize("labels", [["D0", "D1", "D3", "D10"], ["0", "1", "10", "Note: new scale"]])
+def test_a_group_without_values_helps_the_order_and_never_spoils_it(model, labels):
+    data = rising(labels)
+    data["a"] = data["a"].mask(data["rank"] == 3)
+    found = model.from_formula("a ~ dose", data, labels[0]).fit_trend().pvalues.squeeze()
+    expected = Steel.from_formula("a ~ rank", data).fit_trend().pvalues
+    assert_allclose(found[labels[1:3]], expected)

@@ -85,6 +85,8 @@ def test_format_3_still_opens():
     for found in (results.pvalues, results.model.fit(method="exact").pvalues, study["y"].pvalues):
         assert_allclose(found, [0.08757708, 0.00291738], atol=1e-8)
     assert (results.nobs, results.n_dropped) == (24, 1)
+    for fit in (results, study):
+        assert "once in each stratum" in " ".join(fit.summary().notes)
     assert "24 clusters of 72 rows" in results.summary().as_text()
     assert stored["trend"].zvalues[1] == pytest.approx(1.95985765)
     with pytest.raises(ValueError, match="has non-detects"):

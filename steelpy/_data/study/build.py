@@ -9,7 +9,7 @@ from ..._errors import Note, Refusal
 from ..._screening.findings import Finding
 from ..._typing import BoolArray, IntArray
 from ..control import find_control
-from ..doses import dose_order
+from ..doses import DoseOrder, dose_order
 from ..labels import has_rows, present_groups, recode
 from ..numbers import NotNumbersError
 from ..observations import Observations
@@ -42,7 +42,7 @@ def build_study(
         reasons={},
     )
     reasons = _without_a_comparison(data) | {test: _reason(error) for test, error in errors.items()}
-    data = data.with_changes(reasons=reasons)
+    data = data.with_changes(reasons=reasons, doses=_order_of_doses(data))
 
     n_blank = _count_missing_values(prepared)
     if options.missing == "raise":
@@ -59,7 +59,7 @@ def build_study(
         *notes.on_tests(data, status, n_blank),
     ]
     handling = [finding.handling for finding in on_columns]
-    handling += notes.handling(data, n_unlabelled, n_blank)
+    handling += notes.handling(data, status, n_blank)
     # In long data, an endpoint that a by-level wholly lacks has lost no row.
     n_absent = int(n_blank[data.is_absent].sum()) if data.is_long else 0
     n_empty = int((status.has_no_observation & status.is_usable).sum())
@@ -92,6 +92,17 @@ def _without_idle_strata(observations: Observations) -> Observations:
     return replace(
         observations, strata=None, strata_name=None, clusters=clusters, cluster_labels=None
     )
+
+
+def _order_of_doses(data: StudyData) -> DoseOrder:
+    """A group that is empty in every endpoint, such as a remark below a sheet, spoils no order."""
+    is_observed = data.sizes.sum(axis=0) > 0
+    if not data.doses.obstacle or is_observed.all() or not is_observed[data.control]:
+        return data.doses
+    observed, empty = is_observed.nonzero()[0].tolist(), (~is_observed).nonzero()[0].tolist()
+    labels = [data.labels[group] for group in observed]
+    doses = dose_order(labels, data.levels.order, observed.index(data.control))
+    return doses._replace(positions=[observed[position] for position in doses.positions] + empty)
 
 
 def _without_a_comparison(data: StudyData) -> dict[int, str]:

@@ -35,7 +35,7 @@ class Chunk(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class StudyData(Observations):
-    """Observations with their control and order of doses. Every group occurs in some test."""
+    """Observations with their control and order of doses. Every group has rows in some test."""
 
     control: int  # a position in `labels`
     doses: DoseOrder

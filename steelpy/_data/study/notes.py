@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ..._messages import plural
 from ..._screening.footers import FAINTLY
 from ..._screening.values import may_be_odd
 from ..._typing import IntArray
-from ..cluster_notes import ClusterCount, cluster_sentence, recurring_labels_note
+from ..cluster_notes import ClusterCounts, cluster_sentence, recurring_labels_note
 from ..one_test import notes_on_values
 from ..row_notes import dropped_sentence, rounding_sentence
 from ..row_status import RowStatus
@@ -38,6 +39,8 @@ def on_labels(data: StudyData) -> list[Note]:
 
 
 def on_clusters(data: StudyData) -> Note | None:
+    if data.clusters is None:
+        return None
     return recurring_labels_note(data.clusters, _count_clusters(data))
 
 
@@ -53,14 +56,17 @@ def on_tests(data: StudyData, status: RowStatus, n_blank: IntArray) -> Iterator[
     yield from _on_summaries_kept(data, status)
 
 
-def handling(data: StudyData, n_unlabelled: int, n_blank: IntArray) -> list[str]:
+def handling(data: StudyData, status: RowStatus, n_blank: IntArray) -> list[str]:
     """What was done to the data, as sentences of a methods section. Some may be empty."""
-    sentences = [*_handling_of_findings(data), dropped_sentence(n_unlabelled)]
+    unlabelled = dropped_sentence(int(status.is_unlabelled.sum()), int(status.is_spacer.sum()))
+    sentences = [*_handling_of_findings(data), unlabelled]
     if incomplete := _incomplete_tests(data, n_blank):
         sentences.append(f"The analysis dropped {_missing_values(n_blank[incomplete])}.")
     sentences.append(rounding_sentence(data.decimals))
+    if data.clusters is None:
+        return sentences
     sentences.append(cluster_sentence(data.clusters, _count_clusters(data), is_lower=False))
-    has_medians = data.clusters is not None and data.clusters.aggregate == "median"
+    has_medians = data.clusters.aggregate == "median"
     if has_medians and any(scale.is_ordinal for scale in data.scales.values()):
         sentences.append(
             "Endpoints given as ordered categories, or with non-detects, took the lower median."
@@ -68,11 +74,16 @@ def handling(data: StudyData, n_unlabelled: int, n_blank: IntArray) -> list[str]
     return sentences
 
 
-def _count_clusters(data: StudyData) -> ClusterCount:
-    """Those that have a value in some endpoint."""
-    if data.clusters is None:
-        return ClusterCount(0, 0)
-    return data.count_clusters(np.flatnonzero(~np.isnan(data.values).all(axis=0)))
+def _count_clusters(data: StudyData) -> ClusterCounts:
+    """In each by-level, the clusters that have a value in some endpoint."""
+    has_value = ~np.isnan(data.values).all(axis=0)
+    n_given_rows = data.tally.clustered.reshape(len(data.by_levels), -1).max(axis=1).tolist()
+    counts = [
+        data.count_clusters(start + has_value[start:stop].nonzero()[0], n_rows)
+        for (start, stop), n_rows in zip(pairwise(data.starts.tolist()), n_given_rows, strict=True)
+    ]
+    observed = [count for count in counts if count.clusters] or counts
+    return ClusterCounts.of(observed, by=" and ".join(map(str, data.by_names)))
 
 
 def _incomplete_tests(data: StudyData, n_blank: IntArray) -> list[int]:
