@@ -1,19 +1,32 @@
-"""Normal points that cover their space evenly, from a rank-1 lattice; and cheaper, random ones.
+"""Standard normal points that cover their space more evenly than random points do.
 
-Point i of n has the coordinates i a**j / n, modulo 1, for j = 0, 1, ..., each with a fixed shift.
+They come from a Korobov lattice of n points, where n is a power of 2. With the multiplier a,
+coordinate j of point i is
+
+    position   = (shift_j + i a**j) mod n,
+    coordinate = the normal quantile of tent(position / n),    tent(x) = 1 - abs(2 x - 1).
+
+The tent makes the integrand periodic, which a lattice needs to be accurate. The shifts are fixed,
+so results repeat. See docs/method.md, "Three null distributions".
+
+The points come in m chunks. With n = 8 and m = 2, chunk 0 has the points 0, 2, 4, 6, and chunk 1
+has the points 1, 3, 5, 7. So each chunk is a coarser lattice of its own.
 """
 
 from collections.abc import Iterator
-from functools import cache, lru_cache
+from functools import lru_cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import ndtri
 
-from ..._typing import Array
+from ..._typing import Array, IntArray
 
-# Korobov's a for each n: the best of a random search by the weighted P2 criterion in 48 dimensions.
-_MULTIPLIERS = {
+# The multiplier a for each n. Changing one changes asymptotic p-values, within their error.
+# Each was the best of a random search by the weighted P2 criterion. The weights and the seed of
+# that search were not recorded. tools/search_lattice_multipliers.py makes a new search, and finds
+# 1107 again when it tries every candidate for 2**13. For each larger n, the best of its 100
+# candidates is another multiplier, whose P2 is within about 2% of the shipped multiplier's.
+MULTIPLIERS = {
     1 << 13: 1107,
     1 << 15: 9349,
     1 << 16: 22915,
@@ -23,54 +36,64 @@ _MULTIPLIERS = {
     1 << 20: 522827,
     1 << 21: 705421,
 }
-_MOST_QUANTILES = 1 << 16  # finer ones change nothing, and fall out of cache
-_WIDE = 1 << 12  # from here on, a coordinate at a time is the quicker
+# Larger lattices round their positions to this many. A finer table of quantiles would add no
+# accuracy, and would not stay in cache.
+_MOST_QUANTILES = 1 << 16
+# From this many points in a chunk, it is quicker to look up one coordinate at a time.
+_WIDE_CHUNK = 1 << 12
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
-def normal_batches(n_points: int, n_factors: int, width: int, is_even: bool) -> Iterator[Array]:
-    """All the points, a column each. Every batch of `width` is a coarser lattice of its own.
+def lattice_chunks(
+    n_points: int, n_dimensions: int, chunk_size: int, *, first_half_only: bool = False
+) -> Iterator[Array]:
+    """The points, as float32 arrays of shape (n_dimensions, chunk_size). Each overwrites the last.
 
-    A batch's second half is its first negated, so for an integrand that `is_even` it is left out.
-    Each batch overwrites the last.
+    `chunk_size` is a power of 2. The second half of a chunk is its first half negated, so an even
+    integrand can ask for the first half only, and gets half as many columns.
     """
-    multiplier, n_batches = _MULTIPLIERS[n_points], n_points // width
-    steps = np.array([pow(multiplier, j, n_points) for j in range(n_factors)], dtype=np.int64)
-    shifts = (np.arange(1.0, n_factors + 1) ** 2 * _GOLDEN_RATIO % 1 * n_points).astype(np.int64)
-    n_rows = min(n_points, _MOST_QUANTILES) // width
-    quantiles = _quantiles(n_rows * width, width)
-    along = steps[:, None] * np.arange(width >> is_even) & (width - 1)
-    points = np.empty(along.shape, dtype=np.float32)
-    for batch in range(n_batches):
-        columns, rows = np.divmod((shifts + batch * steps) % n_points, n_batches)
-        starts = 2 * width * (rows * n_rows // n_batches) + columns
-        if width < _WIDE:
-            quantiles.take(along + starts[:, None], out=points, mode="clip")
+    n_chunks = n_points // chunk_size
+    n_columns = chunk_size // 2 if first_half_only else chunk_size
+    multiplier = MULTIPLIERS[n_points]
+    strides = np.array([pow(multiplier, j, n_points) for j in range(n_dimensions)], dtype=np.int64)
+    shifts = _shifts(n_points, n_dimensions)
+
+    # Write a position as n_chunks * column + row. From one point of a chunk to the next, the
+    # position grows by n_chunks * stride. So the row stays, and the column grows by the stride.
+    n_table_rows = min(n_points, _MOST_QUANTILES) // chunk_size
+    table = _quantile_table(n_table_rows, chunk_size)
+    column_offsets = (strides[:, None] * np.arange(n_columns)) & (chunk_size - 1)  # a quick modulo
+
+    points = np.empty((n_dimensions, n_columns), dtype=np.float32)
+    for chunk in range(n_chunks):
+        first_positions = (shifts + chunk * strides) % n_points
+        first_columns, rows = np.divmod(first_positions, n_chunks)
+        table_rows = rows * n_table_rows // n_chunks
+        starts = 2 * chunk_size * table_rows + first_columns
+        # No index is out of range. mode="clip" only saves NumPy a buffer.
+        if chunk_size < _WIDE_CHUNK:
+            table.take(column_offsets + starts[:, None], out=points, mode="clip")
         else:
-            for start, places, coordinate in zip(starts.tolist(), along, points, strict=True):
-                quantiles[start:].take(places, out=coordinate, mode="clip")
+            for j, start in enumerate(starts.tolist()):
+                table[start:].take(column_offsets[j], out=points[j], mode="clip")
         yield points
 
 
+def _shifts(n_points: int, n_dimensions: int) -> IntArray:
+    """A shift for each coordinate. Squares times the golden ratio are scattered, modulo 1."""
+    fractions = (np.arange(1.0, n_dimensions + 1) ** 2 * _GOLDEN_RATIO) % 1
+    return (fractions * n_points).astype(np.int64)
+
+
 @lru_cache(maxsize=8)
-def _quantiles(n_points: int, width: int) -> Array:
-    """Up and then down again, which makes the integrand periodic, as a lattice needs.
+def _quantile_table(n_rows: int, n_columns: int) -> Array:
+    """The coordinate for each position n_rows * column + row, flattened row by row.
 
-    A coordinate of a batch takes one row, which stays in cache and is doubled to wrap round.
+    One coordinate of a chunk reads only one row, which stays in cache. Each row is written twice,
+    so that a column past the end wraps round.
     """
-    folded = 1 - np.abs(2 * (np.arange(n_points) + 0.25) / n_points - 1)
-    return np.tile(ndtri(folded).astype(np.float32).reshape(width, -1).T, 2).ravel()
-
-
-def random_batches(n_rows: int, width: int) -> Iterator[tuple[Array, Array]]:
-    """Independent normals for next to nothing: windows on a shuffled pool, and which to take."""
-    windows, rng = sliding_window_view(_pool(), width), np.random.RandomState(1)
-    while True:
-        yield windows, rng.randint(_MOST_QUANTILES, size=n_rows, dtype=np.int32)
-
-
-@cache
-def _pool() -> Array:
-    # Unlike a Generator's, the stream of a RandomState is the same in every version of NumPy.
-    ranks = np.random.RandomState(0).permutation(_MOST_QUANTILES)
-    return np.tile(ndtri((ranks + 0.5) / _MOST_QUANTILES).astype(np.float32), 2)
+    n_positions = n_rows * n_columns
+    # The quarter puts the tent's falling values halfway between its rising values, and off 0 and 1.
+    tent = 1 - np.abs(2 * (np.arange(n_positions) + 0.25) / n_positions - 1)
+    table = ndtri(tent).astype(np.float32).reshape(n_columns, n_rows).T
+    return np.tile(table, 2).ravel()

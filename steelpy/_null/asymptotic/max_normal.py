@@ -1,165 +1,112 @@
-"""The distribution of the largest of many correlated normals, as one repeatable curve.
+"""The distribution of the largest of many correlated normal scores, as one repeatable curve.
 
-In the body, the largest score is found at each point of a lattice. Its quantiles lie almost on a
-line against a normal's, so a polynomial through them smooths away much of their error.
+The maximum is M = max over i of (score_i - offset_i), where a score is z, or abs(z) if two-sided.
+The offsets serve a family whose thresholds differ: with each threshold as an offset, some score
+reaches its threshold exactly when M >= 0.
 
-In the tail, split the event by which score j is the largest. Given what the others have left once
-z_j is regressed out, that is just z_j >= L for a bar L, so
+P(M >= u) is an integral in many dimensions. Two estimates of that integral are joined:
 
-    P(max >= u) = sum over j of E[normal tail at max(u, L_j)].
+- `max_normal_tail` serves small probabilities. It is cheap, and its *relative* error is small.
+- `max_normal_body` serves the rest. It costs far more, so it is computed only when needed.
 
-One set of bars serves every u, and the relative error vanishes far out.
+See docs/method.md, "Three null distributions".
 """
 
-from collections.abc import Iterator
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import Chebyshev
 from scipy.special import ndtr
 
-from ..._typing import Array, FloatArray
-from .lattice import normal_batches, random_batches
-from .scores import CorrelatedScores, PairScores
+from ..._typing import FloatArray
+from .max_normal_body import Body, estimate_body
+from .max_normal_tail import FarTail, estimate_far_tail
+from .scores import CorrelatedScores, NormalScores
 
-# For up to so many factors, what keeps the standard error under 3e-4: the points for the body, the
-# points for the bars, and the Bonferroni bound up to which those serve, since their error goes
-# with it. The body of rough scores takes twice the points.
-_EFFORT = {4: (1 << 17, 1 << 13, 0.09), 6: (1 << 18, 1 << 15, 0.12)}
-_MOST_EFFORT = (1 << 19, 1 << 16, 0.12)
-# For up to so many independent scores' worth, the degree that follows the quantiles to 1e-4.
-_DEGREES, _LEAST_DEGREE = {4: 14, 8: 8, 15: 6}, 5
-# The normal scores of the chance that nothing passes, from 0.01% to 99.5%.
-_BODY = np.linspace(-3.7, 2.6, 512)
-_FAR_PROBABILITY = 0.03  # below this, the body's relative error would be too large
-_STEP, _REACH = 1 / 1024, 8  # of the bins for maxima and bars
-_CELLS_AT_ONCE = 1 << 21  # 8 MB an array
-_FEW_SCORES = 64  # past this, a score has too few points for its bars to gain from a lattice
-# Scores worth under so many, and with so many to each, seldom have a low bar, and need more points.
-_ALIKE, _ALIKE_BARS = 6, 1 << 19
-# Without a trace of own noise, two identical scores would both count as the largest.
-_LEAST_NOISE = 1e-4
+# The far tail always serves up to this probability. Below it, the body's relative error is too big.
+_LEAST_BODY_PROBABILITY = 0.03
+
+
+class _Effort(NamedTuple):
+    n_body_points: int
+    n_tail_points: int
+    # The far tail serves until Bonferroni's bound is this large. Its error grows with that bound.
+    largest_bonferroni: float
+
+
+def _effort_for(n_factors: int) -> _Effort:
+    """Values found by trial, to keep the standard error of a probability under 3e-4.
+
+    Changing them changes asymptotic p-values. tools/measure_max_normal.py compares whole curves
+    with known ones, and finds largest errors of 1e-4 to 3.2e-4.
+    """
+    if n_factors <= 4:
+        return _Effort(n_body_points=1 << 17, n_tail_points=1 << 13, largest_bonferroni=0.09)
+    if n_factors <= 6:
+        return _Effort(n_body_points=1 << 18, n_tail_points=1 << 15, largest_bonferroni=0.12)
+    return _Effort(n_body_points=1 << 19, n_tail_points=1 << 16, largest_bonferroni=0.12)
 
 
 class MaxNormal:
-    """The largest of the scores, each less its handicap."""
+    """The distribution of M. `offsets` has shape (scores,), and is 0 by default."""
 
     def __init__(
-        self,
-        scores: PairScores | CorrelatedScores,
-        two_sided: bool,
-        handicaps: FloatArray | None = None,
+        self, scores: NormalScores, two_sided: bool, offsets: FloatArray | None = None
     ) -> None:
-        self._scores, self._two_sided = scores, two_sided
-        handicaps = np.zeros(len(scores.own)) if handicaps is None else handicaps
-        self._least = handicaps.min()
-        self._handicaps = handicaps - self._least
-        efforts = (effort for most, effort in _EFFORT.items() if scores.n_factors <= most)
-        self._n_points, self._n_bars, self._far_bound = next(efforts, _MOST_EFFORT)
+        if offsets is None:
+            offsets = np.zeros(scores.n_scores)
+        self._scores = scores
+        self._two_sided = two_sided
+        self._effort = _effort_for(scores.n_factors)
+        # Both estimates need the least offset to be 0, so that much is moved to the threshold.
+        self._least_offset = offsets.min()
+        self._offsets = offsets - self._least_offset
 
     @classmethod
     def from_correlation(
-        cls, correlation: FloatArray, two_sided: bool, handicaps: FloatArray | None = None
+        cls, correlation: FloatArray, two_sided: bool, offsets: FloatArray | None = None
     ) -> "MaxNormal":
-        return cls(CorrelatedScores(correlation), two_sided, handicaps)
+        return cls(CorrelatedScores(correlation), two_sided, offsets)
 
     def tail(self, thresholds: FloatArray) -> FloatArray:
-        """P(the largest score is at or past each cut)."""
-        tails, order = np.empty(len(thresholds)), np.argsort(-thresholds)
-        for n_far, i in enumerate(order):
+        """P(M >= u) for each u of a vector. No result depends on the other thresholds."""
+        tails = np.empty(len(thresholds))
+        highest_first = np.argsort(-thresholds)
+        for n_done, i in enumerate(highest_first):
             tails[i] = self.far_tail(thresholds[i])
-            if (
-                tails[i] > self._joint_probability
-            ):  # only now is the body, which costs far more, needed
-                body = np.interp(
-                    thresholds[order[n_far:]] + self._least, self._body, ndtr(-_BODY), 1.0
-                )
-                tails[order[n_far:]] = np.maximum(body, self._joint_probability)
+            if tails[i] > self._junction_probability:
+                in_body = highest_first[n_done:]
+                body_tails = self._body.tail(thresholds[in_body] + self._least_offset)
+                # The curve must not rise with the threshold, even where the two estimates meet.
+                tails[in_body] = np.maximum(body_tails, self._junction_probability)
                 break
         return tails
 
     def far_tail(self, threshold: float) -> float:
-        """The same, for chances of a few percent and less."""
-        bars, handicaps, weights = self._bars
-        return float((weights * ndtr(-np.maximum(threshold + self._least + handicaps, bars))).sum())
+        """P(M >= threshold), accurate for probabilities of a few percent and less."""
+        return self._far_tail.probability(threshold + self._least_offset)
+
+    def union_probability(self) -> float:
+        """P(some score reaches its offset), for offsets that are thresholds."""
+        return float(self.tail(np.zeros(1))[0])
 
     @cached_property
-    def _joint_probability(self) -> float:
-        thresholds = np.linspace(6, 0, 25)
-        bounds = (1 + self._two_sided) * ndtr(-thresholds[:, None] - self._handicaps).sum(axis=1)
-        joint = np.interp(np.log(self._far_bound), np.log(bounds), thresholds)
-        return max(self.far_tail(joint - self._least), _FAR_PROBABILITY)
+    def _junction_probability(self) -> float:
+        """The probability above which the body takes over from the far tail."""
+        thresholds = np.linspace(6, 0, 25)  # falling, so that the bounds rise as np.interp needs
+        n_sides = 2 if self._two_sided else 1
+        bonferroni = n_sides * ndtr(-thresholds[:, None] - self._offsets).sum(axis=1)
+        junction = np.interp(
+            np.log(self._effort.largest_bonferroni), np.log(bonferroni), thresholds
+        )
+        return max(self.far_tail(junction - self._least_offset), _LEAST_BODY_PROBABILITY)
 
     @cached_property
-    def _body(self) -> FloatArray:
-        """The cut for each normal score of `_BODY`."""
-        scores, is_even = self._scores, self._two_sided
-        n_points = self._n_points << (is_even + scores.is_rough)
-        rows = scores.n_factors if isinstance(scores, PairScores) else len(scores.own)
-        width = 1 << int(np.clip(np.log2(_CELLS_AT_ONCE / rows), 10, 15)) + is_even
-        edges = np.arange(-_REACH, _REACH + _STEP, _STEP)
-        counts = np.zeros(len(edges))
-        pool = random_batches(len(scores.own), width >> is_even)
-        noises = (windows[start] for windows, starts in pool for start in starts.tolist())
-        for factors in normal_batches(n_points, scores.n_factors, width, is_even):
-            bins = (self._maxima(scores.one_by_one(factors, noises)).ravel() + _REACH) / _STEP + 1
-            counts += np.bincount(bins.astype(np.intp), minlength=len(edges))[: len(edges)]
-        quantiles = np.interp(ndtr(_BODY) * counts.sum(), counts.cumsum(), edges)
-        n_free = 1 if self._handicaps.any() else scores.n_free  # one score may outweigh the rest
-        degree = next((d for most, d in _DEGREES.items() if n_free <= most), _LEAST_DEGREE)
-        thresholds = Chebyshev.fit(_BODY, quantiles, degree, w=np.exp(-(_BODY**2) / 4))(_BODY)
-        return np.minimum.accumulate(thresholds[::-1])[::-1]
-
-    def _maxima(self, scores: Iterator[Array]) -> Array:
-        largest = None
-        for z, handicap in zip(scores, self._handicaps.tolist(), strict=True):
-            if self._two_sided:
-                np.abs(z, out=z)
-            if handicap:
-                np.subtract(z, handicap, out=z)
-            largest = z.copy() if largest is None else np.maximum(largest, z, out=largest)
-        return np.asarray(largest)
+    def _body(self) -> Body:
+        n_points = self._effort.n_body_points
+        return estimate_body(self._scores, self._offsets, self._two_sided, n_points)
 
     @cached_property
-    def _bars(self) -> tuple[Array, Array, Array]:
-        """Binned bars, the handicap that goes with each, and its weight in the sum over j."""
-        scores, n_scores = self._scores, len(self._handicaps)
-        own = np.maximum(scores.own, _LEAST_NOISE).astype(np.float32)[:, None]
-        n_rows = scores.n_factors + n_scores
-        is_alike = scores.n_free < min(n_scores / _ALIKE, _ALIKE)
-        if n_scores <= _FEW_SCORES or is_alike:
-            n_points = _ALIKE_BARS if is_alike else self._n_bars
-            width = n_points >> (n_scores - 1).bit_length()  # so that each score has a batch
-            draws = normal_batches(n_points, n_rows, width, is_even=False)
-        else:
-            width = self._n_bars // n_scores + 1
-            draws = (windows[starts] for windows, starts in random_batches(n_rows, width))
-        bars = np.empty((n_scores, width))
-        for j, draw in zip(range(n_scores), draws, strict=False):
-            z = draw[scores.n_factors :]
-            z *= own
-            z += scores.shared(draw[: scores.n_factors])
-            bars[j] = self._bar_for(j, z)
-        handicaps, kinds = np.unique(self._handicaps, return_inverse=True)
-        steps = np.rint(np.clip(bars, -_REACH, 40) / _STEP).astype(np.int64)
-        cells, counts = np.unique(steps * len(handicaps) + kinds[:, None], return_counts=True)
-        steps, kinds = np.divmod(cells, len(handicaps))
-        return steps * _STEP, handicaps[kinds], counts * (1 + self._two_sided) / width
-
-    def _bar_for(self, j: int, z: Array) -> Array:
-        """The least z_j at which score j would be the largest, the residuals held fixed."""
-        correlation = self._scores.correlation(j) * (1 - _LEAST_NOISE**2)
-        near = correlation.nonzero()[0]  # most pairs share no group with this one
-        correlation = correlation[near, None]
-        ahead = (self._handicaps[j] - self._handicaps)[:, None].astype(np.float32)
-        residuals = z[near] - correlation.astype(np.float32) * z[j]
-        moved = (ahead[near] + residuals) * (1 / (1 - correlation)).astype(np.float32)
-        if self._two_sided:
-            mirrored = (ahead[near] - residuals) * (1 / (1 + correlation)).astype(np.float32)
-            np.maximum(moved, mirrored, out=moved)
-            np.abs(z, out=z)
-        if ahead.any():
-            z += ahead
-        z[near] = moved
-        z[j] = 0.0 if self._two_sided else -np.inf
-        return z.max(axis=0)
+    def _far_tail(self) -> FarTail:
+        n_points = self._effort.n_tail_points
+        return estimate_far_tail(self._scores, self._offsets, self._two_sided, n_points)

@@ -1,92 +1,159 @@
-"""Correlated normal scores, made from independent factors and each score's own noise.
+"""Correlated standard normal scores, built from independent standard normals:
 
-For the bulk of the work they come one score at a time, which stays in cache, and in two rows: a
-draw and its reflection in the lesser parts. The two rows err in opposite directions.
-`n_free` is how many independent scores they are worth.
+    z_i = sum over f of loading_if factor_f + noise_sd_i E_i.
+
+All scores share the *factors*. The *noise* E_i belongs to score i alone. `MaxNormal` takes the
+factors from a lattice, so a few factors should hold most of the variance.
 """
 
 from collections.abc import Iterator, Sequence
+from typing import Protocol
 
 import numpy as np
 
 from ..._ranks import moments
 from ..._ranks.family import Family
-from ..._typing import Array, FloatArray
-from .products import unthreaded
+from ..._typing import Array, BoolArray, FloatArray
+from .matmul import unthreaded_matmul
 
-# A lattice does half as well once the lesser parts have this share of the variance, or many groups
-# have sizes this far apart. Such scores are rough.
-_NOISY, _LOPSIDED = 0.12, 20
+# A lattice is about half as accurate if the minor part has more than this share of the variance...
+_LARGE_MINOR_SHARE = 0.12
+# ...or if there are more than 6 groups, and the largest is over 20 times the smallest.
+_MANY_GROUPS = 6
+_LARGE_SIZE_RATIO = 20
+_ZERO_VARIANCE = 1e-10  # a smaller eigenvalue is rounding error
+
+
+class NormalScores(Protocol):
+    """Scores as `MaxNormal` needs them. `factors` is float32, of shape (n_factors, points)."""
+
+    n_scores: int
+    n_factors: int
+    noise_sds: FloatArray  # (scores,)
+    n_effective: float  # how many independent scores these scores are worth
+    needs_more_points: bool  # whether a lattice is less accurate than usual for these scores
+    n_rows_in_memory: int  # how many rows of points `antithetic_scores` holds at once
+
+    def without_noise(self, factors: Array) -> Array:
+        """The factors' part of each score, of shape (scores, points)."""
+
+    def correlations_with(self, j: int) -> FloatArray:
+        """The correlation of each score with score j. Entry j leaves out the noise of score j."""
+
+    def antithetic_scores(self, factors: Array, noises: Iterator[Array]) -> Iterator[Array]:
+        """Each score in turn, of shape (2, points). One score at a time stays in cache.
+
+        A score is a main part and a minor part. The first row is their sum, and the second row is
+        their difference. The two rows have the same distribution, and errors that tend to cancel.
+        Scores without a minor part may have the first row only.
+
+        `noises` gives rows of standard normals. `factors` may be overwritten, and each score is
+        overwritten by the next.
+        """
 
 
 class PairScores:
-    """z(a,b) = slope (U_b - U_a) + own E, where a group's U has the variance 1 / n.
+    """The scores of all pairs (a, b) of groups, or of the pairs that `included` marks:
 
-    The groups stay the axes: most of the maximum is a sum over them, which a lattice gets right.
+        z(a,b) = slope (U_b - U_a) + noise_sd E,    U_g = factor_g / sqrt(n_g).
+
+    The noise is the minor part. Each group has a factor of its own: the largest score is then
+    mostly a sum of terms in one factor each, and a lattice is very accurate for such a sum.
     """
 
     def __init__(
-        self, sizes: Sequence[int], factors: moments.TieFactors, kept: Array | slice = slice(None)
+        self,
+        sizes: Sequence[int],
+        tie_factors: moments.TieFactors,
+        included: BoolArray | slice = slice(None),
     ) -> None:
-        family = Family(len(sizes), all_pairs=True)
-        parts = moments.loadings(sizes, family, factors)
-        self.first, self.second, self.own = family.first[kept], family.second[kept], parts.own[kept]
-        self._spreads = np.array(sizes, dtype=float) ** -0.5
-        self.slopes = parts.first[kept] / self._spreads[self.first]
-        self.n_factors, self.n_free = len(sizes), len(sizes) - 1.0
-        is_lopsided = len(sizes) > 6 and max(sizes) > _LOPSIDED * min(sizes)
-        self.is_rough = is_lopsided or bool((self.own**2).mean() > _NOISY)
+        n_groups = len(sizes)
+        family = Family(n_groups, all_pairs=True)
+        loadings = moments.loadings(sizes, family, tie_factors)
+        self._group_sds = np.array(sizes, dtype=float) ** -0.5
 
-    def shared(self, factors: Array) -> Array:
-        groups = factors * self._spreads[:, None].astype(factors.dtype)
-        z = groups[self.second] - groups[self.first]
-        return np.multiply(z, self.slopes[:, None].astype(z.dtype), out=z)
+        # These four have an entry for each pair.
+        self.first = family.first[included]
+        self.second = family.second[included]
+        self.slopes = loadings.first[included] / self._group_sds[self.first]
+        self.noise_sds = loadings.own[included]
 
-    def correlation(self, j: int) -> FloatArray:
-        """With each other score. Its own entry leaves out its noise."""
-        axes = np.arange(self.n_factors)
-        signs = 1.0 * (axes == self.second[j]) - (axes == self.first[j])
-        return self.shared((signs * self._spreads * self.slopes[j])[:, None])[:, 0]
+        self.n_scores = len(self.first)
+        self.n_factors = n_groups
+        self.n_effective = n_groups - 1.0
+        self.n_rows_in_memory = n_groups
+        is_noisy = bool((self.noise_sds**2).mean() > _LARGE_MINOR_SHARE)
+        is_unbalanced = n_groups > _MANY_GROUPS and max(sizes) > _LARGE_SIZE_RATIO * min(sizes)
+        self.needs_more_points = is_noisy or is_unbalanced
 
-    def one_by_one(self, factors: Array, noises: Iterator[Array]) -> Iterator[Array]:
-        """Overwrites `factors`, and each score with the next."""
-        groups = np.multiply(factors, self._spreads[:, None].astype(np.float32), out=factors)
-        z, noise, *_ = work = np.empty((4, factors.shape[1]), dtype=np.float32)
-        columns = (self.first, self.second, self.slopes, self.own)
-        for a, b, slope, own in zip(*(x.tolist() for x in columns), strict=True):
-            np.multiply(np.subtract(groups[b], groups[a], out=z), slope, out=z)
-            if own:
-                yield _reflected(z, np.multiply(next(noises), own, out=noise), work[2:])
+    def without_noise(self, factors: Array) -> Array:
+        u = factors * self._group_sds[:, None].astype(factors.dtype)
+        z = u[self.second] - u[self.first]
+        z *= self.slopes[:, None].astype(z.dtype)
+        return z
+
+    def correlations_with(self, j: int) -> FloatArray:
+        signs = np.zeros(self.n_factors)
+        signs[self.second[j]] = 1.0
+        signs[self.first[j]] = -1.0
+        loadings = signs * self._group_sds * self.slopes[j]
+        # A correlation is the inner product of two scores' loadings.
+        return self.without_noise(loadings[:, None])[:, 0]
+
+    def antithetic_scores(self, factors: Array, noises: Iterator[Array]) -> Iterator[Array]:
+        u = np.multiply(factors, self._group_sds[:, None].astype(np.float32), out=factors)
+        buffer = np.empty((4, factors.shape[1]), dtype=np.float32)
+        main, minor, both_rows = buffer[0], buffer[1], buffer[2:]
+        by_pair = (self.first, self.second, self.slopes, self.noise_sds)
+        for a, b, slope, noise_sd in zip(*(array.tolist() for array in by_pair), strict=True):
+            np.subtract(u[b], u[a], out=main)
+            main *= slope
+            if noise_sd:
+                np.multiply(next(noises), noise_sd, out=minor)
+                yield _sum_and_difference(main, minor, out=both_rows)
             else:
-                yield work[:1]
+                yield main[None]
 
 
 class CorrelatedScores:
-    """Any correlation matrix, on principal axes: the largest go where the lattice is most even."""
+    """Scores with any correlation matrix. The factors are its principal axes, and noise is 0.
+
+    The axes go in order of falling variance, because a lattice is most even in its first
+    coordinates. The axes with a variance above 1 are the main part, and the rest the minor part.
+    """
 
     def __init__(self, correlation: FloatArray) -> None:
-        variances, axes = np.linalg.eigh(correlation)
-        kept = np.flatnonzero(variances > 1e-10)[::-1]
-        matrix = axes[:, kept] * np.sqrt(variances[kept])
-        self._exact = matrix / np.linalg.norm(matrix, axis=1, keepdims=True)
-        self._matrix, self.own = self._exact.astype(np.float32), np.zeros(len(matrix))
-        self._n_leading = max(int((variances > 1).sum()), 1)
-        self.n_factors, self.n_free = len(kept), variances.sum() ** 2 / (variances**2).sum()
-        self.is_rough = bool(variances[: -self._n_leading].sum() > _NOISY * len(matrix))
+        variances, axes = np.linalg.eigh(correlation)  # in order of rising variance
+        used = np.flatnonzero(variances > _ZERO_VARIANCE)[::-1]
+        loadings = axes[:, used] * np.sqrt(variances[used])  # (scores, factors)
+        self._loadings = loadings / np.linalg.norm(loadings, axis=1, keepdims=True)
+        self._loadings32 = self._loadings.astype(np.float32)
+        self._n_main = max(int((variances > 1).sum()), 1)
 
-    def shared(self, factors: Array) -> Array:
-        return unthreaded(self._matrix, factors)
+        self.n_scores = len(correlation)
+        self.n_factors = len(used)
+        self.noise_sds = np.zeros(self.n_scores)
+        self.n_effective = variances.sum() ** 2 / (variances**2).sum()
+        self.n_rows_in_memory = self.n_scores
+        minor_variance = variances[: -self._n_main].sum()
+        self.needs_more_points = bool(minor_variance > _LARGE_MINOR_SHARE * self.n_scores)
 
-    def correlation(self, j: int) -> FloatArray:
-        return np.einsum("ij,j->i", self._exact, self._exact[j])
+    def without_noise(self, factors: Array) -> Array:
+        return unthreaded_matmul(self._loadings32, factors)
 
-    def one_by_one(self, factors: Array, noises: Iterator[Array]) -> Iterator[Array]:
-        n, both = self._n_leading, np.empty((2, factors.shape[1]), dtype=np.float32)
-        parts = (unthreaded(self._matrix[:, axes], factors[axes]) for axes in np.s_[:n, n:])
-        return (_reflected(lead, rest, both) for lead, rest in zip(*parts, strict=True))
+    def correlations_with(self, j: int) -> FloatArray:
+        return np.einsum("ij,j->i", self._loadings, self._loadings[j])  # einsum starts no threads
+
+    def antithetic_scores(self, factors: Array, noises: Iterator[Array]) -> Iterator[Array]:
+        n_main = self._n_main
+        main_parts = unthreaded_matmul(self._loadings32[:, :n_main], factors[:n_main])
+        minor_parts = unthreaded_matmul(self._loadings32[:, n_main:], factors[n_main:])
+        both_rows = np.empty((2, factors.shape[1]), dtype=np.float32)
+        for main, minor in zip(main_parts, minor_parts, strict=True):
+            yield _sum_and_difference(main, minor, out=both_rows)
 
 
-def _reflected(lead: Array, rest: Array, out: Array) -> Array:
-    np.add(lead, rest, out=out[0])
-    np.subtract(lead, rest, out=out[1])
+def _sum_and_difference(main: Array, minor: Array, out: Array) -> Array:
+    np.add(main, minor, out=out[0])
+    np.subtract(main, minor, out=out[1])
     return out
