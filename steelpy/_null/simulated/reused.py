@@ -1,8 +1,8 @@
 """Random permutations that serve every tie pattern of the same group sizes.
 
-A permutation assigns the sorted observations to the groups, whatever their ties. So it is kept as
-each group's running count along the sorted observations. A tie pattern then only says where to
-read those counts, and the endpoints of a study need not each draw their own permutations.
+A permutation assigns the sorted observations to the groups, whatever their ties. So a permutation
+is kept as each group's running count along the sorted observations. A tie pattern then only says
+where to read those counts, and the endpoints of a study need not each draw their own permutations.
 """
 
 from collections.abc import Iterator
@@ -15,9 +15,12 @@ from ..shared import SharedNulls
 from . import walk
 
 # All of these fix the seeded stream, and so the simulated p-values that caveats quote.
-_FIRST_CHUNK, _LATER_CHUNKS = 2_000, 8_000
-_MOST_PERMUTATIONS, _MOST_BYTES = 250_000, 1 << 26
-_MOST_OBSERVATIONS, _MOST_COUNTS = 255, 2048  # a count is one byte
+_FIRST_CHUNK_WIDTH = 2_000  # narrow, because a few permutations settle most verdicts
+_LATER_CHUNK_WIDTH = 8_000
+_MOST_PERMUTATIONS = 250_000
+_MOST_BYTES = 1 << 26  # of running counts, in all chunks
+_MOST_OBSERVATIONS = 255  # so that a count is one byte
+_MOST_COUNTS = 2048  # in one permutation
 
 
 def can_reuse(design: Design) -> bool:
@@ -32,42 +35,46 @@ def running_hits(
 ) -> Iterator[tuple[IntArray, int]]:
     """After each chunk: the hits so far for each row of `limits`, and the permutations so far.
 
-    A row has a threshold on 2 W for each comparison. A hit is a permutation that reaches any.
+    `limits` has thresholds on 2 W, in shape (rows, comparisons). A hit is a permutation in which
+    some comparison reaches its threshold.
     """
-    score_type = walk.score_type(design)
-    thresholds = limits.astype(score_type)[:, :, None]
-    doubled_most = 2 * np.array(design.products, dtype=score_type)[:, None]
-    most = min(_MOST_PERMUTATIONS, _MOST_BYTES // _n_counts(design))
-    hits, n_drawn = np.zeros(len(limits), dtype=np.int64), 0
-    while n_drawn < most:
+    thresholds = limits.astype(walk.score_type(design))[:, :, None]
+    n_affordable = min(_MOST_PERMUTATIONS, _MOST_BYTES // _n_counts(design))
+    hits = np.zeros(len(limits), dtype=np.int64)
+    n_drawn = 0
+    while n_drawn < n_affordable:
         doubled = _doubled_statistics(design, seed, n_drawn, shared)
-        if design.two_sided:
-            doubled = np.maximum(doubled, doubled_most - doubled)
-        reached = doubled >= thresholds
-        hits = hits + np.array([np.count_nonzero(row.any(axis=0)) for row in reached])
-        n_drawn += doubled.shape[-1]
+        scores = walk.folded_if_two_sided(design, doubled)
+        reaches = scores >= thresholds  # (rows, comparisons, permutations)
+        hits = hits + np.array([np.count_nonzero(row.any(axis=0)) for row in reaches])
+        n_drawn += scores.shape[-1]
         yield hits, n_drawn
 
 
 def _n_counts(design: Design) -> int:
+    """How many running counts one permutation has."""
     return design.total * design.family.n_groups
 
 
 def _doubled_statistics(design: Design, seed: int, start: int, shared: SharedNulls | None) -> Array:
-    """2 W by treatment and permutation, for the chunk that begins at `start`.
+    """2 W, of shape (treatments, permutations), for the chunk that begins at `start`.
 
-    A treated value scores the controls before its tie group, plus the controls up to its end.
+    A treated value scores the controls before its tie group, plus the controls up to that tie
+    group's end. The sum counts a smaller control twice, and an equal control once.
     """
     key = "reused statistics", design.key, seed, start
-    if shared is not None and (known := shared.scores(key)) is not None:
-        return known[0]
+    kept = _kept_array(shared, key)
+    if kept is not None:
+        return kept
+
     edges = np.concatenate(([0], design.tie_groups.cumsum()))
     counts = _running_counts(design, seed, start, shared)[edges]
     counts = counts.astype(walk.score_type(design), copy=False)
     control, treatments = counts[:, :1], counts[:, 1:]
-    scores = treatments[1:] - treatments[:-1]
+    scores = treatments[1:] - treatments[:-1]  # the treated values in each tie group
     scores *= control[1:] + control[:-1]
     doubled = scores.sum(axis=0, dtype=counts.dtype)
+
     if shared is not None and design.ties is None:  # a pattern of ties seldom comes again
         shared.keep(key, [doubled])
     return doubled
@@ -76,20 +83,29 @@ def _doubled_statistics(design: Design, seed: int, start: int, shared: SharedNul
 def _running_counts(design: Design, seed: int, start: int, shared: SharedNulls | None) -> Array:
     """A chunk of permutations: entry [i, g, r] counts group g among the first i values of r."""
     key = "running counts", design.sizes, seed, start
-    if shared is not None and (known := shared.scores(key)) is not None:
-        return known[0]
-    width = _LATER_CHUNKS if start else _FIRST_CHUNK
-    rng = np.random.Generator(np.random.SFC64([seed, start]))
+    kept = _kept_array(shared, key)
+    if kept is not None:
+        return kept
+
+    width = _FIRST_CHUNK_WIDTH if start == 0 else _LATER_CHUNK_WIDTH
+    n_groups = len(design.sizes)
     untied = Design(design.sizes, design.family, design.two_sided)
-    counts = np.zeros((design.total + 1, len(design.sizes), width), dtype=np.uint8)
-    # The walk counts a group together with all later groups, so neighbours are subtracted after.
-    for seen, assign in enumerate(
-        walk.assign_tie_groups(rng, lambda _: None, untied, width), start=1
-    ):
-        counts[seen, 0] = seen
-        np.add(counts[seen - 1, 1:], assign.taken, out=counts[seen, 1:])
-    for group in range(len(design.sizes) - 1):
+    rng = walk.chunk_generator(seed, start)
+    assignments = walk.assign_tie_groups(rng, lambda _: None, untied, width)
+
+    counts = np.zeros((design.total + 1, n_groups, width), dtype=np.uint8)
+    for i, assignment in enumerate(assignments, start=1):
+        counts[i, 0] = i
+        np.add(counts[i - 1, 1:], assignment.filled, out=counts[i, 1:])
+    # The walk counts each group together with all later groups.
+    for group in range(n_groups - 1):
         counts[:, group] -= counts[:, group + 1]
+
     if shared is not None:
         shared.keep(key, [counts])
     return counts
+
+
+def _kept_array(shared: SharedNulls | None, key: tuple) -> Array | None:
+    chunks = None if shared is None else shared.scores(key)
+    return None if chunks is None else chunks[0]
