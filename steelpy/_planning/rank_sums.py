@@ -1,36 +1,32 @@
 """Critical rank sums, as printed tables give them."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from .._errors import warn
-from .._messages import (
-    check_choice,
-    check_flag,
-    listing,
-)
+from .._messages import check_choice, check_flag, listing
 from .._null.design import Design
-from .._procedures.critical import Chain, critical_point
+from .._procedures.critical import ThresholdChain, critical_point
 from .._procedures.method import Method
-from .._procedures.options import DEFAULT_RESAMPLES, METHODS, read_options
+from .._procedures.options import DEFAULT_RESAMPLES, METHODS, Options
 from .._ranks.family import Family
 from .._results.index import comparison_index
-from .._typing import Alternative
+from .._typing import Alternative, FloatArray, IntArray, MethodName, Seed
 from .arguments import read_sizes, too_few_resamples
 
 
 def critical_values(
-    sizes: Sequence[int],
+    sizes: Sequence[int] | NDArray[np.integer] | pd.Series,
     alpha: float = 0.05,
     alternative: Alternative = "two-sided",
-    method: str = "exact",
+    method: MethodName = "exact",
     all_pairs: bool = False,
     *,
     n_resamples: int = DEFAULT_RESAMPLES,
-    rng: Any = None,
+    rng: Seed | None = None,
     workers: int | None = None,
     progress: bool = False,
     exact_budget: float = 1.0,
@@ -62,41 +58,50 @@ def critical_values(
     1       26.0    NaN  0.0379
     2       26.0    NaN  0.0379
     """
-    sizes = read_sizes(sizes, check_flag("all_pairs", all_pairs))
     check_choice("method", method, METHODS)
-    options = read_options(
-        [method],
-        rng,
-        alternative=alternative,
-        alpha=alpha,
-        n_resamples=n_resamples,
-        workers=workers,
-        progress=progress,
-        exact_budget=exact_budget,
-        exact_memory=exact_memory,
-    )
-    family = Family(len(sizes), bool(all_pairs))
-    design = Design(sizes, family, options.two_sided)
-    used, step = Method(method, options).answer(lambda m: critical_point(m.null(design), alpha))
+    options = Options.from_call(locals())
+    all_pairs = check_flag("all_pairs", all_pairs)
+    group_sizes = read_sizes(sizes, all_pairs)
+    family = Family(len(group_sizes), all_pairs)
+    design = Design(group_sizes, family, options.two_sided)
 
-    limits, products = (
-        Chain(design).limits(step.threshold),
-        np.array(design.products, dtype=np.int64),
+    method_used, point = Method(method, options).answer(
+        lambda chosen: critical_point(chosen.null(design), options.alpha)
     )
-    n = np.array(sizes, dtype=np.int64)[family.second]
-    least_sum = np.where(limits <= products, n * (n + 1) / 2, np.nan)
+    lower, upper = _critical_rank_sums(design, ThresholdChain(design).limits(point.threshold))
     columns = {
-        "lower": np.nan if alternative == "greater" else least_sum + products - limits,
-        "upper": np.nan if alternative == "less" else least_sum + limits,
-        "size": step.size,
+        "lower": np.nan if alternative == "greater" else lower,
+        "upper": np.nan if alternative == "less" else upper,
+        "size": point.size,
     }
-    table = pd.DataFrame(columns, index=comparison_index(range(len(sizes)), family, "group"))
-    table.attrs["method"] = used
-    if hopeless := table.index[limits > products].tolist():
-        cure = "Use larger groups" + (", or raise n_resamples." if used == "simulated" else ".")
-        warn(
-            too_few_resamples(used, options)
-            or f"With these sizes nothing can be rejected at alpha={alpha:g} in the comparisons "
-            f"{listing(hopeless)}, whose critical values are NaN. {cure}"
-        )
+    index = comparison_index(range(family.n_groups), family, "group")
+    table = pd.DataFrame(columns, index=index)
+    table.attrs["method"] = method_used
+
+    never_rejected = index[np.isnan(upper)].tolist()
+    if never_rejected:
+        warn(_never_rejected_note(never_rejected, method_used, options))
     return table
+
+
+def _critical_rank_sums(design: Design, limits: IntArray) -> tuple[FloatArray, FloatArray]:
+    """The lower and the upper critical rank sum of each comparison, or NaN if it has none.
+
+    `limits` has the least W that rejects. The rank sum of a group of n is W + n (n + 1) / 2.
+    """
+    largest_w = np.array(design.products, dtype=np.int64)
+    n = np.array(design.sizes, dtype=np.int64)[design.family.second]
+    least_rank_sum = np.where(limits <= largest_w, n * (n + 1) / 2, np.nan)
+    return least_rank_sum + largest_w - limits, least_rank_sum + limits
+
+
+def _never_rejected_note(comparisons: list[object], method: str, options: Options) -> str:
+    if note := too_few_resamples(method, options):
+        return note
+    cure = "Use larger groups"
+    if method == "simulated":
+        cure += ", or raise n_resamples"
+    return (
+        f"With these sizes nothing can be rejected at alpha={options.alpha:g} in the comparisons "
+        f"{listing(comparisons)}, whose critical values are NaN. {cure}."
+    )

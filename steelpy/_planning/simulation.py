@@ -1,41 +1,47 @@
-"""Power by simulating whole studies."""
+"""Power by simulating whole studies, a chunk of them at a time, and counting the rejections.
+
+A true effect is a comparison whose two groups have different shifts.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from .._null.running import Job, thread_count
-from .._procedures.batch import BatchTest, CriticalValues
+from .._procedures.batch import BatchTest
+from .._procedures.critical_curves import CriticalCurves
 from .._procedures.method import Method
 from .._ranks.batch import Batch
 from .._ranks.family import Family
-from .._typing import FloatArray
+from .._typing import BoolArray, FloatArray, IntArray
 from .arguments import check_study_size
 from .noise import Noise
 
-# Each chunk of studies has its own random stream, so changing this size changes seeded results.
+# The cells in a chunk, which then takes 4 MB. A study has groups times observations of them.
+# Each chunk has its own random stream, so changing this number changes seeded results.
 _CELLS_AT_ONCE = 1 << 19
-_WORTH_THREADS = 2e6
-# Each thread holds a whole study, so very large ones take turns.
-_TOO_LARGE_FOR_THREADS = 4e6
+# With fewer simulated observations in all, threads cost more than they save.
+_OBSERVATIONS_WORTH_THREADS = 2e6
+# Each thread holds a whole study in memory, so studies with more cells are simulated in turn.
+_MOST_CELLS_WITH_THREADS = 4e6
 
 
-@dataclass(frozen=True)
-class Rates:
-    """Shares of the simulated studies."""
+class RejectionRates(NamedTuple):
+    """Shares of the simulated studies. The attributes of `Power` explain them."""
 
-    each: FloatArray
     any: float
     all: float
-    false: float
+    familywise_error: float
+    each: FloatArray  # (comparisons,)
 
 
 @dataclass(frozen=True)
 class PlannedStudy:
-    """Everything about a planned study but its sizes. `shifts` has the control's 0 first."""
+    """Everything about a planned study but its sizes."""
 
-    shifts: FloatArray
+    shifts: FloatArray  # (groups,), with the control's 0 first
     family: Family
     noise: Noise
     method: Method
@@ -43,38 +49,53 @@ class PlannedStudy:
 
     @property
     def effects(self) -> FloatArray:
+        """The difference between the two shifts of each comparison."""
         return self.shifts[self.family.second] - self.shifts[self.family.first]
 
-    def rates(self, sizes: Sequence[int]) -> Rates:
+    def rejection_rates(self, sizes: Sequence[int]) -> RejectionRates:
         check_study_size(sizes)
-        options, groups = self.method.options, np.repeat(np.arange(len(sizes)), sizes)
-        method = Method(self.method.name, options)  # with a fresh budget
-        thresholds, is_real, n_cells = (
-            CriticalValues(method),
-            self.effects != 0,
-            len(groups) * len(sizes),
-        )
-        step, hits = max(1, _CELLS_AT_ONCE // n_cells), np.zeros(len(is_real) + 3, dtype=np.int64)
+        options = self.method.options
+        method = Method(self.method.name, options)  # each set of sizes gets a fresh exact budget
+        critical_curves = CriticalCurves(method)
+        groups = np.repeat(np.arange(len(sizes)), sizes)
+        is_true_effect = self.effects != 0
+        chunk_size = max(1, _CELLS_AT_ONCE // (len(sizes) * len(groups)))
+        totals = np.zeros(3 + len(self.family), dtype=np.int64)  # as `_count_events` orders them
 
         with Job("Power", self.n_simulations, options.progress) as job:
 
-            def simulate(start: int) -> None:
-                n_sets = min(step, self.n_simulations - start)
+            def simulate_chunk(start: int) -> None:
+                n_sets = min(chunk_size, self.n_simulations - start)
                 rng = np.random.default_rng([options.seed, start])
-                batch = Batch(self.noise.draw(rng, n_sets, self.shifts[groups]), groups, len(sizes))
-                rejected = BatchTest(batch, self.family, method).rejections(thresholds)
-                # With no true effect, the chance of any rejection is the curve's end: the size.
-                counted = rejected[is_real] if is_real.any() else rejected
-                events = counted.any(axis=0), counted.all(axis=0), rejected[~is_real].any(axis=0)
+                values = self.noise.draw(rng, n_sets, self.shifts[groups])
+                test = BatchTest(Batch(values, groups, len(sizes)), self.family, method)
+                counts = _count_events(test.rejections(critical_curves), is_true_effect)
                 with job.lock:
-                    hits[:] += np.vstack((*events, rejected)).sum(axis=1)
+                    totals[:] += counts
                 job.advance(n_sets)
 
-            simulate(0)  # alone, so that the critical cuts are found once
-            worthwhile = len(groups) * self.n_simulations > _WORTH_THREADS
-            workers = 1 if n_cells > _TOO_LARGE_FOR_THREADS else options.workers
-            job.run(
-                simulate, range(step, self.n_simulations, step), thread_count(workers, worthwhile)
-            )
-        shares = hits / self.n_simulations
-        return Rates(shares[3:], *shares[:3].tolist())
+            simulate_chunk(0)  # before the threads start, so that critical values are found once
+            later_starts = range(chunk_size, self.n_simulations, chunk_size)
+            job.run(simulate_chunk, later_starts, self._n_threads(sizes))
+
+        rates = totals / self.n_simulations
+        any_rate, all_rate, familywise_error = rates[:3].tolist()
+        return RejectionRates(any_rate, all_rate, familywise_error, each=rates[3:])
+
+    def _n_threads(self, sizes: Sequence[int]) -> int:
+        n_observations = sum(sizes)
+        is_worthwhile = n_observations * self.n_simulations > _OBSERVATIONS_WORTH_THREADS
+        is_too_large = n_observations * len(sizes) > _MOST_CELLS_WITH_THREADS
+        return thread_count(1 if is_too_large else self.method.options.workers, is_worthwhile)
+
+
+def _count_events(rejected: BoolArray, is_true_effect: BoolArray) -> IntArray:
+    """How many studies have each event of `RejectionRates`, in the order of its fields.
+
+    `rejected` has shape (comparisons, studies). The result has shape (3 + comparisons,).
+    """
+    # With no true effect all comparisons count, so that a power curve ends at the test's size.
+    detections = rejected[is_true_effect] if is_true_effect.any() else rejected
+    has_false_rejection = rejected[~is_true_effect].any(axis=0)
+    events = (detections.any(axis=0), detections.all(axis=0), has_false_rejection, rejected)
+    return np.vstack(events).sum(axis=1)

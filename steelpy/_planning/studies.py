@@ -1,36 +1,34 @@
-"""The power of a planned study, and the sizes that it needs."""
+"""The public functions `power` and `sample_size`, and their results.
 
-import math
+Pickles name `Power` and `SampleSize` by this module, so the two classes must stay here.
+"""
+
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
-from functools import cache
-from typing import Any
+from dataclasses import dataclass
+from typing import get_args
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike, NDArray
 
 from .. import _limits
 from .._errors import warn
-from .._messages import (
-    check_choice,
-    check_count,
-    check_limit,
-    check_positive,
-    check_probability,
-    suggestion,
-)
+from .._messages import check_choice, check_count, check_limit, check_positive, check_probability
 from .._null.simulated import standard_error
-from .._procedures.method import Method
 from .._procedures.options import DEFAULT_RESAMPLES
 from .._results.index import comparison_index
-from .._typing import Alternative, Continuity
-from .arguments import read_shifts, read_sizes, too_few_resamples
-from .search import smallest_size
-from .settings import Settings
-from .simulation import PlannedStudy, Rates
-
-# A first search on this few studies places the real one. Simulated power is jagged, so another
-# starting point can change the size that a seed gives.
-_SCOUTING_SIMULATIONS = 400
+from .._typing import Adjustment, Alternative, Continuity, Seed, TieConvention
+from .arguments import (
+    read_shifts,
+    read_sizes,
+    suggests_keywords,
+    too_few_resamples,
+    treatment_shifts,
+)
+from .noise import NoiseSource
+from .settings import PlanningMethod, Settings
+from .simulation import PlannedStudy, RejectionRates
+from .sizing import Detection, PowerGoal, find_sizes
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,14 +56,17 @@ class Power:
 
     @property
     def any_stderr(self) -> float:
+        """The Monte Carlo standard error of `any`."""
         return float(standard_error(self.any, self.n_simulations))
 
     @property
     def all_stderr(self) -> float:
+        """The Monte Carlo standard error of `all`."""
         return float(standard_error(self.all, self.n_simulations))
 
     @property
     def each_stderr(self) -> pd.Series:
+        """The Monte Carlo standard errors of `each`, with the same index."""
         return standard_error(self.each, self.n_simulations)
 
     def __repr__(self) -> str:
@@ -88,20 +89,20 @@ class SampleSize:
 
 
 def power(
-    sizes: Sequence[int],
-    shifts: Sequence[float],
+    sizes: Sequence[int] | NDArray[np.integer] | pd.Series,
+    shifts: ArrayLike,
     *,
     alpha: float = 0.05,
     alternative: Alternative = "two-sided",
-    noise: Any = "normal",
+    noise: NoiseSource = "normal",
     scale: float = 1.0,
     rounding: float = 0.0,
     all_pairs: bool = False,
     n_simulations: int = 10_000,
-    rng: Any = 0,
-    method: str = "asymptotic",
-    ties: str = "pooled",
-    adjust: str = "single-step",
+    rng: Seed | None = 0,
+    method: PlanningMethod = "asymptotic",
+    ties: TieConvention = "pooled",
+    adjust: Adjustment = "single-step",
     use_continuity: Continuity = False,
     n_resamples: int = DEFAULT_RESAMPLES,
     workers: int | None = None,
@@ -142,48 +143,40 @@ def power(
     >>> round(chances.any, 1)
     0.9
     """
-    settings = Settings(
-        alpha=alpha,
-        alternative=alternative,
-        noise=noise,
-        scale=scale,
-        rounding=rounding,
-        all_pairs=all_pairs,
-        n_simulations=n_simulations,
-        rng=rng,
-        method=method,
-        ties=ties,
-        adjust=adjust,
-        use_continuity=use_continuity,
-        n_resamples=n_resamples,
-        workers=workers,
-        progress=progress,
-        exact_budget=exact_budget,
-        exact_memory=exact_memory,
-    )
-    sizes = read_sizes(sizes, all_pairs)
-    given = read_shifts(shifts, all_pairs)
-    if len(given) == len(sizes) and given[0] == 0:
-        given = given[1:]
-    if len(given) != len(sizes) - 1:
-        raise ValueError(
-            f"sizes has a control and {len(sizes) - 1} treatments, so shifts needs one value for "
-            f"each treatment, not {len(given)}."
-        )
-    study = settings.study(given)
-    if problem := too_few_resamples(method, study.method.options):
-        warn(problem)
-    return _labelled(study, study.rates(sizes))
+    settings = Settings.from_call(locals())
+    group_sizes = read_sizes(sizes, settings.all_pairs)
+    listed_shifts = read_shifts(shifts, settings.all_pairs)
+    study = settings.study(treatment_shifts(listed_shifts, len(group_sizes)))
+    if note := too_few_resamples(settings.method, settings.options):
+        warn(note)
+    return _labelled_power(study, study.rejection_rates(group_sizes))
 
 
+@suggests_keywords
 def sample_size(
-    shifts: Sequence[float],
+    shifts: ArrayLike,
     power: float = 0.8,
     control_ratio: float = 1,
     *,
-    detect: str = "any",
+    detect: Detection = "any",
     max_size: int = 2000,
-    **settings: Any,
+    alpha: float = 0.05,
+    alternative: Alternative = "two-sided",
+    noise: NoiseSource = "normal",
+    scale: float = 1.0,
+    rounding: float = 0.0,
+    all_pairs: bool = False,
+    n_simulations: int = 10_000,
+    rng: Seed | None = 0,
+    method: PlanningMethod = "asymptotic",
+    ties: TieConvention = "pooled",
+    adjust: Adjustment = "single-step",
+    use_continuity: Continuity = False,
+    n_resamples: int = DEFAULT_RESAMPLES,
+    workers: int | None = None,
+    progress: bool = False,
+    exact_budget: float = 1.0,
+    exact_memory: float = 4.0,
 ) -> SampleSize:
     """The smallest groups that reach a given power.
 
@@ -208,57 +201,23 @@ def sample_size(
     >>> sample_size([1.5, 1.5], power=0.9, detect="each").sizes
     (13, 13, 13)
     """
-    target = check_probability("power", power, example=0.8)
-    ratio = check_positive("control_ratio", control_ratio)
-    check_limit("control_ratio", ratio, _limits.CONTROL_RATIO)
-    most = check_count("max_size", max_size, _limits.PLANNED_SIZE)
-    check_choice("detect", detect, ("any", "each", "all"))
-    known = [field.name for field in fields(Settings)]
-    for name in settings.keys() - known:
-        raise TypeError(f"sample_size() has no setting {name!r}.{suggestion(name, known)}")
-    chosen = Settings(**settings)
-    study = chosen.study(read_shifts(shifts, chosen.all_pairs))
-    if problem := too_few_resamples(chosen.method, study.method.options):
+    settings = Settings.from_call(locals())
+    check_choice("detect", detect, get_args(Detection))
+    goal = PowerGoal(
+        power=check_probability("power", power, example=0.8),
+        detect=detect,
+        control_ratio=check_positive("control_ratio", control_ratio),
+        max_size=check_count("max_size", max_size, _limits.PLANNED_SIZE),
+    )
+    check_limit("control_ratio", goal.control_ratio, _limits.CONTROL_RATIO)
+    study = settings.study(read_shifts(shifts, settings.all_pairs))
+    if problem := too_few_resamples(settings.method, settings.options):
         raise ValueError(problem)
-    _check_detectable(study, detect)
-
-    def sizes(n: int) -> tuple[int, ...]:
-        return (max(1, math.ceil(ratio * n - 1e-9)), *[n] * (len(study.shifts) - 1))
-
-    def achieved(rates: Rates) -> float:
-        weakest = float(rates.each[study.effects != 0].min())
-        return {"any": rates.any, "each": weakest, "all": rates.all}[detect]
-
-    quiet = replace(study.method.options, progress=False)
-    scout = replace(study, method=Method("asymptotic", quiet), n_simulations=_SCOUTING_SIMULATIONS)
-    scouted, rates = cache(lambda n: scout.rates(sizes(n))), cache(lambda n: study.rates(sizes(n)))
-    n = smallest_size(lambda n: achieved(scouted(n)), target, 8, most)
-    if n is not None or achieved(scouted(most)) > target - 0.1:
-        n = smallest_size(lambda n: achieved(rates(n)), target, n or most, most)
-    if n is None:
-        raise ValueError(
-            f"A power of {target:g} cannot be reached with up to {most:,} per treatment, which "
-            f"gives about {achieved(scouted(most)):.2f}. Check that the shifts are in the units "
-            "of the noise, lower the target, or raise max_size."
-        )
-    return SampleSize(sizes(n), _labelled(study, rates(n)))
+    sizes, rates = find_sizes(study, goal)
+    return SampleSize(sizes, _labelled_power(study, rates))
 
 
-def _labelled(study: PlannedStudy, rates: Rates) -> Power:
+def _labelled_power(study: PlannedStudy, rates: RejectionRates) -> Power:
     index = comparison_index(range(len(study.shifts)), study.family, "group")
     each = pd.Series(rates.each, index=index, name="power")
-    return Power(rates.any, rates.all, each, rates.false, study.n_simulations)
-
-
-def _check_detectable(study: PlannedStudy, detect: str) -> None:
-    options = study.method.options
-    effects = options.orient(study.effects[study.effects != 0])
-    if not len(effects):
-        raise ValueError(
-            "All shifts are zero, so no size can reach the power. Give an effect to detect."
-        )
-    if (effects < 0).all() or (detect != "any" and (effects < 0).any()):
-        raise ValueError(
-            f"No size can reach the power, because an effect goes against "
-            f"alternative={options.alternative!r}. Change its sign or the alternative."
-        )
+    return Power(rates.any, rates.all, each, rates.familywise_error, study.n_simulations)

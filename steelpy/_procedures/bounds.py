@@ -32,7 +32,7 @@ from .._null.simulated.walk import largest_walked_tie_group
 from .._ranks.statistics import RankStatistics
 from .._typing import Alternative, BoolArray
 from .attainable import falls_short
-from .critical import Chain, bracket
+from .critical import ThresholdChain, bracket
 from .method import Method, design_of
 from .options import Options
 from .steel import SteelProcedure
@@ -129,7 +129,7 @@ def _limits(null: Null, alpha: float, rule: str) -> Limits:
     if isinstance(null, AsymptoticNull):
         candidates = _rounded_limits(null, alpha)
     else:
-        chain = Chain(null.design)
+        chain = ThresholdChain(null.design)
         steps = bracket(null, alpha)[::-1]
         candidates = [
             Limits(chain.limits(step.threshold).tolist(), float(step.size)) for step in steps

@@ -15,7 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from steelpy import Steel, SteelStudy, SteelWarning
-from steelpy._procedures.batch import BatchTest, CriticalValues
+from steelpy._procedures.batch import BatchTest
+from steelpy._procedures.critical_curves import CriticalCurves
 from steelpy._procedures.method import Method
 from steelpy._procedures.options import Options
 from steelpy._ranks.batch import Batch
@@ -101,7 +102,7 @@ def rates(runs, scenario, *, of_errors):
     for all_pairs, options in ASYMPTOTIC.values():
         method = Method("asymptotic", Options(**options))
         test = BatchTest(Batch(studies, groups, len(sizes)), Family(len(sizes), all_pairs), method)
-        found.append(rate(test.rejections(CriticalValues(method)).T, all_pairs))
+        found.append(rate(test.rejections(CriticalCurves(method)).T, all_pairs))
     fits = [Steel(y, groups).fit(method="simulated", n_resamples=999, rng=rng) for y in studies]
     found.append(rate([fit.reject for fit in fits]))
     for method in ("logit", "score"):

@@ -1,3 +1,5 @@
+import inspect
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -6,7 +8,6 @@ from scipy import stats
 
 from steelpy import Steel, SteelDwass, SteelWarning, critical_values, power, sample_size
 from steelpy._planning.noise import Noise
-from steelpy._planning.settings import Settings
 
 
 def test_known_critical_values():
@@ -111,7 +112,8 @@ def test_sample_size_honours_each_option_of_the_test(option):
 
 
 def test_power_and_sample_size_have_the_same_defaults():
-    assert vars(Settings()) == power.__kwdefaults__
+    parameters = inspect.signature(sample_size).parameters
+    assert {name: parameters[name].default for name in power.__kwdefaults__} == power.__kwdefaults__
 
 
 @pytest.mark.parametrize(("scale", "offset"), [(0.1, 0), (0.7, 0), (1e-9, 0), (0.3, 10**6)])
