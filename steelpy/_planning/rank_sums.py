@@ -32,26 +32,80 @@ def critical_values(
     exact_budget: float = 1.0,
     exact_memory: float = 4.0,
 ) -> pd.DataFrame:
-    """Critical rank sums for data without ties.
+    """Find the critical rank sums for data without ties.
+
+    These are the numbers of a printed table, for any group sizes. To use them, rank the two groups
+    of a comparison together, and add up the ranks of the treatment.
 
     Parameters
     ----------
     sizes : sequence of int
         The group sizes, control first.
-    alpha, alternative, method, n_resamples, rng, workers, progress, exact_budget, exact_memory
+    alpha : float, default 0.05
+        The familywise significance level.
+    alternative
         As in `Steel.fit`.
-    all_pairs : bool
-        Whether the family is all pairs rather than each treatment against the control.
+    method : {"exact", "asymptotic", "simulated", "auto"}, default "exact"
+        How the null distribution is computed. "exact" counts all permutations, "asymptotic" uses
+        the normal approximation, and "simulated" draws random permutations. "auto" is exact if
+        that takes about a second or less, and is otherwise simulated.
+    all_pairs : bool, default False
+        Whether to compare all pairs of groups, as `SteelDwass` does. By default each treatment is
+        compared with the control, as `Steel` does.
+    n_resamples : int, default 99999
+        The number of random permutations in a simulation.
+    rng, workers, progress, exact_budget, exact_memory
+        As in `Steel.fit`.
 
     Returns
     -------
     DataFrame
-        A row for each comparison, with groups numbered from 0. Reject if the rank sum of the
-        treatment (or ``group2``) is at most ``lower`` or at least ``upper``; NaN means never.
-        ``size`` is the achieved familywise level, and ``.attrs["method"]`` the method used.
+        A row for each comparison. Groups are numbered from 0, which is the control. The index is
+        ``group``, or for all pairs ``group1`` and ``group2``, and the rank sum is then that of
+        ``group2``. ``.attrs["method"]`` names the method that was used. The columns are:
+
+        ``lower``
+            Reject if the rank sum is at most this value. NaN means never.
+        ``upper``
+            Reject if the rank sum is at least this value. NaN means never.
+        ``size``
+            The probability of any rejection if all groups are alike, by the method used. It is
+            the same in every row, and usually below `alpha`, because rank sums are whole numbers.
+
+    Raises
+    ------
+    ValueError
+        If `sizes` is not a list of at least two whole numbers, or if an option is invalid.
+    ExactTooCostlyError
+        If ``method="exact"`` needs more than its budget or memory.
+
+    Warns
+    -----
+    SteelWarning
+        If the groups are too small, or the resamples too few, for some comparison ever to be
+        significant.
+
+    See Also
+    --------
+    Steel : The test itself, which also allows for ties.
+    power : The probability that a planned study detects its effects.
+
+    Notes
+    -----
+    Some entries in printed tables, such as those of [1]_, come from an approximation, and have a
+    size above their nominal level. The exact values here never do, so the two can differ.
+
+    References
+    ----------
+    .. [1] R. G. D. Steel (1959). A multiple comparison rank sum test: treatments versus control.
+       Biometrics 15, 560-572.
 
     Examples
     --------
+    With a control and two treatments of six animals each, a treatment is significantly lower than
+    the control if its rank sum is 26 or less.
+
+    >>> from steelpy import critical_values
     >>> critical_values([6, 6, 6], alternative="less").round(4)
            lower  upper    size
     group

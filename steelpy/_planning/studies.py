@@ -33,19 +33,40 @@ from .sizing import Detection, PowerGoal, find_sizes
 
 @dataclass(frozen=True, eq=False)
 class Power:
-    """The result of `power`. A true effect is a comparison whose shifts differ.
+    """The power of a planned study, as `power` returns it.
+
+    A true effect is a comparison whose two groups have different shifts. If the study has no true
+    effect, `any` and `all` count every comparison, so `any` is then the size of the test.
 
     Attributes
     ----------
-    any, all : float
-        The chance of detecting at least one, and every one, of the true effects. If there are
-        none, the chance of rejecting at least one, and every one, of the comparisons.
+    any : float
+        The probability of detecting at least one of the true effects.
+    all : float
+        The probability of detecting all the true effects in the same study.
     each : Series
-        The chance of rejecting each comparison.
+        The probability of rejecting each comparison. Groups are numbered from 0, which is the
+        control. The index is ``group``, or for all pairs ``group1`` and ``group2``.
     familywise_error : float
-        The chance of rejecting some comparison that has no effect.
+        The probability of rejecting at least one comparison that has no true effect.
     n_simulations : int
-        The number of simulated studies, from which each ``*_stderr`` follows.
+        The number of simulated studies. Each probability is a share of them.
+
+    See Also
+    --------
+    power : Simulate the power for given sizes.
+    SampleSize : The sizes that reach a given power.
+
+    Examples
+    --------
+    The first treatment has no effect, so rejecting it is an error.
+
+    >>> from steelpy import power
+    >>> result = power([10, 10, 10], shifts=[0, 1.5], alternative="greater")
+    >>> result.each.round(1).to_dict()
+    {1: 0.0, 2: 0.9}
+    >>> round(result.any_stderr, 3)
+    0.003
     """
 
     any: float
@@ -79,7 +100,29 @@ class Power:
 
 @dataclass(frozen=True, eq=False)
 class SampleSize:
-    """The result of `sample_size`: the `sizes`, control first, and their `power`."""
+    """The group sizes that a planned study needs, as `sample_size` returns them.
+
+    Attributes
+    ----------
+    sizes : tuple of int
+        The size of each group, control first.
+    power : Power
+        The simulated power at these sizes. Sizes are whole numbers, so the power is usually a
+        little above the target.
+
+    See Also
+    --------
+    sample_size : Find the sizes that reach a given power.
+
+    Examples
+    --------
+    >>> from steelpy import sample_size
+    >>> plan = sample_size([1.5, 1.5], power=0.9, detect="each")
+    >>> plan.sizes
+    (13, 13, 13)
+    >>> plan.power.each.round(1).to_dict()
+    {1: 0.9, 2: 0.9}
+    """
 
     sizes: tuple[int, ...]
     power: Power
@@ -110,38 +153,94 @@ def power(
     exact_budget: float = 1.0,
     exact_memory: float = 4.0,
 ) -> Power:
-    """The chance that a planned study detects its effects, by simulation.
+    """Simulate the probability that a planned study detects its effects.
 
     Parameters
     ----------
     sizes : sequence of int
         The group sizes, control first.
     shifts : sequence of float
-        Each treatment's shift from the control. The control's own 0 may be given first.
-    noise : "normal", SciPy distribution or array, default "normal"
-        The distribution of the control. An array is pilot data, resampled with replacement.
-    scale : float, default 1
-        Multiplies the noise: for "normal", its standard deviation.
-    rounding : float, default 0
-        The unit to which observations are recorded, such as 0.1 or 1. Rounding makes ties.
+        Each treatment's shift from the control, in the unit of the response. With the default
+        `noise` and `scale`, that unit is one standard deviation. The control's own 0 may be given
+        first.
+    alpha : float, default 0.05
+        The familywise significance level.
+    alternative
+        As in `Steel.fit`.
+    noise : "normal", SciPy distribution or array_like, default "normal"
+        The distribution of the control, such as ``scipy.stats.t(3)``. An array is pilot data,
+        which are resampled with replacement.
+    scale : float, default 1.0
+        The factor that multiplies the noise. For "normal", this is the standard deviation.
+    rounding : float, default 0.0
+        The unit to which observations are recorded, such as 0.1 or 1. Rounding makes ties. With
+        0, nothing is rounded.
     all_pairs : bool, default False
-        Whether the test is `SteelDwass` rather than `Steel`.
-    n_simulations : int, default 10,000
-        The number of simulated studies.
-    rng : seed or Generator, default 0
-        With the default, the same call gives the same answer.
+        Whether to compare all pairs of groups, as `SteelDwass` does. By default each treatment is
+        compared with the control, as `Steel` does.
+    n_simulations : int, default 10000
+        The number of simulated studies. With the default, a power has a standard error of at most
+        0.005.
+    rng : int, numpy.random.Generator or None, default 0
+        The seed of the simulation. With the default, the same call gives the same answer. With
+        None, the answer differs from run to run.
     method : {"asymptotic", "exact", "simulated"}, default "asymptotic"
-        As in `Steel.fit`. The last two are for noise without ties.
-    alpha, alternative, ties, adjust, use_continuity
-        The test, as in `Steel.fit`.
-    n_resamples, workers, progress, exact_budget, exact_memory
-        Its computation, as in `Steel.fit`.
+        How each simulated study is tested; see `Steel.fit`. "exact" and "simulated" need data
+        without ties, so continuous noise and no rounding.
+    ties, adjust, use_continuity
+        As in `Steel.fit`.
+    n_resamples : int, default 99999
+        The number of random permutations from which ``method="simulated"`` finds its critical
+        values.
+    workers, progress, exact_budget, exact_memory
+        As in `Steel.fit`.
+
+    Returns
+    -------
+    Power
+        The probability of detecting at least one true effect (``any``), all of them (``all``), and
+        each comparison (``each``), with standard errors.
+
+    Raises
+    ------
+    ValueError
+        If `shifts` does not have a value for each treatment, if an option is invalid, or if the
+        simulated data have ties and the method is not "asymptotic".
+    ExactTooCostlyError
+        If ``method="exact"`` needs more than its budget or memory.
+
+    Warns
+    -----
+    SteelWarning
+        If ``method="simulated"`` has too few resamples for any result to be significant.
+
+    See Also
+    --------
+    sample_size : The smallest groups that reach a given power.
+    critical_values : The rank sums at which the test rejects.
+
+    Notes
+    -----
+    Each simulated observation is ``scale * noise + shift``, rounded to a multiple of `rounding`.
+    The groups therefore differ only in location, and not in spread or shape. Each simulated study
+    gets the verdicts that `Steel.fit` would give with the same options.
+
+    In a two-sided test, a rejection counts as a detection whichever direction it has.
 
     Examples
     --------
-    >>> chances = power([10, 10, 10], shifts=[0, 1.5], alternative="greater")
-    >>> round(chances.any, 1)
+    Ten animals in each group are enough to detect a rise of 1.5 standard deviations.
+
+    >>> from steelpy import power
+    >>> round(power([10, 10, 10], shifts=[0, 1.5], alternative="greater").any, 1)
     0.9
+
+    Body weights have a standard deviation of 20 g, and are recorded to 1 g. A loss of 20 g is
+    detected in only about half of the studies.
+
+    >>> result = power([10, 10, 10], [0, -20], alternative="less", scale=20, rounding=1)
+    >>> 0.45 < result.any < 0.6
+    True
     """
     settings = Settings.from_call(locals())
     group_sizes = read_sizes(sizes, settings.all_pairs)
@@ -178,26 +277,60 @@ def sample_size(
     exact_budget: float = 1.0,
     exact_memory: float = 4.0,
 ) -> SampleSize:
-    """The smallest groups that reach a given power.
+    """Find the smallest groups that reach a given power.
 
     Parameters
     ----------
     shifts : sequence of float
-        One shift for each treatment, and none for the control.
-    power : float
-        The target.
-    control_ratio : float
-        The control's size over a treatment's. The control is rounded up.
-    detect : {"any", "each", "all"}
-        What must have that chance: detecting at least one true effect, detecting the weakest,
-        or detecting all of them in the same study.
-    max_size : int
-        The largest treatment size to try.
-    **settings
+        Each treatment's shift from the control, in the unit of the response. With the default
+        `noise` and `scale`, that unit is one standard deviation. Give no shift for the control.
+    power : float, default 0.8
+        The power to reach, between 0 and 1.
+    control_ratio : float, default 1
+        The size of the control divided by the size of a treatment. The control is rounded up.
+    detect : {"any", "each", "all"}, default "any"
+        What the study must detect with that power. A true effect is a comparison whose two groups
+        have different shifts.
+
+        - "any" is at least one true effect.
+        - "each" is every true effect taken alone, so the weakest effect sets the size.
+        - "all" is all the true effects in the same study.
+    max_size : int, default 2000
+        The largest size of a treatment to try.
+    alpha, alternative, noise, scale, rounding, all_pairs, n_simulations, rng, method
         As in `power`.
+    ties, adjust, use_continuity, n_resamples, workers, progress, exact_budget, exact_memory
+        As in `power`.
+
+    Returns
+    -------
+    SampleSize
+        The ``sizes``, control first, and the ``power`` that they give. All treatments have the
+        same size.
+
+    Raises
+    ------
+    ValueError
+        If `max_size` does not reach the power, if all shifts are zero, if an effect that must be
+        detected goes against `alternative`, or if an option is invalid.
+    ExactTooCostlyError
+        If ``method="exact"`` needs more than its budget or memory.
+
+    See Also
+    --------
+    power : The power of given sizes.
+
+    Notes
+    -----
+    The power of each size is simulated, so another seed can give a slightly different size. Raise
+    `n_simulations` for a more precise answer.
+
+    A rank test is discrete, so its power can fall a little when the groups grow by one. If you
+    use other sizes than those returned, check them with `power`.
 
     Examples
     --------
+    >>> from steelpy import sample_size
     >>> sample_size([1.5, 1.5], power=0.9, detect="each").sizes
     (13, 13, 13)
     """
