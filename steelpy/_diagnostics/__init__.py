@@ -1,1 +1,11 @@
-"""Checks of a verdict: could the test reject at all, and can its approximation be trusted?"""
+"""Diagnostics: checks of whether a verdict can be trusted. A report words them as caveats.
+
+cross_check
+    Would the permutation distribution reverse an asymptotic verdict?
+reused_permutations
+    A quick way to that answer, which the endpoints of a study share.
+pooled_ties
+    Does one heavily tied group make the p-values of the other groups too small?
+batch
+    The same checks for many data sets at once.
+"""

@@ -1,7 +1,11 @@
-"""The checks of a single fit, put to a batch as arrays.
+"""The diagnostics of a single fit, for a whole batch at once.
 
-Each depends on a data set alone, so what is said of an endpoint does not depend on its neighbours.
+They pick out the few data sets that need a single fit to word a warning or a caveat. Each depends
+on one data set alone, so what is said of an endpoint does not depend on the other endpoints.
+Unless a docstring says otherwise, a mask has shape (data sets,).
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,50 +18,83 @@ from .._procedures.procedure import Sparseness
 from .._ranks.batch import Batch
 from .._ranks.family import Family
 from .._typing import BoolArray, FloatArray, IntArray
-from .cross_check import by_reused_permutations, is_small_or_sparse
+from .cross_check import is_small_or_sparse
 from .pooled_ties import shrunken_variances
+from .reused_permutations import by_reused_permutations
 
-# With fewer observations than this away from the commonest value in some group, an asymptotic
-# rejection can be out by a factor of 2 to 5. Other verdicts are checked when they are reported.
+# With fewer observations than this away from the commonest value in some group, the p-value of an
+# asymptotic rejection can be out by a factor of 2 to 5. Other verdicts are checked in the report.
 _VERY_FEW = 3
-# A batch and a single fit integrate differently, so their p-values agree only to many digits.
+# A batch and a single fit integrate differently, so their p-values differ in the last digits.
 _QUADRATURE_MARGIN = 1.001
 
 
-def unattainable_without_ties(sizes: IntArray, chosen: BoolArray, method: Method) -> BoolArray:
-    """For each row of sizes, the treatments that could not be significant without ties."""
-    is_beyond = np.zeros((len(sizes), sizes.shape[1] - 1), dtype=bool)
-    rows = chosen.nonzero()[0]
-    rows = rows[np.lexsort(sizes[rows].T)]
-    for alike in np.split(rows, np.flatnonzero(np.diff(sizes[rows], axis=0).any(axis=1)) + 1):
-        if len(alike):
-            present = sizes[alike[0]].nonzero()[0]
-            best = Separated(tuple(sizes[alike[0], present].tolist()), all_pairs=False)
-            is_beyond[np.ix_(alike, present[1:] - 1)] = falls_short(best, method)
-    return is_beyond
+class Triage(NamedTuple):
+    """The data sets whose single fits would warn, or might."""
+
+    certain: dict[str, BoolArray]  # by the kind of warning, as a single fit names it
+    to_check: BoolArray  # only a single fit can tell
 
 
-def screen(
+def unattainable_without_ties(sizes: IntArray, is_chosen: BoolArray, method: Method) -> BoolArray:
+    """The treatments that could not be significant, even if they were separated and had no ties.
+
+    `sizes` has shape (data sets, groups), control first. The result has shape (data sets,
+    treatments), and is False for an empty group and for a data set that is not chosen.
+    """
+    n_sets, n_groups = sizes.shape
+    is_unattainable = np.zeros((n_sets, n_groups - 1), dtype=bool)
+    for data_sets in _with_equal_sizes(sizes, is_chosen):
+        common_sizes = sizes[data_sets[0]]
+        present = np.flatnonzero(common_sizes)
+        best_case = Separated(tuple(common_sizes[present].tolist()), all_pairs=False)
+        treatments = present[1:] - 1
+        is_unattainable[np.ix_(data_sets, treatments)] = falls_short(best_case, method)
+    return is_unattainable
+
+
+def _with_equal_sizes(sizes: IntArray, is_chosen: BoolArray) -> list[IntArray]:
+    """The positions of the chosen data sets: an array for each distinct row of `sizes`."""
+    chosen = np.flatnonzero(is_chosen)
+    if not len(chosen):
+        return []
+    ordered = chosen[np.lexsort(sizes[chosen].T)]
+    differs_from_next = np.diff(sizes[ordered], axis=0).any(axis=1)
+    return np.split(ordered, np.flatnonzero(differs_from_next) + 1)
+
+
+def triage(
     test: BatchTest, pvalues: FloatArray, is_unattainable_untied: BoolArray, options: Options
-) -> tuple[dict[str, BoolArray], BoolArray]:
-    """The data sets that have each kind of trouble, and those that only a single fit can judge."""
-    smallest, share = test.sparseness
-    certain = {"all tied": share == 1}
-    to_check = (pvalues <= options.alpha).any(axis=0) & (smallest * (1 - share) < _VERY_FEW)
-    is_beyond = is_unattainable_untied & (pvalues > options.alpha)
+) -> Triage:
+    """Sort a batch by the warnings of `fit()`. Both arrays have shape (treatments, data sets)."""
+    smallest_size, commonest_share = test.sparseness
+    has_rejection = (pvalues <= options.alpha).any(axis=0)
+    is_very_sparse = smallest_size * (1 - commonest_share) < _VERY_FEW
+    to_check = has_rejection & is_very_sparse
+    certain = {"all tied": commonest_share == 1}
+
+    # Ties shrink the variance, so they can make significance attainable after all.
+    may_be_unattainable = is_unattainable_untied & (pvalues > options.alpha)
     if options.pairwise or options.closed:
-        is_tied = test.has_ties
-        certain["reach"] = is_beyond.any(axis=0) & ~is_tied
-        return certain, to_check | (is_beyond.any(axis=0) & is_tied)
-    if is_beyond.any():
-        certain["reach"] = (is_beyond & (test.least_under_ties() > options.alpha)).any(axis=0)
-    certain["shrunken"] = ~np.isnan(shrunken_variances(test)).all(axis=0)
-    return certain, to_check
+        # With these options, only a single fit can find the least p-value under ties.
+        is_suspect = may_be_unattainable.any(axis=0)
+        certain["reach"] = is_suspect & ~test.has_ties
+        return Triage(certain, to_check | (is_suspect & test.has_ties))
+    if may_be_unattainable.any():
+        is_unattainable = may_be_unattainable & (test.least_under_ties() > options.alpha)
+        certain["reach"] = is_unattainable.any(axis=0)
+    certain["shrunken"] = _has_shrunken_variance(test)
+    return Triage(certain, to_check)
 
 
-def has_cautions(test: BatchTest) -> BoolArray:
+def has_harmful_ties(test: BatchTest) -> BoolArray:
     """The data sets that are all tied, or in which ties shrink a pooled variance."""
-    return (test.sparseness.share == 1) | ~np.isnan(shrunken_variances(test)).all(axis=0)
+    _, commonest_share = test.sparseness
+    return (commonest_share == 1) | _has_shrunken_variance(test)
+
+
+def _has_shrunken_variance(test: BatchTest) -> BoolArray:
+    return ~np.isnan(shrunken_variances(test)).all(axis=0)
 
 
 def may_point_the_other_way(batch: Batch, family: Family, method: Method) -> BoolArray:
@@ -66,21 +103,26 @@ def may_point_the_other_way(batch: Batch, family: Family, method: Method) -> Boo
     if options.two_sided:
         return np.zeros(len(batch), dtype=bool)
     opposite = "greater" if options.alternative == "less" else "less"
-    _, overall = BatchTest(batch, family, method.using(method.name, alternative=opposite)).pvalues()
+    opposite_test = BatchTest(batch, family, method.using(method.name, alternative=opposite))
+    _, overall = opposite_test.pvalues()
     return overall <= options.alpha * _QUADRATURE_MARGIN
 
 
-def confirmed(test: BatchTest, rejected: BoolArray, chosen: BoolArray, method: Method) -> BoolArray:
-    """Which of the chosen data sets would surely pass the cross-check of a single fit.
+def passes_cross_check(
+    test: BatchTest, rejected: BoolArray, is_chosen: BoolArray, method: Method
+) -> BoolArray:
+    """The chosen data sets whose verdicts the cross-check of a single fit would surely confirm.
 
-    `rejected` has a row for each data set. The chosen data sets must have every group.
+    `rejected` has shape (data sets, treatments). The chosen data sets must have every group.
     """
-    each = map(Sparseness, *(x.tolist() for x in test.sparseness))
-    needs_check = np.array([is_small_or_sparse(sparseness) for sparseness in each])
-    is_confirmed = chosen & ~needs_check
-    rows = np.flatnonzero(chosen & needs_check)
-    rows = rows[np.lexsort(test.sizes[:, rows])]  # equal sizes share their permutations
-    for row, design in zip(rows.tolist(), test.designs(rows), strict=True):
-        reused = by_reused_permutations(design, test.centred[:, row], method, rejected[row])
-        is_confirmed[row] = reused is not None and reused.is_confirmed.all()
-    return is_confirmed
+    smallest_sizes, commonest_shares = test.sparseness
+    each_sparseness = map(Sparseness, smallest_sizes.tolist(), commonest_shares.tolist())
+    needs_check = np.array([is_small_or_sparse(sparseness) for sparseness in each_sparseness])
+    passes = is_chosen & ~needs_check
+
+    data_sets = np.flatnonzero(is_chosen & needs_check)
+    data_sets = data_sets[np.lexsort(test.sizes[:, data_sets])]  # equal sizes share permutations
+    for i, design in zip(data_sets.tolist(), test.designs(data_sets), strict=True):
+        confirmation = by_reused_permutations(design, test.centred[:, i], method, rejected[i])
+        passes[i] = confirmation is not None and confirmation.is_confirmed.all()
+    return passes

@@ -8,7 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._diagnostics.cross_check import CrossCheck, compare, cross_check, glance
+from .._diagnostics.cross_check import CrossCheck, compare_verdicts, cross_check, quick_cross_check
 from .._null.shared import SharedNulls
 from .._procedures.attainable import (
     Attainability,
@@ -142,14 +142,16 @@ class Fit(Comparisons):
         """The first moments of `cross_check`, which a fit can afford unasked."""
         if self.method != "asymptotic":
             return None
-        return glance(self.procedure, self.fitted_method, self.rejected)
+        return quick_cross_check(self.procedure, self.fitted_method, self.rejected)
 
     @property
     def cross_check(self) -> CrossCheck | None:
         if self.method != "asymptotic":
             return None
         if "exact" in self.pvalues:
-            return compare(self.procedure, self.options, self.rejected, self.pvalues["exact"])
+            return compare_verdicts(
+                self.procedure, self.options, self.rejected, self.pvalues["exact"]
+            )
         if (alpha := self.options.alpha) not in self._cross_checks:
             self._cross_checks[alpha] = cross_check(
                 self.procedure, self.fitted_method, self.rejected

@@ -1,9 +1,14 @@
-"""The groups of each of a study's endpoints, described: their centres, spreads and effects."""
+"""The descriptive statistics of a study: the centre, spread and effect of each group in each test.
 
-from typing import Any, NamedTuple
+Small tests of plain numbers are described together, as arrays. The rest are described one at a
+time, by the code of a single fit.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
+from .._data.study.data import Chunk
 from .._ranks.batch import Batch
 from .._ranks.description import (
     SAS_ZERO,
@@ -15,84 +20,138 @@ from .._ranks.description import (
 )
 from .._ranks.family import Family
 from .._typing import Array, BoolArray, FloatArray
+from .base import Fit
 from .quartiles import quartiles
 from .study import StudyFit
 
+# The array route lists all the differences of a pair. Above this many, selection is quicker.
 _MOST_DIFFERENCES = 20_000
+# Larger values could overflow in a difference or a sum, so their tests are described alone.
+_LARGEST_VALUE = 1e300
 
 
 class Described(NamedTuple):
-    """Arrays are by test, and then by treatment or by group in `numbering`."""
+    """Groups are in the order of `StudyFit.numbering`. NaN marks what is absent or not defined."""
 
-    tests: list[int]  # those that were run; all else is NaN
-    shifts: FloatArray
-    relative_effects: FloatArray
-    quartiles: FloatArray  # NaN for a grade or a non-detect
-    moments: FloatArray  # the mean and the SD
-    is_signed: BoolArray  # whether some control is below 0
-    named: dict[int, Array]  # the quartiles of each ordinal test, as objects
+    tests: list[int]  # the tests that were run
+    shifts: FloatArray  # (tests, treatments)
+    relative_effects: FloatArray  # (tests, treatments)
+    quartiles: FloatArray  # (tests, groups, 3); NaN for a grade or a non-detect
+    moments: FloatArray  # (tests, groups, 2): the mean and the SD
+    is_signed: BoolArray  # (tests,): whether some value of the control is below 0
+    named: dict[int, Array]  # for each ordinal test, its quartiles as (groups, 3) objects
 
     def quartiles_of(self, test: int) -> Array:
         return self.named.get(test, self.quartiles[test])
 
 
 def described(study: StudyFit) -> Described:
-    data, n_groups, is_left = study.data, len(study.numbering), study.is_tested
-    shifts, effects = np.full((2, len(data), n_groups - 1), np.nan)
-    three, two = (np.full((len(data), n_groups, n), np.nan) for n in (3, 2))
-    is_signed = np.zeros(len(data), dtype=bool)
-    found = Described(is_left.nonzero()[0].tolist(), shifts, effects, three, two, is_signed, {})
-    is_few = data.sizes[:, data.control] * data.sizes.max(axis=1) <= _MOST_DIFFERENCES
-    is_pooled = data.counts is None and data.strata_name is None
-    is_simple = is_left & study.is_small & data.is_plain & is_few & is_pooled
-    for tests, values, groups, _ in study.chunks(is_simple):
-        is_finite = np.fmax.reduce(np.abs(values), axis=1) < 1e300
-        values = np.where(is_finite[:, None], values, np.nan)
-        parts, batch = by_group(values, groups, n_groups), Batch(values, groups, n_groups)
-        found.shifts[tests] = np.transpose([row_shifts(parts[0], x) for x in parts[1:]])
-        by_quarter = [[row_quantiles(part, q) for q in (1, 2, 3)] for part in parts]
-        found.quartiles[tests] = np.moveaxis(np.array(by_quarter), 2, 0)
-        found.moments[tests] = np.stack([row_moments(part) for part in parts], axis=1)
-        found.is_signed[tests] = parts[0][:, 0] < 0
-        products = batch.sizes[0] * batch.sizes[1:]
-        products[products == 0] = np.nan
-        found.relative_effects[tests] = (batch.centred(Family(n_groups)) / products + 0.5).T
-        is_left[tests[is_finite]] = False
-    for test in is_left.nonzero()[0].tolist():
-        _describe_alone(study, test, found)
-    return found
+    describer = _Describer(study)
+    is_left = study.is_tested.copy()
+    for chunk in study.chunks(_suits_arrays(study)):
+        is_moderate = np.fmax.reduce(np.abs(chunk.values), axis=1) < _LARGEST_VALUE
+        moderate_values = np.where(is_moderate[:, None], chunk.values, np.nan)
+        describer.add_chunk(chunk._replace(values=moderate_values))
+        is_left[chunk.tests[is_moderate]] = False
+    for test in np.flatnonzero(is_left).tolist():
+        describer.add_test(test)
+    return describer.description
 
 
-def _describe_alone(study: StudyFit, test: int, found: Described) -> None:
-    fit = study.unfitted_test(test)
-    scale, columns = fit.data.scale, study.columns_of(fit)
-    groups = [0, *(column + 1 for column in columns)]
-    found.relative_effects[test, columns] = fit.pairs.relative_effects
-    three = [quartiles(sample, scale) for sample in fit.samples]
-    least: Any = fit.samples[0].values[0]
-    least = scale.categories[int(least)] if scale.categories and scale.has_nondetects else least
-    found.is_signed[test] = not isinstance(least, str) and least < 0
-    if not scale.is_ordinal:
-        found.shifts[test, columns] = scale.reported(fit.pairs.shifts)
-        found.moments[test, groups] = [mean_and_sd(sample, scale) for sample in fit.samples]
-        found.quartiles[test, groups] = three
-        return
-    named = found.named[test] = found.quartiles[test].astype(object)
-    for group, values in zip(groups, three, strict=True):
-        for quarter, value in enumerate(values):  # one by one, as a grade may be a tuple
-            named[group, quarter] = value
-            if scale.has_nondetects and not isinstance(value, str):
-                found.quartiles[test, group, quarter] = value
+def _suits_arrays(study: StudyFit) -> BoolArray:
+    """The tests that can be described in chunks."""
+    data = study.data
+    has_plain_rows = data.counts is None and data.strata_name is None
+    n_differences = data.sizes[:, data.control] * data.sizes.max(axis=1)
+    is_small = study.is_small & (n_differences <= _MOST_DIFFERENCES)
+    return study.is_tested & is_small & data.is_plain & has_plain_rows
 
 
-def percent_of_control(study: StudyFit, found: Described, centres: FloatArray) -> FloatArray:
-    """Of means or medians, by test and group. NaN where a percentage would mislead."""
+class _Describer:
+    """Fills in a study's `description`, which starts as NaN."""
+
+    def __init__(self, study: StudyFit) -> None:
+        self._study = study
+        n_tests = len(study.data)
+        n_groups = len(study.numbering)
+        self.description = Described(
+            tests=np.flatnonzero(study.is_tested).tolist(),
+            shifts=np.full((n_tests, n_groups - 1), np.nan),
+            relative_effects=np.full((n_tests, n_groups - 1), np.nan),
+            quartiles=np.full((n_tests, n_groups, 3), np.nan),
+            moments=np.full((n_tests, n_groups, 2), np.nan),
+            is_signed=np.zeros(n_tests, dtype=bool),
+            named={},
+        )
+
+    def add_chunk(self, chunk: Chunk) -> None:
+        description = self.description
+        tests = chunk.tests
+        n_groups = len(self._study.numbering)
+        samples = by_group(chunk.values, chunk.groups, n_groups)  # each has a sorted row by test
+        control, *treatments = samples
+
+        shifts = [row_shifts(control, treatment) for treatment in treatments]
+        description.shifts[tests] = np.transpose(shifts)
+        by_quarter = [[row_quantiles(rows, quarter) for quarter in (1, 2, 3)] for rows in samples]
+        description.quartiles[tests] = np.moveaxis(np.array(by_quarter), 2, 0)
+        description.moments[tests] = np.stack([row_moments(rows) for rows in samples], axis=1)
+        description.is_signed[tests] = control[:, 0] < 0
+
+        batch = Batch(chunk.values, chunk.groups, n_groups)
+        n_pairs = batch.sizes[0] * batch.sizes[1:]
+        n_pairs[n_pairs == 0] = np.nan
+        description.relative_effects[tests] = (batch.centred(Family(n_groups)) / n_pairs + 0.5).T
+
+    def add_test(self, test: int) -> None:
+        description = self.description
+        fit = self._study.unfitted_test(test)
+        scale = fit.data.scale
+        treatments = self._study.columns_of(fit)
+        groups = [0, *(treatment + 1 for treatment in treatments)]
+
+        description.relative_effects[test, treatments] = fit.pairs.relative_effects
+        description.is_signed[test] = _has_negative_control(fit)
+        if scale.is_ordinal:
+            self._add_ordinal_quartiles(test, groups, fit)
+            return
+        description.shifts[test, treatments] = scale.reported(fit.pairs.shifts)
+        description.moments[test, groups] = [mean_and_sd(sample, scale) for sample in fit.samples]
+        description.quartiles[test, groups] = [quartiles(sample, scale) for sample in fit.samples]
+
+    def _add_ordinal_quartiles(self, test: int, groups: list[int], fit: Fit) -> None:
+        scale = fit.data.scale
+        numbers = self.description.quartiles[test]
+        labels = numbers.astype(object)
+        for group, sample in zip(groups, fit.samples, strict=True):
+            # One at a time, because NumPy would unpack a grade that is a tuple.
+            for quarter, value in enumerate(quartiles(sample, scale)):
+                labels[group, quarter] = value
+                is_measured = scale.has_nondetects and not isinstance(value, str)
+                if is_measured:
+                    numbers[group, quarter] = value
+        self.description.named[test] = labels
+
+
+def _has_negative_control(fit: Fit) -> bool:
+    scale = fit.data.scale
+    least = fit.samples[0].values[0]
+    if scale.categories and scale.has_nondetects:
+        least = scale.categories[int(least)]  # from its code to a number, or text such as "<4"
+    return not isinstance(least, str) and least < 0
+
+
+def percent_of_control(study: StudyFit, description: Described, centres: FloatArray) -> FloatArray:
+    """Means or medians, of shape (tests, groups), as percentages. NaN where one would mislead."""
     if study.data.strata_name is not None:  # pooled centres would mix the strata into the effect
         return np.full(centres.shape, np.nan)
     control = np.where(centres[:, :1] == SAS_ZERO, 0, centres[:, :1])
-    # Controls that scatter about 0 leave a centre near it by chance, which is no yardstick.
-    floor = np.where(found.is_signed, found.moments[:, 0, 1], 0)[:, None]
+    # A control that scatters about 0 has a centre near 0 by accident, which is no base for a
+    # percentage. So if it has negative values, its centre must be above its SD.
+    control_sd = description.moments[:, 0, 1]
+    least_control = np.where(description.is_signed, control_sd, 0)[:, None]
+    has_sound_control = (control > least_control) & np.isfinite(control)
     with np.errstate(all="ignore"):
-        shares = 100 * (centres / control)
-    is_sound = (control > floor) & np.isfinite(control) & np.isfinite(shares) & (shares >= 0)
-    return np.where(is_sound, shares, np.nan)
+        percentages = 100 * (centres / control)
+    is_meaningful = has_sound_control & np.isfinite(percentages) & (percentages >= 0)
+    return np.where(is_meaningful, percentages, np.nan)

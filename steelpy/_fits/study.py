@@ -1,25 +1,29 @@
-"""One test fitted to every endpoint of a study.
+"""One procedure fitted to every endpoint of a study.
 
-Asymptotic fits of Steel's test go through the batch engine. All else is fitted endpoint by
-endpoint, by the code of a single fit, with the nulls shared. Arrays have a row for each test, and
-a column for each treatment in `numbering`.
+A *test* is one endpoint in one by-level, and is known by its position in the study's data. There
+are two routes to its p-values, which give the same answers:
+
+in batches
+    Asymptotic fits of Steel's test, many at once, as arrays.
+alone
+    Everything else, by the code of a single fit, with the nulls shared between the tests.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import NamedTuple
+from functools import cached_property, partial
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from .._data.doses import DoseOrder
 from .._data.study.data import Chunk, StudyData
 from .._diagnostics.batch import (
-    confirmed,
-    has_cautions,
+    has_harmful_ties,
     may_point_the_other_way,
-    screen,
+    passes_cross_check,
+    triage,
     unattainable_without_ties,
 )
 from .._errors import ExactTooCostlyError, Note, Refusal, for_report
@@ -34,46 +38,65 @@ from .._procedures.procedure import PValues
 from .._procedures.steel import STEEL
 from .._ranks.batch import Batch
 from .._ranks.family import Family
-from .._typing import BoolArray, FloatArray
+from .._typing import BoolArray, FloatArray, IntArray
 from .._version import __version__
 from .base import Fit
 from .steel import SteelFit
 from .trend import TrendFit, trend_name
 
-# In a batch, sums of cubes of counts must be exact in floats, and groups times rows fit in memory.
-_MOST_OBSERVATIONS, _MOST_CELLS = 100_000, 1 << 20
+# The largest test in a batch. Its sums of cubes of counts must be exact in floats.
+_MOST_OBSERVATIONS = 100_000
+# Its groups times rows, which as floats then take 8 MB.
+_MOST_CELLS = 1 << 20
 
 
 class Flagged(NamedTuple):
-    """The batched tests whose single fits would have something to say, by its kind."""
+    """The batched tests whose single fits would warn, or might."""
 
-    certain: dict[str, list[int]]
-    to_check: dict[bytes, list[int]]  # those that one check will do for, together
+    certain: dict[str, list[int]]  # by the kind of warning
+    to_check: dict[bytes, list[int]]  # by signature: one single fit answers for a whole list
+
+
+class MethodUsed(NamedTuple):
+    name: str  # "" if the test was not run
+    n_resamples: int  # 0 unless it was simulated
 
 
 @dataclass(frozen=True, eq=False)
 class StudyFit:
-    """`trend` names the trend test, or is None for Steel's."""
+    """A study's p-values, filled in by `fit_in_batches` and then by `fit_the_rest`.
+
+    Treatments are in the order of `numbering`. NaN marks a test that was not run, or a treatment
+    that has no observations in a test.
+    """
 
     data: StudyData
     options: Options
-    methods: list[str]
-    trend: str | None
-    z: FloatArray
-    pvalues: FloatArray
-    overall: FloatArray
-    reasons: dict[int, str]
-    fitted_alone: dict[int, dict[str, PValues]] = field(default_factory=dict)
-    version: str = __version__
-    lacking: dict[int, str] = field(default_factory=dict)  # why a test has not every method
+    methods: list[str]  # as requested, with the headline method first
+    trend: str | None  # the name of the trend test, or None for Steel's test
+    z: FloatArray  # (tests, treatments)
+    pvalues: FloatArray  # (tests, treatments): adjusted, by the headline method
+    overall: FloatArray  # (tests,): the overall p-value
+    reasons: dict[int, str]  # why each test that was not run could not be
+    fitted_alone: dict[int, dict[str, PValues]] = field(default_factory=dict)  # by test and method
+    version: str = __version__  # of the steelpy that computed the p-values
+    lacking: dict[int, str] = field(default_factory=dict)  # why a test lacks a later method
 
     @classmethod
     def unfitted(
         cls, data: StudyData, options: Options, methods: list[str], trend: str | None
-    ) -> "StudyFit":
-        z, pvalues = np.full((2, len(data), len(data.labels) - 1), np.nan)
-        overall = np.full(len(data), np.nan)
-        return cls(data, options, methods, trend, z, pvalues, overall, dict(data.reasons))
+    ) -> Self:
+        shape = (len(data), len(data.labels) - 1)
+        return cls(
+            data,
+            options,
+            methods,
+            trend,
+            z=np.full(shape, np.nan),
+            pvalues=np.full(shape, np.nan),
+            overall=np.full(len(data), np.nan),
+            reasons=dict(data.reasons),
+        )
 
     @property
     def procedure_name(self) -> ProcedureName:
@@ -85,7 +108,7 @@ class StudyFit:
 
     @cached_property
     def numbering(self) -> list[int]:
-        """Level positions, with the control first."""
+        """The positions of the groups in `data.labels`: control first, and by dose for a trend."""
         if self.trend:
             return self.doses.required()
         return sorted(range(len(self.data.labels)), key=lambda level: level != self.data.control)
@@ -97,62 +120,57 @@ class StudyFit:
         return is_tested
 
     @property
-    def used(self) -> list[tuple[str, int]]:
-        """Each test's method and resamples; the method is "" if it was not run."""
-        used = [("asymptotic", 0) if tested else ("", 0) for tested in self.is_tested.tolist()]
-        for test, found in self.fitted_alone.items():
-            used[test] = next((method, p.n_resamples) for method, p in found.items())
+    def is_small(self) -> BoolArray:
+        """The tests that are small enough for a batch."""
+        data = self.data
+        n_rows = np.repeat(np.diff(data.starts), len(data.endpoints))
+        n_cells = n_rows * len(data.labels)
+        return (data.sizes.sum(axis=1) <= _MOST_OBSERVATIONS) & (n_cells <= _MOST_CELLS)
+
+    @property
+    def used(self) -> list[MethodUsed]:
+        """The headline method that each test really had."""
+        batched = MethodUsed("asymptotic", 0)
+        not_run = MethodUsed("", 0)
+        used = [batched if is_tested else not_run for is_tested in self.is_tested.tolist()]
+        for test, by_method in self.fitted_alone.items():
+            headline = next(iter(by_method))
+            used[test] = MethodUsed(headline, by_method[headline].n_resamples)
         return used
 
     def fit_in_batches(self, job: Job) -> Flagged:
-        flagged, family = Flagged(defaultdict(list), defaultdict(list)), Family(len(self.numbering))
-        is_stepwise = self.options.closed and len(family) > MAX_CLOSED_TREATMENTS
-        if (
-            self.trend
-            or set(self.methods) != {"asymptotic"}
-            or is_stepwise
-            or self.data.strata_name is not None
-        ):
+        """Fill in the p-values of every test that suits a batch."""
+        flagged = Flagged(defaultdict(list), defaultdict(list))
+        if not self._can_batch:
             return flagged
-        method, is_batched = Method("asymptotic", self.options), self.is_tested & self.is_small
-        is_unattainable_untied = unattainable_without_ties(
-            self.data.sizes[:, self.numbering], is_batched, method
-        )
-        for tests, values, groups, weights in self.chunks(is_batched):
-            test = BatchTest(Batch(values, groups, family.n_groups, weights), family, method)
-            adjusted, self.overall[tests] = test.pvalues()
-            adjusted, z = np.where(test.sizes[1:] > 0, [adjusted, test.z], np.nan)
-            self.pvalues[tests], self.z[tests] = adjusted.T, z.T
-            certain, to_check = screen(
-                test, adjusted, is_unattainable_untied[tests].T, self.options
-            )
-            for kind, has_it in certain.items():
-                flagged.certain[kind] += tests[has_it].tolist()
-            for signature, row in zip(
-                test.signatures(to_check), tests[to_check].tolist(), strict=True
-            ):
-                flagged.to_check[signature].append(row)
+        method = Method("asymptotic", self.options)
+        is_batched = self.is_tested & self.is_small
+        is_unattainable = unattainable_without_ties(self._sizes, is_batched, method)
+        for tests, batch in self._batches(is_batched):
+            batch_test = BatchTest(batch, self._family, method)
+            adjusted, overall = batch_test.pvalues()
+            is_present = batch_test.sizes[1:] > 0
+            adjusted = np.where(is_present, adjusted, np.nan)
+            self.pvalues[tests] = adjusted.T
+            self.z[tests] = np.where(is_present, batch_test.z, np.nan).T
+            self.overall[tests] = overall
+
+            certain, to_check = triage(batch_test, adjusted, is_unattainable[tests].T, self.options)
+            for kind, has_warning in certain.items():
+                flagged.certain[kind] += tests[has_warning].tolist()
+            signatures = batch_test.signatures(to_check)
+            for signature, test in zip(signatures, tests[to_check].tolist(), strict=True):
+                flagged.to_check[signature].append(test)
             job.advance(len(tests))
         return flagged
 
     def fit_the_rest(self, job: Job) -> Iterator[tuple[int, Fit]]:
-        """Each test as it is fitted. One that a method refuses gets a reason."""
+        """Fit each remaining test alone, and yield it, unless the headline method refuses it."""
         shared = SharedNulls()
-        for test in (self.is_tested & np.isnan(self.overall)).nonzero()[0].tolist():
-            fit = self.unfitted_test(test, shared)
-            for method in self.methods:
-                try:
-                    fit.run([method])
-                except (ExactTooCostlyError, Refusal) as refusal:
-                    if not fit.pvalues:
-                        self.reasons[test] = refusal.args[0]
-                        break
-                    self.lacking[test] = _without(method, refusal.args[0])
-            else:
-                columns = self.columns_of(fit)
-                self.pvalues[test, columns] = fit.headline.adjusted
-                self.z[test, columns], self.overall[test] = fit.z, fit.headline.overall
-                self.fitted_alone[test] = fit.pvalues
+        is_remaining = self.is_tested & np.isnan(self.overall)
+        for test in np.flatnonzero(is_remaining).tolist():
+            fit = self._fit_alone(test, shared)
+            if fit is not None:
                 yield test, fit
             job.advance(1)
 
@@ -160,67 +178,117 @@ class StudyFit:
         """One test as a single model's fit has it, with every method that it could have."""
         fit = self.unfitted_test(test)
         fit.pvalues.update(self.fitted_alone.get(test, {}))
-        methods = [] if test in self.lacking else self.methods[bool(fit.pvalues) :]
-        return fit.run([*methods, "asymptotic"])
+        if test in self.lacking:
+            remaining = []  # they have been tried, and one was refused
+        elif test in self.fitted_alone:
+            remaining = self.methods[1:]
+        else:
+            remaining = self.methods
+        return fit.run([*remaining, "asymptotic"])
+
+    def each(self, tests: Iterable[int], shared: SharedNulls) -> Iterator[tuple[int, Fit]]:
+        """These tests as single fits, with the p-values already found. Further nulls are shared."""
+        for test in tests:
+            fit = self.unfitted_test(test, shared)
+            if test in self.fitted_alone:
+                fit.pvalues.update(self.fitted_alone[test])
+            else:
+                adjusted = self.pvalues[test, self.columns_of(fit)]
+                fit.pvalues["asymptotic"] = PValues(adjusted, self.overall[test])
+            yield test, fit
 
     def without_caveats(self, alpha: float, shared: SharedNulls) -> BoolArray:
-        """The tests that have every group, and of which a single fit would surely say nothing.
+        """The batched tests that have every group, and whose single fits surely have no caveat.
 
         Arrays show that far more quickly than single fits, which a report needs only for the rest.
         """
-        options, family = self.options.at_level(alpha), Family(len(self.numbering))
-        method, sizes = Method("asymptotic", options, shared), self.data.sizes[:, self.numbering]
-        is_clear = self.is_tested & sizes.all(axis=1)
-        is_clear[list(self.fitted_alone)] = False
-        is_clear &= ~unattainable_without_ties(sizes, is_clear, method).any(axis=1)
-        for tests, values, groups, weights in self.chunks(is_clear.copy()):
-            batch = Batch(values, groups, family.n_groups, weights)
-            test = BatchTest(batch, family, method)
-            is_suspect = has_cautions(test) | may_point_the_other_way(batch, family, method)
-            is_clear[tests] = confirmed(test, self.pvalues[tests] <= alpha, ~is_suspect, method)
+        method = Method("asymptotic", self.options.at_level(alpha), shared)
+        sizes = self._sizes
+        is_candidate = self.is_tested & sizes.all(axis=1)
+        is_candidate[list(self.fitted_alone)] = False
+        is_candidate &= ~unattainable_without_ties(sizes, is_candidate, method).any(axis=1)
+
+        is_clear = np.zeros(len(self.data), dtype=bool)
+        for tests, batch in self._batches(is_candidate):
+            batch_test = BatchTest(batch, self._family, method)
+            is_suspect = has_harmful_ties(batch_test)
+            is_suspect |= may_point_the_other_way(batch, self._family, method)
+            rejected = self.pvalues[tests] <= alpha
+            is_clear[tests] = passes_cross_check(batch_test, rejected, ~is_suspect, method)
         return is_clear
 
-    def each(self, tests: Iterable[int], shared: SharedNulls) -> Iterator[tuple[int, Fit]]:
-        """These tests with their headline p-values, and sharing any further nulls."""
-        for test in tests:
-            fit = self.unfitted_test(test, shared)
-            batched = PValues(self.pvalues[test, self.columns_of(fit)], self.overall[test])
-            fit.pvalues.update(self.fitted_alone.get(test, {"asymptotic": batched}))
-            yield test, fit
-
     def columns_of(self, fit: Fit) -> list[int]:
-        return [self._column_of[label] for label in fit.labels[1:]]
+        """The study's column for each treatment of a single fit, which may lack some groups."""
+        return [self._column_by_label[label] for label in fit.labels[1:]]
 
-    @cached_property
-    def _column_of(self) -> dict:
-        return {self.data.labels[level]: i for i, level in enumerate(self.numbering[1:])}
-
-    @property
-    def is_small(self) -> BoolArray:
-        data = self.data
-        n_cells = np.repeat(np.diff(data.starts), len(data.endpoints)) * len(data.labels)
-        return (data.sizes.sum(axis=1) <= _MOST_OBSERVATIONS) & (n_cells <= _MOST_CELLS)
-
-    def chunks(self, chosen: BoolArray) -> Iterator[Chunk]:
-        numbers = np.argsort(self.numbering)
-        return (chunk._replace(groups=numbers[chunk.groups]) for chunk in self.data.chunks(chosen))
+    def chunks(self, is_chosen: BoolArray) -> Iterator[Chunk]:
+        """The values of the chosen tests, with the groups numbered as in `numbering`."""
+        number_by_position = np.argsort(self.numbering)
+        for chunk in self.data.chunks(is_chosen):
+            yield chunk._replace(groups=number_by_position[chunk.groups])
 
     def unfitted_test(self, test: int, shared: SharedNulls | None = None) -> Fit:
-        arguments = (
+        """One test as a single fit that has no p-values yet."""
+        make_fit = partial(TrendFit, test=self.trend) if self.trend else SteelFit
+        return make_fit(
             self.data.alone(test),
-            self._quiet,
-            self.methods[0],
-            dict[str, PValues](),
-            self.version,
-            shared,
+            self._quiet_options,
+            requested=self.methods[0],
+            version=self.version,
+            shared=shared,
         )
-        return TrendFit(*arguments, test=self.trend) if self.trend else SteelFit(*arguments)
+
+    @property
+    def _can_batch(self) -> bool:
+        is_plain_steel = self.trend is None and self.data.strata_name is None
+        is_asymptotic = set(self.methods) == {"asymptotic"}
+        has_too_many_subsets = self.options.closed and len(self._family) > MAX_CLOSED_TREATMENTS
+        return is_plain_steel and is_asymptotic and not has_too_many_subsets
+
+    def _batches(self, is_chosen: BoolArray) -> Iterator[tuple[IntArray, Batch]]:
+        """The chosen tests in batches, each with the positions of its tests."""
+        for chunk in self.chunks(is_chosen):
+            yield chunk.tests, Batch(chunk.values, chunk.groups, len(self.numbering), chunk.weights)
+
+    def _fit_alone(self, test: int, shared: SharedNulls) -> Fit | None:
+        """Fit one test and record its p-values, or else record why it cannot be run."""
+        fit = self.unfitted_test(test, shared)
+        for method in self.methods:
+            try:
+                fit.run([method])
+            except (ExactTooCostlyError, Refusal) as refusal:
+                reason = refusal.args[0]
+                if not fit.pvalues:
+                    self.reasons[test] = reason
+                    return None
+                self.lacking[test] = _lacking_method_note(method, reason)
+        columns = self.columns_of(fit)
+        self.pvalues[test, columns] = fit.headline.adjusted
+        self.z[test, columns] = fit.z
+        self.overall[test] = fit.headline.overall
+        self.fitted_alone[test] = fit.pvalues
+        return fit
+
+    @property
+    def _sizes(self) -> IntArray:
+        """Of shape (tests, groups), in the order of `numbering`."""
+        return self.data.sizes[:, self.numbering]
 
     @cached_property
-    def _quiet(self) -> Options:
+    def _family(self) -> Family:
+        return Family(len(self.numbering))
+
+    @cached_property
+    def _column_by_label(self) -> dict[Hashable, int]:
+        treatments = self.numbering[1:]
+        return {self.data.labels[position]: column for column, position in enumerate(treatments)}
+
+    @cached_property
+    def _quiet_options(self) -> Options:
+        """The study has one progress bar, so its tests have none."""
         return replace(self.options, progress=False)
 
 
-def _without(method: str, reason: str) -> Note:
+def _lacking_method_note(method: str, reason: str) -> Note:
     start = f"There are no {method} p-values."
     return Note(f"{start} {reason}", reported=f"{start} {for_report(reason)}")

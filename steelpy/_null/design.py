@@ -6,7 +6,7 @@ needs no case of its own, being "greater" on the mirrored data.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Protocol
 
@@ -75,6 +75,18 @@ class Design:
         steps = np.ceil(reach - ROUNDING_SLACK * np.abs(reach)).astype(np.int64)
         return products + np.clip(steps, -products, products + 1)
 
+    def binned(self, n_bins: int) -> "Design | None":
+        """Neighbouring tie groups joined into bins of about equal size, or None if they cannot be.
+
+        A tie group that would fill a bin starts a new bin.
+        """
+        lengths = self.tie_groups
+        bin_size = lengths.sum() / n_bins
+        starts = np.cumsum(lengths) - lengths
+        is_in_next_bin = np.diff(starts // bin_size, prepend=-1) > 0
+        first_of_each_bin = np.flatnonzero(is_in_next_bin | (lengths >= bin_size))
+        return replace(self, ties=np.add.reduceat(lengths, first_of_each_bin))
+
 
 def distinct_rows(matrix: Array) -> tuple[Array, IntArray]:
     """And which of them each row is. Far quicker than ``np.unique`` along an axis."""
@@ -128,6 +140,9 @@ class StratifiedDesign(Design):
     @cached_property
     def tau(self) -> FloatArray:
         return self.stratification.tau
+
+    def binned(self, n_bins: int) -> None:
+        """Each stratum has its own ties, so there are no bins for the whole design."""
 
     def without_constants(self, thresholds: FloatArray) -> FloatArray:
         """A cut for each comparison. One that cannot vary is left out, as it scores -inf."""

@@ -1,12 +1,19 @@
 """Tests and intervals for P(X < Y) + P(X = Y)/2, without assuming equal spreads.
 
-"logit" is after Munzel and Hothorn (2001). "score" is after Schuurhuis, Konietschke and Brunner
-(2025): the variance at any effect t is taken as t (1 - t) / n, as for a proportion, with n such
-that this gives the estimated variance at the estimate. Separated groups have no estimated
-variance, and both methods then use the Birnbaum-Klose bound, whose n is the smaller size.
+"logit" is after Munzel and Hothorn (2001): the log odds of the estimate are taken as normal.
+
+"score" is after Schuurhuis, Konietschke and Brunner (2025). The variance at any effect t is taken
+as t (1 - t) / n, as for a proportion. The *effective size* n is such that this formula gives the
+estimated variance at the estimate.
+
+Separated groups have no estimated variance. Both methods then use the score test with the
+Birnbaum-Klose bound on the variance, whose n is the size of the smaller group.
+
+Arrays have an entry for each comparison.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, get_args
 
 import numpy as np
 from scipy.special import expit
@@ -17,7 +24,7 @@ from .._null.asymptotic import critical_z, normal_tail, within_bonferroni
 from .._null.asymptotic.max_normal import MaxNormal
 from .._ranks.placements import relative_effect_covariance
 from .._ranks.statistics import RankStatistics
-from .._typing import BoolArray, FloatArray
+from .._typing import BoolArray, EffectMethod, FloatArray
 from .options import Options
 
 # In smaller groups the score test can reject too often.
@@ -25,80 +32,123 @@ LEAST_SIZE_FOR_SCORE = 10
 
 
 class RelativeEffects(NamedTuple):
-    """NaN marks what cannot be estimated, and `obstacles` says why."""
+    columns: dict[str, FloatArray]  # of the user's table, with NaN for what cannot be estimated
+    obstacles: dict[str, BoolArray]  # each reason for a NaN, and the comparisons that have it
+    is_too_small: BoolArray  # for the score test to be trusted
 
-    columns: dict[str, FloatArray]
-    obstacles: dict[str, BoolArray]
-    is_too_small: BoolArray
+
+class _Estimates(NamedTuple):
+    """`complement` is 1 - `effect`, but keeps its digits when the effect is near 1."""
+
+    effect: FloatArray
+    complement: FloatArray
+
+
+class _Inference(NamedTuple):
+    z: FloatArray
+    lower: FloatArray
+    upper: FloatArray
 
 
 def relative_effect_test(
     statistics: RankStatistics, options: Options, method: str
 ) -> RelativeEffects:
-    check_choice("method", method, ("logit", "score"))
-    cure = "Test fewer groups at once, or each against a control with Steel."
-    name = "comparisons in relative_effect_test()"
-    check_limit(name, len(statistics.family), _limits.RELATIVE_EFFECTS, cure)
+    """Adjusted p-values and simultaneous intervals, by the method "logit" or "score"."""
+    check_choice("method", method, get_args(EffectMethod))
+    n_comparisons = len(statistics.family)
+    check_limit(
+        "comparisons in relative_effect_test()",
+        n_comparisons,
+        _limits.RELATIVE_EFFECTS,
+        "Test fewer groups at once, or each against a control with Steel.",
+    )
+    estimates = _estimates(statistics)
     covariance = relative_effect_covariance(statistics)
-    spread, smaller = np.sqrt(np.diag(covariance)), np.minimum(*statistics.pair_sizes)
-    # W on each side of the pair, in integers, so that an effect near 1 keeps its digits.
-    pairs = zip(statistics.doubled, statistics.sample_pairs, strict=True)
-    doubled = np.array([(w, 2 * x.size * y.size - w) for w, (x, y) in pairs], dtype=float).T
-    above, below = doubled / doubled.sum(axis=0)
+    stderr = np.sqrt(np.diag(covariance))
+    smaller_size = np.minimum(*statistics.pair_sizes)
+    bernoulli_variance = estimates.effect * estimates.complement
 
-    has_single = smaller == 1
-    is_separated = ~has_single & (above * below == 0)
-    is_flat = ~has_single & ~is_separated & (spread == 0)
-    spread = np.where(has_single | is_separated | is_flat, np.nan, spread)
-    by_bound = is_separated | (is_flat & (method == "score"))
-    n = np.where(by_bound, smaller, above * below / spread**2)
+    # The three ways in which a comparison can lack an estimated variance.
+    has_group_of_one = smaller_size == 1
+    is_separated = ~has_group_of_one & (bernoulli_variance == 0)
+    is_all_tied = ~has_group_of_one & ~is_separated & (stderr == 0)
+    stderr = np.where(has_group_of_one | is_separated | is_all_tied, np.nan, stderr)
+    uses_bound = is_separated | (is_all_tied & (method == "score"))
+    effective_size = np.where(uses_bound, smaller_size, bernoulli_variance / stderr**2)
 
-    # A comparison without an estimated variance counts in the family as an independent one.
-    correlation = np.nan_to_num(covariance / np.outer(spread, spread), copy=False)
-    np.fill_diagonal(correlation, 1.0)
-    maximum = MaxNormal.from_correlation(correlation, options.two_sided)
-
-    def tail(thresholds: FloatArray) -> FloatArray:
-        singles = np.repeat(normal_tail(thresholds, options.two_sided)[:, None], len(n), axis=1)
-        return (
-            singles[:, 0] if len(n) == 1 else within_bonferroni(maximum.tail(thresholds), singles)
-        )
-
-    threshold = critical_z(tail, options.alpha, len(n) * (1 + options.two_sided))
-    found = _by_score(above, below, n, threshold)
+    tail = _tail_of_largest_z(covariance, stderr, options.two_sided)
+    n_sides = 2 if options.two_sided else 1
+    critical_value = critical_z(tail, options.alpha, n_sides * n_comparisons)
+    inference = _by_score(estimates, effective_size, critical_value)
     if method == "logit":
-        found = np.where(by_bound, found, _by_logit(above, below, spread, threshold))
-    z, lower, upper = found
-    is_usable, pvalues = ~np.isnan(z), np.full(len(z), np.nan)
-    pvalues[is_usable] = tail(options.orient(z[is_usable]))
+        by_logit = _by_logit(estimates, stderr, critical_value)
+        inference = _Inference(*np.where(uses_bound, inference, by_logit))
+
+    is_tested = ~np.isnan(inference.z)
+    pvalues = np.full(n_comparisons, np.nan)
+    pvalues[is_tested] = tail(options.orient(inference.z[is_tested]))
     columns = {
         "estimate": statistics.relative_effects,
-        "lower": np.where(is_usable & (options.alternative == "less"), 0.0, lower),
-        "upper": np.where(is_usable & (options.alternative == "greater"), 1.0, upper),
-        "statistic": z,
+        "lower": np.where(is_tested & (options.alternative == "less"), 0.0, inference.lower),
+        "upper": np.where(is_tested & (options.alternative == "greater"), 1.0, inference.upper),
+        "statistic": inference.z,
         "pvalue": pvalues,
     }
     obstacles = {
-        "a group has one observation, so its variance cannot be estimated": has_single,
-        "all values are tied, so the estimated variance is zero": is_flat & ~by_bound,
+        "a group has one observation, so its variance cannot be estimated": has_group_of_one,
+        "all values are tied, so the estimated variance is zero": is_all_tied & ~uses_bound,
     }
-    is_too_small = is_usable & (smaller < LEAST_SIZE_FOR_SCORE) & (method == "score")
+    is_too_small = is_tested & (smaller_size < LEAST_SIZE_FOR_SCORE) & (method == "score")
     return RelativeEffects(columns, obstacles, is_too_small)
 
 
-def _by_score(above: FloatArray, below: FloatArray, n: FloatArray, threshold: float) -> FloatArray:
-    """The statistic, and Wilson's limits."""
-    centre, pull = above + threshold**2 / (2 * n), 1 + threshold**2 / n
-    margin = threshold * np.sqrt(above * below / n + (threshold / (2 * n)) ** 2)
-    lower = np.where((above == 0) & (margin > 0), 0.0, (centre - margin) / pull)
-    upper = np.where((below == 0) & (margin > 0), 1.0, (centre + margin) / pull)
-    return np.array([(above - below) * np.sqrt(n), lower, upper])
+def _estimates(statistics: RankStatistics) -> _Estimates:
+    """W / (m n) and (m n - W) / (m n). The subtraction is in integers, so it loses nothing."""
+    pairs = zip(statistics.doubled, statistics.sample_pairs, strict=True)
+    both_sides = [(doubled_w, 2 * x.size * y.size - doubled_w) for doubled_w, (x, y) in pairs]
+    counts = np.array(both_sides, dtype=float).T
+    return _Estimates(*(counts / counts.sum(axis=0)))
 
 
-def _by_logit(
-    above: FloatArray, below: FloatArray, spread: FloatArray, threshold: float
-) -> FloatArray:
-    above, below = (np.where(np.isnan(spread), np.nan, share) for share in (above, below))
-    log_odds, error = np.log(above / below), spread / (above * below)
-    margin = threshold * error
-    return np.array([log_odds / error, expit(log_odds - margin), expit(log_odds + margin)])
+def _tail_of_largest_z(
+    covariance: FloatArray, stderr: FloatArray, two_sided: bool
+) -> Callable[[FloatArray], FloatArray]:
+    """The function from thresholds to the probability that some comparison's z reaches each.
+
+    A comparison whose `stderr` is NaN counts in the family as an independent one.
+    """
+    n_comparisons = len(stderr)
+    correlation = np.nan_to_num(covariance / np.outer(stderr, stderr), copy=False)
+    np.fill_diagonal(correlation, 1.0)
+    maximum = MaxNormal.from_correlation(correlation, two_sided)
+
+    def tail(thresholds: FloatArray) -> FloatArray:
+        unadjusted = normal_tail(thresholds, two_sided)
+        if n_comparisons == 1:
+            return unadjusted
+        marginals = np.repeat(unadjusted[:, None], n_comparisons, axis=1)
+        return within_bonferroni(maximum.tail(thresholds), marginals)
+
+    return tail
+
+
+def _by_score(estimates: _Estimates, n: FloatArray, critical_value: float) -> _Inference:
+    """The score test of 1/2, and Wilson's interval, for a proportion p = 1 - q of n trials."""
+    p, q = estimates
+    centre = p + critical_value**2 / (2 * n)
+    margin = critical_value * np.sqrt(p * q / n + (critical_value / (2 * n)) ** 2)
+    denominator = 1 + critical_value**2 / n
+    # At p = 0 or 1 the bound is exactly that, which round-off would spoil.
+    lower = np.where((p == 0) & (margin > 0), 0.0, (centre - margin) / denominator)
+    upper = np.where((q == 0) & (margin > 0), 1.0, (centre + margin) / denominator)
+    return _Inference((p - q) * np.sqrt(n), lower, upper)
+
+
+def _by_logit(estimates: _Estimates, stderr: FloatArray, critical_value: float) -> _Inference:
+    """Wald's test and interval for the log odds, by the delta method. NaN where `stderr` is."""
+    p, q = np.where(np.isnan(stderr), np.nan, estimates)
+    log_odds = np.log(p / q)
+    log_odds_stderr = stderr / (p * q)
+    margin = critical_value * log_odds_stderr
+    z = log_odds / log_odds_stderr
+    return _Inference(z, lower=expit(log_odds - margin), upper=expit(log_odds + margin))

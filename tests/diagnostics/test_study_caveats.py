@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from steelpy import Steel, SteelStudy
-from steelpy._diagnostics.cross_check import by_reused_permutations
+from steelpy._diagnostics.reused_permutations import by_reused_permutations
 from steelpy._null.shared import SharedNulls
 from steelpy._procedures.method import design_of
 from steelpy._report.study.notes import checked
@@ -75,9 +75,9 @@ def test_reused_permutations_estimate_the_exact_pvalues(kind, sizes, alternative
     # Verdicts that cannot be confirmed make it draw all its permutations.
     wrong = ~fit.rejected
     reused = by_reused_permutations(design, fit.pairs.centred, fit.fitted_method, wrong)
-    assert reused.found.n_resamples == 250_000
+    assert reused.pvalues.n_resamples == 250_000
     errors = np.sqrt(wanted * (1 - wanted) / 250_000)
-    assert (abs(reused.found.adjusted - wanted) <= 4 * errors + 1e-5).all()
+    assert (abs(reused.pvalues.adjusted - wanted) <= 4 * errors + 1e-5).all()
 
 
 def test_few_endpoints_of_ordinary_data_need_a_single_fit():
