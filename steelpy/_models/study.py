@@ -19,7 +19,7 @@ from .._fits.trend import check_trend
 from .._null.running import Job
 from .._procedures.options import Options
 from .._public import names_its_methods
-from .._report.study import notes as study_notes
+from .._report.study.warnings import fit_and_gather_warnings
 from .._results import SteelResults, StudyResults, TrendResults
 from .._typing import Aggregate, ColumnLike, Missing
 from .fitting import Fits, FitsTrend
@@ -273,7 +273,7 @@ class SteelStudy(Fits[StudyResults[SteelResults]], FitsTrend[StudyResults[TrendR
 
     def _run_and_warn(self, fit: StudyFit) -> StudyResults:
         with Job("Endpoints", len(self._data), fit.options.progress) as job:
-            messages = study_notes.on_fitting(fit, job)
+            messages = fit_and_gather_warnings(fit, job)
         if note := untested_note(self._data, fit.reasons):
             warn(note)
         for message in messages:

@@ -55,23 +55,32 @@ class DoseThresholds:
         return "; ".join([*parts, *self.doubts])
 
 
-def dose_thresholds(
+def find_noec(
     doses: Sequence[Hashable],
     alpha: float,
     effects: Sequence[int],
     is_unattainable: Sequence[bool],
     is_contrary: Sequence[bool],
 ) -> DoseThresholds:
-    """All lowest dose first. `effects` is the sign of each, or 0 where it is not significant."""
-    first = next((i for i, effect in enumerate(effects) if effect), len(doses))
+    """The NOEC and LOEC that the verdicts give. Each sequence starts at the lowest dose.
+
+    `effects` has 1 for a significant rise, -1 for a significant fall, and otherwise 0. So effects
+    (0, -1, 0, -1) at doses (1, 3, 10, 30) give NOEC 1 and LOEC 3, with 10 as an exception.
+    `is_unattainable` marks the doses that could not have been significant. `is_contrary` marks
+    those that a trend test rejects, though their own values go against the trend.
+    """
+    n_doses = len(doses)
+    loec_position = next((i for i, effect in enumerate(effects) if effect), n_doses)
     exceptions = tuple(
-        doses[i] for i in range(first, len(doses)) if effects[i] != effects[first] or is_contrary[i]
+        doses[i]
+        for i in range(loec_position, n_doses)
+        if effects[i] != effects[loec_position] or is_contrary[i]
     )
     return DoseThresholds(
-        noec=doses[first - 1] if first else None,
-        loec=doses[first] if first < len(doses) else None,
+        noec=doses[loec_position - 1] if loec_position > 0 else None,
+        loec=doses[loec_position] if loec_position < n_doses else None,
         monotone=not exceptions,
         exceptions=exceptions,
         alpha=alpha,
-        conclusive=not any(is_unattainable[:first]),
+        conclusive=not any(is_unattainable[:loec_position]),
     )

@@ -1,7 +1,10 @@
-"""The grounds for doubting a verdict, in words. Every place that shows one asks here."""
+"""The grounds for doubting a verdict, in words. Warnings, reports and plots all take them here.
+
+In the sentences below, "{}" stands for the comparisons that are affected.
+"""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from .._diagnostics.cross_check import CrossCheck
@@ -11,196 +14,251 @@ from .._procedures.attainable import Remedies
 from .._typing import BoolArray, IntArray
 from . import formats
 
-_ENLARGED = {"control": "{} controls", "treatment": "{} a {}"}
-_FEW_BLOCKS = (
+# The kinds of caveat. A study gathers the endpoints that have the same kind into one note.
+UNATTAINABLE = "reach"
+APPROXIMATION = "approximation"
+UNCONFIRMED = "unconfirmed"
+UNSETTLED = "unsettled"
+DOWNTURN = "downturn"
+AGAINST_TREND = "contrary"
+OTHER_DIRECTION = "direction"
+
+# With fewer resamples, a simulated p-value has only two sound digits.
+_RESAMPLES_FOR_FULL_DIGITS = 100_000
+# The advice on resamples aims at so many of them in a tail of size alpha.
+_RESAMPLES_IN_TAIL = 100
+_ADVICE_ON_FEW_STRATA = (
     'For other tests that need fewer blocks, see the section "Blocks of one plot each" in the '
     "manual."
 )
 
 
 class Caveat(NamedTuple):
-    """In full for a warning or a note, and in brief for a caption or a one-line result."""
-
     kind: str
-    full: Note
-    brief: str
-    affected: BoolArray
+    full: Note  # for a warning, or a note under a table
+    brief: str  # for a caption, or the line of the NOEC
+    affected: BoolArray  # by comparison
 
 
 def on_fitting(fit: Fit) -> list[Caveat]:
-    """Only what is cheap to find, and plain enough to interrupt for."""
-    drew_more = fit.requested == "auto" and fit.options.may_draw_more
-    doubts = _given(fit, fit.quick_cross_check)
-    return [caveat for caveat in doubts if drew_more or caveat.kind != "unsettled"]
+    """The caveats that `fit()` warns of: those that are cheap to find and worth interrupting."""
+    caveats = _all_caveats(fit, fit.quick_cross_check)
+    if fit.requested == "auto" and fit.options.may_draw_more:
+        return caveats
+    # The caller chose the number of resamples, so an unsettled verdict waits for the report.
+    return [caveat for caveat in caveats if caveat.kind != UNSETTLED]
 
 
 def on_reporting(fit: Fit) -> list[Caveat]:
-    return _given(fit, fit.cross_check)
-
-
-def _given(fit: Fit, check: CrossCheck | None) -> list[Caveat]:
-    return [
-        *_out_of_reach(fit),
-        *([] if check is None else _contradicted(fit, check)),
-        *_unsettled(fit),
-        *_downturn(fit),
-        *_contrary(fit),
-    ]
-
-
-def _doubt(
-    fit: Fit,
-    kind: str,
-    affected: BoolArray,
-    words: tuple[str, str, str],
-    details: Iterable[str] = (),
-) -> list[Caveat]:
-    """`words` are the fact, the advice and the brief, with {} for the comparisons."""
-    if not affected.any():
-        return []
-    (fact, advice, brief), details = words, list(details)
-    full = fit.note_about(affected, fact, advice, details)
-    return [Caveat(kind, full, fit.note_about(affected, brief, "", details).reported, affected)]
-
-
-def _out_of_reach(fit: Fit) -> list[Caveat]:
-    if (reach := fit.attainability) is None:
-        return []
-    alpha = fit.options.alpha
-    at_best = f"{_stated(reach.least, alpha)} at best"
-    proof = f"even fully separated groups give {at_best}"
-    if fit.pairs.has_ties:
-        proof = f"in any arrangement these values give {at_best}, and untied ones fall short too"
-    fact = (
-        f'The test cannot reach alpha = {alpha:g} for {{}}: {proof}. So "not significant" does '
-        "not mean no effect."
-    )
-    cause, advice = _cause_and_cure(fit, fit.remedies(reach.is_beyond))
-    words = fact + cause, advice, "the test cannot reach alpha for {}"
-    return _doubt(fit, "reach", reach.is_beyond, words)
-
-
-def _cause_and_cure(fit: Fit, found: Remedies) -> tuple[str, str]:
-    """Why alpha is not attainable, which a report also says; and what the caller can do."""
-    fact = advice = ""
-    if found.needs_resamples:
-        fact += f" {fit.headline.n_resamples:,} resamples are too few."
-        ample = 10 ** math.ceil(math.log10(100 / fit.options.alpha))
-        advice = f"To mend that, raise n_resamples to {ample:,} or more."
-    if found.exact_would_do and fit.method == "asymptotic":
-        fact += f" For the approximation, {_enough(fit, found.sizes)}"
-        advice = 'But method="auto" can reach it here.'
-    elif found.sizes and fit.stratification is not None:
-        fact += f" The strata are too few: {_enough(fit, found.sizes)}"
-        if found.strata_for_exact:
-            fact += f" For the more reliable exact test, {found.strata_for_exact} would do."
-        advice = f"{advice} {_FEW_BLOCKS}".strip()
-    elif found.sizes:
-        fact += f" The groups are too small: {_enough(fit, found.sizes)}"
-    return fact, advice
-
-
-def _enough(fit: Fit, sizes: dict[str, int]) -> str:
-    if "strata" in sizes and fit.stratification is not None:
-        return _enough_strata(sizes["strata"], fit.stratification.sizes)
-    if "group" not in sizes:
-        return "larger ones are needed."
-    treatment = "treatment" if fit.doses.obstacle else "dose"
-    others = [_ENLARGED[kind].format(sizes[kind], treatment) for kind in _ENLARGED if kind in sizes]
-    also = f", as would {' or '.join(others)} with the rest unchanged" if others else ""
-    return f"at least {sizes['group']} a group would do{also}."
-
-
-def _enough_strata(n_strata: int, sizes: IntArray) -> str:
-    """`sizes` has a row for each stratum. The words describe what `more_strata` adds."""
-    is_largest = sizes == sizes.max(axis=0)
-    if is_largest.all():
-        return f"{n_strata} strata like these would do."
-    enough = f"{n_strata} strata would do, if each added stratum holds every group"
-    if (is_largest | (sizes == 0)).all():
-        return f"{enough}."
-    return f"{enough}, at the largest size that the group has in any stratum."
+    """All the caveats. The check of an asymptotic verdict may simulate, and so take a moment."""
+    return _all_caveats(fit, fit.cross_check)
 
 
 def other_direction(fit: Fit) -> list[Caveat]:
-    tested = fit.options.alternative
-    change = "higher" if tested == "less" else "lower"
-    words = (
-        f"The response is clearly {change} than the control's at {{}}, in the direction not "
+    """A one-sided test that looked the wrong way. It matters where a report says "no effect"."""
+    alternative = fit.options.alternative
+    change = "higher" if alternative == "less" else "lower"
+    return _caveat_if_any(
+        fit,
+        OTHER_DIRECTION,
+        fit.clear_in_other_direction,
+        fact=f"The response is clearly {change} than the control's at {{}}, in the direction not "
         "tested.",
-        f"Check alternative={tested!r} before reporting no effect.",
-        f"clearly {change} at {{}}, in the direction not tested",
+        advice=f"Check alternative={alternative!r} before reporting no effect.",
+        brief=f"clearly {change} at {{}}, in the direction not tested",
     )
-    return _doubt(fit, "direction", fit.clear_in_other_direction, words)
 
 
-def _contradicted(fit: Fit, check: CrossCheck) -> list[Caveat]:
-    alpha = fit.options.alpha
-
-    def both(chosen: BoolArray) -> Iterable[str]:
-        for normal, p in zip(fit.headline.adjusted[chosen], check.pvalues[chosen], strict=True):
-            randomized = f"exact {_stated(p, alpha)}"
-            if check.n_resamples:
-                is_rough = check.n_resamples < 100_000 and p >= 0.001
-                about = f"{p:#.2g}" if is_rough else formats.pvalue(p, alpha)
-                randomized = f"simulated p about {about}"
-            yield f"asymptotic {_stated(normal, alpha)}, {randomized}"
-
-    differs = (
-        "The normal approximation and the randomization test give different verdicts at "
-        f"alpha = {alpha:g} for {{}}. The approximation is poor on small or sparse data, so go by "
-        "the latter.",
-        'Fit with method="auto", and report that.',
-        "the randomization test gives the other verdict for {}",
-    )
-    is_open = (
-        f"The normal approximation's verdict at alpha = {alpha:g} could not be confirmed by "
-        "simulation for {}.",
-        'Fit with method="auto", which looks harder.',
-        "the randomization test may give the other verdict for {}",
-    )
+def _all_caveats(fit: Fit, check: CrossCheck | None) -> list[Caveat]:
     return [
-        *_doubt(fit, "approximation", check.differs, differs, both(check.differs)),
-        *_doubt(fit, "unconfirmed", check.is_open, is_open, both(check.is_open)),
+        *_unattainable(fit),
+        *_poor_approximation(fit, check),
+        *_unsettled(fit),
+        *_downturn(fit),
+        *_against_trend(fit),
     ]
 
 
-def _stated(pvalue: float, alpha: float) -> str:
-    text = formats.pvalue(pvalue, alpha)
-    return f"p < {text[1:]}" if text.startswith("<") else f"p = {text}"
+def _caveat_if_any(
+    fit: Fit,
+    kind: str,
+    affected: BoolArray,
+    *,
+    fact: str,
+    advice: str,
+    brief: str,
+    details: Sequence[str] = (),
+) -> list[Caveat]:
+    """One caveat, or none if no comparison is affected. Each affected one may have a detail."""
+    if not affected.any():
+        return []
+    in_full = fit.note_about(affected, fact, advice, details)
+    in_brief = fit.note_about(affected, brief, "", details).reported
+    return [Caveat(kind, in_full, in_brief, affected)]
+
+
+def _unattainable(fit: Fit) -> list[Caveat]:
+    """The comparisons that could not have been significant, whatever their data."""
+    attainability = fit.attainability
+    if attainability is None:
+        return []
+    alpha = fit.options.alpha
+    at_best = f"{formats.stated_pvalue(attainability.least, alpha)} at best"
+    if fit.pairs.has_ties:
+        proof = f"in any arrangement these values give {at_best}, and untied ones fall short too"
+    else:
+        proof = f"even fully separated groups give {at_best}"
+    cause, advice = _cause_and_advice(fit, fit.remedies(attainability.is_beyond))
+    return _caveat_if_any(
+        fit,
+        UNATTAINABLE,
+        attainability.is_beyond,
+        fact=f'The test cannot reach alpha = {alpha:g} for {{}}: {proof}. So "not significant" '
+        f"does not mean no effect.{cause}",
+        advice=advice,
+        brief="the test cannot reach alpha for {}",
+    )
+
+
+def _cause_and_advice(fit: Fit, remedies: Remedies) -> tuple[str, str]:
+    """Why alpha is not attainable, which a report says too; and what the caller can do."""
+    cause = advice = ""
+    if remedies.needs_resamples:
+        cause += f" {fit.headline.n_resamples:,} resamples are too few."
+        ample = 10 ** math.ceil(math.log10(_RESAMPLES_IN_TAIL / fit.options.alpha))
+        advice = f"To mend that, raise n_resamples to {ample:,} or more."
+    if remedies.exact_would_do and fit.method == "asymptotic":
+        cause += f" For the approximation, {_sizes_needed(fit, remedies.sizes)}"
+        advice = 'But method="auto" can reach it here.'
+    elif remedies.sizes and fit.stratification is not None:
+        cause += f" The strata are too few: {_sizes_needed(fit, remedies.sizes)}"
+        if remedies.strata_for_exact:
+            cause += f" For the more reliable exact test, {remedies.strata_for_exact} would do."
+        advice = f"{advice} {_ADVICE_ON_FEW_STRATA}".strip()
+    elif remedies.sizes:
+        cause += f" The groups are too small: {_sizes_needed(fit, remedies.sizes)}"
+    return cause, advice
+
+
+def _sizes_needed(fit: Fit, sizes: dict[str, int]) -> str:
+    """`sizes` has the least that would do, by what is enlarged, as in {"group": 5}."""
+    if "strata" in sizes and fit.stratification is not None:
+        return _strata_needed(sizes["strata"], fit.stratification.sizes)
+    if "group" not in sizes:
+        return "larger ones are needed."
+    sentence = f"at least {sizes['group']} a group would do"
+    other_ways = []
+    if "control" in sizes:
+        other_ways.append(f"{sizes['control']} controls")
+    if "treatment" in sizes:
+        noun = "treatment" if fit.doses.obstacle else "dose"
+        other_ways.append(f"{sizes['treatment']} a {noun}")
+    if other_ways:
+        sentence += f", as would {' or '.join(other_ways)} with the rest unchanged"
+    return f"{sentence}."
+
+
+def _strata_needed(n_strata: int, sizes: IntArray) -> str:
+    """`sizes` is (strata, groups). The search added strata with each group at its largest size."""
+    is_largest = sizes == sizes.max(axis=0)
+    if is_largest.all():
+        return f"{n_strata} strata like these would do."
+    sentence = f"{n_strata} strata would do, if each added stratum holds every group"
+    if (is_largest | (sizes == 0)).all():
+        return f"{sentence}."
+    return f"{sentence}, at the largest size that the group has in any stratum."
+
+
+def _poor_approximation(fit: Fit, check: CrossCheck | None) -> list[Caveat]:
+    """The asymptotic verdicts that the randomization test contradicts, or could not confirm."""
+    if check is None:
+        return []
+    alpha = fit.options.alpha
+    contradicted = _caveat_if_any(
+        fit,
+        APPROXIMATION,
+        check.differs,
+        fact="The normal approximation and the randomization test give different verdicts at "
+        f"alpha = {alpha:g} for {{}}. The approximation is poor on small or sparse data, so go by "
+        "the latter.",
+        advice='Fit with method="auto", and report that.',
+        brief="the randomization test gives the other verdict for {}",
+        details=_both_pvalues(fit, check, check.differs),
+    )
+    unconfirmed = _caveat_if_any(
+        fit,
+        UNCONFIRMED,
+        check.is_open,
+        fact=f"The normal approximation's verdict at alpha = {alpha:g} could not be confirmed by "
+        "simulation for {}.",
+        advice='Fit with method="auto", which looks harder.',
+        brief="the randomization test may give the other verdict for {}",
+        details=_both_pvalues(fit, check, check.is_open),
+    )
+    return contradicted + unconfirmed
+
+
+def _both_pvalues(fit: Fit, check: CrossCheck, chosen: BoolArray) -> list[str]:
+    """For each chosen comparison, a text such as "asymptotic p = 0.0412, exact p = 0.0714"."""
+    alpha = fit.options.alpha
+
+    def by_randomization(p: float) -> str:
+        if not check.n_resamples:
+            return f"exact {formats.stated_pvalue(p, alpha)}"
+        if check.n_resamples < _RESAMPLES_FOR_FULL_DIGITS and p >= 0.001:
+            return f"simulated p about {p:#.2g}"
+        return f"simulated p about {formats.pvalue(p, alpha)}"
+
+    pairs = zip(fit.headline.adjusted[chosen], check.pvalues[chosen], strict=True)
+    return [
+        f"asymptotic {formats.stated_pvalue(asymptotic, alpha)}, {by_randomization(checked)}"
+        for asymptotic, checked in pairs
+    ]
 
 
 def _unsettled(fit: Fit) -> list[Caveat]:
-    is_open, found, alpha = fit.unsettled, fit.headline, fit.options.alpha
-    words = (
-        f"The verdict is unsettled for {{}}: after {found.n_resamples:,} resamples, that is within "
-        f"four standard errors of alpha = {alpha:g}.",
-        "Report it as borderline, or raise n_resamples.",
-        "the simulated verdict is unsettled for {}",
+    """The simulated p-values that are so near to alpha that another seed could cross it."""
+    is_unsettled = fit.unsettled
+    alpha = fit.options.alpha
+    return _caveat_if_any(
+        fit,
+        UNSETTLED,
+        is_unsettled,
+        fact=f"The verdict is unsettled for {{}}: after {fit.headline.n_resamples:,} resamples, "
+        f"that is within four standard errors of alpha = {alpha:g}.",
+        advice="Report it as borderline, or raise n_resamples.",
+        brief="the simulated verdict is unsettled for {}",
+        details=[formats.stated_pvalue(p, alpha) for p in fit.headline.adjusted[is_unsettled]],
     )
-    details = (_stated(p, alpha) for p in found.adjusted[is_open])
-    return _doubt(fit, "unsettled", is_open, words, details)
 
 
 def _downturn(fit: Fit) -> list[Caveat]:
-    words = (
-        "Steel's test finds an effect at {}, which the trend test clears. A step-down test stops "
-        "at a downturn, so the response may not be monotone.",
-        "Look at plot_groups() before reporting no effect there.",
-        "Steel's test finds an effect at {}",
+    """The doses with an effect that a step-down test missed, because higher doses lack it."""
+    return _caveat_if_any(
+        fit,
+        DOWNTURN,
+        fit.missed_effects,
+        fact="Steel's test finds an effect at {}, which the trend test clears. A step-down test "
+        "stops at a downturn, so the response may not be monotone.",
+        advice="Look at plot_groups() before reporting no effect there.",
+        brief="Steel's test finds an effect at {}",
     )
-    return _doubt(fit, "downturn", fit.missed_effects, words)
 
 
-def _contrary(fit: Fit) -> list[Caveat]:
-    if not (is_contrary := fit.contrary).any():
+def _against_trend(fit: Fit) -> list[Caveat]:
+    """The doses that a trend test rejects, though their own values go the other way."""
+    is_contrary = fit.contrary
+    if not is_contrary.any():
         return []
-    trend, own = ("rise", "lower") if fit.z[is_contrary][0] > 0 else ("fall", "higher")
-    words = (
-        f"The response is not monotone: the trend up to {{}} is a significant {trend}, but the "
-        f"values there tend to be {own} than the control's. That {trend} comes from the doses "
-        "below.",
-        "Look at plot_groups(), or test each dose on its own with fit().",
-        f"{own} than the control at {{}}, against the trend",
+    is_rise = fit.z[is_contrary][0] > 0
+    trend, side = ("rise", "lower") if is_rise else ("fall", "higher")
+    return _caveat_if_any(
+        fit,
+        AGAINST_TREND,
+        is_contrary,
+        fact=f"The response is not monotone: the trend up to {{}} is a significant {trend}, but "
+        f"the values there tend to be {side} than the control's. That {trend} comes from the "
+        "doses below.",
+        advice="Look at plot_groups(), or test each dose on its own with fit().",
+        brief=f"{side} than the control at {{}}, against the trend",
     )
-    return _doubt(fit, "contrary", is_contrary, words)

@@ -1,40 +1,65 @@
-"""The names of the tests, and the sentences for a paper's methods section."""
+"""The sentences for a paper's methods section, which say what a fit really did."""
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from .._fits.base import Fit
 from .._fits.study import StudyFit
+from .._invisible import prose_without_invisible
 from .._procedures.names import ProcedureName
 from .._procedures.options import Options
-from . import formats
+from . import design, formats
+
+
+class _Analysis(NamedTuple):
+    """What the sentences describe, whether it is one fit or a study."""
+
+    procedure: ProcedureName
+    options: Options
+    control: str | None  # None when all pairs were compared
+    n_comparisons: int  # in a study, the most that any test has
+    strata_name: str | None
+    methods: Sequence[tuple[str, int]]  # each test's method, and its number of resamples
+    version: str
 
 
 def methods_text(fit: Fit) -> str:
-    used = [(fit.method, fit.headline.n_resamples)]
-    control = None if fit.control is None else formats.label(fit.labels[0])
-    test, data = fit.procedure_name, fit.data
-    strata = None if data.strata is None else data.strata.name
-    said = _sentences(test, control, fit.options, used, len(fit.family), strata)
-    return " ".join([*data.handling, *said, _software(test, fit.version, strata)])
+    data = fit.data
+    analysis = _Analysis(
+        procedure=fit.procedure_name,
+        options=fit.options,
+        control=None if fit.control is None else formats.label(fit.labels[0]),
+        n_comparisons=len(fit.family),
+        strata_name=None if data.strata is None else data.strata.name,
+        methods=[(fit.method, fit.headline.n_resamples)],
+        version=fit.version,
+    )
+    sentences = [*data.handling, *_on_the_test(analysis), _on_the_software(analysis)]
+    return prose_without_invisible(" ".join(sentences))
 
 
 def study_methods_text(study: StudyFit) -> str:
-    used, data, test = [how for how in study.used if how[0]], study.data, study.procedure_name
-    if not used:
+    data = study.data
+    if not study.is_tested.any():
         raise ValueError("No endpoint could be tested, so there is no method to describe.")
-    n_comparisons = int((data.sizes[study.is_tested] > 0).sum(axis=1).max()) - 1
-    control = formats.label(data.labels[data.control])
-    said = _sentences(test, control, study.options, used, n_comparisons, data.strata_name)
-    by = " and ".join(map(formats.label, data.by_names[: -1 if data.is_long else None]))
-    adjusted = "adjusted within an endpoint, and not" if n_comparisons > 1 else "not adjusted"
-    scope = (
-        f"Each endpoint was tested separately{f' for each {by}' if by else ''}, on its own "
-        f"non-missing values; p-values were {adjusted} across endpoints."
+    n_groups_by_test = (data.sizes[study.is_tested] > 0).sum(axis=1)
+    analysis = _Analysis(
+        procedure=study.procedure_name,
+        options=study.options,
+        control=formats.label(data.labels[data.control]),
+        n_comparisons=int(n_groups_by_test.max()) - 1,
+        strata_name=data.strata_name,
+        methods=[(method, n_resamples) for method, n_resamples in study.used if method],
+        version=study.version,
     )
-    return " ".join(
-        [*data.handling, *said, scope, _software(test, study.version, data.strata_name)]
-    )
+    sentences = [
+        *data.handling,
+        *_on_the_test(analysis),
+        _on_the_endpoints(study, analysis.n_comparisons),
+        _on_the_software(analysis),
+    ]
+    return prose_without_invisible(" ".join(sentences))
 
 
 def correction(options: Options) -> str:
@@ -42,84 +67,107 @@ def correction(options: Options) -> str:
     return f"continuity correction of {size}"
 
 
-def _software(test: ProcedureName, version: str, strata: str | None) -> str:
-    credit = ', which follows F. W. Scholz, "On Steel\'s Test with Ties"'
-    return f"The analysis used steelpy {version}{'' if test.is_trend or strata else credit}."
-
-
-def _sentences(
-    test: ProcedureName,
-    control: str | None,
-    options: Options,
-    used: Sequence[tuple[str, int]],
-    n_comparisons: int,
-    strata: str | None,
-) -> list[str]:
-    """`used` has the method and the resamples of each fit."""
-    is_trend, is_one = test.is_trend, n_comparisons == 1
-    subject = f"{'The' if is_one else 'Each'} treatment was compared with the control ({control})"
-    sides = {
-        "greater": "values greater than in the control",
-        "less": "values less than in the control",
-    }
-    if is_trend:
-        dose = "the dose" if is_one else "each dose"
-        subject = f"The trend from the control ({control}) up to {dose} was tested"
-        sides = {"greater": "a rise", "less": "a fall"}
-    elif control is None:
-        subject = f"{'The two' if is_one else 'All pairs of'} groups were compared"
-        sides = {side: f"values {side} than in the earlier group of each pair" for side in sides}
-    direction = "two-sided" if options.two_sided else f"one-sided, for {sides[options.alternative]}"
-    if is_trend and options.two_sided:
-        direction += " (the one-sided p-value in the direction of the top step, doubled)"
-    ties = "the ties pooled over all groups"
-    if is_trend or (options.closed and not is_one):
-        ties = f"the ties pooled within each {'step' if is_trend else 'subset of groups'}"
-    if options.pairwise:
-        ties = "each pair's own (pairwise) ties"
-    stratified = []
-    if strata is not None:
-        ties = "the ties within each stratum"
-        size = (
-            "the stratum's observations in that step"
-            if is_trend
-            else "the pair's observations in it"
-        )
-        stratified.append(
-            f"The test was stratified by {formats.label(strata)}: values were ranked within each "
-            f"stratum, whose statistic had the weight 1 / (n + 1), n being {size} "
-            "(van Elteren 1960)."
-        )
-    adjustment = "closed testing" if options.closed else "the single-step method"
-    judged = (
-        f"They were adjusted for multiple comparisons by "
-        f"{'stepping down from the highest dose' if is_trend else adjustment}, and judged at a "
-        f"familywise level of {options.alpha:g}."
-    )
+def _on_the_test(analysis: _Analysis) -> list[str]:
     return [
-        f"{subject} by {test.citation}, {direction}.",
-        *stratified,
-        f"Tied values had midranks, and variances were corrected for {ties}.",
-        _null_sentence(options, used),
-        f"The one comparison was judged at a level of {options.alpha:g}." if is_one else judged,
+        f"{_what_was_compared(analysis)} by {analysis.procedure.citation}, {_sides(analysis)}.",
+        *design.stratification_sentences(analysis.strata_name, analysis.procedure.is_trend),
+        f"Tied values had midranks, and variances were corrected for {_which_ties(analysis)}.",
+        _on_the_pvalues(analysis),
+        _on_the_adjustment(analysis),
     ]
 
 
-def _null_sentence(options: Options, used: Sequence[tuple[str, int]]) -> str:
-    drawn = sorted({n for _, n in used if n})
-    resamples = " to ".join(f"{n:,}" for n in dict.fromkeys(drawn[:1] + drawn[-1:]))
-    corrected = (
-        f"with {correction(options)}" if options.use_continuity else "without continuity correction"
-    )
-    ways = {
-        "asymptotic": f"asymptotic (normal approximation, {corrected})",
-        "exact": "exact, from the randomization distribution",
-        "simulated": f"simulated from the randomization distribution with {resamples} resamples",
-    }
-    counts = Counter(method for method, _ in used)
+def _what_was_compared(analysis: _Analysis) -> str:
+    is_single = analysis.n_comparisons == 1
+    if analysis.control is None:
+        return f"{'The two' if is_single else 'All pairs of'} groups were compared"
+    control = f"the control ({analysis.control})"
+    if analysis.procedure.is_trend:
+        return f"The trend from {control} up to {'the' if is_single else 'each'} dose was tested"
+    return f"{'The' if is_single else 'Each'} treatment was compared with {control}"
+
+
+def _sides(analysis: _Analysis) -> str:
+    alternative = analysis.options.alternative
+    if analysis.procedure.is_trend:
+        if alternative == "two-sided":
+            return "two-sided (the one-sided p-value in the direction of the top step, doubled)"
+        return f"one-sided, for {'a rise' if alternative == 'greater' else 'a fall'}"
+    if alternative == "two-sided":
+        return "two-sided"
+    reference = "the earlier group of each pair" if analysis.control is None else "the control"
+    return f"one-sided, for values {alternative} than in {reference}"
+
+
+def _which_ties(analysis: _Analysis) -> str:
+    if analysis.strata_name is not None:
+        return "the ties within each stratum"
+    if analysis.options.pairwise:
+        return "each pair's own (pairwise) ties"
+    if analysis.procedure.is_trend:
+        return "the ties pooled within each step"
+    if analysis.options.closed and analysis.n_comparisons > 1:
+        return "the ties pooled within each subset of groups"
+    return "the ties pooled over all groups"
+
+
+def _on_the_pvalues(analysis: _Analysis) -> str:
+    n_tests = len(analysis.methods)
+    counts = Counter(method for method, _ in analysis.methods)
     if len(counts) == 1:
-        return f"P-values were {ways[used[0][0]]}."
+        (method,) = counts
+        return f"P-values were {_method_in_words(method, analysis)}."
     parts = (
-        f"{ways[method]}, for {n:,} of the {len(used):,} tests" for method, n in counts.items()
+        f"{_method_in_words(method, analysis)}, for {count:,} of the {n_tests:,} tests"
+        for method, count in counts.items()
     )
     return f"P-values were {', and '.join(parts)}."
+
+
+def _method_in_words(method: str, analysis: _Analysis) -> str:
+    if method == "exact":
+        return "exact, from the randomization distribution"
+    if method == "asymptotic":
+        if analysis.options.use_continuity:
+            return f"asymptotic (normal approximation, with {correction(analysis.options)})"
+        return "asymptotic (normal approximation, without continuity correction)"
+    # "auto" draws more resamples for a verdict that is near to alpha.
+    drawn = [n_resamples for _, n_resamples in analysis.methods if n_resamples]
+    fewest, most = min(drawn), max(drawn)
+    resamples = f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}"
+    return f"simulated from the randomization distribution with {resamples} resamples"
+
+
+def _on_the_adjustment(analysis: _Analysis) -> str:
+    alpha = analysis.options.alpha
+    if analysis.n_comparisons == 1:
+        return f"The one comparison was judged at a level of {alpha:g}."
+    if analysis.procedure.is_trend:
+        adjustment = "stepping down from the highest dose"
+    elif analysis.options.closed:
+        adjustment = "closed testing"
+    else:
+        adjustment = "the single-step method"
+    return (
+        f"They were adjusted for multiple comparisons by {adjustment}, and judged at a "
+        f"familywise level of {alpha:g}."
+    )
+
+
+def _on_the_endpoints(study: StudyFit, n_comparisons: int) -> str:
+    data = study.data
+    by_names = data.by_names[:-1] if data.is_long else data.by_names
+    for_each = f" for each {' and '.join(map(formats.label, by_names))}" if by_names else ""
+    adjusted = "adjusted within an endpoint, and not" if n_comparisons > 1 else "not adjusted"
+    return (
+        f"Each endpoint was tested separately{for_each}, on its own non-missing values; p-values "
+        f"were {adjusted} across endpoints."
+    )
+
+
+def _on_the_software(analysis: _Analysis) -> str:
+    sentence = f"The analysis used steelpy {analysis.version}"
+    # Scholz's paper has neither trend tests nor strata.
+    if analysis.procedure.is_trend or analysis.strata_name is not None:
+        return f"{sentence}."
+    return f'{sentence}, which follows F. W. Scholz, "On Steel\'s Test with Ties".'

@@ -14,7 +14,7 @@ from .._fits.quartiles import quartiles
 from .._procedures.noec import DoseThresholds
 from .._report import figures
 from .._report.methods import methods_text
-from .._report.thresholds import thresholds
+from .._report.noec import conclusion
 from .._typing import Alternative, MarkKind
 from .index import comparison_index, label_index
 from .stored import StoredResults
@@ -297,7 +297,7 @@ class AgainstControl(Results[FitT]):
         >>> thresholds.noec, thresholds.loec, thresholds.conclusive
         (3, 6, True)
         """
-        found, warnings = thresholds(self._fit.at_alpha(alpha))
+        found, warnings = conclusion(self._fit.at_alpha(alpha))
         for message in warnings.values():
             warn(message)
         return found

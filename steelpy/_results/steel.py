@@ -17,6 +17,7 @@ from .._public import names_its_methods
 from .._ranks.scale import Scale
 from .._report import caveats, contents, figures, notes
 from .._report.letters import letters_of
+from .._report.options import SteelSummaryOptions
 from .._report.summary import Summary
 from .._typing import Alternative, BoundRule, EffectMethod, EffectScale, MethodName
 from .base import AgainstControl, Results
@@ -422,8 +423,8 @@ class _PairResults(Results[SteelFit]):
         >>> "0.1043" in summary.as_text()
         True
         """
-        check_bound_options(rule, rounding, scale)
-        report = contents.summary(self._fit.at_alpha(alpha), rule, rounding, scale, title)
+        options = SteelSummaryOptions(title=title, rule=rule, rounding=rounding, scale=scale)
+        report = contents.steel_summary(self._fit.at_alpha(alpha), options)
         self._warn_if_transformed(scale)
         return report
 

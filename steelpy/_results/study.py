@@ -17,11 +17,12 @@ from .._messages import listing, suggestion
 from .._public import names_its_methods
 from .._report import figures
 from .._report.methods import study_methods_text
+from .._report.noec import study_conclusions
 from .._report.notes import on_the_percentages
+from .._report.options import StudySummaryOptions
 from .._report.study import table as report
-from .._report.study.notes import Gathering
+from .._report.study.warnings import WarningsByKind
 from .._report.summary import Summary
-from .._report.thresholds import study_thresholds
 from .._typing import Alternative, Array, CellKind
 from .index import label_index, nested_index
 from .steel import SteelResults
@@ -266,13 +267,13 @@ class StudyResults(StoredResults, Generic[RowT]):
         """
         fit, data = self._study, self._study.data
         fit.doses.required()
-        gathering = Gathering(data)
+        gathering = WarningsByKind(data)
         rows: dict[int, tuple] = {
             test: (np.nan, np.nan, False, False, f"Not tested. {reason}")
             for test, reason in fit.reasons.items()
         }
         level = fit.options.at_level(alpha).alpha
-        for test, found, warnings in study_thresholds(fit, level):
+        for test, (found, warnings) in study_conclusions(fit, level):
             gathering.add(test, warnings)
             is_plain = found.conclusive and found.monotone and not found.doubts
             note = "" if is_plain else str(found)
@@ -335,8 +336,9 @@ class StudyResults(StoredResults, Generic[RowT]):
         >>> "24.6" in summary.as_text()
         True
         """
-        options = self._study.options.at_level(alpha)
-        return report.summary(self._study, self._described, options, title, cells, percent)
+        options = StudySummaryOptions(title=title, cells=cells, percent=percent)
+        fit_options = self._study.options.at_level(alpha)
+        return report.study_summary(self._study, self._described, fit_options, options)
 
     def summary_frame(self) -> pd.DataFrame:
         """Give every number of the study in one long DataFrame, unrounded.

@@ -5,6 +5,7 @@ import pandas as pd
 from .._fits.trend import TrendFit
 from .._public import names_its_methods
 from .._report import contents
+from .._report.options import SummaryOptions
 from .._report.summary import Summary
 from .base import AgainstControl
 
@@ -70,7 +71,7 @@ class TrendResults(AgainstControl[TrendFit]):
         >>> model.fit_trend("less").summary().title
         'Step-down Jonckheere-Terpstra test: doses against a control'
         """
-        return contents.trend_summary(self._fit.at_alpha(alpha), title)
+        return contents.trend_summary(self._fit.at_alpha(alpha), SummaryOptions(title=title))
 
     def summary_frame(self) -> pd.DataFrame:
         """Give the report's table of steps as a DataFrame, unrounded.

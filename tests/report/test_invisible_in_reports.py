@@ -56,7 +56,6 @@ def test_no_format_has_a_control(all_results, tmp_path):
             assert not controls_in("".join(archive.read(name).decode() for name in parts))
 
 
-@pytest.mark.xfail(reason="the sentences on how the data were handled are not cleaned yet")
 def test_methods_text_has_no_control(all_results):
     for results in all_results:
         assert not controls_in(results.methods_text())

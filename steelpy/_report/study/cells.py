@@ -1,129 +1,190 @@
-"""What a study's table says of one test, group by group."""
+"""What a study's table says of one test, group by group.
+
+Lists and arrays by group follow the study's `numbering`, which has the control first.
+"""
 
 import math
-from collections.abc import Hashable
-from typing import Any, NamedTuple
+from collections.abc import Hashable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._fits.described import Described
 from ..._fits.study import StudyFit
 from ..._ranks.scale import Scale
-from ..._typing import Array, BoolArray, FloatArray
-from .. import formats
+from ..._typing import BoolArray, FloatArray, IntArray
+from .. import design, formats
 from ..render.symbols import DOWN, INDENT, PLUS_MINUS, UP
-from .styles import Style, observations
+from .styles import GradedStyle, MeasuredStyle
+from .values import reported_rows
 
-ON_GRADES = "grades"  # takes the mark where no fraction shows the effect
+# This word takes the stars where no fraction shows the effect, as in "10/10" and then "grades*".
+ON_GRADES = "grades"
+
+
+class GradeRow(NamedTuple):
+    """An indented row, with each group's count at one grade."""
+
+    heading: str
+    cells: list[str]
 
 
 class Entry(NamedTuple):
-    """A test's row, and the rows of its grades. Lists follow `numbering`."""
+    """A test's row in the table, and the rows of its grades."""
 
-    kind: str  # as shown: "median" where there is no mean, and "grades" where no fraction
+    # As really shown: "median" where there is no mean, and "grades" where there is no fraction.
+    kind: str
     cells: list[str]
-    details: list[tuple[str, list[str]]]
-    is_at_odds: BoolArray  # whether a cell's figure fails to bear out its arrow
-    counted: str = ""  # what the fraction counts, unless that is the affected
-    lacks_percent: bool = False
+    is_against_arrow: BoolArray  # whether a cell's number fails to differ as its arrow says
+    grade_rows: Sequence[GradeRow] = ()
+    what_is_counted: str = ""  # by the fractions, unless they count the affected
+    lacks_percent: bool = False  # in some cell, though percentages were asked for
 
     @property
     def is_graded(self) -> bool:
         return self.kind in ("counts", "grades")
 
+    @property
+    def centre(self) -> str:
+        """For measurements, "mean" or "median"."""
+        return self.kind.partition("_")[0]
 
-def entry(
-    study: StudyFit,
-    described: Described,
-    test: int,
-    style: Style,
-    marks: list[str],
-    percents: dict[str, FloatArray],
+
+def measured_entry(
+    study: StudyFit, described: Described, test: int, style: MeasuredStyle, marks: list[str]
 ) -> Entry:
-    """`percents` has those of the whole study by "mean" and "median", if they are wanted."""
-    if style.kind == "counts":
-        return _counted(study, test, style, marks)
-    sizes, (means, sds) = study.data.sizes[test, study.numbering], described.moments[test].T
+    """Means if they were asked for and every group has a mean, and otherwise medians."""
+    sizes = study.data.sizes[test, study.numbering]
+    means, sds = described.moments[test].T
+    if style.kind == "median" or not np.isfinite(means[sizes > 0]).all():
+        return _median_entry(described, test, study.data.scale(test), style.decimals, marks)
+    spreads = sds / np.sqrt(np.maximum(sizes, 1)) if style.kind == "mean_se" else sds
+    cells = []
+    for mean, spread, mark in zip(means.tolist(), spreads.tolist(), marks, strict=True):
+        cell = formats.rounded(mean, style.decimals)
+        if not math.isnan(spread):
+            cell += f" {PLUS_MINUS} {formats.rounded(spread, style.decimals)}"
+        cells.append(cell + mark)
+    return Entry(style.kind, cells, _is_against_arrow(means, marks))
 
-    scale = study.data.scale(test)
 
-    def text(value: Any) -> str:
-        if scale.has_nondetects or not scale.is_ordinal:
-            return value if isinstance(value, str) else formats.rounded(value, style.decimals)
-        return formats.label(value)
-
-    if style.kind != "median" and np.isfinite(means[sizes > 0]).all():
-        kind, centres = style.kind, means
-        spreads = sds / np.sqrt(np.maximum(sizes, 1)) if kind == "mean_se" else sds
-        cells = [
-            text(mean) + ("" if math.isnan(spread) else f" {PLUS_MINUS} {text(spread)}") + mark
-            for mean, spread, mark in zip(means, spreads, marks, strict=True)
-        ]
+def _median_entry(
+    described: Described, test: int, scale: Scale, decimals: int | None, marks: list[str]
+) -> Entry:
+    quartiles = described.quartiles_of(test).tolist()  # (groups, 3)
+    medians = described.quartiles[test, :, 1]
+    if scale.categories and not scale.has_nondetects:
+        texts = [list(map(formats.label, group)) for group in quartiles]
+        position_of = {grade: position for position, grade in enumerate(scale.categories)}
+        medians = np.array([position_of.get(median, np.nan) for _, median, _ in quartiles])
     else:
-        kind, centres = "median", described.quartiles[test, :, 1]
-        quartiles = described.quartiles_of(test).tolist()
-        cells = [
-            f"{text(median)}{mark}\n[{text(q1)}, {text(q3)}]"
-            for (q1, median, q3), mark in zip(quartiles, marks, strict=True)
-        ]
-        if scale.categories and not scale.has_nondetects:
-            places = {grade: place for place, grade in enumerate(scale.categories)}
-            centres = np.array([places.get(x, np.nan) for x in described.named[test][:, 1]])
-    is_at_odds = _at_odds(centres, marks)
-    if not percents:
-        return Entry(kind, cells, [], is_at_odds)
-    shares = percents[kind.partition("_")[0]][test]
+        texts = [[_number_or_limit(value, decimals) for value in group] for group in quartiles]
     cells = [
-        cell if math.isnan(share) else f"{cell}\n({formats.percent(share)})"
-        for cell, share in zip(cells, shares.tolist(), strict=True)
+        f"{median}{mark}\n[{q1}, {q3}]" for (q1, median, q3), mark in zip(texts, marks, strict=True)
     ]
-    return Entry(kind, cells, [], is_at_odds, "", bool(np.isnan(shares[sizes > 0]).any()))
+    return Entry("median", cells, _is_against_arrow(medians, marks))
 
 
-def _at_odds(centres: FloatArray, marks: list[str]) -> BoolArray:
-    is_up, is_down = (np.array([sign in mark for mark in marks]) for sign in (UP, DOWN))
-    return (is_up & (centres <= centres[0])) | (is_down & (centres >= centres[0]))
+def _number_or_limit(value: float | str, decimals: int | None) -> str:
+    """A quartile beside non-detects is a text such as "<0.1", which must stay as it is."""
+    return value if isinstance(value, str) else formats.rounded(value, decimals)
 
 
-def _counted(study: StudyFit, test: int, style: Style, marks: list[str]) -> Entry:
-    data, scale = study.data, study.data.scale(test)
-    grades, observed = sorted({style.baseline, *style.grades}), observations(data, test)
-    by_level: Array = np.zeros((len(grades), len(data.labels)), dtype=np.int64)
-    places = np.searchsorted(grades, observed.values), observed.levels
-    np.add.at(by_level, places, observed.counts)
-    counts = by_level[:, study.numbering]
-    cut, sizes = grades.index(style.baseline), counts.sum(axis=0)
-    above, names = counts[cut + 1 :].sum(axis=0), [_grade(grade, scale) for grade in grades]
-    # A cluster's median of numbers can fall between grades, so it is not called one.
-    word = data.clusters.aggregate if data.clusters and not scale.is_ordinal else "grade"
-    details = [
-        (INDENT + _heading(name, word), list(map(str, row)))
+def with_percentages(
+    entry: Entry, study: StudyFit, test: int, percentages: Mapping[str, FloatArray]
+) -> Entry:
+    """`percentages` has an array (tests, groups) for "mean" and for "median"."""
+    of_control = percentages[entry.centre][test]
+    cells = [
+        cell if math.isnan(percentage) else f"{cell}\n({formats.percent(percentage)})"
+        for cell, percentage in zip(entry.cells, of_control.tolist(), strict=True)
+    ]
+    has_data = study.data.sizes[test, study.numbering] > 0
+    return entry._replace(cells=cells, lacks_percent=bool(np.isnan(of_control[has_data]).any()))
+
+
+def _is_against_arrow(centres: FloatArray, marks: list[str]) -> BoolArray:
+    is_up = np.array([UP in mark for mark in marks])
+    is_down = np.array([DOWN in mark for mark in marks])
+    control = centres[0]
+    return (is_up & (centres <= control)) | (is_down & (centres >= control))
+
+
+def graded_entry(study: StudyFit, test: int, style: GradedStyle, marks: list[str]) -> Entry:
+    """Fractions such as "3/10", and beneath them the count at each grade."""
+    grades = sorted({style.baseline, *style.grades})
+    baseline = grades.index(style.baseline)
+    counts = _counts_by_grade(study, test, grades)
+    names = [_grade_name(grade, study.data.scale(test)) for grade in grades]
+    word = design.word_for_a_grade(study.data, test)
+    grade_rows = _grade_rows(names, word, counts)
+
+    # A scale such as -2 to 2 has findings on both sides of its baseline, and so no fraction.
+    may_go_lower = baseline > 0 and not style.baseline_is_unaffected
+    if counts[:baseline].any() or may_go_lower:
+        cells = [ON_GRADES + mark if "*" in mark else mark for mark in marks]
+        return Entry("grades", cells, np.zeros(len(marks), dtype=bool), grade_rows)
+
+    counts_above = counts[baseline + 1 :]
+    pools_strata = design.cells_pool_strata(study.data)
+    cells, is_against_arrow = _fractions(counts_above, counts.sum(axis=0), marks, pools_strata)
+    if not style.baseline_is_unaffected:
+        what_is_counted = _above(names[baseline], word)
+        return Entry("counts", cells, is_against_arrow, grade_rows, what_is_counted)
+    fractions_say_all = set(names) == {0, 1} or not counts_above.any()
+    return Entry("counts", cells, is_against_arrow, () if fractions_say_all else grade_rows)
+
+
+def _counts_by_grade(study: StudyFit, test: int, grades: list[float]) -> IntArray:
+    """As (grades, groups)."""
+    rows = reported_rows(study.data, test)
+    counts = np.zeros((len(grades), len(study.data.labels)), dtype=np.int64)
+    np.add.at(counts, (np.searchsorted(grades, rows.values), rows.groups), rows.counts)
+    return counts[:, study.numbering]
+
+
+def _fractions(
+    counts_above: IntArray, sizes: IntArray, marks: list[str], pools_strata: bool
+) -> tuple[list[str], BoolArray]:
+    """The cells, and which of them are against their arrows.
+
+    `counts_above` is (grades above the baseline, groups). Where the control and a dose both have
+    10/10, the effect is one of severity, so the mark goes on the word "grades".
+    """
+    n_above = counts_above.sum(axis=0)
+    is_against_arrow = _is_against_arrow(n_above / np.maximum(sizes, 1), marks)
+    differ_in_severity = np.count_nonzero(counts_above.any(axis=1)) > 1
+    cells = []
+    for group, mark in enumerate(marks):
+        cell = f"{n_above[group]}/{sizes[group]}"
+        if differ_in_severity and is_against_arrow[group]:
+            cell += f"\n{ON_GRADES}"
+        cells.append(cell + mark)
+    if differ_in_severity and not pools_strata:  # severity is then the whole explanation
+        is_against_arrow = np.zeros_like(is_against_arrow)
+    return cells, is_against_arrow
+
+
+def _grade_rows(names: list[Hashable], word: str, counts: IntArray) -> list[GradeRow]:
+    return [
+        GradeRow(INDENT + _grade_heading(name, word), list(map(str, row)))
         for name, row in zip(names, counts.tolist(), strict=True)
         if any(row)
     ]
-    is_at_odds, is_spared = np.zeros((2, len(marks)), dtype=bool)
-    if counts[:cut].any() or (cut and not style.is_normal):  # the scale runs both ways
-        return Entry("grades", [ON_GRADES * ("*" in x) + x for x in marks], details, is_at_odds)
-    is_at_odds = _at_odds(above / np.maximum(sizes, 1), marks)
-    if np.count_nonzero(counts[cut + 1 :].any(axis=1)) > 1:  # the affected differ in severity
-        is_at_odds, is_spared = is_at_odds & (data.strata_name is not None), is_at_odds
-    cells = [
-        f"{a}/{n}" + f"\n{ON_GRADES}" * spared + mark
-        for a, n, spared, mark in zip(above, sizes, is_spared.tolist(), marks, strict=True)
-    ]
-    if not style.is_normal:
-        counted = f"above {_heading(names[cut], word)}"
-        counted = counted if word == "grade" else f"{word} above {names[cut]}"
-        return Entry("counts", cells, details, is_at_odds, counted)
-    is_plain = set(names) == {0, 1} or not above.any()  # the cell then says it all
-    return Entry("counts", cells, [] if is_plain else details, is_at_odds)
 
 
-def _grade(value: float, scale: Scale) -> Hashable:
+def _grade_name(value: float, scale: Scale) -> Hashable:
     if scale.categories is not None:
         return scale.categories[int(value)]
     return value if value % 1 else int(value)
 
 
-def _heading(grade: Hashable, word: str) -> str:
-    return f"{word} {grade:g}" if type(grade) in (int, float) else formats.label(grade).strip()
+def _grade_heading(name: Hashable, word: str) -> str:
+    """As in "grade 2", "median 1.5" or "mild"."""
+    is_number = type(name) in (int, float)  # but not bool
+    return f"{word} {name:g}" if is_number else formats.label(name).strip()
+
+
+def _above(name: Hashable, word: str) -> str:
+    """As in "above grade 1", "above mild" or "median above 1"."""
+    return f"above {_grade_heading(name, word)}" if word == "grade" else f"{word} above {name}"

@@ -1,4 +1,4 @@
-"""The marks of a study's verdicts and their legend, which its table and heat map share."""
+"""The marks of a study's verdicts and their legend, which its table and its heat map share."""
 
 from typing import NamedTuple
 
@@ -8,53 +8,67 @@ from ..._fits.study import StudyFit
 from ..._procedures.options import Options
 from ..._typing import Array
 from ..render.symbols import AT_MOST, CONTRARY, DOUBTFUL, DOWN, UP
-from .notes import MEANINGS, checked
+from .notes import MEANING_OF_CAVEAT, study_caveats
 
-_STRICTER = 5  # reports mark 5% with one star, and 1% with two
+# Two stars stand for alpha over this number: reports mark 5% with one star, and 1% with two.
+_TWO_STAR_DIVISOR = 5
 
 
 class Verdicts(NamedTuple):
-    """The mark for each test and treatment, and the notes that explain the doubtful ones."""
-
-    marks: Array
+    marks: Array  # (tests, treatments): the stars, an arrow and any question mark, or ""
     notes: list[str]
-    caveats: list[str]  # their kinds
+    doubt_kinds: list[str]  # the kinds of caveat behind the question marks
+
+
+class _Arrow(NamedTuple):
+    sign: str
+    side: str  # of the control
+    trend: str
+
+
+_ARROWS = {"greater": _Arrow(UP, "higher", "rising"), "less": _Arrow(DOWN, "lower", "falling")}
 
 
 def verdicts(study: StudyFit, options: Options) -> Verdicts:
-    found = checked(study, options.alpha)
+    """`options` are the study's own, with the alpha at which to judge the p-values."""
+    caveats = study_caveats(study, options.alpha)
     is_fall = study.z < 0 if options.two_sided else options.alternative == "less"
-    signs = np.where(found.is_contrary, CONTRARY, np.where(is_fall, DOWN, UP)).astype(object)
-    stars = np.where(study.pvalues <= _strict(options), "**", "*").astype(object)
+    arrows = np.where(is_fall, DOWN, UP)
+    # Arrays of objects join their texts with "+".
+    signs = np.where(caveats.is_contrary, CONTRARY, arrows).astype(object)
+    stars = np.where(study.pvalues <= _two_star_level(options), "**", "*").astype(object)
     marks = np.where(study.pvalues <= options.alpha, stars + signs, "")
-    marks[found.is_doubted] += DOUBTFUL
-    return Verdicts(marks, found.notes, found.caveats)
+    marks[caveats.is_doubted] += DOUBTFUL
+    return Verdicts(marks, caveats.notes, caveats.doubt_kinds)
 
 
-def _strict(options: Options) -> float:
-    return float(f"{options.alpha / _STRICTER:.12g}")  # or round-off could miss an equal p-value
+def _two_star_level(options: Options) -> float:
+    """Rounded, because round-off in the division could miss a p-value that equals the level."""
+    return float(f"{options.alpha / _TWO_STAR_DIVISOR:.12g}")
 
 
-def legend(study: StudyFit, options: Options, found: Verdicts) -> list[str]:
-    """A sentence for the stars, one for each direction tested, and one for each other sign used."""
-    ways = {"greater": (UP, "higher", "rising"), "less": (DOWN, "lower", "falling")}
-    tested = list(ways.values()) if options.two_sided else [ways[options.alternative]]
-    sentences = [f"* p {AT_MOST} {options.alpha:g}, ** p {AT_MOST} {_strict(options):g}."]
-    if study.trend:
-        meanings = [f"{sign} means a significant {trend} trend" for sign, _, trend in tested]
-        sentences.append(f"{', and '.join(meanings)}, from the control up to this dose.")
-    else:
-        meanings = [f"{sign} means significantly {side}" for sign, side, _ in tested]
-        sentences.append(f"{', and '.join(meanings)} than the control.")
-    used = "".join(set(found.marks.ravel().tolist()))
-    if CONTRARY in used:
+def legend(study: StudyFit, options: Options, study_verdicts: Verdicts) -> list[str]:
+    """A sentence for the stars, one for the arrows, and one for each other sign that is used."""
+    sentences = [
+        f"* p {AT_MOST} {options.alpha:g}, ** p {AT_MOST} {_two_star_level(options):g}.",
+        _on_arrows(options, is_trend=bool(study.trend)),
+    ]
+    signs_used = "".join(set(study_verdicts.marks.ravel().tolist()))
+    if CONTRARY in signs_used:
         sentences.append(
             f"{CONTRARY} means that the trend is significant, but that this dose itself differs "
             "from the control in the opposite direction."
         )
-    if DOUBTFUL in used:
-        grounds = "; or ".join(MEANINGS[kind] for kind in found.caveats if kind in MEANINGS)
-        sentences.append(
-            f"{DOUBTFUL} means that the verdict is in doubt: {grounds or 'see notes'}."
-        )
+    if DOUBTFUL in signs_used:
+        grounds = "; or ".join(MEANING_OF_CAVEAT[kind] for kind in study_verdicts.doubt_kinds)
+        sentences.append(f"{DOUBTFUL} means that the verdict is in doubt: {grounds}.")
     return sentences
+
+
+def _on_arrows(options: Options, is_trend: bool) -> str:
+    arrows = list(_ARROWS.values()) if options.two_sided else [_ARROWS[options.alternative]]
+    if is_trend:
+        meanings = [f"{arrow.sign} means a significant {arrow.trend} trend" for arrow in arrows]
+        return f"{', and '.join(meanings)}, from the control up to this dose."
+    meanings = [f"{arrow.sign} means significantly {arrow.side}" for arrow in arrows]
+    return f"{', and '.join(meanings)} than the control."

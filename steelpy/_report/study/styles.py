@@ -1,187 +1,125 @@
 """How each endpoint of a study is shown: its kind of cell, its decimals and its grades.
 
-These are settled from all of an endpoint's values, so that it reads alike in every block.
+A style is settled from all of an endpoint's values, so that it reads alike in every by-level.
 """
 
-from collections.abc import Hashable, Mapping, Sequence
-from typing import Any, NamedTuple
-
-import numpy as np
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
 
 from ..._data.study.data import StudyData
 from ..._fits.described import Described
-from ..._messages import check_choice, listing, suggestion
-from ..._ranks.description import SAS_ZERO
-from ..._ranks.scale import Scale
-from ..._typing import Array, FloatArray, IntArray
 from .. import formats
-
-KINDS = ("median", "mean_sd", "mean_se", "counts")
-# Severity scales run from 0 or 1 to at most 5. Whole numbers beyond that are taken as measured.
-_HIGHEST_GRADE = 5
-_MOST_COUNTED = 12  # a row for each value is then still a table
+from ..options import StudySummaryOptions
+from .requests import requested_kinds
+from .values import EndpointValues, endpoint_values, reported_rows
 
 
-class Style(NamedTuple):
-    """`decimals` is None for scientific notation. A grade is its value in the samples."""
+class MeasuredStyle(NamedTuple):
+    """Cells with a centre and a spread, such as "12.3 +/- 1.4"."""
 
-    kind: str
-    decimals: int | None = 0
-    baseline: float = 0  # a fraction counts the grades above it
-    grades: tuple[float, ...] = ()  # all that occur
-    is_normal: bool = True  # whether the baseline can be called unaffected
+    kind: str  # "median", "mean_sd" or "mean_se"
+    decimals: int | None  # None for scientific notation
 
 
-class Observations(NamedTuple):
-    """The rows that a test has. `values` are as reported: grades by position, non-detects NaN."""
+class GradedStyle(NamedTuple):
+    """Cells such as "3/10", which count the observations above a baseline grade.
 
-    values: FloatArray
-    levels: Array
-    counts: IntArray
+    A named grade is given by its position among the categories.
+    """
 
-
-class _Values(NamedTuple):
-    """An endpoint's distinct values, of which non-detects are left out."""
-
-    distinct: FloatArray
-    scale: Scale
-    is_mostly_zero: bool
-    step: float  # between grades: the median of a cluster can fall halfway
-
-    @property
-    def is_named(self) -> bool:
-        return self.scale.is_ordinal and not self.scale.has_nondetects
-
-    @property
-    def is_countable(self) -> bool:
-        """Scores can come in halves."""
-        if self.scale != Scale() or len(self.distinct) > _MOST_COUNTED:
-            return self.is_named
-        return bool((np.abs(self.distinct) < 1e6).all() and (self.distinct % 0.5 == 0).all())
-
-    @property
-    def is_graded(self) -> bool:
-        if self.is_named or not self.is_countable or (self.distinct % self.step).any():
-            return self.is_named
-        is_small = self.distinct[0] <= 1 and np.abs(self.distinct).max() <= _HIGHEST_GRADE
-        return is_small or self.is_mostly_zero  # a median of 0 would hide all that differs
+    grades: tuple[float, ...]  # all that occur
+    baseline: float
+    baseline_is_unaffected: bool  # if not, the row must say what it counts
 
 
-def styles(study_data: StudyData, described: Described, cells: Any) -> dict[int, Style]:
-    """For each test that was run."""
+Style = MeasuredStyle | GradedStyle
+
+
+def choose_styles(
+    data: StudyData, described: Described, options: StudySummaryOptions
+) -> dict[int, Style]:
+    """The style of each test that was run."""
     tests_of: dict[Hashable, list[int]] = {}
     for test in described.tests:
-        tests_of.setdefault(study_data.shown_key(test)[-1], []).append(test)
-    values = {name: _values(study_data, tests) for name, tests in tests_of.items()}
-    asked = _asked(cells, study_data, values)
-    # One value alone does not show what it is, so it follows the other endpoints.
-    varied = [x for x in values.values() if x.is_graded and (x.is_named or len(x.distinct) > 1)]
-    starts_at_one = bool(varied) and all(not x.is_named and x.distinct[0] == 1 for x in varied)
-    found = {}
+        tests_of.setdefault(data.shown_key(test)[-1], []).append(test)
+    values_of = {name: endpoint_values(data, tests) for name, tests in tests_of.items()}
+    kinds = requested_kinds(options.cells, data, values_of)
+
+    # A single number does not show whether it is a grade, so it follows the other endpoints.
+    clearly_graded = list(filter(_is_clearly_graded, values_of.values()))
+    study_has_grades = bool(clearly_graded)
+    grades_start_at_one = study_has_grades and all(map(_starts_at_one, clearly_graded))
+
+    styles: dict[int, Style] = {}
     for name, tests in tests_of.items():
-        own = values[name]
-        usual = "counts" if varied and own.is_graded else "median"
-        kind = asked.get(name, usual)
-        if kind == "counts" and not own.is_countable:
-            kind = "median"
-        elif kind.startswith("mean") and own.is_named:
-            kind = "counts"
+        values = values_of[name]
+        kind = _kind_of_cell(kinds.get(name), values, study_has_grades)
+        style: Style
         if kind == "counts":
-            baseline = _baseline(own, starts_at_one)
-            is_normal = _is_normal(study_data, tests, own, baseline)
-            style = Style(kind, 0, baseline, tuple(own.distinct.tolist()), is_normal)
+            style = _graded_style(data, tests, values, grades_start_at_one)
         else:
-            style = Style(kind, formats.decimals_for(own.distinct, described.quartiles[tests]))
-        found.update(dict.fromkeys(tests, style))
-    return found
+            decimals = formats.decimals_for(values.distinct, described.quartiles[tests])
+            style = MeasuredStyle(kind, decimals)
+        styles.update(dict.fromkeys(tests, style))
+    return styles
 
 
-def observations(data: StudyData, test: int) -> Observations:
-    """Read from the study's own rows, which is far quicker than building the test's samples."""
-    endpoint, rows, scale = test % len(data.endpoints), data.rows(test), data.scale(test)
-    values = data.values[endpoint]
-    kept = rows.start + np.flatnonzero(~np.isnan(values[rows]))
-    if not scale.is_ordinal:
-        values = data.exact.get(endpoint, values)
-    counts = np.ones(len(kept), dtype=np.int64) if data.counts is None else data.counts[kept]
-    return Observations(_as_reported(values[kept], scale), data.levels.codes[kept], counts)
+def _is_clearly_graded(values: EndpointValues) -> bool:
+    return values.has_named_grades or (values.looks_graded and len(values.distinct) > 1)
 
 
-def _as_reported(values: Array, scale: Scale) -> FloatArray:
-    if scale.has_nondetects and scale.categories:
-        measured = np.array([np.nan if isinstance(x, str) else x for x in scale.categories], float)
-        return measured[values.astype(np.int64)]
-    values = scale.reported(values)
-    return np.where(values == SAS_ZERO, 0.0, values)
+def _starts_at_one(values: EndpointValues) -> bool:
+    return not values.has_named_grades and values.distinct[0] == 1
 
 
-def _values(data: StudyData, tests: Sequence[int]) -> _Values:
-    observed = [observations(data, test) for test in tests]
-    values = np.concatenate([x.values for x in observed])
-    counts = np.concatenate([x.counts for x in observed]).astype(float)
-    scale = max(map(data.scale, tests), key=lambda scale: scale.has_nondetects)
-    is_mostly_zero = bool(2 * counts[values == 0].sum() > counts.sum())
-    return _Values(
-        np.unique(values[~np.isnan(values)]), scale, is_mostly_zero, 0.5 if data.clusters else 1
-    )
+def _kind_of_cell(requested: str | None, values: EndpointValues, study_has_grades: bool) -> str:
+    """The kind that was asked for, if the values allow it; by default, the kind that suits them."""
+    if requested is None:
+        return "counts" if study_has_grades and values.looks_graded else "median"
+    if requested == "counts" and not values.can_be_counted:
+        return "median"
+    if requested.startswith("mean") and values.has_named_grades:
+        return "counts"
+    return requested
 
 
-def _baseline(values: _Values, starts_at_one: bool) -> float:
-    """0 where the scale has it or runs through it; otherwise the lowest grade."""
-    if (categories := values.scale.categories) is not None:
+def _graded_style(
+    data: StudyData, tests: Sequence[int], values: EndpointValues, grades_start_at_one: bool
+) -> GradedStyle:
+    baseline = _baseline(values, grades_start_at_one)
+    is_unaffected = _is_unaffected(baseline, data, tests, values)
+    return GradedStyle(tuple(values.distinct.tolist()), baseline, is_unaffected)
+
+
+def _baseline(values: EndpointValues, grades_start_at_one: bool) -> float:
+    """The grade 0, where the scale has it or runs through it. Otherwise the lowest grade."""
+    categories = values.scale.categories
+    if categories is not None:
         return categories.index(0) if 0 in categories else 0
-    if values.distinct.tolist() == [1]:  # true of all, unless the study's scale starts there
-        return float(starts_at_one)
+    if values.distinct.tolist() == [1]:
+        # Every animal has the finding, unless the study's other scales start at 1.
+        return 1.0 if grades_start_at_one else 0.0
     return max(float(values.distinct[0]), 0.0)
 
 
-def _is_normal(data: StudyData, tests: Sequence[int], values: _Values, baseline: float) -> bool:
-    """A 0 is, if any control has it. A name may be "decreased", so half of them must have it."""
+def _is_unaffected(
+    baseline: float, data: StudyData, tests: Sequence[int], values: EndpointValues
+) -> bool:
+    """Whether the baseline means "no finding", so that those above it are "the affected".
+
+    That holds for the "no" of a yes/no finding, and for a 0 that some control has. The lowest
+    named grade may be a finding itself, such as "decreased", so half of the controls must have it.
+    """
     grades = values.scale.categories or values.distinct.tolist()
     if set(grades) <= {0, 1} and baseline == 0:
         return True
-    observed = (observations(data, test) for test in tests)
-    n_at = sum(
-        int(x.counts[(x.levels == data.control) & (x.values == baseline)].sum()) for x in observed
-    )
-    if (grades[int(baseline)] if values.is_named else baseline) == 0:
-        return n_at > 0
-    return values.is_named and 2 * n_at >= int(data.sizes[tests, data.control].sum())
-
-
-def _check_kind(name: str, kind: Any) -> None:
-    if isinstance(kind, str) and kind.casefold() in ("mean", "means"):  # nearer to "median"
-        raise ValueError(
-            f"{name} must be one of {listing(KINDS)}, not {kind!r}. Did you mean 'mean_sd'?"
-        )
-    check_choice(name, kind, KINDS)
-
-
-def _asked(cells: Any, data: StudyData, values: Mapping[Hashable, _Values]) -> dict[Hashable, str]:
-    if cells is None:
-        return {}
-    if isinstance(cells, str):
-        _check_kind("cells", cells)
-        return dict.fromkeys(values, cells)
-    if not hasattr(cells, "items"):
-        raise ValueError(
-            f"cells must be one of {listing(KINDS)}, or a mapping from endpoints to these, not "
-            f"{listing([cells])}."
-        )
-    names = dict.fromkeys(data.shown_key(test)[-1] for test in range(len(data)))
-    asked = dict(cells.items())
-    if data.is_long and data.endpoints[0] in asked.keys() - names:  # one response, as by sex
-        return _asked(asked.pop(data.endpoints[0]), data, values) | _asked(asked, data, values)
-    for name, kind in asked.items():
-        if name not in names:
-            raise ValueError(
-                f"cells names {name!r}, which is not an endpoint. The endpoints are "
-                f"{listing(names)}.{suggestion(name, names)}"
-            )
-        _check_kind(f"cells[{name!r}]", kind)
-        if kind == "counts" and name in values and not values[name].is_countable:
-            raise ValueError(
-                f"{name!r} cannot be shown as counts, which need grades: an ordered categorical, "
-                f'or at most {_MOST_COUNTED} different scores. Choose "median" for it.'
-            )
-    return asked
+    n_controls_at_baseline = 0
+    for test in tests:
+        rows = reported_rows(data, test)
+        is_counted = (rows.groups == data.control) & (rows.values == baseline)
+        n_controls_at_baseline += int(rows.counts[is_counted].sum())
+    baseline_grade = grades[int(baseline)] if values.has_named_grades else baseline
+    if baseline_grade == 0:
+        return n_controls_at_baseline > 0
+    n_controls = int(data.sizes[tests, data.control].sum())
+    return values.has_named_grades and 2 * n_controls_at_baseline >= n_controls

@@ -1,0 +1,145 @@
+"""All that reports say of strata and of clusters.
+
+Each function returns its header fields or sentences, which are empty for data without that
+feature. So the callers need no branch of their own.
+"""
+
+from .._data.grouped import ModelData
+from .._data.study.data import StudyData
+from .._messages import plural
+from . import formats
+
+Fields = dict[str, str]  # the lines of a header, as "Name:" and value
+
+
+# One fit.
+
+
+def observation_fields(data: ModelData) -> Fields:
+    """The number of observations, and the experimental unit if that is a cluster."""
+    n_observations = sum(sample.size for sample in data.samples)
+    clusters = data.clusters
+    if clusters is None:
+        return {"Observations:": str(n_observations)}
+    return {
+        "Unit:": f"{formats.label(clusters.unit)} ({clusters.aggregate})",
+        "Observations:": f"{n_observations} clusters of {clusters.n_rows} rows",
+    }
+
+
+def ties_in_words(data: ModelData, has_ties: bool) -> str:
+    """With strata, only the ties within a stratum count."""
+    if data.strata is not None:
+        return "within strata" if has_ties else "none within strata"
+    if not has_ties:
+        return "none"
+    n_values = len(data.ties)
+    return "1 distinct value" if n_values == 1 else f"{n_values} distinct values"
+
+
+def strata_fields(data: ModelData) -> Fields:
+    if data.strata is None:
+        return {}
+    return {"Strata:": f"{formats.label(data.strata.name)} ({len(data.strata.labels)} levels)"}
+
+
+def tie_convention_fields(data: ModelData, convention: str) -> Fields:
+    """A stratified test has no choice of convention."""
+    return {"Tie convention:": convention} if data.strata is None else {}
+
+
+def remarks(data: ModelData) -> list[str]:
+    sentences = []
+    if data.clusters is not None:
+        sentences.append(
+            f"Each {formats.label(data.clusters.unit)} is one observation, its "
+            f"{data.clusters.aggregate}, and n counts these."
+        )
+    if data.strata is not None:
+        sentences.append(
+            f"Groups are compared only within each {formats.label(data.strata.name)}, with van "
+            "Elteren's weights. The medians and quartiles pool the strata."
+        )
+    return sentences
+
+
+# A study.
+
+
+def study_fields(data: StudyData) -> Fields:
+    fields = {}
+    if data.strata_name is not None:
+        fields["Strata:"] = formats.label(data.strata_name)
+    if data.clusters is not None:
+        n_clusters = int(data.starts[-1])
+        counts = f"{plural(n_clusters, 'cluster')} of {plural(data.clusters.n_rows, 'row')}"
+        if data.is_long:  # each endpoint then has its own rows
+            counts += f", summed over {formats.label(data.by_names[-1])}"
+        fields["Unit:"] = f"{formats.label(data.clusters.unit)} ({counts})"
+    return fields
+
+
+def study_remarks(data: StudyData, wants_percent: bool) -> list[str]:
+    sentences = []
+    if data.clusters is not None:
+        sentences.append(
+            f"The unit is the {formats.label(data.clusters.unit)}: each gives the "
+            f"{data.clusters.aggregate} of its rows, and n counts these clusters."
+        )
+    if data.strata_name is not None:
+        sentence = (
+            "The cells pool the strata, while the test compares the groups within each "
+            f"{formats.label(data.strata_name)}."
+        )
+        if wants_percent:
+            sentence += " A percentage of control would ignore them, so none is given."
+        sentences.append(sentence)
+    return sentences
+
+
+def cells_pool_strata(data: StudyData) -> bool:
+    """Whether a cell mixes strata that the test keeps apart. Such a cell gets no percentage."""
+    return data.strata_name is not None
+
+
+def reasons_against_arrows(data: StudyData) -> list[str]:
+    """Why the design may let a cell differ from the control's in the other direction."""
+    if not cells_pool_strata(data):
+        return []
+    return ["The cells pool the strata, which the test keeps apart."]
+
+
+def grade_step(data: StudyData) -> float:
+    """The distance between numeric grades. The median of a cluster can fall halfway."""
+    return 1 if data.clusters is None else 0.5
+
+
+def word_for_a_grade(data: StudyData, test: int) -> str:
+    """A cluster's median of numbers can fall between grades, so it is not called a grade."""
+    if data.clusters is None or data.scale(test).is_ordinal:
+        return "grade"
+    return data.clusters.aggregate
+
+
+def what_rows_count(data: StudyData) -> str:
+    return "number" if data.clusters is None else "clusters"
+
+
+def fraction_in_words(data: StudyData, baseline: str) -> tuple[str, str]:
+    """The numerator and the denominator of a cell such as "3/10"."""
+    if data.clusters is None:
+        return f"the number affected (with a grade above {baseline})", "the number examined"
+    return f"the clusters with a {data.clusters.aggregate} above {baseline}", "all clusters"
+
+
+# The methods section.
+
+
+def stratification_sentences(strata_name: str | None, is_trend: bool) -> list[str]:
+    if strata_name is None:
+        return []
+    n = "the stratum's observations in that step" if is_trend else "the pair's observations in it"
+    return [
+        f"The test was stratified by {formats.label(strata_name)}: values were ranked within each "
+        f"stratum, whose statistic had the weight 1 / (n + 1), n being {n} (van Elteren 1960)."
+    ]

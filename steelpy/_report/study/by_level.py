@@ -1,0 +1,101 @@
+"""The table of one by-level: a row for each endpoint, and a column for each group."""
+
+from collections import Counter
+from collections.abc import Hashable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._data.study.data import StudyData
+from ..._fits.study import StudyFit
+from .. import formats
+from ..render.symbols import NOT_TESTED
+from ..summary import Table
+from .cells import Entry
+
+
+class _GroupColumn(NamedTuple):
+    level: int  # the group's position in the study's labels
+    number: int  # its position in `numbering`, and so in an entry's cells
+    usual_size: int  # the n in its heading
+
+
+def by_level_table(study: StudyFit, tests: list[int], entries: Mapping[int, Entry]) -> Table:
+    """`tests` are those of one by-level. A test that was not run has no entry."""
+    data = study.data
+    columns = _group_columns(study, tests, entries)
+    rows = [row for test in tests for row in _rows(data, test, entries.get(test), columns)]
+    stub = formats.label(data.by_names[-1]) if data.is_long else "endpoint"
+    return Table(
+        headers=(stub, *(_heading(data, column) for column in columns)),
+        rows=tuple(rows),
+        aligns="l" + "c" * len(columns),
+        caption=_caption(data, data.shown_key(tests[0])[:-1]),
+        spanner=formats.label(data.grouping),
+    )
+
+
+def _group_columns(
+    study: StudyFit, tests: list[int], entries: Mapping[int, Entry]
+) -> list[_GroupColumn]:
+    """The groups that the by-level has, in the order of the doses."""
+    data = study.data
+    rows = slice(data.rows(tests[0]).start, data.rows(tests[-1]).stop)
+    present = np.unique(data.levels.codes[rows])
+    tested = [test for test in tests if test in entries]
+    # A fraction shows its own n, so fractions set the heading's n only in a table of nothing else.
+    measured = [test for test in tested if not entries[test].is_graded]
+    sizes = data.sizes[measured or tested]
+    return [
+        _GroupColumn(level, study.numbering.index(level), _commonest(sizes[:, level].tolist()))
+        for level in study.doses.positions
+        if level in present
+    ]
+
+
+def _commonest(sizes: list[int]) -> int:
+    """The commonest size above 0, or the largest of several that are as common."""
+    counts = Counter(filter(None, sizes))
+    return max(counts, key=lambda size: (counts[size], size), default=0)
+
+
+def _heading(data: StudyData, column: _GroupColumn) -> str:
+    text = formats.label(data.labels[column.level])
+    if column.level == data.control and "control" not in text.casefold():
+        text += " (control)"
+    return f"{text}\nn={column.usual_size}" if column.usual_size else text
+
+
+def _caption(data: StudyData, labels: tuple[Hashable, ...]) -> str:
+    """As in "sex = F, week = 4". In long data the last column of `by` names the rows instead."""
+    pairs = zip(data.by_names, labels, strict=False)
+    return ", ".join(f"{formats.label(name)} = {formats.label(label)}" for name, label in pairs)
+
+
+def _rows(
+    data: StudyData, test: int, entry: Entry | None, columns: list[_GroupColumn]
+) -> list[tuple[str, ...]]:
+    """A test's own row, and then the rows of its grades."""
+    name = formats.label(data.shown_key(test)[-1]).strip()
+    if data.scale(test).is_duration:
+        name += " (seconds)"
+    if entry is None:
+        return [(name, *[NOT_TESTED] * len(columns))]
+    if entry.what_is_counted:
+        name += f" ({entry.what_is_counted})"
+
+    sizes = data.sizes[test].tolist()
+    rows = [(name, *(_cell(entry, column, sizes[column.level]) for column in columns))]
+    for heading, counts in entry.grade_rows:
+        cells = (counts[column.number] if sizes[column.level] else "" for column in columns)
+        rows.append((heading, *cells))
+    return rows
+
+
+def _cell(entry: Entry, column: _GroupColumn, size: int) -> str:
+    if not size:
+        return "no data"
+    cell = entry.cells[column.number]
+    if size == column.usual_size or entry.is_graded:
+        return cell
+    return f"{cell}\nn={size}"

@@ -1,0 +1,71 @@
+"""The options that a caller may give for the whole study, or in a mapping by endpoint."""
+
+from collections.abc import Hashable, Mapping
+from typing import TypeVar
+
+from ..._data.study.data import StudyData
+from ..._messages import check_choice, listing, suggestion
+from .values import MOST_COUNTED, EndpointValues
+
+KINDS = ("median", "mean_sd", "mean_se", "counts")
+
+_Choice = TypeVar("_Choice")
+
+
+def requested_kinds(
+    cells: str | Mapping[Hashable, str] | None,
+    data: StudyData,
+    values: Mapping[Hashable, EndpointValues],
+) -> dict[Hashable, str]:
+    """The kind of cell that `cells` asks for, by endpoint. `values` has the tested endpoints."""
+    if cells is None:
+        return {}
+    if isinstance(cells, str):
+        _check_kind("cells", cells)
+        return dict.fromkeys(values, cells)
+    if not hasattr(cells, "items"):  # a pandas Series is no Mapping, but serves as well
+        raise ValueError(
+            f"cells must be one of {listing(KINDS)}, or a mapping from endpoints to these, not "
+            f"{listing([cells])}."
+        )
+    for name, kind in cells.items():
+        _check_kind(f"cells[{name!r}]", kind)
+    for_all, by_name = _split_mapping("cells", cells, data)
+    for name, kind in by_name.items():
+        if kind == "counts" and name in values and not values[name].can_be_counted:
+            raise ValueError(
+                f"{name!r} cannot be shown as counts, which need grades: an ordered categorical, "
+                f'or at most {MOST_COUNTED} different scores. Choose "median" for it.'
+            )
+    return requested_kinds(for_all, data, values) | by_name
+
+
+def _check_kind(argument: str, kind: object) -> None:
+    # By its spelling alone, "mean" would get the suggestion "median".
+    if isinstance(kind, str) and kind.casefold() in ("mean", "means"):
+        raise ValueError(
+            f"{argument} must be one of {listing(KINDS)}, not {kind!r}. Did you mean 'mean_sd'?"
+        )
+    check_choice(argument, kind, KINDS)
+
+
+def _split_mapping(
+    argument: str, choices: Mapping[Hashable, _Choice], data: StudyData
+) -> tuple[_Choice | None, dict[Hashable, _Choice]]:
+    """The choice for all the rows, if there is one, and the choices by endpoint.
+
+    With "weight ~ dose" and by="sex", the rows are named by sex. The key "weight" then stands for
+    all the rows. Any other key that names no row is an error.
+    """
+    names = dict.fromkeys(data.shown_key(test)[-1] for test in range(len(data)))
+    by_name = dict(choices.items())
+    for_all = None
+    if data.is_long and data.endpoints[0] not in names:
+        for_all = by_name.pop(data.endpoints[0], None)
+    for name in by_name:
+        if name not in names:
+            raise ValueError(
+                f"{argument} names {name!r}, which is not an endpoint. The endpoints are "
+                f"{listing(names)}.{suggestion(name, names)}"
+            )
+    return for_all, by_name

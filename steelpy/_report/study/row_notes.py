@@ -1,0 +1,85 @@
+"""Notes on the rows that would puzzle a reader: cells against their arrows, and untested rows."""
+
+from collections.abc import Mapping
+from itertools import compress
+
+from ..._data.study.naming import in_words
+from ..._errors import for_report
+from ..._fits.study import StudyFit
+from ..._messages import plural
+from .. import design, formats
+from .cells import Entry
+from .notes import MOST_DETAILED
+
+# Notes must stay few and short enough to be read.
+_MOST_CAUSES = 20
+_MOST_EXAMPLES = 4
+
+
+def on_cells_against_arrows(study: StudyFit, entries: Mapping[int, Entry]) -> list[str]:
+    """A cell marked as a rise may show a number that is no higher than the control's."""
+    puzzling = {test: entry for test, entry in entries.items() if entry.is_against_arrow.any()}
+    if not puzzling:
+        return []
+    sentences = [
+        "The cell does not differ from the control's as its arrow says: "
+        f"{_cells_in_words(study, puzzling)}.",
+        *design.reasons_against_arrows(study.data),
+    ]
+    centres = {entry.centre for entry in puzzling.values()}
+    if study.trend:
+        sentences.append("The arrow is for the trend over the doses up to there.")
+    if "mean" in centres:
+        sentences.append("A few extreme values can move a mean, but hardly the ranks.")
+    if "median" in centres:
+        sentences.append("The test is on all the ranks, and not on the median alone.")
+    return [" ".join(sentences)]
+
+
+def _cells_in_words(study: StudyFit, puzzling: Mapping[int, Entry]) -> str:
+    """As in "alt (F) at 10, 30; bun (M) at 30". Many endpoints are given without their doses."""
+    data = study.data
+    if len(puzzling) > MOST_DETAILED:
+        return in_words(data, list(puzzling))
+    labels = [formats.label(data.labels[level]) for level in study.numbering]
+    return "; ".join(
+        f"{in_words(data, [test])} at {', '.join(compress(labels, entry.is_against_arrow))}"
+        for test, entry in puzzling.items()
+    )
+
+
+def on_untested(study: StudyFit, shown_tests: list[int]) -> list[str]:
+    """A note for each cause. Reasons that differ only in their examples have the same cause."""
+    causes = list(_examples_by_cause(study, shown_tests).items())
+    notes = []
+    for cause, example_of in causes[:_MOST_CAUSES]:
+        endpoints = in_words(study.data, list(example_of))
+        examples = _joined(list(dict.fromkeys(example_of.values())))
+        notes.append(f"Not tested statistically: {endpoints}. {cause}{examples}")
+    n_left = sum(len(example_of) for _, example_of in causes[_MOST_CAUSES:])
+    if n_left:
+        notes.append(
+            f"Not tested statistically, for other reasons: {plural(n_left, 'more endpoint')}."
+        )
+    return notes
+
+
+def _examples_by_cause(study: StudyFit, shown_tests: list[int]) -> dict[str, dict[int, str]]:
+    """A reason reads "cause: example". The result has each cause's examples, by test."""
+    by_cause: dict[str, dict[int, str]] = {}
+    for test in shown_tests:
+        if test not in study.reasons:
+            continue
+        # Without the endpoint's name, many endpoints can share one cause.
+        subject = f"{study.data.key(test)[-1]!r} has"
+        reason = for_report(study.reasons[test]).replace(subject, "The results have")
+        cause, colon, example = reason.partition(": ")
+        by_cause.setdefault(cause + colon, {})[test] = example
+    return by_cause
+
+
+def _joined(examples: list[str]) -> str:
+    if len(examples) > _MOST_EXAMPLES:
+        examples = [*examples[:_MOST_EXAMPLES], "and others."]
+    *earlier, last = examples
+    return "; ".join([*(example.removesuffix(".") for example in earlier), last])

@@ -1,0 +1,98 @@
+"""What an endpoint's values are: measurements, named grades, or numbers that serve as grades."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._data.study.data import StudyData
+from ..._ranks.description import SAS_ZERO
+from ..._ranks.scale import Scale
+from ..._typing import Array, FloatArray, IntArray
+from .. import design
+
+# Severity scales run from 0 or 1 to at most 5. Whole numbers beyond that are taken as measured.
+_HIGHEST_GRADE = 5
+# With up to so many different values, a row for each value still makes a readable table.
+MOST_COUNTED = 12
+# A score's heading has six digits.
+_LARGEST_SCORE = 1e6
+
+
+class ReportedRows(NamedTuple):
+    """The rows of one test. The three arrays are (rows,)."""
+
+    values: FloatArray  # a named grade is its position, and a non-detect is NaN
+    groups: Array  # positions in the study's labels
+    counts: IntArray
+
+
+class EndpointValues(NamedTuple):
+    """An endpoint's values in all the by-levels."""
+
+    distinct: FloatArray  # sorted, and without the non-detects
+    scale: Scale
+    is_mostly_zero: bool
+    grade_step: float
+
+    @property
+    def has_named_grades(self) -> bool:
+        """Whether the endpoint is an ordered categorical."""
+        return self.scale.is_ordinal and not self.scale.has_nondetects
+
+    @property
+    def can_be_counted(self) -> bool:
+        """Whether a table could give the count at each value. Scores may come in halves."""
+        if self.has_named_grades:
+            return True
+        are_plain_numbers = self.scale == Scale()
+        if not are_plain_numbers or len(self.distinct) > MOST_COUNTED:
+            return False
+        are_small = (np.abs(self.distinct) < _LARGEST_SCORE).all()
+        return bool(are_small and (self.distinct % 0.5 == 0).all())
+
+    @property
+    def looks_graded(self) -> bool:
+        """Whether counts suit the values better than a median does."""
+        if self.has_named_grades:
+            return True
+        if not self.can_be_counted or (self.distinct % self.grade_step).any():
+            return False
+        is_severity = self.distinct[0] <= 1 and np.abs(self.distinct).max() <= _HIGHEST_GRADE
+        # A median of 0 in every group would hide all that differs.
+        return bool(is_severity or self.is_mostly_zero)
+
+
+def reported_rows(data: StudyData, test: int) -> ReportedRows:
+    """Read from the study's own rows, which is far quicker than building the test's samples."""
+    endpoint = test % len(data.endpoints)
+    rows = data.rows(test)
+    scale = data.scale(test)
+    values = data.values[endpoint]
+    kept = rows.start + np.flatnonzero(~np.isnan(values[rows]))
+    if not scale.is_ordinal:
+        values = data.exact.get(endpoint, values)
+    counts = np.ones(len(kept), dtype=np.int64) if data.counts is None else data.counts[kept]
+    return ReportedRows(_as_reported(values[kept], scale), data.levels.codes[kept], counts)
+
+
+def _as_reported(values: Array, scale: Scale) -> FloatArray:
+    if scale.has_nondetects and scale.categories:
+        numbers = [np.nan if isinstance(value, str) else value for value in scale.categories]
+        return np.array(numbers, dtype=float)[values.astype(np.int64)]
+    values = scale.reported(values)
+    return np.where(values == SAS_ZERO, 0.0, values)
+
+
+def endpoint_values(data: StudyData, tests: Sequence[int]) -> EndpointValues:
+    """`tests` are those of one endpoint."""
+    rows_by_test = [reported_rows(data, test) for test in tests]
+    values = np.concatenate([rows.values for rows in rows_by_test])
+    counts = np.concatenate([rows.counts for rows in rows_by_test]).astype(float)
+    return EndpointValues(
+        distinct=np.unique(values[~np.isnan(values)]),
+        # The endpoint has non-detects if any by-level has them.
+        scale=max(map(data.scale, tests), key=lambda scale: scale.has_nondetects),
+        is_mostly_zero=bool(2 * counts[values == 0].sum() > counts.sum()),
+        grade_step=design.grade_step(data),
+    )

@@ -1,0 +1,86 @@
+"""The tables in the summary of one fit: the comparisons, the letters and the groups."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from .._fits.base import Fit
+from .._fits.quartiles import quartiles
+from .._typing import Array
+from . import formats
+from .letters import letters_of
+from .summary import Table
+
+# The headings that differ from the column's name in `summary_frame`.
+_HEADINGS = {
+    "mannwhitney": "W",
+    "relative_effect": "relative effect",
+    "pvalue_unadjusted": "p step",
+    "pvalue_asymptotic": "p asympt.",
+    "pvalue_simulated": "p simul.",
+    "pvalue_exact": "p exact",
+}
+_REJECTED_AGAINST_TREND = "yes (!)"
+
+
+def comparisons_table(fit: Fit, columns: Mapping[str, Array]) -> Table:
+    """A row for each comparison, in the order of the doses. `columns` are `summary_frame`'s."""
+    labels = [formats.label(label) for label in fit.labels]
+    firsts = [labels[group] for group in fit.family.first]
+    seconds = [labels[group] for group in fit.family.second]
+    if fit.control is None:
+        headers = ["group1", "group2"]
+        cells = [firsts, seconds]
+    else:
+        headers = [formats.label(fit.data.grouping)]
+        cells = [seconds]
+    aligns = "l" * len(headers)
+
+    for name in columns:
+        if name != "pvalue":  # which repeats the column of the headline method
+            headers.append(_HEADINGS.get(name, name))
+            cells.append(_printed_column(fit, columns, name))
+            aligns += "r"
+    rows = list(zip(*cells, strict=True))
+    return Table(tuple(headers), tuple(rows[i] for i in fit.rows_by_dose), aligns)
+
+
+def _printed_column(fit: Fit, columns: Mapping[str, Array], name: str) -> list[str]:
+    values = columns[name].tolist()
+    if name.startswith("pvalue_"):
+        return [formats.pvalue(p, fit.options.alpha) for p in values]
+    if name == "reject":
+        verdicts = np.where(values, "yes", "no")
+        return np.where(fit.contrary, _REJECTED_AGAINST_TREND, verdicts).tolist()
+    if name in ("n", "n1", "n2"):
+        return list(map(str, values))
+    if name == "mannwhitney":
+        return formats.half_integers(values)
+    if name in ("z", "relative_effect"):
+        return list(map(formats.fixed, values))
+    # What remains is the estimate of the effect, and its bounds.
+    if "ratio" in columns:
+        return list(map(formats.ratio, values))
+    return formats.column(values)
+
+
+def letters_table(fit: Fit) -> Table:
+    letters = letters_of(fit.family, fit.rejected)
+    rows = tuple((formats.label(fit.labels[i]), letters[i]) for i in fit.doses.positions)
+    return Table((formats.label(fit.data.grouping), "letters"), rows, "ll")
+
+
+def groups_table(fit: Fit) -> Table:
+    """Each group's size, median and quartiles, in the order of the doses."""
+    data = fit.data
+    positions = fit.doses.positions
+    values = [value for i in positions for value in quartiles(data.samples[i], data.scale)]
+    cells = formats.mixed(values)
+    rows = []
+    for row, position in enumerate(positions):
+        q1, median, q3 = cells[3 * row : 3 * row + 3]
+        size = str(data.samples[position].size)
+        rows.append((formats.label(data.labels[position]), size, median, q1, q3))
+    are_grades = data.scale.is_ordinal and not data.scale.has_nondetects
+    headers = (formats.label(data.grouping), "n", "median", "Q1", "Q3")
+    return Table(headers, tuple(rows), "lrlll" if are_grades else "lrrrr")
