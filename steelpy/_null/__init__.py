@@ -1,1 +1,5 @@
-"""Null distributions: asymptotic, simulated and exact, behind the interface in `design`."""
+"""Null distributions of a family's scores.
+
+`design` says what a null distribution depends on, and defines the interface `Null`. The packages
+`asymptotic`, `simulated` and `exact` each implement that interface.
+"""

@@ -1,8 +1,9 @@
-"""The one question that every null distribution answers.
+"""What a null distribution depends on, and the one question that it answers.
 
-Given the sizes, the tie pattern and the family: what is the chance that some comparison's score
-reaches its cut? A score is z, or abs(z) when the design is two-sided. The alternative "less"
-needs no case of its own, being "greater" on the mirrored data.
+The question: given the sizes, the ties and the family, what is the probability that some
+comparison's score reaches its threshold? A *score* is z, or abs(z) if the design is two-sided. To
+*reach* a threshold is to be at least as large. The alternative "less" needs no case of its own,
+because it is "greater" on the negated data.
 """
 
 from collections.abc import Iterator
@@ -18,13 +19,19 @@ from .._ranks.stratification import Stratification
 from .._ranks.weights import WeightsInStratum
 from .._typing import Array, FloatArray, IntArray
 
-# A cut and a score that agree this closely are one number, reached by two roundings.
+# A threshold and a score count as equal if their relative difference is below this. That is some
+# 50 rounding errors of float64: the two are often the same number, computed in different ways.
 ROUNDING_SLACK = 1e-14
 
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """What a null distribution depends on. `ties` is None when there are none."""
+    """What a null distribution depends on.
+
+    `sizes` has the size of each group. `ties` has the lengths of the tie groups in increasing order
+    of value, or is None if no values are tied. With `pairwise`, each pair's variance comes from the
+    ties of its two groups alone.
+    """
 
     sizes: tuple[int, ...]
     family: Family
@@ -40,20 +47,22 @@ class Design:
 
     @property
     def total(self) -> int:
+        """The number of observations."""
         return sum(self.sizes)
 
     @property
     def tie_groups(self) -> IntArray:
-        """The lengths of the runs of equal values, in increasing order of value."""
+        """Like `ties`, but without ties it is a read-only array of ones."""
         return np.broadcast_to(np.int64(1), self.total) if self.ties is None else self.ties
 
     @property
     def variance_is_random(self) -> bool:
-        """Whether a pair's variance changes from one split to the next."""
+        """Whether a pair's variance changes from one permutation to the next."""
         return self.pairwise and self.ties is not None and self.family.n_groups > 2
 
     @cached_property
     def factors(self) -> moments.TieFactors:
+        """The tie factors of all observations pooled."""
         return moments.NO_TIES if self.ties is None else moments.tie_factors(self.ties)
 
     @cached_property
@@ -63,17 +72,25 @@ class Design:
 
     @cached_property
     def tau(self) -> FloatArray:
-        sizes, family = np.array(self.sizes, dtype=float), self.family
-        return np.sqrt(moments.variance(sizes[family.first], sizes[family.second], self.factors))
+        """The standard deviation of W under the pooled ties, shape (pairs,)."""
+        sizes = np.array(self.sizes, dtype=float)
+        na, nb = sizes[self.family.first], sizes[self.family.second]
+        return np.sqrt(moments.variance(na, nb, self.factors))
 
     def doubled_thresholds(self, thresholds: FloatArray) -> IntArray:
-        """The least 2 W that reaches each cut; one past the largest where none does."""
+        """Thresholds on z as thresholds on 2 W: the ceiling of na nb + 2 tau z.
+
+        The last axis is the pairs. The result lies from 0, which every 2 W reaches, to 2 na nb + 1,
+        which no 2 W reaches.
+        """
         products = np.array(self.products, dtype=np.int64)
+        # An infinite threshold stays out of the product, because tau may be 0.
         is_finite = np.isfinite(thresholds)
-        reach = np.where(is_finite, np.where(is_finite, thresholds, 0.0) * 2 * self.tau, thresholds)
-        reach = np.clip(reach, -2.0 * products, 2.0 * products)
-        steps = np.ceil(reach - ROUNDING_SLACK * np.abs(reach)).astype(np.int64)
-        return products + np.clip(steps, -products, products + 1)
+        finite_distances = np.where(is_finite, thresholds, 0.0) * 2 * self.tau
+        distances = np.where(is_finite, finite_distances, thresholds)
+        distances = np.clip(distances, -2.0 * products, 2.0 * products)  # to fit in int64
+        whole_distances = np.ceil(distances - ROUNDING_SLACK * np.abs(distances)).astype(np.int64)
+        return products + np.clip(whole_distances, -products, products + 1)
 
     def binned(self, n_bins: int) -> "Design | None":
         """Neighbouring tie groups joined into bins of about equal size, or None if they cannot be.
@@ -89,12 +106,17 @@ class Design:
 
 
 def distinct_rows(matrix: Array) -> tuple[Array, IntArray]:
-    """And which of them each row is. Far quicker than ``np.unique`` along an axis."""
-    numbers: dict[bytes, int] = {}
-    kinds = np.array([numbers.setdefault(row.tobytes(), len(numbers)) for row in matrix])
-    examples = np.empty(len(numbers), dtype=np.int64)
-    examples[kinds] = np.arange(len(kinds))
-    return matrix[examples], kinds
+    """The distinct rows in order of first appearance, and each row's position among them.
+
+    This is far quicker than ``np.unique`` along an axis, which sorts the rows.
+    """
+    position_of: dict[bytes, int] = {}
+    positions = np.array(
+        [position_of.setdefault(row.tobytes(), len(position_of)) for row in matrix]
+    )
+    example_rows = np.empty(len(position_of), dtype=np.int64)
+    example_rows[positions] = np.arange(len(positions))
+    return matrix[example_rows], positions
 
 
 class Null(Protocol):
@@ -105,26 +127,32 @@ class Null(Protocol):
 
     @property
     def batch(self) -> int:
-        """How many questions cost about as little as one."""
+        """How many rows of thresholds `tail` takes at about the cost of one."""
 
     def tail(self, thresholds: FloatArray) -> FloatArray:
-        """For each row of cuts, the chance that some score is at or past its own.
+        """For each row, the probability that some score reaches its own threshold.
 
-        A row has a cut for each comparison, or one for all. An infinite cut leaves one out.
+        `thresholds` has shape (rows, pairs), or (rows, 1) for a threshold that all pairs share. The
+        result has shape (rows,). A threshold of inf leaves its comparison out.
         """
 
     def marginal(self, thresholds: FloatArray) -> FloatArray:
-        """For each comparison alone, the chance that its score is at or past its cut."""
+        """For each comparison alone, the probability that its score reaches its threshold."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class StratifiedDesign(Design):
-    """Groups are split at random within each stratum. W stands for the layout's weighted sum."""
+    """A design in which observations are permuted only within their stratum.
+
+    W stands for a weighted sum over the strata (see `_ranks.stratification`). `sizes` has each
+    group's total over the strata.
+    """
 
     stratification: Stratification
 
     @classmethod
     def of(cls, stratification: Stratification, two_sided: bool) -> "StratifiedDesign":
+        # Jonckheere's test has one statistic, as a family of two groups has.
         family = Family(2) if stratification.is_summed else stratification.family
         sizes = tuple(stratification.sizes.sum(axis=0).tolist())
         return cls(sizes, family, two_sided, stratification.ties, stratification=stratification)
@@ -135,6 +163,7 @@ class StratifiedDesign(Design):
 
     @cached_property
     def products(self) -> list[int]:
+        """The largest value of each weighted sum, which takes the place of na nb."""
         return self.stratification.most.tolist()
 
     @cached_property
@@ -145,15 +174,18 @@ class StratifiedDesign(Design):
         """Each stratum has its own ties, so there are no bins for the whole design."""
 
     def without_constants(self, thresholds: FloatArray) -> FloatArray:
-        """A cut for each comparison. One that cannot vary is left out, as it scores -inf."""
+        """The thresholds, with inf for each comparison whose statistic cannot vary.
+
+        Such a comparison has the score -inf, so it reaches only a threshold of -inf.
+        """
         return np.where((self.tau > 0) | (thresholds == -np.inf), thresholds, np.inf)
 
     def doubled_thresholds(self, thresholds: FloatArray) -> IntArray:
         return super().doubled_thresholds(self.without_constants(thresholds))
 
     def strata(self) -> Iterator[tuple[Design, WeightsInStratum, int]]:
-        """Each kind of stratum: its design, the statistics' weights in it, and their number."""
-        for sizes, ties, weights, repeats in self.stratification.patterns:
-            tie_groups = np.array(ties, dtype=np.int64) if max(ties) > 1 else None
-            design = Design(sizes, self.stratification.family, False, tie_groups)
+        """For each pattern of stratum: its design, its weights, and how many strata have it."""
+        for sizes, lengths, weights, repeats in self.stratification.patterns:
+            ties = np.array(lengths, dtype=np.int64) if max(lengths) > 1 else None
+            design = Design(sizes, self.stratification.family, two_sided=False, ties=ties)
             yield design, weights, repeats

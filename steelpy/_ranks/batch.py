@@ -11,92 +11,128 @@ from .moments import factors_of_many
 
 
 class Batch:
-    """Data sets in rows, with NaN where one lacks an observation.
+    """Many data sets, held as counts of shape (groups, data sets, tie groups).
 
-    `groups` and `weights` have an entry for each column, or for each cell.
+    `values` has shape (data sets, columns), with NaN for a missing observation. `groups` and the
+    frequency `weights` have shape (columns,), or that of `values`.
+
+    A data set's tie groups are numbered from its lowest value up. If it has fewer than another data
+    set, its last counts are 0.
     """
 
     def __init__(
         self, values: FloatArray, groups: Array, n_groups: int, weights: Array | None = None
     ) -> None:
-        n_sets = len(values)
-        order = np.argsort(values, axis=1)
-        ordered = np.take_along_axis(values, order, axis=1)
-        cells = np.zeros(values.shape, dtype=np.int64)
-        # NaN sorts last and fails the comparison, so it joins the last block with no weight.
-        np.cumsum(ordered[:, 1:] > ordered[:, :-1], axis=1, out=cells[:, 1:])
-        n_tie_groups = int(cells[:, -1].max()) + 1
-        cells += np.arange(n_sets, dtype=np.int64)[:, None] * n_tie_groups
-        cells += _in_order(groups.astype(np.int64) * (n_sets * n_tie_groups), order)
-        weights = None if weights is None else _in_order(weights, order)
-        if np.isnan(ordered[:, -1]).any():
-            weights = ~np.isnan(ordered) * (1.0 if weights is None else weights)
-        counts = np.bincount(
-            cells.ravel(),
-            None if weights is None else weights.ravel(),
-            n_groups * n_sets * n_tie_groups,
-        )
-        # By group, data set and distinct value.
-        self._counts = counts.reshape(n_groups, n_sets, n_tie_groups).astype(float, copy=False)
+        self._counts = _count_tie_groups(values, groups, n_groups, weights)
 
     def __len__(self) -> int:
         return self._counts.shape[1]
 
     @cached_property
     def sizes(self) -> FloatArray:
-        """A row for each group."""
+        """The number of observations, shape (groups, data sets)."""
         return np.einsum("gij->gi", self._counts)
 
     @cached_property
     def longest_ties(self) -> FloatArray:
-        """How often each data set has its commonest value."""
+        """The length of each data set's longest tie group, shape (data sets,)."""
         return self._counts.sum(axis=0).max(axis=1)
 
     @property
     def at_mode(self) -> FloatArray:
-        """How often each group has the commonest value."""
-        return self._counts[:, np.arange(len(self)), self._counts.sum(axis=0).argmax(axis=1)]
+        """How often each group has its data set's commonest value, shape (groups, data sets)."""
+        modes = self._counts.sum(axis=0).argmax(axis=1)
+        return self._counts[:, np.arange(len(self)), modes]
 
     @property
     def has_ties(self) -> bool:
+        """Whether any data set has a tie."""
         return bool((self.longest_ties > 1).any())
 
     def patterns(self, chosen: BoolArray | IntArray, by_group: bool) -> FloatArray:
-        """A row for each of these data sets: its counts of each distinct value."""
+        """The lengths of the tie groups of the chosen data sets, shape (chosen, tie groups).
+
+        With `by_group`, each group's counts lie side by side: shape (chosen, groups * tie groups).
+        """
         counts = self._counts[:, chosen]
         return np.hstack(list(counts)) if by_group else counts.sum(axis=0)
 
     def centred(self, family: Family) -> FloatArray:
-        """W minus its mean, a row for each pair."""
-        rows = []
+        """W - na nb / 2, shape (pairs, data sets)."""
+        mannwhitney = []
         for first in range(family.n_leading):
+            # The observations of the first group below each value, with ties counting half.
             placements = self._counts[first].cumsum(axis=1) - self._counts[first] / 2
-            rows.append(np.einsum("gij,ij->gi", self._counts[first + 1 :], placements))
-        return np.concatenate(rows) - self.sizes[family.first] * self.sizes[family.second] / 2
+            later_groups = self._counts[first + 1 :]
+            mannwhitney.append(np.einsum("gij,ij->gi", later_groups, placements))
+        means = self.sizes[family.first] * self.sizes[family.second] / 2
+        return np.concatenate(mannwhitney) - means
 
     def extremes(self, is_rise: bool) -> tuple[FloatArray, BoolArray]:
-        """W minus its mean, had the control and each treatment taken opposite ends of the values.
+        """W - na nb / 2 if the control and a treatment took opposite ends of the pooled values.
 
-        And whether that pair would have ties.
+        The treatment takes the high end if `is_rise`. Also returns whether the pair would then have
+        ties. Both arrays have shape (treatments, data sets).
         """
-        tie_groups = self._counts.sum(axis=0)[:, :: 1 if is_rise else -1]
-        ends, sizes = tie_groups.cumsum(axis=1), self.sizes[:, :, None]
-        control = np.clip(sizes[0] - ends + tie_groups, 0, tie_groups)
-        treatments = np.clip(sizes[1:] - ends[:, -1:] + ends, 0, tie_groups)
-        centred = (self.sizes[0] * self.sizes[1:] - (control * treatments).sum(axis=2)) / 2
-        return centred if is_rise else -centred, (control + treatments).max(axis=2) > 1
+        # Shape (data sets, tie groups), starting from the control's end.
+        lengths = self._counts.sum(axis=0)
+        if not is_rise:
+            lengths = lengths[:, ::-1]
+        cumulative = lengths.cumsum(axis=1)
+        n_before = cumulative - lengths
+        n_after = cumulative[:, -1:] - cumulative
+
+        # How many observations each group takes from each tie group.
+        sizes = self.sizes[:, :, None]
+        control = np.clip(sizes[0] - n_before, 0, lengths)
+        treatments = np.clip(sizes[1:] - n_after, 0, lengths)
+
+        tied_pairs = (control * treatments).sum(axis=2)
+        distance = (self.sizes[0] * self.sizes[1:] - tied_pairs) / 2
+        has_ties = (control + treatments).max(axis=2) > 1
+        return (distance if is_rise else -distance), has_ties
 
     def tie_factors(self, groups: Sequence[int]) -> FloatArray:
-        """The two factors of `moments`, in rows, for these groups pooled."""
+        """The tie factors (see `moments`) of these groups pooled, shape (2, data sets)."""
         if not self.has_ties:
             return np.ones((2, len(self)))
-        ties = self._counts[groups[0]].copy()
+        lengths = self._counts[groups[0]].copy()
         for group in groups[1:]:
-            ties += self._counts[group]
-        total, in_pairs = self.sizes[list(groups)].sum(axis=0), ties * (ties - 1)
-        triples = np.einsum("ij,ij->i", in_pairs, ties - 2)
-        return factors_of_many(total, in_pairs.sum(axis=1), triples)
+            lengths += self._counts[group]
+        total = self.sizes[list(groups)].sum(axis=0)
+        pairs_by_tie_group = lengths * (lengths - 1)
+        triples = np.einsum("ij,ij->i", pairs_by_tie_group, lengths - 2)
+        return factors_of_many(total, pairs_by_tie_group.sum(axis=1), triples)
+
+
+def _count_tie_groups(
+    values: FloatArray, groups: Array, n_groups: int, weights: Array | None
+) -> FloatArray:
+    """The counts that a `Batch` holds, shape (groups, data sets, tie groups)."""
+    n_sets = len(values)
+    order = np.argsort(values, axis=1)
+    ordered = np.take_along_axis(values, order, axis=1)
+
+    # Each observation's position in the flattened result is built in place, an axis at a time.
+    # First its tie group. NaN sorts last and fails the comparison, so it joins the last tie group.
+    positions = np.zeros(values.shape, dtype=np.int64)
+    np.cumsum(ordered[:, 1:] > ordered[:, :-1], axis=1, out=positions[:, 1:])
+    n_tie_groups = int(positions[:, -1].max()) + 1
+    positions += np.arange(n_sets, dtype=np.int64)[:, None] * n_tie_groups
+    positions += _in_order(groups.astype(np.int64) * (n_sets * n_tie_groups), order)
+
+    if weights is not None:
+        weights = _in_order(weights, order)
+    if np.isnan(ordered[:, -1]).any():  # a missing observation gets weight 0
+        weights = ~np.isnan(ordered) * (1.0 if weights is None else weights)
+    counts = np.bincount(
+        positions.ravel(),
+        weights=None if weights is None else weights.ravel(),
+        minlength=n_groups * n_sets * n_tie_groups,
+    )
+    return counts.reshape(n_groups, n_sets, n_tie_groups).astype(float, copy=False)
 
 
 def _in_order(entries: Array, order: Array) -> Array:
+    """Entries for each column or each cell, rearranged as `order` sorts each row."""
     return entries[order] if entries.ndim == 1 else np.take_along_axis(entries, order, axis=1)

@@ -6,61 +6,87 @@ from .._typing import Array, FloatArray, IntArray
 from .samples import Sample
 from .scale import Scale
 
-# The least number of IBM's format, which pandas gives for a zero in a SAS transport file.
+# pandas reads a zero in a SAS transport file as this, the smallest positive IBM float.
 SAS_ZERO = 16.0**-65
 
 
 def quartile_ranks(size: int | IntArray, quarter: int | IntArray) -> tuple[IntArray, FloatArray]:
-    """The ranks on either side of a quartile, and the weight of the upper one."""
+    """The 0-based ranks on either side of quartile number `quarter`, and the upper rank's weight.
+
+    The first quartile of 6 observations is at rank 1.25: ranks [1, 2] and weight 0.25. This is
+    NumPy's default definition. The ranks have one more axis than the weights: a first, of length 2.
+    """
     rank, remainder = np.divmod(np.maximum(size - 1, 0) * quarter, 4)
     return np.array([rank, rank + (remainder > 0)]), remainder / 4
 
 
 def interpolate(ends: FloatArray, weight: FloatArray) -> FloatArray:
+    """(1 - weight) low + weight high, where `ends` has low and high along its first axis."""
     low, high = ends
     with np.errstate(invalid="ignore"):
         mixed = (1 - weight) * low + weight * high
-    # Between the two infinities there is no mixture, so the nearer stands.
-    return np.where((low == high) | np.isnan(mixed), np.where(weight <= 0.5, low, high), mixed)
+    # Mixing equal ends could round, and mixing -inf with inf gives NaN.
+    nearer = np.where(weight <= 0.5, low, high)
+    return np.where((low == high) | np.isnan(mixed), nearer, mixed)
 
 
 def mean_and_sd(sample: Sample, scale: Scale) -> FloatArray:
     # Integers too large for floats keep their differences.
-    least = sample.values[0] if sample.values.dtype.kind != "f" else 0
-    offsets = scale.reported(
-        [x - int(least) for x in sample.values.tolist()] if least else sample.values
-    )
-    return row_moments(offsets[None], sample.counts)[0] + [scale.reported([least])[0], 0]
+    """A sample's mean and SD in the unit that is reported, shape (2,)."""
+    # Integers may be too large for floats to tell apart, so the smallest is subtracted first.
+    origin = 0 if sample.values.dtype.kind == "f" else int(sample.values[0])
+    offsets = [value - origin for value in sample.values.tolist()] if origin else sample.values
+    mean_offset, sd = row_moments(scale.reported(offsets)[None], sample.counts)[0]
+    return np.array([mean_offset + scale.reported([origin])[0], sd])
 
 
 def by_group(values: FloatArray, groups: Array, n_groups: int) -> list[FloatArray]:
-    """Data sets in rows, as a sorted array for each group with NaN at the ends of its rows."""
-    parts = (np.sort(np.where(groups == g, values, np.nan), axis=1) for g in range(n_groups))
-    return [part[:, : max(1, (~np.isnan(part)).sum(axis=1).max())] for part in parts]
+    """For each group, its observations in every data set, sorted.
+
+    `values` has shape (data sets, columns), with NaN for a missing observation. `groups` has the
+    group of each column or of each cell. A group's array has shape (data sets, its largest size),
+    and shorter rows end in NaN.
+    """
+    arrays = []
+    for group in range(n_groups):
+        ordered = np.sort(np.where(groups == group, values, np.nan), axis=1)
+        largest_size = (~np.isnan(ordered)).sum(axis=1).max()
+        arrays.append(ordered[:, : max(1, largest_size)])
+    return arrays
 
 
 def row_quantiles(ordered: FloatArray, quarter: int) -> FloatArray:
-    """Of sorted rows that end in NaN."""
+    """Quartile number `quarter` of each row, shape (rows,). Rows are sorted, with any NaN last."""
     ranks, weights = quartile_ranks((~np.isnan(ordered)).sum(axis=1), quarter)
     return interpolate(ordered[np.arange(len(ordered)), ranks], weights)
 
 
 def row_moments(values: FloatArray, counts: IntArray | int = 1) -> FloatArray:
-    """Each row's mean and SD, skipping NaN. One observation, or an infinite one, leaves no SD."""
+    """Each row's mean and SD, shape (rows, 2). `counts` has the frequency of each column.
+
+    NaN is skipped. The SD is NaN for a row with one observation, or with an infinite observation.
+    """
     weights = ~np.isnan(values) * np.asarray(counts, dtype=float)
-    sizes, values = weights.sum(axis=1), np.where(weights > 0, values, 0.0)
+    sizes = weights.sum(axis=1)
+    values = np.where(weights > 0, values, 0.0)
+
     # In units of a power of two near the largest value, squares neither overflow nor vanish.
-    powers = np.frexp(np.where(np.isfinite(values), np.abs(values), 0.0).max(axis=1))[1]
-    values = np.ldexp(values, -powers[:, None])
+    largest = np.where(np.isfinite(values), np.abs(values), 0.0).max(axis=1)
+    _, exponents = np.frexp(largest)
+    values = np.ldexp(values, -exponents[:, None])
+
     with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
         means = (weights * values).sum(axis=1) / sizes
+        # The mean of 0.1, 0.1, 0.1 would round, and then the SD would not be 0.
         is_constant = ((values == values[:, :1]) | (weights == 0)).all(axis=1) & (sizes > 0)
         means = np.where(is_constant, values[:, 0], means)
         squares = (weights * (values - means[:, None]) ** 2).sum(axis=1)
-        return np.ldexp([means, np.sqrt(squares / (sizes - 1))], powers).T
+        sds = np.sqrt(squares / (sizes - 1))
+        return np.ldexp([means, sds], exponents).T
 
 
 def row_shifts(first: FloatArray, second: FloatArray) -> FloatArray:
-    """The Hodges-Lehmann shift between two groups from `by_group`."""
+    """The Hodges-Lehmann shift between two arrays from `by_group`, shape (data sets,)."""
     differences = (second[:, :, None] - first[:, None, :]).reshape(len(first), -1)
-    return row_quantiles(np.sort(differences, axis=1), 2) + 0.0
+    medians = row_quantiles(np.sort(differences, axis=1), quarter=2)
+    return medians + 0.0  # turns -0.0 into 0.0

@@ -10,7 +10,11 @@ from .._typing import IntArray
 
 @dataclass(frozen=True)
 class Family:
-    """Group 0 against each other group, or all pairs. Effects are second minus first."""
+    """Group 0 against each other group, or all pairs. Effects are second minus first.
+
+    With three groups, the pairs are (0, 1) and (0, 2), and with `all_pairs` also (1, 2). Every
+    array that has an entry for each pair follows this order.
+    """
 
     n_groups: int
     all_pairs: bool = False
@@ -22,6 +26,7 @@ class Family:
 
     @property
     def shares_control(self) -> bool:
+        """Whether group 0 is in every pair, as it also is in all pairs of two groups."""
         return self.n_leading == 1
 
     @cached_property
@@ -30,10 +35,12 @@ class Family:
 
     @cached_property
     def first(self) -> IntArray:
+        """The first group of each pair, shape (pairs,)."""
         return np.array([a for a, _ in self.pairs])
 
     @cached_property
     def second(self) -> IntArray:
+        """The second group of each pair, shape (pairs,)."""
         return np.array([b for _, b in self.pairs])
 
     def __len__(self) -> int:

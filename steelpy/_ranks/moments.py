@@ -1,12 +1,13 @@
-"""Moments of the Mann-Whitney statistics over all splits of the pooled observations.
+"""Moments of the Mann-Whitney statistics over all permutations of the pooled observations.
 
-Ties enter only through two chances, for three observations drawn without replacement: that
-they are not all equal (1 - q3), and that they all differ (1 - 3 q2 + 2 q3). In these terms
+Ties enter only through two probabilities, the *tie factors*. Draw three observations without
+replacement: `not_all_equal` is the probability that they are not all equal, and `all_differ` that
+no two are equal. In docs/method.md these are 1 - q3 and 1 - 3 q2 + 2 q3. In these terms
 
     var W(a,b)          = na nb ((na + nb) not_all_equal + all_differ) / 12
     cov(W(a,b), W(a,c)) = na nb nc not_all_equal / 12
 
-and nothing is subtracted. The chances themselves are formed in exact integers, because they
+and nothing is subtracted. The tie factors are formed in exact integers, because they
 cancel when nearly all values are tied and their terms overflow int64 for large counts.
 """
 
@@ -30,7 +31,7 @@ LARGE_SAMPLE = TieFactors(1.0, 0.0)
 
 
 def tie_factors(ties: IntArray) -> TieFactors:
-    """The two factors for a pattern of tie counts."""
+    """The tie factors of a data set whose tie groups have these lengths."""
     if len(ties) == 1:
         return TieFactors(0.0, 0.0)
     tied = ties[ties > 1]
@@ -39,16 +40,23 @@ def tie_factors(ties: IntArray) -> TieFactors:
     total = int(ties.sum())
     lengths, repeats = np.unique(tied, return_counts=True)
     tie_groups = list(zip(lengths.tolist(), repeats.tolist(), strict=True))
-    pairs = sum(k * d * (d - 1) for d, k in tie_groups)
-    triples = sum(k * d * (d - 1) * (d - 2) for d, k in tie_groups)
+    # The ordered pairs and triples of equal observations, and all ordered triples.
+    pairs = sum(repeat * d * (d - 1) for d, repeat in tie_groups)
+    triples = sum(repeat * d * (d - 1) * (d - 2) for d, repeat in tie_groups)
     draws = total * (total - 1) * (total - 2)
     return TieFactors(
-        (draws - triples) / draws, (draws - 3 * pairs * (total - 2) + 2 * triples) / draws
+        not_all_equal=(draws - triples) / draws,
+        all_differ=(draws - 3 * pairs * (total - 2) + 2 * triples) / draws,
     )
 
 
 def factors_of_many(total: Array, pairs: Array, triples: Array) -> FloatArray:
-    """The two factors in rows, from each pattern's ordered pairs and triples of equal values."""
+    """`tie_factors` for many data sets, in floating point, shape (2, data sets).
+
+    Each argument has shape (data sets,). They count the observations, and the ordered pairs and
+    triples of equal observations. With fewer than three observations, the factors are 1 if there is
+    no tie, and otherwise 0.
+    """
     draws = total * (total - 1) * (total - 2)
     all_differ = np.where(triples < draws, draws - 3 * pairs * (total - 2) + 2 * triples, 0)
     factors = np.maximum([draws - triples, all_differ], 0) / np.maximum(draws, 1)
@@ -63,30 +71,42 @@ def variance(n_first: Array | int, n_second: Array | int, factors: Sequence) -> 
 
 
 def trend_variance(sizes: Array | Sequence[int], factors: Sequence) -> FloatArray:
-    """var J, for groups along the last axis. J is a sum of W's, so this follows from the above."""
+    """The variance of Jonckheere's J, the sum of W over all pairs of groups.
+
+    `sizes` has shape (..., groups), and the result (...). Summing the covariances of the W gives
+
+        var J = sum of n (not_all_equal (later - earlier)^2 + all_differ later) / 12
+
+    where a group has n observations, and `earlier` and `later` count those of the other groups.
+    """
     not_all_equal, all_differ = factors
     n = np.asarray(sizes, dtype=float)
+    earlier = np.cumsum(n, axis=-1) - n
     later = n.sum(axis=-1, keepdims=True) - np.cumsum(n, axis=-1)
-    excess = later - (np.cumsum(n, axis=-1) - n)
-    return (
-        not_all_equal * (n * excess**2).sum(axis=-1) + all_differ * (n * later).sum(axis=-1)
-    ) / 12
+    from_groups = not_all_equal * (n * (later - earlier) ** 2).sum(axis=-1)
+    from_pairs = all_differ * (n * later).sum(axis=-1)
+    return (from_groups + from_pairs) / 12
 
 
 def standardize(centred: Array, tau: FloatArray) -> FloatArray:
-    """W minus its mean, over tau. A statistic that cannot vary has z = 0."""
+    """z = centred / tau, for W minus its mean. A statistic that cannot vary has z = 0."""
     return centred / np.where(tau > 0, tau, np.inf)
 
 
 class Loadings(NamedTuple):
-    """z(a,b) = second V_b - first V_a + own E_ab, with V and E independent standard normals."""
+    """The coefficients that write each pair's z as a sum of independent standard normals.
+
+        z(a,b) = second V_b - first V_a + own E_ab
+
+    There is one V for each group, and one E for each pair. Each field has shape (pairs,).
+    """
 
     first: FloatArray
     second: FloatArray
     own: FloatArray
 
     def by_group(self, family: Family) -> FloatArray:
-        """The coefficients of V, a row for each comparison and a column for each group."""
+        """The coefficients of V, shape (pairs, groups)."""
         matrix = np.zeros((len(family), family.n_groups))
         rows = np.arange(len(family))
         matrix[rows, family.first] = -self.first
@@ -94,6 +114,7 @@ class Loadings(NamedTuple):
         return matrix
 
     def correlation(self, family: Family) -> FloatArray:
+        """The correlations of the z, shape (pairs, pairs)."""
         matrix = self.by_group(family)
         return matrix @ matrix.T + np.diag(self.own**2)
 
@@ -106,6 +127,6 @@ def loadings(sizes: Sequence[int], family: Family, factors: TieFactors) -> Loadi
 
 
 def pair_loadings(na: FloatArray, nb: FloatArray, ratio: FloatArray | float) -> Loadings:
-    """`ratio` is `all_differ` over `not_all_equal`."""
+    """The loadings of pairs of sizes na and nb. `ratio` is all_differ / not_all_equal."""
     total = na + nb + ratio
     return Loadings(np.sqrt(nb / total), np.sqrt(na / total), np.sqrt(ratio / total))

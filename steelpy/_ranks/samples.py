@@ -9,23 +9,31 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Literal
 
 import numpy as np
 
 from .._typing import Array, FloatArray, IntArray
 
+# These constants choose between routes to the same result, so they affect only the speed.
+# Interpolation has a cost to set up, which needs this many keys, and keys this dense, to repay.
 _FEW_KEYS = 1 << 10
+_MOST_VALUES_PER_KEY = 64
+# Up to this many sorted runs are merged. More are sorted afresh.
 _FEW_RUNS = 16
-_WORTH_THREADS, _MOST_THREADS = 200_000, 4
+# With fewer rows, sorting is too quick to be worth starting threads.
+_ROWS_WORTH_THREADS = 200_000
+_MOST_THREADS = 4
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
     """Distinct values in increasing order, with a positive count for each.
 
-    The values are float64, or integers where float64 would merge neighbours. Without ties the
-    counts may be a read-only view of a single 1.
+    The observations 7, 2, 7, 5 have values [2, 5, 7], counts [1, 1, 2] and size 4.
+
+    The values are float64, or integers if some are too large for float64 to tell apart. Without
+    ties, `counts` may be a read-only view of a single 1, which has stride 0 and takes no memory.
     """
 
     values: Array
@@ -33,66 +41,72 @@ class Sample:
 
     @cached_property
     def size(self) -> int:
-        return len(self.counts) if self.counts.strides == (0,) else int(self.counts.sum())
+        """The number of observations."""
+        is_view_of_one = self.counts.strides == (0,)
+        return len(self.counts) if is_view_of_one else int(self.counts.sum())
 
     @cached_property
     def below(self) -> IntArray:
-        """The number of observations below each value, and then the size."""
+        """The number of observations below each value, and then the size: shape (values + 1,)."""
         if self.size == len(self.counts):
             return np.arange(self.size + 1, dtype=np.int64)
         return np.concatenate(([0], np.cumsum(self.counts)))
 
     def count_between(self, start: IntArray, stop: IntArray) -> IntArray:
-        """The number of observations that have the values[start:stop], for each such span."""
+        """For each start and stop, the number of observations in values[start:stop]."""
         if self.size == len(self.counts):
             return stop - start
         return self.below[stop] - self.below[start]
 
     def ordered(self, ranks: Array | Sequence[int]) -> Array:
-        """The observations at these 0-based positions of the sorted sample."""
+        """The observations at these 0-based ranks."""
         return self.values[self.positions(np.asarray(ranks))]
 
     def positions(self, ranks: IntArray) -> IntArray:
-        """Which of the distinct values the observations at these 0-based ranks have."""
+        """For each 0-based rank, the position in `values` of the observation at that rank."""
         if self.size == len(self.values):
             return np.minimum(ranks, self.size - 1)
         return np.searchsorted(self.below[:-1], ranks, side="right") - 1
 
     def search(self, keys: Array) -> IntArray:
         """How many distinct values lie below each of these increasing keys."""
-        found = self.guess(keys)
+        positions = self.guess(keys)
         if self._interpolates(keys):
-            fenced = self._fenced
-            is_wrong = (fenced.take(found) >= keys) | (fenced[1:].take(found) < keys)
-            found[is_wrong] = np.searchsorted(self.values, keys[is_wrong])
-        return found
+            value_before = self._padded_values.take(positions)
+            is_wrong = value_before >= keys
+            is_wrong |= self._padded_values[1:].take(positions) < keys
+            positions[is_wrong] = np.searchsorted(self.values, keys[is_wrong])
+        return positions
 
     def guess(self, keys: Array) -> IntArray:
-        """As `search`, but unchecked: an interpolated fraction can round or overflow."""
+        """Like `search`, but a few positions may be wrong: interpolation can round or overflow."""
         if not self._interpolates(keys):
             return np.searchsorted(self.values, keys)
         n_values = len(self.values)
         with np.errstate(invalid="ignore", over="ignore"):
-            places = np.interp(keys, self.values, self._places, right=n_values)
-            found = np.ceil(places, out=places).astype(np.int64)
-        return np.clip(found, 0, n_values, out=found)
+            fractional = np.interp(keys, self.values, self._float_positions, right=n_values)
+            positions = np.ceil(fractional, out=fractional).astype(np.int64)
+        return np.clip(positions, 0, n_values, out=positions)
 
     def _interpolates(self, keys: Array) -> bool:
-        """np.interp looks first where the last key was, so it is quick on many sorted keys."""
-        is_long = len(keys) > max(_FEW_KEYS, len(self.values) // 64)
-        return is_long and self.values.dtype == keys.dtype == np.float64
+        """Whether to search with np.interp.
+
+        It looks first where the last key was, so on many sorted keys it is quicker than bisection.
+        """
+        has_many_keys = len(keys) > max(_FEW_KEYS, len(self.values) // _MOST_VALUES_PER_KEY)
+        return has_many_keys and self.values.dtype == keys.dtype == np.float64
 
     @cached_property
-    def _places(self) -> FloatArray:
+    def _float_positions(self) -> FloatArray:
         return np.arange(len(self.values), dtype=np.float64)
 
     @cached_property
-    def _fenced(self) -> FloatArray:
+    def _padded_values(self) -> FloatArray:
         return np.concatenate(([-np.inf], self.values, [np.inf]))
 
 
 def exact_dot(left: IntArray, right: IntArray, at_most: int) -> int:
-    """A sum of products of counts, in Python integers if it might overflow int64."""
+    """left @ right, in Python integers if its upper bound `at_most` does not fit in int64."""
     if at_most < 2**63:
         return int(left @ right)
     return int(left.astype(object) @ right.astype(object))
@@ -107,8 +121,11 @@ def run_starts(ordered: Array) -> IntArray:
 
 
 def tally(values: Array, weights: IntArray | None = None, *, in_runs: bool = False) -> Sample:
-    """Sort the values and count the equal ones. `in_runs` says that they are a few sorted runs."""
-    kind: Any = "stable" if in_runs else None  # the stable sort merges such runs
+    """The sample of these values, each of which stands for its weight in observations, or for one.
+
+    `in_runs` says that the values are a few sorted runs, which a stable sort merges quickly.
+    """
+    kind: Literal["stable"] | None = "stable" if in_runs else None
     if weights is None:
         ordered = np.sort(values, kind=kind)
         if (ordered[1:] != ordered[:-1]).all():
@@ -123,31 +140,40 @@ def tally(values: Array, weights: IntArray | None = None, *, in_runs: bool = Fal
 
 def positions_by_code(codes: Array, n_codes: int) -> list[Array]:
     # A stable sort of such narrow integers is a radix sort, so this is linear in the rows.
+    """For each code from 0 to `n_codes` - 1, the increasing positions at which it occurs.
+
+    The codes [1, 0, 1] give [[1], [0, 2]]. `n_codes` must be at most 65,536.
+    """
+    # A stable sort of such narrow integers is a radix sort, so this is linear in the rows.
     narrow = codes.astype(np.uint8 if n_codes <= 256 else np.uint16)
     order = np.argsort(narrow, kind="stable")
-    return np.split(
-        order, np.searchsorted(narrow, np.arange(1, n_codes, dtype=narrow.dtype), sorter=order)
-    )
+    starts = np.searchsorted(narrow, np.arange(1, n_codes, dtype=narrow.dtype), sorter=order)
+    return np.split(order, starts)
 
 
 def samples_by_group(
     values: Array, codes: Array, n_groups: int, weights: IntArray | None
 ) -> list[Sample]:
-    """One sample for each of the codes 0 to `n_groups` - 1, all of which must occur."""
+    """A sample for each group. The arrays have shape (rows,).
 
-    def sample(rows: Array) -> Sample:
+    `codes` has each row's group. Every code from 0 to `n_groups` - 1 must occur.
+    """
+
+    def sample_of(rows: Array) -> Sample:
         return tally(values.take(rows), None if weights is None else weights.take(rows))
 
-    if len(values) < _WORTH_THREADS:
-        return list(map(sample, positions_by_code(codes, n_groups)))
+    rows_by_group = positions_by_code(codes, n_groups)
+    if len(values) < _ROWS_WORTH_THREADS:
+        return list(map(sample_of, rows_by_group))
     with ThreadPoolExecutor(_MOST_THREADS) as threads:  # sorting is most of a large fit's time
-        return list(threads.map(sample, positions_by_code(codes, n_groups)))
+        return list(threads.map(sample_of, rows_by_group))
 
 
 def pool(samples: Sequence[Sample]) -> Sample:
-    """All the samples as one. Its counts are the tie pattern."""
+    """All the samples as one. Its counts are the lengths of the tie groups."""
     values = np.concatenate([sample.values for sample in samples])
-    total, in_runs = sum(sample.size for sample in samples), len(samples) <= _FEW_RUNS
+    total = sum(sample.size for sample in samples)
+    in_runs = len(samples) <= _FEW_RUNS
     if total == len(values):
         return tally(values, in_runs=in_runs)
     counts = np.concatenate([sample.counts for sample in samples])
@@ -158,12 +184,21 @@ def pool(samples: Sequence[Sample]) -> Sample:
 
 
 def assigned_in_order(tie_groups: IntArray, sizes: IntArray, order: Sequence[int]) -> list[Sample]:
-    """Samples of block numbers, had the groups taken the values from the lowest up in this order.
+    """Each group's sample if the groups, in this order, took the values from the lowest up.
 
-    `sizes` has a row for each stratum, and `tie_groups` runs through the strata in turn.
+    The values are the numbers of the tie groups. With tie groups [3, 1], sizes [[2, 2]] and order
+    [1, 0], group 1 takes the values 0, 0, and then group 0 takes 0, 1.
+
+    `sizes` has shape (strata, groups), and `tie_groups` has the lengths for one stratum after
+    another.
     """
-    tie_group_ends, cell_ends = np.cumsum(tie_groups), np.cumsum(sizes[:, order])
-    ends = np.union1d(tie_group_ends, cell_ends[cell_ends > 0])
-    numbers, counts = np.searchsorted(tie_group_ends, ends), np.diff(ends, prepend=0)
-    groups = np.array(order)[np.searchsorted(cell_ends, ends) % len(order)]
-    return [Sample(numbers[groups == g], counts[groups == g]) for g in range(len(order))]
+    # Line up the observations. A cell is one group in one stratum, and a piece is a run of
+    # observations that share both a tie group and a cell.
+    tie_group_ends = np.cumsum(tie_groups)
+    cell_ends = np.cumsum(sizes[:, order])
+    piece_ends = np.union1d(tie_group_ends, cell_ends[cell_ends > 0])
+
+    values = np.searchsorted(tie_group_ends, piece_ends)
+    counts = np.diff(piece_ends, prepend=0)
+    groups = np.array(order)[np.searchsorted(cell_ends, piece_ends) % len(order)]
+    return [Sample(values[groups == g], counts[groups == g]) for g in range(len(order))]

@@ -12,10 +12,12 @@ _NANOSECOND_DIGITS = 9
 
 @dataclass(frozen=True)
 class Scale:
-    """Ordinal values are positions in `categories`. Durations are nanoseconds.
+    """How to read the numbers in a sample. By default they stand for themselves.
 
-    With non-detects, the categories are the measured numbers, and at one end or both a text such
-    as "<0.1".
+    - Ordinal values are positions in `categories`: 1 is "mild" in ("none", "mild", "severe").
+    - Non-detects make a scale ordinal. Its categories are the measured numbers, with a text at one
+      end or both: ("<0.1", 0.2, 0.4).
+    - Durations are held as nanoseconds, and reported as seconds.
     """
 
     categories: tuple[Hashable, ...] | None = None
@@ -28,8 +30,9 @@ class Scale:
 
     @property
     def digits(self) -> int:
-        """A value over ten to this power is in the unit reported: seconds, for durations."""
+        """Dividing a value by 10 ** digits gives it in the unit that is reported."""
         return _NANOSECOND_DIGITS if self.is_duration else 0
 
     def reported(self, values: Array | Sequence[float]) -> Array:
+        """The values as floats, in the unit that is reported."""
         return np.asarray(values, dtype=float) / 10.0**self.digits

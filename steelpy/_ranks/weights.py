@@ -1,9 +1,14 @@
 """Van Elteren's weights of strata, 1 / (n + 1), on a scale that makes a statistic a whole number.
 
-For divisors 3, 4 and 6 the scale is 12, and the weights are 4, 3 and 2. With many sizes of
-stratum, no common multiple fits in int64. Each weight is then a whole number and a remainder.
-The remainder must not be dropped: it decides between equal sums, and it is multiplied by counts
-of up to 1e15 pairs. So only a product of a weight and a count is ever rounded.
+Here n counts the observations that a stratum has in the groups compared, and n + 1 is the stratum's
+*divisor*. For divisors 3, 4 and 6 the *scale* is their least common multiple, 12, and the weights
+are 4, 3 and 2.
+
+With many sizes of stratum, no common multiple fits in int64. Each weight is then a whole number
+plus a remainder. The remainder must not be dropped: it decides between equal sums, and it is
+multiplied by counts of up to 1e15 pairs. So only a product of a weight and a count is ever rounded.
+
+See "Strata" in docs/method.md.
 """
 
 import math
@@ -19,7 +24,12 @@ _LARGEST_STATISTIC = 2**60
 
 
 class Weights(NamedTuple):
-    """Those of one statistic. Stratum s has scale / divisors[s] = whole[s] + remainders[s]."""
+    """The weights of the strata in one statistic. The arrays have shape (strata,).
+
+    The weight of stratum s is scale / divisors[s] = whole[s] + remainders[s]. `whole` is the
+    nearest whole number, so a remainder is from -1/2 to 1/2. Both are 0 for a stratum without
+    pairs.
+    """
 
     scale: int
     divisors: IntArray
@@ -28,13 +38,16 @@ class Weights(NamedTuple):
 
     @classmethod
     def of(cls, divisors: IntArray, products: IntArray) -> "Weights":
-        """`products` count each stratum's pairs. A stratum without pairs has weight 0."""
+        """The weights of strata with these divisors, and `products` pairs of observations."""
         has_pairs = products > 0
         used = divisors[has_pairs]
-        if (used == used[:1]).all():
+        all_are_equal = (used == used[:1]).all()
+        if all_are_equal:
             scale = int(used.max(initial=1))
             return cls(scale, divisors, has_pairs.astype(np.int64), np.zeros(len(divisors)))
-        largest_scale = int(_LARGEST_STATISTIC / max(float((products / divisors).sum()), 1.0))
+
+        largest_unscaled = max(float((products / divisors).sum()), 1.0)
+        largest_scale = int(_LARGEST_STATISTIC / largest_unscaled)
         scale = min(math.lcm(*np.unique(used).tolist()), largest_scale)
         whole = (scale + divisors // 2) // divisors
         remainders = (scale - whole * divisors) / divisors
@@ -52,18 +65,22 @@ class Weights(NamedTuple):
 
 
 class WeightsInStratum(NamedTuple):
-    """One stratum's weight in each statistic, and the precision of each product with a weight."""
+    """One stratum's weight in each statistic. The arrays have shape (statistics,).
+
+    A product with a remainder is rounded to a multiple of `precision`.
+    """
 
     whole: IntArray
     remainders: FloatArray
     precision: IntArray
 
     def times(self, scores: Array, dtype: np.dtype) -> Array:
-        """The weighted scores, as whole numbers. `scores` has a row for each statistic."""
-        whole, precision = self.whole.astype(dtype)[:, None], self.precision[:, None]
+        """Scores of shape (statistics, any) times their weights, as whole numbers of `dtype`."""
+        whole = self.whole.astype(dtype)[:, None]
         products = np.multiply(scores, whole, dtype=dtype, casting="unsafe")
         if not self.remainders.any():
             return products
+        precision = self.precision[:, None]
         multiples = np.rint(scores * self.remainders[:, None] / precision).astype(np.int64)
         # A negative term wraps around in an unsigned type, and the sum wraps back.
         return products + (multiples * precision).astype(dtype)
