@@ -1,4 +1,8 @@
-"""Anything column-like as a pandas Series, and any frame as named columns."""
+"""The caller's columns and tables, from any library, as pandas Series.
+
+`as_column` reads one column, and `Frame` finds a table's columns by name. A parameter of type `Any`
+is an object from the caller: pandas, polars, Arrow, NumPy or plain Python.
+"""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import cached_property
@@ -11,12 +15,13 @@ from .._messages import closest, listing
 
 PandasT = TypeVar("PandasT", pd.Series, pd.DataFrame)
 
-INVISIBLE = "\ufeff\u200b"
-SEPARATORS = (";", "\t", ",", "|")
-_ROWS_SEARCHED_FOR_HEADER = 20
+INVISIBLE = "\ufeff\u200b"  # the byte order mark and the zero-width space
+SEPARATORS = (";", "\t", ",", "|")  # between the fields of a text file
+_ROWS_SEARCHED_FOR_HEADER = 20  # titles above a header are seldom longer
 
 
 def trim(text: str) -> str:
+    """The text without spaces and invisible characters at its ends."""
     return text.strip().strip(INVISIBLE).strip()
 
 
@@ -30,18 +35,18 @@ def decoded(cell: Any) -> Any:
         return cell.decode("latin-1")
 
 
-def library_of(thing: Any) -> str:
-    """Optional libraries are recognised by name, so that they need not be imported."""
+def library_of(thing: object) -> str:
+    """The package that defines the object's type, such as "polars". Nothing is imported."""
     return type(thing).__module__.partition(".")[0]
 
 
-def name_of(values: Any, default: str) -> str:
+def name_of(values: object, default: str) -> str:
     name = getattr(values, "name", None)
     return default if name is None or name == "" else str(name)
 
 
 def as_column(values: Any, name: str) -> pd.Series:
-    """A Series that may share memory with `values`, and so must never be written to."""
+    """`values` as a Series. The Series may share the caller's memory, so never write to it."""
     if library_of(values) == "pyarrow":
         values = pd.arrays.ArrowExtensionArray(values)
     elif library_of(values) == "polars" and hasattr(values, "dtype"):
@@ -51,21 +56,30 @@ def as_column(values: Any, name: str) -> pd.Series:
             f"{name!r} must be a column of values, not {listing([values])}. To use column "
             'names, call from_formula("response ~ group", data).'
         )
+    column = _as_series(_one_dimensional(values, name))
+    return _unpack(in_native_byte_order(column))
+
+
+def _one_dimensional(values: Any, name: str) -> Any:
+    """A table with one column becomes that column. A wider table is refused."""
     shape: tuple[int, ...] = getattr(values, "shape", (0,))
-    if len(shape) == 2 and shape[1] == 1:
-        values = values.iloc[:, 0] if isinstance(values, pd.DataFrame) else np.asarray(values)[:, 0]
-    elif len(shape) != 1:
+    if len(shape) == 1:
+        return values
+    if len(shape) != 2 or shape[1] != 1:
         raise ValueError(
             f"{name!r} must be one column, but has shape {shape}. For a column per group, "
             "use from_samples."
         )
-    if not isinstance(values, pd.Series):
-        # A list stays as objects, because pandas would turn large integers beside None to float.
-        has_type = hasattr(values, "dtype")
-        values = (
-            pd.Series(values, copy=False) if has_type else pd.Series(list(values), dtype=object)
-        )
-    return _unpacked(in_native_byte_order(values))
+    return values.iloc[:, 0] if isinstance(values, pd.DataFrame) else np.asarray(values)[:, 0]
+
+
+def _as_series(values: Any) -> pd.Series:
+    if isinstance(values, pd.Series):
+        return values
+    if hasattr(values, "dtype"):
+        return pd.Series(values, copy=False)
+    # A list stays as objects, because pandas would turn large integers beside None into floats.
+    return pd.Series(list(values), dtype=object)
 
 
 def in_native_byte_order(data: PandasT) -> PandasT:
@@ -85,8 +99,8 @@ def _is_swapped(dtype: object) -> bool:
     return isinstance(dtype, np.dtype) and not dtype.isnative
 
 
-def _unpacked(column: pd.Series) -> pd.Series:
-    """Sparse and Arrow dictionary columns in the forms that the readers know."""
+def _unpack(column: pd.Series) -> pd.Series:
+    """A sparse column becomes dense, and an Arrow dictionary column becomes categorical."""
     if isinstance(column.dtype, pd.SparseDtype):
         return column.sparse.to_dense()
     if isinstance(column.dtype, pd.ArrowDtype) and hasattr(column.dtype.pyarrow_dtype, "ordered"):
@@ -94,21 +108,25 @@ def _unpacked(column: pd.Series) -> pd.Series:
     return column
 
 
-def _from_polars(series: Any) -> Any:
+def _from_polars(series: Any) -> Iterable[object]:
+    """The values, with the order of an Enum and every digit of large integers."""
     if type(series.dtype).__name__ == "Enum":
         return pd.Categorical(series.to_list(), series.dtype.categories.to_list(), ordered=True)
     if series.null_count() and series.dtype.is_integer():
-        return series.to_list()
-    return series.to_numpy()
+        return list(series.to_list())  # NumPy would need floats for the missing values
+    return np.asarray(series.to_numpy())
 
 
 def check_aligned(columns: Mapping[Any, Any]) -> None:
     """Rows are paired by position, so refuse columns whose indexes say otherwise."""
-    indexed = [(name, c.index) for name, c in columns.items() if isinstance(c, pd.Series)]
-    for name, index in indexed[1:]:
-        if len(index) == len(indexed[0][1]) and not index.equals(indexed[0][1]):
+    indexes = {name: c.index for name, c in columns.items() if isinstance(c, pd.Series)}
+    if not indexes:
+        return
+    (first_name, first_index), *others = indexes.items()
+    for name, index in others:
+        if len(index) == len(first_index) and not index.equals(first_index):
             raise ValueError(
-                f"{indexed[0][0]!r} and {name!r} have different indexes, so it is unclear which "
+                f"{first_name!r} and {name!r} have different indexes, so it is unclear which "
                 "rows belong together. Put them in one DataFrame to pair them by index, or pass "
                 ".to_numpy() of each to pair them by position."
             )
@@ -121,15 +139,17 @@ def check_lengths(columns: Mapping[Any, pd.Series]) -> None:
 
 
 def wrong_separator(separator: str) -> str:
+    """A sentence to append to an error message."""
     return (
         " The file seems to have been read with the wrong separator: read it with "
         f"sep={separator!r}."
     )
 
 
-def title_line(sign: str) -> str:
+def title_line(evidence: str) -> str:
+    """A sentence to append to an error message. `evidence` is the clause that opens it."""
     return (
-        f" {sign}, so a title line seems to have been read as the header: read the file with "
+        f" {evidence}, so a title line seems to have been read as the header: read the file with "
         "header= or skiprows= to pass over it."
     )
 
@@ -161,31 +181,28 @@ class Frame:
 
     def find(self, name: Hashable) -> Any:
         """The column as the frame holds it, or None. Spaces around its name are ignored."""
-        found = self._by_name.get(name) or self._by_trimmed_name.get(name, [])
-        if len(found) > 1:
+        matches = self._by_name.get(name) or self._by_trimmed_name.get(name, [])
+        if len(matches) > 1:
             raise ValueError(
-                f"The data have {len(found)} columns named {name!r}. Rename or drop one."
+                f"The data have {len(matches)} columns named {name!r}. Rename or drop one."
             )
-        return self.data[found[0]] if found else None
+        return self.data[matches[0]] if matches else None
 
     def not_found(self, name: str) -> ValueError:
         message = f"There is no column {name!r}. The columns are {listing(self.names, 12)}."
         return ValueError(message + self.reading_hint(name))
 
     def reading_hint(self, name: str) -> str:
-        """A guess at why a column is not there."""
-        texts = [known for known in self.names if isinstance(known, str)]
-        for separator in SEPARATORS:
-            if any(
-                name in map(_unquoted, text.split(separator)) for text in texts if separator in text
-            ):
-                return wrong_separator(separator)
+        """A guess at why the column is not there, as a sentence that starts with a space; or ""."""
+        headers = [header for header in self.names if isinstance(header, str)]
+        if separator := _separator_around(name, headers):
+            return wrong_separator(separator)
         if self._is_among_top_cells(name):
             return title_line(f"{name!r} appears in the first rows")
         for match in closest(name, self.names):
-            quoted = "" if str(match).isidentifier() else f' In a formula, write Q("{match}").'
-            return f" Did you mean {match!r}?{quoted}"
-        if len(texts) == 1 == len(self.names):
+            quoting = "" if str(match).isidentifier() else f' In a formula, write Q("{match}").'
+            return f" Did you mean {match!r}?{quoting}"
+        if len(headers) == len(self.names) == 1:
             return " With only one column, check the separator (sep=) that the file was read with."
         return ""
 
@@ -198,7 +215,7 @@ class Frame:
             columns = (as_column(self.data[known], str(known)) for known in self.names)
             cells = [cell for column in columns for cell in column.head(_ROWS_SEARCHED_FOR_HEADER)]
         texts = [cell for cell in cells if isinstance(cell, str)]
-        return any(name in map(_unquoted, text.split(s)) for text in texts for s in SEPARATORS)
+        return any(name in _fields(text, separator) for text in texts for separator in SEPARATORS)
 
 
 def _grouped_by(names: list[Any], key: Callable[[Any], Hashable]) -> dict[Hashable, list[Hashable]]:
@@ -208,5 +225,14 @@ def _grouped_by(names: list[Any], key: Callable[[Any], Hashable]) -> dict[Hashab
     return groups
 
 
-def _unquoted(text: str) -> str:
-    return trim(text).strip('"')
+def _separator_around(name: str, headers: list[str]) -> str | None:
+    """For the name "dose" and the header "dose;weight", this is ";"."""
+    for separator in SEPARATORS:
+        if any(name in _fields(header, separator) for header in headers if separator in header):
+            return separator
+    return None
+
+
+def _fields(line: str, separator: str) -> list[str]:
+    """The fields of a line of a text file, without their quotes."""
+    return [trim(field).strip('"') for field in line.split(separator)]

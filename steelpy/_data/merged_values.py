@@ -1,4 +1,8 @@
-"""The warning for measured values that a detection limit has tied, and the results to blame."""
+"""The warning for measured values that are *merged*: tied with non-detects (see `nondetects`).
+
+One diluted sample reported as "<20" ties every measured value below 20. The warning names such
+results, so that the user can check them.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -11,32 +15,29 @@ from .._typing import Array, BoolArray, FloatArray
 from .labels import Levels
 from .numbers import Limit
 
-# More results than this share a usual limit, and to leave them out would bias the test.
+# A limit that more results share is a usual limit. To leave those results out would bias the test.
 _MOST_BLAMED = 5
 _RECIPE = '"One detection limit far above the others"'
 
 
-class Merge(NamedTuple):
-    """One end of the scale. The arrays have an entry for each row.
+class Tail(NamedTuple):
+    """The results that tie at one end of the scale. The arrays have an entry for each row."""
 
-    `is_merged` marks the measured values that are tied with the non-detects of this end. `codes`
-    are positions in `limits`, which has None for the other end; a measured value has -1.
-    """
-
-    end: Limit
-    is_merged: BoolArray
-    limits: Sequence[Limit | None]
-    codes: Array
+    limit: Limit  # the limit that covers all the others at this end
+    is_tied: BoolArray  # the non-detects of this end, and the merged values
+    is_merged: BoolArray  # the measured values that `limit` covers
+    limits: Sequence[Limit | None]  # the distinct non-detects, with None for the other end's
+    codes: Array  # positions in `limits`, or -1 for a measured value
 
 
 def merged_note(
-    name: str, merges: Sequence[Merge], tied: str, values: Array, counts: Array, groups: Levels
+    name: str, tails: Sequence[Tail], tied: str, values: Array, counts: Array, groups: Levels
 ) -> Note:
-    """`tied` says which results were tied, as a clause."""
-    n_merged = sum(int(counts[merge.is_merged].sum()) for merge in merges)
-    where = ", or ".join(_beyond(merge.end) for merge in merges)
+    """The warning. `tied` is a clause such as "all results <20 were tied at the lowest rank"."""
+    n_merged = sum(int(counts[tail.is_merged].sum()) for tail in tails)
+    where = ", or ".join(_beyond_phrase(tail.limit) for tail in tails)
     fact = f"{name!r} has {plural(n_merged, 'measured value')} {where}, so {tied}."
-    blamed = [row for merge in merges for row in _to_blame(merge, values, counts)]
+    blamed = [result for tail in tails for result in _results_to_blame(tail, values, counts)]
     if not blamed:
         return Note(fact)
     results = [
@@ -52,29 +53,45 @@ def merged_note(
     )
 
 
-def _beyond(end: Limit) -> str:
-    side = "above the lowest upper limit" if end.is_upper else "below the highest detection limit"
-    number = end.text.lstrip("<>=\u2264\u2265")
-    return f"{'at or ' if end.is_inclusive else ''}{side}, {number}"
+def _beyond_phrase(limit: Limit) -> str:
+    """For "<20", this is "below the highest detection limit, 20"."""
+    side = "above the lowest upper limit" if limit.is_upper else "below the highest detection limit"
+    if limit.is_inclusive:
+        side = f"at or {side}"
+    number = limit.text.lstrip("<>=\u2264\u2265")
+    return f"{side}, {number}"
 
 
-def _to_blame(merge: Merge, values: Array, counts: Array) -> list[tuple[int, str]]:
-    """The row and text of each non-detect to blame, if a few tie at least as many measured values.
+def _results_to_blame(tail: Tail, values: Array, counts: Array) -> list[tuple[int, str]]:
+    """The row and text of the few non-detects, if any, that cause most of the merging.
 
     With "<20" once, "<1" three times, and many values between 1 and 20, only "<20" is to blame.
-    The choice has the largest gain: the measured values freed, less the non-detects removed.
+    Limits are removed from the widest down. The choice with the largest gain wins, where the gain
+    is the measured values freed less the non-detects removed. A negative gain blames nothing.
     """
-    sign = -1 if merge.end.is_upper else 1  # so that a larger limit ties more values
-    numbers = [np.nan if x is None or x.number is None else sign * x.number for x in merge.limits]
-    limits: FloatArray = np.array([*numbers, np.nan], dtype=float)[merge.codes]
-    merged, merged_counts = sign * values[merge.is_merged].astype(float), counts[merge.is_merged]
-    descending = np.unique(limits[~np.isnan(limits)])[::-1]
-    best_gain, best_rows = -1, []
-    for next_limit in [*descending[1:], -np.inf]:
-        is_removed = limits > next_limit
-        if (n_removed := int(counts[is_removed].sum())) > _MOST_BLAMED:
+    sign = -1 if tail.limit.is_upper else 1  # so that a larger limit ties more values
+    row_limits = sign * _limit_of_each_row(tail)
+    merged = sign * values[tail.is_merged].astype(float)
+    merged_counts = counts[tail.is_merged]
+    descending = np.unique(row_limits[~np.isnan(row_limits)])[::-1]
+
+    best_gain = -1
+    best_rows = []
+    for widest_kept in [*descending[1:], -np.inf]:
+        is_removed = row_limits > widest_kept
+        n_removed = int(counts[is_removed].sum())
+        if n_removed > _MOST_BLAMED:
             break
-        gain = int(merged_counts[merged >= next_limit].sum()) - n_removed
+        gain = int(merged_counts[merged >= widest_kept].sum()) - n_removed
         if gain > best_gain:
-            best_gain, best_rows = gain, is_removed.nonzero()[0].tolist()
-    return [(row, limit.text) for row in best_rows if (limit := merge.limits[merge.codes[row]])]
+            best_gain = gain
+            best_rows = np.flatnonzero(is_removed).tolist()
+    limits = {row: tail.limits[tail.codes[row]] for row in best_rows}
+    return [(row, limit.text) for row, limit in limits.items() if limit is not None]
+
+
+def _limit_of_each_row(tail: Tail) -> FloatArray:
+    """The number in each of this tail's non-detects, and NaN in all other rows."""
+    numbers = [np.nan if x is None or x.number is None else x.number for x in tail.limits]
+    row_limits: FloatArray = np.array([*numbers, np.nan], dtype=float)[tail.codes]
+    return row_limits

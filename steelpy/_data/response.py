@@ -1,4 +1,4 @@
-"""The response: numbers to rank, and what they stand for."""
+"""Read a response (numbers, grades or durations) as numbers to rank, with their `Scale`."""
 
 import datetime
 from collections.abc import Sequence
@@ -8,19 +8,17 @@ import numpy as np
 import pandas as pd
 
 from .._errors import Note, Refusal
-from .._messages import is_whole, plural
+from .._messages import is_whole
 from .._ranks.scale import Scale
-from .._screening.findings import Finding
 from .._typing import Array, BoolArray
-from .labels import Levels
-from .merged_values import Merge, merged_note
-from .numbers import NotNumbersError, narrowest_exact, not_numbers, parse_limit, read_cells
-
-_ROUND_OFF = 1e-12
+from .numbers import narrowest_exact, read_cells
 
 
 class Response(NamedTuple):
-    """`texts` has the cells that are neither numbers nor missing, and None for the others."""
+    """One response. The arrays have an entry for each row, as in `ColumnCells`.
+
+    Grades are held as their positions in the scale, and durations as nanoseconds.
+    """
 
     values: Array
     is_missing: BoolArray
@@ -36,29 +34,32 @@ def read_response(column: pd.Series, name: str) -> Response:
         return Response(codes.astype(float), codes < 0, Scale(tuple(dtype.categories.tolist())))
     content = pd.api.types.infer_dtype(column) if dtype.kind in "OmM" else ""
     if dtype.kind == "m" or content.startswith("timedelta"):
-        ticks, is_missing = _read_durations(column)
-        return Response(narrowest_exact(ticks), is_missing, Scale(is_duration=True))
+        nanoseconds, is_missing = _read_durations(column)
+        return Response(narrowest_exact(nanoseconds), is_missing, Scale(is_duration=True))
     if dtype.kind == "M" or content.startswith("date"):
         raise Refusal(
             Note(
                 f"The response {name!r} holds dates.",
-                "Subtract a starting date to make them "
-                "durations; or, if a spreadsheet turned numbers into dates, correct them there.",
+                "Subtract a starting date to make them durations; or, "
+                "if a spreadsheet turned numbers into dates, correct them there.",
             )
         )
     values, is_missing, texts = read_cells(column, name)
-    return Response(values, is_missing, Scale(), dtype.kind == "f" and dtype.itemsize < 8, texts)
+    was_float32 = dtype.kind == "f" and dtype.itemsize < 8
+    return Response(values, is_missing, Scale(), was_float32, texts)
 
 
 def _read_durations(column: pd.Series) -> tuple[Array, BoolArray]:
-    """Nanoseconds, with 0 where a duration is missing, and which are missing."""
+    """Nanoseconds, with 0 where a duration is missing, and a mask of the missing durations."""
     try:
         durations = pd.to_timedelta(column).astype("timedelta64[ns]").to_numpy()
     except (pd.errors.OutOfBoundsTimedelta, OverflowError):  # 64 bits hold only 292 years
         is_missing = column.isna().to_numpy()
-        ticks = np.zeros(len(column), dtype=object)
-        ticks[~is_missing] = np.array([_nanoseconds(x) for x in column[~is_missing]], dtype=object)
-        return ticks, is_missing
+        nanoseconds = np.zeros(len(column), dtype=object)
+        nanoseconds[~is_missing] = np.array(
+            [_nanoseconds(x) for x in column[~is_missing]], dtype=object
+        )
+        return nanoseconds, is_missing
     is_missing = np.isnat(durations)
     return np.where(is_missing, 0, durations.view(np.int64)), is_missing
 
@@ -80,93 +81,41 @@ def join_responses(parts: Sequence[Response]) -> Response:
             "The samples are on different scales. Make them all numbers, all durations, or all "
             "ordered categoricals with the same categories."
         )
-    is_mixed = len({part.values.dtype for part in parts}) > 1
-    values = np.concatenate([_as_objects(p.values) if is_mixed else p.values for p in parts])
-    is_missing = np.concatenate([part.is_missing for part in parts])
-    texts = None
-    if any(part.texts is not None for part in parts):
-        each = [np.full(len(p.values), None) if p.texts is None else p.texts for p in parts]
-        texts = np.concatenate(each)
-    return Response(values, is_missing, scales.pop(), any(p.was_float32 for p in parts), texts)
+    return Response(
+        values=_join_values([part.values for part in parts]),
+        is_missing=np.concatenate([part.is_missing for part in parts]),
+        scale=scales.pop(),
+        was_float32=any(part.was_float32 for part in parts),
+        texts=_join_texts(parts),
+    )
 
 
-def _as_objects(values: Array) -> Array:
-    return np.array([int(v) if is_whole(v) else v for v in values.tolist()], dtype=object)
+def _join_values(parts: list[Array]) -> Array:
+    """Mixed types become Python numbers, because NumPy would round large integers to floats."""
+    if len({part.dtype for part in parts}) > 1:
+        parts = [_as_python_numbers(part) for part in parts]
+    return np.concatenate(parts)
+
+
+def _as_python_numbers(values: Array) -> Array:
+    return np.array([int(x) if is_whole(x) else x for x in values.tolist()], dtype=object)
+
+
+def _join_texts(parts: Sequence[Response]) -> Array | None:
+    if all(part.texts is None for part in parts):
+        return None
+    return np.concatenate(
+        [np.full(len(part.values), None) if part.texts is None else part.texts for part in parts]
+    )
 
 
 def rounded(values: Array, places: int | None) -> Array:
+    """The values to `places` decimals, in the same shape and type. None means no rounding."""
     if places is None:
         return values
     if values.dtype.kind != "f":
         return np.array([round(value, places) for value in values.tolist()], dtype=values.dtype)
     with np.errstate(over="ignore", invalid="ignore"):
-        found = np.round(values, places)
-    return np.where(np.isfinite(found), found, values)
-
-
-def rank_nondetects(
-    raw: Array, texts: Array, counts: Array, groups: Levels, decimals: int | None, name: str
-) -> tuple[Array, Scale, Finding]:
-    """One test's values as positions in a scale, by Helsel's rule.
-
-    Nothing is known of the order below the highest "<" limit, so all values there tie, measured or
-    not; and likewise above the lowest ">" limit.
-    """
-    codes, cells = pd.factorize(texts)
-    limits = [parse_limit(cell) for cell in cells]
-    if others := [cell for cell, limit in zip(cells, limits, strict=True) if limit is None]:
-        error = not_numbers(others, name, beside_limits=any(limits))
-        if (codes >= 0).all() and not any(str(cell)[:1].isdigit() for cell in others):
-            cure = (
-                f"{error.cure} If they are grades, give their order with pd.Categorical(values, "
-                "categories=[lowest, ..., highest], ordered=True). If they are the groups, they "
-                "belong on the other side: the response and the group are swapped."
-            )
-            raise NotNumbersError(error.problem, others, cure)
-        raise error
-    values, is_measured = rounded(raw, decimals), codes < 0
-    sides, ends, bounds, said = np.zeros(len(raw), dtype=np.int64), {}, [], []
-    merges = []
-    for side, word in ((-1, "lowest"), (1, "highest")):
-        alike = [x for x in limits if x is not None and x.is_upper == (side > 0)]
-        if not alike:
-            continue
-        end = min(
-            alike, key=lambda x: (x.number is None, side * (x.number or 0), -x.is_inclusive, x.text)
-        )
-        is_beyond = np.isin(codes, [i for i, limit in enumerate(limits) if limit in alike])
-        if end.number is not None:
-            passes = np.greater_equal if end.is_inclusive else np.greater
-            # Neither round-off nor rounding may carry a measured value across the limit.
-            is_past = [passes(side * x, side * end.number).astype(bool) for x in (raw, values)]
-            if not end.is_inclusive:
-                is_past[0] &= np.abs(raw - end.number) > _ROUND_OFF * abs(end.number)
-            is_beyond |= is_measured & is_past[0] & is_past[1]
-            bounds.append((end.number, -side * (end.is_inclusive - 0.5)))
-        sides[is_beyond], ends[side] = side, end.text
-        said.append(f"{end.text} were tied at the {word} rank")
-        if (is_merged := is_beyond & is_measured).any():
-            merges.append(Merge(end, is_merged, [x if x in alike else None for x in limits], codes))
-    if len(bounds) == 2 and bounds[0] > bounds[1]:
-        raise Refusal(
-            Note(
-                f"{name!r} has the limits {ends[-1]} and {ends[1]}, which overlap.",
-                "Its values have no order, so test results with different limits apart.",
-            )
-        )
-    measured, positions = np.unique(values[sides == 0], return_inverse=True)
-    numbers = [int(x) if is_whole(x) and abs(x) < 1e15 else x for x in measured.tolist()]
-    categories = (*filter(None, [ends.get(-1)]), *numbers, *filter(None, [ends.get(1)]))
-    found = np.where(sides > 0, len(categories) - 1.0, 0.0)
-    found[sides == 0] = positions + (-1 in ends)
-    handling, note = f"All results {' and all results '.join(said)}", Note("")
-    if n_merged := int(counts[is_measured & (sides != 0)].sum()):
-        handling += f", including {plural(n_merged, 'measured value')}"
-        tied = f"all results {' and all results '.join(said)}"
-        note = merged_note(name, merges, tied, raw, counts, groups)
-    elif -1 in ends and len(measured) and measured[0] == 0 and not any(map(str.isdigit, ends[-1])):
-        note = Note(
-            f"{name!r} has both zeros and {ends[-1]}, and the zeros rank higher.",
-            "If they mean the same, write them alike.",
-        )
-    return found, Scale(categories, has_nondetects=True), Finding("limits", note, f"{handling}.")
+        result = np.round(values, places)
+    # np.round multiplies by 10**places, which overflows for a huge value. Such a value is kept.
+    return np.where(np.isfinite(result), result, values)
