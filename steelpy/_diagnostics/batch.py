@@ -94,7 +94,7 @@ def has_harmful_ties(test: BatchTest) -> BoolArray:
 
 
 def _has_shrunken_variance(test: BatchTest) -> BoolArray:
-    return ~np.isnan(shrunken_variances(test)).all(axis=0)
+    return np.logical_not(np.isnan(shrunken_variances(test)).all(axis=0))
 
 
 def may_point_the_other_way(batch: Batch, family: Family, method: Method) -> BoolArray:

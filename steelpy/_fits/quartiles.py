@@ -25,7 +25,9 @@ def quartiles(sample: Sample, scale: Scale) -> list[Any]:
     neighbours = sample.ordered(ranks)  # (2, 3): the values below and above each quartile
     if scale.categories is None:
         return interpolate(scale.reported(neighbours), weights).tolist()
-    labels = [[scale.categories[int(code)] for code in pair] for pair in neighbours.T]
+    labels: list[list[Any]] = [
+        [scale.categories[int(code)] for code in pair] for pair in neighbours.T
+    ]
     if not scale.has_nondetects:
         return [low for low, _ in labels]
     return [

@@ -146,7 +146,7 @@ def _critical_rank_sums(design: Design, limits: IntArray) -> tuple[FloatArray, F
     largest_w = np.array(design.products, dtype=np.int64)
     n = np.array(design.sizes, dtype=np.int64)[design.family.second]
     least_rank_sum = np.where(limits <= largest_w, n * (n + 1) / 2, np.nan)
-    return least_rank_sum + largest_w - limits, least_rank_sum + limits
+    return least_rank_sum + (largest_w - limits), least_rank_sum + limits
 
 
 def _never_rejected_note(comparisons: list[object], method: str, options: Options) -> str:

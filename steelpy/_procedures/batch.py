@@ -231,7 +231,8 @@ class BatchTest:
             return adjusted <= self._options.alpha
 
         def is_accepted(comparisons: list[int]) -> BoolArray:
-            return ~self._reaches_critical_value(self._subfamily(comparisons), curves).any(axis=0)
+            reaches = self._reaches_critical_value(self._subfamily(comparisons), curves)
+            return np.logical_not(reaches.any(axis=0))
 
         # The largest over the subsets is 1 if any of them is accepted, and otherwise 0.
         largest, _ = over_subsets(self.centred.shape, all_subsets(len(self.family)), is_accepted)

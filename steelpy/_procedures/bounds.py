@@ -181,7 +181,11 @@ def _rounded_limits(null: AsymptoticNull, alpha: float) -> list[Limits]:
         Fraction(product, 2) + Fraction(threshold * tau)
         for product, tau in zip(design.products, design.tau, strict=True)
     ]
-    roundings = [tuple(map(to_whole, unrounded)) for to_whole in (math.ceil, round, math.floor)]
+    roundings = [
+        tuple(math.ceil(w) for w in unrounded),
+        tuple(round(w) for w in unrounded),
+        tuple(math.floor(w) for w in unrounded),
+    ]
     widest, *narrower = (_limits_above(accepted, null) for accepted in dict.fromkeys(roundings))
     # Rounding up can only lower the probability, whatever the last digits of the integral say.
     return [Limits(widest.by_pair, min(widest.miss_probability, alpha)), *narrower]

@@ -30,7 +30,11 @@ def near_alpha(kind, sizes, n_endpoints, sign=1):
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize(
     ("sizes", "alternative", "alpha"),
-    [((8, 8, 8, 8), "two-sided", None), ((9, 5, 6), "less", 0.1), ((6, 3, 6), "greater", 0.02)],
+    [
+        ((8, 8, 8, 8), "two-sided", None),
+        pytest.param((9, 5, 6), "less", 0.1, marks=pytest.mark.slow),
+        pytest.param((6, 3, 6), "greater", 0.02, marks=pytest.mark.slow),
+    ],
 )
 def test_every_row_has_the_caveats_of_its_single_fit(kind, sizes, alternative, alpha):
     values, groups = near_alpha(kind, sizes, 25, -1 if alternative == "less" else 1)
@@ -44,13 +48,14 @@ def test_every_row_has_the_caveats_of_its_single_fit(kind, sizes, alternative, a
         assert (row.noec, row.loec, row.conclusive) == (alone.noec, alone.loec, alone.conclusive)
         is_plain = alone.conclusive and alone.monotone and not alone.doubts
         assert row.note == ("" if is_plain else str(alone))
-        doubts = [doubt for doubt in alone.doubts if "direction not tested" not in doubt]
-        assert marked[endpoint] == (bool(doubts) or not alone.conclusive)
+        caveats = [caveat for caveat in alone.doubts if "direction not tested" not in caveat]
+        assert marked[endpoint] == (bool(caveats) or not alone.conclusive)
 
 
 @pytest.mark.parametrize(
     ("kind", "alpha"), [("tie-free", 0.055), *((kind, 0.05) for kind in KINDS[1:])]
 )
+@pytest.mark.slow
 def test_every_verdict_that_the_exact_test_reverses_is_marked(kind, alpha):
     study = SteelStudy(*near_alpha(kind, (6, 5, 5), 150))
     normal, exact = study.fit(alpha=alpha), study.fit(method="exact", alpha=alpha)

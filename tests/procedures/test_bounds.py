@@ -1,6 +1,9 @@
-"""Ordered differences, and the coverage of the bounds built from them."""
+"""The coverage of simultaneous bounds, and their positions among the ordered differences."""
 
+import math
 import re
+from fractions import Fraction
+from itertools import combinations, product
 
 import numpy as np
 import pandas as pd
@@ -9,39 +12,6 @@ from numpy.testing import assert_array_equal
 from oracles import ALTERNATIVES, all_statistics, mannwhitney, pairs_of, small_design
 
 from steelpy import Steel, SteelDwass
-from steelpy._ranks.differences import Differences
-from steelpy._ranks.samples import Sample, tally
-
-DRAWS = {
-    "normal": lambda rng, n: rng.normal(size=n),
-    "one decimal": lambda rng, n: rng.normal(0, 30, n).round(1),
-    "wild magnitudes": lambda rng, n: rng.normal(size=n) * 10.0 ** rng.integers(-20, 20, n),
-    "half of them huge": lambda rng, n: rng.normal(size=n) + rng.choice([0, 1e16], n),
-    "mostly zero": lambda rng, n: rng.normal(size=n) * (rng.random(n) < 0.3),
-    "some infinite": lambda rng, n: rng.normal(size=n) + rng.choice([0, 0, 0, np.inf, -np.inf], n),
-    "large integers": lambda rng, n: rng.integers(-(2**61), 2**61, n),
-}
-
-
-@pytest.mark.parametrize("sizes", [(1, 1), (3, 20_000), (700, 500), (1500, 1300)])
-@pytest.mark.parametrize("kind", DRAWS)
-def test_selection_equals_sorting_bit_for_bit(kind, sizes):
-    rng = np.random.default_rng(0)
-    x, y = (DRAWS[kind](rng, n) for n in sizes)
-    with np.errstate(invalid="ignore"):
-        differences = np.sort(np.where(y[:, None] == x, 0, y[:, None] - x), axis=None)
-    ranks = np.array([1, len(differences), *rng.integers(1, len(differences) + 1, 12)])
-    found = Differences(tally(x), tally(y)).ordered(ranks.tolist())
-    assert_array_equal(found, differences[ranks - 1].astype(float))
-
-
-def test_selection_with_counts_past_int64():
-    rng = np.random.default_rng(0)
-    x, y, times = np.sort(rng.normal(size=300)), np.sort(rng.normal(size=200)), 10**9
-    heavy_x, heavy_y = (Sample(values, np.full(len(values), times)) for values in (x, y))
-    differences = np.sort(y[:, None] - x, axis=None)
-    ranks = [30_000 * times**2, 30_000 * times**2 + 1]
-    assert Differences(heavy_x, heavy_y).ordered(ranks) == differences[29_999:30_001].tolist()
 
 
 def covered(bounds, w, products):
@@ -77,6 +47,7 @@ def test_exact_coverage_equals_enumeration(seed, model):
 @pytest.mark.parametrize("method", ["asymptotic", "simulated"])
 @pytest.mark.parametrize("alternative", ALTERNATIVES)
 @pytest.mark.parametrize("model", [Steel, SteelDwass])
+@pytest.mark.slow
 def test_stated_coverage_matches_simulated_studies(model, alternative, method):
     rng, sizes, shifts = np.random.default_rng(1), (30, 18, 25, 22), (0, 1, -2, 0.5)
     studies = [rng.exponential(size=(20_000, n)) + d for n, d in zip(sizes, shifts, strict=True)]
@@ -139,18 +110,43 @@ def test_a_simulated_test_of_a_huge_table_still_has_a_summary():
     assert "the bounds use the asymptotic null" in " ".join(notes)
 
 
-@pytest.mark.parametrize("kind", DRAWS)
-def test_searching_equals_numpys(kind):
-    rng = np.random.default_rng(0)
-    sample = tally(DRAWS[kind](rng, 5000))
-    near = np.nextafter(sample.values, -np.inf).astype(sample.values.dtype)
-    keys = np.sort(np.r_[DRAWS[kind](rng, 3000), sample.values, near])
-    assert_array_equal(sample.search(keys), np.searchsorted(sample.values, keys))
+def two_groups_in_strata(sizes):
+    """A model without ties. `sizes` has the control's and the treatment's size in each stratum."""
+    groups = np.concatenate([np.repeat([0, 1], pair) for pair in sizes])
+    strata = np.repeat(range(len(sizes)), np.sum(sizes, axis=1))
+    return Steel(np.random.default_rng(0).normal(size=len(groups)), groups, strata=strata)
 
 
-def test_large_groups_give_the_same_shifts_by_every_route():
-    rng = np.random.default_rng(0)
-    x, y = rng.normal(size=250_000), rng.exponential(size=40)
-    alone, with_bounds = (Steel.from_samples([x, y]).fit() for _ in range(2))
-    assert alone.params.item() == pytest.approx(np.median(y[:, None] - x), rel=1e-15)
-    assert with_bounds.summary_frame()["shift"].item() == alone.params.item()
+def weighted_counts(sizes):
+    """Van Elteren's W for every permutation, with weights that average 1 over the pairs."""
+    weights = [Fraction(1, m + n + 1) for m, n in sizes]
+    pairs = [m * n for m, n in sizes]
+    mean_weight = np.dot(weights, pairs) / sum(pairs)
+    counts = [
+        [sum(ranks) - n * (n - 1) // 2 for ranks in combinations(range(m + n), n)] for m, n in sizes
+    ]
+    return np.array([np.dot(weights, each) / mean_weight for each in product(*counts)])
+
+
+@pytest.mark.parametrize("sizes", [[(1, 2), (3, 2), (2, 3)], [(1, 1), (2, 1), (4, 3)]])
+@pytest.mark.parametrize("alpha", [0.05, 0.1, 0.2])
+@pytest.mark.small_groups
+def test_the_position_of_a_stratified_bound_is_the_critical_count_rounded_up(sizes, alpha):
+    counts = weighted_counts(sizes)
+    critical = min(count for count in set(counts) if np.mean(counts >= count) <= alpha)
+    assert critical.denominator > 1
+
+    results = two_groups_in_strata(sizes).fit("less", method="exact", alpha=alpha)
+    bounds = results.simultaneous_bounds()
+    assert bounds.coverage == pytest.approx(np.mean(counts < critical))
+    assert bounds.order_statistics.loc[1].tolist() == [0, math.ceil(critical)]
+
+
+@pytest.mark.small_groups
+def test_the_smallest_stratified_difference_is_at_position_one():
+    """Position 0 would mean an infinite bound. Only 1 of the 30 permutations is as extreme."""
+    groups, strata = [0, 1, 1, 0, 0, 0, 1, 1], [0, 0, 0, 1, 1, 1, 1, 1]
+    model = Steel([1, 8, 9, 1, 2, 3, 7, 9], groups, strata=strata)
+    bounds = model.fit("greater", method="exact").simultaneous_bounds()
+    assert bounds.table.loc[1].tolist() == [7 - 3, np.inf]
+    assert bounds.order_statistics.loc[1].tolist() == [1, 9]

@@ -1,3 +1,5 @@
+"""Tests and intervals for relative effects, against nparcomp, SciPy and their definitions."""
+
 import json
 
 import numpy as np
@@ -16,7 +18,7 @@ NPARCOMP = json.loads((REFERENCE / "relative_effects.json").read_text())
 @pytest.mark.parametrize(("model", "family"), [(Steel, "control"), (SteelDwass, "all_pairs")])
 @pytest.mark.parametrize("name", NPARCOMP)
 def test_matches_nparcomp(name, model, family, monkeypatch):
-    monkeypatch.setattr(placements, "_CELLS_AT_ONCE", 5)  # so that the sums run over many pieces
+    monkeypatch.setattr(placements, "_CELLS_AT_ONCE", 5)  # so that the sums run over many chunks
     table = model.from_samples(CASES[name]["samples"]).fit().relative_effect_test()
     assert list(table) == ["estimate", "lower", "upper", "statistic", "pvalue"]
     for column, expected in NPARCOMP[name][family].items():
@@ -33,8 +35,8 @@ def test_two_groups_are_brunner_munzel_on_the_logit_scale(alternative):
     p = row["estimate"]
     error = (p - 0.5) / stats.brunnermunzel(x, y).statistic / (p * (1 - p))
     assert row["statistic"] == pytest.approx(special.logit(p) / error)
-    cut, z = stats.norm.isf(0.05 if alternative == "two-sided" else 0.1), row["statistic"]
-    lower, upper = special.expit(special.logit(p) + np.array([-cut, cut]) * error)
+    critical, z = stats.norm.isf(0.05 if alternative == "two-sided" else 0.1), row["statistic"]
+    lower, upper = special.expit(special.logit(p) + np.array([-critical, critical]) * error)
     expected = {
         "two-sided": [lower, upper, 2 * stats.norm.sf(abs(z))],
         "greater": [lower, 1, stats.norm.sf(z)],
@@ -69,7 +71,7 @@ def test_no_variance_gives_nan_and_a_reason(control, odd, estimate, reason):
 
 
 @pytest.mark.parametrize("alternative", ALTERNATIVES)
-def test_the_score_limits_are_where_the_statistic_meets_the_cut(alternative):
+def test_the_score_bounds_are_where_the_statistic_reaches_the_critical_value(alternative):
     rng = np.random.default_rng(0)
     x, y = rng.normal(size=15).round(1), rng.normal(1, 3, 11).round(1)
     results = Steel.from_samples([x, y]).fit(alternative)
@@ -80,11 +82,17 @@ def test_the_score_limits_are_where_the_statistic_meets_the_cut(alternative):
     def z_at(t):
         return (p - t) / np.sqrt(variance * t * (1 - t) / (p * (1 - p)))
 
-    cut = stats.norm.isf(0.025 if alternative == "two-sided" else 0.05)
+    critical = stats.norm.isf(0.025 if alternative == "two-sided" else 0.05)
     assert row["statistic"] == pytest.approx(z_at(0.5))
-    assert row["lower"] == 0 if alternative == "less" else z_at(row["lower"]) == pytest.approx(cut)
     assert (
-        row["upper"] == 1 if alternative == "greater" else z_at(row["upper"]) == pytest.approx(-cut)
+        row["lower"] == 0
+        if alternative == "less"
+        else z_at(row["lower"]) == pytest.approx(critical)
+    )
+    assert (
+        row["upper"] == 1
+        if alternative == "greater"
+        else z_at(row["upper"]) == pytest.approx(-critical)
     )
 
 
@@ -98,6 +106,7 @@ def test_separated_groups_use_the_birnbaum_klose_bound(method, sign):
     assert_allclose(row, [*ends, sign * 10**0.5, 2 * stats.norm.sf(10**0.5)])
 
 
+@pytest.mark.slow
 def test_the_score_test_holds_its_level_and_keeps_its_power():
     rng = np.random.default_rng(0)
 
