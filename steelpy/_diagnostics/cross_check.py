@@ -16,7 +16,8 @@ import numpy as np
 
 from .._procedures.method import Method, design_of
 from .._procedures.options import FIXED_SEED, Options
-from .._procedures.procedure import Procedure, PValues, Sparseness, affordable, settle, unsettled
+from .._procedures.procedure import Procedure, PValues, Sparseness
+from .._procedures.resampling import affordable, settle, unsettled
 from .._procedures.steel import SteelProcedure
 from .._typing import BoolArray, FloatArray
 from .reused_permutations import Confirmation, by_reused_permutations

@@ -14,7 +14,8 @@ from .._null.simulated import standard_error
 from .._null.simulated.reused import can_reuse, running_hits
 from .._procedures.method import Method
 from .._procedures.options import FIXED_SEED
-from .._procedures.procedure import PValues, unsettled
+from .._procedures.procedure import PValues
+from .._procedures.resampling import unsettled
 from .._procedures.steel import oriented_scores
 from .._typing import BoolArray, FloatArray, IntArray
 

@@ -1,4 +1,7 @@
-"""What every fitted test has: p-values, verdicts, and the grounds for doubting those."""
+"""What every fit has: p-values, verdicts, and the diagnostics of those verdicts.
+
+An array here has one entry for each comparison, in the family's order.
+"""
 
 from abc import abstractmethod
 from collections.abc import Sequence
@@ -8,31 +11,35 @@ from typing import Any, Self
 
 import numpy as np
 
+from .._diagnostics.attainable import Attainability, Remedies, check_attainability, find_remedies
 from .._diagnostics.cross_check import CrossCheck, compare_verdicts, cross_check, quick_cross_check
 from .._null.shared import SharedNulls
-from .._procedures.attainable import (
-    Attainability,
-    LeastPValues,
-    Remedies,
-    least_pvalues,
-    reach,
-    remedies,
-)
+from .._procedures.attainable import LeastPValues, least_pvalues
 from .._procedures.method import Method
 from .._procedures.names import ProcedureName
-from .._procedures.procedure import Procedure, PValues, monte_carlo_error, pvalues_by, unsettled
+from .._procedures.options import Options
+from .._procedures.procedure import Procedure, PValues
+from .._procedures.resampling import monte_carlo_error, pvalues_by, unsettled
+from .._ranks.statistics import RankStatistics
+from .._ranks.stratification import Stratification
 from .._typing import BoolArray, FloatArray
 from .._version import __version__
 from .comparisons import Comparisons
+from .strata import Ranking, ranking_of
 
 
 @dataclass(frozen=True, eq=False)
 class Fit(Comparisons):
-    requested: str
-    pvalues: dict[str, PValues] = field(default_factory=dict)
-    version: str = __version__  # of the steelpy that computed them
-    shared: SharedNulls | None = None  # with the other endpoints of a study
-    _cross_checks: dict[float, CrossCheck | None] = field(default_factory=dict)
+    """A fit starts without p-values, and `run` adds them. All else is computed on first use."""
+
+    options: Options
+    requested: str  # the first method that the user named, which may be "auto"
+    pvalues: dict[str, PValues] = field(default_factory=dict)  # by method, the headline first
+    version: str = __version__  # of the steelpy that computed the p-values
+    shared: SharedNulls | None = None  # with the other tests of a study
+    _cross_checks: dict[float, CrossCheck | None] = field(default_factory=dict)  # by alpha
+
+    # What each procedure defines
 
     @property
     @abstractmethod
@@ -48,45 +55,48 @@ class Fit(Comparisons):
 
     @property
     @abstractmethod
-    def statistic(self) -> float: ...
+    def statistic(self) -> float:
+        """The z of the overall test."""
 
     @property
     @abstractmethod
-    def unadjusted(self) -> FloatArray: ...
+    def unadjusted(self) -> FloatArray:
+        """The p-values before adjustment, by the headline method."""
+
+    # Statistics
+
+    @cached_property
+    def ranking(self) -> Ranking:
+        return ranking_of(self, self.options, self.procedure_name.is_trend)
 
     @property
-    def cautions(self) -> dict[str, str]:
-        """By kind, what the user should be warned of when fitting, and again in the report."""
-        found: dict[str, str] = {}
-        if self.procedure.sparseness.share == 1:
-            where = "" if self.stratification is None else " within each stratum"
-            found["all tied"] = (
-                f"All values are tied{where}, so the ranks hold no evidence and every p-value is 1."
-            )
-        if self.stratification is not None and not self.stratification.has_a_pair.all():
-            found["unpaired"] = self._idle(
-                ~self.stratification.has_a_pair, "no two groups that are compared"
-            )
-        return found
+    def pairs(self) -> RankStatistics:
+        """Each comparison's own statistics. For a trend test, each dose against the control."""
+        return self.ranking.pairs
 
-    def method_named(self, method: str, **changes: Any) -> Method:
-        """That method, with this fit's options."""
-        return Method(
-            method, replace(self.options, **changes) if changes else self.options, self.shared
-        )
+    @property
+    def stratification(self) -> Stratification | None:
+        return self.ranking.stratification
+
+    # P-values and verdicts
 
     def run(self, methods: Sequence[str]) -> Self:
-        """Fill in the p-values by these methods, under the name of each that is really used."""
-        if self.stratification is not None:
-            self.options.check_strata()
-            self.check_connected(self.stratification)
+        """Add the p-values of these methods. Those of "auto" go under the method that it chose."""
+        self.ranking.check(self.options, self)
         for name in methods:
             if name not in self.pvalues:
-                self.pvalues.setdefault(*pvalues_by(self.procedure, self.method_named(name)))
+                used, pvalues = pvalues_by(self.procedure, self.method_named(name))
+                self.pvalues.setdefault(used, pvalues)
         return self
+
+    def method_named(self, name: str, **changed_options: Any) -> Method:
+        """That method, with this fit's options."""
+        options = replace(self.options, **changed_options) if changed_options else self.options
+        return Method(name, options, self.shared)
 
     @property
     def method(self) -> str:
+        """The name of the headline method, which gives the verdicts. It is never "auto"."""
         return next(iter(self.pvalues))
 
     @property
@@ -96,12 +106,10 @@ class Fit(Comparisons):
     @property
     def fitted_method(self) -> Method:
         """The headline method, with the resamples really drawn, which "auto" may have raised."""
-        drawn = self.headline.n_resamples
-        return (
-            self.method_named(self.method, n_resamples=drawn)
-            if drawn
-            else self.method_named(self.method)
-        )
+        n_drawn = self.headline.n_resamples
+        if n_drawn:
+            return self.method_named(self.method, n_resamples=n_drawn)
+        return self.method_named(self.method)
 
     def at_alpha(self, alpha: float | None) -> Self:
         """The same p-values, judged at another level."""
@@ -114,70 +122,93 @@ class Fit(Comparisons):
 
     @property
     def mc_stderr(self) -> FloatArray:
-        if (found := self.pvalues.get("simulated")) is None:
+        """The standard errors of the simulated p-values, or NaN if there are none."""
+        simulated = self.pvalues.get("simulated")
+        if simulated is None:
             return np.full(len(self.family), np.nan)
         n_tails = self.procedure.n_tails(self.options)
-        return monte_carlo_error(found.adjusted, found.n_resamples, n_tails)
+        return monte_carlo_error(simulated.adjusted, simulated.n_resamples, n_tails)
 
     @property
     def least_pvalues(self) -> LeastPValues:
-        is_quick = self.requested == "auto" and self.method == "exact"
-        return least_pvalues(
-            self.procedure.best_case, self.method_named("auto") if is_quick else self.fitted_method
-        )
+        # The exact method may have been quick only because of ties, and the best case has none.
+        auto_chose_exact = self.requested == "auto" and self.method == "exact"
+        method = self.method_named("auto") if auto_chose_exact else self.fitted_method
+        return least_pvalues(self.procedure.best_case, method)
+
+    # Diagnostics
+
+    @property
+    def cautions(self) -> dict[str, str]:
+        """By kind, the notes that are warnings when fitting, and are in the report too."""
+        cautions = {}
+        if self.procedure.sparseness.share == 1:
+            cautions["all tied"] = (
+                f"{self.ranking.all_tied_fact}, so the ranks hold no evidence and every p-value "
+                "is 1."
+            )
+        return cautions | self.ranking.cautions()
+
+    @property
+    def report_notes(self) -> dict[str, str]:
+        """By kind, the notes that are only in the report, because sound data often have them."""
+        return self.ranking.report_notes()
 
     @cached_property
     def attainability(self) -> Attainability | None:
-        return reach(self.procedure, self.fitted_method, self.rejected)
+        """None if every comparison could have been significant."""
+        return check_attainability(self.procedure, self.fitted_method, self.rejected)
 
     def remedies(self, is_beyond: BoolArray) -> Remedies:
-        return remedies(self.procedure.best_case, self.fitted_method, is_beyond)
+        return find_remedies(self.procedure.best_case, self.fitted_method, is_beyond)
 
     @property
     def unsettled(self) -> BoolArray:
+        """The verdicts that another simulation might reverse."""
         return unsettled(self.headline, self.options.alpha, self.procedure.n_tails(self.options))
 
     @property
     def quick_cross_check(self) -> CrossCheck | None:
-        """The first moments of `cross_check`, which a fit can afford unasked."""
+        """A short form of `cross_check`, which is cheap enough to run for every fit."""
         if self.method != "asymptotic":
             return None
         return quick_cross_check(self.procedure, self.fitted_method, self.rejected)
 
     @property
     def cross_check(self) -> CrossCheck | None:
+        """The asymptotic verdicts, checked against the permutation null."""
         if self.method != "asymptotic":
             return None
         if "exact" in self.pvalues:
-            return compare_verdicts(
-                self.procedure, self.options, self.rejected, self.pvalues["exact"]
-            )
-        if (alpha := self.options.alpha) not in self._cross_checks:
-            self._cross_checks[alpha] = cross_check(
-                self.procedure, self.fitted_method, self.rejected
-            )
+            exact = self.pvalues["exact"]
+            return compare_verdicts(self.procedure, self.options, self.rejected, exact)
+        alpha = self.options.alpha
+        if alpha not in self._cross_checks:
+            check = cross_check(self.procedure, self.fitted_method, self.rejected)
+            self._cross_checks[alpha] = check
         return self._cross_checks[alpha]
 
     @property
     def missed_effects(self) -> BoolArray:
-        """The doses that a step-down test clears, though Steel's test finds an effect there."""
+        """The doses that a trend test does not reject, though Steel's test does."""
         return np.zeros(len(self.family), dtype=bool)
 
     @property
     def contrary(self) -> BoolArray:
-        """The doses that a step-down test rejects, though their own values go against it."""
+        """The doses that a trend test rejects, though their own values go against the trend."""
         return np.zeros(len(self.family), dtype=bool)
 
     @property
     def clear_in_other_direction(self) -> BoolArray:
-        """Where a one-sided test looked the wrong way.
+        """The comparisons that a one-sided test would have rejected in the opposite direction.
 
-        The bar is half of alpha, as for a two-sided test, unless the groups are fully separated.
+        The level is half of alpha, as in a two-sided test. For fully separated groups it is alpha.
         """
         if self.options.two_sided:
             return np.zeros(len(self.family), dtype=bool)
-        is_rise = self.options.alternative == "less"
-        opposite = self.method_named("asymptotic", alternative="greater" if is_rise else "less")
-        is_apart = self.pairs.relative_effects == float(is_rise)
-        pvalues = self.procedure.pvalues(opposite).adjusted
-        return pvalues <= self.options.alpha / np.where(is_apart, 1, 2)
+        opposite_is_rise = self.options.alternative == "less"
+        opposite = "greater" if opposite_is_rise else "less"
+        pvalues = self.procedure.pvalues(self.method_named("asymptotic", alternative=opposite))
+        is_separated = self.pairs.relative_effects == (1.0 if opposite_is_rise else 0.0)
+        alpha = self.options.alpha
+        return pvalues.adjusted <= np.where(is_separated, alpha, alpha / 2)

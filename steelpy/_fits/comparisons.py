@@ -1,33 +1,36 @@
-"""What is compared with what: the groups in order, their statistics, and their names."""
+"""What is compared with what: the groups in order, and the names of the comparisons.
+
+The data list their groups in the order of their labels. A fit numbers them in the order of its
+family, with the control as group 0. An array here has one entry for each comparison.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from .. import _limits
 from .._data.doses import DoseOrder
 from .._data.grouped import ModelData
-from .._errors import Note, Refusal
-from .._messages import check_limit, in_plain_words, listing
-from .._procedures.options import Options
+from .._errors import Note
+from .._messages import in_plain_words, listing
 from .._ranks.family import Family
 from .._ranks.samples import Sample
-from .._ranks.statistics import RankStatistics
-from .._ranks.strata import StratifiedSamples, StratifiedStatistics
-from .._ranks.stratification import Stratification
 from .._typing import BoolArray, IntArray
 
+# A note lists at most this many names, and counts the rest.
 _MOST_LISTED = 6
 
 
 @dataclass(frozen=True, eq=False)
 class Comparisons(ABC):
     data: ModelData
-    options: Options
+
+    @property
+    @abstractmethod
+    def numbering(self) -> list[int]:
+        """For each group of the family, its position in the data's labels."""
 
     @property
     def control(self) -> int | None:
@@ -35,9 +38,8 @@ class Comparisons(ABC):
         return self.data.control
 
     @property
-    @abstractmethod
-    def numbering(self) -> list[int]:
-        """Level positions in the family's order, which has the control first."""
+    def doses(self) -> DoseOrder:
+        return self.data.doses
 
     @cached_property
     def family(self) -> Family:
@@ -52,94 +54,52 @@ class Comparisons(ABC):
         return [self.data.samples[position] for position in self.numbering]
 
     @cached_property
-    def pairs(self) -> RankStatistics:
-        """Each comparison's own statistics. For a trend test, each dose against the control."""
-        if self.data.strata is not None:
-            return StratifiedStatistics.of(self.samples, self.stratified, self.family)
-        return RankStatistics(self.samples, self.data.ties, self.family, self.options.pairwise)
-
-    @cached_property
-    def stratified(self) -> StratifiedSamples:
-        assert self.data.strata is not None
-        check_limit(
-            "observations with strata",
-            sum(x.size for x in self.samples),
-            _limits.OBSERVATIONS_IN_STRATA,
-            "Test each stratum on its own, with by=.",
-        )
-        return StratifiedSamples.of(self.data.strata.rows, self.numbering)
-
-    @property
-    @abstractmethod
-    def stratification(self) -> Stratification | None:
-        """That of the strata, for the overall test."""
-
-    @property
-    def doses(self) -> DoseOrder:
-        return self.data.doses
-
-    @cached_property
     def rows_by_dose(self) -> IntArray:
         """The comparisons in the order that reports show them."""
-        places = np.argsort(self.doses.positions)[self.numbering]
-        first, second = places[self.family.first], places[self.family.second]
+        dose_ranks = np.argsort(self.doses.positions)[self.numbering]
+        first, second = dose_ranks[self.family.first], dose_ranks[self.family.second]
         if self.control is not None:
             return np.argsort(second)
         return np.lexsort((np.maximum(first, second), np.minimum(first, second)))
 
     def comparisons(self, chosen: BoolArray) -> list[Hashable]:
-        """The labels of some comparisons, as results index them."""
-        labels, pairs = self.labels, (self.family.pairs[i] for i in chosen.nonzero()[0])
-        return [(labels[a], labels[b]) if self.control is None else labels[b] for a, b in pairs]
+        """The chosen comparisons as results index them: a label, or a pair of labels."""
+        return [self._index_key(row) for row in np.flatnonzero(chosen).tolist()]
 
     def note_about(
         self, chosen: BoolArray, fact: str, advice: str = "", details: Iterable[str] = ()
     ) -> Note:
-        """A note whose "{}" is those comparisons: as keys in a warning, as words in a report."""
-        keys: list[Any] = self.comparisons(chosen)
-        ends = [f" ({detail})" for detail in details] or [""] * len(keys)
+        """A note that names the chosen comparisons where `fact` has "{}".
 
-        def filled(name: Callable[[Any], str]) -> str:
-            named = [name(key) + end for key, end in zip(keys[:_MOST_LISTED], ends, strict=False)]
-            return fact.replace("{}", _listed(named, len(keys)))
+        A warning names a pair as code would, ('A', 'B'), and a report as "A vs B". `details` has a
+        remark for each chosen comparison, which follows its name in parentheses.
+        """
+        rows = np.flatnonzero(chosen).tolist()
+        remarks = [f" ({detail})" for detail in details] or [""] * len(rows)
 
-        def words(key: Any) -> str:
-            return " vs ".join(map(in_plain_words, key if self.control is None else [key]))
+        def fill(name_of: Callable[[int], str]) -> str:
+            listed = zip(rows[:_MOST_LISTED], remarks, strict=False)
+            names = [name_of(row) + remark for row, remark in listed]
+            return fact.replace("{}", short_list(names, len(rows)))
 
-        return Note(filled(lambda key: listing([key])), advice, reported=filled(words))
+        return Note(fill(self._name_in_code), advice, reported=fill(self._name_in_words))
 
-    def check_connected(self, stratification: Stratification) -> None:
-        is_apart = ~np.asarray(stratification.products.any(axis=1))
-        fact = (
-            "No stratum holds both groups of the comparison for {}, so there is nothing to compare."
-        )
-        if stratification.is_summed:
-            is_apart = np.bincount(stratification.family.second - 1, ~is_apart) == 0
-            fact = "No stratum holds {} together with a lower dose, so no trend reaches it."
-        if is_apart.any():
-            raise Refusal(
-                self.note_about(is_apart, fact, "Check the strata, or leave that group out.")
-            )
+    def _index_key(self, row: int) -> Hashable:
+        first, second = self.family.pairs[row]
+        if self.control is None:
+            return self.labels[first], self.labels[second]
+        return self.labels[second]
 
-    @property
-    def report_notes(self) -> dict[str, str]:
-        """By kind, what only the report says, because ordinary data have it too."""
-        stratification = self.stratification
-        if stratification is None or not stratification.can_vary.any():
-            return {}
-        is_tied = stratification.has_a_pair & ~stratification.can_vary
-        if not is_tied.any():
-            return {}
-        note = self._idle(is_tied, "only one distinct value")
-        return {"tied strata": f"{note} They still count in the estimates of effect, as no change."}
+    def _name_in_code(self, row: int) -> str:
+        return listing([self._index_key(row)])
 
-    def _idle(self, chosen: BoolArray, holding: str) -> str:
-        assert self.data.strata is not None
-        name, labels, _ = self.data.strata
-        which = _listed([in_plain_words(labels[i]) for i in chosen.nonzero()[0]])
-        return f"Some strata hold {holding}, and add nothing to the test: {name} {which}."
+    def _name_in_words(self, row: int) -> str:
+        first, second = (in_plain_words(self.labels[group]) for group in self.family.pairs[row])
+        return f"{first} vs {second}" if self.control is None else second
 
 
-def _listed(names: list[str], count: int | None = None) -> str:
-    more = (count or len(names)) - _MOST_LISTED
-    return ", ".join(names[:_MOST_LISTED]) + f" and {more:,} more" * (more > 0)
+def short_list(names: list[str], n_in_all: int) -> str:
+    """Such as "A, B, C, D, E, F and 3 more". `names` need hold only the first few."""
+    listed = ", ".join(names[:_MOST_LISTED])
+    n_more = n_in_all - _MOST_LISTED
+    return f"{listed} and {n_more:,} more" if n_more > 0 else listed

@@ -1,4 +1,7 @@
-"""A fit of Steel's test or its all-pairs form, with shifts and bounds."""
+"""A fit of Steel's test or its all-pairs form, with estimates of the effects and their bounds.
+
+An array here has one entry for each comparison. See docs/method.md, "Bounds" and "Ratios".
+"""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -6,35 +9,44 @@ from typing import NamedTuple, get_args
 
 import numpy as np
 
-from .._data.formula.transforms import transform_of, without_transform
-from .._data.numbers import parse_limit
 from .._diagnostics.pooled_ties import shrunken_variances
+from .._errors import Note
 from .._messages import check_choice, check_positive
 from .._procedures.bounds import RULES, BoundRanks, find_bound_ranks
 from .._procedures.names import ProcedureName
 from .._procedures.options import METHODS
-from .._procedures.relative_effects import RelativeEffects, relative_effect_test
+from .._procedures.relative_effects import RelativeEffects
 from .._procedures.steel import DWASS_STEEL, STEEL, SteelProcedure
-from .._ranks.scale import Scale
-from .._ranks.strata import StratifiedStatistics
-from .._ranks.stratification import Stratification
 from .._typing import Alternative, BoolArray, EffectScale, FloatArray
 from .base import Fit
+from .effect_scales import check_has_effects
 
-# The share of pairs past which the bounds on a ratio lose coverage (docs/method.md).
+# If this share of a comparison's pairs of values are both zero, bounds on its ratio lose coverage.
 _PAIRED_ZEROS = 0.1
 
 
 class Bounds(NamedTuple):
+    """The estimates of the effects, and their simultaneous bounds, in the reported unit."""
+
     scale: EffectScale
     effects: FloatArray
     lower: FloatArray
     upper: FloatArray
-    cover: BoundRanks
+    cover: BoundRanks  # which order statistics the bounds are, and their true coverage
 
     @property
     def no_effect(self) -> int:
-        return int(self.scale == "ratio")
+        """A ratio of 1, or a shift of 0."""
+        return 1 if self.scale == "ratio" else 0
+
+
+class _BoundsRequest(NamedTuple):
+    """All that decides which order statistics are the bounds."""
+
+    alpha: float
+    alternative: Alternative
+    method: str | None
+    rule: str
 
 
 def check_bound_options(rule: str, rounding: float, scale: EffectScale) -> None:
@@ -46,11 +58,13 @@ def check_bound_options(rule: str, rounding: float, scale: EffectScale) -> None:
 
 @dataclass(frozen=True, eq=False)
 class SteelFit(Fit):
-    _covers: dict[tuple, BoundRanks] = field(default_factory=dict)
-    _shifts_at: dict[tuple, FloatArray] = field(default_factory=dict)
+    # These caches are fields, so that the copies that `at_alpha` makes share them.
+    _bound_ranks: dict[_BoundsRequest, BoundRanks] = field(default_factory=dict)
+    _shifts_with_bounds: dict[_BoundsRequest, FloatArray] = field(default_factory=dict)
 
     @cached_property
     def numbering(self) -> list[int]:
+        """The control first, and the other groups in the data's order."""
         return sorted(range(len(self.data.labels)), key=lambda position: position != self.control)
 
     @cached_property
@@ -67,8 +81,11 @@ class SteelFit(Fit):
 
     @property
     def statistic(self) -> float:
-        top = float(self.options.orient(self.pairs.z).max())
-        return 0.0 - top if self.options.alternative == "less" else top
+        """The largest z; the smallest for "less"; and the largest abs(z) for a two-sided test."""
+        top_score = float(self.options.orient(self.pairs.z).max())
+        if self.options.alternative == "less":
+            return 0.0 - top_score  # unlike -top_score, this is never -0.0
+        return top_score
 
     @cached_property
     def unadjusted(self) -> FloatArray:
@@ -76,20 +93,27 @@ class SteelFit(Fit):
 
     @cached_property
     def shifts(self) -> FloatArray:
-        self._check_has("shift")
-        known = next((found[0] for found in self._shifts_at.values()), None)
-        return self.data.scale.reported(self.pairs.shifts) if known is None else known
+        check_has_effects(self.data, "shift")
+        if self._shifts_with_bounds:  # any bounds came with the shifts
+            shifts, _, _ = next(iter(self._shifts_with_bounds.values()))
+            return shifts
+        return self.data.scale.reported(self.pairs.shifts)
 
     @cached_property
     def ratios(self) -> FloatArray:
-        self._check_has("ratio")
+        check_has_effects(self.data, "ratio")
         return np.array([pair.ratios([])[0] for pair in self.pairs.differences])
 
     @property
     def has_paired_zeros(self) -> BoolArray:
         """The comparisons in which so many pairs are two zeros that the ratio is drawn toward 1."""
-        shares = np.array([x.counts[0] * (x.values[0] == 0) / x.size for x in self.samples])
-        return shares[self.family.first] * shares[self.family.second] >= _PAIRED_ZEROS
+        zero_shares = np.array(
+            [
+                sample.counts[0] / sample.size if sample.values[0] == 0 else 0.0
+                for sample in self.samples
+            ]
+        )
+        return zero_shares[self.family.first] * zero_shares[self.family.second] >= _PAIRED_ZEROS
 
     def bounds(
         self,
@@ -99,100 +123,86 @@ class SteelFit(Fit):
         rounding: float = 0.0,
         scale: EffectScale = "shift",
     ) -> Bounds:
-        """Bounds in the reported unit. A `method` of None is as fitted, or else a cheaper one."""
+        """See `SteelResults.simultaneous_bounds`, whose arguments these are."""
         check_bound_options(rule, rounding, scale)
         if method is not None:
             check_choice("method", method, METHODS)
-        self._check_has(scale)
-        rounding = float(rounding)
-        chosen = self.method_named(
-            method or (self.requested if self.method == "exact" else self.method),
-            alternative=self.options.alternative if alternative is None else alternative,
-        )
-        key = (chosen.options.alpha, chosen.options.alternative, method, rule)
-        if key not in self._covers:
-            self._covers[key] = find_bound_ranks(
-                self.pairs, chosen, rule, may_fall_back=method is None
-            )
-        cover = self._covers[key]
-        ranks = list(zip(self.pairs.differences, cover.lower_ranks, cover.upper_ranks, strict=True))
+        check_has_effects(self.data, scale)
+        cache_key, ranks = self._ranks_of_bounds(alternative, method, rule)
         if scale == "ratio":
-            # At worst, one value was rounded up by half the unit and the other down.
-            half = rounding / 2 * 10.0**self.data.scale.digits
-            lower = np.array([pair.ratios([low], -half)[1] for pair, low, _ in ranks])
-            upper = np.array([pair.ratios([high], half)[1] for pair, _, high in ranks])
-            return Bounds(scale, self.ratios, lower, upper, cover)
-        if key not in self._shifts_at:
-            found = np.transpose([pair.median_and_others(ends) for pair, *ends in ranks])
-            self._shifts_at[key] = self.data.scale.reported(found)
-        shifts, lower, upper = self._shifts_at[key]
-        return Bounds(scale, shifts, lower - rounding, upper + rounding, cover)
+            return self._ratio_bounds(ranks, float(rounding))
+        if cache_key not in self._shifts_with_bounds:
+            self._shifts_with_bounds[cache_key] = self._select_shifts(ranks)
+        shifts, lower, upper = self._shifts_with_bounds[cache_key]
+        return Bounds(scale, shifts, lower - float(rounding), upper + float(rounding), ranks)
 
     def relative_effects(self, method: str) -> RelativeEffects:
-        if self.stratification is not None:
-            raise ValueError(
-                "The test of relative effects, and its intervals, are not available with strata, "
-                "which are often too small to estimate a variance. Use pvalues and "
-                "relative_effects, which are within strata."
-            )
-        return relative_effect_test(self.pairs, self.options, method)
+        return self.ranking.relative_effect_test(self.options, method)
 
     @property
-    def stratification(self) -> Stratification | None:
-        return self.pairs.stratification if isinstance(self.pairs, StratifiedStatistics) else None
+    def variance_parts(self) -> dict[str, FloatArray]:
+        """Scholz's sigma0 and sigma, by name. Empty with strata."""
+        return self.ranking.variance_parts()
+
+    def groups_from_highest(self) -> list[int]:
+        """The groups by falling median; or with strata, by falling relative effects."""
+        locations = self.ranking.group_locations()
+        return sorted(range(len(locations)), key=lambda group: -locations[group])
 
     @cached_property
     def cautions(self) -> dict[str, str]:
-        found = super().cautions
-        if "all tied" in found or self.options.pairwise or self.options.closed:
-            return found
-        ratios = shrunken_variances(self.pairs)
-        if np.isnan(ratios).all():
-            return found
-        cures = ['ties="pairwise"'] * (self.stratification is None)
-        cures.append('adjust="closed"' + " (with Steel and a control)" * (self.control is None))
+        cautions = super().cautions
+        pools_all_ties = not (self.options.pairwise or self.options.closed)
+        if "all tied" in cautions or not pools_all_ties:
+            return cautions
+        variance_ratios = shrunken_variances(self.pairs)
+        if np.isnan(variance_ratios).all():
+            return cautions
+        return cautions | {"shrunken": self._shrunken_variance_note(variance_ratios)}
+
+    def _shrunken_variance_note(self, variance_ratios: FloatArray) -> Note:
+        """`variance_ratios` are pooled over own variance, and NaN where that gives no concern."""
         fact = (
             f"Ties in other groups shrink the variance used for {{}} to as little as "
-            f"{np.nanmin(ratios):.0%} of the pair's own. If those groups really differ, these "
-            "p-values are too small."
+            f"{np.nanmin(variance_ratios):.0%} of the pair's own. If those groups really differ, "
+            "these p-values are too small."
         )
-        return found | {
-            "shrunken": self.note_about(~np.isnan(ratios), fact, f"Use {' or '.join(cures)}.")
-        }
+        closed_testing = 'adjust="closed"'
+        if self.control is None:
+            closed_testing += " (with Steel and a control)"
+        cures = " or ".join([*self.ranking.cures_for_pooled_ties, closed_testing])
+        return self.note_about(~np.isnan(variance_ratios), fact, f"Use {cures}.")
 
-    def _check_has(self, scale: EffectScale) -> None:
-        data = self.data
-        start = f"The response {data.response!r}"
-        if data.scale.has_nondetects:
-            raise ValueError(
-                f"{start} has non-detects, whose values are unknown, so like an ordinal one it has "
-                f"no {scale}s or bounds on them. Use relative_effects. "
-                + _substitution(data.scale, scale)
+    def _ranks_of_bounds(
+        self, alternative: Alternative | None, method_name: str | None, rule: str
+    ) -> tuple[_BoundsRequest, BoundRanks]:
+        """Without a `method_name`, use the fitted method, or a cheaper one if need be."""
+        if alternative is None:
+            alternative = self.options.alternative
+        # If "auto" chose the exact method for the p-values, it chooses again for the bounds.
+        as_fitted = self.requested if self.method == "exact" else self.method
+        method = self.method_named(method_name or as_fitted, alternative=alternative)
+        request = _BoundsRequest(self.options.alpha, alternative, method_name, rule)
+        if request not in self._bound_ranks:
+            self._bound_ranks[request] = find_bound_ranks(
+                self.pairs, method, rule, may_fall_back=method_name is None
             )
-        if data.scale.is_ordinal:
-            raise ValueError(
-                f"{start} is ordinal, so it has no {scale}s or bounds on them. Use "
-                "relative_effects, or give it as numbers."
-            )
-        if scale == "ratio" and (least := min(sample.values[0] for sample in self.samples)) < 0:
-            cure = 'Use the shifts: params, and scale="shift".'
-            if transform := transform_of(data.response):
-                cure += f" {without_transform(transform, data.grouping)}"
-            raise ValueError(
-                f"{start} has negative values, down to {data.scale.reported([least])[0]:g}, and "
-                f"ratios need values of 0 or more. {cure}"
-            )
+        return request, self._bound_ranks[request]
 
+    def _select_shifts(self, ranks: BoundRanks) -> FloatArray:
+        """Shape (3, comparisons): the shifts, the lower bounds and the upper bounds."""
+        by_pair = zip(self.pairs.differences, ranks.lower_ranks, ranks.upper_ranks, strict=True)
+        selected = [pair.median_and_others([lower, upper]) for pair, lower, upper in by_pair]
+        return self.data.scale.reported(np.transpose(selected))
 
-def _substitution(values: Scale, effect: EffectScale) -> str:
-    """The advice to try the least and the most that each non-detect can be."""
-    ends = [parse_limit(x) for x in values.categories or () if isinstance(x, str)]
-    substitutes = " or ".join(
-        "the limit and then a huge number" if end.is_upper else "0 and then the limit"
-        for end in filter(None, ends)
-    )
-    return (
-        f"If the non-detects are few, substitute {substitutes}: if both fits agree, that is the "
-        f"{effect}. Where two groups have non-detects, substitute in opposite ways. See the recipe "
-        '"A ratio when a few values are non-detects" in the manual.'
-    )
+    def _ratio_bounds(self, ranks: BoundRanks, rounding: float) -> Bounds:
+        # At worst, one value was rounded up by half the unit and the other down. Values are held
+        # multiplied by 10**digits.
+        half_unit = rounding / 2 * 10.0**self.data.scale.digits
+        lower, upper = [], []
+        by_pair = zip(self.pairs.differences, ranks.lower_ranks, ranks.upper_ranks, strict=True)
+        for pair, lower_rank, upper_rank in by_pair:
+            # `ratios` returns the median first.
+            lower.append(pair.ratios([lower_rank], -half_unit)[1])
+            upper.append(pair.ratios([upper_rank], half_unit)[1])
+        return Bounds("ratio", self.ratios, np.array(lower), np.array(upper), ranks)

@@ -1,6 +1,6 @@
-"""A fit of a step-down trend test."""
+"""A fit of a step-down trend test. Which tests exist is known only to `_procedures.trend`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 
 from .. import _limits
@@ -9,53 +9,39 @@ from .._errors import warn
 from .._messages import check_choice, check_limit
 from .._procedures.names import ProcedureName
 from .._procedures.options import Options
-from .._procedures.procedure import FIT_SECONDS
+from .._procedures.resampling import FIT_SECONDS
 from .._procedures.steel import SteelProcedure
-from .._procedures.stratified_trend import StratifiedTrend
-from .._procedures.trend import NAMES, TESTS, StepDown, TrendProcedure
-from .._ranks.stratification import Stratification
-from .._ranks.trend import StratifiedStep, observed_steps
+from .._procedures.trend import TREND_TESTS
+from .._procedures.trend.step_down import StepDown
 from .._typing import BoolArray, FloatArray
 from .base import Fit
 
 
 def trend_name(test: str) -> ProcedureName:
-    return NAMES[test]
+    return TREND_TESTS[test].name
 
 
 def check_trend(
     test: str, options: Options, methods: list[str], doses: DoseOrder, has_strata: bool
 ) -> None:
-    """All that a trend test needs of its arguments and doses, in a single fit or a study."""
-    check_choice("test", test, TESTS)
+    """Check the arguments and the doses of a trend test, for a single fit or a study."""
+    check_choice("test", test, tuple(TREND_TESTS))
     check_limit(
         "groups in a trend test", len(doses.positions), _limits.GROUPS_FOR_TREND, "Pool some doses."
     )
     if has_strata:
         options.check_strata()
-    if test == "shirley" and has_strata:
-        raise ValueError(
-            "Shirley's statistic is a maximum, and does not add over strata. Use "
-            'test="jonckheere", which does.'
-        )
-    if test == "shirley" and "exact" in methods:
-        raise ValueError(
-            'Shirley\'s test has no exact method here. Use method="simulated", or '
-            'test="jonckheere", which has one.'
-        )
-    if test == "shirley" and options.use_continuity:
-        raise ValueError(
-            "Shirley's statistic has no continuity correction. Leave use_continuity=False, and "
-            'for small groups use method="auto".'
-        )
-    doses.required()
+    TREND_TESTS[test].check_arguments(options, methods, has_strata)
+    doses.required()  # raises if the groups have no order
     if doses.conflict:
         warn(doses.conflict)
 
 
 @dataclass(frozen=True, eq=False)
 class TrendFit(Fit):
-    test: str = "jonckheere"
+    """Each comparison is a dose, and stands for the step that ends at that dose."""
+
+    test: str = field(kw_only=True)  # a key of TREND_TESTS
 
     @cached_property
     def numbering(self) -> list[int]:
@@ -63,16 +49,7 @@ class TrendFit(Fit):
 
     @cached_property
     def procedure(self) -> StepDown:
-        if self.data.strata is None:
-            return TrendProcedure(observed_steps(self.samples), self.test)
-        tops = range(2, len(self.samples) + 1)
-        return StratifiedTrend(
-            [StratifiedStep.of(self.stratified.only(range(top))) for top in tops]
-        )
-
-    @property
-    def stratification(self) -> Stratification | None:
-        return None if self.data.strata is None else self.procedure.steps[-1].stratification
+        return self.ranking.trend_procedure(TREND_TESTS[self.test])
 
     @property
     def procedure_name(self) -> ProcedureName:
@@ -88,21 +65,29 @@ class TrendFit(Fit):
 
     @property
     def unadjusted(self) -> FloatArray:
-        assert self.headline.alone is not None
-        return self.headline.alone
+        assert self.headline.unadjusted is not None  # stepping down starts from these
+        return self.headline.unadjusted
 
     @property
     def contrary(self) -> BoolArray:
         rejected = self.rejected
-        return rejected & (self.pairs.centred * self.z < 0) if rejected.any() else rejected
+        if not rejected.any():  # then the statistics of the pairs need not be computed
+            return rejected
+        opposes_its_step = self.pairs.centred * self.z < 0
+        return rejected & opposes_its_step
 
     @cached_property
     def missed_effects(self) -> BoolArray:
-        missed, steel = ~self.rejected, SteelProcedure(self.pairs)
-        # An exact test must not be doubted on the word of an approximation.
-        for name in ["asymptotic"] if self.method == "asymptotic" else ["asymptotic", "auto"]:
-            if missed.any():
-                method = self.method_named(name, progress=False)
-                _, found = method.answer(partial(steel.pvalues, wanted=missed), seconds=FIT_SECONDS)
-                missed = missed & (found.adjusted <= self.options.alpha)
-        return missed
+        is_missed = self._rejected_by_steel(~self.rejected, "asymptotic")
+        if self.method == "asymptotic":
+            return is_missed
+        # An approximation alone is no reason to question an exact or simulated verdict.
+        return self._rejected_by_steel(is_missed, "auto")
+
+    def _rejected_by_steel(self, candidates: BoolArray, method_name: str) -> BoolArray:
+        if not candidates.any():
+            return candidates
+        solve = partial(SteelProcedure(self.pairs).pvalues, wanted=candidates)
+        method = self.method_named(method_name, progress=False)
+        _, pvalues = method.answer(solve, seconds=FIT_SECONDS)
+        return candidates & (pvalues.adjusted <= self.options.alpha)

@@ -18,8 +18,8 @@ from .._typing import BoolArray, FloatArray, IntArray
 from .closed import MAX_CLOSED_TREATMENTS, all_subsets, can_step_down, over_subsets, step_down
 from .critical_curves import CriticalCurves
 from .method import Method, unstratified_design
-from .procedure import Sparseness
-from .steel import directions, oriented_scores
+from .procedure import Sparseness, directions
+from .steel import oriented_scores
 
 # Stands for a tie factor of 0 in a division. All values are then tied.
 _TINY = 1e-300

@@ -1,11 +1,14 @@
-"""Closed testing: a treatment's p-value is the largest of those of the subsets that hold it.
+"""Closed testing (docs/method.md, "Closed testing").
 
-Arrays have a row for each treatment, and in a batch a column for each data set.
+Each subset of the treatments is tested against the control alone. With treatments A and B, the
+p-value of A is the larger of those of {A} and {A, B}: the largest over the subsets that hold it.
+
+Arrays have shape (treatments,), or in a batch (treatments, data sets).
 """
 
 from collections.abc import Callable, Iterable
 from itertools import combinations
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
@@ -13,22 +16,30 @@ from .._errors import Note, Refusal
 from .._typing import BoolArray, FloatArray
 from .method import Method
 
+# The limit where every subset must be tested. Twelve treatments have 4,095 subsets.
 MAX_CLOSED_TREATMENTS = 12
+
+# One p-value, or in a batch one for each data set. Planning passes True for "not rejected".
+SubsetPValue = TypeVar("SubsetPValue", float, FloatArray, BoolArray)
 
 
 def can_step_down(has_ties: bool, method: Method) -> bool:
-    """Whether neither the scores nor their joint law depend on which other groups are present.
+    """Whether the scores and their joint null are the same, whichever other groups are present.
 
-    Then, of the subsets with a given top score, the largest has the largest p-value, and only
-    those need testing.
+    Then, among the subsets with a given top score, the largest subset has the largest p-value. So
+    only one subset for each treatment needs a test.
     """
     return not has_ties or (method.options.pairwise and method.name == "asymptotic")
 
 
 def step_down(scores: FloatArray, tails: Callable[[BoolArray], FloatArray]) -> FloatArray:
-    """`tails(within)` is the tail at each score i, among the treatments j with within[i, j]."""
-    within = scores[:, None] >= scores
-    return np.where(within, tails(within)[:, None], 0.0).max(axis=0)
+    """The closed p-values, where `can_step_down`.
+
+    Step i tests the treatments whose score is at most that of treatment i. `is_in_step[i, j]` says
+    whether treatment j is among them, and `tails(is_in_step)` returns the p-value of every step.
+    """
+    is_in_step = scores[:, None] >= scores
+    return np.where(is_in_step, tails(is_in_step)[:, None], 0.0).max(axis=0)
 
 
 def all_subsets(n_treatments: int) -> list[list[int]]:
@@ -47,14 +58,18 @@ def all_subsets(n_treatments: int) -> list[list[int]]:
 
 
 def over_subsets(
-    shape: tuple[int, ...], subsets: Iterable[list[int]], tail: Callable[[list[int]], Any]
-) -> tuple[FloatArray, Any]:
-    """The closed p-values, and the first subset's own."""
-    adjusted, first = np.zeros(shape), None
-    for subset in subsets:
-        found = tail(subset)
-        adjusted[subset], first = (
-            np.maximum(adjusted[subset], found),
-            found if first is None else first,
-        )
-    return adjusted, first
+    shape: tuple[int, ...],
+    subsets: Iterable[list[int]],
+    pvalue_of: Callable[[list[int]], SubsetPValue],
+) -> tuple[FloatArray, SubsetPValue]:
+    """The closed p-values, of this shape, and the overall p-value.
+
+    The first subset must hold all the treatments, as it does in `all_subsets`.
+    """
+    everything, *smaller = subsets
+    adjusted = np.zeros(shape)
+    overall = pvalue_of(everything)
+    adjusted[everything] = overall
+    for subset in smaller:
+        adjusted[subset] = np.maximum(adjusted[subset], pvalue_of(subset))
+    return adjusted, overall

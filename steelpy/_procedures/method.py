@@ -1,4 +1,7 @@
-"""From a method's name to a null distribution, and the choice that "auto" makes."""
+"""From statistics to a design, from a design to a null distribution, and the choice of "auto".
+
+See docs/method.md, "Three null distributions".
+"""
 
 import math
 from collections.abc import Callable
@@ -9,8 +12,8 @@ from typing import Any, TypeVar
 from .._errors import ExactTooCostlyError
 from .._null.asymptotic.strata import normal_null
 from .._null.design import Design, Null, StratifiedDesign
-from .._null.exact import Budget, ExactNull
-from .._null.exact.strata import ConvolvedNull
+from .._null.exact import Budget
+from .._null.exact.strata import exact_null
 from .._null.shared import SharedNulls
 from .._null.simulated import SimulatedNull
 from .._ranks.family import Family
@@ -21,23 +24,27 @@ from .options import Options
 
 Answer = TypeVar("Answer")
 
-# About a second's work, as a share of the default exact budget.
-_QUICK_BUDGET = 1 / 64
+# The share of the default exact budget that "auto" may spend: about a second's work. It decides
+# where "auto" simulates, so changing it changes seeded results.
+_AUTO_BUDGET = 1 / 64
 
 
 class Method:
-    """Builds one method's nulls. The exact ones all draw on one budget.
+    """A method with its options. It builds null distributions, and the exact ones share a budget.
 
-    `shared` holds what other endpoints of a study have already computed.
+    `name` is "asymptotic", "simulated", "exact" or "auto". "auto" has no null of its own: call
+    `answer`, which chooses. `shared` holds what other tests of a study have already computed.
     """
 
     def __init__(self, name: str, options: Options, shared: SharedNulls | None = None) -> None:
-        self.name, self.options, self.shared = name, options, shared
+        self.name = name
+        self.options = options
+        self.shared = shared
         self.budget = Budget(options.exact_budget, options.exact_memory, shared)
 
-    def using(self, name: str, **changes: Any) -> "Method":
+    def using(self, name: str, **changed_options: Any) -> "Method":
         """Another method or other options, with a fresh budget."""
-        options = replace(self.options, **changes) if changes else self.options
+        options = replace(self.options, **changed_options) if changed_options else self.options
         return Method(name, options, self.shared)
 
     def answer(
@@ -46,19 +53,19 @@ class Method:
         instead: Callable[["Method"], Answer] | None = None,
         seconds: float = math.inf,
     ) -> tuple[str, Answer]:
-        """The method really used, and its answer. This is the one place where exact gives way.
+        """The name of the method really used, and what `solve` returns with that method.
 
-        "auto" does so after a quick try, and "exact" only if there is an `instead`. That is given
-        the simulated method, and is `solve` by default. `seconds`, by formula, cuts the try short.
+        This is the only place where the exact method gives way to another. "auto" gives way after
+        a short try, and "exact" only if the caller passes `instead`. Then `instead`, or by default
+        `solve`, is called with the simulated method. The try may take `seconds`, by formula.
         """
-        if self.name != "auto" and (self.name != "exact" or instead is None):
+        may_give_way = self.name == "auto" or (self.name == "exact" and instead is not None)
+        if not may_give_way:
             return self.name, solve(self)
-        most = _QUICK_BUDGET if self.name == "auto" else math.inf
         with suppress(ExactTooCostlyError):
-            exact = self.using("exact", exact_budget=min(self.options.exact_budget, most))
-            exact.budget.seconds = seconds
-            return "exact", solve(exact)
-        return "simulated", (instead or solve)(self.using("simulated"))
+            return "exact", solve(self._exact_within(seconds))
+        fall_back = instead or solve
+        return "simulated", fall_back(self.using("simulated"))
 
     @property
     def n_resamples(self) -> int:
@@ -66,18 +73,17 @@ class Method:
         return self.options.n_resamples if self.name == "simulated" else 0
 
     def null(self, design: Design, *, quiet: bool = False) -> Null:
-        options = self.options
+        """`quiet` hides the progress bar, for a caller that shows its own."""
         if self.name == "exact":
-            progress = options.progress and not quiet
-            if isinstance(design, StratifiedDesign):
-                return ConvolvedNull(design, self.budget, progress)
-            return ExactNull(design, self.budget, options.workers, progress)
+            progress = self.options.progress and not quiet
+            return exact_null(design, self.budget, self.options.workers, progress)
         if self.name == "simulated":
             return self.simulated(design, quiet=quiet)
         return normal_null(design)
 
     def simulated(self, design: Design, *, quiet: bool = False) -> SimulatedNull:
-        options, progress = self.options, self.options.progress and not quiet
+        options = self.options
+        progress = options.progress and not quiet
         return SimulatedNull(
             design, options.n_resamples, options.seed, options.workers, progress, self.shared
         )
@@ -85,15 +91,22 @@ class Method:
     def null_for(self, statistics: RankStatistics, *, quiet: bool = False) -> Null:
         return self.null(design_of(statistics, self.options), quiet=quiet)
 
+    def _exact_within(self, seconds: float) -> "Method":
+        budget = self.options.exact_budget
+        if self.name == "auto":
+            budget = min(budget, _AUTO_BUDGET)
+        exact = self.using("exact", exact_budget=budget)
+        exact.budget.seconds = seconds
+        return exact
+
 
 def design_of(statistics: RankStatistics, options: Options) -> Design:
-    """The design whose upper tail answers the alternative."""
+    """The design whose upper tail answers the alternative. "less" mirrors the ties."""
     if isinstance(statistics, StratifiedStatistics):
         stratification = statistics.stratification
-        return StratifiedDesign.of(
-            stratification.mirrored if options.alternative == "less" else stratification,
-            options.two_sided,
-        )
+        if options.alternative == "less":
+            stratification = stratification.mirrored
+        return StratifiedDesign.of(stratification, options.two_sided)
     ties = statistics.ties if statistics.has_ties else None
     return unstratified_design(statistics.sizes, statistics.family, ties, options)
 
@@ -101,11 +114,17 @@ def design_of(statistics: RankStatistics, options: Options) -> Design:
 def unstratified_design(
     sizes: tuple[int, ...], family: Family, ties: IntArray | None, options: Options
 ) -> Design:
-    """As `design_of`, from the lengths of the tie groups. `ties` is None without ties."""
-    if ties is not None and options.two_sided:
-        # Either direction will do; a fixed choice makes y and -y simulate alike.
-        first_unlike = (ties != ties[::-1]).argmax()
-        ties = ties if ties[first_unlike] >= ties[-1 - first_unlike] else ties[::-1]
-    elif ties is not None and options.alternative == "less":
+    """As `design_of`. `ties` has the lengths of the tie groups, or is None without ties."""
+    if ties is not None and _should_mirror(ties, options):
         ties = ties[::-1]
     return Design(sizes, family, options.two_sided, ties, options.pairwise)
+
+
+def _should_mirror(ties: IntArray, options: Options) -> bool:
+    if not options.two_sided:
+        return options.alternative == "less"
+    # Either order gives the same null. Taking the lexicographically larger order makes y and -y
+    # simulate alike, so this choice fixes seeded results.
+    mirrored = ties[::-1]
+    first_difference = (ties != mirrored).argmax()
+    return bool(ties[first_difference] < mirrored[first_difference])

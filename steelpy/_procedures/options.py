@@ -161,10 +161,6 @@ def read_methods(method: str | Sequence[str]) -> list[str]:
     return [str(name) for name in methods]
 
 
-def read_options(methods: Sequence[str], rng: Any, **choices: Any) -> Options:
-    return Options.from_call({"method": methods, "rng": rng, **choices})
-
-
 def _draw_seed(rng: Seed | None) -> int:
     """One number from which all simulation flows, also that done later or after pickling."""
     if isinstance(rng, np.random.RandomState):

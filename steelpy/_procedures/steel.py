@@ -1,6 +1,11 @@
-"""Steel's test and its all-pairs form: single-step p-values, and closed testing."""
+"""Steel's test and its all-pairs form: single-step p-values, and closed testing.
+
+Arrays have one entry for each comparison. A comparison's score is its z, turned so that larger
+means more evidence for the alternative. See docs/method.md, "The statistic".
+"""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 
@@ -10,23 +15,25 @@ from .._null.running import Job
 from .._null.simulated import simulation_time
 from .._ranks import moments
 from .._ranks.statistics import RankStatistics
-from .._ranks.strata import StratifiedStatistics
 from .._typing import BoolArray, FloatArray
-from .best_case import Separated, SeparatedStrata
+from .adjustment import adjusted_pvalues
+from .best_case import Separated, best_case_of
 from .closed import MAX_CLOSED_TREATMENTS, all_subsets, can_step_down, over_subsets
 from .method import Method, design_of
 from .names import ProcedureName
 from .options import Options
-from .procedure import PValues, Sparseness, refer
+from .procedure import PValues, Sparseness, directions
 
-STEEL = ProcedureName("Steel's test", "Steel's rank test (Steel 1959)")
+STEEL = ProcedureName(title="Steel's test", citation="Steel's rank test (Steel 1959)")
 DWASS_STEEL = ProcedureName(
-    "Dwass-Steel test", "the Dwass-Steel rank test (Dwass 1960; Steel 1960)"
+    title="Dwass-Steel test", citation="the Dwass-Steel rank test (Dwass 1960; Steel 1960)"
 )
 
 
 @dataclass(frozen=True)
 class SteelProcedure:
+    """A `Procedure`, with or without strata, as its statistics are."""
+
     statistics: RankStatistics
 
     @property
@@ -39,80 +46,115 @@ class SteelProcedure:
 
     @property
     def best_case(self) -> Separated:
-        if isinstance(self.statistics, StratifiedStatistics):
-            return SeparatedStrata.of(self.statistics.stratification)
-        return Separated(self.statistics.sizes, self.statistics.family.all_pairs)
+        return best_case_of(self.statistics)
 
     def pvalues(self, method: Method, wanted: BoolArray | None = None) -> PValues:
-        statistics, options = self.statistics, method.options
-        if options.closed and not can_step_down(statistics.has_ties, method):
-            return _by_all_subsets(statistics, method, wanted)
-        return refer(_scores(statistics, method), method.null_for(statistics), method, wanted)
+        if self._needs_every_subset(method):
+            return self._over_every_subset(method, wanted)
+        scores = _scores(self.statistics, method)
+        return adjusted_pvalues(scores, method.null_for(self.statistics), method, wanted)
 
     def unadjusted(self, method: Method) -> FloatArray:
-        """Each comparison alone, under the same null as its adjusted p-value."""
-        statistics = self.statistics
-        if method.options.closed and not can_step_down(statistics.has_ties, method):
-            alone = range(len(statistics.family))
-            return np.array([_subset_pvalue(statistics, [i], method) for i in alone])
-        return method.null_for(statistics).marginal(_scores(statistics, method))
+        """The p-value of each comparison alone, under the same null as its adjusted p-value."""
+        if self._needs_every_subset(method):
+            return np.array([self._subset_pvalue([i], method) for i in range(self._n_comparisons)])
+        return method.null_for(self.statistics).marginal(_scores(self.statistics, method))
 
     def simulation_time(self, options: Options) -> float:
         seconds = simulation_time(design_of(self.statistics, options), options.n_resamples)
-        if not (options.closed and self.statistics.has_ties):
+        if not (options.closed and self.has_ties):
             return seconds
-        n_treatments = len(self.statistics.family)
-        if n_treatments > MAX_CLOSED_TREATMENTS:
+        if self._n_comparisons > MAX_CLOSED_TREATMENTS:
             return math.inf
-        return seconds * 2 ** (n_treatments - 1)
+        # There are about 2**k subsets, which on average hold half of the k treatments.
+        return seconds * 2 ** (self._n_comparisons - 1)
 
     def n_tails(self, options: Options) -> int:
         return 1
 
     def least_under_ties(self, method: Method, wanted: BoolArray) -> FloatArray:
-        statistics, options = self.statistics, method.options
-        if not options.closed:
-            scores = self._by_kind(wanted, lambda pair: self._farthest_score(pair, method))
-            return refer(scores, method.null_for(statistics), method, wanted).adjusted
-        # No closed p-value is below the overall one, which costs one subset and often settles it.
-        top = self._by_kind(wanted | True, lambda pair: self._farthest_score(pair, method)).max()
-        if (overall := method.null_for(statistics).tail(np.array([[top]]))[0]) > options.alpha:
-            return np.full(len(wanted), overall)
-        return self._by_kind(wanted, lambda pair: self._least_closed(pair, method))
+        null = method.null_for(self.statistics)
+        if not method.options.closed:
+            scores = self._for_each(wanted, self._largest_score, method)
+            return adjusted_pvalues(scores, null, method, wanted).adjusted
+        # No closed p-value is below the overall p-value, which costs only one subset.
+        top_score = self._for_each(np.ones_like(wanted), self._largest_score, method).max()
+        least_overall = null.tail(np.array([[top_score]]))[0]
+        if least_overall > method.options.alpha:
+            return np.full(len(wanted), least_overall)
+        return self._for_each(wanted, self._least_closed_pvalue, method)
 
-    def _by_kind(self, wanted: BoolArray, best: Callable[[int], float]) -> FloatArray:
-        alike: dict[Hashable, list[int]] = {}
-        for pair in wanted.nonzero()[0].tolist():
-            alike.setdefault(self.statistics.kind_of(pair), []).append(pair)
-        found = np.zeros(len(wanted))
-        for pairs in alike.values():
-            found[pairs] = best(pairs[0])
-        return found
+    @property
+    def _n_comparisons(self) -> int:
+        return len(self.statistics.family)
 
-    def _farthest_score(self, pair: int, method: Method) -> float:
-        ways = (self.statistics.extremes(pair, is_rise) for is_rise in directions(method.options))
-        return max(float(_scores(assigned, method)[0]) for way in ways for assigned in way)
+    def _needs_every_subset(self, method: Method) -> bool:
+        return method.options.closed and not can_step_down(self.has_ties, method)
 
-    def _least_closed(self, pair: int, method: Method) -> float:
-        """Each subset has its own ties, so the other treatments are dealt their values too."""
-        rows = np.arange(len(self.statistics.family))
-        order = [0, *(rows[rows != pair] + 1).tolist(), pair + 1]
-        ways = (order if is_rise else order[::-1] for is_rise in directions(method.options))
-        assigned = (SteelProcedure(self.statistics.assigned(way)) for way in ways)
-        return min(float(test.pvalues(method, rows == pair).adjusted[pair]) for test in assigned)
+    def _over_every_subset(self, method: Method, wanted: BoolArray | None) -> PValues:
+        if wanted is None:
+            wanted = np.ones(self._n_comparisons, dtype=bool)
+        subsets = [subset for subset in all_subsets(self._n_comparisons) if wanted[subset].any()]
+        with Job("Closed test", len(subsets), method.options.progress) as job:
 
+            def pvalue_of(subset: list[int]) -> float:
+                pvalue = self._subset_pvalue(subset, method)
+                job.advance(1)
+                return pvalue
 
-def directions(options: Options) -> list[bool]:
-    """Whether each change that the test looks for is a rise."""
-    return [True, False] if options.two_sided else [options.alternative == "greater"]
+            adjusted, overall = over_subsets(wanted.shape, subsets, pvalue_of)
+        return PValues(np.where(wanted, adjusted, np.nan), float(overall), method.n_resamples)
+
+    def _subset_pvalue(self, treatments: Sequence[int], method: Method) -> float:
+        """The overall p-value of these treatments and the control, on their own ties."""
+        statistics = self.statistics.with_control_alone(treatments)
+        top_score = _scores(statistics, method).max()
+        null = method.null_for(statistics, quiet=True)
+        return float(null.tail(np.array([[top_score]]))[0])
+
+    def _for_each(
+        self, wanted: BoolArray, compute: Callable[[int, Method], float], method: Method
+    ) -> FloatArray:
+        """`compute` for each wanted pair, and 0 for the rest. Pairs of one kind share a call."""
+        by_kind: dict[Hashable, list[int]] = defaultdict(list)
+        for pair in np.flatnonzero(wanted).tolist():
+            by_kind[self.statistics.kind_of(pair)].append(pair)
+        values = np.zeros(len(wanted))
+        for pairs in by_kind.values():
+            values[pairs] = compute(pairs[0], method)
+        return values
+
+    def _largest_score(self, pair: int, method: Method) -> float:
+        """The largest score that any permutation of the observed values gives this pair."""
+        return max(
+            float(_scores(extreme, method)[0])
+            for is_rise in directions(method.options)
+            for extreme in self.statistics.extremes(pair, is_rise)
+        )
+
+    def _least_closed_pvalue(self, pair: int, method: Method) -> float:
+        """With the control at one end of the observed values, and this treatment at the other.
+
+        Each subset has its own ties, so the other treatments must be assigned values too.
+        """
+        is_this_pair = np.arange(self._n_comparisons) == pair
+        other_treatments = (np.flatnonzero(~is_this_pair) + 1).tolist()
+        rising_order = [0, *other_treatments, pair + 1]
+        pvalues = []
+        for is_rise in directions(method.options):
+            order = rising_order if is_rise else rising_order[::-1]
+            permuted = SteelProcedure(self.statistics.assigned(order))
+            pvalues.append(float(permuted.pvalues(method, is_this_pair).adjusted[pair]))
+        return min(pvalues)
 
 
 def oriented_scores(
     centred: FloatArray, tau: FloatArray, options: Options, is_tied: BoolArray | None = None
 ) -> FloatArray:
-    """The cuts that the observed statistics set. Given `is_tied`, corrected for continuity.
+    """The scores, from W less its mean and the standard deviation `tau`. All have one shape.
 
-    A comparison that cannot vary scores -inf, which gives it p = 1 in every direction.
+    `is_tied` says which pairs have ties. Pass it to correct for continuity. A comparison that
+    cannot vary scores -inf, which gives it p = 1 in every direction.
     """
     distance = options.orient(centred)
     if is_tied is not None:
@@ -123,28 +165,5 @@ def oriented_scores(
 def _scores(statistics: RankStatistics, method: Method) -> FloatArray:
     is_tied = None
     if method.options.use_continuity and method.name == "asymptotic":
-        is_tied = np.array([own != moments.NO_TIES for own in statistics.own_factors])
+        is_tied = np.array([factors != moments.NO_TIES for factors in statistics.own_factors])
     return oriented_scores(statistics.centred, statistics.tau, method.options, is_tied)
-
-
-def _by_all_subsets(
-    statistics: RankStatistics, method: Method, wanted: BoolArray | None
-) -> PValues:
-    n_treatments = len(statistics.family)
-    wanted = np.ones(n_treatments, dtype=bool) if wanted is None else wanted
-    subsets = [subset for subset in all_subsets(n_treatments) if wanted[subset].any()]
-    with Job("Closed test", len(subsets), method.options.progress) as job:
-
-        def tail(subset: list[int]) -> float:
-            found = _subset_pvalue(statistics, subset, method)
-            job.advance(1)
-            return found
-
-        adjusted, overall = over_subsets(wanted.shape, subsets, tail)
-    return PValues(np.where(wanted, adjusted, np.nan), float(overall), method.n_resamples)
-
-
-def _subset_pvalue(statistics: RankStatistics, subset: Sequence[int], method: Method) -> float:
-    part = statistics.with_control_alone(subset)
-    threshold = _scores(part, method).max()
-    return float(method.null_for(part, quiet=True).tail(np.array([[threshold]]))[0])

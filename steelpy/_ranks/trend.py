@@ -1,7 +1,7 @@
-"""The statistics of one step of a trend test: the control and the doses up to some dose.
+"""The rank statistics of one step of a trend test: the control, and the doses up to some dose.
 
-Both are scored so that larger means more evidence of a rise. A fall is a rise of the negated
-response.
+Each test computes its own statistic from a step (see `_procedures.trend`). Groups are in dose
+order, with the control first. Larger values mean more evidence of a rise.
 """
 
 from collections.abc import Sequence
@@ -21,128 +21,142 @@ from .stratification import Stratification
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """`ties` are None if there are none. The two statistics are held in whole numbers.
+    """A step without strata. Its statistics are centred and doubled, so they are whole numbers.
 
-    `concordance` is Jonckheere's 2 J less its mean: the pairs from different groups that are in
-    the order of their doses, less those that are not. `rank_sums` are twice each group's sum of
-    midranks, less the mean of that.
+    Take the control [1, 3] and the dose [2, 4]. Three pairs of values rise and one falls, so the
+    concordance is 2. The ranks sum to 4 and 6, where 5 is expected, so `rank_sums` is (-2, 2).
     """
 
     sizes: tuple[int, ...]
-    ties: IntArray | None
-    concordance: int
-    rank_sums: tuple[int, ...]
+    ties: IntArray | None  # the lengths of the tie groups, or None without ties
+    concordance: int  # of the pairs from different groups, those that rise less those that fall
+    rank_sums: tuple[int, ...]  # for each group, 2 (its sum of midranks - the mean of that sum)
 
     @classmethod
     def separated(cls, sizes: tuple[int, ...]) -> "Step":
-        """Without ties, and with every group wholly above the one before."""
-        excess = [sum(sizes[:g]) - sum(sizes[g + 1 :]) for g in range(len(sizes))]
-        sums = tuple(n * more for n, more in zip(sizes, excess, strict=True))
-        return cls(sizes, None, n_ordered_pairs(sizes), sums)
+        """Without ties, and with every group wholly above the group before it."""
+        rank_sums = []
+        for group, size in enumerate(sizes):
+            n_below = sum(sizes[:group])
+            n_above = sum(sizes[group + 1 :])
+            rank_sums.append(size * (n_below - n_above))
+        return cls(sizes, None, n_ordered_pairs(sizes), tuple(rank_sums))
 
     def negated(self) -> "Step":
+        """The step of the negated response."""
         ties = None if self.ties is None else self.ties[::-1]
-        return Step(self.sizes, ties, -self.concordance, tuple(-s for s in self.rank_sums))
+        rank_sums = tuple(-rank_sum for rank_sum in self.rank_sums)
+        return Step(self.sizes, ties, -self.concordance, rank_sums)
 
-    def at_best(self) -> "Step":
-        """Had the groups taken these values in the order of their doses."""
+    def in_dose_order(self) -> "Step":
+        """The step with the same values, assigned to the groups from the lowest value up."""
         if self.ties is None:
             return Step.separated(self.sizes)
-        order = range(len(self.sizes))
-        return observed_steps(assigned_in_order(self.ties, np.array([self.sizes]), order))[-1]
+        dose_order = range(len(self.sizes))
+        samples = assigned_in_order(self.ties, np.array([self.sizes]), dose_order)
+        return observed_steps(samples)[-1]
 
     @property
     def smallest(self) -> int:
+        """The size of the smallest group."""
         return min(self.sizes)
 
     @property
     def commonest_share(self) -> float:
-        return (1 if self.ties is None else int(self.ties.max())) / sum(self.sizes)
+        """The share of the observations that have the commonest value."""
+        longest_tie_group = 1 if self.ties is None else int(self.ties.max())
+        return longest_tie_group / sum(self.sizes)
 
     @property
     def can_vary(self) -> bool:
+        """False if all values are equal, so that every permutation gives the same statistics."""
         return self.ties is None or len(self.ties) > 1
 
     @cached_property
-    def _factors(self) -> moments.TieFactors:
+    def tie_factors(self) -> moments.TieFactors:
         return moments.NO_TIES if self.ties is None else moments.tie_factors(self.ties)
 
-    def jonckheere(self, correction: float = 0.0) -> float:
-        """z."""
-        variance = float(moments.trend_variance(self.sizes, self._factors))
-        return (self.concordance / 2 - correction) / variance**0.5 if variance else 0.0
-
     @property
-    def largest_rise(self) -> float:
-        """Shirley's numerator: the best mean rank of the top doses together, less the control's."""
-        sums, n = np.array(self.rank_sums, dtype=float), np.array(self.sizes, dtype=float)
-        top_means = np.cumsum(sums[:0:-1]) / np.cumsum(n[:0:-1])
-        return float(top_means.max() - sums[0] / n[0]) / 2
-
-    def shirley(self) -> float:
+    def rank_variance(self) -> float:
+        """The sample variance of the N midranks. Without ties it is N (N + 1) / 12."""
         total = sum(self.sizes)
-        not_all_equal, all_differ = self._factors
-        rank_variance = total * (total * not_all_equal + all_differ) / 12
-        variance = rank_variance * (1 / self.sizes[0] + 1 / self.sizes[-1])
-        return self.largest_rise / variance**0.5 if variance else 0.0
+        not_all_equal, all_differ = self.tie_factors
+        return total * (total * not_all_equal + all_differ) / 12
 
 
 def n_ordered_pairs(sizes: Sequence[int]) -> int:
-    """The pairs of observations from different groups, which is the largest J."""
+    """The number of pairs of observations from different groups: the largest concordance."""
     return (sum(sizes) ** 2 - sum(n * n for n in sizes)) // 2
 
 
 def observed_steps(samples: Sequence[Sample]) -> list[Step]:
-    """The steps for each dose, lowest first. `samples` start with the control."""
-    steps, pooled, concordance, sums = [], samples[0], 0, [0]
-    for top, sample in enumerate(samples[1:], start=1):
-        # A new group moves an earlier one's ranks by that group's placements within it.
-        for g, earlier in enumerate(samples[:top]):
-            sums[g] += doubled_mannwhitney(sample, earlier) - earlier.size * sample.size
-        gain = -sum(sums)  # centred rank sums add up to 0
-        concordance, pooled = concordance + gain, pool([pooled, sample])
-        sums.append(gain)
-        ties = pooled.counts if len(pooled.counts) < pooled.size else None
-        sizes = tuple(s.size for s in samples[: top + 1])
-        steps.append(Step(sizes, ties, concordance, tuple(sums)))
+    """A step for each dose, lowest first. Each is built from the step before, by adding a group."""
+    steps = []
+    pooled = samples[0]
+    concordance = 0
+    rank_sums = [0]
+    for dose, sample in enumerate(samples[1:], start=1):
+        # An earlier value's rank rises by the number of new values below it.
+        for group, earlier in enumerate(samples[:dose]):
+            rank_sums[group] += doubled_mannwhitney(sample, earlier) - earlier.size * sample.size
+        # Centred rank sums add up to 0. The new group's is also its concordance with the others.
+        new_rank_sum = -sum(rank_sums)
+        rank_sums.append(new_rank_sum)
+        concordance += new_rank_sum
+        pooled = pool([pooled, sample])
+        has_ties = len(pooled.counts) < pooled.size
+        ties = pooled.counts if has_ties else None
+        sizes = tuple(included.size for included in samples[: dose + 1])
+        steps.append(Step(sizes, ties, concordance, tuple(rank_sums)))
     return steps
 
 
 @dataclass(frozen=True, eq=False)
 class StratifiedStep:
-    """A step of Jonckheere's test within strata. `concordance` is their weighted sum."""
+    """A step within strata. Its members mean what those of `Step` mean."""
 
     stratification: Stratification
-    concordance: int
+    concordance: int  # the weighted sum over the strata
 
     @classmethod
-    def of(cls, stratified: StratifiedSamples) -> "StratifiedStep":
-        stratification = stratified.stratification(
-            Family(len(stratified.groups), all_pairs=True), is_summed=True
-        )
-        return cls(stratification, int(stratified.concordances(stratification)[0]))
+    def of(cls, samples: StratifiedSamples) -> "StratifiedStep":
+        family = Family(len(samples.groups), all_pairs=True)
+        stratification = samples.stratification(family, is_summed=True)
+        return cls(stratification, int(samples.concordances(stratification)[0]))
 
     @classmethod
     def separated(cls, sizes: IntArray) -> "StratifiedStep":
-        stratification = Stratification(
-            sizes, None, Family(sizes.shape[1], all_pairs=True), is_summed=True
-        )
+        """`sizes` has shape (strata, groups)."""
+        family = Family(sizes.shape[1], all_pairs=True)
+        stratification = Stratification(sizes, None, family, is_summed=True)
         return cls(stratification, int(stratification.most[0]))
+
+    def negated(self) -> "StratifiedStep":
+        return StratifiedStep(self.stratification.mirrored, -self.concordance)
+
+    def in_dose_order(self) -> "StratifiedStep":
+        sizes = self.stratification.sizes
+        dose_order = range(sizes.shape[1])
+        return self.of(StratifiedSamples.assigned(self.stratification, sizes, dose_order))
 
     @property
     def ties(self) -> IntArray | None:
         return self.stratification.ties
 
-    def negated(self) -> "StratifiedStep":
-        return StratifiedStep(self.stratification.mirrored, -self.concordance)
+    @property
+    def smallest(self) -> int:
+        return self.stratification.smallest
 
-    def at_best(self) -> "StratifiedStep":
-        sizes = self.stratification.sizes
-        return self.of(
-            StratifiedSamples.assigned(self.stratification, sizes, range(sizes.shape[1]))
-        )
+    @property
+    def commonest_share(self) -> float:
+        return self.stratification.commonest_share
 
-    def jonckheere(self) -> float:
-        return float(
-            moments.standardize(np.array(self.concordance / 2), self.stratification.tau)[0]
-        )
+    @property
+    def can_vary(self) -> bool:
+        return bool(self.stratification.can_vary.any())
+
+
+def stratified_steps(samples: StratifiedSamples) -> list[StratifiedStep]:
+    """A step for each dose, lowest first."""
+    group_counts = range(2, len(samples.groups) + 1)
+    return [StratifiedStep.of(samples.only(range(n_groups))) for n_groups in group_counts]

@@ -7,10 +7,10 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from .._diagnostics.attainable import Remedies
 from .._diagnostics.cross_check import CrossCheck
 from .._errors import Note
 from .._fits.base import Fit
-from .._procedures.attainable import Remedies
 from .._typing import BoolArray, IntArray
 from . import formats
 

@@ -8,13 +8,11 @@ import numpy as np
 import pandas as pd
 
 from .._errors import warn
-from .._fits.quartiles import quartiles
 from .._fits.steel import SteelFit, check_bound_options
 from .._messages import check_flag, listing
 from .._procedures.null_curve import null_curve
 from .._procedures.relative_effects import LEAST_SIZE_FOR_SCORE
 from .._public import names_its_methods
-from .._ranks.scale import Scale
 from .._report import caveats, contents, figures, notes
 from .._report.letters import letters_of
 from .._report.options import SteelSummaryOptions
@@ -612,10 +610,7 @@ class SteelResults(_PairResults, AgainstControl[SteelFit]):
         Without strata it also has Scholz's ``sigma0`` and ``sigma``: the standard deviations of
         the part of W that all treatments share through the control, and of the rest.
         """
-        if self._fit.stratification is not None:
-            return super().moments
-        sigma0, sigma = self._fit.pairs.control_sigmas
-        return super().moments.assign(sigma0=sigma0, sigma=sigma)
+        return super().moments.assign(**self._fit.variance_parts)
 
 
 @names_its_methods
@@ -726,14 +721,9 @@ class SteelDwassResults(_PairResults):
                 "Letters say which groups differ in either direction, which a one-sided test "
                 'cannot tell. Fit with alternative="two-sided".'
             )
-        fit, order = self._fit.at_alpha(alpha), None
+        fit = self._fit.at_alpha(alpha)
         for caveat in caveats.on_reporting(fit):
             warn(caveat.full)
-        if check_flag("sort", sort):
-            medians = [quartiles(sample, Scale())[1] for sample in fit.samples]
-            if fit.stratification is not None:  # pooled medians would carry the strata's own levels
-                lead, family = fit.pairs.relative_effects - 0.5, fit.family
-                medians = np.bincount([*family.second, *family.first], [*lead, *-lead]).tolist()
-            order = sorted(range(len(medians)), key=lambda group: -medians[group])
+        order = fit.groups_from_highest() if check_flag("sort", sort) else None
         letters = letters_of(fit.family, fit.rejected, order)
         return pd.Series(letters, index=self._groups, name="letters")

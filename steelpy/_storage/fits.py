@@ -96,7 +96,7 @@ def _load_options(state: State) -> Options:
 def _dump_pvalues(by_method: dict[str, PValues]) -> dict[str, tuple]:
     stored = {}
     for method, found in by_method.items():
-        unadjusted = None if found.alone is None else found.alone.tolist()
+        unadjusted = None if found.unadjusted is None else found.unadjusted.tolist()
         stored[method] = (
             found.adjusted.tolist(),
             float(found.overall),

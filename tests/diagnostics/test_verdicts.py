@@ -202,7 +202,7 @@ def test_auto_repeats_and_draws_until_the_verdict_is_settled():
 
 
 def test_auto_says_when_a_verdict_stays_unsettled(monkeypatch):
-    monkeypatch.setattr("steelpy._procedures.procedure._AUTO_SECONDS", 0.1)
+    monkeypatch.setattr("steelpy._procedures.resampling._AUTO_SECONDS", 0.1)
     model = Steel.from_formula("young ~ effluent", datasets.ceriodaphnia())
     with pytest.warns(SteelWarning, match="unsettled for 12"):
         model.fit("less", method="auto", alpha=0.0511)

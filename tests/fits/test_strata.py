@@ -225,10 +225,11 @@ def test_letters_and_thresholds_do_not_follow_the_pooled_medians():
 
 
 def test_reports_plots_and_pickles(days):
-    model = Steel.from_formula("y ~ dose", days, strata="day", cluster="tank")
+    with pytest.warns(SteelWarning, match="8 labels were counted as 24 independent clusters"):
+        model = Steel.from_formula("y ~ dose", days, strata="day", cluster="tank")
     results = said(lambda: model.fit(method="auto"))[0]
     text = " ".join(results.summary(scale="ratio").as_text().split())
-    for words in ("Strata: day (3 levels)", "Unit: tank (median)", "24 clusters of 96 rows"):
+    for words in ("Strata: day (3 levels)", "tank within day (median)", "24 clusters of 96 rows"):
         assert words in text
     assert "stratified by day" in results.methods_text()
     assert "day" in results.plot_groups().axes[0].get_title()

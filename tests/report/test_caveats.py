@@ -153,14 +153,15 @@ def test_jonckheeres_correction_is_a_quarter_with_ties():
 
 @quiet
 def test_the_best_case_of_shirleys_test_pools_the_middle_doses():
-    from steelpy._procedures.trend import SeparatedTrend  # no public result is this bound itself
+    from steelpy._procedures.trend.separated import SeparatedTrend
+    from steelpy._procedures.trend.shirley import Shirley
 
     sizes = (2, 1, 2, 2)
     results = Steel.from_samples(separated(sizes)).fit_trend(
         "greater", test="shirley", method="simulated", rng=0
     )
     assert_allclose(
-        SeparatedTrend(sizes, "shirley")._probabilities(), results.pvalues_unadjusted, rtol=0.15
+        SeparatedTrend(sizes, Shirley).exact_tails(), results.pvalues_unadjusted, rtol=0.15
     )
 
 
@@ -200,7 +201,7 @@ def test_a_study_hides_no_accidental_error(monkeypatch):
     def fail(*arguments):
         raise ValueError("a fault")
 
-    monkeypatch.setattr("steelpy._procedures.trend.TrendProcedure._tail", fail)
+    monkeypatch.setattr("steelpy._procedures.trend.TrendTest.step_tail", fail)
     with pytest.raises(ValueError, match="a fault"):
         SteelStudy(np.arange(24.0).reshape(12, 2), np.arange(12) // 6).fit_trend()
 

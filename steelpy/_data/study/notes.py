@@ -76,7 +76,7 @@ def handling(data: StudyData, status: RowStatus, n_blank: IntArray) -> list[str]
 
 def _count_clusters(data: StudyData) -> ClusterCounts:
     """In each by-level, the clusters that have a value in some endpoint."""
-    has_value = ~np.isnan(data.values).all(axis=0)
+    has_value = np.asarray(~np.isnan(data.values).all(axis=0))
     n_given_rows = data.tally.clustered.reshape(len(data.by_levels), -1).max(axis=1).tolist()
     counts = [
         data.count_clusters(start + has_value[start:stop].nonzero()[0], n_rows)

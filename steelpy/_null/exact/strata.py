@@ -18,9 +18,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._typing import BoolArray, FloatArray, IntArray
-from ..design import Design, StratifiedDesign
+from ..design import Design, Null, StratifiedDesign
 from ..running import Job
-from . import costs
+from . import ExactNull, costs
 from .accuracy import check_observations, without_noise
 from .assigner import Assigner, score_gains
 from .budget import LAYER_SHARE, Budget, within_memory
@@ -194,3 +194,10 @@ def _all_sums(first: States, second: States) -> States:
     keys = np.add.outer(first.keys, second.keys)
     probabilities = np.outer(first.probabilities, second.probabilities)
     return States(keys.ravel(), probabilities.ravel())
+
+
+def exact_null(design: Design, budget: Budget, workers: int | None, progress: bool) -> Null:
+    """The exact null distribution of any design, with strata or without."""
+    if isinstance(design, StratifiedDesign):
+        return ConvolvedNull(design, budget, progress)
+    return ExactNull(design, budget, workers, progress)
