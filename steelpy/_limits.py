@@ -1,4 +1,4 @@
-"""The most that each size argument may be. docs/input.md has the same table.
+"""The most that each size argument may be. docs/input-reference.md has the same table.
 
 Each is far above real use, and low enough that what is allowed runs in 4 GB.
 """

@@ -81,7 +81,9 @@ def test_running_out_of_memory_in_exact_is_explained(iq_model, monkeypatch):
 
 
 def test_the_manual_states_every_limit():
-    page = (Path(__file__).parent.parent / "docs" / "input.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parent.parent / "docs" / "input-reference.md").read_text(
+        encoding="utf-8"
+    )
     limits = [value for name, value in vars(_limits).items() if name.isupper()]
     assert [value for value in limits if f"| {value:,}" not in page] == []
 

@@ -35,4 +35,4 @@ def test_the_ratio_recipe_brackets_the_true_ratio_with_nondetects_in_both_groups
     names = {"assay": assay, "Steel": Steel, "print": found.__setitem__}
     said(lambda: exec(steps, names))
     ratio = np.exp(np.median(np.log(np.divide.outer(true[6:], true[:6]))))
-    assert found["least"][10] - 1e-12 <= ratio <= found["most"][10] + 1e-12
+    assert found["smallest"][10] - 1e-12 <= ratio <= found["largest"][10] + 1e-12
