@@ -1,4 +1,4 @@
-"""Every effluent concentration against every other, with letters."""
+"""Compare all pairs of effluent concentrations. The summary has a letter display."""
 
 from steelpy import SteelDwass, datasets
 

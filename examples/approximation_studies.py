@@ -15,25 +15,25 @@ def fit(samples):
 
 
 def curves(samples):
-    """The cuts, the simulated tail and the normal tail that plot_null draws."""
+    """The thresholds, the simulated tail and the normal tail that plot_null draws."""
     figure = fit(samples).plot_null()
     simulated, normal = figure.axes[0].lines[:2]
     pyplot.close(figure)
     return normal.get_xdata(), simulated.get_ydata(), normal.get_ydata()
 
 
-def draw(ax, samples, name="randomization", colour="C0"):
-    cuts, simulated, normal = curves(samples)
-    ax.step(cuts, simulated, where="mid", color=colour, label=name)
-    ax.plot(cuts, normal, "--", color="black", linewidth=1, label="normal approximation")
+def draw(ax, samples, name="permutations", colour="C0"):
+    thresholds, simulated, normal = curves(samples)
+    ax.step(thresholds, simulated, where="mid", color=colour, label=name)
+    ax.plot(thresholds, normal, "--", color="black", linewidth=1, label="normal approximation")
 
 
 def draw_with_and_without_adjustment(ax, tied, untied):
     draw(ax, tied)
-    # Ignoring the ties refers the same W to the tie-free tau and the tie-free normal curve.
+    # To ignore the ties, standardize the same W by the standard deviation for data without ties.
     stretch = fit(untied).moments["tau"].iloc[0] / fit(tied).moments["tau"].iloc[0]
-    cuts, _, normal = curves(untied)
-    ax.plot(cuts * stretch, normal, ":", color="C3", label="normal, ignoring the ties")
+    thresholds, _, normal = curves(untied)
+    ax.plot(thresholds * stretch, normal, ":", color="C3", label="normal, ignoring the ties")
 
 
 rng = np.random.default_rng(0)

@@ -10,5 +10,5 @@ shifts = [0, -1, -2, -3]
 print("\nPower with 10 a group, resampling the pilot's control:")
 print(power([10] * 5, shifts, noise=pilot, alternative="less"))
 
-print("\nSizes for a 90% chance of detecting some effect, with a control twice as large:")
+print("\nSizes for a power of 90% to detect some effect, with a control twice as large:")
 print(sample_size(shifts, power=0.9, control_ratio=2, noise=pilot, alternative="less"))

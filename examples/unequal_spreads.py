@@ -1,4 +1,8 @@
-"""Small, widely spread treatments break the rank test's level, but not that of relative effects."""
+"""Steel's test and the test of relative effects, when the groups have unequal spreads.
+
+The treated groups are small and widely spread, but neither higher nor lower than the control.
+Steel's test finds a difference far too often. The test of relative effects does not.
+"""
 
 import numpy as np
 
@@ -20,9 +24,10 @@ def study():
 print(study().relative_effect_test(method="score").round(4))
 
 studies = [study() for _ in range(200)]
-by_ranks = np.mean([results.reject.any() for results in studies])
-by_effects = np.mean(
-    [(r.relative_effect_test(method="score")["pvalue"] <= 0.05).any() for r in studies]
-)
+steel_pvalues = np.array([results.pvalue for results in studies])
+tables = [results.relative_effect_test(method="score") for results in studies]
+effect_pvalues = np.array([table["pvalue"].min() for table in tables])
+by_ranks = np.mean(steel_pvalues <= 0.05)
+by_effects = np.mean(effect_pvalues <= 0.05)
 print(f"\nOf {len(studies)} such studies, Steel's test finds a difference in {by_ranks:.0%},")
 print(f"and the test of relative effects in {by_effects:.0%}.")
