@@ -1,9 +1,12 @@
 """The one way from columns to samples, which every constructor takes.
 
-1. `design_columns` and `response` read the columns into arrays.
+1. The modules `design_columns` and `response` read the columns into arrays.
 2. `prepare` drops incomplete rows, leaves out summary rows, rounds, ranks non-detects, and
    reduces each cluster to one row. It does so once, for all tests together.
-3. `one_test` gives each test its samples.
+3. The module `one_test` gives each test its samples.
+
+Here `design` holds the columns beside the response: groups, weights, clusters, strata and `by`.
+A test has the number ``by_level * n_endpoints + endpoint``, so a single model has only test 0.
 """
 
 from collections import defaultdict
@@ -53,7 +56,8 @@ def from_columns(
     `met_float32` says that a formula computed the response from float32 columns.
     """
     name = name or name_of(endog, "response")
-    if name == (given.grouping or name_of(given.groups, "group")):  # messages must tell them apart
+    grouping = given.grouping or name_of(given.groups, "group")
+    if name == grouping:  # messages must tell the two columns apart, so both get plain names
         name = "response"
         given = given._replace(grouping="group")
     column, design = read_design(endog, name, given, options)
@@ -72,7 +76,8 @@ def from_response(
 ) -> GroupedData:
     """A single model's data from a response and a design that have been read.
 
-    `findings` are about columns and margins. The caller has left those out, with `n_left_out` rows.
+    `findings` come from the caller's screening of columns and margins. A finding with `positions`
+    is proven, and the caller has already left that part out. `n_left_out` counts the rows so lost.
     """
     if options.decimals is not None and response.scale.is_ordinal:
         raise ValueError("An ordinal response cannot be rounded. Leave decimals=None.")
@@ -115,7 +120,7 @@ def prepare(values: EndpointValues, design: DesignColumns, options: InputOptions
     observations, errors = _observations(values, groups, design, options, status, rows, findings)
     if design.clusters is not None:
         observations, refused = _by_cluster(observations, design.clusters, rows, options)
-        errors = refused | errors
+        errors = refused | errors  # a test with both keeps the error of the earlier stage
     notes = [] if options.as_is else list(filter(None, lookalike_level_notes(design)))
     return Prepared(observations, errors, status, notes)
 
@@ -141,6 +146,7 @@ def _screen(
     is_summary = np.zeros_like(status.is_blank)
     if options.as_is or not values.values.size:
         return findings, is_summary
+    # A group that the user named is a real group, even if it is called "Mean".
     is_declared = options.declared(design.groups.labels, design.levels) | design.is_declared
     screened = screen(
         values,
@@ -153,7 +159,8 @@ def _screen(
     for test, finding, proven in screened:
         findings[test].append(finding)
         given_rows = proven if isinstance(rows, slice) else rows[proven]
-        is_summary[test % len(values.names), given_rows] = True
+        endpoint = test % len(values.names)
+        is_summary[endpoint, given_rows] = True
     return findings, is_summary
 
 
@@ -166,7 +173,7 @@ def _leave_out_summaries(
     group called "Mean" does.
     """
     values.erase(status.is_summary[:, rows])
-    is_gone = status.has_no_observation & status.is_summary.max(axis=0)
+    is_gone = status.has_no_observation & status.is_summary.any(axis=0)
     is_kept = ~is_gone[rows]
     values.keep(is_kept)
 
@@ -200,12 +207,15 @@ def _observations(
     if design.weights is not None:
         counts = _read_weights(design.weights.iloc[rows], status.has_no_observation[rows])
     by_level_numbers = np.arange(len(status.by_levels) + 1)
+    # The first row of each by-level, and then the number of rows.
     starts = np.searchsorted(status.by_level[rows], by_level_numbers).astype(np.int64)
     levels = _in_rows(groups, rows)
     scales, errors = settle_values(values, starts, counts, levels, options.decimals, findings)
     unlabelled = {
         name: status.count_by_level(mask) for name, mask in status.lacks_label.items() if mask.any()
     }
+    # A group that had its own column was meant to have rows, even if that column is empty.
+    had_rows = _had_rows(groups, status) | design.is_side_by_side
     strata = design.strata
     observations = Observations(
         endpoints=values.names,
@@ -219,7 +229,7 @@ def _observations(
         by_names=tuple(design.by),
         by_levels=status.by_levels,
         starts=starts,
-        had_rows=_had_rows(groups, status) | design.is_side_by_side,
+        had_rows=had_rows,
         tally=status.tally(design),
         unlabelled=unlabelled,
         findings=dict(findings),
@@ -252,7 +262,7 @@ def _in_rows(levels: Levels, rows: Rows) -> Levels:
 def _had_rows(groups: Levels, status: RowStatus) -> BoolArray:
     """(by-levels, groups): whether the group had any given row in that by-level."""
     n_by_levels, n_groups = len(status.by_levels), len(groups.labels)
-    if n_by_levels == 1 and not status.by_level.any():
+    if n_by_levels == 1 and not status.by_level.any():  # no row has the by-level -1
         return has_rows(groups.codes, n_groups)[None]
     had_rows = np.zeros((n_by_levels + 1, n_groups + 1), dtype=bool)  # the last are for code -1
     had_rows[status.by_level, groups.codes] = True
@@ -260,7 +270,7 @@ def _had_rows(groups: Levels, status: RowStatus) -> BoolArray:
 
 
 def _read_weights(column: pd.Series, has_no_observation: Array) -> IntArray:
-    """A row that is dropped anyway need not have a weight."""
+    """A row without an observation may lack a weight. Every weight that is given is checked."""
     counts = np.ones(len(column), dtype=np.int64)
     is_needed = ~has_no_observation | column.notna().to_numpy()
     counts[is_needed] = read_counts(column[is_needed], str(column.name))

@@ -1,8 +1,14 @@
 """An asymptotic verdict, held against the permutation distribution that it approximates.
 
 There are two checks. `quick_cross_check` takes a few milliseconds, so every fit makes it, and warns
-of rejections that are clearly wrong. `cross_check` is for reports, and covers every verdict: it
-screens them with a short simulation, and then looks closely at those that are not confirmed.
+of rejections that are clearly wrong. `cross_check` is for reports, and covers every verdict:
+
+1. A short simulation gives rough p-values. For Steel's test it runs, if it can, on permutations
+   that all endpoints of a study share (see `reused_permutations`).
+2. The verdicts that it does not confirm get precise p-values: exact, or from a long simulation.
+
+With ties, the first simulation may already have been long. It is then called *final*, and stage 2
+only makes a brief try of the exact method.
 
 The seed is fixed, and "seconds" are the estimates of `simulation_time`, never a clock. So a check
 gives the same answer on every run, and **changing any constant here changes seeded results**:
@@ -24,19 +30,21 @@ from .reused_permutations import Confirmation, by_reused_permutations
 
 # Which data are checked: those with a group this small, and sparse data.
 _SMALL_GROUP = 30
-# Sparse data have at least this share at one value, and in some group at most so many other values.
+# Sparse data have at least this share of their observations at one value. At that rate, the
+# smallest group has at most so many observations at other values.
 _SPARSE_SHARE = 0.3
 _SPARSE_OTHERS = 100
 
 # Both checks start with this many resamples, and draw more while a p-value is too near to call.
 _FIRST_RESAMPLES = 1999
 
-# The quick check skips groups of this size with so small a share at any one value. In a search of
-# random designs, the permutation p-value of their asymptotic rejections stayed under 1.12 alpha.
+# The quick check is skipped if every group has at least this size, and no value has more than this
+# share of the observations. In a search of such random designs, the permutation p-value of an
+# asymptotic rejection stayed under 1.12 alpha.
 _SAFE_SIZE = 8
 _SAFE_SHARE = 0.2
-# It looks for p-values above this multiple of alpha. An estimate counts from this part of the way
-# there, so that Monte Carlo error does not hide a p-value that is just above.
+# The quick check looks for true p-values above 1.2 alpha. Monte Carlo error could hide a p-value
+# that is just above, so an estimate counts from 3/4 of the way there, which is 1.15 alpha.
 _CLEARLY_ABOVE = 1.2
 _PART_OF_THE_WAY = 0.75
 _QUICK_FIRST_SECONDS = 0.02  # no check is made if its first resamples take longer
@@ -45,11 +53,12 @@ _QUICK_RESAMPLES_TO_QUOTE = 16 * _FIRST_RESAMPLES
 
 # The full check.
 _FIRST_SECONDS = 1.0  # no check is made if its first resamples take longer
-_SCREEN_SECONDS = 0.02  # the longest round of the screen
-_THOROUGH_SECONDS = 1.5  # the longest round of the close look
+_ROUGH_SECONDS = 0.02  # the longest later round of stage 1
+_THOROUGH_SECONDS = 1.5  # the longest round of stage 2
 _RESAMPLES_TO_QUOTE = 999_999
-# The exact try after a final simulation. A study pays it for every endpoint near alpha.
-_TIED_EXACT_SECONDS = 0.01
+# The time for the exact method after a final simulation. It is short because tied endpoints seldom
+# share an exact null, so a study pays it for every endpoint near alpha.
+_BRIEF_EXACT_SECONDS = 0.01
 
 
 class CrossCheck(NamedTuple):
@@ -79,6 +88,7 @@ def quick_cross_check(
         return None
     alpha = method.options.alpha
     clear_level = min(_CLEARLY_ABOVE * alpha, (1 + alpha) / 2)  # which stays below 1
+    # With this level as its alpha, `settle` draws more while a p-value is near the level.
     simulation = _first_simulation(method, clear_level)
     if procedure.simulation_time(simulation.options) > _QUICK_FIRST_SECONDS:
         return None
@@ -109,16 +119,16 @@ def cross_check(procedure: Procedure, method: Method, rejected: BoolArray) -> Cr
 
     confirmation = _confirmation(procedure, method, rejected)
     if confirmation is None:
-        rough = settle(procedure, simulation, _SCREEN_SECONDS)
+        rough = settle(procedure, simulation, _ROUGH_SECONDS)
     elif confirmation.is_final:
         return _check_after_final_simulation(procedure, simulation, rejected, confirmation)
     else:
         rough = confirmation.pvalues
-    screen = compare_verdicts(procedure, method.options, rejected, rough)
-    if screen is None:
+    rough_check = compare_verdicts(procedure, method.options, rejected, rough)
+    if rough_check is None:
         return None
 
-    is_suspect = screen.differs | screen.is_open
+    is_suspect = rough_check.differs | rough_check.is_open
     precise = _precise_pvalues(procedure, simulation, is_suspect)
     merged = _merged(is_suspect, precise, rough)
     return compare_verdicts(procedure, method.options, rejected, merged)
@@ -180,15 +190,19 @@ def _check_after_final_simulation(
         return None
     simulated = confirmation.pvalues
     solve = partial(procedure.pvalues, wanted=is_suspect)
-    _, best = method.using("auto").answer(solve, lambda _: simulated, _TIED_EXACT_SECONDS)
+    _, best = method.using("auto").answer(solve, lambda _: simulated, _BRIEF_EXACT_SECONDS)
     merged = _merged(is_suspect, best, simulated)
     check = compare_verdicts(procedure, method.options, rejected, merged)
     if check is None:
         return None
-    # A final simulation confirms a verdict at fewer standard errors than `unsettled` asks for.
+    # A final simulation confirms a verdict at fewer standard errors from alpha than
+    # `compare_verdicts` asks for. Such a verdict must not be opened again.
     return check._replace(is_open=check.is_open & is_suspect)
 
 
 def _merged(is_suspect: BoolArray, precise: PValues, rough: PValues) -> PValues:
-    """The precise p-values for the suspect verdicts, and the rough ones for the rest."""
+    """The precise p-values for the suspect verdicts, and the rough ones for the rest.
+
+    `n_resamples` is that of the precise p-values, so it describes only the suspect verdicts.
+    """
     return precise._replace(adjusted=np.where(is_suspect, precise.adjusted, rough.adjusted))

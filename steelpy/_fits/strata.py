@@ -158,7 +158,7 @@ class WithinStrata(Ranking):
             # A trend sums over all pairs, so a dose needs only some lower dose beside it.
             higher_dose = self.stratification.family.second - 1
             is_connected = np.bincount(higher_dose, weights=is_connected) > 0
-            fact = "No stratum holds {} together with a lower dose, so no trend reaches it."
+            fact = "No stratum holds {} together with a lower dose, so no trend includes it."
         if not is_connected.all():
             advice = "Check the strata, or leave that group out."
             raise Refusal(comparisons.note_about(~is_connected, fact, advice))

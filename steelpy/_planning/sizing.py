@@ -9,6 +9,8 @@ from .._procedures.method import Method
 from .search import smallest_size
 from .simulation import PlannedStudy, RejectionRates
 
+# The power is that to detect at least one true effect, the weakest true effect, or all at once.
+# A comparison's *effect* is the difference between the shifts of its two groups.
 Detection = Literal["any", "each", "all"]
 
 # The rough search starts at this size, and simulates so many studies of each size that it tries.
@@ -55,7 +57,7 @@ def find_sizes(study: PlannedStudy, goal: PowerGoal) -> tuple[tuple[int, ...], R
 
     start = smallest_size(rough_power, goal.power, _ROUGH_START, goal.max_size)
     if start is None and rough_power(goal.max_size) > goal.power - _ROUGH_ERROR:
-        start = goal.max_size
+        start = goal.max_size  # the rough search only just failed, so the real one may succeed
     size = None if start is None else smallest_size(real_power, goal.power, start, goal.max_size)
     if size is None:
         raise ValueError(

@@ -1,6 +1,10 @@
 """What `fit()` would find, for many data sets at once. It serves both power and whole studies.
 
 Unless a docstring says otherwise, an array has shape (comparisons, data sets).
+
+Ties enter through the two *tie factors* of `moments`: the probabilities that three observations
+are not all equal, and that they all differ. The factors are *pooled* over all the groups of the
+family, unless `options.pairwise` gives each pair its own.
 """
 
 from collections.abc import Iterator
@@ -21,7 +25,7 @@ from .method import Method, unstratified_design
 from .procedure import Sparseness, directions
 from .steel import oriented_scores
 
-# Stands for a tie factor of 0 in a division. All values are then tied.
+# If all values are tied, both tie factors are 0. Dividing by this instead makes their ratio 0.
 _TINY = 1e-300
 
 
@@ -35,8 +39,8 @@ class _Subfamily(NamedTuple):
     groups: list[int]
     tau: FloatArray  # the standard deviation of W
     scores: FloatArray
-    not_all_equal: FloatArray  # the first tie factor of `moments`
-    tie_ratio: FloatArray  # (data sets,); see `critical_curves`
+    not_all_equal: FloatArray  # (data sets,), unless ties are pairwise
+    tie_ratio: FloatArray  # (data sets,): all_differ / not_all_equal, which sets the correlations
 
 
 class BatchTest:
@@ -71,7 +75,7 @@ class BatchTest:
         return adjusted, adjusted.min(axis=0)
 
     def least_under_ties(self) -> FloatArray:
-        """Each p-value, had the observed values fallen in that comparison's favour.
+        """Each p-value if its treatment and the control took opposite ends of the pooled values.
 
         This is for pooled ties and single-step p-values only.
         """
@@ -96,6 +100,7 @@ class BatchTest:
     def designs(self, data_sets: IntArray) -> Iterator[Design]:
         """The design of each of these data sets, which must have every group."""
         all_sizes = self.sizes.T[data_sets].astype(np.int64).tolist()
+        # A pattern has the lengths of a data set's tie groups, padded with zeros.
         patterns = self._batch.patterns(data_sets, by_group=False).astype(np.int64)
         have_ties = self.has_ties[data_sets]
         for sizes, pattern, has_ties in zip(all_sizes, patterns, have_ties, strict=True):
@@ -134,6 +139,7 @@ class BatchTest:
 
     @property
     def share_of_variance(self) -> FloatArray:
+        """About what share of the variance without ties is left under the ties."""
         return self._whole_family.not_all_equal
 
     @property
@@ -149,6 +155,7 @@ class BatchTest:
 
     @property
     def _can_step_down(self) -> bool:
+        """Whether closed testing needs only one subset for each treatment, and not all subsets."""
         return can_step_down(self._batch.has_ties, self._method)
 
     @cached_property
@@ -170,12 +177,14 @@ class BatchTest:
             tie_ratio = np.zeros(len(self._batch))  # which gives the large-sample correlations
         else:
             factors = self._batch.tie_factors(groups)
-            tie_ratio = factors[1] / np.maximum(factors[0], _TINY)
+            not_all_equal, all_differ = factors
+            tie_ratio = all_differ / np.maximum(not_all_equal, _TINY)
         tau = np.sqrt(moments.variance(self.sizes[first], self.sizes[second], list(factors)))
 
         is_tied = None  # only a continuity correction needs to know
         if options.use_continuity and self._method.name == "asymptotic":
-            is_tied = self._own_factors[1, comparisons] < 1
+            own_all_differ = self._own_factors[1, comparisons]
+            is_tied = own_all_differ < 1
         scores = oriented_scores(self.centred[comparisons], tau, options, is_tied)
         return _Subfamily(comparisons, groups, tau, scores, factors[0], tie_ratio)
 
@@ -195,7 +204,8 @@ class BatchTest:
         threshold. By default all count.
         """
         sizes = self.sizes[subfamily.groups]
-        # Each z is a loading times the control's normal variable, plus an independent rest.
+        # Each z is a weighted sum of three independent normals: the control's, the treatment's and
+        # the pair's own. Only the first is shared, so the other two act as one.
         on_control, on_treatment, on_pair = moments.pair_loadings(
             np.maximum(sizes[0], 1), np.maximum(sizes[1:], 1), subfamily.tie_ratio
         )
@@ -221,6 +231,7 @@ class BatchTest:
 
     def _closed_rejections(self, curves: CriticalCurves) -> BoolArray:
         """A treatment is rejected if no subset that holds it is accepted."""
+        # With too many treatments and no step-down, `all_subsets` refuses below.
         if len(self.family) > MAX_CLOSED_TREATMENTS and self._can_step_down:
             if self._method.name != "asymptotic":
                 raise ValueError(
@@ -234,7 +245,8 @@ class BatchTest:
             reaches = self._reaches_critical_value(self._subfamily(comparisons), curves)
             return np.logical_not(reaches.any(axis=0))
 
-        # The largest over the subsets is 1 if any of them is accepted, and otherwise 0.
+        # `over_subsets` gives each treatment the largest value among the subsets that hold it.
+        # Here that is 1 if any of those subsets is accepted, and otherwise 0.
         largest, _ = over_subsets(self.centred.shape, all_subsets(len(self.family)), is_accepted)
         return largest == 0
 

@@ -23,10 +23,10 @@ _SETTLED_STANDARD_ERRORS = 4
 _GROWTH = 4
 # The longest that one round of "auto" may take.
 _AUTO_SECONDS = 4.0
-# Two rounds beyond the default. A third would take as long as simulating 64 endpoints of a study.
+# Two rounds beyond the default of 99,999. A third would cost as much as 64 default simulations.
 _MOST_AUTO_RESAMPLES = 1_599_999
-# The time that "auto" gives the exact method, for every endpoint of a study too. It is 0.2 s, with
-# a margin for the error of the formula.
+# The time that "auto" gives the exact method, in a single fit or in each test of a study. The aim
+# is 0.2 s, and the rest is a margin for the error of the formula.
 FIT_SECONDS = 0.28
 # This many resamples, or fewer, are too few to be worth halving again.
 _FEWEST_TO_HALVE = 1000
@@ -38,10 +38,11 @@ def pvalues_by(procedure: Procedure, method: Method) -> tuple[str, PValues]:
         return method.answer(procedure.pvalues)
 
     def simulate(simulated: Method) -> PValues:
+        # If the user gave n_resamples, no time is allowed for a second round.
         seconds = _AUTO_SECONDS if method.options.may_draw_more else 0.0
         return settle(procedure, simulated, seconds, most=_MOST_AUTO_RESAMPLES)
 
-    return method.answer(procedure.pvalues, simulate, FIT_SECONDS)
+    return method.answer(procedure.pvalues, instead=simulate, seconds=FIT_SECONDS)
 
 
 def settle(
@@ -53,7 +54,8 @@ def settle(
 ) -> PValues:
     """Simulate, and again with more resamples while a wanted p-value is too close to alpha.
 
-    The first round is always run. No later round takes more than `seconds`, or `most` resamples.
+    The first round is always run. A later round may take up to `seconds`, and draw up to `most`
+    resamples. `wanted` marks the comparisons that matter, which by default are all.
     """
     while True:
         options = method.options
@@ -79,7 +81,10 @@ def affordable(test: HasPValues, options: Options, n_resamples: int, seconds: fl
 
 
 def monte_carlo_error(pvalues: FloatArray | float, n_resamples: int, n_tails: int) -> FloatArray:
-    """The standard error of each simulated p-value. Doubling a tail doubles its error."""
+    """The standard error of each simulated p-value.
+
+    `n_tails` is 2 if a p-value is one tail doubled, which doubles its error, and otherwise 1.
+    """
     return n_tails * standard_error(pvalues / n_tails, n_resamples)
 
 

@@ -1,5 +1,7 @@
 """Find the cells at given ranks in a matrix of sums, without forming the matrix.
 
+`differences` uses this for the median and the bounds of y - x, with y as rows and -x as columns.
+
 The cell in row i and column j is ``row_values[i] + columns.values[j]``, and every row increases.
 A cell stands for as many *pairs* of observations as the product of its row's and its column's
 counts. Ranks count pairs, from 1. The method is quickselect with sampled pivots:
@@ -12,9 +14,11 @@ counts. Ranks count pairs, from 1. The method is quickselect with sampled pivots
 5. A small window is sorted.
 
 Cells are always compared as computed. In floating point, ``a + b < t`` is not the same as
-``b < t - a``, so searching for ``t - a`` among the columns gives only a first guess. With strata
-the columns increase only within each row's span, so the guess is mostly wrong, and bisection does
-the work.
+``b < t - a``, so searching for ``t - a`` among the columns gives only a first guess.
+
+With strata, the columns hold one stratum after another, and each row spans only its own stratum.
+The columns then increase only within a span, so the guess is mostly wrong, and bisection does the
+work.
 """
 
 from collections.abc import Sequence
@@ -88,7 +92,7 @@ class Window:
         # A wrong guess is nearly always off by one, so the bisection looks there first.
         probe = np.where(too_low[rows], low, high - 1)
         while len(rows):
-            edge[rows] = low
+            edge[rows] = low  # final for the rows in which `low` has met `high`
             is_open = low < high
             rows, low, high, probe = rows[is_open], low[is_open], high[is_open], probe[is_open]
             probe_is_before = is_before(self.cells(rows, probe), pivot)
@@ -135,6 +139,7 @@ def select(
 
     `even_range` has two values between which the cells are likely to be spread evenly.
     """
+    # A round passes over every row several times, so it cannot beat sorting two cells a row.
     if window.n_cells <= max(_SMALL_WINDOW, 2 * len(window.row_values)):
         return _select_by_sorting(window, ranks)
     interpolated = _interpolated_pivots(window, ranks, even_range)
@@ -197,7 +202,8 @@ def _sampled_pivots(window: Window, ranks: list[int]) -> Array:
     cumulative_pairs = np.cumsum(widths * window.row_counts.astype(float))
     rows = np.searchsorted(cumulative_pairs, steps * (cumulative_pairs[-1] / n_draws))
     along_row = (steps * _GOLDEN_RATIO % 1 * widths[rows]).astype(np.int64)
-    columns = window.columns.positions(window.columns.below[window.start[rows]] + along_row)
+    n_before_span = window.columns.below[window.start[rows]]  # observations, not columns
+    columns = window.columns.positions(n_before_span + along_row)
     draws = np.sort(window.cells(rows, columns))
 
     # The margin is at least two standard errors of a rank's position among the draws.
@@ -224,6 +230,7 @@ def _select_by_sorting(window: Window, ranks: list[int]) -> dict[int, Cell]:
     """`select` for a window that is small enough to list all its cells."""
     lengths = window.stop - window.start
     rows = np.repeat(np.arange(len(lengths)), lengths)
+    # In the list, row i ends at cumsum(lengths)[i]. In the matrix, it ends at column stop[i].
     columns = np.arange(len(rows)) + (window.stop - np.cumsum(lengths))[rows]
     cells = window.cells(rows, columns)
 

@@ -4,9 +4,10 @@ Here n counts the observations that a stratum has in the groups compared, and n 
 *divisor*. For divisors 3, 4 and 6 the *scale* is their least common multiple, 12, and the weights
 are 4, 3 and 2.
 
-With many sizes of stratum, no common multiple fits in int64. Each weight is then a whole number
-plus a remainder. The remainder must not be dropped: it decides between equal sums, and it is
-multiplied by counts of up to 1e15 pairs. So only a product of a weight and a count is ever rounded.
+With many sizes of stratum, no common multiple fits in int64. The scale is then the largest that is
+safe, and each weight is a whole number plus a remainder. Rounding the weight itself would be wrong.
+It is multiplied by a count of up to 1e15 pairs of observations, and the error would grow as much,
+so that sums which should be equal would differ. So only that product is ever rounded.
 
 See "Strata" in docs/method.md.
 """
@@ -27,8 +28,8 @@ class Weights(NamedTuple):
     """The weights of the strata in one statistic. The arrays have shape (strata,).
 
     The weight of stratum s is scale / divisors[s] = whole[s] + remainders[s]. `whole` is the
-    nearest whole number, so a remainder is from -1/2 to 1/2. Both are 0 for a stratum without
-    pairs.
+    nearest whole number, so a remainder is from -1/2 to 1/2. Both are 0 for a stratum that has
+    no two observations to compare.
     """
 
     scale: int
@@ -38,7 +39,7 @@ class Weights(NamedTuple):
 
     @classmethod
     def of(cls, divisors: IntArray, products: IntArray) -> "Weights":
-        """The weights of strata with these divisors, and `products` pairs of observations."""
+        """`products` has each stratum's number of pairs of observations, which is its largest W."""
         has_pairs = products > 0
         used = divisors[has_pairs]
         all_are_equal = (used == used[:1]).all()
@@ -46,6 +47,7 @@ class Weights(NamedTuple):
             scale = int(used.max(initial=1))
             return cls(scale, divisors, has_pairs.astype(np.int64), np.zeros(len(divisors)))
 
+        # The largest value that the statistic can have, with the weights 1 / divisor.
         largest_unscaled = max(float((products / divisors).sum()), 1.0)
         largest_scale = int(_LARGEST_STATISTIC / largest_unscaled)
         scale = min(math.lcm(*np.unique(used).tolist()), largest_scale)
@@ -67,21 +69,22 @@ class Weights(NamedTuple):
 class WeightsInStratum(NamedTuple):
     """One stratum's weight in each statistic. The arrays have shape (statistics,).
 
-    A product with a remainder is rounded to a multiple of `precision`.
+    A count times a remainder is rounded to a multiple of `precision`, so that the exact method can
+    still merge equal sums. `Stratification` chooses a precision that is tiny beside tau.
     """
 
     whole: IntArray
     remainders: FloatArray
     precision: IntArray
 
-    def times(self, scores: Array, dtype: np.dtype) -> Array:
-        """Scores of shape (statistics, any) times their weights, as whole numbers of `dtype`."""
+    def times(self, doubled: Array, dtype: np.dtype) -> Array:
+        """Values of 2 W, shape (statistics, any), times their weights, as integers of `dtype`."""
         whole = self.whole.astype(dtype)[:, None]
-        products = np.multiply(scores, whole, dtype=dtype, casting="unsafe")
+        products = np.multiply(doubled, whole, dtype=dtype, casting="unsafe")
         if not self.remainders.any():
             return products
         precision = self.precision[:, None]
-        multiples = np.rint(scores * self.remainders[:, None] / precision).astype(np.int64)
+        multiples = np.rint(doubled * self.remainders[:, None] / precision).astype(np.int64)
         # A negative term wraps around in an unsigned type, and the sum wraps back.
         return products + (multiples * precision).astype(dtype)
 

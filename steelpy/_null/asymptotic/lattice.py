@@ -1,10 +1,10 @@
 """Standard normal points that cover their space more evenly than random points do.
 
-They come from a Korobov lattice of n points, where n is a power of 2. With the multiplier a,
+They come from a Korobov lattice of n points, where n is a power of 2. With the odd multiplier a,
 coordinate j of point i is
 
     position   = (shift_j + i a**j) mod n,
-    coordinate = the normal quantile of tent(position / n),    tent(x) = 1 - abs(2 x - 1).
+    coordinate = the normal quantile of tent((position + 1/4) / n),    tent(x) = 1 - abs(2 x - 1).
 
 The tent makes the integrand periodic, which a lattice needs to be accurate. The shifts are fixed,
 so results repeat. See docs/method.md, "Three null distributions".
@@ -22,10 +22,11 @@ from scipy.special import ndtri
 from ..._typing import Array, IntArray
 
 # The multiplier a for each n. Changing one changes asymptotic p-values, within their error.
-# Each was the best of a random search by the weighted P2 criterion. The weights and the seed of
-# that search were not recorded. tools/search_lattice_multipliers.py makes a new search, and finds
-# 1107 again when it tries every candidate for 2**13. For each larger n, the best of its 100
-# candidates is another multiplier, whose P2 is within about 2% of the shipped multiplier's.
+# Each was the best of a random search for a small weighted P2, which is the squared worst-case
+# error over smooth periodic integrands. The weights and the seed of that search were not recorded.
+# tools/search_lattice_multipliers.py defines P2 and makes a new search. For 2**13, trying every
+# candidate gives 1107 again. For each larger n, the best of 100 candidates is another multiplier,
+# whose P2 is within about 2% of the shipped multiplier's.
 MULTIPLIERS = {
     1 << 13: 1107,
     1 << 15: 9349,
@@ -36,12 +37,12 @@ MULTIPLIERS = {
     1 << 20: 522827,
     1 << 21: 705421,
 }
-# Larger lattices round their positions to this many. A finer table of quantiles would add no
-# accuracy, and would not stay in cache.
+# A larger lattice rounds its positions down to this many distinct values. A finer table of
+# quantiles would add no accuracy, and would not stay in cache.
 _MOST_QUANTILES = 1 << 16
 # From this many points in a chunk, it is quicker to look up one coordinate at a time.
 _WIDE_CHUNK = 1 << 12
-_GOLDEN_RATIO = (5**0.5 - 1) / 2
+_GOLDEN_RATIO = (5**0.5 - 1) / 2  # modulo 1
 
 
 def lattice_chunks(
@@ -49,27 +50,31 @@ def lattice_chunks(
 ) -> Iterator[Array]:
     """The points, as float32 arrays of shape (n_dimensions, chunk_size). Each overwrites the last.
 
-    `chunk_size` is a power of 2. The second half of a chunk is its first half negated, so an even
-    integrand can ask for the first half only, and gets half as many columns.
+    `chunk_size` is a power of 2, and at most `n_points` and `_MOST_QUANTILES`.
+
+    The second half of a chunk is its first half negated: as a is odd, adding n / 2 to i moves every
+    position by n / 2, which turns the tent's value t into 1 - t. So an even integrand can ask for
+    the first half only.
     """
     n_chunks = n_points // chunk_size
-    n_columns = chunk_size // 2 if first_half_only else chunk_size
+    n_yielded = chunk_size // 2 if first_half_only else chunk_size
     multiplier = MULTIPLIERS[n_points]
     strides = np.array([pow(multiplier, j, n_points) for j in range(n_dimensions)], dtype=np.int64)
     shifts = _shifts(n_points, n_dimensions)
 
-    # Write a position as n_chunks * column + row. From one point of a chunk to the next, the
+    # The coordinates are looked up in a table of quantiles, where a position has a row and a
+    # column: position = n_chunks * column + row. From one point of a chunk to the next, the
     # position grows by n_chunks * stride. So the row stays, and the column grows by the stride.
     n_table_rows = min(n_points, _MOST_QUANTILES) // chunk_size
     table = _quantile_table(n_table_rows, chunk_size)
-    column_offsets = (strides[:, None] * np.arange(n_columns)) & (chunk_size - 1)  # a quick modulo
+    column_offsets = (strides[:, None] * np.arange(n_yielded)) & (chunk_size - 1)  # a quick modulo
 
-    points = np.empty((n_dimensions, n_columns), dtype=np.float32)
+    points = np.empty((n_dimensions, n_yielded), dtype=np.float32)
     for chunk in range(n_chunks):
         first_positions = (shifts + chunk * strides) % n_points
         first_columns, rows = np.divmod(first_positions, n_chunks)
-        table_rows = rows * n_table_rows // n_chunks
-        starts = 2 * chunk_size * table_rows + first_columns
+        table_rows = rows * n_table_rows // n_chunks  # rounds only beyond _MOST_QUANTILES
+        starts = 2 * chunk_size * table_rows + first_columns  # each row is stored twice
         # No index is out of range. mode="clip" only saves NumPy a buffer.
         if chunk_size < _WIDE_CHUNK:
             table.take(column_offsets + starts[:, None], out=points, mode="clip")

@@ -1,4 +1,4 @@
-"""The distribution of the largest of many correlated normal scores, as one repeatable curve.
+"""The distribution of the largest of many correlated normal scores.
 
 The maximum is M = max over i of (score_i - offset_i), where a score is z, or abs(z) if two-sided.
 The offsets serve a family whose thresholds differ: with each threshold as an offset, some score
@@ -9,7 +9,7 @@ P(M >= u) is an integral in many dimensions. Two estimates of that integral are 
 - `max_normal_tail` serves small probabilities. It is cheap, and its *relative* error is small.
 - `max_normal_body` serves the rest. It costs far more, so it is computed only when needed.
 
-See docs/method.md, "Three null distributions".
+Both use fixed points, so results repeat. See docs/method.md, "Three null distributions".
 """
 
 from functools import cached_property
@@ -37,8 +37,10 @@ class _Effort(NamedTuple):
 def _effort_for(n_factors: int) -> _Effort:
     """Values found by trial, to keep the standard error of a probability under 3e-4.
 
-    Changing them changes asymptotic p-values. tools/measure_max_normal.py compares whole curves
-    with known ones, and finds largest errors of 1e-4 to 3.2e-4.
+    `n_factors` counts the independent normals that the scores share (see `scores`).
+
+    Changing the values changes asymptotic p-values. tools/measure_max_normal.py compares whole
+    curves with known ones. The largest error along a curve is from 1e-4 to 3.2e-4.
     """
     if n_factors <= 4:
         return _Effort(n_body_points=1 << 17, n_tail_points=1 << 13, largest_bonferroni=0.09)
@@ -92,14 +94,19 @@ class MaxNormal:
 
     @cached_property
     def _junction_probability(self) -> float:
-        """The probability above which the body takes over from the far tail."""
+        """The probability above which the body takes over from the far tail.
+
+        It is the far tail at the threshold where Bonferroni's bound is `largest_bonferroni`.
+        """
+        # These thresholds go with `_offsets`, so they already include `_least_offset`.
         thresholds = np.linspace(6, 0, 25)  # falling, so that the bounds rise as np.interp needs
         n_sides = 2 if self._two_sided else 1
         bonferroni = n_sides * ndtr(-thresholds[:, None] - self._offsets).sum(axis=1)
         junction = np.interp(
             np.log(self._effort.largest_bonferroni), np.log(bonferroni), thresholds
         )
-        return max(self.far_tail(junction - self._least_offset), _LEAST_BODY_PROBABILITY)
+        threshold = junction - self._least_offset  # `far_tail` adds the least offset back
+        return max(self.far_tail(threshold), _LEAST_BODY_PROBABILITY)
 
     @cached_property
     def _body(self) -> Body:

@@ -21,8 +21,9 @@ from . import costs
 Answer = TypeVar("Answer")
 Key = TypeVar("Key", bound=Hashable)
 
-# Shares of the allowed memory, for the states between two tie groups and for the input of a merge.
-# At worst there are two such layers, and two threads each merge with twice their input in memory:
+# Shares of the allowed memory. A *layer* is all the states between two tie groups. A *merge* adds
+# up the probabilities of equal states, and needs twice the memory of its input. At worst a walk
+# holds the old layer and the new layer while two threads merge:
 # 2 * 0.2 + 2 * 2 * 0.13 is just below 1.
 LAYER_SHARE = 0.2
 MERGE_SHARE = 0.13
@@ -96,15 +97,17 @@ class Budget:
             answer = solve()
             return answer
         finally:
-            # A refusal is remembered too, so that the next test does not repeat the work.
+            # The cost of a refusal is remembered too. If it is more than the next test can afford,
+            # that test is refused at once. After a refusal for memory, the next test tries again.
             work = self.spent - spent_before
             seconds = self.booked - booked_before
             self._remember(key, Attempt(answer, work, seconds))
 
     def in_turns(self, walks: Mapping[Key, Iterator[float | None]]) -> dict[Key, float]:
-        """Like `once`, for several walks that each advance one step in turn.
+        """Like `once`, for several walks that take turns to cross one tie group.
 
-        A walk yields None after every step but the last, and then yields its answer.
+        If the walks together need too long, that shows while all are in their cheap first tie
+        groups. A walk yields None at each pause, and at last yields its answer.
         """
         answers = {key: self._recall(key) for key in walks}
         unfinished = {key: _NOT_TRIED for key in walks if answers[key] is None}
@@ -118,7 +121,7 @@ class Budget:
         return cast(dict[Key, float], answers)
 
     def _take_turn(self, key: Hashable, walk: Iterator[float | None], so_far: Attempt) -> Attempt:
-        """Advance a walk by one step. Returns its answer, if any, and its total cost."""
+        """Advance a walk to its next pause. Returns its answer, if any, and its total cost."""
         answer = None
         spent_before = self.spent
         booked_before = self.booked
@@ -152,7 +155,7 @@ class Budget:
             self._shared.attempts[self._shared_key(key)] = attempt
 
     def _shared_key(self, key: Hashable) -> Hashable:
-        # A walk books its seconds only under a time limit, so the two cases have different costs.
+        # Only under a time limit does a table walk pause to book seconds, so its cost differs.
         return key, self.has_time_limit
 
     @property

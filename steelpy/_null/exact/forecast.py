@@ -1,12 +1,21 @@
 """Rough forecasts of each walk's work, to choose between the walks and to refuse hopeless designs.
 
-The work is a sum over the tie groups:
+Read this package's `__init__` first. As there, a pair's *score* is the part of its 2 W that is
+already settled. The pair reaches its threshold if its final 2 W is at most `low` or at least
+`high`, which are its *limits*. It is *open* while that is undecided, and *safe* once it cannot
+happen. `routes` explains the nodes, routes and moves of the treatment walk.
+
+The work is a sum over the tie groups, except the last, which simply takes what remains:
 
     work = overhead + sum of (states before the tie group) * (work for each of those states)
 
+The states that one state leads to are its *children*. Treatments of equal size and limits are
+*alike*, and states that differ only in the order of alike treatments merge.
+
 The number of states is estimated by the smaller of two counts.
 
-1. The ways to fill the table of counts so far. This is the smaller count early in a walk.
+1. The ways to fill the table of counts so far. The table has a row for each group, and a column
+   for each tie group. This is the smaller count early in a walk.
 2. The combinations of counts and open scores, as if each pair's score could vary freely. This is
    computed at five points of the walk, and interpolated between them.
 
@@ -39,8 +48,8 @@ _LOG_HOPELESS = 200.0
 _HOPELESS_OVERHEAD = 1e13
 # Below this, a result of the FFT is rounding noise, and may be negative.
 _FFT_NOISE = 1e-15
-# Python's overhead for a step of the table walk is about three times that for a move.
-_NODES_PER_TABLE_STEP = 3
+# Python's overhead for one tie group of the table walk is that of about this many moves.
+_MOVES_PER_TABLE_STEP = 3
 
 
 class _PairKind(NamedTuple):
@@ -57,18 +66,20 @@ def tables_work(problem: Problem) -> float:
     design = problem.design
     lengths, n_before = _walked_tie_groups(design)
     n_after = design.total - n_before - lengths
-    # An assignment is fixed by what the groups receive, and equally by what they have remaining.
+    # A child is fixed by how the tie group is shared among the groups, and equally by how the
+    # observations after it are shared. So both counts are upper bounds.
     log_children = np.minimum(_log_assignments(design, lengths), _log_assignments(design, n_after))
     log_tables_so_far = np.cumsum(log_children) - log_children
     at_checkpoints = [_log_table_states(problem, share) for share in _CHECKPOINTS]
     log_states = np.minimum(_interpolate(design, at_checkpoints, n_before), log_tables_so_far)
-    overhead = _NODES_PER_TABLE_STEP * costs.NODE_WORK * len(lengths)
+    overhead = _MOVES_PER_TABLE_STEP * costs.NODE_WORK * len(lengths)
     return overhead + work_per_table(design) * _sum_from_logs(log_states + log_children)
 
 
 def treatments_work(problem: Problem) -> float:
     """The forecast for the treatment walk, with its overhead. Infinite if it cannot be used."""
     design = problem.design
+    # The walk needs a control, limits that no permutation changes, and states that fit in int64.
     has_fixed_limits = design.family.shares_control and not design.variance_is_random
     if not has_fixed_limits or not codes_fit(design.sizes[0], design.sizes[1:]):
         return math.inf
@@ -87,8 +98,8 @@ def treatments_work(problem: Problem) -> float:
     log_orders = sum(math.lgamma(repeats + 1) for repeats in kinds.values())
     log_states = np.minimum(log_combinations, log_tables_so_far) - log_orders
 
-    # A move that assigns an observation gives each state a child for each treatment and the pool.
-    # Without ties, half of the moves do that.
+    # A move that assigns an observation gives each state a child for each open treatment, and one
+    # for all the safe treatments together. Without ties, half of the moves do that.
     children_per_state = _moves_per_node(design) * (kinds.total() + 1) / 2
     return overhead + _sum_from_logs(log_states + np.log(children_per_state))
 
@@ -132,7 +143,8 @@ def _moves_per_node(design: Design) -> FloatArray:
     n_control = design.sizes[0]
     lengths, _ = _walked_tie_groups(design)
     most_controls = np.minimum(lengths, n_control)
-    n_routes = most_controls + 1
+    n_routes = most_controls + 1  # one for each number of controls in the tie group
+    # A route has a move for each treatment observation, and at least one move.
     mean_treated = np.minimum(lengths - most_controls / 2, design.total - n_control)
     return n_routes * np.maximum(mean_treated, 1)
 
@@ -152,7 +164,11 @@ def _log_assignments(design: Design, lengths: FloatArray) -> FloatArray:
 def _count_open_scores(
     design: Design, pair: _PairKind, remaining_a: Array, remaining_b: Array
 ) -> FloatArray:
-    """How many values of a pair's score leave the pair open. The arguments broadcast."""
+    """How many values of a pair's score leave the pair open. The arguments broadcast.
+
+    The pair's groups are a and b, and 2 W gains 2 whenever a value of b is above a value of a.
+    `remaining_a` and `remaining_b` count the observations that each group has yet to receive.
+    """
     assigned_a = pair.na - remaining_a
     assigned_b = pair.nb - remaining_b
     # What b has remaining lies above what a has received. The assigned observations can be in any
@@ -164,7 +180,8 @@ def _count_open_scores(
     def n_scores_in(start: Array, stop: Array | int) -> Array:
         return np.maximum(np.minimum(stop, largest_score + 1) - np.maximum(start, least_score), 0)
 
-    # A score is open if the gain can carry it across a limit. The two ranges may overlap.
+    # A score is open if the gain can carry it up to `high`, or from at most `low` to above `low`.
+    # The second range stops where the first starts, so that no score is counted twice.
     high_range_start = pair.high - largest_gain
     near_high = n_scores_in(high_range_start, pair.high)
     near_low = n_scores_in(pair.low + 1 - largest_gain, np.minimum(pair.low + 1, high_range_start))
@@ -209,20 +226,22 @@ def _log_treatment_states(
     fft_length = 2 * (n_treated // 2 + 1)  # even, and long enough not to wrap around
     spectrum: Array = np.ones((len(controls), fft_length // 2 + 1), dtype=complex)
     log_scale = np.zeros(len(controls))
-    n_pooled = n_treated  # in the end, the observations of treatments that are safe from the start
+    # Treatments that are safe from the start form one pool, with one state for each number left.
+    n_pooled = n_treated - sum(size * repeats for (size, _, _), repeats in kinds.items())
     for (size, low, high), repeats in kinds.items():
         pair = _PairKind(n_control, size, low, high)
         n_open = _count_open_scores(design, pair, controls[:, None], np.arange(size + 1))
-        n_states = n_open + 1 / (size + 1)  # the one safe state, spread over all the counts
+        # A safe treatment has one state, whatever it has remaining. Each number gets a share of it.
+        n_states = n_open + 1 / (size + 1)
         totals = n_states.sum(axis=1)  # divided out here, to avoid overflow
         spectrum *= np.fft.rfft(n_states / totals[:, None], fft_length) ** repeats
         log_scale += repeats * np.log(totals)
-        n_pooled -= size * repeats
     spectrum *= np.fft.rfft(np.ones(n_pooled + 1), fft_length)
 
     by_treated_remaining = np.fft.irfft(spectrum, fft_length)
     counts = by_treated_remaining[np.arange(len(controls)), n_remaining - controls]
     log_counts = np.log(np.maximum(counts, _FFT_NOISE)) + log_scale
+    # Each element of `controls` stands for `stride` numbers of controls.
     return float(np.logaddexp.reduce(log_counts) + math.log(stride))
 
 

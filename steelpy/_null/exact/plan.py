@@ -1,11 +1,15 @@
 """Which walk answers a problem, and how much work and time to expect.
 
+Read this package's `__init__` first. A *problem* asks for one tail, and there are two walks that
+can find it. The *table walk* fills in a table of counts, groups by tie groups, one tie group at a
+time. The *treatment walk* assigns one treatment observation at a time, which is called a *move*.
+
 `forecast` estimates the work of both walks, and the smaller estimate usually decides. The
 exception is a design with a few long tie groups. There both estimates are far too high, and a
 count of all possible tables may show that the table walk is the cheaper.
 
 The work of the treatment walk has two parts. Its *overhead* is Python's cost of building and
-visiting the moves. The rest grows with the number of states.
+visiting the moves, `costs.NODE_WORK` for each. The rest is one unit for each state generated.
 
 The fitted constants are in `costs`. The constants here only divide designs into classes, and
 tools/fit_exact_costs.py fits each class separately.
@@ -30,7 +34,8 @@ FEW_TIE_GROUPS = 5
 # With grades, this many groups, and thresholds beyond this z, most moves have no open state.
 MANY_GROUPS = 5
 FAR_OUT_Z = 3.0
-# The overshoot for all pairs stops growing at 7 groups, so that huge designs are still refused.
+# The pairs of 7 groups. A forecast is divided by `_largest_overshoot`, which grows with the number
+# of pairs. Without this cap, even a huge design could seem cheap enough to try.
 _MOST_PAIRS = 21
 # This much overhead takes about two seconds, which is too long for method="auto" in any case. A
 # closer look would only cost time.
@@ -38,17 +43,19 @@ _LARGE_OVERHEAD = 3e8
 
 
 class Plan(NamedTuple):
-    """Plans sort by their work."""
+    """`least_work` is the first field, so that `ExactNull` can sort plans by their work."""
 
     least_work: float  # the walk is very unlikely to need less
     by_tables: bool  # or else by treatments
     seconds: float  # to book before the walk starts
-    most_extra_seconds: float = math.inf  # that a table walk may book as it goes
+    # A table walk books more seconds as it goes. Once it has booked this many, the rest is free.
+    most_extra_seconds: float = math.inf
 
 
 def choose_walk(problem: AnyProblem) -> Plan:
     """The plan of the walk that is expected to be quicker."""
     if isinstance(problem, PairwiseTiesProblem):
+        # The forecasts need fixed limits on 2 W. Pooled variances give limits that are near enough.
         problem = problem.with_pooled_variances()
     design = problem.design
     n_tie_groups = len(design.tie_groups)
@@ -71,7 +78,7 @@ def choose_walk(problem: AnyProblem) -> Plan:
 
     seconds = treatments_seconds(problem, treatments_work, overhead)
     if n_tie_groups < MANY_TIE_GROUPS and _has_few_tables(problem, overhead):
-        # The quicker walk must not be charged more time than the walk that it replaces.
+        # The table walk is the quicker here, so cap its bookings at the treatment walk's time.
         return table_plan._replace(most_extra_seconds=seconds)
     return Plan(least_work, by_tables=False, seconds=seconds)
 
@@ -116,9 +123,14 @@ def treatments_seconds(problem: Problem, work: float, overhead: float) -> float:
 
 
 def is_far_out_on_grades(problem: Problem) -> bool:
-    """Whether the problem has few tie groups, many groups, and every threshold far from z = 0."""
+    """Whether the problem has few tie groups, many groups, and every upper limit far from z = 0.
+
+    The lower limits are ignored. If two-sided, they are equally far out. But a one-sided problem
+    that was mirrored tests only its lower limits, and is judged here by the largest possible 2 W.
+    """
     design = problem.design
     if len(design.tie_groups) > FEW_TIE_GROUPS or len(design.sizes) < MANY_GROUPS:
         return False
-    distance_from_mean = np.abs(problem.high - problem.largest / 2)  # on the scale of 2 W
+    # On the scale of 2 W, the mean is half the largest value, and the standard deviation is 2 tau.
+    distance_from_mean = np.abs(problem.high - problem.largest / 2)
     return bool((distance_from_mean > 2 * FAR_OUT_Z * design.tau).all())

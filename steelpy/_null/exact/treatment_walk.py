@@ -1,8 +1,19 @@
 """The exact tail for treatments against a control, by running their automata together.
 
-Read `routes` and `automaton` first. A state of this walk is the list of the treatments' state
-numbers. The list is sorted, because treatments with the same number have the same future. The
-safe treatments form one *pool*, since it no longer matters which of them gets an observation.
+Read `routes` and `automaton` first. In short:
+
+- The walk goes from node to node, starting at the *root*. A *move* assigns one observation to a
+  treatment, or crosses a tie group that holds only controls.
+- The observation's *loss* is 2 for each control above it, and 1 for each control tied with it. A
+  treatment's 2 W is its largest possible value minus its losses.
+- A treatment is *sure* if it will reach its threshold whatever follows, *safe* if it cannot, and
+  otherwise *open*. At each node, the automaton gives the treatment a *state number*: 0 if it is
+  safe, 1 to m if it is open, and m + 1 if it is sure.
+
+A state of this walk is the list of the treatments' state numbers. The list is sorted, largest
+first, because treatments with the same number have the same future. The safe treatments form one
+*pool*, since it no longer matters which of them gets an observation. A state with a sure treatment
+is *absorbed*: its probability is added to the answer.
 
 Take the example in `routes`: the values 10, 20, 20, 30, a control of size 2, and treatments A and
 B of size 1. What is the probability that some 2 W is at least 2, which means a loss of at most 2?
@@ -32,7 +43,8 @@ from .problem import Problem
 from .routes import Move, Node, Route, build_graph
 from .states import Merger, States
 
-# Large enough to hide Python's overhead, and small enough to stay in the processor's cache.
+# The state numbers in one chunk of children: enough to hide Python's overhead, and few enough to
+# stay in the processor's cache.
 _CELLS_AT_ONCE = 1 << 19
 # With fewer states in a layer, threads mostly wait for Python's global lock.
 _STATES_WORTH_THREADS = 50_000
@@ -69,7 +81,10 @@ def treatments_tail(problem: Problem, budget: Budget, job: Job, workers: int | N
 
 
 def _states_at_root(problem: Problem) -> TreatmentStates:
-    """A treatment is safe if low < 2 W < high, and its total loss is its largest 2 W minus 2 W."""
+    """Each treatment's size, and the total losses, start <= loss < stop, that leave it safe.
+
+    It is safe if low < 2 W < high, and its total loss is its largest 2 W minus 2 W.
+    """
     return TreatmentStates(
         remaining=np.array(problem.design.sizes[1:], dtype=np.int64),
         start=problem.largest - problem.high + 1,
@@ -139,8 +154,9 @@ class _TreatmentWalk:
         n = self._n_treatments
         widths = self.widths(move.target)
         sure_number = self._automaton.sure_number(move.target)
-        n_children = 1 if move.loss is None else n + 1
+        n_children = 1 if move.loss is None else n + 1  # a move across controls assigns nothing
         work = len(states.keys) * n_children * work_factor(widths)
+        # `build_graph` has charged the other half of the move's overhead.
         self._budget.spend(costs.NODE_WORK / 2 + work * max(1, n / _TREATMENTS_PER_UNIT))
 
         for chunk in states.chunks(max(1, _CELLS_AT_ONCE // (n * n_children))):
@@ -156,6 +172,7 @@ class _TreatmentWalk:
     def _children(self, states: States, probability: float, move: Move) -> tuple[Array, FloatArray]:
         """The state numbers after a move, shape (treatments, children), and their probabilities."""
         n = self._n_treatments
+        # Row 1 has a treatment's next number if it gets the observation, and row 0 if it does not.
         transitions = self._automaton.transitions[move]
         numbers = unpack(states.keys, self.widths(move.source))
         if_not_chosen = transitions[0].take(numbers)
@@ -165,6 +182,7 @@ class _TreatmentWalk:
         # children[i, j, s] is the number of treatment i if state s gives the observation to
         # treatment j. The last j, which is n, stands for the pool.
         children = np.repeat(if_not_chosen[:, None], n + 1, axis=1)
+        # A view of the diagonal: [i, i] is row i (n + 1) + i once the first two axes are joined.
         where_i_is_j = children.reshape(n * (n + 1), -1)[:: n + 2]
         where_i_is_j[:] = transitions[1].take(numbers)
 
