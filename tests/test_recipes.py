@@ -1,6 +1,7 @@
 """The manual's recipes, on data that should stop them."""
 
 import re
+from itertools import permutations
 from pathlib import Path
 
 import numpy as np
@@ -36,3 +37,21 @@ def test_the_ratio_recipe_brackets_the_true_ratio_with_nondetects_in_both_groups
     said(lambda: exec(steps, names))
     ratio = np.exp(np.median(np.log(np.divide.outer(true[6:], true[:6]))))
     assert found["smallest"][10] - 1e-12 <= ratio <= found["largest"][10] + 1e-12
+
+
+@pytest.mark.small_groups
+def test_the_field_trial_has_the_p_value_that_the_page_quotes():
+    page = (DOCS / "designs.md").read_text("utf-8")
+    blocks = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
+    names = {"np": np, "pd": pd, "print": lambda *_: None}
+    exec(next(block for block in blocks if "multivariate_t" in block), names)
+    plots = names["table"].reset_index(names="block").melt("block", var_name="dose")
+    pvalues = Steel.from_formula("value ~ dose", plots, strata="block").fit(method="exact").pvalues
+
+    # The share of all orders of the plots in which some dose wins in every block, or in none.
+    ranks = np.array(list(permutations(range(4))))
+    wins = (ranks[:, 1:] > ranks[:, :1]).astype(int)
+    total = wins[:, None, None, None] + wins[:, None, None] + wins[:, None] + wins
+    expected = np.isin(total, (0, 4)).any(axis=-1).mean()
+    assert pvalues.tolist() == pytest.approx([expected] * 3)
+    assert f"Steel's exact test gives p = {expected:.2f} at each dose" in page
