@@ -3,12 +3,16 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
-from .._messages import listing
+from .._invisible import prose_without_invisible
+from .._messages import in_plain_words
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class DoseThresholds:
-    """The result of `SteelResults.noec`.
+    """The no-observed-effect and lowest-observed-effect concentrations, with their caveats.
+
+    `SteelResults.noec` and `TrendResults.noec` return this. It prints as one sentence, which
+    includes the caveats. A program should check `conclusive` before it uses `noec`.
 
     Attributes
     ----------
@@ -16,19 +20,41 @@ class DoseThresholds:
         The highest dose below the LOEC, or the highest dose if there is no LOEC. None if the
         lowest dose already has an effect.
     loec : label or None
-        The lowest dose with a significant effect. None if no dose has one.
+        The lowest dose with a significant effect. None if no dose has an effect.
     monotone : bool
-        False if some dose above the LOEC is not significant, or is so in the other direction; or
-        if a trend test rejects a dose that lies on the other side of the control.
+        False if a dose above the LOEC has no significant effect, or has the opposite effect. Also
+        False if a trend test rejects a dose whose own values go against the trend.
     exceptions : tuple
-        Those doses.
+        The doses that make `monotone` False.
     alpha : float
-        The familywise level.
+        The familywise significance level.
     conclusive : bool
-        False if a dose reported as without effect could not have been significant, whatever its
-        data. The NOEC is then no finding.
+        False if a dose below the LOEC could not have been significant, whatever its data, as with
+        very small groups. There is then no NOEC to report.
     doubts : tuple of str
-        What else stands against the verdicts, in brief. Each came as a warning in full.
+        Any further caveats, in brief. ``noec()`` also gives each of them in full, as a warning.
+
+    See Also
+    --------
+    SteelResults.noec : From Steel's test.
+    TrendResults.noec : From a step-down trend test.
+    StudyResults.noec : For every endpoint of a study.
+    SteelResults.summary : With ``noec=True``, the report states the same sentence.
+
+    Notes
+    -----
+    A NOEC does not show that its dose has no effect. The confidence bounds show how large an
+    effect may have been missed.
+
+    Examples
+    --------
+    >>> from steelpy import Steel, datasets
+    >>> model = Steel.from_formula("young ~ effluent", datasets.ceriodaphnia())
+    >>> doses = model.fit_trend("less").noec()
+    >>> doses
+    NOEC 3, LOEC 6 (alpha = 0.05)
+    >>> doses.noec, doses.loec, doses.conclusive
+    (3, 6, True)
     """
 
     noec: Hashable | None
@@ -39,20 +65,28 @@ class DoseThresholds:
     conclusive: bool = True
     doubts: tuple[str, ...] = ()
 
-    def __str__(self) -> str:
-        noec = "below the lowest dose" if self.noec is None else self.noec
-        loec = "above the highest dose" if self.loec is None else self.loec
-        parts = [f"NOEC {noec}, LOEC {loec} (alpha = {self.alpha:g})"]
-        if not self.conclusive:
-            parts = [
-                f"Inconclusive: the test cannot reach alpha = {self.alpha:g} at a dose that it "
-                "finds without effect, so there is no NOEC to report"
-            ]
-            if self.loec is not None:
-                parts.append(f"the LOEC is {self.loec} or lower")
+    def __repr__(self) -> str:
+        """The sentence, so that a notebook never shows the NOEC without its caveats."""
+        clauses = [self._main_clause()]
         if not self.monotone:
-            parts.append(f"not monotone at {listing(self.exceptions)}")
-        return "; ".join([*parts, *self.doubts])
+            clauses.append(f"not monotone at {doses_in_words(self.exceptions)}")
+        return prose_without_invisible("; ".join([*clauses, *self.doubts]))
+
+    def _main_clause(self) -> str:
+        noec = "below the lowest dose" if self.noec is None else in_plain_words(self.noec)
+        loec = "above the highest dose" if self.loec is None else in_plain_words(self.loec)
+        if self.conclusive:
+            return f"NOEC {noec}, LOEC {loec} (alpha = {self.alpha:g})"
+        clause = (
+            f"Inconclusive: the test cannot reach alpha = {self.alpha:g} at a dose that it finds "
+            "without effect, so there is no NOEC to report"
+        )
+        return clause if self.loec is None else f"{clause}; the LOEC is {loec} or lower"
+
+
+def doses_in_words(doses: Sequence[Hashable]) -> str:
+    """As a report's table names them: without quotes, and 10.0 as 10."""
+    return ", ".join(map(in_plain_words, doses))
 
 
 def find_noec(

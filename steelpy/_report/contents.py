@@ -1,5 +1,7 @@
 """The summary of one fit: which tables it has, and the remarks and notes beneath them."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from .._fits.base import Fit
@@ -7,9 +9,11 @@ from .._fits.steel import Bounds, SteelFit
 from .._fits.trend import TrendFit
 from .._typing import Array, EffectScale
 from . import caveats, design, formats, notes
+from .decimals import response_decimals, shift_decimals
 from .header import header
 from .methods import correction
-from .options import SteelSummaryOptions, SummaryOptions
+from .noec import conclusion
+from .options import FitSummaryOptions, SteelSummaryOptions
 from .summary import Summary
 from .tables import comparisons_table, groups_table, letters_table
 
@@ -52,13 +56,17 @@ def _verdict_columns(fit: Fit) -> dict[str, Array]:
 def steel_summary(fit: SteelFit, options: SteelSummaryOptions) -> Summary:
     """The summary of Steel's test, or of the Dwass-Steel test."""
     columns, bounds = comparison_columns(fit, options.rule, options.rounding, options.scale)
+    decimals = response_decimals(fit.data, options.digits)
+    decimals_by_row = []
+    if decimals is not None and bounds is not None and bounds.scale == "shift":
+        decimals_by_row = shift_decimals(fit, bounds, decimals)
     procedure_fields = {
         **design.tie_convention_fields(fit.data, fit.options.ties),
         "Adjustment:": fit.options.adjust,
     }
     tables = [
         header(fit, procedure_fields, STATISTIC_NAMES[fit.options.alternative]),
-        comparisons_table(fit, columns),
+        comparisons_table(fit, columns, decimals_by_row),
     ]
     remarks = [_how_to_read_effects(fit, options.scale), *_remarks_on_the_method(fit)]
     fit_caveats = caveats.on_reporting(fit)
@@ -67,19 +75,17 @@ def steel_summary(fit: SteelFit, options: SteelSummaryOptions) -> Summary:
     if bounds is not None:
         remarks.append(_how_to_read_bounds(fit, bounds, options))
         fit_notes += notes.on_the_bounds(fit, bounds, options.rounding, fit_caveats)
+    if set(decimals_by_row) - {decimals}:
+        remarks.append("A row has more decimals where its shift or a bound would round to 0.")
     if fit.control is None and fit.options.two_sided:
         tables.append(letters_table(fit))
         remarks.append("Groups that share a letter do not differ significantly.")
-    tables.append(groups_table(fit))
-
-    if fit.control is None:
-        title = options.title_or("Dwass-Steel test: all pairs")
-    else:
-        title = options.title_or("Steel's test: treatments against a control")
-    return Summary(title, tables, remarks, fit_notes)
+    tables.append(groups_table(fit, decimals))
+    title = options.title_or(_usual_title(fit))
+    return _with_any_noec(Summary(title, tables, remarks, fit_notes), fit, options)
 
 
-def trend_summary(fit: TrendFit, options: SummaryOptions) -> Summary:
+def trend_summary(fit: TrendFit, options: FitSummaryOptions) -> Summary:
     direction = "rise" if fit.procedure.direction(fit.options) > 0 else "fall"
     procedure_fields = {
         "Trend tested:": f"{fit.test.title()}, a {direction}",
@@ -88,12 +94,31 @@ def trend_summary(fit: TrendFit, options: SummaryOptions) -> Summary:
     tables = [
         header(fit, procedure_fields, "top z"),
         comparisons_table(fit, trend_columns(fit)),
-        groups_table(fit),
+        groups_table(fit, response_decimals(fit.data, options.digits)),
     ]
     remarks = [*_how_to_read_steps(fit), *_remarks_on_the_method(fit)]
     fit_notes = notes.on_the_verdicts(fit, caveats.on_reporting(fit))
-    title = options.title_or(f"{fit.procedure_name.title}: doses against a control")
-    return Summary(title, tables, remarks, fit_notes)
+    title = options.title_or(_usual_title(fit))
+    return _with_any_noec(Summary(title, tables, remarks, fit_notes), fit, options)
+
+
+def _usual_title(fit: Fit) -> str:
+    name = fit.procedure_name
+    if fit.control is None:
+        return f"{name.title}: all pairs"
+    return f"{name.title}: {'doses' if name.is_trend else 'treatments'} against a control"
+
+
+def _with_any_noec(summary: Summary, fit: Fit, options: FitSummaryOptions) -> Summary:
+    """The NOEC is the report's conclusion, so it stands first beneath the tables."""
+    if not options.noec:
+        return summary
+    doses, warnings = conclusion(fit)
+    return replace(
+        summary,
+        remarks=[f"{formats.label(doses)}.", *summary.remarks],
+        notes=[*summary.notes, *warnings.values()],  # a summary drops the notes that repeat
+    )
 
 
 def _how_to_read_effects(fit: SteelFit, scale: EffectScale) -> str:

@@ -4,12 +4,30 @@ Each function returns its header fields or sentences, which are empty for data w
 feature. So the callers need no branch of their own.
 """
 
-from .._data.grouped import ModelData
+from collections.abc import Iterable
+
+import numpy as np
+
+from .._data.grouped import Clusters, ModelData
 from .._data.study.data import StudyData
 from .._messages import plural
+from .._ranks.scale import Scale
 from . import formats
 
 Fields = dict[str, str]  # the lines of a header, as "Name:" and value
+
+
+def aggregate_in_words(clusters: Clusters, scales: Iterable[Scale]) -> str:
+    """What each cluster gives, for responses on these scales.
+
+    Nothing lies halfway between two named grades or non-detects, so these take the lower median.
+    """
+    names = {"lower median" if scale.is_ordinal else clusters.aggregate for scale in scales}
+    return " or ".join(sorted(names, reverse=True)) or clusters.aggregate
+
+
+def values_are_means(clusters: Clusters | None) -> bool:
+    return clusters is not None and clusters.aggregate == "mean"
 
 
 # One fit.
@@ -21,8 +39,9 @@ def observation_fields(data: ModelData) -> Fields:
     clusters = data.clusters
     if clusters is None:
         return {"Observations:": str(n_observations)}
+    aggregate = aggregate_in_words(clusters, [data.scale])
     return {
-        "Unit:": f"{formats.label(clusters.unit)} ({clusters.aggregate})",
+        "Unit:": f"{formats.label(clusters.unit)} ({aggregate})",
         "Observations:": f"{n_observations} clusters of {clusters.n_rows} rows",
     }
 
@@ -53,7 +72,7 @@ def remarks(data: ModelData) -> list[str]:
     if data.clusters is not None:
         sentences.append(
             f"Each {formats.label(data.clusters.unit)} is one observation, its "
-            f"{data.clusters.aggregate}, and n counts these."
+            f"{aggregate_in_words(data.clusters, [data.scale])}, and n counts these."
         )
     if data.strata is not None:
         sentences.append(
@@ -64,6 +83,10 @@ def remarks(data: ModelData) -> list[str]:
 
 
 # A study.
+
+
+def study_aggregate_in_words(data: StudyData, clusters: Clusters) -> str:
+    return aggregate_in_words(clusters, map(data.scale, np.flatnonzero(data.is_testable).tolist()))
 
 
 def study_fields(data: StudyData) -> Fields:
@@ -82,10 +105,14 @@ def study_fields(data: StudyData) -> Fields:
 def study_remarks(data: StudyData, wants_percent: bool) -> list[str]:
     sentences = []
     if data.clusters is not None:
-        sentences.append(
-            f"The unit is the {formats.label(data.clusters.unit)}: each gives the "
-            f"{data.clusters.aggregate} of its rows, and n counts these clusters."
+        aggregate = study_aggregate_in_words(data, data.clusters)
+        sentence = (
+            f"The unit is the {formats.label(data.clusters.unit)}: each gives the {aggregate} of "
+            "its rows, and n counts these clusters."
         )
+        if " or " in aggregate:
+            sentence += " Ordered categories and non-detects take the lower median."
+        sentences.append(sentence)
     if data.strata_name is not None:
         sentence = (
             "The cells pool the strata, while the test compares the groups within each "
@@ -125,11 +152,12 @@ def what_rows_count(data: StudyData) -> str:
     return "number" if data.clusters is None else "clusters"
 
 
-def fraction_in_words(data: StudyData, baseline: str) -> tuple[str, str]:
-    """The numerator and the denominator of a cell such as "3/10"."""
+def fraction_in_words(data: StudyData, tests: Iterable[int], baseline: str) -> tuple[str, str]:
+    """The numerator and the denominator of a cell such as "3/10", in the rows of these tests."""
     if data.clusters is None:
         return f"the number affected (with a grade above {baseline})", "the number examined"
-    return f"the clusters with a {data.clusters.aggregate} above {baseline}", "all clusters"
+    aggregate = aggregate_in_words(data.clusters, map(data.scale, tests))
+    return f"the clusters with a {aggregate} above {baseline}", "all clusters"
 
 
 # The methods section.

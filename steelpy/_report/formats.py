@@ -71,7 +71,7 @@ def column(values: Sequence[float], digits: int = 6) -> list[str]:
     then have fewer than two.
     """
     values = [0.0 if value == SAS_ZERO else value for value in values]
-    sizes = [abs(value) for value in values if value and math.isfinite(value)] or [1.0]
+    sizes = _finite_sizes(values) or [1.0]
     largest = max(sizes)
     smallest = min(size for size in sizes if size > _ROUND_OFF * largest)
     if _needs_scientific(smallest, largest):
@@ -79,6 +79,11 @@ def column(values: Sequence[float], digits: int = 6) -> list[str]:
     most = max(digits - 1 - _exponent(largest), _decimals_for_two_digits(smallest), 0)
     decimals = _without_idle_decimals(sizes, most)
     return [f"{round(value, decimals) + 0.0:.{decimals}f}" for value in values]
+
+
+def _finite_sizes(values: Sequence[float]) -> list[float]:
+    """The absolute values, without zeros and infinities."""
+    return [abs(value) for value in values if value and math.isfinite(value)]
 
 
 def _without_idle_decimals(values: Sequence[float], most: int) -> int:
@@ -89,9 +94,13 @@ def _without_idle_decimals(values: Sequence[float], most: int) -> int:
     return most
 
 
-def mixed(values: Sequence[Hashable]) -> list[str]:
+def mixed(values: Sequence[Hashable], decimals: int | None = None) -> list[str]:
     """Floats as one column, and anything else, such as a grade or "<0.1", as a label."""
-    numbers = iter(column([value for value in values if isinstance(value, float)]))
+    floats = [value for value in values if isinstance(value, float)]
+    if decimals is None:
+        numbers = iter(column(floats))
+    else:
+        numbers = (rounded(value, decimals) for value in floats)
     return [next(numbers) if isinstance(value, float) else label(value) for value in values]
 
 
@@ -124,6 +133,34 @@ def decimals_for(values: FloatArray, quartiles: FloatArray) -> int | None:
     group_sizes = np.abs(quartiles).max(axis=-1).ravel()
     to_show = [size for size in (*group_sizes, np.ptp(values)) if round_off < size < np.inf]
     return max([decimals, *map(_decimals_for_two_digits, to_show)])
+
+
+def decimals_for_means(means: FloatArray, quartiles: FloatArray) -> int | None:
+    """As `decimals_for`, where each value is itself a mean, such as the eggs a day in one tank.
+
+    The last digits of 20.125 come from dividing by 8, and were never measured. So the values get
+    at most four digits, unless their range, or the group nearest to 0, then has fewer than three.
+    """
+    decimals = decimals_for(means, quartiles)
+    means = means[np.isfinite(means)]
+    if not decimals:
+        return decimals
+    typical = np.median(np.abs(means[means != 0]))
+    group_sizes = np.abs(quartiles).max(axis=-1).ravel()
+    to_show = [size for size in (*group_sizes, np.ptp(means)) if 0 < size < np.inf]
+    needed = [_decimals_for_two_digits(size) + 1 for size in to_show]
+    return min(decimals, max(_CENTRE_DIGITS - 1 - _exponent(typical), *needed, 0))
+
+
+def decimals_to_show_sign(value: float, beside: Sequence[float], fewest: int) -> int:
+    """At least `fewest` decimals, and as many as keep the value from being printed as 0.
+
+    A value that is mere round-off `beside` the others is 0, and needs no more.
+    """
+    round_off = _ROUND_OFF * max(_finite_sizes(beside), default=0.0)
+    if abs(value) <= round_off or value == SAS_ZERO or float(rounded(value, fewest)):
+        return fewest
+    return -_exponent(abs(value))
 
 
 def _recorded_decimals(sizes: FloatArray, typical: float) -> int | None:
@@ -165,7 +202,7 @@ def rounded(value: float, decimals: int | None) -> str:
     """
     if value == SAS_ZERO:
         value = 0.0
-    if decimals is None or not math.isfinite(value):
+    if decimals is None or not abs(value) < _TOO_LARGE:
         return f"{value:.{_CENTRE_DIGITS - 1}e}" if value else "0"
     with decimal.localcontext(decimal.Context(rounding=decimal.ROUND_HALF_UP)):
         return format(decimal.Decimal(f"{value:.15g}"), f"z.{decimals}f")
@@ -180,8 +217,7 @@ def ratio(value: float) -> str:
 
 
 def percent(percentage: float) -> str:
-    decimals = 0 if abs(percentage) < _TOO_LARGE else None
-    return f"{rounded(percentage, decimals)}%"
+    return f"{rounded(percentage, 0)}%"
 
 
 def half_integers(values: Sequence[float]) -> list[str]:

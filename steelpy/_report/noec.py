@@ -1,16 +1,17 @@
 """The NOEC and LOEC of a fit, with all that should be said beside them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from .._errors import Note
 from .._fits.base import Fit
 from .._fits.study import StudyFit
 from .._messages import listing
 from .._null.shared import SharedNulls
-from .._procedures.noec import DoseThresholds, find_noec
+from .._procedures.noec import DoseThresholds, doses_in_words, find_noec
 from . import caveats
 
 
@@ -54,28 +55,39 @@ def _noec_and_loec(fit: Fit) -> DoseThresholds:
     )
 
 
-def study_conclusions(study: StudyFit, alpha: float) -> Iterator[tuple[int, Conclusion]]:
-    """Each test that was run, in order, with what `conclusion` gives for its single fit.
+def study_conclusions(study: StudyFit, alpha: float) -> dict[int, Conclusion]:
+    """For each test that was run, in order, what `conclusion` gives for its single fit."""
+    of_suspects = {test: conclusion(fit) for test, fit in suspect_fits(study, alpha)}
+    return with_plain_conclusions(study, alpha, of_suspects)
 
-    A single fit is slow beside a batch, so only the tests that may have a caveat get one.
-    """
+
+def suspect_fits(study: StudyFit, alpha: float) -> Iterator[tuple[int, Fit]]:
+    """The single fit of each test that may have a caveat. Single fits are slow beside a batch."""
+    shared = SharedNulls()
+    suspects = np.flatnonzero(study.is_tested & ~study.without_caveats(alpha, shared))
+    for test, fit in study.each(suspects.tolist(), shared):
+        yield test, fit.at_alpha(alpha)
+
+
+def with_plain_conclusions(
+    study: StudyFit, alpha: float, of_suspects: Mapping[int, Conclusion]
+) -> dict[int, Conclusion]:
+    """Add the tests that have no caveat, whose conclusions follow from their p-values alone."""
     levels = study.doses.required()[1:]
     labels = [study.data.labels[level] for level in levels]
     columns = [study.numbering.index(level) - 1 for level in levels]
     effects = (np.where(study.z < 0, -1, 1) * (study.pvalues <= alpha))[:, columns]
     at_no_dose = [False] * len(labels)
 
-    shared = SharedNulls()
-    is_clear = study.without_caveats(alpha, shared)
-    single_fits = study.each(np.flatnonzero(study.is_tested & ~is_clear).tolist(), shared)
+    conclusions = {}
     for test in np.flatnonzero(study.is_tested).tolist():
-        if is_clear[test]:
+        if test in of_suspects:
+            conclusions[test] = of_suspects[test]
+        else:
             doses = find_noec(labels, alpha, effects[test].tolist(), at_no_dose, at_no_dose)
             warnings = _on_the_order(study.doses.conflict) | _on_monotonicity(doses)
-            yield test, Conclusion(doses, warnings)
-        else:
-            _, fit = next(single_fits)
-            yield test, conclusion(fit.at_alpha(alpha))
+            conclusions[test] = Conclusion(doses, warnings)
+    return conclusions
 
 
 def _on_the_order(conflict: str | None) -> dict[str, str]:
@@ -85,8 +97,12 @@ def _on_the_order(conflict: str | None) -> dict[str, str]:
 def _on_monotonicity(doses: DoseThresholds) -> dict[str, str]:
     if doses.monotone:
         return {}
-    return {
-        "monotone": f"The response is not monotone in the dose: {doses.loec!r} has a significant "
-        f"effect that {listing(doses.exceptions)} above it does not share. Look at "
-        "plot_groups() before reporting the NOEC."
-    }
+
+    def fact(name: Callable[[Sequence[Hashable]], str]) -> str:
+        return (
+            f"The response is not monotone in the dose: {name([doses.loec])} has a significant "
+            f"effect that {name(doses.exceptions)} above it does not share."
+        )
+
+    advice = "Look at plot_groups() before reporting the NOEC."
+    return {"monotone": Note(fact(listing), advice, reported=fact(doses_in_words))}

@@ -4,18 +4,23 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 
 from .._fits.steel import check_bound_options
-from .._messages import check_flag
+from .._messages import check_flag, is_whole, listing
 from .._typing import EffectScale
 from . import formats
+
+# Enough for a concentration in mol/L. A larger number is surely a mistake.
+_MOST_DIGITS = 20
 
 
 @dataclass(frozen=True, kw_only=True)
 class SummaryOptions:
     """What every summary takes."""
 
-    title: str | None = None
+    title: str | None
+    noec: bool
 
     def __post_init__(self) -> None:
+        check_flag("noec", self.noec)
         if self.title is not None and not isinstance(self.title, str):
             raise ValueError(f"title must be text, or None for the usual one, not {self.title!r}.")
 
@@ -24,7 +29,18 @@ class SummaryOptions:
 
 
 @dataclass(frozen=True, kw_only=True)
-class SteelSummaryOptions(SummaryOptions):
+class FitSummaryOptions(SummaryOptions):
+    """For one response. These are all that a trend test takes."""
+
+    digits: int | None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "digits", checked_digits("digits", self.digits))
+
+
+@dataclass(frozen=True, kw_only=True)
+class SteelSummaryOptions(FitSummaryOptions):
     """Steel's test and the Dwass-Steel test have bounds, as in `simultaneous_bounds`."""
 
     rule: str
@@ -38,11 +54,23 @@ class SteelSummaryOptions(SummaryOptions):
 
 @dataclass(frozen=True, kw_only=True)
 class StudySummaryOptions(SummaryOptions):
-    """`cells` may name endpoints, so `study.requests` checks it against the data."""
+    """`cells` and `digits` may name endpoints, so `study.requests` checks them against the data."""
 
     cells: str | Mapping[Hashable, str] | None
+    digits: int | Mapping[Hashable, int | None] | None
     percent: bool
 
     def __post_init__(self) -> None:
         super().__post_init__()
         check_flag("percent", self.percent)
+
+
+def checked_digits(argument: str, digits: int | None) -> int | None:
+    if digits is None:
+        return None
+    if not is_whole(digits) or not 0 <= digits <= _MOST_DIGITS:
+        raise ValueError(
+            f"{argument} is the number of decimals, so it must be a whole number from 0 to "
+            f"{_MOST_DIGITS}, or None for the default, not {listing([digits])}."
+        )
+    return int(digits)

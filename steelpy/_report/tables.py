@@ -1,6 +1,6 @@
 """The tables in the summary of one fit: the comparisons, the letters and the groups."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -20,11 +20,18 @@ _HEADINGS = {
     "pvalue_simulated": "p simul.",
     "pvalue_exact": "p exact",
 }
+_EFFECT_COLUMNS = ("shift", "ratio", "lower", "upper")
 _REJECTED_AGAINST_TREND = "yes (!)"
 
 
-def comparisons_table(fit: Fit, columns: Mapping[str, Array]) -> Table:
-    """A row for each comparison, in the order of the doses. `columns` are `summary_frame`'s."""
+def comparisons_table(
+    fit: Fit, columns: Mapping[str, Array], shift_decimals: Sequence[int] = ()
+) -> Table:
+    """A row for each comparison, in the order of the doses.
+
+    `columns` are those of `summary_frame`. `shift_decimals` has the decimals of each comparison's
+    shift and bounds, or is empty to show them in full.
+    """
     labels = [formats.label(label) for label in fit.labels]
     firsts = [labels[group] for group in fit.family.first]
     seconds = [labels[group] for group in fit.family.second]
@@ -39,14 +46,16 @@ def comparisons_table(fit: Fit, columns: Mapping[str, Array]) -> Table:
     for name in columns:
         if name != "pvalue":  # which repeats the column of the headline method
             headers.append(_HEADINGS.get(name, name))
-            cells.append(_printed_column(fit, columns, name))
+            if name in _EFFECT_COLUMNS:
+                cells.append(_printed_effects(columns, name, shift_decimals))
+            else:
+                cells.append(_printed_column(fit, name, columns[name].tolist()))
             aligns += "r"
     rows = list(zip(*cells, strict=True))
     return Table(tuple(headers), tuple(rows[i] for i in fit.rows_by_dose), aligns)
 
 
-def _printed_column(fit: Fit, columns: Mapping[str, Array], name: str) -> list[str]:
-    values = columns[name].tolist()
+def _printed_column(fit: Fit, name: str, values: list[float]) -> list[str]:
     if name.startswith("pvalue_"):
         return [formats.pvalue(p, fit.options.alpha) for p in values]
     if name == "reject":
@@ -56,11 +65,17 @@ def _printed_column(fit: Fit, columns: Mapping[str, Array], name: str) -> list[s
         return list(map(str, values))
     if name == "mannwhitney":
         return formats.half_integers(values)
-    if name in ("z", "relative_effect"):
-        return list(map(formats.fixed, values))
-    # What remains is the estimate of the effect, and its bounds.
+    return list(map(formats.fixed, values))  # z, or the relative effect
+
+
+def _printed_effects(
+    columns: Mapping[str, Array], name: str, shift_decimals: Sequence[int]
+) -> list[str]:
+    values = columns[name].tolist()
     if "ratio" in columns:
         return list(map(formats.ratio, values))
+    if shift_decimals:
+        return list(map(formats.rounded, values, shift_decimals))
     return formats.column(values)
 
 
@@ -70,12 +85,12 @@ def letters_table(fit: Fit) -> Table:
     return Table((formats.label(fit.data.grouping), "letters"), rows, "ll")
 
 
-def groups_table(fit: Fit) -> Table:
+def groups_table(fit: Fit, decimals: int | None) -> Table:
     """Each group's size, median and quartiles, in the order of the doses."""
     data = fit.data
     positions = fit.doses.positions
     values = [value for i in positions for value in quartiles(data.samples[i], data.scale)]
-    cells = formats.mixed(values)
+    cells = formats.mixed(values, decimals)
     rows = []
     for row, position in enumerate(positions):
         q1, median, q3 = cells[3 * row : 3 * row + 3]

@@ -383,6 +383,7 @@ class _PairResults(Results[SteelFit]):
         scale: EffectScale = "shift",
         alpha: float | None = None,
         title: str | None = None,
+        digits: int | None = None,
     ) -> Summary:
         """Make the report: the test, each comparison, the groups, and any caveats.
 
@@ -394,6 +395,10 @@ class _PairResults(Results[SteelFit]):
             The familywise significance level. The default is the level that was fitted.
         title : str, optional
             The title of the report. The default names the test.
+        digits : int, optional
+            The decimals of the medians, quartiles, shifts and bounds on shifts. A row keeps more
+            if rounding would turn its evidence of an effect into 0. P-values, z, ratios and limits
+            of detection are not affected. By default the decimals follow the data.
 
         Returns
         -------
@@ -408,22 +413,25 @@ class _PairResults(Results[SteelFit]):
 
         See Also
         --------
-        SteelResults.summary_frame : The table of comparisons, unrounded.
-        SteelResults.methods_text : Sentences for a methods section.
+        SteelDwassResults.summary_frame : The table of comparisons, unrounded.
+        SteelDwassResults.methods_text : Sentences for a methods section.
 
         Examples
         --------
-        >>> from steelpy import Steel, datasets
-        >>> model = Steel.from_formula("iq ~ C(group)", datasets.birth_iq(), control="A")
-        >>> summary = model.fit("less", method="exact").summary(title="IQ by birth condition")
-        >>> summary.title
-        'IQ by birth condition'
-        >>> "0.1043" in summary.as_text()
-        True
+        >>> from steelpy import SteelDwass, datasets
+        >>> model = SteelDwass.from_formula("iq ~ C(group)", datasets.birth_iq())
+        >>> summary = model.fit().summary(digits=1)
+        >>> summary.tables[-1].rows[0]
+        ('A', '6', '112.5', '107.3', '120.0')
         """
-        options = SteelSummaryOptions(title=title, rule=rule, rounding=rounding, scale=scale)
+        options = SteelSummaryOptions(
+            title=title, noec=False, digits=digits, rule=rule, rounding=rounding, scale=scale
+        )
+        return self._summary(alpha, options)
+
+    def _summary(self, alpha: float | None, options: SteelSummaryOptions) -> Summary:
         report = contents.steel_summary(self._fit.at_alpha(alpha), options)
-        self._warn_if_transformed(scale)
+        self._warn_if_transformed(options.scale)
         return report
 
     def summary_frame(
@@ -611,6 +619,68 @@ class SteelResults(_PairResults, AgainstControl[SteelFit]):
         the part of W that all treatments share through the control, and of the rest.
         """
         return super().moments.assign(**self._fit.variance_parts)
+
+    def summary(
+        self,
+        *,
+        rule: BoundRule = "conservative",
+        rounding: float = 0.0,
+        scale: EffectScale = "shift",
+        alpha: float | None = None,
+        title: str | None = None,
+        noec: bool = False,
+        digits: int | None = None,
+    ) -> Summary:
+        """Make the report: the test, each comparison, the groups, and any caveats.
+
+        Parameters
+        ----------
+        rule, rounding, scale
+            As in `SteelResults.simultaneous_bounds`.
+        alpha : float, optional
+            The familywise significance level. The default is the level that was fitted.
+        title : str, optional
+            The title of the report. The default names the test.
+        noec : bool, default False
+            Whether to state the NOEC and the LOEC, with their caveats, beneath the tables. The
+            doses must have an order, as for ``noec()``.
+        digits : int, optional
+            The decimals of the medians, quartiles, shifts and bounds on shifts. A row keeps more
+            if rounding would turn its evidence of an effect into 0. P-values, z, ratios and limits
+            of detection are not affected. By default the decimals follow the data.
+
+        Returns
+        -------
+        Summary
+            The report. It prints as text, and its ``save`` writes Word, HTML, LaTeX, Markdown or
+            CSV.
+
+        Raises
+        ------
+        ValueError
+            If ratios are asked of grades, non-detects or negative values, or the NOEC of doses
+            that have no order.
+
+        See Also
+        --------
+        SteelResults.summary_frame : The table of comparisons, unrounded.
+        SteelResults.noec : The NOEC and the LOEC, for a program.
+        SteelResults.methods_text : Sentences for a methods section.
+
+        Examples
+        --------
+        >>> from steelpy import Steel, datasets
+        >>> model = Steel.from_formula("iq ~ C(group)", datasets.birth_iq(), control="A")
+        >>> summary = model.fit("less", method="exact").summary(title="IQ by birth condition")
+        >>> summary.title
+        'IQ by birth condition'
+        >>> "0.1043" in summary.as_text()
+        True
+        """
+        options = SteelSummaryOptions(
+            title=title, noec=noec, digits=digits, rule=rule, rounding=rounding, scale=scale
+        )
+        return self._summary(alpha, options)
 
 
 @names_its_methods

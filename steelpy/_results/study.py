@@ -273,7 +273,7 @@ class StudyResults(StoredResults, Generic[RowT]):
             for test, reason in fit.reasons.items()
         }
         level = fit.options.at_level(alpha).alpha
-        for test, (found, warnings) in study_conclusions(fit, level):
+        for test, (found, warnings) in study_conclusions(fit, level).items():
             gathering.add(test, warnings)
             is_plain = found.conclusive and found.monotone and not found.doubts
             note = "" if is_plain else str(found)
@@ -292,6 +292,8 @@ class StudyResults(StoredResults, Generic[RowT]):
         percent: bool = False,
         alpha: float | None = None,
         title: str | None = None,
+        noec: bool = False,
+        digits: int | Mapping[Any, int | None] | None = None,
     ) -> Summary:
         """Make the report: a table of endpoints by doses for each level of ``by``.
 
@@ -300,7 +302,8 @@ class StudyResults(StoredResults, Generic[RowT]):
         cells : {"median", "mean_sd", "mean_se", "counts"} or mapping, optional
             What the cells show, for all endpoints or as a mapping by endpoint. The test uses ranks,
             whatever is shown. By default, grades show counts, and all else shows medians with
-            quartiles. An endpoint that has no mean keeps its default.
+            quartiles. An endpoint that has no mean keeps its default. A yes/no finding shows counts
+            in place of a mean, unless a mapping asks for its mean.
         percent : bool, default False
             Whether to add each mean or median as a percentage of the control's. With strata no
             percentages are given.
@@ -309,6 +312,13 @@ class StudyResults(StoredResults, Generic[RowT]):
             level that was fitted.
         title : str, optional
             The title of the report. The default names the test.
+        noec : bool, default False
+            Whether to add columns for the NOEC and the LOEC, with their caveats. The doses must
+            have an order, as for ``noec()``.
+        digits : int or mapping, optional
+            The decimals of the medians, quartiles, means, SDs and SEs, for all endpoints or as a
+            mapping by endpoint. Counts, percentages and limits of detection are not affected. By
+            default each endpoint's decimals follow its data.
 
         Returns
         -------
@@ -319,7 +329,8 @@ class StudyResults(StoredResults, Generic[RowT]):
         Raises
         ------
         ValueError
-            If `cells` names an unknown endpoint, or counts for an endpoint with too many values.
+            If `cells` or `digits` names an unknown endpoint, if counts are asked of an endpoint
+            with too many values, or if the NOEC is asked of doses that have no order.
 
         See Also
         --------
@@ -336,7 +347,9 @@ class StudyResults(StoredResults, Generic[RowT]):
         >>> "24.6" in summary.as_text()
         True
         """
-        options = StudySummaryOptions(title=title, cells=cells, percent=percent)
+        options = StudySummaryOptions(
+            title=title, noec=noec, digits=digits, cells=cells, percent=percent
+        )
         fit_options = self._study.options.at_level(alpha)
         return report.study_summary(self._study, self._described, fit_options, options)
 

@@ -5,7 +5,7 @@ import pandas as pd
 from .._fits.trend import TrendFit
 from .._public import names_its_methods
 from .._report import contents
-from .._report.options import SummaryOptions
+from .._report.options import FitSummaryOptions
 from .._report.summary import Summary
 from .base import AgainstControl
 
@@ -43,7 +43,14 @@ class TrendResults(AgainstControl[TrendFit]):
         """The test that was fitted: "jonckheere" or "shirley"."""
         return self._fit.test
 
-    def summary(self, *, alpha: float | None = None, title: str | None = None) -> Summary:
+    def summary(
+        self,
+        *,
+        alpha: float | None = None,
+        title: str | None = None,
+        noec: bool = False,
+        digits: int | None = None,
+    ) -> Summary:
         """Make the report: the test, each step, the groups, and any caveats.
 
         Parameters
@@ -52,12 +59,22 @@ class TrendResults(AgainstControl[TrendFit]):
             The familywise significance level. The default is the level that was fitted.
         title : str, optional
             The title of the report. The default names the test.
+        noec : bool, default False
+            Whether to state the NOEC and the LOEC, with their caveats, beneath the tables. The
+            doses must have an order, as for ``noec()``.
+        digits : int, optional
+            The decimals of the medians and quartiles. By default the decimals follow the data.
 
         Returns
         -------
         Summary
             The report. It prints as text, and its ``save`` writes Word, HTML, LaTeX, Markdown or
             CSV.
+
+        Raises
+        ------
+        ValueError
+            If `digits` is not a whole number from 0 to 20.
 
         See Also
         --------
@@ -70,8 +87,11 @@ class TrendResults(AgainstControl[TrendFit]):
         >>> model = Steel.from_formula("young ~ effluent", datasets.ceriodaphnia())
         >>> model.fit_trend("less").summary().title
         'Step-down Jonckheere-Terpstra test: doses against a control'
+        >>> model.fit_trend("less").summary(noec=True).remarks[0]
+        'NOEC 3, LOEC 6 (alpha = 0.05).'
         """
-        return contents.trend_summary(self._fit.at_alpha(alpha), SummaryOptions(title=title))
+        options = FitSummaryOptions(title=title, noec=noec, digits=digits)
+        return contents.trend_summary(self._fit.at_alpha(alpha), options)
 
     def summary_frame(self) -> pd.DataFrame:
         """Give the report's table of steps as a DataFrame, unrounded.

@@ -11,6 +11,7 @@ from ..._fits.study import StudyFit
 from .. import formats
 from ..render.symbols import NOT_TESTED
 from ..summary import Table
+from . import noec
 from .cells import Entry
 
 
@@ -20,16 +21,25 @@ class _GroupColumn(NamedTuple):
     usual_size: int  # the n in its heading
 
 
-def by_level_table(study: StudyFit, tests: list[int], entries: Mapping[int, Entry]) -> Table:
+def by_level_table(
+    study: StudyFit, tests: list[int], entries: Mapping[int, Entry], *, with_noec: bool
+) -> Table:
     """`tests` are those of one by-level. A test that was not run has no entry."""
     data = study.data
     columns = _group_columns(study, tests, entries)
-    rows = [row for test in tests for row in _rows(data, test, entries.get(test), columns)]
+    noec_headers = noec.HEADERS if with_noec else ()
+    rows: list[tuple[str, ...]] = []
+    for test in tests:
+        if test in entries:
+            rows += _rows(data, test, entries[test], columns)
+        else:
+            n_cells = len(columns) + len(noec_headers)
+            rows.append((_row_name(data, test), *[NOT_TESTED] * n_cells))
     stub = formats.label(data.by_names[-1]) if data.is_long else "endpoint"
     return Table(
-        headers=(stub, *(_heading(data, column) for column in columns)),
+        headers=(stub, *(_heading(data, column) for column in columns), *noec_headers),
         rows=tuple(rows),
-        aligns="l" + "c" * len(columns),
+        aligns="l" + "c" * len(columns) + "l" * len(noec_headers),
         caption=_caption(data, data.shown_key(tests[0])[:-1]),
         spanner=formats.label(data.grouping),
     )
@@ -72,23 +82,25 @@ def _caption(data: StudyData, labels: tuple[Hashable, ...]) -> str:
     return ", ".join(f"{formats.label(name)} = {formats.label(label)}" for name, label in pairs)
 
 
+def _row_name(data: StudyData, test: int) -> str:
+    name = formats.label(data.shown_key(test)[-1]).strip()
+    return f"{name} (seconds)" if data.scale(test).is_duration else name
+
+
 def _rows(
-    data: StudyData, test: int, entry: Entry | None, columns: list[_GroupColumn]
+    data: StudyData, test: int, entry: Entry, columns: list[_GroupColumn]
 ) -> list[tuple[str, ...]]:
     """A test's own row, and then the rows of its grades."""
-    name = formats.label(data.shown_key(test)[-1]).strip()
-    if data.scale(test).is_duration:
-        name += " (seconds)"
-    if entry is None:
-        return [(name, *[NOT_TESTED] * len(columns))]
+    name = _row_name(data, test)
     if entry.what_is_counted:
         name += f" ({entry.what_is_counted})"
 
     sizes = data.sizes[test].tolist()
-    rows = [(name, *(_cell(entry, column, sizes[column.level]) for column in columns))]
+    cells = [_cell(entry, column, sizes[column.level]) for column in columns]
+    rows = [(name, *cells, *entry.noec_cells)]
     for heading, counts in entry.grade_rows:
-        cells = (counts[column.number] if sizes[column.level] else "" for column in columns)
-        rows.append((heading, *cells))
+        cells = [counts[column.number] if sizes[column.level] else "" for column in columns]
+        rows.append((heading, *cells, *[""] * len(entry.noec_cells)))
     return rows
 
 

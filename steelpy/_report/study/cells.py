@@ -39,6 +39,8 @@ class Entry(NamedTuple):
     grade_rows: Sequence[GradeRow] = ()
     what_is_counted: str = ""  # by the fractions, unless they count the affected
     lacks_percent: bool = False  # in some cell, though percentages were asked for
+    is_hidden_by_rounding: bool = False  # whether some marked centre prints as the control's does
+    noec_cells: Sequence[str] = ()  # the NOEC and the LOEC, if they were asked for
 
     @property
     def is_graded(self) -> bool:
@@ -65,7 +67,10 @@ def measured_entry(
         if not math.isnan(spread):
             cell += f" {PLUS_MINUS} {formats.rounded(spread, style.decimals)}"
         cells.append(cell + mark)
-    return Entry(style.kind, cells, _is_against_arrow(means, marks))
+    is_hidden = _is_hidden_by_rounding(means, style.decimals, marks)
+    return Entry(
+        style.kind, cells, _is_against_arrow(means, marks), is_hidden_by_rounding=is_hidden
+    )
 
 
 def _median_entry(
@@ -77,12 +82,16 @@ def _median_entry(
         texts = [list(map(formats.label, group)) for group in quartiles]
         position_of = {grade: position for position, grade in enumerate(scale.categories)}
         medians = np.array([position_of.get(median, np.nan) for _, median, _ in quartiles])
+        is_hidden = False
     else:
         texts = [[_number_or_limit(value, decimals) for value in group] for group in quartiles]
+        is_hidden = _is_hidden_by_rounding(medians, decimals, marks)
     cells = [
         f"{median}{mark}\n[{q1}, {q3}]" for (q1, median, q3), mark in zip(texts, marks, strict=True)
     ]
-    return Entry("median", cells, _is_against_arrow(medians, marks))
+    return Entry(
+        "median", cells, _is_against_arrow(medians, marks), is_hidden_by_rounding=is_hidden
+    )
 
 
 def _number_or_limit(value: float | str, decimals: int | None) -> str:
@@ -108,6 +117,17 @@ def _is_against_arrow(centres: FloatArray, marks: list[str]) -> BoolArray:
     is_down = np.array([DOWN in mark for mark in marks])
     control = centres[0]
     return (is_up & (centres <= control)) | (is_down & (centres >= control))
+
+
+def _is_hidden_by_rounding(centres: FloatArray, decimals: int | None, marks: list[str]) -> bool:
+    control = centres[0]
+    marked = (centre for centre, mark in zip(centres, marks, strict=True) if "*" in mark)
+    return any(
+        abs(centre - control) > 0  # which is false for the NaN of a non-detect
+        and formats.rounded(centre, decimals) == formats.rounded(control, decimals)
+        for centre in marked
+        if math.isfinite(centre)
+    )
 
 
 def graded_entry(study: StudyFit, test: int, style: GradedStyle, marks: list[str]) -> Entry:

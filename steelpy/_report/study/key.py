@@ -135,7 +135,7 @@ def _on_fractions(data: StudyData, entries: Mapping[int, Entry]) -> list[str]:
     # These rows count the affected. The others say in their names what they count.
     of_affected = [test for test in with_fractions if not entries[test].what_is_counted]
     baselines = sorted({_baseline_in_words(data, test) for test in of_affected})
-    numerator, denominator = design.fraction_in_words(data, " or ".join(baselines))
+    numerator, denominator = design.fraction_in_words(data, of_affected, " or ".join(baselines))
     if not of_affected:
         return [f"Fractions are the number that the row describes / {denominator}."]
     if len(of_affected) < len(with_fractions):

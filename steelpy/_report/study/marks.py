@@ -7,6 +7,7 @@ import numpy as np
 from ..._fits.study import StudyFit
 from ..._procedures.options import Options
 from ..._typing import Array
+from ..noec import Conclusion
 from ..render.symbols import AT_MOST, CONTRARY, DOUBTFUL, DOWN, UP
 from .notes import MEANING_OF_CAVEAT, study_caveats
 
@@ -18,6 +19,7 @@ class Verdicts(NamedTuple):
     marks: Array  # (tests, treatments): the stars, an arrow and any question mark, or ""
     notes: list[str]
     doubt_kinds: list[str]  # the kinds of caveat behind the question marks
+    conclusions: dict[int, Conclusion]  # by test; empty unless the NOEC was wanted
 
 
 class _Arrow(NamedTuple):
@@ -29,9 +31,9 @@ class _Arrow(NamedTuple):
 _ARROWS = {"greater": _Arrow(UP, "higher", "rising"), "less": _Arrow(DOWN, "lower", "falling")}
 
 
-def verdicts(study: StudyFit, options: Options) -> Verdicts:
+def verdicts(study: StudyFit, options: Options, *, with_noec: bool = False) -> Verdicts:
     """`options` are the study's own, with the alpha at which to judge the p-values."""
-    caveats = study_caveats(study, options.alpha)
+    caveats = study_caveats(study, options.alpha, with_noec=with_noec)
     is_fall = study.z < 0 if options.two_sided else options.alternative == "less"
     arrows = np.where(is_fall, DOWN, UP)
     # Arrays of objects join their texts with "+".
@@ -39,7 +41,7 @@ def verdicts(study: StudyFit, options: Options) -> Verdicts:
     stars = np.where(study.pvalues <= _two_star_level(options), "**", "*").astype(object)
     marks = np.where(study.pvalues <= options.alpha, stars + signs, "")
     marks[caveats.is_doubted] += DOUBTFUL
-    return Verdicts(marks, caveats.notes, caveats.doubt_kinds)
+    return Verdicts(marks, caveats.notes, caveats.doubt_kinds, caveats.conclusions)
 
 
 def _two_star_level(options: Options) -> float:

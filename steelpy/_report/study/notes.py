@@ -9,9 +9,9 @@ from ..._data.study.data import StudyData
 from ..._data.study.naming import gathered, in_words
 from ..._errors import for_report
 from ..._fits.study import StudyFit
-from ..._null.shared import SharedNulls
 from ..._typing import BoolArray
 from .. import caveats
+from ..noec import Conclusion, conclusion, suspect_fits, with_plain_conclusions
 from ..render.symbols import CONTRARY, DOUBTFUL
 from .warnings import cautions_of
 
@@ -41,35 +41,49 @@ class StudyCaveats(NamedTuple):
     is_contrary: BoolArray  # a trend test rejects the dose, whose own values go the other way
     notes: list[str]
     doubt_kinds: list[str]  # the kinds of caveat behind `is_doubted`
+    conclusions: dict[int, Conclusion]  # by test; empty unless the NOEC was wanted
 
 
-def study_caveats(study: StudyFit, alpha: float) -> StudyCaveats:
-    """What the summaries of the single fits would say. Only suspect tests get a single fit."""
+def study_caveats(study: StudyFit, alpha: float, *, with_noec: bool = False) -> StudyCaveats:
+    """What the summaries of the single fits would say.
+
+    The NOEC rests on the same costly checks, so it is found in the same pass.
+    """
     is_doubted = np.zeros(study.pvalues.shape, dtype=bool)
     is_contrary = np.zeros(study.pvalues.shape, dtype=bool)
     # Both are by kind, and then by test.
     cautions: dict[str, dict[int, str]] = defaultdict(dict)
     briefs: dict[str, dict[int, str]] = defaultdict(dict)
+    conclusions = {}
 
-    shared = SharedNulls()
-    suspects = np.flatnonzero(study.is_tested & ~study.without_caveats(alpha, shared))
-    for test, as_fitted in study.each(suspects.tolist(), shared):
-        fit = as_fitted.at_alpha(alpha)
+    for test, fit in suspect_fits(study, alpha):
         for caveat in caveats.on_reporting(fit):
             mask = is_contrary if caveat.kind == caveats.AGAINST_TREND else is_doubted
             mask[test, study.columns_of(fit)] |= caveat.affected
             briefs[caveat.kind][test] = caveat.brief
         for caveat in caveats.other_direction(fit):
             briefs[caveat.kind][test] = caveat.brief
-        for kind, message in (cautions_of(study, test, as_fitted) | as_fitted.report_notes).items():
+        for kind, message in (cautions_of(study, test, fit) | fit.report_notes).items():
             cautions[kind][test] = message
+        if with_noec:
+            conclusions[test] = conclusion(fit)
+    if with_noec:
+        conclusions = with_plain_conclusions(study, alpha, conclusions)
 
     # Kinds with few endpoints come first, so that a reader can tell the others by exclusion.
     kinds = sorted(briefs, key=lambda kind: len(briefs[kind]))
-    notes = [_on_caution(study.data, messages) for messages in cautions.values()]
-    notes += [_on_caveat(study.data, kind, briefs[kind]) for kind in kinds]
+    notes = _notes(study.data, cautions, {kind: briefs[kind] for kind in kinds})
     doubt_kinds = [kind for kind in kinds if kind not in _OTHER_MARKINGS]
-    return StudyCaveats(is_doubted, is_contrary, notes, doubt_kinds)
+    return StudyCaveats(is_doubted, is_contrary, notes, doubt_kinds, conclusions)
+
+
+def _notes(
+    data: StudyData, cautions: dict[str, dict[int, str]], briefs: dict[str, dict[int, str]]
+) -> list[str]:
+    return [
+        *(_on_caution(data, messages) for messages in cautions.values()),
+        *(_on_caveat(data, kind, by_test) for kind, by_test in briefs.items()),
+    ]
 
 
 def _on_caution(data: StudyData, messages: dict[int, str]) -> str:

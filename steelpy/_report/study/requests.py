@@ -1,10 +1,11 @@
 """The options that a caller may give for the whole study, or in a mapping by endpoint."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from typing import TypeVar
 
 from ..._data.study.data import StudyData
 from ..._messages import check_choice, listing, suggestion
+from ..options import checked_digits
 from .values import MOST_COUNTED, EndpointValues
 
 KINDS = ("median", "mean_sd", "mean_se", "counts")
@@ -22,7 +23,10 @@ def requested_kinds(
         return {}
     if isinstance(cells, str):
         _check_kind("cells", cells)
-        return dict.fromkeys(values, cells)
+        # "1.0 +/- 0.0 (500%)" is a poor way to say 5/5, so only a mapping gets such a mean.
+        wants_means = cells.startswith("mean")
+        findings = {name for name in values if wants_means and values[name].is_yes_or_no}
+        return {name: "counts" if name in findings else cells for name in values}
     if not hasattr(cells, "items"):  # a pandas Series is no Mapping, but serves as well
         raise ValueError(
             f"cells must be one of {listing(KINDS)}, or a mapping from endpoints to these, not "
@@ -31,13 +35,30 @@ def requested_kinds(
     for name, kind in cells.items():
         _check_kind(f"cells[{name!r}]", kind)
     for_all, by_name = _split_mapping("cells", cells, data)
-    for name, kind in by_name.items():
+    _check_can_be_counted(by_name, values)
+    return by_name if for_all is None else dict.fromkeys(values, for_all) | by_name
+
+
+def requested_digits(
+    digits: int | Mapping[Hashable, int | None] | None, data: StudyData, names: Iterable[Hashable]
+) -> dict[Hashable, int | None]:
+    """The decimals that `digits` asks for, for each of these endpoints. None is the default."""
+    if digits is None or not hasattr(digits, "items"):
+        return dict.fromkeys(names, checked_digits("digits", digits))
+    checked = {name: checked_digits(f"digits[{name!r}]", value) for name, value in digits.items()}
+    for_all, by_name = _split_mapping("digits", checked, data)
+    return dict.fromkeys(names, for_all) | by_name
+
+
+def _check_can_be_counted(
+    kinds: Mapping[Hashable, str], values: Mapping[Hashable, EndpointValues]
+) -> None:
+    for name, kind in kinds.items():
         if kind == "counts" and name in values and not values[name].can_be_counted:
             raise ValueError(
                 f"{name!r} cannot be shown as counts, which need grades: an ordered categorical, "
                 f'or at most {MOST_COUNTED} different scores. Choose "median" for it.'
             )
-    return requested_kinds(for_all, data, values) | by_name
 
 
 def _check_kind(argument: str, kind: object) -> None:

@@ -48,6 +48,16 @@ def _cells_in_words(study: StudyFit, puzzling: Mapping[int, Entry]) -> str:
     )
 
 
+def on_rounding(study: StudyFit, entries: Mapping[int, Entry]) -> list[str]:
+    tests = [test for test, entry in entries.items() if entry.is_hidden_by_rounding]
+    if not tests:
+        return []
+    return [
+        "A marked cell differs from the control's by less than its decimals show: "
+        f"{in_words(study.data, tests)}."
+    ]
+
+
 def on_untested(study: StudyFit, shown_tests: list[int]) -> list[str]:
     """A note for each cause. Reasons that differ only in their examples have the same cause."""
     causes = list(_examples_by_cause(study, shown_tests).items())

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from ..._data.study.data import StudyData
 from ..._fits.described import Described
-from .. import formats
+from .. import design, formats
 from ..options import StudySummaryOptions
-from .requests import requested_kinds
+from .requests import requested_digits, requested_kinds
 from .values import EndpointValues, endpoint_values, reported_rows
 
 
@@ -44,6 +44,7 @@ def choose_styles(
         tests_of.setdefault(data.shown_key(test)[-1], []).append(test)
     values_of = {name: endpoint_values(data, tests) for name, tests in tests_of.items()}
     kinds = requested_kinds(options.cells, data, values_of)
+    digits = requested_digits(options.digits, data, values_of)
 
     # A single number does not show whether it is a grade, so it follows the other endpoints.
     clearly_graded = list(filter(_is_clearly_graded, values_of.values()))
@@ -57,8 +58,12 @@ def choose_styles(
         style: Style
         if kind == "counts":
             style = _graded_style(data, tests, values, grades_start_at_one)
+        elif digits[name] is not None:
+            style = MeasuredStyle(kind, digits[name])
         else:
-            decimals = formats.decimals_for(values.distinct, described.quartiles[tests])
+            are_means = design.values_are_means(data.clusters)
+            choose = formats.decimals_for_means if are_means else formats.decimals_for
+            decimals = choose(values.distinct, described.quartiles[tests])
             style = MeasuredStyle(kind, decimals)
         styles.update(dict.fromkeys(tests, style))
     return styles

@@ -22,7 +22,8 @@ from .by_level import by_level_table
 from .cells import Entry, graded_entry, measured_entry, with_percentages
 from .key import full_key, short_key
 from .marks import Verdicts, legend, verdicts
-from .row_notes import on_cells_against_arrows, on_untested
+from .noec import noec_cells, noec_key, on_monotonicity
+from .row_notes import on_cells_against_arrows, on_rounding, on_untested
 from .styles import GradedStyle, Style, choose_styles
 
 # Beyond one page, the key beneath the last table is out of the reader's sight.
@@ -40,8 +41,10 @@ def study_summary(
 ) -> Summary:
     """`fit_options` are the study's own, with the alpha at which to judge the p-values."""
     data = study.data
+    if options.noec:
+        study.doses.required()  # which raises for doses without an order, before the slow part
     styles = choose_styles(data, described, options)
-    study_verdicts = verdicts(study, fit_options)
+    study_verdicts = verdicts(study, fit_options, with_noec=options.noec)
     percentages = _percentages(study, described) if options.percent else {}
     entries = {
         test: _entry(study, described, test, styles[test], study_verdicts, percentages)
@@ -50,8 +53,13 @@ def study_summary(
 
     shown = shown_tests(study)
     by_levels = groupby(shown, key=lambda test: data.shown_key(test)[:-1])
-    tables = [by_level_table(study, list(tests), entries) for _, tests in by_levels]
+    tables = [
+        by_level_table(study, list(tests), entries, with_noec=options.noec)
+        for _, tests in by_levels
+    ]
     signs = legend(study, fit_options, study_verdicts)
+    conclusions = study_verdicts.conclusions
+    on_noec = [noec_key(data, conclusions, fit_options.alpha)] if options.noec else []
     if _exceed_a_page(tables):
         key = [*short_key(data, entries, options), *signs, "Notes follow the last table."]
         tables = [replace(table, key=" ".join(key)) for table in tables]
@@ -59,6 +67,7 @@ def study_summary(
     remarks = [
         *full_key(data, entries, styles, options),
         " ".join(signs),
+        *on_noec,
         _remark_on_the_test(study, len(tables)),
     ]
     percentage_notes = on_the_percentages(data, percentages.values())
@@ -68,7 +77,9 @@ def study_summary(
         *data.notes,
         *filter(None, [study.doses.conflict]),
         *study_verdicts.notes,
+        *on_monotonicity(data, conclusions),
         *on_cells_against_arrows(study, entries),
+        *on_rounding(study, entries),
         *on_untested(study, shown),
         *percentage_notes,
     ]
@@ -111,9 +122,13 @@ def _entry(
 ) -> Entry:
     marks = ["", *study_verdicts.marks[test]]  # the control has no mark
     if isinstance(style, GradedStyle):
-        return graded_entry(study, test, style, marks)
-    entry = measured_entry(study, described, test, style, marks)
-    return with_percentages(entry, study, test, percentages) if percentages else entry
+        entry = graded_entry(study, test, style, marks)
+    else:
+        entry = measured_entry(study, described, test, style, marks)
+        if percentages:
+            entry = with_percentages(entry, study, test, percentages)
+    conclusion = study_verdicts.conclusions.get(test)
+    return entry if conclusion is None else entry._replace(noec_cells=noec_cells(conclusion))
 
 
 def _exceed_a_page(tables: list[Table]) -> bool:

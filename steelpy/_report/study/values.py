@@ -52,6 +52,13 @@ class EndpointValues(NamedTuple):
         return bool(are_small and (self.distinct % 0.5 == 0).all())
 
     @property
+    def is_yes_or_no(self) -> bool:
+        """Whether the values are just 0 and 1. The median of a cluster may also lie between."""
+        if self.scale != Scale():
+            return False
+        return bool(np.isin(self.distinct, (0, self.grade_step, 1)).all())
+
+    @property
     def looks_graded(self) -> bool:
         """Whether counts suit the values better than a median does."""
         if self.has_named_grades:

@@ -1,0 +1,38 @@
+"""The decimals of the values on the response's scale, in the summary of one fit."""
+
+import numpy as np
+
+from .._data.grouped import ModelData
+from .._fits.base import Fit
+from .._fits.quartiles import quartiles
+from .._fits.steel import Bounds
+from . import design, formats
+
+
+def response_decimals(data: ModelData, digits: int | None) -> int | None:
+    """`digits` if it was given. None leaves each column the decimals that show it in full."""
+    are_grades = data.scale.is_ordinal and not data.scale.has_nondetects
+    if are_grades:  # which are labels, even if they are numbers
+        return None
+    if digits is not None or not design.values_are_means(data.clusters):
+        return digits
+    # Means such as 20.8333... cannot be shown in full.
+    means = data.scale.reported(np.concatenate([sample.values for sample in data.samples]))
+    by_group = np.array([quartiles(sample, data.scale) for sample in data.samples])
+    return formats.decimals_for_means(np.unique(means), by_group)
+
+
+def shift_decimals(fit: Fit, bounds: Bounds, fewest: int) -> list[int]:
+    """The decimals of each comparison's shift and bounds.
+
+    With one decimal, a lower bound of 0.04 would read 0.0, and seem to deny an effect. Such a row
+    gets more decimals. So does a row whose significant shift would read 0.0.
+    """
+    decimals = []
+    rows = zip(bounds.effects, bounds.lower, bounds.upper, fit.rejected, strict=True)
+    for shift, lower, upper, is_rejected in rows:
+        # Of the bounds, only one that excludes 0 must keep its sign.
+        with_sign = [max(lower, 0.0), min(upper, 0.0), shift if is_rejected else 0.0]
+        row = (shift, lower, upper)
+        decimals.append(max(formats.decimals_to_show_sign(x, row, fewest) for x in with_sign))
+    return decimals

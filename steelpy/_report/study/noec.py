@@ -1,0 +1,113 @@
+"""The NOEC and LOEC columns of a study's table, and the sentences that explain them."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from ..._data.study.data import StudyData
+from ..._data.study.naming import in_words
+from .. import caveats, formats
+from ..noec import Conclusion
+from ..render.symbols import DOUBTFUL
+from .notes import MOST_DETAILED
+
+HEADERS = ("NOEC", "LOEC")
+
+_INCONCLUSIVE = "inconclusive"
+# These stand in the cell itself, because a note cannot name every endpoint of a large study.
+_NOT_MONOTONE = "(not monotone)"
+_OPPOSITE_EFFECT = "(opposite effect)"
+_KINDS_OF_DOUBT = {
+    caveats.UNATTAINABLE,
+    caveats.APPROXIMATION,
+    caveats.UNCONFIRMED,
+    caveats.UNSETTLED,
+    caveats.DOWNTURN,
+}
+
+
+class NoecCells(NamedTuple):
+    noec: str
+    loec: str
+
+
+def noec_cells(conclusion: Conclusion) -> NoecCells:
+    """As in "3" and "6". With an effect at the lowest dose, 3, they are "< 3" and "3"."""
+    doses = conclusion.doses
+    noec = formats.label(doses.noec).strip()
+    loec = formats.label(doses.loec).strip()
+    if not doses.conclusive:
+        noec = _INCONCLUSIVE
+        loec = _INCONCLUSIVE if doses.loec is None else f"{loec} or lower"
+    elif doses.noec is None:
+        noec = f"< {loec}"
+    elif doses.loec is None:
+        loec = f"> {noec}"
+
+    if _is_in_doubt(conclusion):
+        noec, loec = (cell if cell == _INCONCLUSIVE else cell + DOUBTFUL for cell in (noec, loec))
+    if not doses.monotone:
+        noec += f"\n{_NOT_MONOTONE}"
+    if _has_opposite_effect(conclusion):
+        noec += f"\n{_OPPOSITE_EFFECT}"
+    return NoecCells(noec, loec)
+
+
+def _is_in_doubt(conclusion: Conclusion) -> bool:
+    """Whether a verdict has a doubt that the word "inconclusive" does not already express."""
+    kinds = _KINDS_OF_DOUBT.intersection(conclusion.warnings)
+    if not conclusion.doses.conclusive:
+        kinds.discard(caveats.UNATTAINABLE)
+    return bool(kinds)
+
+
+def _has_opposite_effect(conclusion: Conclusion) -> bool:
+    return caveats.OTHER_DIRECTION in conclusion.warnings
+
+
+def noec_key(data: StudyData, conclusions: Mapping[int, Conclusion], alpha: float) -> str:
+    """The definition, and a sentence for each sign or word that the columns use."""
+    every = conclusions.values()
+    sentences = [
+        f"The LOEC is the lowest dose with a significant effect (alpha = {alpha:g}), and the NOEC "
+        "is the highest dose below it."
+    ]
+    if any(doses.conclusive and None in (doses.noec, doses.loec) for doses, _ in every):
+        sentences.append("< and > mean that it lies beyond the doses tested.")
+    if not data.sizes[list(conclusions)].all():
+        sentences.append("Both are chosen among the doses at which the row has data.")
+    if not all(doses.conclusive for doses, _ in every):
+        sentences.append(
+            f'"{_INCONCLUSIVE}" means that the test cannot reach alpha at a dose that it finds '
+            "without effect, so there is no NOEC to report."
+        )
+    return " ".join(sentences + _on_qualifiers(list(every)))
+
+
+def _on_qualifiers(conclusions: list[Conclusion]) -> list[str]:
+    sentences = []
+    if any(map(_is_in_doubt, conclusions)):
+        sentences.append(f"{DOUBTFUL} after a dose means that a verdict in its row is in doubt.")
+    if not all(doses.monotone for doses, _ in conclusions):
+        sentences.append(
+            f"{_NOT_MONOTONE} means that the effect does not hold at every dose from the LOEC up."
+        )
+    if any(map(_has_opposite_effect, conclusions)):
+        sentences.append(f"{_OPPOSITE_EFFECT} means a clear effect in the direction not tested.")
+    return sentences
+
+
+def on_monotonicity(data: StudyData, conclusions: Mapping[int, Conclusion]) -> list[str]:
+    """A note that names the doses at which an effect does not hold."""
+    exceptions = {
+        test: doses.exceptions for test, (doses, _) in conclusions.items() if not doses.monotone
+    }
+    if not exceptions:
+        return []
+    if len(exceptions) > MOST_DETAILED:
+        where = in_words(data, list(exceptions))
+    else:
+        where = "; ".join(
+            f"{in_words(data, [test])} at {', '.join(map(formats.label, doses))}"
+            for test, doses in exceptions.items()
+        )
+    return [f"The response is not monotone, so the NOEC and LOEC need care: {where}."]
