@@ -122,3 +122,33 @@ def test_a_group_without_values_helps_the_order_and_never_spoils_it(model, label
     found = model.from_formula("a ~ dose", data, labels[0]).fit_trend().pvalues.squeeze()
     expected = Steel.from_formula("a ~ rank", data).fit_trend().pvalues
     assert_allclose(found[labels[1:3]], expected)
+
+
+@pytest.mark.parametrize(
+    ("build", "message"),
+    [
+        (lambda d: Steel(d["iq"], d["group"], "a"), "not a group of 'group'.*Did you mean 'A'"),
+        (lambda d: Steel(d["iq"], d["group"], order="ABCD"), "order must list the labels"),
+        (lambda d: Steel(d["iq"], d["group"], order=[*"ABC"]), "not in order=: 'D'"),
+        (lambda d: Steel(d["iq"], d["group"], order=[*"ABCd"]), "names 'd'.*Did you mean 'D'"),
+        (lambda d: Steel(d["iq"], [0, 1] * 12, order=[0, 1, "1"]), "name each group once"),
+        (lambda d: Steel(d["iq"], d["group"], as_is="yes"), "True or False"),
+        (lambda d: Steel(d["iq"], ["A"] * 24), "only one group.*at least two"),
+        (lambda d: Steel([], []), "empty"),
+        (lambda d: Steel.from_formula("iq ~ group", d[:0]), "empty"),
+        (lambda d: Steel(d["iq"], d["group"][:5]), "same length.*'group' has 5"),
+        (lambda d: Steel(d["iq"], d["group"][::-1]), "different indexes"),
+        (lambda d: Steel("iq", "group"), "from_formula"),
+        (lambda d: Steel(d, d["group"]), "one column"),
+        (lambda d: Steel(pd.date_range("2024", periods=24), d["group"]), "holds dates"),
+        (lambda d: Steel([[1], [2, 3]], [0, 1]), "one plain value"),
+        (lambda d: Steel(d["iq"], d["group"], missing="none"), "missing must be one of"),
+        (lambda d: Steel(d["iq"], d["group"], decimals=0.1), "whole number"),
+        (lambda d: Steel(np.zeros(10**5), np.arange(10**5)), "100,000 groups.*limit is 1,000"),
+        (lambda d: Steel(np.zeros(500), np.arange(500)), "limit is 100.*ID column"),
+        (lambda d: SteelDwass(np.zeros(202), np.arange(202) // 2), "limit is 100"),
+    ],
+)
+def test_errors_say_what_to_do(build, message, iq):
+    with pytest.raises(ValueError, match=message):
+        build(iq)
