@@ -113,11 +113,11 @@ def _with_any_noec(summary: Summary, fit: Fit, options: FitSummaryOptions) -> Su
     """The NOEC is the report's conclusion, so it stands first beneath the tables."""
     if not options.noec:
         return summary
-    doses, warnings = conclusion(fit)
+    found = conclusion(fit)
     return replace(
         summary,
-        remarks=[f"{formats.label(doses)}.", *summary.remarks],
-        notes=[*summary.notes, *warnings.values()],  # a summary drops the notes that repeat
+        remarks=[f"{formats.label(found.doses)}.", *summary.remarks],
+        notes=[*summary.notes, *found.warnings.values()],  # a summary drops repeated notes
     )
 
 

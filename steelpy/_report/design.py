@@ -96,8 +96,8 @@ def study_fields(data: StudyData) -> Fields:
     if data.clusters is not None:
         n_clusters = int(data.starts[-1])
         counts = f"{plural(n_clusters, 'cluster')} of {plural(data.clusters.n_rows, 'row')}"
-        if data.is_long:  # each endpoint then has its own rows
-            counts += f", summed over {formats.label(data.by_names[-1])}"
+        if data.by_names:  # a tank with both sexes is a cluster in each level of by="sex"
+            counts += f", summed over {' and '.join(map(formats.label, data.by_names))}"
         fields["Unit:"] = f"{formats.label(data.clusters.unit)} ({counts})"
     return fields
 

@@ -1,17 +1,21 @@
 """The NOEC and LOEC of a fit, with all that should be said beside them."""
 
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
+from .._data.study.data import StudyData
 from .._errors import Note
 from .._fits.base import Fit
 from .._fits.study import StudyFit
 from .._messages import listing
 from .._null.shared import SharedNulls
 from .._procedures.noec import DoseThresholds, doses_in_words, find_noec
+from .._typing import BoolArray
 from . import caveats
 
 
@@ -20,6 +24,7 @@ class Conclusion(NamedTuple):
 
     doses: DoseThresholds
     warnings: dict[str, str]
+    missing_doses: tuple[Hashable, ...] = ()  # in a study: those below the LOEC that have no data
 
 
 def conclusion(fit: Fit) -> Conclusion:
@@ -58,7 +63,7 @@ def _noec_and_loec(fit: Fit) -> DoseThresholds:
 def study_conclusions(study: StudyFit, alpha: float) -> dict[int, Conclusion]:
     """For each test that was run, in order, what `conclusion` gives for its single fit."""
     of_suspects = {test: conclusion(fit) for test, fit in suspect_fits(study, alpha)}
-    return with_plain_conclusions(study, alpha, of_suspects)
+    return completed_conclusions(study, alpha, of_suspects)
 
 
 def suspect_fits(study: StudyFit, alpha: float) -> Iterator[tuple[int, Fit]]:
@@ -69,25 +74,63 @@ def suspect_fits(study: StudyFit, alpha: float) -> Iterator[tuple[int, Fit]]:
         yield test, fit.at_alpha(alpha)
 
 
-def with_plain_conclusions(
+def completed_conclusions(
     study: StudyFit, alpha: float, of_suspects: Mapping[int, Conclusion]
 ) -> dict[int, Conclusion]:
-    """Add the tests that have no caveat, whose conclusions follow from their p-values alone."""
+    """Add the tests that have no caveat, and the doses that the suspects lack.
+
+    A test without a caveat has every dose, and its conclusion follows from its p-values alone.
+    """
     levels = study.doses.required()[1:]
     labels = [study.data.labels[level] for level in levels]
     columns = [study.numbering.index(level) - 1 for level in levels]
     effects = (np.where(study.z < 0, -1, 1) * (study.pvalues <= alpha))[:, columns]
     at_no_dose = [False] * len(labels)
+    is_missing = _missing_groups(study.data)[:, levels]
 
     conclusions = {}
     for test in np.flatnonzero(study.is_tested).tolist():
         if test in of_suspects:
-            conclusions[test] = of_suspects[test]
+            conclusions[test] = _with_missing_doses(of_suspects[test], labels, is_missing[test])
         else:
             doses = find_noec(labels, alpha, effects[test].tolist(), at_no_dose, at_no_dose)
             warnings = _on_the_order(study.doses.conflict) | _on_monotonicity(doses)
             conclusions[test] = Conclusion(doses, warnings)
     return conclusions
+
+
+def _missing_groups(data: StudyData) -> BoolArray:
+    """As (tests, groups): where a study's table says "no data".
+
+    A dose that a whole table lacks, such as one given only to males, is not missed there.
+    """
+    is_empty = data.sizes == 0
+    if not is_empty.any():
+        return is_empty
+    tests_by_table: dict[tuple[Hashable, ...], list[int]] = defaultdict(list)
+    for test in range(len(data)):
+        tests_by_table[data.shown_key(test)[:-1]].append(test)
+    is_in_table = np.zeros_like(is_empty)
+    for tests in tests_by_table.values():
+        rows = slice(data.rows(tests[0]).start, data.rows(tests[-1]).stop)
+        is_in_table[tests] = np.isin(np.arange(len(data.labels)), data.levels.codes[rows])
+    return is_empty & is_in_table
+
+
+def _with_missing_doses(
+    found: Conclusion, doses: list[Hashable], is_missing: BoolArray
+) -> Conclusion:
+    """A dose below the LOEC that has no data might have been the LOEC, so the reader is told."""
+    loec = found.doses.loec
+    below_loec = doses if loec is None else doses[: doses.index(loec)]
+    missing = tuple(compress(below_loec, is_missing))
+    if not missing:
+        return found
+    warning = (
+        f"There are no data at {listing(missing)}, so an effect there cannot be ruled out. Report "
+        "that with the NOEC."
+    )
+    return Conclusion(found.doses, found.warnings | {"missing doses": warning}, missing)
 
 
 def _on_the_order(conflict: str | None) -> dict[str, str]:

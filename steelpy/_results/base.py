@@ -297,7 +297,7 @@ class AgainstControl(Results[FitT]):
         >>> thresholds.noec, thresholds.loec, thresholds.conclusive
         (3, 6, True)
         """
-        found, warnings = conclusion(self._fit.at_alpha(alpha))
-        for message in warnings.values():
+        found = conclusion(self._fit.at_alpha(alpha))
+        for message in found.warnings.values():
             warn(message)
-        return found
+        return found.doses

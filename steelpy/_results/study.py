@@ -250,7 +250,8 @@ class StudyResults(StoredResults, Generic[RowT]):
         Warns
         -----
         SteelWarning
-            Once for each kind of caveat, naming the endpoints that have it.
+            Once for each kind of caveat, naming the endpoints that have it. Also if an endpoint has
+            no data at a dose that might have been its LOEC.
 
         See Also
         --------
@@ -273,8 +274,9 @@ class StudyResults(StoredResults, Generic[RowT]):
             for test, reason in fit.reasons.items()
         }
         level = fit.options.at_level(alpha).alpha
-        for test, (found, warnings) in study_conclusions(fit, level).items():
-            gathering.add(test, warnings)
+        for test, conclusion in study_conclusions(fit, level).items():
+            gathering.add(test, conclusion.warnings)
+            found = conclusion.doses
             is_plain = found.conclusive and found.monotone and not found.doubts
             note = "" if is_plain else str(found)
             rows[test] = found.noec, found.loec, found.conclusive, found.monotone, note

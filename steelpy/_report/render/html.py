@@ -3,6 +3,7 @@
 Styles are inline, so that a table keeps them when it is pasted into another document.
 """
 
+import re
 from collections.abc import Sequence
 from html import escape
 
@@ -21,6 +22,8 @@ from .text_table import (
 
 _RULE = "1px solid"
 _NO_WRAP = "white-space:nowrap"
+# A LOEC of "> 30" would read as 30 if a line ended after its sign.
+_SPACE_AFTER_INEQUALITY = re.compile("(?<=^&[lg]t;) ")
 _GROUPS_PERCENT = 72  # of the width of a study's table, which the groups share equally
 _ARROW_STYLE = f"font-family:{symbols.ARROW_FONT},DejaVu Sans,system-ui"
 _PAGE_STYLE = (
@@ -138,7 +141,7 @@ def _cell(
     else:
         content = escape(words)
         styles = [*styles, _NO_WRAP]
-    content = content.replace("\n", " <br/>")
+    content = _SPACE_AFTER_INEQUALITY.sub("&#160;", content).replace("\n", " <br/>")
     content = symbols.ARROW.sub(rf'<span style="{_ARROW_STYLE}">\1</span>', content)
     colspan = f' colspan="{n_columns}"' if n_columns > 1 else ""
     style = ";".join([f"text-align:{ALIGNMENT_NAMES[align]}", "padding:2px 6px", *styles])

@@ -45,11 +45,19 @@ def noec_cells(conclusion: Conclusion) -> NoecCells:
 
     if _is_in_doubt(conclusion):
         noec, loec = (cell if cell == _INCONCLUSIVE else cell + DOUBTFUL for cell in (noec, loec))
-    if not doses.monotone:
-        noec += f"\n{_NOT_MONOTONE}"
+    return NoecCells("\n".join([noec, *_qualifiers(conclusion)]), loec)
+
+
+def _qualifiers(conclusion: Conclusion) -> list[str]:
+    """The lines beneath a NOEC."""
+    lines = []
+    if not conclusion.doses.monotone:
+        lines.append(_NOT_MONOTONE)
     if _has_opposite_effect(conclusion):
-        noec += f"\n{_OPPOSITE_EFFECT}"
-    return NoecCells(noec, loec)
+        lines.append(_OPPOSITE_EFFECT)
+    if conclusion.missing_doses:
+        lines.append(f"(no data at {', '.join(map(formats.label, conclusion.missing_doses))})")
+    return lines
 
 
 def _is_in_doubt(conclusion: Conclusion) -> bool:
@@ -66,28 +74,28 @@ def _has_opposite_effect(conclusion: Conclusion) -> bool:
 
 def noec_key(data: StudyData, conclusions: Mapping[int, Conclusion], alpha: float) -> str:
     """The definition, and a sentence for each sign or word that the columns use."""
-    every = conclusions.values()
+    every = [conclusion.doses for conclusion in conclusions.values()]
     sentences = [
         f"The LOEC is the lowest dose with a significant effect (alpha = {alpha:g}), and the NOEC "
         "is the highest dose below it."
     ]
-    if any(doses.conclusive and None in (doses.noec, doses.loec) for doses, _ in every):
-        sentences.append("< and > mean that it lies beyond the doses tested.")
+    if any(doses.conclusive and None in (doses.noec, doses.loec) for doses in every):
+        sentences.append("< means below the lowest dose tested, and > above the highest.")
     if not data.sizes[list(conclusions)].all():
-        sentences.append("Both are chosen among the doses at which the row has data.")
-    if not all(doses.conclusive for doses, _ in every):
+        sentences.append("Only the doses at which a row has data can be its NOEC or LOEC.")
+    if not all(doses.conclusive for doses in every):
         sentences.append(
             f'"{_INCONCLUSIVE}" means that the test cannot reach alpha at a dose that it finds '
             "without effect, so there is no NOEC to report."
         )
-    return " ".join(sentences + _on_qualifiers(list(every)))
+    return " ".join(sentences + _on_qualifiers(list(conclusions.values())))
 
 
 def _on_qualifiers(conclusions: list[Conclusion]) -> list[str]:
     sentences = []
     if any(map(_is_in_doubt, conclusions)):
         sentences.append(f"{DOUBTFUL} after a dose means that a verdict in its row is in doubt.")
-    if not all(doses.monotone for doses, _ in conclusions):
+    if not all(conclusion.doses.monotone for conclusion in conclusions):
         sentences.append(
             f"{_NOT_MONOTONE} means that the effect does not hold at every dose from the LOEC up."
         )
@@ -99,7 +107,9 @@ def _on_qualifiers(conclusions: list[Conclusion]) -> list[str]:
 def on_monotonicity(data: StudyData, conclusions: Mapping[int, Conclusion]) -> list[str]:
     """A note that names the doses at which an effect does not hold."""
     exceptions = {
-        test: doses.exceptions for test, (doses, _) in conclusions.items() if not doses.monotone
+        test: conclusion.doses.exceptions
+        for test, conclusion in conclusions.items()
+        if not conclusion.doses.monotone
     }
     if not exceptions:
         return []

@@ -11,7 +11,7 @@ from ..._errors import for_report
 from ..._fits.study import StudyFit
 from ..._typing import BoolArray
 from .. import caveats
-from ..noec import Conclusion, conclusion, suspect_fits, with_plain_conclusions
+from ..noec import Conclusion, completed_conclusions, conclusion, suspect_fits
 from ..render.symbols import CONTRARY, DOUBTFUL
 from .warnings import cautions_of
 
@@ -68,7 +68,7 @@ def study_caveats(study: StudyFit, alpha: float, *, with_noec: bool = False) -> 
         if with_noec:
             conclusions[test] = conclusion(fit)
     if with_noec:
-        conclusions = with_plain_conclusions(study, alpha, conclusions)
+        conclusions = completed_conclusions(study, alpha, conclusions)
 
     # Kinds with few endpoints come first, so that a reader can tell the others by exclusion.
     kinds = sorted(briefs, key=lambda kind: len(briefs[kind]))

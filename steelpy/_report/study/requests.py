@@ -24,8 +24,7 @@ def requested_kinds(
     if isinstance(cells, str):
         _check_kind("cells", cells)
         # "1.0 +/- 0.0 (500%)" is a poor way to say 5/5, so only a mapping gets such a mean.
-        wants_means = cells.startswith("mean")
-        findings = {name for name in values if wants_means and values[name].is_yes_or_no}
+        findings = _yes_or_no_findings(values) if cells.startswith("mean") else set()
         return {name: "counts" if name in findings else cells for name in values}
     if not hasattr(cells, "items"):  # a pandas Series is no Mapping, but serves as well
         raise ValueError(
@@ -48,6 +47,13 @@ def requested_digits(
     checked = {name: checked_digits(f"digits[{name!r}]", value) for name, value in digits.items()}
     for_all, by_name = _split_mapping("digits", checked, data)
     return dict.fromkeys(names, for_all) | by_name
+
+
+def _yes_or_no_findings(values: Mapping[Hashable, EndpointValues]) -> set[Hashable]:
+    """An endpoint that is always 0 may be a measurement. It is a finding only beside others."""
+    names = {name for name in values if values[name].is_yes_or_no}
+    has_both_answers = any(len(values[name].distinct) > 1 for name in names)
+    return names if has_both_answers else set()
 
 
 def _check_can_be_counted(

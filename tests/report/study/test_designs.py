@@ -152,3 +152,21 @@ def test_endpoints_of_text_share_one_note():
     (note,) = (note for note in notes if note.startswith("Not tested"))
     assert note.startswith("Not tested statistically: a, b, c, d, e. The results have values")
     assert note.endswith(": 'CLEAR'; 'PALE'; 'NEG'; 'TRACE'; and others.")
+
+
+def test_the_header_says_that_clusters_are_summed_over_the_levels_of_by():
+    row = np.arange(32)
+    data = pd.DataFrame({"a": row, "b": -row, "g": row // 16, "tank": row // 4, "sex": row % 2})
+    summary = SteelStudy(data, "g", by="sex", cluster="tank").fit().summary()
+    assert header_of(summary)["Unit:"] == "tank (16 clusters of 32 rows, summed over sex)"
+
+
+def test_clustered_grades_take_the_lower_median_in_every_text():
+    row = np.arange(24)
+    grades = pd.Categorical.from_codes(row % 2 + row // 12, ["none", "mild", "severe"], True)
+    data = pd.DataFrame({"lesion": grades, "g": row // 12, "tank": row // 2})
+    for model in (Steel, SteelStudy):
+        results = model.from_formula("lesion ~ g", data, cluster="tank").fit()
+        summary = " ".join(results.summary().remarks)
+        assert "lower median" in results.methods_text()
+        assert summary.count("median") == summary.count("lower median") > 0

@@ -307,3 +307,15 @@ def test_a_fallback_in_one_block_is_named_with_it(data):
     data.loc[35, "alt"] = np.inf
     summary = SteelStudy(data, "dose", by="sex").fit().summary(cells="mean_sd")
     assert "SD; for alt (M), median" in summary.remarks[0]
+
+
+def test_a_yes_or_no_finding_has_a_mean_only_by_a_mapping():
+    results = fitted(found=[1, 0, 0, 0, 0, 1, 1, 1, 1, 1], never=[0] * 10)
+    found, never = rows(results.summary(cells="mean_sd", percent=True))
+    assert (found[1:], never[1:]) == (["1/5", "5/5"], ["0/5", "0/5"])
+    assert rows(results.summary(cells={"found": "mean_sd"}))[0][2] == "1.0 \xb1 0.0"
+
+
+def test_a_measurement_that_is_always_zero_keeps_its_mean():
+    results = fitted(alt=[10, 12, 14, 20, 30, 31], basophils=[0] * 6)
+    assert "\xb1" in rows(results.summary(cells="mean_sd"))[1][1]
