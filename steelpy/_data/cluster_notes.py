@@ -26,13 +26,21 @@ class ClusterCounts(NamedTuple):
     @classmethod
     def of(cls, counts: Sequence[ClusterCount], by: str = "") -> "ClusterCounts":
         """As in "26 to 27", "26 to 27", "151 to 171" and " in each level of sex"."""
-        ranges = (sorted({min(numbers), max(numbers)}) for numbers in zip(*counts, strict=True))
-        clusters, labels, rows = (" to ".join(f"{n:,}" for n in ends) for ends in ranges)
+        clusters, labels, rows = map(_range_in_words, zip(*counts, strict=True))
         return cls(clusters, labels, rows, f" in each level of {by}" if by else "")
 
 
+def _range_in_words(numbers: Sequence[int]) -> str:
+    least, most = min(numbers), max(numbers)
+    return f"{least:,}" if least == most else f"{least:,} to {most:,}"
+
+
 def recurring_labels_note(clusters: Clusters, counts: ClusterCounts) -> Note | None:
-    """A litter split by sex and a tank name used anew each day look alike: only the user knows."""
+    """A warning if a cluster's label recurs in several strata.
+
+    One litter with pups of both sexes is a single unit, but "tank A" may be a new tank on each day.
+    The data look the same in both cases, so only the user can tell.
+    """
     if clusters.split_by is None:
         return None
     name, strata = clusters.name, clusters.split_by

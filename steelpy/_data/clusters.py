@@ -1,6 +1,11 @@
-"""One observation for each cluster: the median or mean of a tank's fish, or a litter's pups."""
+"""One observation for each cluster: the median or mean of a tank's fish, or a litter's pups.
+
+A cluster is the rows that share a label, a group, a stratum and a by-level. Its median or mean is
+called its centre. Centres that are equal in exact arithmetic must tie, so round-off is removed.
+"""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,65 +17,74 @@ from .observations import Observations
 
 _ENDPOINTS_AT_ONCE = 512  # so that the running total of their weights fits in 64 bits
 # The round-off of a mean, as a share of its cluster's largest value: a few units in the last place.
-_ERROR, _FLOAT32_ERROR = 2e-15, 1e-7
+_RELATIVE_ERROR = 2e-15
+_RELATIVE_ERROR_OF_FLOAT32 = 1e-7
 _SHRINK = 2.0**-54  # so that no sum overflows; a power of two changes no digit
+_MAX_DECIMALS = 22  # 10**22 is the largest power of ten that a float holds exactly
+
+
+class _Partition(NamedTuple):
+    """Rows divided into parts, such as clusters. The parts are numbered in sorted order."""
+
+    order: Array  # (rows,): sorts the rows so that each part's rows are together
+    starts: Array  # (parts,): where each part begins among the sorted rows
+    sorted_parts: Array  # (rows,): the part of each sorted row
+
+    @classmethod
+    def by(cls, keys: Array) -> "_Partition":
+        """Rows with equal `keys`, (keys, rows), form a part. The last key is sorted by first."""
+        order = np.lexsort(keys)
+        is_first = np.append(True, np.diff(keys[:, order], axis=1).any(axis=0))
+        return cls(order, is_first.nonzero()[0], np.cumsum(is_first) - 1)
+
+    def first_rows(self) -> Array:
+        return self.order[self.starts]
+
+    def part_of_each_row(self) -> IntArray:
+        parts = np.empty(len(self.order), dtype=np.int64)
+        parts[self.order] = self.sorted_parts
+        return parts
 
 
 def aggregate_clusters(
     table: Observations, labels: Array, name: str, aggregate: str
-) -> tuple[Observations, dict, Array]:
-    """The table with a row for each cluster, why some tests have none, and each row's cluster."""
-    n_endpoints, n_by_levels, errors = (
-        len(table.endpoints),
-        len(table.by_levels),
-        dict[int, Refusal](),
-    )
+) -> tuple[Observations, dict[int, Refusal], Array]:
+    """The table with a row for each cluster, the errors by test, and each given row's cluster.
+
+    `labels` has each row's code in the column `name`. `aggregate` is "median" or "mean".
+    """
     if not len(labels):
         return table, {}, labels
+    n_by_levels = len(table.by_levels)
+    # The by-level is the first key to sort by, so sorting leaves `by_level` as it is.
     by_level = np.repeat(np.arange(n_by_levels), np.diff(table.starts))
-    keys = [labels, table.levels.codes, *([table.strata.codes] if table.strata else []), by_level]
-    order = np.lexsort(keys)
-    is_first = np.append(True, np.diff(np.array(keys)[:, order], axis=1).any(axis=0))
-    firsts, values = order[is_first], table.values[:, order]
-    for i, exact in table.exact.items():
-        is_number = ~np.isnan(values[i]) & ~_is_ordinal(table)[i, by_level[order]]
-        values[i, is_number] = exact[order][is_number]
-        if len(np.unique(values[i, is_number])) < len(np.unique(exact[order][is_number])):
-            refusal = _refusal(
-                table, i, f"too many digits for a {aggregate}.", "Subtract a constant."
-            )
-            errors |= dict.fromkeys(range(i, len(table), n_endpoints), refusal)
-    for test, scale in table.scales.items():
-        if scale.is_ordinal and aggregate == "mean":
-            fact = f"{'non-detects' if scale.has_nondetects else 'grades'}, which have no mean."
-            errors[test] = _refusal(table, test, fact, 'Use aggregate="median".')
-    weights = ~np.isnan(values) * (np.int64(1) if table.counts is None else table.counts[order])
-    n_rows = np.add.reduceat(weights, table.starts[:-1], axis=1)
-    is_lower, found = _is_ordinal(table)[:, by_level[firsts]], []
-    for start in range(0, n_endpoints, _ENDPOINTS_AT_ONCE):
-        some = slice(start, start + _ENDPOINTS_AT_ONCE)
-        centres, sizes = _centres(values[some], weights[some], is_first, is_lower[some], aggregate)
-        error = sizes * np.where(table.was_float32[some], _FLOAT32_ERROR, _ERROR)[:, None]
-        found.append(_without_round_off(centres, error, by_level[firsts]))
-    is_undefined = np.isnan(np.vstack(found)) & (
-        np.add.reduceat(weights, is_first.nonzero()[0], 1) > 0
+    strata = [] if table.strata is None else [table.strata.codes]
+    clusters = _Partition.by(np.array([labels, table.levels.codes, *strata, by_level]))
+    firsts = clusters.first_rows()
+
+    values, too_many_digits = _sorted_values(table, clusters.order, by_level, aggregate)
+    counts = np.int64(1) if table.counts is None else table.counts[clusters.order]
+    weights = ~np.isnan(values) * counts
+    centres = _centres(table, values, weights, clusters, by_level[firsts], aggregate)
+    is_undefined = np.isnan(centres) & (np.add.reduceat(weights, clusters.starts, axis=1) > 0)
+    errors = (
+        too_many_digits
+        | _ordinal_errors(table, aggregate)
+        | _infinity_errors(table, is_undefined, by_level[firsts], aggregate)
     )
-    for i, cluster in zip(*is_undefined.nonzero(), strict=True):
-        test = int(by_level[firsts[cluster]] * n_endpoints + i)
-        fact = f"a cluster with both inf and -inf, and so no {aggregate}."
-        errors[test] = _refusal(table, test, fact, "Replace them with numbers.")
-    members = np.empty_like(order)
-    members[order] = np.cumsum(is_first) - 1
+
     cluster_labels, split_by = None, None
     if table.strata is not None:
-        identities = np.array([labels, table.levels.codes, by_level])[:, firsts]
-        cluster_labels = _numbered(identities)
-        is_observed = ~np.isnan(np.vstack(found)).all(axis=0)
-        if len(np.unique(cluster_labels[is_observed])) < is_observed.sum():
+        keys_without_strata = np.array([labels, table.levels.codes, by_level])[:, firsts]
+        cluster_labels = _Partition.by(keys_without_strata).part_of_each_row()
+        observed_labels = cluster_labels[~np.isnan(centres).all(axis=0)]
+        if len(np.unique(observed_labels)) < len(observed_labels):
             split_by = table.strata_name
+
+    n_rows = np.add.reduceat(weights, table.starts[:-1], axis=1)  # (endpoints, by-levels)
     clustered = replace(
         table,
-        values=np.vstack(found),
+        values=centres,
         exact={},
         levels=table.levels._replace(codes=table.levels.codes[firsts]),
         counts=None,
@@ -80,73 +94,182 @@ def aggregate_clusters(
         clusters=Clusters(name, aggregate, int(weights.max(axis=0).sum()), split_by),
         cluster_labels=cluster_labels,
     )
-    return clustered, errors, members
+    return clustered, errors, clusters.part_of_each_row()
 
 
-def _numbered(keys: IntArray) -> IntArray:
-    """A number for each column of `keys`, the same for equal columns."""
-    order = np.lexsort(keys)
-    is_new = np.append(True, np.diff(keys[:, order], axis=1).any(axis=0))
-    numbers = np.empty(len(order), dtype=np.int64)
-    numbers[order] = np.cumsum(is_new) - 1
-    return numbers
+def _sorted_values(
+    table: Observations, order: Array, by_level: Array, aggregate: str
+) -> tuple[FloatArray, dict[int, Refusal]]:
+    """The values, (endpoints, rows), with the rows in `order`; and the errors by test.
+
+    The table holds large integers as ranks, which cannot be averaged. They become floats here, and
+    an endpoint is refused if that makes two of its integers equal.
+    """
+    values = table.values[:, order]
+    errors: dict[int, Refusal] = {}
+    for endpoint, exact in table.exact.items():
+        is_number = ~np.isnan(values[endpoint]) & ~_is_ordinal(table)[endpoint, by_level]
+        integers = exact[order][is_number]
+        values[endpoint, is_number] = integers
+        if len(np.unique(values[endpoint, is_number])) < len(np.unique(integers)):
+            problem = f"too many digits for a {aggregate}."
+            refusal = _refusal(table, endpoint, problem, "Subtract a constant.")
+            errors |= dict.fromkeys(range(endpoint, len(table), len(table.endpoints)), refusal)
+    return values, errors
 
 
-def _refusal(table: Observations, test: int, has: str, cure: str) -> Refusal:
-    return Refusal(Note(f"{table.endpoints[test % len(table.endpoints)]!r} has {has}", cure))
+def _ordinal_errors(table: Observations, aggregate: str) -> dict[int, Refusal]:
+    errors = {}
+    for test, scale in table.scales.items():
+        if scale.is_ordinal and aggregate == "mean":
+            problem = f"{'non-detects' if scale.has_nondetects else 'grades'}, which have no mean."
+            errors[test] = _refusal(table, test, problem, 'Use aggregate="median".')
+    return errors
+
+
+def _infinity_errors(
+    table: Observations, is_undefined: BoolArray, by_level: Array, aggregate: str
+) -> dict[int, Refusal]:
+    """`is_undefined`, (endpoints, clusters), marks the clusters with values but no centre."""
+    endpoints, clusters = is_undefined.nonzero()
+    tests = (by_level[clusters] * len(table.endpoints) + endpoints).tolist()
+    problem = f"a cluster with both inf and -inf, and so no {aggregate}."
+    return {test: _refusal(table, test, problem, "Replace them with numbers.") for test in tests}
+
+
+def _refusal(table: Observations, test: int, problem: str, cure: str) -> Refusal:
+    return Refusal(Note(f"{table.endpoints[test % len(table.endpoints)]!r} has {problem}", cure))
 
 
 def _is_ordinal(table: Observations) -> BoolArray:
-    """For each endpoint and block."""
+    """(endpoints, by-levels): whether that test has grades or non-detects."""
     is_ordinal = np.zeros(len(table), dtype=bool)
     is_ordinal[[test for test, scale in table.scales.items() if scale.is_ordinal]] = True
     return is_ordinal.reshape(-1, len(table.endpoints)).T
 
 
-@np.errstate(invalid="ignore", over="ignore")
 def _centres(
-    values: FloatArray, weights: IntArray, is_first: BoolArray, is_lower: BoolArray, aggregate: str
+    table: Observations,
+    values: FloatArray,
+    weights: IntArray,
+    clusters: _Partition,
+    by_level: Array,
+    aggregate: str,
+) -> FloatArray:
+    """(endpoints, clusters): the centres, with NaN for a cluster that has none.
+
+    `values` and `weights` are (endpoints, sorted rows), and a missing value has the weight 0.
+    `by_level` has an entry for each cluster.
+    """
+    is_ordinal = _is_ordinal(table)[:, by_level]
+    relative_error = np.where(table.was_float32, _RELATIVE_ERROR_OF_FLOAT32, _RELATIVE_ERROR)
+    batches = []
+    for start in range(0, len(values), _ENDPOINTS_AT_ONCE):
+        batch = slice(start, start + _ENDPOINTS_AT_ONCE)
+        ordered = _OrderedClusters(values[batch], weights[batch], clusters)
+        if aggregate == "mean":
+            centres, magnitudes = ordered.means()
+        else:
+            centres, magnitudes = ordered.medians(is_lower=is_ordinal[batch])
+        errors = magnitudes * relative_error[batch, None]
+        batches.append(_without_round_off(centres, errors, by_level))
+    return np.vstack(batches)
+
+
+class _OrderedClusters:
+    """Weighted values, (endpoints, sorted rows), put in increasing order within each cluster.
+
+    `medians` and `means` each return two arrays of (endpoints, clusters): the centres, and the
+    magnitudes that their round-off is proportional to. An exact centre has the magnitude 0.
+    """
+
+    def __init__(self, values: FloatArray, weights: IntArray, clusters: _Partition) -> None:
+        order = _argsort_within(values, clusters.sorted_parts)
+        self._values = np.take_along_axis(values, order, axis=1)
+        self._weights = np.take_along_axis(weights, order, axis=1)
+        self._starts = clusters.starts
+        self._sizes = np.add.reduceat(self._weights, self._starts, axis=1)
+        # These totals run on through all endpoints, so that one search serves every cluster.
+        self._running_weight = np.cumsum(self._weights)
+        self._weight_before = np.cumsum(self._sizes).reshape(self._sizes.shape) - self._sizes
+
+    @np.errstate(invalid="ignore", over="ignore")
+    def medians(self, is_lower: BoolArray) -> tuple[FloatArray, FloatArray]:
+        """Where `is_lower`, take the lower of two middle values: no grade lies between two."""
+        low = self._order_statistic((self._sizes - 1) // 2)
+        high = self._order_statistic((self._sizes - is_lower) // 2)
+        are_whole = (low == np.rint(low)) & (high == np.rint(high))
+        return _with_magnitudes(low / 2 + high / 2, low, high, are_whole, n_terms=2)
+
+    @np.errstate(invalid="ignore", over="ignore")
+    def means(self) -> tuple[FloatArray, FloatArray]:
+        values = np.where(self._weights > 0, self._values, 0)
+        means = self._weighted_means(values)
+        without_overflow = self._weighted_means(values * _SHRINK) / _SHRINK
+        means = np.where(np.isfinite(means), means, without_overflow)
+        low = self._order_statistic(0)
+        high = self._order_statistic(self._sizes - 1)
+        are_whole = np.logical_and.reduceat(values == np.rint(values), self._starts, axis=1)
+        return _with_magnitudes(means, low, high, are_whole, n_terms=self._sizes)
+
+    def _weighted_means(self, values: FloatArray) -> FloatArray:
+        return np.add.reduceat(values * self._weights, self._starts, axis=1) / self._sizes
+
+    def _order_statistic(self, rank: IntArray | int) -> FloatArray:
+        """Each cluster's value of this rank, counted from 0; NaN for a cluster without values."""
+        positions = np.searchsorted(self._running_weight, self._weight_before + rank, side="right")
+        return np.where(self._sizes > 0, self._values.take(positions, mode="clip"), np.nan)
+
+
+def _with_magnitudes(
+    centres: FloatArray,
+    low: FloatArray,
+    high: FloatArray,
+    are_whole: BoolArray,
+    n_terms: IntArray | int,
 ) -> tuple[FloatArray, FloatArray]:
-    """Each cluster's centre, and the size of what was added up for it: 0 if that was exact."""
-    starts = is_first.nonzero()[0]
-    order = _sorted_within(values, np.cumsum(is_first))
-    values, weights = np.take_along_axis(values, order, 1), np.take_along_axis(weights, order, 1)
-    n, running = np.add.reduceat(weights, starts, axis=1), np.cumsum(weights)
-    before = np.cumsum(n).reshape(n.shape) - n
-    ranks = (0 * n, n - 1) if aggregate == "mean" else ((n - 1) // 2, (n - is_lower) // 2)
-    places = (np.searchsorted(running, before + rank, side="right") for rank in ranks)
-    low, high = (np.where(n > 0, values.take(x, mode="clip"), np.nan) for x in places)
-    centres, size, n_added = low / 2 + high / 2, np.maximum(-low, high), np.full_like(n, 2)
-    is_whole = (low == np.rint(low)) & (high == np.rint(high))
-    if aggregate == "mean":
-        values, n_added = np.where(weights > 0, values, 0), n
-        plain, small = (np.add.reduceat(values * x * weights, starts, 1) / n for x in (1, _SHRINK))
-        centres = np.where(np.isfinite(plain), plain, small / _SHRINK)
-        is_whole = np.logical_and.reduceat(values == np.rint(values), starts, axis=1)
-    is_exact = (low == high) | (is_whole & (size * n_added <= EXACT_IN_FLOAT))
-    return np.where(low == high, low, centres), np.where(~is_exact & np.isfinite(centres), size, 0)
+    """The centres, and the largest absolute value that went into each, or 0 if the sum was exact.
+
+    Each centre is the average of `n_terms` values that run from `low` to `high`.
+    """
+    magnitudes = np.maximum(-low, high)
+    are_equal = low == high
+    is_exact = are_equal | (are_whole & (magnitudes * n_terms <= EXACT_IN_FLOAT))
+    has_round_off = ~is_exact & np.isfinite(centres)
+    return np.where(are_equal, low, centres), np.where(has_round_off, magnitudes, 0)
 
 
 @np.errstate(invalid="ignore", over="ignore", divide="ignore")
-def _without_round_off(centres: FloatArray, error: FloatArray, by_level: Array) -> FloatArray:
-    """Centres that differ by no more than their errors become one: (0.1 + 0.2) / 2 is 0.15."""
-    scale = 10.0 ** np.clip(np.floor(-np.log10(error)) - 2, 0, 22)
-    short = np.rint(centres * scale) / scale + 0.0
-    is_short = np.abs(short - centres) <= error
-    centres = np.where(is_short, short, centres)
-    order = _sorted_within(centres, by_level)
-    ordered, error = np.take_along_axis(centres, order, 1), np.take_along_axis(error, order, 1)
-    is_new = np.ones(ordered.shape, dtype=bool)
-    is_new[:, 1:] = ~(np.diff(ordered) <= error[:, 1:] + error[:, :-1]) | (np.diff(by_level) != 0)
-    ties = np.cumsum(is_new).reshape(is_new.shape) - 1
-    common = ordered[is_new]
-    for is_better in (np.take_along_axis(is_short, order, 1), error == 0):
-        common[ties[is_better]] = ordered[is_better]
-    np.put_along_axis(centres, order, common[ties], axis=1)
+def _without_round_off(centres: FloatArray, errors: FloatArray, by_level: Array) -> FloatArray:
+    """Make centres of one test equal if they differ by no more than their `errors`.
+
+    For example, (0.1 + 0.2) / 2 must tie with 0.15. Both arrays are (endpoints, clusters).
+    """
+    # A centre that is a short decimal, to within its error, becomes that decimal.
+    scale = 10.0 ** np.clip(np.floor(-np.log10(errors)) - 2, 0, _MAX_DECIMALS)
+    decimals = np.rint(centres * scale) / scale + 0.0  # adding 0.0 turns -0.0 into 0.0
+    is_decimal = np.abs(decimals - centres) <= errors
+    centres = np.where(is_decimal, decimals, centres)
+
+    # In increasing order, neighbours that are close enough form a tie group.
+    order = _argsort_within(centres, by_level)
+    ordered = np.take_along_axis(centres, order, axis=1)
+    errors = np.take_along_axis(errors, order, axis=1)
+    is_decimal = np.take_along_axis(is_decimal, order, axis=1)
+    is_close = np.diff(ordered) <= errors[:, 1:] + errors[:, :-1]
+    starts_tie_group = np.ones(ordered.shape, dtype=bool)
+    starts_tie_group[:, 1:] = ~is_close | (np.diff(by_level) != 0)
+    tie_groups = np.cumsum(starts_tie_group).reshape(ordered.shape) - 1
+
+    # A tie group takes the value of an exact member; else of a decimal one; else of its lowest.
+    shared = ordered[starts_tie_group]
+    for is_preferred in (is_decimal, errors == 0):
+        shared[tie_groups[is_preferred]] = ordered[is_preferred]
+    np.put_along_axis(centres, order, shared[tie_groups], axis=1)
     return centres
 
 
-def _sorted_within(values: FloatArray, parts: Array) -> Array:
-    """For each row of values, the order that sorts each of these runs of columns."""
+def _argsort_within(values: FloatArray, parts: Array) -> Array:
+    """For each row of `values`, the order that sorts its columns by `parts` and then by value."""
     order = np.argsort(values, axis=1)
     return np.take_along_axis(order, np.argsort(parts[order], axis=1, kind="stable"), axis=1)

@@ -13,7 +13,7 @@ from .labels import Order
 
 
 class Strata(NamedTuple):
-    """The groups of `rows` are positions in the data's labels, and its strata in these."""
+    """`rows.strata` are positions in `labels`, and `rows.groups` in the labels of the groups."""
 
     name: str
     labels: tuple[Hashable, ...]
@@ -44,16 +44,15 @@ class GroupedData:
 
     samples: tuple[Sample, ...]
     labels: tuple[Hashable, ...]
-    ties: IntArray
-    response: str
-    grouping: str
+    ties: IntArray  # the size of each tie group, with all samples pooled
+    response: str  # the name of the response
+    grouping: str  # the name of the column of groups
     scale: Scale
     order: Order
     n_dropped: int
     notes: tuple[str, ...]
-    # Levels without observations: those that had rows to lose, and those that came first.
-    vanished: tuple[Hashable, ...] = ()
-    skipped: tuple[Hashable, ...] = ()
+    vanished: tuple[Hashable, ...] = ()  # levels that had rows, all of which were dropped
+    skipped: tuple[Hashable, ...] = ()  # levels without observations, before the first group
     handling: tuple[str, ...] = ()  # what was done to the data, as sentences of a methods section
     strata: Strata | None = None
     clusters: Clusters | None = None
@@ -61,7 +60,7 @@ class GroupedData:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ModelData(GroupedData):
-    """The same, with the control and the order of the doses, which are decided once.
+    """Grouped data with the control and the order of the doses, which are decided once.
 
     `control` is a position in `labels`, or None when all pairs are compared.
     """

@@ -11,9 +11,9 @@ from .columns import SEPARATORS, title_line, wrong_separator
 from .numbers import parse_limit, parse_number
 
 _UNNAMED = "Unnamed: "  # pandas adds the column's position in the file
-_TOP_ROWS = 20
-_MOST_CELLS = 100_000
-_FEWEST_DATA_ROWS = 2
+_TOP_ROWS = 20  # the rows that are searched for a header below a title
+_MAX_CELLS = 100_000  # the cells that are searched for output pasted below the data
+_MIN_DATA_ROWS = 2  # a column of data starts with at least so many numbers
 _DROP_EMPTY = 'drop the empty columns with .dropna(axis=1, how="all")'
 
 
@@ -31,6 +31,7 @@ def check_named(table: object, labels: list[Hashable]) -> None:
 
 
 def _unnamed_hint(table: object, unnamed: list[Hashable]) -> str:
+    """How to be rid of the columns without a header, as a sentence that starts with a space."""
     empty = []
     if isinstance(table, pd.DataFrame):
         empty = [label for label, cells in table.items() if cells.isna().all()]
@@ -55,22 +56,24 @@ def reading_hint(table: object) -> str:
 
 
 def _one_column_hint(top: pd.DataFrame) -> str:
+    """A file gives a single column if its separator is wrong, or its first line is a title."""
     header = str(top.columns[0])
-    last = str(top.iloc[-1, 0]) if len(top) else ""
+    last_row = str(top.iloc[-1, 0]) if len(top) else ""
     has_text_index = top.index.dtype.kind in "OU"
     for separator in SEPARATORS:
-        if separator in header and (separator in last or has_text_index):
+        if separator in header and (separator in last_row or has_text_index):
             return wrong_separator(separator)
     # With more fields in the rows than in the title, pandas makes an index of them.
     if not isinstance(top.index, pd.RangeIndex) and not top.index.names[0]:
         return title_line("The columns have become an index")
     for separator in (";", "\t"):
-        if separator in last:
+        if separator in last_row:
             return title_line("The rows are not split") + wrong_separator(separator)
     return ""
 
 
 def _title_hint(top: pd.DataFrame) -> str:
+    """A title leaves most columns unnamed, and puts the real header among the rows."""
     lacks_name = [is_unnamed(label) for label in top.columns]
     if lacks_name[-1] and 2 * sum(lacks_name) >= len(lacks_name):
         return title_line("Most columns have no name")
@@ -82,20 +85,21 @@ def _title_hint(top: pd.DataFrame) -> str:
 
 
 def _pasted_below_hint(table: pd.DataFrame) -> str:
-    """Rows of numbers end, and then comes a blank row or a row of text, with more text below."""
-    table = table.head(_MOST_CELLS // table.shape[1])
-    is_filled, is_word = table.notna().to_numpy(), _words_in(table)
-    starts_with_numbers = (is_filled & ~is_word)[:_FEWEST_DATA_ROWS].all(axis=0)
+    """Advice if the rows of numbers are followed by a blank row or a heading, and then by text."""
+    table = table.head(_MAX_CELLS // table.shape[1])
+    is_filled = table.notna().to_numpy()  # (rows, columns), as is `is_word`
+    is_word = _words_in(table)
+    starts_with_numbers = (is_filled & ~is_word)[:_MIN_DATA_ROWS].all(axis=0)
     text_rows = np.flatnonzero(is_word[:, starts_with_numbers].any(axis=1))
     if starts_with_numbers.sum() < 2 or not len(text_rows):
         return ""
 
-    first = text_rows[0]
-    n_rows = np.flatnonzero(is_filled[:first].any(axis=1))[-1] + 1
-    is_footer = any(map(statistic_named, table.iloc[first].astype(str)))
-    follows_a_gap = n_rows < first and not is_footer
+    first_text = text_rows[0]
+    n_rows = np.flatnonzero(is_filled[:first_text].any(axis=1))[-1] + 1
+    is_footer = any(map(statistic_named, table.iloc[first_text].astype(str)))
+    follows_a_gap = n_rows < first_text and not is_footer
     is_all_text = is_word.any(axis=1) & (is_word == is_filled).all(axis=1)
-    has_a_heading = is_all_text[first:].any() and is_word[first:].sum() > 1
+    has_a_heading = is_all_text[first_text:].any() and is_word[first_text:].sum() > 1
     if not (follows_a_gap or has_a_heading):
         return ""
     return (
@@ -111,4 +115,5 @@ def _words_in(table: pd.DataFrame) -> BoolArray:
 
 
 def _is_word(cell: object) -> bool:
-    return parse_number(str(cell).replace(",", ".").lstrip("<> ")) is None and not parse_limit(cell)
+    bare = str(cell).replace(",", ".").lstrip("<> ")  # so that "<0,1" counts as a number
+    return parse_number(bare) is None and not parse_limit(cell)

@@ -4,6 +4,7 @@ import numpy as np
 
 from .._errors import Note
 from .._ranks.samples import pool, samples_by_group
+from .._ranks.scale import Scale
 from .._ranks.strata import StratifiedRows
 from .._screening.values import hidden_ties_note, missing_codes_note
 from .._typing import Array, IntArray
@@ -22,7 +23,7 @@ from .typos import label_notes
 
 
 def group_test(data: Observations, test: int, max_groups: int, hint: str = "") -> GroupedData:
-    """`hint` is advice on the rows that were dropped."""
+    """The samples of one test, or a `Refusal`. `hint` is advice on the rows that were dropped."""
     by_level, endpoint = divmod(test, len(data.endpoints))
     response = str(data.endpoints[endpoint])
     rows = _observed_rows(data, test)
@@ -34,7 +35,7 @@ def group_test(data: Observations, test: int, max_groups: int, hint: str = "") -
     groups = present_groups(data.levels, is_present, data.had_rows[by_level], data.grouping)
     dropped = _dropped_note(data, test, hint)
     check_groups(groups, dropped, response, max_groups)
-    if not is_present.all():
+    if not is_present.all():  # number the groups that are left from 0
         codes = (np.cumsum(is_present) - 1)[codes]
     samples = samples_by_group(values, codes, len(groups.labels), counts)
     pooled = pool(samples)
@@ -76,22 +77,27 @@ def notes_on_values(data: Observations, test: int, distinct: Array) -> dict[str,
     """
     endpoint = test % len(data.endpoints)
     name, scale = str(data.endpoints[endpoint]), data.scale(test)
-    if scale.has_nondetects:
-        measured = [value for value in scale.categories or () if not isinstance(value, str)]
-        distinct = np.array(measured, dtype=float)
-    elif scale.is_ordinal:
+    measured = _measured_values(distinct, scale)
+    if not len(measured):
         return {}
-    if not len(distinct):
-        return {}
-    notes = {"hidden ties": hidden_ties_note(distinct, bool(data.was_float32[endpoint]), name)}
+    notes = {"hidden ties": hidden_ties_note(measured, bool(data.was_float32[endpoint]), name)}
     # The rows of clusters were searched for codes before they were aggregated.
     was_searched = data.clusters is not None and not scale.has_nondetects
     if not (data.as_is or scale.is_duration or was_searched):
-        notes["missing codes"] = missing_codes_note(distinct, name)
+        notes["missing codes"] = missing_codes_note(measured, name)
     return {kind: note for kind, note in notes.items() if note}
 
 
+def _measured_values(distinct: Array, scale: Scale) -> Array:
+    """The distinct values that are measurements, as opposed to grades and non-detects."""
+    if scale.has_nondetects:  # `distinct` then has only positions in the scale
+        numbers = [value for value in scale.categories or () if not isinstance(value, str)]
+        return np.array(numbers, dtype=float)
+    return np.empty(0) if scale.is_ordinal else distinct
+
+
 def _observed_rows(data: Observations, test: int) -> Rows:
+    """The rows of the test's by-level in which its endpoint has a value."""
     rows = data.rows(test)
     is_missing = np.isnan(data.values[test % len(data.endpoints), rows])
     return rows.start + (~is_missing).nonzero()[0] if is_missing.any() else rows
@@ -124,6 +130,7 @@ def _handling(data: Observations, test: int) -> list[str]:
 
 
 def _clusters(data: Observations, count: ClusterCount) -> Clusters | None:
+    """The clusters of one test, which may be fewer than those of the whole study."""
     if data.clusters is None:
         return None
     split_by = data.strata_name if count.labels < count.clusters else None

@@ -1,11 +1,9 @@
-"""Signs of a slip in the labels of the groups."""
+"""Notes on labels that are likely typos, or that are not groups at all. No label is changed."""
 
 import difflib
 import unicodedata
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
-
-import numpy as np
 
 from .._errors import Note, Refusal
 from .._messages import listing
@@ -13,18 +11,23 @@ from .._screening.names import statistic_named
 from .._typing import Array, BoolArray
 from .labels import label_number
 
-_MANY_GROUPS = 10
+_MANY_GROUPS = 10  # with more groups, most of them of one observation, an ID column is suspected
+_MAX_SINGLES = 100  # more groups of one observation are refused, unless another group is sizeable
 _SIZEABLE = 10
-_MOST_SINGLES = 100
+_STRAY_SIZE = 2  # a typo is seldom made in more rows than this
+_SIZE_GAP = 2  # a real group has at least so many more rows than its mistyped label
+_MIN_SIMILARITY = 0.74  # difflib's ratio: one wrong letter in four gives 0.75
 _DIGIT_LOOKALIKES = str.maketrans("OoIlSB", "001158")
 
 
 def label_notes(labels: Sequence[Hashable], sizes: Sequence[int], name: str) -> list[Note]:
+    """At most one note on a typo, and one on groups of a single row. `name` is the column's."""
     typo = lookalike_note(labels) or _mistyped_note(labels, sizes)
     return [note for note in (typo, _single_rows_note(labels, sizes, name)) if note]
 
 
 def lookalike_note(labels: Sequence[Hashable], what: str = "groups") -> Note | None:
+    """A note on labels such as "Low" and "low ", which a reader would take for the same."""
     by_look = defaultdict(list)
     for label in labels:
         by_look[_look(label)].append(label)
@@ -38,6 +41,7 @@ def lookalike_note(labels: Sequence[Hashable], what: str = "groups") -> Note | N
 
 
 def _look(label: Hashable) -> str:
+    """Text that look-alike labels share. Numbers look alike if only round-off parts them."""
     number = label_number(label)
     if number is not None and abs(number) < 1e12:
         return f"{number:.13g}"
@@ -52,12 +56,14 @@ def text_look(text: str) -> str:
 
 
 def merged_cells_hint(codes: Array, has_response: BoolArray, name: str) -> str:
-    """Labels only on each group's first row, as merged cells are read."""
-    is_lost = (codes < 0) & has_response
-    labelled = codes[codes >= 0]
-    if not 2 <= len(labelled) <= is_lost.sum() or is_lost[: np.argmax(codes >= 0)].any():
+    """Advice if each label stands only on its first row, as merged cells are read; or ""."""
+    has_label = codes >= 0
+    is_lost = has_response & ~has_label
+    if not 2 <= has_label.sum() <= is_lost.sum():
         return ""
-    if ((codes[1:] >= 0) & (codes[1:] == codes[:-1])).any():
+    starts_without_label = is_lost[: has_label.argmax()].any()
+    repeats_a_label = (has_label[1:] & (codes[1:] == codes[:-1])).any()
+    if starts_without_label or repeats_a_label:
         return ""
     return (
         f"The labels in {name!r} seem to stand only on the first of their rows, as merged cells "
@@ -66,57 +72,90 @@ def merged_cells_hint(codes: Array, has_response: BoolArray, name: str) -> str:
 
 
 def _mistyped_note(labels: Sequence[Hashable], sizes: Sequence[int]) -> Note | None:
-    """A word among numbers that is a number but for a look-alike, or a stray near a real label."""
+    """A note on the first word that is a mistyped number, or a stray close to a real label.
+
+    A stray is a label with very few rows, and clearly fewer than the median group has.
+    """
     words = [label for label in labels if isinstance(label, str) and label_number(label) is None]
-    size_of, typical = dict(zip(labels, sizes, strict=True)), sorted(sizes)[len(sizes) // 2]
-    among_numbers = len(labels) - len(words) >= max(len(words), 2)
+    size_of = dict(zip(labels, sizes, strict=True))
+    median_size = sorted(sizes)[len(sizes) // 2]
+    are_mostly_numbers = len(labels) - len(words) >= max(len(words), 2)
     for word in words:
-        meant = label_number(word.translate(_DIGIT_LOOKALIKES).replace(",", "."))
-        is_stray = size_of[word] <= 2 and typical >= size_of[word] + 2
-        has_digit = any(map(str.isdigit, word)) and "," not in word
-        if not (among_numbers and meant is not None and (has_digit or is_stray)):
-            meant = None
-        twin = meant if meant is not None else _twin(word, size_of) if is_stray else None
-        if twin is not None:
+        is_stray = size_of[word] <= min(_STRAY_SIZE, median_size - _SIZE_GAP)
+        meant: Hashable = _number_meant(word, is_stray) if are_mostly_numbers else None
+        if meant is None and is_stray:
+            meant = _label_meant(word, size_of)
+        if meant is not None:
             return Note(
                 f"The label {word!r} is kept as a group of {size_of[word]:,}, but may be a typo "
-                f"for {twin!r}.",
+                f"for {meant!r}.",
                 "If so, correct it.",
             )
     return None
 
 
-def _twin(stray: str, size_of: dict[Hashable, int]) -> Hashable | None:
-    """A larger group's label with the same digits, and nearly the same letters."""
+def _number_meant(word: str, is_stray: bool) -> float | None:
+    """10 for "1O". A group of full size called "B" or "0,5" is taken to be meant as it is."""
+    if is_stray or (_digits(word) and "," not in word):
+        return label_number(word.translate(_DIGIT_LOOKALIKES).replace(",", "."))
+    return None
 
-    def digits(label: Hashable) -> str:
-        return "".join(filter(str.isdigit, str(label)))
 
-    larger = {str(label): label for label, size in size_of.items() if size > size_of[stray] + 1}
-    if (respelled := stray.translate(_DIGIT_LOOKALIKES)) in larger:
-        return larger[respelled]
-    folded = {text.translate(_DIGIT_LOOKALIKES): label for text, label in larger.items()}
-    if respelled in folded:
-        return folded[respelled]
-    alike = [text for text in larger if digits(text) == digits(stray)]
-    if digits(stray) and (bare := [t for t in alike if label_number(t) is not None]):
-        return larger[bare[0]]
-    # Markup or an escape code around a label; "Positive control" is another label.
-    if inside := [t for t in larger if len(t) > 2 and t in stray and not stray[0].isalnum()]:
-        return larger[inside[0]]
-    near = difflib.get_close_matches(stray, alike, n=1, cutoff=0.74) if len(stray) > 2 else []
-    return larger[near[0]] if near else None
+def _label_meant(stray: str, size_of: dict[Hashable, int]) -> Hashable | None:
+    """The label of a larger group that the stray resembles, by the first rule that finds one."""
+    least_size = size_of[stray] + _SIZE_GAP
+    larger = {str(label): label for label, size in size_of.items() if size >= least_size}
+    for rule in (_differs_in_lookalikes, _is_the_bare_number, _is_inside_markup, _is_spelt_nearly):
+        if matches := rule(stray, list(larger)):
+            return larger[matches[0]]
+    return None
+
+
+def _differs_in_lookalikes(stray: str, labels: list[str]) -> list[str]:
+    """Matches "D10" for "D1O". A label with digits in place of all such letters is preferred."""
+    in_digits = stray.translate(_DIGIT_LOOKALIKES)
+    if in_digits in labels:
+        return [in_digits]
+    return [label for label in labels[::-1] if label.translate(_DIGIT_LOOKALIKES) == in_digits]
+
+
+def _is_the_bare_number(stray: str, labels: list[str]) -> list[str]:
+    """Matches "10" for "10 mg"."""
+    digits = _digits(stray)
+    if not digits:
+        return []
+    return [x for x in labels if _digits(x) == digits and label_number(x) is not None]
+
+
+def _is_inside_markup(stray: str, labels: list[str]) -> list[str]:
+    """Matches "control" for "<b>control</b>", but not for "Positive control"."""
+    if stray[0].isalnum():
+        return []
+    return [label for label in labels if len(label) > 2 and label in stray]
+
+
+def _is_spelt_nearly(stray: str, labels: list[str]) -> list[str]:
+    """Matches "Control" for "Contorl". The digits must agree, as "Dose 2" is not "Dose 3"."""
+    if len(stray) <= 2:
+        return []
+    with_same_digits = [label for label in labels if _digits(label) == _digits(stray)]
+    return difflib.get_close_matches(stray, with_same_digits, n=1, cutoff=_MIN_SIMILARITY)
+
+
+def _digits(text: str) -> str:
+    return "".join(filter(str.isdigit, text))
 
 
 def _single_rows_note(labels: Sequence[Hashable], sizes: Sequence[int], name: str) -> Note | None:
+    """Many groups of one row suggest an ID column, and one called "Mean" a summary row."""
     singles = [label for label, size in zip(labels, sizes, strict=True) if size == 1]
     if len(labels) > _MANY_GROUPS and len(singles) > len(labels) / 2:
         found = f"{len(singles):,} of the {len(labels):,} groups in {name!r} have one observation"
         cure = "Check that it is not an ID column, or swapped with the response."
         # One large control beside many single runs is a real design.
-        if len(singles) > _MOST_SINGLES and max(sizes) < _SIZEABLE:
+        if len(singles) > _MAX_SINGLES and max(sizes) < _SIZEABLE:
             raise Refusal(
-                f"{found}, and without a sizeable group the limit is {_MOST_SINGLES}. {cure}"
+                f"{found}, and without a sizeable group the limit is {_MAX_SINGLES}. {cure}"
             )
         return Note(f"{found}.", cure)
     if max(sizes) > 2 and (named := list(filter(statistic_named, singles))):

@@ -1,7 +1,7 @@
 """Samples side by side: a mapping, a list, or a sheet with a column for each group."""
 
 import re
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,7 +27,7 @@ from .response import Response, join_responses, read_response
 from .screen import as_labels, index_columns
 
 
-class _Group(NamedTuple):
+class _GroupColumn(NamedTuple):
     """One column of the sheet: its values as they were `given`, and as a Series of `cells`."""
 
     label: Hashable
@@ -35,11 +35,12 @@ class _Group(NamedTuple):
     cells: pd.Series
 
 
-class _Screened(NamedTuple):
-    """`suspects` are the positions of columns that are kept, but may not be groups."""
+class _ColumnFindings(NamedTuple):
+    """What screening found among the columns. Columns are given by their positions."""
 
     findings: list[Finding]
-    suspects: set[int]
+    left_out: set[int]  # proven not to be groups
+    suspects: set[int]  # kept, though they may not be groups
     row_labels: list[Labels]
 
 
@@ -49,36 +50,25 @@ def from_samples(
     """`has_control` says that the model takes the first group as its default control."""
     if isinstance(samples, SeriesGroupBy | DataFrameGroupBy):
         return _from_groupby(samples, input_options, weights)
-    groups, is_padded = _read_groups(samples, input_options)
-    findings, suspects, row_labels = _screened(groups, input_options)
-    gone = {i for finding in findings for i in finding.positions}
-    n_left_out = sum(int(groups[i].cells.notna().sum()) for i in gone)
-    if not input_options.as_is:
-        findings += _repeated_header([group.label for group in groups], gone)
-
-    kept = [i for i in range(len(groups)) if i not in gone]
-    needs_default = has_control and input_options.control is None and input_options.order is None
-    if needs_default and kept[0] in suspects:
-        kept, finding = _with_another_control(groups, kept, suspects)
-        findings.append(finding)
-    groups = [groups[i] for i in kept]
+    columns, is_padded = _read_groups(samples, input_options)
+    screened = _screen_columns(columns, input_options)
+    n_left_out = sum(int(columns[i].cells.notna().sum()) for i in screened.left_out)
+    groups, findings = _kept_groups(columns, screened, input_options, has_control)
 
     responses = [read_response(group.cells, str(group.label)) for group in groups]
-    design = _design(samples, groups, responses, row_labels, input_options)._replace(
-        is_padded=is_padded
-    )
+    design = _design(samples, groups, responses, screened.row_labels, input_options)
+    design = design._replace(is_padded=is_padded)
     if weights is not None:
         design = design._replace(weights=_sample_weights(weights, groups, is_padded))
     try:
-        return from_response(
-            join_responses(responses), "response", design, input_options, findings, n_left_out
-        )
+        response = join_responses(responses)
+        return from_response(response, "response", design, input_options, findings, n_left_out)
     except NotNumbersError as error:
         hint = reading_hint(samples) or _column_hint(findings)
         raise _naming_the_column(error, groups, responses, hint) from None
 
 
-def _read_groups(samples: Any, input_options: InputOptions) -> tuple[list[_Group], bool]:
+def _read_groups(samples: Any, input_options: InputOptions) -> tuple[list[_GroupColumn], bool]:
     """The columns, and whether short columns are padded to one length."""
     given, is_padded = _named_columns(samples, "samples")
     if not given:
@@ -86,17 +76,35 @@ def _read_groups(samples: Any, input_options: InputOptions) -> tuple[list[_Group
     if len(given) == 1 and (hint := reading_hint(samples)):
         raise ValueError(f"samples needs a column for each group.{hint}")
     check_group_count(len(given) - 1, input_options.max_groups, "samples")
-    groups = [_Group(label, values, as_column(values, str(label))) for label, values in given]
+    groups = [_GroupColumn(label, values, as_column(values, str(label))) for label, values in given]
     return [group for group in groups if not _is_spacer(group)] or groups, is_padded
 
 
-def _is_spacer(group: _Group) -> bool:
+def _is_spacer(group: _GroupColumn) -> bool:
     """A column with neither a header nor a value."""
     return is_unnamed(group.label) and bool(group.cells.isna().all())
 
 
+def _kept_groups(
+    columns: list[_GroupColumn],
+    screened: _ColumnFindings,
+    input_options: InputOptions,
+    has_control: bool,
+) -> tuple[list[_GroupColumn], list[Finding]]:
+    """The columns that are groups, with any default control first, and all the findings."""
+    findings = list(screened.findings)
+    if not input_options.as_is:
+        findings += _repeated_header([column.label for column in columns], screened.left_out)
+    kept = [i for i in range(len(columns)) if i not in screened.left_out]
+    control_is_named = input_options.control is not None or input_options.order is not None
+    if has_control and not control_is_named and kept[0] in screened.suspects:
+        kept, finding = _with_another_control(columns, kept, screened.suspects)
+        findings.append(finding)
+    return [columns[i] for i in kept], findings
+
+
 def _with_another_control(
-    groups: list[_Group], kept: list[int], suspects: set[int]
+    groups: list[_GroupColumn], kept: list[int], suspects: set[int]
 ) -> tuple[list[int], Finding]:
     """`kept` with its first unsuspected column moved to the front, and a note that says so."""
     first = groups[kept[0]].label
@@ -116,7 +124,7 @@ def _with_another_control(
 
 def _design(
     samples: object,
-    groups: list[_Group],
+    groups: list[_GroupColumn],
     responses: list[Response],
     row_labels: list[Labels],
     input_options: InputOptions,
@@ -128,17 +136,19 @@ def _design(
     lengths = [len(response.values) for response in responses]
     levels = levels_of_columns(labels, lengths)
     check_known(input_options.order or (), levels.labels, "samples")
+    # There are row labels only if all columns have one length.
     repeated = [x.take(np.tile(np.arange(lengths[0]), len(groups))) for x in row_labels]
     return DesignColumns(levels, labels=repeated, is_declared=True, is_side_by_side=True)
 
 
 def _column_hint(findings: list[Finding]) -> str:
+    """A finding that may explain why a column holds text, after a space; or ""."""
     kinds = ("suspected long", "suspected column")
     return next((f" {finding.note}" for finding in findings if finding.kind in kinds), "")
 
 
 def _naming_the_column(
-    error: NotNumbersError, groups: list[_Group], responses: list[Response], hint: str
+    error: NotNumbersError, groups: list[_GroupColumn], responses: list[Response], hint: str
 ) -> NotNumbersError:
     """The error of all the columns together, reworded for the first column that has such text."""
     cure = hint or f"{error.cure} If the column is not a group, drop it."
@@ -150,37 +160,50 @@ def _naming_the_column(
 
 
 def sheet_column(label: Any, cells: pd.Series, is_declared: bool) -> Column:
-    """A column as screening takes it."""
+    """A column as screening takes it, with NaN for each cell that is not a finite number."""
     numbers = np.full(len(cells), np.nan)
     try:
         if not getattr(cells.dtype, "ordered", False) and cells.dtype.kind not in "mM":
             values, is_missing, texts = read_cells(cells, str(label))
             is_number = ~is_missing & pd.isna(texts) & np.isfinite(values.astype(float))
             numbers[is_number] = values[is_number]
-    except (Refusal, OverflowError):  # which reading it will explain
+    except (Refusal, OverflowError):  # reading the column as a response gives the error later
         cells = cells.astype(str)
     return Column(clean_label(label), cells, numbers, is_declared, looks_like_control(label))
 
 
-def _screened(groups: list[_Group], input_options: InputOptions) -> _Screened:
-    """The findings about whole columns, and what may label the rows."""
-    index = groups[0].cells.index
-    is_sheet = len(index) <= MOST_ROWS and all(len(x.cells) == len(index) for x in groups)
-    if input_options.as_is or not is_sheet:
-        return _Screened([], set(), [])
-    is_declared = input_options.declared([clean_label(group.label) for group in groups]).tolist()
-    columns = {i: sheet_column(x.label, x.cells, is_declared[i]) for i, x in enumerate(groups)}
-
+def _screen_columns(groups: list[_GroupColumn], input_options: InputOptions) -> _ColumnFindings:
+    """Look for columns that are not groups: row labels, and summaries of the other columns."""
+    if input_options.as_is or not _is_sheet(groups):
+        return _ColumnFindings([], set(), set(), [])
+    columns = _sheet_columns(groups, input_options)
     identifiers = find_identifiers(columns, are_groups=True)
-    gone = [i for finding in identifiers.values() for i in finding.positions]
-    derived = find_derived_columns({i: x for i, x in columns.items() if i not in gone})
+    label_columns = _proven(identifiers.values())
+    derived = find_derived_columns({i: x for i, x in columns.items() if i not in label_columns})
     findings = [*identifiers.values(), *derived.values(), *find_long_table(list(columns.values()))]
     suspects = {i for i, finding in (identifiers | derived).items() if not finding.positions}
-    return _Screened(findings, suspects, _row_labels(groups, gone))
+    row_labels = _row_labels(groups, label_columns)
+    return _ColumnFindings(findings, set(_proven(findings)), suspects, row_labels)
 
 
-def _row_labels(groups: list[_Group], identifiers: list[int]) -> list[Labels]:
-    """From the columns that were left out as `identifiers`, and from an index that all share."""
+def _is_sheet(groups: list[_GroupColumn]) -> bool:
+    """Whether the columns have one length, and are short enough to be screened."""
+    lengths = {len(group.cells) for group in groups}
+    return len(lengths) == 1 and max(lengths) <= MOST_ROWS
+
+
+def _sheet_columns(groups: list[_GroupColumn], input_options: InputOptions) -> dict[int, Column]:
+    is_declared = input_options.declared([clean_label(group.label) for group in groups]).tolist()
+    return {i: sheet_column(x.label, x.cells, is_declared[i]) for i, x in enumerate(groups)}
+
+
+def _proven(findings: Iterable[Finding]) -> list[int]:
+    """The positions of the columns that these findings prove not to be groups."""
+    return [position for finding in findings for position in finding.positions]
+
+
+def _row_labels(groups: list[_GroupColumn], identifiers: list[int]) -> list[Labels]:
+    """The rows' labels: the columns left out as `identifiers`, and an index that all share."""
     index = groups[0].cells.index
     columns = [groups[i].cells for i in identifiers]
     if all(group.cells.index.equals(index) for group in groups):
@@ -189,12 +212,14 @@ def _row_labels(groups: list[_Group], identifiers: list[int]) -> list[Labels]:
 
 
 def _from_groupby(grouped: Any, input_options: InputOptions, weights: Any) -> GroupedData:
+    """A groupby is long data, so rebuild its column of labels and read it as such."""
     if isinstance(grouped, DataFrameGroupBy) or weights is not None:
         raise ValueError(
             'A groupby must have one column chosen, as in data.groupby("dose")["weight"], and '
             "takes no freq_weights. With weights, use from_formula."
         )
-    keys, labels = grouped.size().index, np.full(len(grouped.obj), None, dtype=object)
+    keys = grouped.size().index
+    labels = np.full(len(grouped.obj), None, dtype=object)
     for key, rows in grouped.indices.items():
         labels[rows] = pd.Series([key], dtype=object).to_numpy()  # so that a tuple stays whole
     column = pd.Series(labels, grouped.obj.index, name=keys.name)
@@ -217,27 +242,33 @@ def _named_columns(table: Any, name: str) -> tuple[list[tuple[Any, Any]], bool]:
     )
 
 
-def _sample_weights(weights: Any, groups: list[_Group], is_padded: bool) -> pd.Series:
-    columns, are_padded = _named_columns(weights, "freq_weights")
-    by_label, counts = dict(columns), []
+def _sample_weights(weights: Any, groups: list[_GroupColumn], is_padded: bool) -> pd.Series:
+    """The groups' weights laid end to end, one for each cell.
+
+    Lengths may differ only by padding. `is_padded` says that the samples have it.
+    """
+    columns, weights_are_padded = _named_columns(weights, "freq_weights")
+    by_label = dict(columns)
+    counts = []
     for label, sample, cells in groups:
-        length = len(cells)
         given = by_label.get(label, [])
         check_aligned({str(label): sample, f"freq_weights[{label!r}]": given})
         column = as_column(given, "freq_weights").reset_index(drop=True)
-        is_short = len(column) < length and not (is_padded and len(column))
-        if is_short or (len(column) > length and not are_padded):
+        may_be_shorter = is_padded and len(column) > 0
+        is_too_short = len(column) < len(cells) and not may_be_shorter
+        is_too_long = len(column) > len(cells) and not weights_are_padded
+        if is_too_short or is_too_long:
             raise ValueError(f"freq_weights must give one count for each value of {label!r}.")
-        counts.append(column.reindex(range(length)).to_numpy())
+        counts.append(column.reindex(range(len(cells))).to_numpy())
     return pd.Series(np.concatenate(counts), name="freq_weights")
 
 
-def _repeated_header(labels: list[Hashable], gone: set[int]) -> list[Finding]:
-    """pandas tells repeated headers apart as Low, Low.1 and Low.2."""
+def _repeated_header(labels: list[Hashable], left_out: set[int]) -> list[Finding]:
+    """A finding for the first repeated header, which pandas renames: Low, Low.1 and Low.2."""
     names = set(map(str, labels))
     for i, label in enumerate(labels):
         match = re.fullmatch(r"(.*\D)\.1", str(label))
-        if match and match[1] in names and i not in gone:
+        if match and match[1] in names and i not in left_out:
             fact = (
                 f"The column {label!r} is kept as a group of its own, but pandas gives that name "
                 f"to a second column headed {match[1]!r}."

@@ -1,7 +1,7 @@
 """The data as analysed, as a table that users can look at and build a model from."""
 
 import graphlib
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from itertools import pairwise
 from typing import TypeAlias
 
@@ -22,6 +22,7 @@ Column: TypeAlias = Array | pd.Index | pd.Categorical
 
 
 def model_frame(data: GroupedData) -> pd.DataFrame:
+    """A row for each distinct value in each group and stratum, with its count."""
     if data.strata is None:
         n_distinct = [len(sample.values) for sample in data.samples]
         groups = np.repeat(np.arange(len(data.samples)), n_distinct)
@@ -43,6 +44,8 @@ def model_frame(data: GroupedData) -> pd.DataFrame:
 
 
 def study_frame(data: StudyData) -> pd.DataFrame:
+    """As `model_frame`, for all tests that can be run, with columns for `by` and the endpoint."""
+    # `tests`, `endpoints` and `rows` have an entry for each value, and are narrowed together.
     n_endpoints = len(data.endpoints)
     by_level_of_row = np.repeat(np.arange(len(data.by_levels)), np.diff(data.starts))
     endpoints, rows = np.nonzero(~np.isnan(data.values))
@@ -57,9 +60,8 @@ def study_frame(data: StudyData) -> pd.DataFrame:
 
     columns: dict[Hashable, Column] = {}
     for name, labels in zip(data.by_names, zip(*data.by_levels, strict=True), strict=True):
-        columns[f"by_{name}" if name in _OWN_COLUMNS else name] = _labels_at(
-            labels, by_level_of_row[rows]
-        )
+        header = f"by_{name}" if name in _OWN_COLUMNS else name
+        columns[header] = _labels_at(labels, by_level_of_row[rows])
     endpoint_column = "response" if "endpoint" in data.by_names else "endpoint"
     columns[endpoint_column] = _labels_at(data.endpoints, endpoints)
     columns["group"] = _groups(data.labels, data.levels.codes[rows], data.levels.order)
@@ -86,13 +88,14 @@ def _labels_at(labels: Sequence[Hashable], codes: Array) -> pd.Index:
 
 
 def _groups(labels: Sequence[Hashable], codes: Array, order: Order) -> Column:
-    """In a form from which a constructor finds the same order of the groups."""
+    """The column of groups, in a type from which a constructor finds the same order again."""
     if order in ("alphabetical", "natural"):
         return _labels_at(labels, codes)
     return pd.Categorical.from_codes(codes, label_index(labels, None), ordered=order != "given")
 
 
 def _values(values: Array, scale: Scale) -> Column:
+    """The column of values in the user's terms: grades, durations or numbers."""
     if scale.categories is not None:
         return _ordered(values, scale.categories)
     return _durations(values) if scale.is_duration else values
@@ -104,7 +107,7 @@ def _ordered(positions: Array, categories: Sequence[Hashable]) -> pd.Categorical
 
 
 def _durations(nanoseconds: Array) -> Array:
-    """In the finest unit that can hold them: 64 bits of nanoseconds end at 292 years."""
+    """Durations in the finest unit that holds them: 64 bits of nanoseconds end at 292 years."""
     whole = [round(value) for value in nanoseconds.tolist()]
     longest = max(map(abs, whole), default=0)
     unit = next((unit for unit, n in _NANOSECONDS_IN.items() if longest // n < 2**63), "s")
@@ -125,9 +128,20 @@ def _study_values(data: StudyData, tests: IntArray, rows: Array) -> Column:
         if scale.is_duration:
             values[spans[test]] = scale.reported(values[spans[test]])
     graded = {test: scale.categories for test, scale in scales.items() if scale.categories}
-    if not graded:
-        return values
+    return _mixed_with_grades(data, values, tests, spans, graded) if graded else values
 
+
+def _mixed_with_grades(
+    data: StudyData,
+    values: Array,
+    tests: IntArray,
+    spans: dict[int, slice],
+    graded: Mapping[int, Sequence[Hashable]],
+) -> pd.Categorical:
+    """Numbers and grades as ordered categories, in an order that keeps the ranks of every test.
+
+    `spans` has each test's entries in `values`, and `graded` the grades of those that have any.
+    """
     values = values.astype(object)
     numbers = sorted(set(values[~np.isin(tests, list(graded))]))
     categories = _merge_orders([numbers, *graded.values()])
@@ -169,5 +183,6 @@ def _merge_orders(orders: Sequence[Sequence[Hashable]]) -> list[Hashable] | None
 
 
 def _with_endpoint(grades: Sequence[Hashable], data: StudyData, test: int) -> tuple[str, ...]:
+    """Grades that belong to one test alone, as in "mild (F, liver)"."""
     where = ", ".join(map(str, data.shown_key(test)))
     return tuple(f"{grade} ({where})" for grade in grades)

@@ -1,1 +1,5 @@
-"""Formulas: split into `terms`, evaluated as `expressions`, and then read like any columns."""
+"""Formulas, from text to columns. Start at `reading`.
+
+`terms` splits a formula, and `expressions` evaluates each term on the data. For that, `rewriting`
+sends each operation through `arithmetic`. `transforms` recognises a response such as np.log(y).
+"""

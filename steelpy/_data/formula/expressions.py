@@ -1,15 +1,8 @@
-"""One term of a formula, or a subset, evaluated on the data.
+"""Evaluate one term of a formula, or a subset, on the data."""
 
-The term is parsed as Python, and rewritten so that each operation goes through `Arithmetic`.
-"""
-
-import ast
 import builtins
 import re
-import unicodedata
 from collections.abc import Iterable
-from functools import lru_cache
-from types import CodeType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +15,7 @@ from ..._messages import check_limit, listing
 from ..._typing import BoolArray
 from ..columns import Frame, as_column
 from .arithmetic import Arithmetic
+from .rewriting import ARITHMETIC, CompiledTerm, compile_term, helper_name, normal_form
 from .terms import STRING, Grouping, several_factors
 
 _BUILTINS = {
@@ -29,13 +23,8 @@ _BUILTINS = {
     **{name: getattr(patsy.builtins, name) for name in patsy.builtins.__all__},
     "np": np,
 }
-_OPERATORS: dict[type, str] = {
-    **{ast.Add: "add", ast.Sub: "sub", ast.Mult: "mul", ast.Div: "truediv", ast.Pow: "pow"},
-    **{ast.FloorDiv: "floordiv", ast.Mod: "mod", ast.USub: "neg", ast.UAdd: "pos"},
-    **{ast.Lt: "lt", ast.LtE: "le", ast.Gt: "gt", ast.GtE: "ge", ast.Eq: "eq", ast.NotEq: "ne"},
-    **{ast.In: "in", ast.NotIn: "not in", ast.And: "and_", ast.Or: "or_", ast.Not: "not"},
-    ast.Invert: "invert",
-}
+_UNDEFINED = object()
+# A name may have dots in it. Strings are matched too, so that the names inside them are skipped.
 _STRING_OR_NAME = re.compile(rf"{STRING}|(?<![\w.)\]])[^\W\d][\w.]*")
 
 
@@ -48,24 +37,19 @@ class Factor(NamedTuple):
 
 
 class Term(NamedTuple):
-    """A term's value, and the name that reports give it."""
+    """A term's value, which is a column or a `Factor`, and the name that reports give it."""
 
     value: Any
     name: str
     met_float32: bool = False
 
 
-class _Compiled(NamedTuple):
-    code: CodeType
-    name: str
-    spellings: frozenset[str]
-
-
 class Evaluator:
     """Names mean columns first, then the caller's variables, then patsy's, `np` and Python's."""
 
     def __init__(self, frame: Frame, scope: patsy.EvalEnvironment) -> None:
-        self._frame, self._scope = frame, scope.namespace
+        self._frame = frame
+        self._scope = scope.namespace
 
     def column(self, name: Any) -> pd.Series:
         if (found := self._frame.find(name)) is None:
@@ -75,25 +59,47 @@ class Evaluator:
     def evaluate(
         self, text: str, *, is_response: bool = False, rows: BoolArray | None = None
     ) -> Term:
+        """The term for all rows of the data. Only those in the mask `rows` will be used."""
         if (found := self._frame.find(text)) is not None:
             return Term(as_column(found, text), text)
-        cure = "Compute it as a new column first."
-        check_limit("the characters in an expression", len(text), _limits.FORMULA_LENGTH, cure)
-        compiled = _compile(_STRING_OR_NAME.sub(self._quote_if_column, text.strip()))
-        if isinstance(text, Grouping) and len(sides := text.sides_of_bars()) > 1:
-            # Between flags a bar is an or. Between anything else it is R's way to name blocks.
-            values = (self.evaluate(x).value if x.strip("01") else () for x in sides)
-            if any(pd.api.types.infer_dtype(value) != "boolean" for value in values):
-                raise several_factors(text, [side for side in sides if side])
+        compiled = self._compile(text)
+        if isinstance(text, Grouping):
+            self._check_bars(text)
         if compiled is None:
             raise self._frame.not_found(text)
         arithmetic = Arithmetic(is_response, rows)
-        names = {name: meaning for name in compiled.spellings for meaning in self._meanings(name)}
-        names |= {"_steelpy_C": Factor, "_steelpy_I": lambda x: x, "_steelpy_Q": self._quoted}
+        value = self._run(compiled, arithmetic, text)
+        if not _has_rows(value):  # the name was that of a builtin, or of some other variable
+            raise self._frame.not_found(compiled.name)
+        return Term(value, compiled.name, arithmetic.met_float32)
+
+    def _compile(self, text: str) -> CompiledTerm | None:
+        cure = "Compute it as a new column first."
+        check_limit("the characters in an expression", len(text), _limits.FORMULA_LENGTH, cure)
+        python = _STRING_OR_NAME.sub(self._quote_if_column, text.strip())
         try:
-            value = eval(compiled.code, {**names, "_steelpy": arithmetic})
+            return compile_term(python)
+        except (RecursionError, MemoryError):
+            raise _cannot_evaluate(python, "it has too many operations") from None
+
+    def _check_bars(self, grouping: Grouping) -> None:
+        """Between flags a bar means "or". Otherwise it is R's second factor, as in g | day."""
+        sides = grouping.sides_of_bars()
+        if len(sides) > 1 and not all(map(self._gives_flags, sides)):
+            raise several_factors(grouping, [side for side in sides if side])
+
+    def _gives_flags(self, text: str) -> bool:
+        if not text.strip("01"):  # the blank in g || day, or the intercept in (1 | day)
+            return False
+        return bool(pd.api.types.infer_dtype(self.evaluate(text).value) == "boolean")
+
+    def _run(self, compiled: CompiledTerm, arithmetic: Arithmetic, text: str) -> Any:
+        """The value of the code. Python's errors are reworded to name the term, `text`."""
+        namespace = self._namespace(compiled.variables) | {ARITHMETIC: arithmetic}
+        try:
+            return eval(compiled.code, namespace)
         except (TypeError, AttributeError, LookupError, NameError, OverflowError) as error:
-            if isinstance(error, NameError) and error.name in compiled.spellings:
+            if isinstance(error, NameError) and error.name in compiled.variables:
                 raise self._frame.not_found(str(error.name)) from None
             raise _cannot_evaluate(text, error) from error
         except ValueError as error:
@@ -101,119 +107,62 @@ class Evaluator:
                 raise
             reason = "a column is neither true nor false, so write np.where(condition, a, b)"
             raise _cannot_evaluate(text, reason) from error
-        content = value.data if isinstance(value, Factor) else value
-        if isinstance(content, str) or not hasattr(content, "__len__") or callable(content):
-            raise self._frame.not_found(compiled.name)  # a builtin or a loop variable by that name
-        return Term(value, compiled.name, arithmetic.met_float32)
 
-    def _quote_if_column(self, match: re.Match[str]) -> str:
-        """Day.2 is not Python, and Solar.R would be an attribute."""
-        text = match[0]
-        if text[0] in "'\"" or text.isidentifier():
-            return text
-        parts = text.split(".")
-        for end in range(len(parts), 0, -1):
-            name = ".".join(parts[:end])
-            is_call = end == len(parts) and match.string[match.end() :].lstrip().startswith("(")
-            if not (name.isidentifier() or is_call) and self._frame.find(name) is not None:
-                return ".".join([f"Q({name!r})", *parts[end:]])
-        return text
+    def _namespace(self, variables: Iterable[str]) -> dict[str, Any]:
+        namespace = {}
+        for name in variables:
+            value = self._look_up(name)
+            if value is not _UNDEFINED:  # no error yet, as it may be a lambda's parameter
+                namespace[name] = value
+        return namespace | {
+            helper_name("C"): Factor,
+            helper_name("I"): lambda x: x,
+            helper_name("Q"): self._quoted,
+        }
 
-    def _meanings(self, spelling: str) -> list[Any]:
-        """One, or none: the name may be that of a lambda's argument."""
-        normal = _normal(spelling)
-        for name in (spelling, normal):
-            if self._frame.find(name) is not None:
-                return [self.column(name)]
+    def _look_up(self, name: str) -> Any:
+        normal = normal_form(name)
+        for spelling in (name, normal):
+            if self._frame.find(spelling) is not None:
+                return self.column(spelling)
         if normal in self._scope:
-            return [self._scope[normal]]
-        alike = [x for x in self._frame.names if isinstance(x, str) and _normal(x) == normal]
+            return self._scope[normal]
+        alike = [x for x in self._frame.names if isinstance(x, str) and normal_form(x) == normal]
         if len(alike) == 1:
-            return [self.column(alike[0])]
-        return [_BUILTINS[normal]] if normal in _BUILTINS else []
+            return self.column(alike[0])
+        return _BUILTINS.get(normal, _UNDEFINED)
 
     def _quoted(self, name: str) -> Any:
+        """What Q(name) gives."""
         if self._frame.find(name) is None and name in self._scope:
             return self._scope[name]
         return self.column(name)
 
+    def _quote_if_column(self, match: re.Match[str]) -> str:
+        """Put Q() around a column's name that has dots, such as Day.2 or Solar.R.
 
-def _normal(name: str) -> str:
-    """As Python reads a name: a micro sign becomes a mu, for instance."""
-    return unicodedata.normalize("NFKC", name)
+        The longest such name wins, and the rest stays an attribute: Q('Solar.R').abs().
+        """
+        text = match[0]
+        if text[0] in "'\"" or text.isidentifier():
+            return text
+        parts = text.split(".")
+        is_called = match.string[match.end() :].lstrip().startswith("(")
+        most_parts = len(parts) - 1 if is_called else len(parts)
+        for n_parts in range(most_parts, 0, -1):
+            name = ".".join(parts[:n_parts])
+            if not name.isidentifier() and self._frame.find(name) is not None:
+                return ".".join([f"Q({name!r})", *parts[n_parts:]])
+        return text
 
 
-def _cannot_evaluate(text: str, reason: Any) -> ValueError:
+def _has_rows(value: Any) -> bool:
+    content = value.data if isinstance(value, Factor) else value
+    return hasattr(content, "__len__") and not isinstance(content, str) and not callable(content)
+
+
+def _cannot_evaluate(text: str, reason: str | Exception) -> ValueError:
     return ValueError(
         f"The term {listing([text])} could not be evaluated: {reason}. Check the names and types "
         "of its columns, or compute it as a new column first."
     )
-
-
-@lru_cache(maxsize=256)
-def _compile(text: str) -> _Compiled | None:
-    """None if the text is not Python, and could only have been a column's name."""
-    try:
-        tree = ast.parse(text, mode="eval")
-        name = _name_of(tree.body, text)
-        rewriter = _Rewriter(text)
-        code = compile(ast.fix_missing_locations(rewriter.visit(tree)), "<formula>", "eval")
-    except (SyntaxError, ValueError):
-        return None
-    except (RecursionError, MemoryError):
-        raise _cannot_evaluate(text, "it has too many operations") from None
-    return _Compiled(code, name, frozenset(rewriter.spellings))
-
-
-def _name_of(node: ast.expr, text: str) -> str:
-    match node:
-        case ast.Call(ast.Name("C" | "Q"), [first, *_]):
-            return _name_of(first, text)
-        case ast.Constant(value):
-            return str(value)
-    return ast.unparse(node) if text.isascii() else str(ast.get_source_segment(text, node))
-
-
-def _through(method: str, *args: ast.expr | str, keywords: Iterable[ast.keyword] = ()) -> ast.Call:
-    """A call to a method of the term's `Arithmetic`."""
-    target = ast.Attribute(ast.Name("_steelpy", ast.Load()), method, ast.Load())
-    nodes = [ast.Constant(arg) if isinstance(arg, str) else arg for arg in args]
-    return ast.Call(target, nodes, list(keywords))
-
-
-class _Rewriter(ast.NodeTransformer):
-    def __init__(self, text: str) -> None:
-        self._text = text
-        # In a lambda or a loop, "and" and "or" join single values, and may rely on stopping early.
-        self._in_loops: set[ast.AST] = set()
-        self.spellings: set[str] = set()
-
-    def visit(self, node: ast.AST) -> Any:
-        if isinstance(node, ast.Lambda):
-            self._in_loops |= set(ast.walk(node))
-        elif loops := getattr(node, "generators", None):
-            self._in_loops |= set(ast.walk(node)) - set(ast.walk(loops[0].iter))
-        match self.generic_visit(node):
-            case ast.Name(name) | ast.arg(name):
-                if not self._text.isascii():  # two columns may have one normal form
-                    name = str(ast.get_source_segment(self._text, node))
-                    setattr(node, "id" if isinstance(node, ast.Name) else "arg", name)
-                self.spellings.add(name)
-            case ast.Call(ast.Name(name) as helper) if _normal(name) in ("C", "I", "Q"):
-                helper.id = f"_steelpy_{_normal(name)}"  # so that a column called C cannot hide C()
-            case ast.Call(ast.Attribute(owner, name), args, keywords):
-                return _through("method", owner, name, *args, keywords=keywords)
-            case ast.Call(function, args, keywords):
-                return _through("call", function, *args, keywords=keywords)
-            case ast.BinOp(left, op, right) if type(op) in _OPERATORS:
-                return _through("binary", _OPERATORS[type(op)], left, right)
-            case ast.UnaryOp(sign, operand):
-                kind = "logic" if isinstance(sign, ast.Not) else "unary"
-                return _through(kind, _OPERATORS[type(sign)], operand)
-            case ast.BoolOp(word, operands) if node not in self._in_loops:
-                return _through("logic", _OPERATORS[type(word)], *operands)
-            case ast.Compare(left, ops, rights) if all(type(x) in _OPERATORS for x in ops):
-                triples = zip(ops, [left, *rights], rights, strict=False)
-                links = [_through("compare", _OPERATORS[type(x)], a, b) for x, a, b in triples]
-                return links[0] if len(links) == 1 else _through("logic", "and_", *links)
-        return node

@@ -6,21 +6,24 @@ once for each term.
 """
 
 import re
+from collections.abc import Iterator
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ... import _limits
 from ..._messages import check_limit, listing
 
-_SHAPE = 'Write it as "response ~ group", for example "iq ~ C(group)".'
-_QUOTE = 'quote an awkward column name as Q("body-weight").'
+_HOW_TO_WRITE = 'Write it as "response ~ group", for example "iq ~ C(group)".'
+_HOW_TO_QUOTE = 'quote an awkward column name as Q("body-weight").'
 STRING = r"""(?:"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*')"""
+# A token is a string, a number such as 1e-3, an operator of two characters, a run of characters
+# without operators, brackets or quotes, or any single character.
 _TOKEN = re.compile(
     rf"{STRING}|(?<![\w.])\d+\.?\d*[eE][+-]\d+|//|\*\*|[^-+*/:~|()\[\]{{}}\"']+|.", re.S
 )
 _OPERATORS = {"+", "-", "*", "/", ":", "**", "~"}
-_CLOSERS = {"(": ")", "[": "]", "{": "}"}
-_MOST_NESTING = 50
+_CLOSING_BRACKET = {"(": ")", "[": "]", "{": "}"}
+_MAX_NESTING = 50
 
 
 class _Piece(NamedTuple):
@@ -38,6 +41,7 @@ class Grouping(str):
 
 
 def several_factors(text: str, factors: list[str]) -> ValueError:
+    """The error for a formula or a term, `text`, that has more than one grouping factor."""
     return ValueError(
         f"The test takes one grouping factor, but {listing([text])} has {len(factors):,}: "
         f"{listing(factors)}. Keep the treatment, and pass the other as strata= (one test that "
@@ -47,10 +51,10 @@ def several_factors(text: str, factors: list[str]) -> ValueError:
     )
 
 
-def split_formula(formula: Any, *, many: bool = False) -> tuple[tuple[str, ...], str]:
+def split_formula(formula: object, *, many: bool = False) -> tuple[tuple[str, ...], str]:
     """The responses, of which there is one unless `many`, and the grouping."""
     if not isinstance(formula, str):
-        raise TypeError(f"formula must be a string, not {type(formula).__name__}. {_SHAPE}")
+        raise TypeError(f"formula must be a string, not {type(formula).__name__}. {_HOW_TO_WRITE}")
     cure = "For many endpoints, pass the columns themselves to SteelStudy."
     check_limit("the characters in a formula", len(formula), _limits.FORMULA_LENGTH, cure)
     return _split_formula(formula, many)
@@ -58,58 +62,90 @@ def split_formula(formula: Any, *, many: bool = False) -> tuple[tuple[str, ...],
 
 @lru_cache(maxsize=256)
 def _split_formula(formula: str, many: bool) -> tuple[tuple[str, ...], str]:
-    shown = listing([formula])
+    left, right = _sides(formula)
+    right = [piece for piece in right if not _is_intercept(piece)]
+    factors = list(dict.fromkeys(piece.text for piece in right if piece.operator != "-"))
+    if len(factors) > 1:
+        raise several_factors(formula, factors)
+    if not left or not factors:
+        raise ValueError(
+            f"The formula {listing([formula])} needs a response and a group. {_HOW_TO_WRITE}"
+        )
+    _check_shape(formula, left, right, many)
+    return tuple(piece.text for piece in left), Grouping(factors[0])
+
+
+def _sides(formula: str) -> tuple[list[_Piece], list[_Piece]]:
+    """The terms before and after the tilde. Without a tilde, all terms count as after it."""
     try:
         pieces = _pieces(formula)
         tildes = [i for i, piece in enumerate(pieces) if piece.operator == "~"]
         if len(tildes) > 1:
             raise SyntaxError
-        at = tildes[0] if tildes else 0
-        left = _terms(pieces[:at])
-        right = _terms([pieces[at]._replace(operator="+"), *pieces[at + 1 :]])
+        start = tildes[0] if tildes else 0
+        right = [pieces[start]._replace(operator="+"), *pieces[start + 1 :]]
+        return _terms(pieces[:start]), _terms(right)
     except SyntaxError:
-        raise ValueError(f"The formula {shown} cannot be read. {_SHAPE} You can {_QUOTE}") from None
-    # An intercept means nothing to a rank test.
-    right = [piece for piece in right if piece.text not in ("0", "1") or piece.operator not in "+-"]
-    factors = list(dict.fromkeys(piece.text for piece in right if piece.operator != "-"))
-    if len(factors) > 1:
-        raise several_factors(formula, factors)
-    if not left or not factors:
-        raise ValueError(f"The formula {shown} needs a response and a group. {_SHAPE}")
-    are_added = all(piece.operator == "+" for piece in left)
-    if len(right) > 1 or not are_added or (len(left) > 1 and not many):
-        shape = "add up its endpoints on the left, with one term on the right"
-        several = " For several responses, use SteelStudy." if len(left) > 1 and are_added else ""
         raise ValueError(
-            f"The formula {shown} must {shape if many else 'have one term on each side'}. Wrap "
-            f"arithmetic as I(post - pre), and {_QUOTE}{'' if many else several}"
-        )
-    return tuple(piece.text for piece in left), Grouping(factors[0])
+            f"The formula {listing([formula])} cannot be read. {_HOW_TO_WRITE} You can "
+            f"{_HOW_TO_QUOTE}"
+        ) from None
+
+
+def _is_intercept(piece: _Piece) -> bool:
+    """As in ``0 + g`` or ``g - 1``. An intercept means nothing to a rank test."""
+    return piece.text in ("0", "1") and piece.operator in ("+", "-")
+
+
+def _check_shape(formula: str, left: list[_Piece], right: list[_Piece], many: bool) -> None:
+    """Each side must have one term, except that a study (`many`) may add up responses."""
+    is_sum = all(piece.operator == "+" for piece in left)
+    has_several_responses = is_sum and len(left) > 1
+    needs_a_study = has_several_responses and not many
+    if len(right) == 1 and is_sum and not needs_a_study:
+        return
+    rule = "have one term on each side"
+    if many:
+        rule = "add up its endpoints on the left, with one term on the right"
+    advice = " For several responses, use SteelStudy." if needs_a_study else ""
+    raise ValueError(
+        f"The formula {listing([formula])} must {rule}. Wrap arithmetic as I(post - pre), and "
+        f"{_HOW_TO_QUOTE}{advice}"
+    )
 
 
 def _pieces(text: str, operators: set[str] = _OPERATORS) -> list[_Piece]:
-    pieces, awaited = [("+", [""])], []
-    for token in _TOKEN.findall(text):
-        if token in _CLOSERS:
-            awaited.append(_CLOSERS[token])
-        elif token in _CLOSERS.values() and (not awaited or awaited.pop() != token):
-            raise SyntaxError
-        if len(awaited) > _MOST_NESTING or token in ("'", '"'):
-            raise SyntaxError
-        if token in operators and not awaited:
+    """The text, split at the operators outside brackets. The first piece gets the operator +."""
+    pieces: list[tuple[str, list[str]]] = [("+", [])]
+    for token, depth in _tokens(text):
+        if token in operators and depth == 0:
             pieces.append((token, []))
         else:
             pieces[-1][1].append(token)
-    if awaited:
-        raise SyntaxError
     return [_Piece(operator, "".join(tokens).strip()) for operator, tokens in pieces]
 
 
+def _tokens(text: str) -> Iterator[tuple[str, int]]:
+    """Each token, and the number of brackets then open. Unpaired brackets or quotes are errors."""
+    to_close = []
+    for token in _TOKEN.findall(text):
+        if token in _CLOSING_BRACKET:
+            to_close.append(_CLOSING_BRACKET[token])
+        elif token in _CLOSING_BRACKET.values() and (not to_close or to_close.pop() != token):
+            raise SyntaxError
+        is_unpaired_quote = token in ("'", '"')
+        if is_unpaired_quote or len(to_close) > _MAX_NESTING:
+            raise SyntaxError
+        yield token, len(to_close)
+    if to_close:
+        raise SyntaxError
+
+
 def _terms(pieces: list[_Piece]) -> list[_Piece]:
-    """Without the brackets that only group terms, or the blank before a leading sign."""
+    """The pieces, without brackets that only group terms, or the blank before a leading sign."""
     terms = []
     for i, piece in enumerate(pieces):
-        if not piece.text and i:
+        if not piece.text and i > 0:  # an operator with nothing after it
             raise SyntaxError
         inner = _inside_brackets(piece.text) if piece.operator == "+" else None
         if inner is not None:
@@ -120,6 +156,7 @@ def _terms(pieces: list[_Piece]) -> list[_Piece]:
 
 
 def _inside_brackets(text: str) -> list[_Piece] | None:
+    """The pieces inside, if one pair of brackets holds the whole text."""
     if not (text.startswith("(") and text.endswith(")")):
         return None
     try:

@@ -25,6 +25,7 @@ _KEEPING_THE_SCALE = {
     *("maximum", "minimum", "fmax", "fmin", "where", "fillna", "nan_to_num", "negative"),
     *("add", "sub", "subtract", "asarray", "array", "to_numpy", "degrees", "rad2deg"),
 }
+# Methods whose first argument is the function to apply, as in y.apply(np.log).
 _APPLYING = {"apply", "map", "pipe", "transform"}
 _MODULES = {"np", "numpy", "math", "pd", "scipy", "special", "stats"}
 
@@ -62,15 +63,17 @@ def ratios_of_transform(response: str, grouping: str, effects: str) -> list[str]
 
 
 def without_transform(transform: Transform, grouping: str) -> str:
+    """A sentence of advice, with the formula to fit instead."""
     is_term = grouping.isidentifier() or re.fullmatch(r"[\w.]+\(.*\)", grouping)
     formula = f"{transform.original} ~ {grouping if is_term else f'Q({grouping!r})'}"
     return f'For ratios of {transform.original} itself, fit "{formula}".'
 
 
 def _transform(node: ast.expr) -> Transform | None:
+    """The transform in a term. Signs, sums and constant factors around it do not hide it."""
     match node:
         case ast.Call():
-            return _of_call(*_function_and_arguments(node))
+            return _transform_in_call(*_function_and_arguments(node))
         case ast.UnaryOp(ast.USub() | ast.UAdd(), inner) | ast.Subscript(inner):
             return _transform(inner)
         case ast.BinOp(left, ast.Add() | ast.Sub(), right):
@@ -80,20 +83,23 @@ def _transform(node: ast.expr) -> Transform | None:
         case ast.BinOp(left, ast.Mult(), right) if not _columns(left):
             return _transform(right)
         case ast.BinOp(base, ast.Pow(), power) if _is_fraction(power):
-            return _of_call("sqrt", [base])
+            return _transform_in_call("sqrt", [base])
     return None
 
 
-def _of_call(function: str, arguments: list[ast.expr]) -> Transform | None:
+def _transform_in_call(function: str, arguments: list[ast.expr]) -> Transform | None:
     if function in _KEEPING_THE_SCALE:
         return next(filter(None, map(_transform, arguments)), None)
-    if not arguments or not (columns := _columns(arguments[0])):
+    columns = _columns(arguments[0]) if arguments else set()
+    if not columns:
         return None
+    if function in _LOGARITHMS:
+        original = columns.pop() if len(columns) == 1 else f"I({ast.unparse(arguments[0])})"
+        return Transform(is_logarithm=True, original=original)
     is_root = function in ("power", "pow") and _is_fraction(arguments[-1])
-    is_logarithm = function in _LOGARITHMS
-    if len(columns) == 1 and (is_logarithm or is_root or function in _OTHER_TRANSFORMS):
-        return Transform(is_logarithm, columns.pop())
-    return Transform(True, f"I({ast.unparse(arguments[0])})") if is_logarithm else None
+    if len(columns) == 1 and (is_root or function in _OTHER_TRANSFORMS):
+        return Transform(is_logarithm=False, original=columns.pop())
+    return None
 
 
 def _function_and_arguments(call: ast.Call) -> tuple[str, list[ast.expr]]:
