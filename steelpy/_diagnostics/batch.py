@@ -78,11 +78,11 @@ def triage(
     if options.pairwise or options.closed:
         # With these options, only a single fit can find the least p-value under ties.
         is_suspect = may_be_unattainable.any(axis=0)
-        certain["reach"] = is_suspect & ~test.has_ties
+        certain["unattainable"] = is_suspect & ~test.has_ties
         return Triage(certain, to_check | (is_suspect & test.has_ties))
     if may_be_unattainable.any():
         is_unattainable = may_be_unattainable & (test.least_under_ties() > options.alpha)
-        certain["reach"] = is_unattainable.any(axis=0)
+        certain["unattainable"] = is_unattainable.any(axis=0)
     certain["shrunken"] = _has_shrunken_variance(test)
     return Triage(certain, to_check)
 

@@ -30,7 +30,7 @@ from .._diagnostics.batch import (
 from .._errors import ExactTooCostlyError, Note, Refusal, for_report
 from .._null.running import Job
 from .._null.shared import SharedNulls
-from .._procedures.batch import BatchTest
+from .._procedures.batch import KNOWN_OPTIONS, BatchTest
 from .._procedures.closed import MAX_CLOSED_TREATMENTS
 from .._procedures.method import Method
 from .._procedures.names import ProcedureName
@@ -251,7 +251,8 @@ class StudyFit:
         is_plain_steel = self.trend is None and self.data.strata_name is None
         is_asymptotic = set(self.methods) == {"asymptotic"}
         has_too_many_subsets = self.options.closed and len(self._family) > MAX_CLOSED_TREATMENTS
-        return is_plain_steel and is_asymptotic and not has_too_many_subsets
+        knows_the_options = self.options.changed <= KNOWN_OPTIONS
+        return is_plain_steel and is_asymptotic and knows_the_options and not has_too_many_subsets
 
     def _batches(self, is_chosen: BoolArray) -> Iterator[tuple[IntArray, Batch]]:
         """The chosen tests in batches, each with the positions of its tests."""

@@ -1,4 +1,8 @@
-"""Before the study: critical values, power and sample size."""
+"""Before the study: critical values, power and sample size.
+
+`rank_sums` has the critical values. `studies` has `power` and `sample_size`, which rest on
+`simulation` and `sizing`.
+"""
 
 from .rank_sums import critical_values
 from .studies import power, sample_size

@@ -25,6 +25,13 @@ from .method import Method, unstratified_design
 from .procedure import Sparseness, directions
 from .steel import oriented_scores
 
+# The fields of `Options` that a batch obeys, or that do not affect asymptotic p-values. A study
+# with any other option set fits its tests one at a time, so a new option is slow but never ignored.
+KNOWN_OPTIONS = frozenset(
+    {"alternative", "alpha", "ties", "adjust", "use_continuity", "progress", "workers"}
+    | {"n_resamples", "may_draw_more", "seed", "exact_budget", "exact_memory"}
+)
+
 # If all values are tied, both tie factors are 0. Dividing by this instead makes their ratio 0.
 _TINY = 1e-300
 

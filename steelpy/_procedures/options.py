@@ -114,6 +114,11 @@ class Options:
     def closed(self) -> bool:
         return self.adjust == "closed"
 
+    @property
+    def changed(self) -> set[str]:
+        """The names of the fields that are not at their defaults."""
+        return {x.name for x in fields(self) if getattr(self, x.name) != x.default}
+
     def at_level(self, alpha: float | None) -> "Options":
         return self if alpha is None else replace(self, alpha=alpha)
 

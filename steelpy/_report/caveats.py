@@ -15,7 +15,7 @@ from .._typing import BoolArray, IntArray
 from . import formats
 
 # The kinds of caveat. A study gathers the endpoints that have the same kind into one note.
-UNATTAINABLE = "reach"
+UNATTAINABLE = "unattainable"
 APPROXIMATION = "approximation"
 UNCONFIRMED = "unconfirmed"
 UNSETTLED = "unsettled"

@@ -40,7 +40,7 @@ class TrendResults(AgainstControl[TrendFit]):
 
     @property
     def test(self) -> str:
-        """The test that was fitted: "jonckheere" or "shirley"."""
+        """The argument `test` of `Steel.fit_trend`, such as "jonckheere"."""
         return self._fit.test
 
     def summary(

@@ -63,7 +63,7 @@ def test_every_verdict_that_the_exact_test_reverses_is_marked(kind, alpha):
     assert is_reversed.any()
     found = study_caveats(normal._study, alpha)
     assert found.is_doubted[is_reversed].all()
-    if "reach" not in found.doubt_kinds:
+    if "unattainable" not in found.doubt_kinds:
         needless = exact.pvalues.to_numpy()[found.is_doubted & ~is_reversed]
         assert (abs(needless - alpha) < 0.002).all()
 

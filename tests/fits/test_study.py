@@ -12,6 +12,7 @@ from recording import said
 from steelpy import Steel, SteelStudy, SteelWarning
 from steelpy._null import exact, shared
 from steelpy._null.simulated import walk
+from steelpy._procedures.batch import KNOWN_OPTIONS
 
 ENDPOINTS = ["alt", "score", "flag", "gappy", "grade", "huge", "wait", "open"]
 GRADES = ["none", "mild", "severe"]
@@ -321,3 +322,14 @@ def test_shared_scores_stay_within_their_memory(monkeypatch):
         kept.scores("a")
         kept.keep(key, [np.zeros(100, dtype=np.uint8)])
     assert [key for key in "abc" if kept.scores(key)] == ["a", "c"]
+
+
+@quiet
+def test_an_option_that_batches_do_not_know_gets_single_fits(data, monkeypatch):
+    model = study_of(data, ["alt", "score"])
+    batched = model.fit(use_continuity=True)
+    monkeypatch.setattr("steelpy._fits.study.KNOWN_OPTIONS", KNOWN_OPTIONS - {"use_continuity"})
+    alone = model.fit(use_continuity=True)
+    assert (len(batched._study.fitted_alone), len(alone._study.fitted_alone)) == (0, 4)
+    assert not model.fit()._study.fitted_alone
+    assert_allclose(alone.pvalues, batched.pvalues)

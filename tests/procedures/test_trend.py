@@ -1,6 +1,7 @@
 """The step-down trend tests against enumeration, PMCMRplus, Williams' table and SciPy."""
 
 import pickle
+from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -13,8 +14,14 @@ from steelpy import ExactTooCostlyError, Steel, SteelWarning, datasets
 from steelpy._null.asymptotic.williams import williams_tail
 from steelpy._null.exact import Budget, jonckheere
 from steelpy._null.running import Job
+from steelpy._procedures.trend import TREND_TESTS
+from steelpy._typing import TrendName
 
 TESTS = ["jonckheere", "shirley"]
+
+
+def test_the_public_type_names_every_trend_test():
+    assert list(get_args(TrendName)) == list(TREND_TESTS) == TESTS
 
 
 def rising(shape, slope=0.3, unit=1e-9, seed=0):

@@ -34,6 +34,7 @@ class PermutedStatistic(NamedTuple):
 
     `compute(design, assignments, n)` returns the statistic of n random permutations, with shape
     (n,). A permutation counts toward the p-value if its statistic reaches `threshold`.
+    `_null/simulated/trend.py` has two examples.
     """
 
     compute: Callable[[Design, Iterable[Assignment], int], Array]
@@ -43,8 +44,9 @@ class PermutedStatistic(NamedTuple):
 class TrendTest(StepDown[Step]):
     """A step-down trend test without strata.
 
-    A subclass sets the three class attributes, and defines `step_z` and the abstract methods below.
-    It also defines `exact_tail` and `within_strata`, unless `unsupported` refuses them.
+    A subclass sets the three class attributes. It defines `step_z`, `evidence_of_rise` and the
+    abstract methods below. It also defines `exact_tail` and `within_strata`, unless `unsupported`
+    refuses them.
     """
 
     key: ClassVar[str]  # the value of the public argument `test`, which pickles also store

@@ -35,6 +35,9 @@ class Jonckheere(TrendTest):
     def step_z(self, step: Step) -> float:
         return _standardized(step, correction=0.0)
 
+    def evidence_of_rise(self) -> float:
+        return self.top_concordance()
+
     def asymptotic_tail(self, step: Step, options: Options) -> float:
         correction = float(options.correction(step.ties is not None))
         return float(ndtr(-_standardized(step, correction)))

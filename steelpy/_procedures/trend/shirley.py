@@ -60,7 +60,7 @@ class Shirley(TrendTest):
         """The top step's largest rise less its largest fall, unless the two are equal."""
         top = self.steps[-1]
         excess = _largest_rise(top) - _largest_rise(top.negated())
-        return super().evidence_of_rise() if abs(excess) < _rounding(top) else excess
+        return self.top_concordance() if abs(excess) < _rounding(top) else excess
 
 
 def _largest_rise(step: Step) -> float:

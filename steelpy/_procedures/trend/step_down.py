@@ -49,12 +49,16 @@ class StepDown(ABC, Generic[StepT]):
     def step_tail(self, step: StepT, method: Method, job: Job) -> float:
         """The one-sided p-value for a rise, in a step whose statistic can vary."""
 
+    @abstractmethod
     def evidence_of_rise(self) -> float:
         """A number whose sign is the direction of a two-sided test.
 
-        If the top step shows no direction, the lower steps decide. So y and -y get the same
-        p-values.
+        It must come from the test's own statistic at the top step, and change sign with the
+        response, so that y and -y get the same p-values. `top_concordance` can break a tie.
         """
+
+    def top_concordance(self) -> float:
+        """The concordance of the highest step in which it is not zero."""
         for step in reversed(self.steps):
             if step.concordance:
                 return step.concordance

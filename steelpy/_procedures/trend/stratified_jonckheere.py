@@ -37,6 +37,9 @@ class StratifiedJonckheere(StepDown[StratifiedStep]):
         centred = np.array(step.concordance / 2)
         return float(moments.standardize(centred, step.stratification.tau)[0])
 
+    def evidence_of_rise(self) -> float:
+        return self.top_concordance()
+
     def step_tail(self, step: StratifiedStep, method: Method, job: Job) -> float:
         null = method.null(self.design(step), quiet=True)
         return float(null.marginal(np.array([self.step_z(step)]))[0])
