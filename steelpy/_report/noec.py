@@ -26,6 +26,15 @@ class Conclusion(NamedTuple):
     warnings: dict[str, str]
     missing_doses: tuple[Hashable, ...] = ()  # in a study: those below the LOEC that have no data
 
+    @property
+    def note(self) -> str:
+        """The whole sentence if the two doses alone could mislead, and otherwise nothing."""
+        doses = self.doses
+        if self.missing_doses:
+            return f"{doses}; no data at {doses_in_words(self.missing_doses)}"
+        is_plain = doses.conclusive and doses.monotone and not doses.doubts
+        return "" if is_plain else str(doses)
+
 
 def conclusion(fit: Fit) -> Conclusion:
     doses = _noec_and_loec(fit)

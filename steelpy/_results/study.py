@@ -277,9 +277,7 @@ class StudyResults(StoredResults, Generic[RowT]):
         for test, conclusion in study_conclusions(fit, level).items():
             gathering.add(test, conclusion.warnings)
             found = conclusion.doses
-            is_plain = found.conclusive and found.monotone and not found.doubts
-            note = "" if is_plain else str(found)
-            rows[test] = found.noec, found.loec, found.conclusive, found.monotone, note
+            rows[test] = found.noec, found.loec, found.conclusive, found.monotone, conclusion.note
         for message in gathering.messages():
             warn(message)
         columns = ["noec", "loec", "conclusive", "monotone", "note"]

@@ -47,7 +47,10 @@ def test_every_row_has_the_caveats_of_its_single_fit(kind, sizes, alternative, a
         alone = model.fit(alternative=alternative).noec(alpha)
         assert (row.noec, row.loec, row.conclusive) == (alone.noec, alone.loec, alone.conclusive)
         is_plain = alone.conclusive and alone.monotone and not alone.doubts
-        assert row.note == ("" if is_plain else str(alone))
+        if endpoint == 0:  # only the study knows that this endpoint lacks a dose
+            assert row.note == f"{alone}; no data at 1"
+        else:
+            assert row.note == ("" if is_plain else str(alone))
         caveats = [caveat for caveat in alone.doubts if "direction not tested" not in caveat]
         assert marked[endpoint] == (bool(caveats) or not alone.conclusive)
 

@@ -6,8 +6,8 @@ A *walk* goes through the tie groups from the lowest value up, and assigns the o
 each tie group to the groups in every possible way. A *state* is what the rest of the walk needs
 to know about the assignments so far, such as how many observations each group has *remaining*
 to receive. Equal states merge and their probabilities add, so there are far fewer states than
-permutations. Statistics are kept as 2 W, which is a whole number even with ties. The *score* of a
-pair is the part of its 2 W that the assignments so far have settled.
+permutations. Statistics are kept as 2 W, which is a whole number even with ties. The *subtotal* of
+a pair is the part of its 2 W that the assignments so far have settled.
 
 Part of the way through a walk, a comparison is *sure* if it will reach its threshold whatever
 follows, *safe* if it cannot reach its threshold, and otherwise *open*. A state with a sure

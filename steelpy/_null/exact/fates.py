@@ -1,6 +1,6 @@
 """Which pairs of the table walk are already sure or safe.
 
-A pair with the score s, and with ra and rb observations remaining, ends with a 2 W between s and
+A pair with the subtotal s, and with ra and rb observations remaining, ends with a 2 W between s and
 s + 2 ra rb. It is sure if that whole range reaches one of its limits. It is safe if the whole
 range lies strictly between its limits.
 """
@@ -25,9 +25,9 @@ class FateRule:
             self._largest_tie_terms = problem.largest_tie_terms(next_tie_group)
 
     def fates(
-        self, remaining: Array, scores: Array, tie_terms: Array
+        self, remaining: Array, subtotals: Array, tie_terms: Array
     ) -> tuple[BoolArray, BoolArray]:
-        """`is_sure` and `is_safe`, with the shape of `scores`: (pairs, states).
+        """`is_sure` and `is_safe`, with the shape of `subtotals`: (pairs, states).
 
         `remaining` has shape (groups, states). `tie_terms` is used only with pairwise ties.
         """
@@ -36,14 +36,14 @@ class FateRule:
         in_second = remaining[problem.design.family.second]
         n_unsettled = in_first * in_second
         if self._rest_is_tied:  # each tie adds exactly 1
-            least = most = scores + n_unsettled
+            least = most = subtotals + n_unsettled
         else:
-            least = scores
-            most = scores + 2 * n_unsettled
+            least = subtotals
+            most = subtotals + 2 * n_unsettled
 
         if isinstance(problem, Problem):
-            low = problem.low.astype(scores.dtype)[:, None]
-            high = problem.high.astype(scores.dtype)[:, None]
+            low = problem.low.astype(subtotals.dtype)[:, None]
+            high = problem.high.astype(subtotals.dtype)[:, None]
             widest = narrowest = (low, high)
         else:
             widest, narrowest = self._extreme_limits(problem, tie_terms, in_first + in_second)

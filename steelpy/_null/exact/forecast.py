@@ -1,6 +1,6 @@
 """Rough forecasts of each walk's work, to choose between the walks and to refuse hopeless designs.
 
-Read this package's `__init__` first. As there, a pair's *score* is the part of its 2 W that is
+Read this package's `__init__` first. As there, a pair's *subtotal* is the part of its 2 W that is
 already settled. The pair reaches its threshold if its final 2 W is at most `low` or at least
 `high`, which are its *limits*. It is *open* while that is undecided, and *safe* once it cannot
 happen. `routes` explains the nodes, routes and moves of the treatment walk.
@@ -16,8 +16,8 @@ The number of states is estimated by the smaller of two counts.
 
 1. The ways to fill the table of counts so far. The table has a row for each group, and a column
    for each tie group. This is the smaller count early in a walk.
-2. The combinations of counts and open scores, as if each pair's score could vary freely. This is
-   computed at five points of the walk, and interpolated between them.
+2. The combinations of counts and open subtotals, as if each pair's subtotal could vary freely.
+   This is computed at five points of the walk, and interpolated between them.
 
 Counts are kept as logarithms. `plan` allows for the forecasts being too high, and
 tools/fit_exact_costs.py measures by how much.
@@ -161,10 +161,10 @@ def _log_assignments(design: Design, lengths: FloatArray) -> FloatArray:
     return np.minimum(_log_compositions(lengths, design.family.n_groups), limited_by_sizes)
 
 
-def _count_open_scores(
+def _count_open_subtotals(
     design: Design, pair: _PairKind, remaining_a: Array, remaining_b: Array
 ) -> FloatArray:
-    """How many values of a pair's score leave the pair open. The arguments broadcast.
+    """How many values of a pair's subtotal leave the pair open. The arguments broadcast.
 
     The pair's groups are a and b, and 2 W gains 2 whenever a value of b is above a value of a.
     `remaining_a` and `remaining_b` count the observations that each group has yet to receive.
@@ -173,20 +173,22 @@ def _count_open_scores(
     assigned_b = pair.nb - remaining_b
     # What b has remaining lies above what a has received. The assigned observations can be in any
     # order among themselves, and so can the remaining observations.
-    least_score = 2 * assigned_a * remaining_b
-    largest_score = least_score + 2 * assigned_a * assigned_b
+    least_subtotal = 2 * assigned_a * remaining_b
+    largest_subtotal = least_subtotal + 2 * assigned_a * assigned_b
     largest_gain = 2 * remaining_a * remaining_b
 
     def n_scores_in(start: Array, stop: Array | int) -> Array:
-        return np.maximum(np.minimum(stop, largest_score + 1) - np.maximum(start, least_score), 0)
+        return np.maximum(
+            np.minimum(stop, largest_subtotal + 1) - np.maximum(start, least_subtotal), 0
+        )
 
-    # A score is open if the gain can carry it up to `high`, or from at most `low` to above `low`.
-    # The second range stops where the first starts, so that no score is counted twice.
+    # A subtotal is open if the gain can carry it up to `high`, or from at most `low` to above it.
+    # The second range stops where the first starts, so that no subtotal is counted twice.
     high_range_start = pair.high - largest_gain
     near_high = n_scores_in(high_range_start, pair.high)
     near_low = n_scores_in(pair.low + 1 - largest_gain, np.minimum(pair.low + 1, high_range_start))
     count = near_high + near_low
-    return count / 2 if design.ties is None else count  # without ties, scores are even
+    return count / 2 if design.ties is None else count  # without ties, subtotals are even
 
 
 def _log_table_states(problem: Problem, share: float) -> float:
@@ -196,9 +198,9 @@ def _log_table_states(problem: Problem, share: float) -> float:
     na = sizes[design.family.first]
     nb = sizes[design.family.second]
     pairs = _PairKind(na, nb, problem.low, problem.high)
-    n_open = _count_open_scores(design, pairs, na * (1 - share), nb * (1 - share))
+    n_open = _count_open_subtotals(design, pairs, na * (1 - share), nb * (1 - share))
     log_counts = _log_assignments(design, np.array([share * design.total]))[0]
-    return log_counts + np.log1p(n_open).sum()  # each pair has an open score, or is safe
+    return log_counts + np.log1p(n_open).sum()  # each pair has an open subtotal, or is safe
 
 
 def _open_treatment_kinds(problem: Problem) -> Counter[tuple[int, int, int]]:
@@ -230,7 +232,7 @@ def _log_treatment_states(
     n_pooled = n_treated - sum(size * repeats for (size, _, _), repeats in kinds.items())
     for (size, low, high), repeats in kinds.items():
         pair = _PairKind(n_control, size, low, high)
-        n_open = _count_open_scores(design, pair, controls[:, None], np.arange(size + 1))
+        n_open = _count_open_subtotals(design, pair, controls[:, None], np.arange(size + 1))
         # A safe treatment has one state, whatever it has remaining. Each number gets a share of it.
         n_states = n_open + 1 / (size + 1)
         totals = n_states.sum(axis=1)  # divided out here, to avoid overflow

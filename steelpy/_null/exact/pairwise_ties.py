@@ -17,7 +17,7 @@ import numpy as np
 
 from ..._typing import Array, FloatArray, IntArray
 from ..design import ROUNDING_SLACK, Design
-from .problem import Problem, is_better_downwards, largest_scores, mirrored_design
+from .problem import Problem, is_better_downwards, largest_statistics, mirrored_design
 
 # Stands in for an infinite threshold, because infinity times a variance of 0 is NaN.
 _HUGE_Z = 1e30
@@ -60,7 +60,7 @@ class PairwiseTiesProblem:
     @cached_property
     def largest(self) -> IntArray:
         """The largest 2 W of each pair."""
-        return largest_scores(self.design)
+        return largest_statistics(self.design)
 
     @cached_property
     def pair_totals(self) -> IntArray:

@@ -27,7 +27,7 @@ from .problem import Problem
 from .routes import count_moves
 from .table_walk import work_per_table
 
-# From this many tie groups on, the scores vary almost freely, as the forecasts assume.
+# From this many tie groups on, the subtotals vary almost freely, as the forecasts assume.
 MANY_TIE_GROUPS = 12
 # Up to this many tie groups, the data are grades, such as a severity from 0 to 4.
 FEW_TIE_GROUPS = 5
@@ -86,7 +86,7 @@ def choose_walk(problem: AnyProblem) -> Plan:
 def _largest_overshoot(design: Design) -> float:
     """The largest factor by which a forecast is expected to exceed the real work.
 
-    The forecasts let the scores of different pairs vary independently. That is far from true if
+    The forecasts let the subtotals of different pairs vary independently. That is far from true if
     there are few tie groups, or if the pairs form triangles, as all pairs do.
     """
     if not design.family.shares_control:

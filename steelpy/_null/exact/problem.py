@@ -11,7 +11,7 @@ from ..design import Design
 from .separation import separation_probability
 
 
-def largest_scores(design: Design) -> IntArray:
+def largest_statistics(design: Design) -> IntArray:
     """The largest 2 W of each pair, which is 2 na nb."""
     return 2 * np.array(design.products, dtype=np.int64)
 
@@ -48,7 +48,7 @@ class Problem:
     def from_thresholds(cls, design: Design, thresholds: IntArray) -> "Problem":
         """From a threshold on each pair's 2 W. The result may have a cheaper, equivalent design."""
         if design.two_sided:
-            low = largest_scores(design) - thresholds
+            low = largest_statistics(design) - thresholds
         else:
             low = np.full_like(thresholds, -1)
         problem = cls(design, low, high=thresholds)
@@ -66,7 +66,7 @@ class Problem:
     @cached_property
     def largest(self) -> IntArray:
         """The largest 2 W of each pair."""
-        return largest_scores(self.design)
+        return largest_statistics(self.design)
 
     @property
     def can_reach(self) -> BoolArray:

@@ -128,7 +128,7 @@ def _stratum_distribution(design: Design, is_summed: bool, budget: Budget) -> _D
     """The joint distribution of the pairs' 2 W in one stratum, or of their sum if `is_summed`.
 
     This is the walk of `table_walk` without thresholds. A key holds each group's observations
-    remaining, and then each statistic's score.
+    remaining, and then each statistic's subtotal.
     """
     check_observations(design.total)
     family = design.family
@@ -155,8 +155,8 @@ def _stratum_distribution(design: Design, is_summed: bool, budget: Budget) -> _D
                 gains = score_gains(ways.assigned, ways.remaining, family.first, family.second)
                 if is_summed:
                     gains = gains.sum(axis=0)
-                scores = fields[n_groups:, ways.parents] + gains
-                keys = pack([*ways.remaining, *scores], widths)
+                subtotals = fields[n_groups:, ways.parents] + gains
+                keys = pack([*ways.remaining, *subtotals], widths)
                 merger.add(States(keys, chunk.probabilities[ways.parents] * ways.probabilities))
         states = merger.merge()
     return _Distribution(unpack(states.keys, widths)[n_groups:], states.probabilities)

@@ -1,9 +1,9 @@
 """How the table walk packs a state into a key.
 
-The fields of a key are, in order: each group's observations remaining, each pair's score, and,
+The fields of a key are, in order: each group's observations remaining, each pair's subtotal, and,
 with pairwise ties, each pair's tie term. Three rules give one key to states with the same future:
 
-1. A safe pair forgets its tie term, and its score is replaced by a mark.
+1. A safe pair forgets its tie term, and its subtotal is replaced by a mark.
 2. Against a control, the safe treatments form one *pool*, since it no longer matters which of them
    gets an observation. Their counts are stored as 0, and the pool is found again by subtraction.
 3. Against a control, treatments that are *alike* (in size and threshold) are stored in sorted
@@ -39,7 +39,7 @@ class TableKeys:
         self._design = problem.design
         self._alike = alike_treatments(problem)
         self.score_type = _score_type(problem.design)
-        # The mark of a safe pair is one more than its largest score. Shape (pairs, 1).
+        # The mark of a safe pair is one more than its largest subtotal. Shape (pairs, 1).
         self.safe_marks = (problem.largest[:, None] + 1).astype(self.score_type)
 
         # After the count of group 0, a key has two or three sections. Against a control, each
@@ -58,14 +58,16 @@ class TableKeys:
         fields[: len(self._design.sizes), 0] = self._design.sizes
         return pack(fields, self.widths)
 
-    def pack(self, remaining: Array, scores: Array, tie_terms: Array, is_safe: BoolArray) -> Array:
+    def pack(
+        self, remaining: Array, subtotals: Array, tie_terms: Array, is_safe: BoolArray
+    ) -> Array:
         """The keys. `remaining` has a row for each group, and the others a row for each pair.
 
         `tie_terms` has no rows unless ties are pairwise.
         """
         is_open = ~is_safe
         counts = remaining[1:] * is_open if self._design.family.shares_control else remaining[1:]
-        sections = [counts, np.where(is_safe, self.safe_marks, scores)]
+        sections = [counts, np.where(is_safe, self.safe_marks, subtotals)]
         if len(tie_terms):
             sections.append(tie_terms * is_open)
 
@@ -82,7 +84,7 @@ class TableKeys:
     def unpack(self, keys: Array, n_remaining: int) -> tuple[IntArray, IntArray]:
         """`remaining` and `sums`, for states that have `n_remaining` observations still to assign.
 
-        `sums` has a row for each pair's score, and then, if any, a row for each pair's tie term.
+        `sums` has a row for each pair's subtotal, and then, if any, a row for each pair's tie term.
         """
         family = self._design.family
         remaining, sums = np.split(unpack(keys, self.widths), [family.n_groups])
@@ -99,10 +101,10 @@ class TableKeys:
         That is the multinomial coefficient m! / (r1! r2! ...), for m treatments of which r1, r2,
         ... have equal fields.
         """
-        scores = sums[: len(self._design.family)]
+        subtotals = sums[: len(self._design.family)]
         for members in self._alike:
             m = len(members)
-            fields = np.array([remaining[1:], scores])[:, members]
+            fields = np.array([remaining[1:], subtotals])[:, members]
             is_equal = (fields[:, :, None] == fields[:, None]).all(axis=0)  # (m, m, states)
             # Over a set of r equal members, these counts are 1, 2, ..., r, whose product is r!.
             n_equal_so_far = (is_equal * np.tri(m)[:, :, None]).sum(axis=1)

@@ -1,14 +1,15 @@
 """The exact tail for any family, by filling in the table of counts one tie group at a time.
 
 The table has a row for each group and a column for each tie group. A state holds each group's
-observations remaining, and each pair's *score*: the part of its 2 W that is already settled. Two
+observations remaining, and each pair's *subtotal*: the part of its 2 W that is already settled. Two
 observations are settled as soon as the lower one is assigned. A tie group is assigned in one step,
 so this walk also suits treatments against a control when there are very few distinct values.
 
 For example, take the values 10, 20, 20, 30, a control of size 2, and treatments A and B of size 1.
-What is the probability that some 2 W is at least 2? Counts are written as (control, A, B).
+What is the probability that some 2 W is at least 2? Counts are written as (control, A, B), and
+subtotals as A, B.
 
-    tie group   assigned    probability   remaining   scores of A, B   fate
+    tie group   assigned    probability   remaining   subtotals        fate
     10          (1, 0, 0)   1/2           (1, 1, 1)   2, 2             absorbed
                 (0, 1, 0)   1/4           (2, 0, 1)   0, 0             A is safe
                 (0, 0, 1)   1/4           (2, 1, 0)   0, 0             B is safe
@@ -176,10 +177,10 @@ class TableWalk:
         sums = parent_sums.take(children.parents, axis=1)
         was_safe = sums[:n_pairs] == self._keys.safe_marks
         sums += children.gains
-        scores = sums[:n_pairs]
+        subtotals = sums[:n_pairs]
         tie_terms = sums[n_pairs:]
 
-        is_sure, is_safe = rule.fates(children.remaining, scores, tie_terms)
+        is_sure, is_safe = rule.fates(children.remaining, subtotals, tie_terms)
         is_absorbed = (is_sure & ~was_safe).any(axis=0)
         self._absorbed.append(probabilities[is_absorbed].sum())
         if self._is_last_step:
@@ -189,7 +190,7 @@ class TableWalk:
         kept = (~is_absorbed & ~is_safe.all(axis=0)).nonzero()[0]
         keys = self._keys.pack(
             children.remaining.take(kept, axis=1),
-            scores.take(kept, axis=1),
+            subtotals.take(kept, axis=1),
             tie_terms.take(kept, axis=1),
             is_safe.take(kept, axis=1),
         )
