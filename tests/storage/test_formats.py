@@ -14,6 +14,7 @@ from oracles import REFERENCE
 from steelpy import Steel, SteelDwass, SteelStudy, SteelWarning
 from steelpy._procedures.options import Options
 from steelpy._storage.fits import STORED_OPTIONS, UNSTORED_OPTIONS
+from steelpy._storage.plain import FORMAT
 
 
 @pytest.mark.parametrize("model", [Steel, SteelDwass])
@@ -96,6 +97,48 @@ def test_format_3_still_opens():
     assert stored["summary"].as_text() == stored["text"]
     with pytest.warns(SteelWarning, match="No test"):
         assert stored["study model"].fit(method="exact").pvalues.equals(study.pvalues)
+
+
+def test_format_4_still_opens():
+    stored = pickle.loads((REFERENCE / "format-4.pickle").read_bytes())
+    results, model, trend, study = (stored[x] for x in ("strata", "model", "trend", "study"))
+    expected = [6.001235819e-05, 0.02043672922, 0.2627945624]
+    assert_allclose(results.pvalues, expected)
+    with pytest.warns(SteelWarning, match="reading 3.125"):  # the order of the doses is stored
+        assert results.noec() == stored["noec"]
+    assert (stored["noec"].noec, stored["noec"].loec) == ("3.125%", "25%")
+    assert_allclose(model.fit(method="exact").pvalues, expected)
+    assert (model.formula, model.nobs) == ("y ~ dose", 48)
+    assert "16 labels" in results.methods_text()
+    assert trend.pvalues.to_dict() == {"3.125%": 0.022, "25%": 0.001, "100%": 0.001}
+    assert trend.model.model_frame()["value"].cat.categories[0] == "<15"
+    assert study.pvalues.loc[("M", "level"), "25%"] == pytest.approx(0.067751, abs=1e-6)
+    assert "8 labels made 24 clusters in each level of sex" in study.methods_text()
+    assert stored["study model"].model_frame().equals(study.model.model_frame())
+    assert stored["pairs"].pvalue == pytest.approx(1.58232335e-05, rel=1e-3)
+    assert stored["summary"].as_text() == stored["text"]
+
+
+def field_names(state, path=""):
+    if isinstance(state, dict):
+        for key, value in state.items():
+            yield f"{path}/{key}"
+            yield from field_names(value, f"{path}/{key}")
+
+
+@pytest.mark.parametrize("name", ["model", "strata", "trend", "pairs", "study", "study model"])
+def test_the_stored_fields_are_those_of_the_newest_fixture(name):
+    """If this fails, the format has changed: give it a new number, a migration and a fixture."""
+    fixture = (REFERENCE / f"format-{FORMAT}.pickle").read_bytes()
+
+    class StatesOnly(pickle.Unpickler):
+        def find_class(self, module, name):
+            return type(name, (), {})
+
+    as_stored = vars(StatesOnly(io.BytesIO(fixture)).load()[name])
+    as_written_today = pickle.loads(fixture)[name].__getstate__()
+    assert sorted(field_names(as_written_today)) == sorted(field_names(as_stored))
+    assert "format" in as_stored.get("data", as_stored)
 
 
 def test_every_option_is_stored_or_left_out_on_purpose():
