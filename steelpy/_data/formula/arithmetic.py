@@ -62,11 +62,11 @@ class Arithmetic:
     def binary(self, name: str, left: Any, right: Any) -> Any:
         """``+``, ``-``, ``*``, ``/``, ``//``, ``%`` and ``**``."""
         operation = getattr(operator, name)
-        if _is_text(left) or _is_text(right):
+        if is_text(left) or is_text(right):
             return operation(left, right)
         a = self._plain(left, must_be_numbers=self._is_response)
         b = self._plain(right, must_be_numbers=self._is_response)
-        if holds_text(a) or holds_text(b):  # as in I(sex + code), which joins two labels
+        if _holds_text(a) or _holds_text(b):  # as in I(sex + code), which joins two labels
             return operation(left, right)
         if name in _MAY_OVERFLOW and _are_integers(a, b):
             return _without_overflow(operation, a, b)
@@ -126,7 +126,7 @@ class Arithmetic:
         return _Needs(
             calculates=is_numeric_ufunc or function is abs,
             takes_any_type=module.startswith("pandas"),
-            text_as_numbers=expects_numbers and not any(map(_is_text, arguments)),
+            text_as_numbers=expects_numbers and not any(map(is_text, arguments)),
         )
 
     def _argument(self, value: Any, needs: _Needs) -> Any:
@@ -151,15 +151,15 @@ class Arithmetic:
     def _comparable(self, name: str, left: Any, right: Any) -> tuple[Any, Any]:
         """The two sides of a comparison, with text read as numbers unless it is beside text."""
         if name in ("in", "not in"):
-            return (left if _is_text(right) else self._text_as_numbers(left)), right
-        are_both_labels = name in ("eq", "ne") and holds_text(left) and holds_text(right)
-        if _is_text(left) or _is_text(right) or are_both_labels:
+            return (left if is_text(right) else self._text_as_numbers(left)), right
+        are_both_labels = name in ("eq", "ne") and _holds_text(left) and _holds_text(right)
+        if is_text(left) or is_text(right) or are_both_labels:
             return left, right
         return self._text_as_numbers(left), self._text_as_numbers(right)
 
     def _text_as_numbers(self, value: Any) -> Any:
         """Other types are left alone, because a comparison cannot overflow."""
-        return self._plain(value) if holds_text(value) and not _is_ordinal(value) else value
+        return self._plain(value) if _holds_text(value) and not _is_ordinal(value) else value
 
     def _plain(self, value: Any, *, must_be_numbers: bool = False) -> Any:
         """A column of numbers as int64 or float64, or as Python integers if those are too small.
@@ -207,7 +207,7 @@ def _as_printed(column: pd.Series) -> pd.Series:
 def _as_numbers(column: pd.Series, rows: BoolArray | None) -> pd.Series:
     """The column's numbers, with NaN for missing values. Text outside `rows` counts as missing."""
     cells = column
-    if holds_text(column) and rows is not None and len(rows) == len(column):
+    if _holds_text(column) and rows is not None and len(rows) == len(column):
         cells = column.astype(object).where(rows)
     numbers, is_missing = read_numbers(cells, name_of(column, "a value in the formula"))
     are_floats = numbers.dtype.kind == "f"  # as they are unless some integer is too large
@@ -255,7 +255,7 @@ def _holds_times_or_complex(column: pd.Series) -> bool:
     return bool(pd.api.types.infer_dtype(column).startswith(("date", "time")))
 
 
-def holds_text(value: Any) -> bool:
+def _holds_text(value: Any) -> bool:
     """Whether it is a column of text or categories, as opposed to one of a numeric type."""
     if not is_column(value) or value.dtype.kind not in "OUS":
         return False
@@ -263,7 +263,7 @@ def holds_text(value: Any) -> bool:
     return pd.api.types.infer_dtype(value) in kinds
 
 
-def _is_text(value: Any) -> bool:
+def is_text(value: Any) -> bool:
     """Whether it is a string, or a list or the like with a string in it. A column is neither."""
     if isinstance(value, list | tuple | set | frozenset | Mapping | pd.Index):
         items: Iterable[Any] = value

@@ -15,6 +15,7 @@ from ..._messages import check_limit, listing
 from ..._typing import BoolArray
 from ..columns import Frame, as_column
 from .arithmetic import Arithmetic
+from .missing import ArithmeticWithMissing
 from .rewriting import ARITHMETIC, CompiledTerm, compile_term, helper_name, normal_form
 from .terms import STRING, Grouping, several_factors
 
@@ -59,26 +60,32 @@ class Evaluator:
     def evaluate(
         self, text: str, *, is_response: bool = False, rows: BoolArray | None = None
     ) -> Term:
-        """The term for all rows of the data. Only those in the mask `rows` will be used."""
+        """A response or a grouping, for all rows. Only those in the mask `rows` will be used."""
+        return self._evaluate(text, ArithmeticWithMissing(is_response, rows))
+
+    def evaluate_subset(self, text: str) -> Any:
+        """The same mask as pandas gives: NaN > 6 is False, and NaN != 6 is True."""
+        return self._evaluate(text, Arithmetic(is_response=False, rows=None)).value
+
+    def _evaluate(self, text: str, arithmetic: Arithmetic) -> Term:
         if (found := self._frame.find(text)) is not None:
             return Term(as_column(found, text), text)
-        compiled = self._compile(text)
+        compiled = self._compile(text, isinstance(arithmetic, ArithmeticWithMissing))
         if isinstance(text, Grouping):
             self._check_bars(text)
         if compiled is None:
             raise self._frame.not_found(text)
-        arithmetic = Arithmetic(is_response, rows)
         value = self._run(compiled, arithmetic, text)
         if not _has_rows(value):  # the name was that of a builtin, or of some other variable
             raise self._frame.not_found(compiled.name)
         return Term(value, compiled.name, arithmetic.met_float32)
 
-    def _compile(self, text: str) -> CompiledTerm | None:
+    def _compile(self, text: str, keeps_missing: bool) -> CompiledTerm | None:
         cure = "Compute it as a new column first."
         check_limit("the characters in an expression", len(text), _limits.FORMULA_LENGTH, cure)
         python = _STRING_OR_NAME.sub(self._quote_if_column, text.strip())
         try:
-            return compile_term(python)
+            return compile_term(python, keeps_missing)
         except (RecursionError, MemoryError):
             raise _cannot_evaluate(python, "it has too many operations") from None
 

@@ -44,7 +44,7 @@ def read_given_columns(
     evaluator = Evaluator(frame, scope)
     subset = given_columns.subset
     if isinstance(subset, str):
-        subset = evaluator.evaluate(subset).value
+        subset = evaluator.evaluate_subset(subset)
     rows = None if subset is None else _chosen_rows(subset, data)
     groups = evaluator.evaluate(group_text, rows=rows)
     factor = groups.value if isinstance(groups.value, Factor) else Factor(groups.value)

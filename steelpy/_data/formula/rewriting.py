@@ -23,6 +23,7 @@ _OPERATORS: dict[type, str] = {
     **{ast.In: "in", ast.NotIn: "not in", ast.And: "and_", ast.Or: "or_", ast.Not: "not"},
     ast.Invert: "invert",
 }
+_BITWISE: dict[type, str] = {ast.BitAnd: "and_", ast.BitOr: "or_", ast.BitXor: "xor"}
 
 
 class CompiledTerm(NamedTuple):
@@ -32,12 +33,15 @@ class CompiledTerm(NamedTuple):
 
 
 @lru_cache(maxsize=256)
-def compile_term(text: str) -> CompiledTerm | None:
-    """None if the text is not Python, and could only have been a column's name."""
+def compile_term(text: str, keeps_missing: bool) -> CompiledTerm | None:
+    """None if the text is not Python, and could only have been a column's name.
+
+    With `keeps_missing`, the code needs an `ArithmeticWithMissing`.
+    """
     try:
         tree = ast.parse(text, mode="eval")
         name = _reported_name(tree.body, text)
-        rewriter = _Rewriter(text)
+        rewriter = _RewriterWithMissing(text) if keeps_missing else _Rewriter(text)
         rewriter.visit(tree)
         code = compile(ast.fix_missing_locations(tree), "<formula>", "eval")
     except (SyntaxError, ValueError):
@@ -138,3 +142,30 @@ class _Rewriter(ast.NodeTransformer):
             case ast.Compare(left, signs, rights) if all(type(x) in _OPERATORS for x in signs):
                 return _comparisons(left, signs, rights)
         return node
+
+
+class _RewriterWithMissing(_Rewriter):
+    """Also rewrites each place where a missing flag would be taken as true or false."""
+
+    def _operation(self, node: ast.AST) -> ast.AST:
+        can_defer = ":=" not in self._text  # a name that is assigned in a lambda stays inside it
+        match node:
+            case ast.BinOp(left, sign, right) if type(sign) in _BITWISE:
+                return _through("bitwise", _BITWISE[type(sign)], left, right)
+            case ast.BoolOp(word, operands) if can_defer and node in self._on_single_values:
+                return _through("lazy_logic", _OPERATORS[type(word)], *map(_deferred, operands))
+            case ast.IfExp(condition, if_true, if_false) if can_defer:
+                return _through("choose", condition, _deferred(if_true), _deferred(if_false))
+            case ast.comprehension() as loop:
+                loop.ifs = [_through("holds", condition) for condition in loop.ifs]
+            case ast.Subscript(_, key) as lookup if not isinstance(key, ast.Slice | ast.Tuple):
+                lookup.slice = _through("selector", key)
+        return super()._operation(node)
+
+
+def _deferred(node: ast.expr) -> ast.Lambda:
+    """``lambda: node``."""
+    no_parameters = ast.arguments(
+        posonlyargs=[], args=[], kwonlyargs=[], kw_defaults=[], defaults=[]
+    )
+    return ast.Lambda(no_parameters, node)
