@@ -1,4 +1,4 @@
-"""Whether a larger number is a stronger dose. It is not for dilutions, or different substances."""
+"""Whether a larger number is a stronger dose. It may not be for dilutions, pH or substances."""
 
 import math
 import re
@@ -9,7 +9,7 @@ from typing import Literal
 from ..._messages import listing
 from .amounts import Amount
 from .readings import Ambiguity, Reading, by_value, falls, rises, steps, toss_up
-from .vocabulary import DILUTION, STEP, TIMES, folded, is_measure
+from .vocabulary import DILUTION, STEP, TIMES, UNIT, folded, is_measure
 
 # Whether the labels are dilutions. "Unlikely" gets a warning; "maybe" and "yes" get a refusal.
 _Answer = Literal["no", "unlikely", "maybe", "yes"]
@@ -18,6 +18,8 @@ _Answer = Literal["no", "unlikely", "maybe", "yes"]
 _LEAST_TOP_DILUTION = 8
 # Multiples of a recommended dose seldom go beyond 1x, 10x, 100x.
 _LARGEST_MULTIPLE = 100
+_NEUTRAL_PH = 7
+_PH = re.compile(r"(?<![a-z])ph(?![a-z])")
 _ABBREVIATION = re.compile(r"[a-zA-Z\u03bc]{1,3}\.?|\S+[A-Z]\S*")
 
 
@@ -53,6 +55,29 @@ def as_substances(
         return toss_up(f"The groups {shown} may be different substances", allows_given_order=True)
     fact = f"The groups {shown} are taken as rising doses, and not as different substances."
     return Ambiguity(fact, False, allows_given_order=True)
+
+
+def as_acidity(
+    labels: Sequence[Hashable], doses: dict[int, Amount], values: Reading
+) -> Ambiguity | None:
+    """The reading of "pH 6" and "pH 4.5" in which the lower number is the stronger treatment."""
+    if not all(_is_ph(amount, labels[i]) for i, amount in doses.items()):
+        return None
+    shown = listing(labels[i] for i in by_value(values))
+    allows_given_order = rises(values) or falls(values)
+    # A control with a pH must have the lowest value, which then shows the direction.
+    control_has_a_ph = len(doses) == len(labels)
+    if control_has_a_ph or min(values.values()) >= _NEUTRAL_PH:
+        fact = f"The groups {shown} are taken as rising doses, although a pH is not an amount."
+        return Ambiguity(fact, False, allows_given_order)
+    return toss_up(f"Among {shown}, a lower pH may be the stronger treatment", allows_given_order)
+
+
+def _is_ph(amount: Amount, label: Hashable) -> bool:
+    """True for "Soil pH 4.5" and "4.5 pH", but not for "3 mg at pH 7" or "Morph 0.5"."""
+    follows_ph = (amount.prefix or amount.name).endswith("ph") and not UNIT.match(amount.unit)
+    is_beside_ph = follows_ph or bool(_PH.match(folded(amount.unit)))
+    return is_beside_ph and bool(_PH.search(folded(label)))
 
 
 def _are_dilutions(doses: list[Amount], values: Reading, has_zero: bool) -> _Answer:

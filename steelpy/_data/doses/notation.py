@@ -14,6 +14,9 @@ from .vocabulary import Metric
 # Doses are spaced about evenly on a log scale. A reading is far less even than another if its
 # widest step is this many times as wide.
 _FAR_WIDER = 10
+_WIDEST_USUAL_STEP = 10.2  # tenfold, with room for rounded doses such as 33 and 333
+# The steps of 1, 3, 10 differ by a factor of 1.11, and count as constant.
+_NEARLY_EQUAL = 1.12
 _MEGA_TO_MILLI = -9  # as a power of ten
 
 
@@ -88,31 +91,60 @@ def _only_sensible_mark(
 def _likelier_mark(affected: list[Amount], with_point: Reading, with_comma: Reading) -> str | None:
     """The decimal mark that the digits and the spacing of the doses favour, or None.
 
-    The decimal point is the more common mark, so it needs less evidence than the comma.
+    The first rule that applies decides. The decimal point is the more common mark, so in the last
+    rules it needs less evidence than the comma.
     """
-    point_step, comma_step = _widest_step(with_point), _widest_step(with_comma)
-    point_is_far_more_even = comma_step >= _FAR_WIDER * point_step
-    point_is_far_less_even = point_step >= _FAR_WIDER * comma_step
-    if point_is_far_more_even:
+    written = [str(amount.digits) for amount in affected]
+    # Nobody pads 1.000 with zeros and leaves 100 as it is.
+    has_whole_thousands = any(digits.endswith(".000") for digits in written)
+    if has_whole_thousands and _has_no_wide_gap(with_comma):
+        return ","
+    by_series = _mark_of_usual_series(with_point, with_comma)
+    if by_series and not _has_padded_fractions(by_series, written):
+        return by_series
+    if _is_far_more_even(with_point, with_comma):
+        return None if has_whole_thousands else "."
+    if _digits_suit(".", written) and not _is_far_more_even(with_comma, with_point):
         return "."
-    if _digits_suit(".", affected) and not point_is_far_less_even:
-        return "."
-    if _digits_suit(",", affected) and comma_step <= point_step:
+    if _digits_suit(",", written) and _widest_step(with_comma) <= _widest_step(with_point):
         return ","
     return None
 
 
-def _digits_suit(mark: str, affected: list[Amount]) -> bool:
+def _mark_of_usual_series(with_point: Reading, with_comma: Reading) -> str | None:
+    """The decimal mark that alone gives a constant step, or else that alone avoids a wide gap."""
+    for is_usual in (_has_constant_step, _has_no_wide_gap):
+        if is_usual(with_point) != is_usual(with_comma):
+            return "." if is_usual(with_point) else ","
+    return None
+
+
+def _digits_suit(mark: str, written: list[str]) -> bool:
     """Whether `mark` makes a fraction of 3.125 and a thousand of 1.500.
 
-    Doses in the thousands are round numbers, and a fraction is seldom written with a final zero.
+    Doses in the thousands are mostly round numbers.
     """
-    written = [str(amount.digits) for amount in affected]
+    thousands_are_round = all(digits.endswith("0") for digits in written if mark not in digits)
+    return thousands_are_round and not _has_padded_fractions(mark, written)
+
+
+def _has_padded_fractions(mark: str, written: list[str]) -> bool:
+    """Whether every fraction would end in a zero, as 1.500 does. That is seldom written."""
     fractions = [digits for digits in written if mark in digits]
-    thousands = [digits for digits in written if mark not in digits]
-    fractions_are_padded = bool(fractions) and all(x.endswith("0") for x in fractions)
-    thousands_are_round = all(x.endswith("0") for x in thousands)
-    return thousands_are_round and not fractions_are_padded
+    return bool(fractions) and all(digits.endswith("0") for digits in fractions)
+
+
+def _has_constant_step(reading: Reading) -> bool:
+    ratios = steps(reading)
+    return len(ratios) > 1 and max(ratios) <= _NEARLY_EQUAL * min(ratios)
+
+
+def _has_no_wide_gap(reading: Reading) -> bool:
+    return _widest_step(reading) <= _WIDEST_USUAL_STEP
+
+
+def _is_far_more_even(reading: Reading, rival: Reading) -> bool:
+    return _widest_step(rival) >= _FAR_WIDER * _widest_step(reading)
 
 
 def _choose_mega_or_milli(
@@ -124,10 +156,9 @@ def _choose_mega_or_milli(
     shown = listing(labels[i] for i in as_mega if as_mega[i] != as_milli[i])
     problem = f"The M in {shown} may be mega or milli"
     allows_given_order = rises(as_mega) or rises(as_milli)
-    mega_step, milli_step = _widest_step(as_mega), _widest_step(as_milli)
-    if mega_step >= _FAR_WIDER * milli_step:
+    if _is_far_more_even(as_milli, as_mega):
         return as_milli, Ambiguity(f"{problem}. It is read as milli.", False, allows_given_order)
-    if milli_step >= _FAR_WIDER * mega_step:
+    if _is_far_more_even(as_mega, as_milli):
         return as_mega, Ambiguity(f"{problem}. It is read as mega.", False, allows_given_order)
     return as_mega, toss_up(problem, allows_given_order)
 

@@ -26,6 +26,10 @@ from .values import Values, dose_values
 from .vocabulary import DILUTION
 
 _DECLARE = "Make the model with order=[control, weakest, ..., strongest], naming every group."
+_IF_WRONG = (
+    "If that is wrong, make the model with order=[control, weakest, ..., strongest], naming every "
+    "group."
+)
 _MOST_LABELS_SHOWN = 12
 _HIGH_BEFORE_LOW = re.compile(r"\bhigh.*\b(low|mid|med)")
 # As in 1:10, 1/10, 1 in 10, x10, DF10, 10x and 10-fold.
@@ -84,6 +88,13 @@ class _Groups(NamedTuple):
         return [i for i in self.words if i not in controls]
 
     @property
+    def likelier_control(self) -> int | None:
+        """A group that is named like a control, if the control itself is not."""
+        if self.control is None or looks_like_control(self.labels[self.control]):
+            return None
+        return next((i for i in self.as_given if looks_like_control(self.labels[i])), None)
+
+    @property
     def start_with_control(self) -> bool:
         return self.control in (0, None)
 
@@ -104,7 +115,11 @@ def dose_order(labels: Sequence[Hashable], order: Order, control: int | None) ->
 
     if found.obstacle or control is None or control == found.positions[0]:
         return found
-    return found._replace(obstacle=_control_is_not_lowest(labels[control]))
+    if groups.values.ambiguity and groups.likelier_control is None:
+        # With pH 7.4 as the control of pH 6 and pH 5, the reading is at fault, and not the control.
+        return found._replace(obstacle=Note(_must_be_lowest(labels[control]), _DECLARE))
+    lowest = labels[found.positions[0]]
+    return found._replace(obstacle=_control_is_not_lowest(labels[control], lowest))
 
 
 def _from_labels(groups: _Groups, order: Order) -> DoseOrder:
@@ -174,7 +189,7 @@ def _by_value(groups: _Groups) -> DoseOrder:
     if groups.other_words and groups.control is not None:
         return DoseOrder(positions, _have_no_order(groups))
     ambiguity = groups.values.ambiguity
-    return DoseOrder(positions, conflict=Note(ambiguity.fact, _DECLARE) if ambiguity else None)
+    return DoseOrder(positions, conflict=Note(ambiguity.fact, _IF_WRONG) if ambiguity else None)
 
 
 def _by_value_instead(groups: _Groups, fault_of_list: str) -> DoseOrder:
@@ -188,7 +203,7 @@ def _by_value_instead(groups: _Groups, fault_of_list: str) -> DoseOrder:
     )
     if ambiguity := groups.values.ambiguity:
         fact = f"{fact} {ambiguity.fact}"
-    return found._replace(conflict=Note(fact, _DECLARE))
+    return found._replace(conflict=Note(fact, _IF_WRONG))
 
 
 def _alphabet_misleads(labels: Sequence[Hashable]) -> bool:
@@ -203,16 +218,38 @@ def _alphabet_misleads(labels: Sequence[Hashable]) -> bool:
 
 def _have_no_order(groups: _Groups) -> Note:
     doses = listing(label for i, label in enumerate(groups.labels) if i != groups.control)
-    return Note(
+    fact = (
         f"Dose thresholds and trends need doses that are numeric or ordered, and {doses} have no "
-        "order.",
-        f"Leave out any group that is not a dose. {_DECLARE}",
+        "order."
+    )
+    cure = f"Leave out any group that is not a dose. {_DECLARE}"
+    likelier = groups.likelier_control
+    if groups.control is None or likelier is None:
+        return Note(fact, cure)
+    control, rival = groups.labels[groups.control], groups.labels[likelier]
+    all_others_are_doses = groups.words == [likelier]
+    if all_others_are_doses:
+        return _control_is_not_lowest(control, rival)
+    return Note(fact, f"The control is now {control!r}; you may mean {_as_argument(rival)}. {cure}")
+
+
+def _must_be_lowest(control: Hashable) -> str:
+    return (
+        "Dose thresholds and trends need the control to be the lowest dose, and "
+        f"{control!r} is not."
     )
 
 
-def _control_is_not_lowest(label: Hashable) -> Note:
+def _control_is_not_lowest(control: Hashable, lowest: Hashable) -> Note:
     return Note(
-        f"Dose thresholds and trends need the control to be the lowest dose, and {label!r} is not.",
-        "Choose the lowest as control, or leave the groups before it out. If it is the lowest, "
-        "list it first in order=.",
+        _must_be_lowest(control),
+        f"Pass {_as_argument(lowest)}. To keep {control!r} as the control, leave out the groups "
+        "before it, or list it first in order=.",
     )
+
+
+def _as_argument(control: Hashable) -> str:
+    """As the user would type it: control="Vehicle", or control=0."""
+    is_plain_text = isinstance(control, str) and repr(control) == f"'{control}'"
+    can_quote = is_plain_text and '"' not in str(control)
+    return f'control="{control}"' if can_quote else f"control={control!r}"

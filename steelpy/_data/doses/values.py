@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ..._messages import listing
 from .amounts import Amount
-from .meaning import as_dilutions, as_substances
+from .meaning import as_acidity, as_dilutions, as_substances
 from .notation import possible_marks, read_numbers
 from .readings import Ambiguity, Reading, toss_up
 from .vocabulary import Metric, metric, spelling
@@ -45,6 +45,7 @@ def dose_values(labels: Sequence[Hashable], amounts: dict[int, Amount]) -> Value
     if len(doses) > 1:
         found.append(as_dilutions(labels, doses, values, _has_zero_in_the_same_unit(amounts)))
         found.append(as_substances(labels, doses, values))
+        found.append(as_acidity(labels, doses, values))
     return Values(reading, _joined([ambiguity for ambiguity in found if ambiguity]))
 
 

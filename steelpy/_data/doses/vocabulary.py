@@ -42,6 +42,8 @@ _UNSPACED_UNITS = """% ‰ ° 秒 分(?![の之]) 時間 小时 小時 日 天 �
     次 個 个 匹 頭 粒 単位 单位 [毫微]?[克升]
     분(?!의) 시간 일 주 개월"""
 _UNIT = rf"(?:{_METRIC.pattern}|(?i:{_any_of(_OTHER_UNITS)}){_END}|{_any_of(_UNSPACED_UNITS)})"
+# As in tablets, patches, larvae and Tabletten. A final e goes too, so that dose matches doses.
+_PLURAL_ENDING = re.compile(r"(?<=[a-zà-ÿ]{3})(e?s|en?)\b")
 
 # Multiples and dilutions
 
@@ -141,9 +143,10 @@ def metric(unit: str) -> Metric:
 
 
 def spelling(unit: str) -> str:
-    """The unit without case, spaces, brackets or a plural s, and with u for micro."""
-    text = re.sub(r"[\s()\[\]]", "", unit.casefold()).replace("μ", "u")
-    return re.sub(r"(?<=[a-z]{3})s$", "", text)
+    """The unit without case, spaces, brackets or plural endings, and with u for micro."""
+    singular = _PLURAL_ENDING.sub("", unit.casefold())
+    singular = re.sub(r"y\b", "i", singular)  # so that fly matches flies
+    return re.sub(r"[\s()\[\]]", "", singular).replace("μ", "u")
 
 
 def folded(label: Hashable) -> str:

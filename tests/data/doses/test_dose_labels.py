@@ -81,6 +81,10 @@ def read(family, order="given"):
     Control; 2x MIC; 8x MIC
     Control; 2 times a week; 14 times a week
     Control; 5 tablets a week; 10 tablets a week; 20 tablets a week
+    Control; 1 tablet a week; 2 tablets a week
+    Control; 1 fly; 5 flies
+    Kontrolle; 1 Tablette am Tag; 2 Tabletten am Tag
+    Control; 3 mg at pH 7; 10 mg at pH 7
     Control; 2 drops every 8 h; 10 drops every 8 h
     Control; 4 capsules twice daily; 12 capsules twice daily
     Kontrolle; 5 Tabletten am Tag; 10 Tabletten am Tag
@@ -131,8 +135,9 @@ DILUTIONS = """
 TOSS_UPS = """
     0; 5; 1,250
     0; 10 mg; 50 mg; 1.250 mg
-    0; 625; 1.875
+    0; 10; 30; 1.000; 3.000
     0; 0.5; 2,5; 1,250
+    Control; pH 6.5; pH 5; pH 4
     0; 50 g; 2 Mg; 60 g
 """
 NO_SERIES = """
@@ -206,6 +211,10 @@ def test_a_dilution_in_unknown_words_is_never_read_in_silence(unit):
         ("0; 1.250; 5; 10", "reading 1.25."),
         ("0; 500 µg; 1.125 mg; 9 mg", "reading 1.125."),
         ("Kontrolle; 100 ppm; 300 ppm; 1.000 ppm", "reading 1000."),
+        ("0; 100; 333; 1.000; 3.333; 10.000", "reading 1000, 3333, 10000."),
+        ("0; 100; 333; 3,333; 6,666", "reading 3333, 6666."),
+        ("0; 625; 1.875", "reading 1875."),
+        ("0; 1.563; 25; 100", "reading 1.563."),
         ("0; 1; 10; 1.000", "reading 1000."),
         ("Control; 500 mg/kg b.w.; 1,500 mg/kg b.w.", "reading 1500."),
         ("0; 125; 375; 1,125", "reading 1125."),
@@ -298,6 +307,46 @@ def test_levels_that_do_not_start_with_the_control_go_by_value():
     formula = "y ~ C(g, levels=['10 mg', 'Control', '3 mg'])"
     with pytest.warns(SteelWarning, match="does not start with the control"):
         assert Steel.from_formula(formula, data, "Control").fit().noec().loec == "3 mg"
+
+
+def loec(labels, **arguments):
+    """The control lies below all other groups, so the LOEC is the dose that is taken as weakest."""
+    y = np.concatenate([np.arange(8) + 20 * (i > 0) for i in range(len(labels))])
+    return said(lambda: Steel(y, np.repeat(labels, 8), **arguments).fit().noec().loec)
+
+
+@pytest.mark.parametrize(
+    ("labels", "argument"),
+    [
+        (["Control", "25%", "50%", "100%"], 'control="Control"'),
+        (["Vehicle", "0.1 mg", "1 mg"], 'control="Vehicle"'),
+    ],
+)
+def test_a_dose_as_the_default_control_is_cured_by_naming_the_control(labels, argument):
+    with pytest.raises(ValueError, match=f"lowest dose.*Pass {argument}"):
+        loec(labels)
+    assert loec(labels, control=labels[0]) == (labels[1], [])
+
+
+def test_a_control_with_the_highest_ph_is_cured_by_an_order():
+    labels = ["pH 7.4", "pH 6", "pH 5.5"]
+    with pytest.raises(ValueError, match="order=") as error:
+        loec(labels, control="pH 7.4")
+    assert "control=" not in str(error.value)
+    assert loec(labels, order=labels) == ("pH 6", [])
+
+
+@families("""
+    Control; 1x; 3x; 10x
+    Control; pH 8; pH 8.5; pH 9
+    Control; Aspirin (10 mg); Codeine (30 mg)
+""")
+def test_the_cure_for_a_wrong_reading_works(family):
+    control, *doses = family.split("; ")
+    weakest, (message,) = loec([control, *doses], control=control)
+    assert weakest == doses[0]
+    assert "If that is wrong, make the model with order=[" in message
+    assert loec([control, *doses], order=[control, *doses[::-1]]) == (doses[-1], [])
 
 
 def test_a_zero_after_a_name_needs_a_unit():
