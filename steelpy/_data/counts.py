@@ -23,25 +23,28 @@ from .labels import (
     label_number,
     levels_of_columns,
 )
+from .misread import check_named, is_unnamed, reading_hint
 from .numbers import NotNumbersError, parse_limit, read_cells
 from .options import InputOptions
 from .pipeline import from_response
 from .response import Response
 from .weights import read_counts
-from .wide import check_named, reading_hint
 
 _BIN = re.compile(r"[<>\u2264\u2265]|\d ?%? ?[-\u2013~] ?\d")  # as in <25% or 1-25%
 
 
-def from_counts(table: pd.DataFrame, input_options: InputOptions) -> GroupedData:
+def from_counts(given: pd.DataFrame, input_options: InputOptions) -> GroupedData:
     """Each cell that is not zero becomes one row of data, with its count as the weight."""
-    _check_table(table, input_options)
+    _check_form(given)
+    table = _without_spacers(given)
+    n_spacer_rows = len(given) - len(table)
+    _check_groups(table, input_options)
     name, grouping = name_of(table.index, "response"), name_of(table.columns, "group")
     findings: list[Finding] = []
     if not input_options.as_is:
         table, findings = _without_margins(table, input_options)
-    n_margins = sum(len(finding.positions) for finding in findings)
-    counts = np.array([_read_column(table, i) for i in range(table.shape[1])])
+    n_left_out = n_spacer_rows + sum(len(finding.positions) for finding in findings)
+    counts = np.array([_read_column(table, i, given) for i in range(table.shape[1])])
     if not input_options.as_is:
         findings += _find_wrong_layout(table, counts, input_options)
     grades, order_findings = read_grades(table.index, name)
@@ -52,11 +55,11 @@ def from_counts(table: pd.DataFrame, input_options: InputOptions) -> GroupedData
     weights = pd.Series(counts[groups, rows], name="the table")
     design = DesignColumns(levels, grouping, weights, is_declared=True, is_side_by_side=True)
     return from_response(
-        _take(grades, rows), name, design, input_options, findings + order_findings, n_margins
+        _take(grades, rows), name, design, input_options, findings + order_findings, n_left_out
     )
 
 
-def _check_table(table: object, input_options: InputOptions) -> None:
+def _check_form(table: object) -> None:
     if isinstance(table, pd.DataFrame) and table.shape[1] == 1 and (hint := reading_hint(table)):
         raise ValueError(f"The table needs a column of counts for each group.{hint}")
     if not isinstance(table, pd.DataFrame) or table.index.nlevels + table.columns.nlevels > 2:
@@ -65,18 +68,49 @@ def _check_table(table: object, input_options: InputOptions) -> None:
             "for each group, as pd.crosstab(value, group) gives. For counts in long form, use "
             "from_formula with freq_weights."
         )
+
+
+def _without_spacers(table: pd.DataFrame) -> pd.DataFrame:
+    """A row or column with neither a label nor a count only lays out the sheet."""
+    keeps_row = np.array([not _is_blank(label) for label in table.index], dtype=bool)
+    for i in np.flatnonzero(~keeps_row).tolist():
+        keeps_row[i] = _has_entries(table.iloc[i])
+    keeps_column = np.array(
+        [_is_header(label) or _has_entries(cells) for label, cells in table.items()], dtype=bool
+    )
+    if keeps_row.all() and keeps_column.all():
+        return table
+    return table.iloc[keeps_row, keeps_column]
+
+
+def _is_header(label: Hashable) -> bool:
+    return not _is_blank(label) and not is_unnamed(label)
+
+
+def _has_entries(cells: pd.Series) -> bool:
+    return not all(map(_is_blank, cells))
+
+
+def _is_blank(cell: object) -> bool:
+    if isinstance(cell, str):
+        return not cell.strip()
+    return cell is None or cell is pd.NA or (isinstance(cell, float) and np.isnan(cell))
+
+
+def _check_groups(table: pd.DataFrame, input_options: InputOptions) -> None:
     if table.empty:
         raise ValueError("The table is empty. Give the counts of at least two groups.")
     check_group_count(table.shape[1], input_options.max_groups, "the table")
     check_named(table, list(table.columns))
 
 
-def _read_column(table: pd.DataFrame, position: int) -> IntArray:
+def _read_column(table: pd.DataFrame, position: int, given: pd.DataFrame) -> IntArray:
+    """Advice on reading the file counts the rows of the `given` table, with spacers and margins."""
     label = table.columns[position]
     try:
         return read_counts(table.iloc[:, position], str(label))
     except NotNumbersError as error:
-        hint = reading_hint(table)
+        hint = reading_hint(given)
         if not hint and position == 0:
             hint = f" If they are the grades, use table.set_index({label!r})."
         raise NotNumbersError(error.problem + (hint or error.cure), error.cells) from None
@@ -140,7 +174,7 @@ def _find_margins(
     undeclared = [None if is_declared[i] else label for i, label in enumerate(labels)]
     if not any(isinstance(label, str) for label in undeclared):
         return []
-    # Two sums can agree by chance, so a word after numbers is a sign only with three or more.
+    # Two sums can agree by accident, so a word after numbers is a sign only with three or more.
     has_enough_sums = lines.shape[1] > 2
     is_placed = np.zeros(len(labels), dtype=bool)
     is_placed[-1] = has_corner or (has_enough_sums and _ends_numbers_with_a_word(labels))

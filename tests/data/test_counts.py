@@ -1,5 +1,7 @@
 """Tables of counts whose rows are bins, non-detects, or margins that nothing proves."""
 
+import io
+
 import pandas as pd
 import pytest
 from recording import said
@@ -214,3 +216,19 @@ def test_a_grade_that_holds_half_of_two_small_groups_is_quiet(counts):
 def test_a_table_of_nothing_but_statistics_is_refused_as_no_counts():
     with pytest.raises(ValueError, match="whole"):
         built({"Mean": [1.5, 2.5], "SD": [0.5, 0.7]})
+
+
+@pytest.mark.parametrize("grades", [["none", "mild", "severe"], [0, 1, 2]])
+def test_spacer_rows_and_columns_are_skipped(grades):
+    rows = [f"{grade},{a},,{b}" for grade, a, b in zip(grades, [8, 2, 0], [1, 3, 6], strict=True)]
+    text = "\n".join(["grade,Control,,High", rows[0], ",,,", *rows[1:]])
+    found = Steel.from_counts(pd.read_csv(io.StringIO(text), index_col=0)).fit()
+    clean = Steel.from_counts(pd.DataFrame({"Control": [8, 2, 0], "High": [1, 3, 6]}, grades)).fit()
+    assert (found.nobs, found.n_dropped, found.pvalue) == (20, 1, clean.pvalue)
+
+
+def test_the_advice_for_output_pasted_below_counts_the_spacer_rows():
+    text = "grade,Control,High\nnone,8,1\nmild,2,3\n,,\nsevere,0,6\n,,\ntest,W,p\nHigh,18,0.02"
+    with pytest.raises(ValueError, match=r"nrows=4\."):
+        Steel.from_counts(pd.read_csv(io.StringIO(text), index_col=0))
+    assert Steel.from_counts(pd.read_csv(io.StringIO(text), index_col=0, nrows=4)).fit().nobs == 20

@@ -168,9 +168,9 @@ def test_the_advice_for_an_empty_first_column_works():
 
 def test_the_advice_for_counts_after_an_empty_column_works():
     text = "\n".join(f",{line}" for line in COUNTS.to_csv().splitlines())
-    with pytest.raises(ValueError, match=r"index_col=1 and .*dropna"):
+    with pytest.raises(ValueError, match="index_col=1;"):
         Steel.from_counts(pd.read_csv(io.StringIO(text)))
-    table = pd.read_csv(io.StringIO(text), index_col=1).dropna(axis=1, how="all")
+    table = pd.read_csv(io.StringIO(text), index_col=1)
     assert Steel.from_counts(table).fit().nobs == 30
 
 
