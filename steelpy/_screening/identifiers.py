@@ -2,22 +2,24 @@
 
 A column is left out on two signs: its name, and values that measurements would not have. The more
 easily a group could have the name, the more is asked of the values. With less evidence the column
-is kept, with a warning.
+is kept, with a warning. A name is no sign among its siblings, as Mouse is beside Rat and Hamster.
 """
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
 from .._typing import FloatArray
 from .columns import Column
 from .findings import Finding, proven, suspected
-from .names import RowName, row_name, statistic_named
+from .names import RowName, are_levels_of_one_factor, row_name, statistic_named
 
 _MOST_COMPARED = 20  # other columns, so that a wide study is screened quickly
 
 # Measurements show each pattern too often by accident in fewer rows than these.
+_FEWEST_IN_CAGES = 3
 _FEWEST_WHOLE = 4
 _FEWEST_RISING = 5
 _FEWEST_SURELY_RISING = 8
@@ -43,7 +45,7 @@ def find_identifiers(columns: dict[int, Column], *, are_groups: bool) -> dict[in
         others = _others(column, unnamed) or _others(column, list(kept.values()))
         if not others:
             continue
-        candidate = _Candidate(column, name, others, is_first)
+        candidate = _Candidate(column, name, others, is_first, _has_siblings(column, kept))
         subject = f"The column {column.label!r}"
         if _is_proven(candidate):
             role = "a list of row labels"
@@ -60,6 +62,17 @@ def _others(column: Column, columns: list[Column]) -> list[Column]:
     return [other for other in columns[:_MOST_COMPARED] if other is not column]
 
 
+def _has_siblings(column: Column, columns: dict[int, Column]) -> bool:
+    """At least half of the other treatments are named as levels of the same factor.
+
+    One name may match by accident: IV is a route, but not beside I, II and III.
+    """
+    others = _others(column, list(islice(columns.values(), _MOST_COMPARED)))
+    names = [other.label for other in others if not other.is_like_control]
+    n_siblings = sum(are_levels_of_one_factor(column.label, name) for name in names)
+    return n_siblings > 0 and 2 * n_siblings >= len(names)
+
+
 @dataclass
 class _Candidate:
     """A column beside the `others` that it is compared with. Each property is one observation."""
@@ -68,6 +81,7 @@ class _Candidate:
     name: RowName
     others: list[Column]
     is_first: bool
+    has_siblings: bool
 
     @cached_property
     def numbers(self) -> FloatArray:
@@ -128,6 +142,18 @@ class _Candidate:
         is_constant = not steps.any()
         starts_well = self.starts_a_count and self.numbers[0] > 0
         return bool(starts_well and not is_constant and is_counting.all())
+
+    @property
+    def counts_within_cages(self) -> bool:
+        """As 1.1, 1.2, 1.3, 2.1, or 1.01, 1.02, 2.01: a cage, a point, and an animal."""
+        if len(self.numbers) < _FEWEST_IN_CAGES or not self.is_distinct or self.is_whole:
+            return False
+        return any(_counts_after_the_point(self.numbers, base) for base in (10, 100))
+
+    @property
+    def rises_from_one(self) -> bool:
+        """As 1, 2, 4, or 101, 103, 104."""
+        return self.starts_at_one and _never_falls(self.numbers)
 
     @property
     def starts_a_count(self) -> bool:
@@ -203,6 +229,21 @@ def _never_falls(numbers: FloatArray) -> bool:
     return bool((numbers[1:] >= numbers[:-1]).all())
 
 
+def _counts_after_the_point(numbers: FloatArray, base: int) -> bool:
+    """Whether the decimals count from 1 under each whole number. One animal in four may be lost.
+
+    `base` is 10 for one decimal, and 100 for two.
+    """
+    scaled = np.sort(numbers) * base
+    cages, animals = np.divmod(scaled.round(), base)
+    is_on_grid = np.allclose(scaled, scaled.round(), rtol=0, atol=1e-3)
+    if not is_on_grid or cages[0] < 1 or not animals.all():
+        return False
+    opens_cage = np.append(True, np.diff(cages) > 0)
+    expected = np.where(opens_cage, 1, np.roll(animals, 1) + 1)
+    return bool(4 * (animals != expected).sum() <= len(numbers))
+
+
 @np.errstate(over="ignore", invalid="ignore")
 def _is_proven(column: _Candidate) -> bool:
     """The column has the name of row labels, and values that bear the name out."""
@@ -221,6 +262,10 @@ def _are_identity_numbers(column: _Candidate) -> bool:
         return True
     if not column.name_stands_out:
         return False
+    if column.has_siblings:
+        # ID may number the animals in a study of routes, too.
+        is_numbering = column.rises_from_one and column.order_is_telling
+        return column.name is RowName.LIKELY and is_numbering
     if column.name is RowName.LIKELY:
         return _is_unlike_the_others(column)
     return _is_utterly_unlike_the_others(column)
@@ -228,6 +273,8 @@ def _are_identity_numbers(column: _Candidate) -> bool:
 
 def _is_a_plain_count(column: _Candidate) -> bool:
     """The numbers count up, and neither sorting nor accident explains that."""
+    if column.has_siblings and column.name is RowName.POSSIBLE and not column.starts_a_count:
+        return False  # beside Rat, the mice may well weigh 21, 22, 23, 24 and 25 g
     is_like_no_other = column.starts_a_count and not column.resembles_another
     return column.counts_up and (column.order_is_telling or is_like_no_other)
 
@@ -249,8 +296,7 @@ def _is_short_but_unlike(column: _Candidate) -> bool:
     """Three or four numbers, as in a study of dogs, must differ more clearly."""
     if column.is_beside_decimals or column.lies_far_from_all(_VERY_FAR):
         return True
-    rises_from_one = column.starts_at_one and _never_falls(column.numbers)
-    is_odd = rises_from_one or column.lies_far_from_all(_FAR)
+    is_odd = column.rises_from_one or column.lies_far_from_all(_FAR)
     return len(column.numbers) > 2 and column.others_have_decimals and is_odd
 
 
@@ -272,18 +318,47 @@ def _is_suspected(column: _Candidate, *, are_groups: bool) -> bool:
     """The column has one sign of row labels, or two that are weak."""
     if column.name is RowName.CERTAIN:
         return len(column.numbers) > 0
-    if not column.is_whole or not isinstance(column.column.label, str):
+    if not isinstance(column.column.label, str):
         return False
+    if not column.is_whole:
+        return _has_cage_and_animal(column)
     if column.name is RowName.NONE:
         # A sheet of row labels and one treatment would have nothing to test.
         is_one_of_two_groups = are_groups and len(column.others) == 1
         is_needed = is_one_of_two_groups and not column.others[0].is_like_control
         return not is_needed and _stands_out_in_first_place(column)
+    return _is_odd_for_its_name(column)
+
+
+def _has_cage_and_animal(column: _Candidate) -> bool:
+    """Measurements can look like 1.1, 1.2, 2.1, so a less clear name needs them in order too."""
+    if not column.counts_within_cages:
+        return False
+    if column.name is RowName.NONE or column.has_siblings:
+        return column.rises_alone and column.others[0].is_like_control
+    return column.name is RowName.LIKELY or _never_falls(column.numbers)
+
+
+def _is_odd_for_its_name(column: _Candidate) -> bool:
+    """For whole numbers: the less clear the name, the more of a pattern they must show."""
+    if column.has_siblings:
+        return _is_odd_among_siblings(column)
     if not column.name_stands_out:
         return column.counts_up or column.counts_with_repeats or column.rises_alone
     if column.name is RowName.POSSIBLE:
         return _has_a_pattern(column)
     return _has_a_pattern(column) or _is_slightly_odd(column)
+
+
+def _is_odd_among_siblings(column: _Candidate) -> bool:
+    """Mouse beside Rat must count. ID beside SC may also look like ear tags."""
+    is_numbering = column.counts_up or column.counts_with_repeats or column.rises_from_one
+    if is_numbering and column.order_is_telling:
+        return True
+    if column.name is not RowName.LIKELY or not column.is_distinct:
+        return False
+    is_far_and_first = column.is_first and column.lies_far_from_all(_FAR)
+    return column.rises_alone or column.is_beside_decimals or is_far_and_first
 
 
 def _stands_out_in_first_place(column: _Candidate) -> bool:

@@ -39,6 +39,32 @@ UNITS = (
 NUMBERINGS = "nr num number id subjid # n° 番号 编号"
 GROUPINGS = "dose dosage conc concentration group grp treatment trt arm level condition"
 
+# Levels of one factor, of which some could also name the rows: Mouse, ID (intradermal), Well.
+_FACTORS = {
+    "species": "mouse mice rat dog fish hamster guineapig gerbil rabbit ferret cat pig minipig"
+    " swine sheep goat cow cattle horse monkey macaque marmoset primate nhp human man chicken quail"
+    " duck bird frog zebrafish trout daphnia alga algae shrimp snail worm bee vole",
+    "route": "id sl sc sq im iv ip po in it icv oral dermal topical inhaled inhalation gavage nasal"
+    " intranasal subcutaneous intramuscular intravenous intraperitoneal",
+    "origin": "animal plant fish vegetable mineral human microbial fungal fungi bacteria bacterial"
+    " synthetic soy dairy meat insect marine soil food environment environmental mixed",
+    "water": "well tank tap river lake pond spring stream rain sea bottled reservoir borehole",
+    "housing": "cage tank individual pen pond raceway floor aviary barn freerange pasture pair"
+    " paired group grouped social",
+    "culture": "pot plot plate dish tube jar flask field greenhouse glasshouse bioreactor",
+    "tissue": "ear tail skin paw foot eye nose throat back flank liver kidney lung leaf stem root",
+    "person": "patient case healthy donor volunteer relative carrier contact",
+    "product": "test sr reference ref standard comparator ir er xr",
+    "response": "nr r cr pr sd pd responder",
+    "element": "n s i no p k c ca mg fe zn cu np nk pk npk no2 no3 nh4",
+    "answer": "no yes maybe",
+    "time": "day night dawn dusk morning evening",
+    "sowing": "row broadcast band drill",
+    "finger": "index thumb middle ring little",
+    "exercise": "run walk swim cycle rest",
+}
+_LEVELS = [set(levels.split()) for levels in _FACTORS.values()]
+
 
 def _any_of(listed: str) -> str:
     return f"({'|'.join(listed.split())})"
@@ -94,6 +120,13 @@ def row_name(label: Hashable) -> RowName:
         if pattern.fullmatch(name):
             return clarity
     return RowName.NONE
+
+
+def are_levels_of_one_factor(label: Hashable, other: Hashable) -> bool:
+    """As Mouse and Hamster are, or ID and "s.c."."""
+    first, second = _squeezed(label), _squeezed(other)
+    forms = [{name, name.removesuffix("s")} for name in (first, second)]
+    return first != second and any(forms[0] & levels and forms[1] & levels for levels in _LEVELS)
 
 
 def names_groups(label: Hashable) -> bool:
