@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from .._screening.findings import Finding, suspected
-from .._screening.margins import find_margins, find_transposed
+from .._screening.margins import find_margins
+from .._screening.transposed import find_transposed
 from .._typing import BoolArray, FloatArray, IntArray
 from .columns import name_of
 from .design_columns import DesignColumns

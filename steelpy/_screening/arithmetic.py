@@ -70,10 +70,6 @@ class Match(NamedTuple):
     probability: FloatArray
     strict: FloatArray
 
-    @property
-    def chance(self) -> FloatArray:
-        return self.probability
-
 
 def tolerance(cells: FloatArray) -> FloatArray:
     """How far rounding may have moved each value: 0.05 for 21.4, and a little more for float32."""

@@ -65,7 +65,7 @@ def find_derived_columns(columns: dict[int, Column]) -> dict[int, Finding]:
 
     findings = {}
     matching = positions[is_candidate][matches].tolist()
-    for i, probability in zip(matching, match.chance[0, matches], strict=True):
+    for i, probability in zip(matching, match.probability[0, matches], strict=True):
         if finding := _derived_finding(i, columns[i].label, probability, is_proven=are_proven):
             findings[i] = finding
     return findings

@@ -2,8 +2,8 @@
 
 The footer rows are the last rows of each group, and the body is the rows above them. The rules:
 
-- Footer rows are left out if, in every group, they equal statistics of the body far beyond chance.
-- They get a warning if they equal such statistics, but chance could explain that.
+- Footer rows are left out if, in every group, they equal statistics of the body beyond accident.
+- They get a warning if they equal such statistics, but an accident could explain that.
 - They get a warning if most groups end in their mean and spread. That happens when a value was
   corrected after the summary was written.
 
@@ -26,7 +26,7 @@ CURE = "Remove such rows from the sheet"
 _IF_SO = "If they are summary rows, remove them"
 
 # Thresholds on the probability that observations would match so well.
-BEYOND_CHANCE = 5e-7  # proves summary rows
+_BEYOND_ACCIDENT = 5e-7  # proves summary rows
 _SUSPICIOUS = 1e-4  # gives a warning
 _FAINT = 0.04  # gives a finding of the kind FAINTLY, which a few of many endpoints always have
 FAINTLY = "suspected faintly"
@@ -128,7 +128,7 @@ def _readings(values: FloatArray, sections: Array) -> Iterator[tuple[int, _Readi
             for i, reading in _readings_at_depth(cells[tests], positions[tests], depth):
                 yield tests[i], reading
     for test in _has_outdated_footer(cells).nonzero()[0].tolist():
-        fact = "At the foot of most groups are the mean and spread of the values above."
+        fact = "The last rows of most groups are the mean and spread of the values above."
         finding = suspected("footer", f"{fact} They are kept.", _IF_SO)
         yield test, _Reading(False, _SUSPICIOUS, [finding])
 
@@ -148,7 +148,7 @@ def _readings_at_depth(
 
     for i in (probability < _FAINT).nonzero()[0].tolist():
         statistics = _name_statistics(match.equals[:, i, is_matched[i]])
-        if strict[i] < BEYOND_CHANCE:
+        if strict[i] < _BEYOND_ACCIDENT:
             rows = positions[i, :, -depth:][is_filled[i] & is_matched[i]]
             n_unexplained = int((is_filled[i] & is_unexplained[i]).sum())
             yield i, _Reading(True, strict[i], _proof(statistics, rows, n_unexplained))
@@ -256,7 +256,7 @@ def _has_new_value(cells: FloatArray, n_depths: int) -> BoolArray:
 
 @np.errstate(all="ignore")
 def _has_outdated_footer(cells: FloatArray) -> BoolArray:
-    """For each test, whether most groups end in their mean and spread, and hardly by chance."""
+    """For each test, whether most groups end in their mean and spread, and hardly by accident."""
     n_tests, n_groups, n_rows = cells.shape
     is_outdated = np.zeros(n_tests, dtype=bool)
     if n_groups < 3:

@@ -26,7 +26,7 @@ from .serials import Labels, is_first_of_run
 MOST_ROWS = 50_000  # larger data are not kept by hand, and are spared the search
 _MOST_SUMMARY_ROWS = 20  # compared in each section
 _SUSPICIOUS = 0.01  # a marked row whose match is less probable than this gets a warning
-_NAME_FITS = 0.05  # the probability that one more label names the matching statistic by chance
+_NAME_FITS = 0.05  # the probability that one more label fits the matching statistic by accident
 
 
 class _Standard(NamedTuple):

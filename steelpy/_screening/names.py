@@ -52,7 +52,7 @@ _FACTORS = {
     "housing": "cage tank individual pen pond raceway floor aviary barn freerange pasture pair"
     " paired group grouped social",
     "culture": "pot plot plate dish tube jar flask field greenhouse glasshouse bioreactor",
-    "tissue": "ear tail skin paw foot eye nose throat back flank liver kidney lung leaf stem root",
+    "tissue": "ear tail skin paw eye nose throat back flank liver kidney lung leaf stem root",
     "person": "patient case healthy donor volunteer relative carrier contact",
     "product": "test sr reference ref standard comparator ir er xr",
     "response": "nr r cr pr sd pd responder",

@@ -124,9 +124,9 @@ def _is_scattered(is_footer: BoolArray, is_named: BoolArray, groups: Array) -> b
 def _may_be_no_serial(footer_kinds: set[str], is_break: BoolArray, is_footer: BoolArray) -> bool:
     """Whether the labels must also count upwards before they are trusted as serial numbers."""
     # Below the strains F344, B6 and CD1, the label SD is one more strain.
-    has_one_doubtful_name = len(footer_kinds) == 1 and footer_kinds != {"mean"}
+    has_one_unclear_name = len(footer_kinds) == 1 and footer_kinds != {"mean"}
     breaks_in_body = bool((is_break & ~is_footer).any())
-    return has_one_doubtful_name or breaks_in_body
+    return has_one_unclear_name or breaks_in_body
 
 
 def _stray_signs(

@@ -2,7 +2,7 @@
 
 5.3 - 5.1 and 7.3 - 7.1 differ in floating point. Two close values prove nothing, since ten million
 continuous values always have some. What gives round-off away is close values on a decimal grid, or
-far more close values than chance would give.
+far more close values than continuous data would have.
 """
 
 import numpy as np
@@ -56,8 +56,8 @@ def hidden_ties_note(distinct: Array, was_float32: bool, name: str) -> Note | No
     decimals = _decimal_grid(values, close, was_float32)
     if decimals is None:
         close = _far_closer_than_usual(values, close)
-        could_be_chance = len(close) <= len(values) // 1000
-        if could_be_chance:
+        could_be_accident = len(close) <= len(values) // 1000
+        if could_be_accident:
             return None
         decimals = _DECIMALS_WITHOUT_GRID
     low, high = values[close[0] : close[0] + 2].tolist()

@@ -91,8 +91,7 @@ def _only_sensible_mark(
 def _likelier_mark(affected: list[Amount], with_point: Reading, with_comma: Reading) -> str | None:
     """The decimal mark that the digits and the spacing of the doses favour, or None.
 
-    The first rule that applies decides. The decimal point is the more common mark, so in the last
-    rules it needs less evidence than the comma.
+    The first rule that applies decides.
     """
     written = [str(amount.digits) for amount in affected]
     # Nobody pads 1.000 with zeros and leaves 100 as it is.
@@ -104,6 +103,14 @@ def _likelier_mark(affected: list[Amount], with_point: Reading, with_comma: Read
         return by_series
     if _is_far_more_even(with_point, with_comma):
         return None if has_whole_thousands else "."
+    return _mark_by_digits(written, with_point, with_comma)
+
+
+def _mark_by_digits(written: list[str], with_point: Reading, with_comma: Reading) -> str | None:
+    """The decimal mark that the digits suit, unless the spacing speaks against it.
+
+    The decimal point is the more common mark, so it needs less evidence than the comma.
+    """
     if _digits_suit(".", written) and not _is_far_more_even(with_comma, with_point):
         return "."
     if _digits_suit(",", written) and _widest_step(with_comma) <= _widest_step(with_point):

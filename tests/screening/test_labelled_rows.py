@@ -1,4 +1,4 @@
-"""A row goes on two signs, or on arithmetic far beyond chance, in a study as alone."""
+"""A labelled row goes on two signs and gets a warning on one, in a study as alone."""
 
 import pickle
 from functools import partial
@@ -7,53 +7,83 @@ import numpy as np
 import pandas as pd
 import pytest
 from recording import said
+from screening.sheets import (
+    CLEAN,
+    LONG,
+    SHEET,
+    WIDE,
+    assert_is_clean,
+    assert_is_wide,
+    builders,
+    long,
+    single,
+    summarised,
+    with_footer,
+)
 
 from steelpy import Steel, SteelStudy, SteelWarning
 from steelpy._errors import for_report
 
-VALUES = {0: [20.1, 22.4, 21.7, 25.2, 24.3], 5: [23.5, 19.2, 26.8, 27.1, 18.6]}
-VALUES[50] = [30.3, 31.9, 29.4, 35.6, 33.0]
-CLEAN = pd.DataFrame(VALUES, range(1, 6))
-STATISTICS = {
-    "mean": CLEAN.mean(),
-    "sd": CLEAN.std(),
-    "n": CLEAN.count(),
-    "percent": 100 * CLEAN.mean() / CLEAN[0].mean(),
-    "p": pd.Series({5: 0.83, 50: 0.016}),
-    "stale": CLEAN.mean() + 0.7,
-    "spare": pd.Series({0: 24.9, 5: 19.8, 50: 34.4}),
-}
+
+@pytest.mark.parametrize("labels", [["Mean", "SD"], ["Average", "S.D."], ["Group mean", "Std Dev"]])
+def test_labelled_summary_rows_are_left_out(labels):
+    sheet = with_footer(WIDE, ["mean", "std"], 1).set_axis([1, 2, 3, 4, 5, *labels])
+    for samples in (sheet, sheet.reset_index(names="Animal"), sheet.iloc[[5, 6, 0, 1, 2, 3, 4]]):
+        _, messages = said(lambda: assert_is_wide(Steel.from_samples(samples)))  # noqa: B023
+        assert repr(labels[0]) in messages[-1]
+    shuffled = sheet.set_axis([17, 4, 31, 8, 12, *labels]).reset_index(names="Animal")
+    assert_is_wide(said(lambda: Steel.from_samples(shuffled))[0])
+    for name in ("Unnamed: 0", "Nummer"):
+        with pytest.raises(ValueError, match=r"index_col=0|make it the index") as error:
+            Steel.from_samples(sheet.reset_index(names=name))
+        assert "NaN" not in str(error.value)
 
 
-def sheet(statistics, labels, rows=range(1, 6), decimals=1):
-    foot = pd.DataFrame([STATISTICS[name] for name in statistics]).round(decimals)
-    return pd.concat([CLEAN, foot]).set_axis([*rows, *labels])
+def test_summary_rows_of_a_long_sheet():
+    animals = LONG.assign(animal=[f"A{i % 5}" for i in range(15)])
+    means = LONG.groupby("dose", as_index=False).mean().assign(animal="Mean")
+    overall = pd.DataFrame({"dose": ["Mean", "SD"], "y": [25.5, "5.1 g"]})
+    for extra in (means, overall):
+        with pytest.warns(SteelWarning, match="labelled 'Mean'.*are summary rows"):
+            assert_is_wide(Steel.from_formula("y ~ dose", pd.concat([extra, animals]), "Control"))
+    sheet = pd.concat([LONG, overall])
+    with pytest.warns(SteelWarning, match="summary rows"):
+        assert_is_wide(Steel(sheet["y"], sheet["dose"], "Control"))
 
 
-def long(wide):
-    return wide.rename_axis("animal").reset_index().melt("animal", var_name="dose", value_name="y")
+def test_a_subset_may_choose_the_means_of_repeated_readings():
+    readings = pd.concat([LONG.assign(reading=name) for name in ("R1", "R2", "Mean")])
+    assert_is_wide(Steel.from_formula("y ~ dose", readings, "Control", subset="reading == 'Mean'"))
 
 
-def builders(wide):
-    table, indexed = long(wide), long(wide).set_index("animal")
-    return [
-        partial(Steel.from_samples, wide),
-        partial(Steel.from_formula, "y ~ dose", table),
-        partial(Steel.from_formula, "y ~ dose", table.to_dict("list")),
-        partial(Steel, indexed["y"], indexed["dose"]),
-        partial(SteelStudy.from_formula, "y ~ dose", table),
-        partial(SteelStudy, indexed, "dose"),
-    ]
+def test_statistics_can_be_real_labels():
+    data = LONG.assign(strain=["SD", "Wistar", "SD"] * 5, method=["mean", "median", "mode"] * 5)
+    data["rating"] = ["poor", "average", "good", "good", "good"] * 3
+    assert_is_wide(Steel.from_formula("y ~ dose", data, "Control"))
+    assert Steel.from_formula("y ~ method", data, "mode").fit().nobs == 15
+    assert Steel.from_samples(WIDE.set_axis(["N", "SD", "Max"], axis=1)).fit().nobs == 15
 
 
-def single(model):
-    return model.fit()["y"] if isinstance(model, SteelStudy) else model.fit()
+def test_what_follows_a_summary_row_goes_with_it_but_a_name_is_no_statistic():
+    with pytest.warns(SteelWarning, match="'count', .*'25%'.*24 values"):
+        assert_is_wide(Steel.from_samples(pd.concat([WIDE, WIDE.describe()])))
+    assert_is_wide(Steel.from_samples(WIDE.set_axis(["Tom", "Max", "Ann", "Bo", "Min"])))
 
 
-def assert_is_clean(model, n_dropped):
-    results, clean = single(model), Steel.from_samples(CLEAN).fit()
-    assert (results.nobs, results.n_dropped) == (15, n_dropped)
-    assert results.zvalues.to_dict() == clean.zvalues.to_dict()
+def test_a_rare_label_that_only_resembles_a_statistic_is_data():
+    data = LONG.assign(strain=["SD", *(f"W{i}" for i in range(14))])
+    assert_is_wide(Steel.from_formula("y ~ dose", data, "Control"))
+
+
+@pytest.mark.filterwarnings("ignore::steelpy.SteelWarning")
+def test_labels_that_hardly_count_are_no_serial_numbers():
+    assert (
+        Steel.from_samples(pd.DataFrame({"Subjid": [0, 1, 1], "A": [0, 0, 2], "B": 0})).fit().nobs
+        == 9
+    )
+    rows = ["I", "Animal", "S", "N", "Rsd", "Totaal", "Totals"]
+    sheet = pd.DataFrame({0: [3, 1, 4, 2, 4, 5, 5], 1: [1, 1, 3, 5, 1, 5, 5]}, rows)
+    assert Steel.from_samples(sheet).fit().nobs == 14
 
 
 @pytest.mark.parametrize(
@@ -70,7 +100,7 @@ def assert_is_clean(model, n_dropped):
 )
 @pytest.mark.parametrize("rows", [range(1, 6), [f"M-{i}" for i in range(8, 13)], list("ABCDE")])
 def test_rows_below_serial_numbers_go(statistics, labels, rows):
-    for build in builders(sheet(statistics, labels, rows)):
+    for build in builders(summarised(statistics, labels, rows)):
         model, (message,) = said(build)
         is_blank = "p" in statistics and build.func == Steel.from_samples  # and so no value
         assert_is_clean(model, 3 * len(labels) - is_blank)
@@ -82,9 +112,9 @@ def test_rows_below_serial_numbers_go(statistics, labels, rows):
 
 def test_a_name_and_arithmetic_need_no_serial_numbers():
     pets = ["Tom", "Ann", "Bo", "Cy", "Di"]
-    for build in builders(sheet(["mean", "stale"], ["Mean", "Median"], pets)):
+    for build in builders(summarised(["mean", "stale"], ["Mean", "Median"], pets)):
         assert_is_clean(said(build)[0], 6)
-    for wide in (sheet(["stale"], ["Mean"], pets), sheet(["stale"], ["Keskiarvo"])):
+    for wide in (summarised(["stale"], ["Mean"], pets), summarised(["stale"], ["Keskiarvo"])):
         for build in builders(wide):
             with pytest.warns(SteelWarning, match=f"{wide.index[-1]}' may be summary rows or"):
                 assert single(build()).nobs == 18
@@ -104,13 +134,13 @@ def test_a_name_and_arithmetic_need_no_serial_numbers():
     ],
 )
 def test_a_name_alone_is_nothing(rows):
-    for build in builders(sheet(["spare"], rows[-1:], rows[:-1])):
+    for build in builders(summarised(["spare"], rows[-1:], rows[:-1])):
         model, messages = said(build)
         assert (single(model).nobs, len(messages)) == (18, rows[0] in ("F344", "r1"))
 
 
 def test_an_odd_label_above_the_mean_is_an_observation_if_the_mean_includes_it():
-    wide = sheet(["spare"], ["spare"])
+    wide = summarised(["spare"], ["spare"])
     wide.loc["Mean"] = wide.mean().round(2)
     for build in builders(wide):
         model, messages = said(build)
@@ -118,39 +148,7 @@ def test_an_odd_label_above_the_mean_is_an_observation_if_the_mean_includes_it()
         assert "'spare' may be" in messages[1]
 
 
-@pytest.mark.small_groups
-def test_sorted_fractions_and_zeros_stay():
-    survival = {
-        0: [0.8, 0.8, 0.9, 1, 1, 1],
-        1: [0.7, 0.8, 0.8, 1, 1, 1],
-        2: [0.6, 0.6, 0.7, 1, 1, 1],
-    }
-    assert round(Steel.from_samples(survival).fit("less", method="exact").pvalue, 3) == 0.369
-    growth = [[21, 22, 24, 23, 25, 0], [26, 28, 27, 29, 30, 0], [31, 33, 32, 35, 34, 0]]
-    assert (
-        round(Steel.from_samples(list(np.divide(growth, 100))).fit(method="exact").pvalue, 3)
-        == 0.078
-    )
-
-
-def test_what_only_happens_to_equal_the_mean_stays():
-    made_up = {dose: np.array([0, 7, 13, 20, 10]) + 3 * dose for dose in range(12)}
-    sevenths = {0: [1, 2, 6, 3], 1: [2, 3, 7, 4], 2: [0, 4, 5, 3], 3: [1, 5, 6, 4]}
-    for samples in (made_up, {dose: np.divide(x, 7) for dose, x in sevenths.items()}):
-        assert said(partial(Steel.from_samples, samples))[0]._data.n_dropped == 0
-
-
-@pytest.mark.parametrize("last", [6, "extra"])
-def test_a_one_or_a_repeated_observation_proves_nothing(last):
-    rng = np.random.default_rng(0)
-    centres, (a, b) = 50 + rng.random(12) * 30, 0.8 + rng.random((2, 12)) * 0.4
-    above = np.array([centres - a, centres + b, centres, centres + a, centres - b])
-    for foot in (np.ones(12), centres):  # the SD to no decimals, and the very mean
-        wide = pd.DataFrame([*above, foot], [1, 2, 3, 4, 5, last])
-        assert said(partial(Steel.from_samples, wide))[0]._data.n_dropped == 0
-
-
-def test_a_name_beside_arithmetic_that_chance_explains_stays():
+def test_a_name_beside_arithmetic_that_an_accident_explains_stays():
     wide = pd.DataFrame({0: [2, 3, 5, 6, 4], 1: [2, 4, 7, 8, 5]}, ["Al", "Bo", "Cy", "Di", "Mean"])
     with pytest.warns(SteelWarning, match="'Mean' may be summary rows"):
         assert Steel.from_samples(wide)._data.n_dropped == 0
@@ -182,7 +180,7 @@ def test_groups_and_blocks_named_like_statistics_stay():
 @pytest.mark.filterwarnings("ignore:.*cannot reach alpha")
 @pytest.mark.parametrize("labels", [["Mean", "SD"], ["Keskiarvo", "Hajonta"]])
 def test_labels_in_place_of_the_group(labels):
-    table = long(sheet(["mean", "sd"], labels))
+    table = long(summarised(["mean", "sd"], labels))
     groups = table["dose"].astype(object).mask(table["animal"].isin(labels), table["animal"])
     for build in (partial(Steel, table["y"], groups), partial(SteelStudy, table["y"], groups)):
         model, (_,) = said(build)
@@ -195,55 +193,22 @@ def test_labels_in_place_of_the_group(labels):
 
 @pytest.mark.parametrize("labels", [["Mean", "SD"], ["Keskiarvo", "Hajonta"], None])
 def test_summaries_under_each_sex_of_a_group(labels):
-    wide = sheet(["mean", "sd"], labels or "ab", decimals=2)
+    wide = summarised(["mean", "sd"], labels or "ab", decimals=2)
     table = pd.concat([long(wide), long(wide * 2)])[["dose", "y", *["animal"] * bool(labels)]]
     results = said(lambda: Steel.from_formula("y ~ dose", table))[0].fit()
     assert (results.nobs, results.n_dropped) == (30, 12)
 
 
 def test_shuffled_rows_and_text_in_a_summary():
-    table = long(sheet(["mean"], ["Mean"], decimals=2)).sample(frac=1, random_state=1)
+    table = long(summarised(["mean"], ["Mean"], decimals=2)).sample(frac=1, random_state=1)
     assert_is_clean(said(lambda: Steel.from_formula("y ~ dose", table))[0], 3)
     wide = pd.concat([CLEAN, pd.DataFrame("22 \xb1 2", ["Mean \xb1 SD"], CLEAN.columns)])
     for build in builders(wide):
         assert_is_clean(said(build)[0], 3)
 
 
-def test_ragged_columns_have_padding_above_or_below_their_means():
-    ragged = CLEAN.mask(CLEAN == 33.0)
-    below = pd.concat([ragged, ragged.agg(["mean", "std"])], ignore_index=True)
-    for wide in (
-        below,
-        pd.DataFrame({dose: x.dropna().reset_index(drop=True) for dose, x in below.items()}),
-    ):
-        model, (_,) = said(partial(Steel.from_samples, wide))
-        assert (model.fit().nobs, model.fit().n_dropped) == (14, 6)
-
-
-def test_unlabelled_rows_that_match_nothing_stay_with_a_warning():
-    table = long(sheet(["mean", "sd", "percent", "spare"], "abcd"))
-    model, messages = said(lambda: SteelStudy(table[["y"]], table["dose"]))
-    assert (single(model).nobs, model._data.n_dropped) == (18, 9)
-    assert "the mean, SD and percentage of the control" in messages[0]
-    assert "(3 values) are kept" in messages[1]
-
-
-@pytest.mark.parametrize("n_endpoints", [2, 1001])
-@pytest.mark.parametrize("decimals", [None, 1, 0])
-def test_one_result_whatever_stands_beside_an_endpoint(n_endpoints, decimals):
-    table = long(sheet(["mean"], "a", decimals=2))
-    endog = pd.DataFrame(np.random.default_rng(0).normal(size=(18, n_endpoints - 1)))
-    endog["y"] = table["y"]
-    study, messages = said(lambda: SteelStudy(endog, table["dose"], decimals=decimals))
-    alone = said(lambda: Steel(table["y"], table["dose"], decimals=decimals))[0].fit()
-    results = said(study.fit)[0]
-    assert (results["y"].nobs, results[0].nobs, alone.nobs) == (15, 18, 15)
-    assert results.pvalues.loc["y"].tolist() == pytest.approx(alone.pvalues.tolist())
-    assert "summaries in other endpoints are kept" in messages[-1]
-
-
 def test_each_row_of_a_study_says_what_its_single_fit_says():
-    table = long(sheet(["mean", "sd"], ["Mean", "SD"]))
+    table = long(summarised(["mean", "sd"], ["Mean", "SD"]))
     females = table.assign(sex="F", z=table["y"].mask(table.index == 1, "<21"), testis=np.nan)
     males = long(CLEAN).assign(
         sex="M", z=lambda x: x["y"].mask(x["y"] > 33), testis=lambda x: x["y"]
@@ -267,22 +232,42 @@ def test_each_row_of_a_study_says_what_its_single_fit_says():
     assert len(results.pvalue.dropna()) == 5
 
 
-def test_what_a_block_never_had_is_not_missed():
-    males = long(CLEAN).assign(sex="M", testis=lambda x: -x["y"])
-    data = pd.concat([males, long(CLEAN[[0, 50]]).assign(sex="F")])
-    tidy = data.melt(["sex", "dose"], ["y", "testis"])
-    for study in (
-        SteelStudy.from_formula("y + testis ~ dose", data, by="sex", missing="raise"),
-        SteelStudy.from_formula("value ~ dose", tidy, by=["sex", "variable"], missing="raise"),
-    ):
-        assert (study._data.notes, study._data.handling, study._data.n_dropped) == ((), (), 0)
-        assert study.fit().reasons.dropna().tolist() == ["It is empty: there are no observations."]
-    with pytest.warns(SteelWarning, match="No test"):
-        SteelStudy.from_formula("y + x ~ dose", data.assign(x=np.nan), by="sex").fit()
+@pytest.mark.parametrize(
+    ("rows", "nobs"),
+    [
+        ([f"Rep {x}" for x in "ABCDE"], 15),
+        (["I", "II", "III", "IV", "V"], 15),
+        (["Tom", "Ann", "Bo", "Cy", "Di"], 18),
+    ],
+)
+def test_a_median_as_a_footer_row(rows, nobs):
+    sheet = pd.concat([SHEET, SHEET.agg(["median"])]).set_axis([*rows, "Median"])
+    with pytest.warns(SteelWarning, match="labelled 'Median'"):
+        assert Steel.from_samples(sheet).fit().nobs == nobs
 
 
-def test_a_few_faint_suspicions_among_many_endpoints_are_chance():
-    groups, rng = np.repeat([0, 1], 5), np.random.default_rng(0)
-    study = SteelStudy(rng.normal(50, 10, (10, 3000)).round(), groups)
-    assert study._data.findings
-    assert not study._data.notes
+def test_odd_labels_that_are_strewn_say_nothing():
+    Steel.from_samples(pd.concat([SHEET, SHEET + 1]).set_axis(["x", 1, 2, 3, "y", *range(4, 9)]))
+    long = SHEET.melt()
+    Steel.from_formula(
+        "value ~ variable", long.assign(sev=np.where(long.index % 5 == 2, "min", ""))
+    )
+
+
+def test_a_heading_above_numbered_animals():
+    sheet = pd.concat([pd.DataFrame([[0, 10, 30]], columns=SHEET.columns), SHEET])
+    with pytest.warns(SteelWarning, match=r"'Dose \(mg/kg\)' may be"):
+        assert Steel.from_samples(sheet.set_axis(["Dose (mg/kg)", *range(1, 6)])).fit().nobs == 18
+
+
+@pytest.mark.parametrize(("value", "is_named"), [(161.9, True), (10.79, True), (10.8, False)])
+def test_a_last_group_of_one_that_sums_up_the_sheet(value, is_named):
+    long = SHEET.melt()
+    model, messages = said(lambda: Steel([*long["value"], value], [*long["variable"], "Razem"], 0))
+    assert ["'Razem' may be" in x for x in messages] == [True] * is_named
+    assert model._data.n_dropped == 0
+
+
+@pytest.mark.parametrize("y", [[1, 2, 2.5, 3, 4, 4.5], ["1", "2", "-1", "3", "4", "-2"]])
+def test_a_response_as_objects_labels_no_rows(y):
+    Steel.from_formula("y ~ g", pd.DataFrame({"y": y, "g": np.repeat([0, 1], 3)}, dtype=object))
