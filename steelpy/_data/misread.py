@@ -1,5 +1,6 @@
 """Advice for an error's message, where a file with a column for each group was read wrongly."""
 
+from collections import Counter
 from collections.abc import Hashable
 
 import numpy as np
@@ -100,12 +101,23 @@ def _pasted_below_hint(table: pd.DataFrame) -> str:
     follows_a_gap = n_rows < first_text and not is_footer
     is_all_text = is_word.any(axis=1) & (is_word == is_filled).all(axis=1)
     has_a_heading = is_all_text[first_text:].any() and is_word[first_text:].sum() > 1
-    if not (follows_a_gap or has_a_heading):
+    below = table.iloc[first_text:, starts_with_numbers]
+    if not (follows_a_gap or has_a_heading) or _data_go_on(below):
         return ""
     return (
         f" Text follows the first {n_rows} rows. If other output was pasted below the data, read "
         f"the file with nrows={n_rows}."
     )
+
+
+def _data_go_on(below: pd.DataFrame) -> bool:
+    """Whether several rows hold only numbers, or numbers beside one label, as a group's rows do."""
+    is_full = below.notna().to_numpy().all(axis=1)
+    rows, is_word = below.to_numpy(dtype=object)[is_full], _words_in(below)[is_full]
+    labels = Counter(
+        tuple(row[words]) for row, words in zip(rows, is_word, strict=True) if not words.all()
+    )
+    return max(labels.values(), default=0) >= _MIN_DATA_ROWS
 
 
 def _words_in(table: pd.DataFrame) -> BoolArray:

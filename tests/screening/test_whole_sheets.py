@@ -187,3 +187,19 @@ def test_a_second_column_of_row_numbers():
     text = "No,Control,No,Treated\n1,9.8,6,10.4\n2,10.3,7,9.7\n3,9.5,8,10.9\n4,10.6,9,10.1"
     messages = said(lambda: Steel.from_samples(pd.read_csv(io.StringIO(text))))[1]
     assert "'No.1' is kept as a group" in messages[1]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "0,20;0,22;5,23;5,19;Positive,30;Positive,31;test,p",
+        "0,20;0,22;,;5,23;5,19;,;Positive,30;Positive,31",
+        "0,20;0,22;Low dose,;5,23;5,19;High dose,;50,30;50,31",
+        "0,20;0,22;,;dose,y;5,23;5,19",
+    ],
+)
+def test_no_advice_cuts_off_the_data_of_a_long_table(rows):
+    table = pd.read_csv(io.StringIO("dose,y\n" + rows.replace(";", "\n")))
+    with pytest.raises(ValueError, match="not numbers") as error:
+        Steel.from_samples(table)
+    assert "nrows" not in str(error.value)
