@@ -18,13 +18,17 @@ _COLUMNS_COMPARED = 20
 _UNLIKELY = 1e-3
 _BEYOND_ACCIDENT = 1e-6
 
-# Under an unknown name, smaller groups or fewer rows are too easily a column of scores.
+# Under an unknown name, smaller groups or fewer rows are too easily a column of grades.
 _SMALLEST_GROUP = 3
 _FEWEST_ROWS = 9
 
 
 class Column(NamedTuple):
-    """`numbers` has NaN where `cells` are blank or text. The user named a declared column."""
+    """`numbers` has NaN where `cells` are blank or text.
+
+    A column is *declared* if the user named it as a group, as in control= or order=.
+    `is_like_control` means that its label looks like a control's.
+    """
 
     label: Hashable
     cells: pd.Series
@@ -52,9 +56,12 @@ def find_derived_columns(columns: dict[int, Column]) -> dict[int, Finding]:
     kinds = _claimed_statistics(listed, table)
     is_candidate = kinds != ""
     n_candidates = int(is_candidate.sum())
-    if not 0 < n_candidates <= len(listed) - 2:
+    n_others = len(listed) - n_candidates
+    if n_candidates == 0 or n_others < 2:  # a summary needs two columns to summarise
         return {}
 
+    # `compare` looks for footer rows under groups. Here each row of the sheet plays the part of a
+    # group, and its cells in the candidate columns play the part of the footer.
     match = compare(table[None, :, ~is_candidate], table[None, :, is_candidate])
     is_claimed = KINDS[:, None] == kinds[is_candidate]
     matches = (match.equals[:, 0] & is_claimed).any(axis=0)
@@ -74,6 +81,7 @@ def find_derived_columns(columns: dict[int, Column]) -> dict[int, Finding]:
 def _claimed_statistics(columns: list[Column], table: FloatArray) -> Array:
     """For each column, the kind of statistic that it may be, or "". `table` is rows by columns."""
     kinds = np.array([statistic_named(column.label) for column in columns], dtype=object)
+    # A total of the other columns is half of its row's sum.
     is_sum_of_others = np.isclose(2 * table.T, table.sum(axis=1)).all(axis=1)
     kinds[(kinds == "") & is_sum_of_others] = "total"
     kinds[[column.is_declared for column in columns]] = ""
@@ -87,6 +95,7 @@ def _derived_finding(
     if is_proven:
         role = "a summary of the others"
         return proven("derived", subject, role, [position], "Remove it from the sheet")
+    # A column with a statistic's name needs only some match. No match has the probability 1.
     threshold = 1 if statistic_named(label) else _UNLIKELY
     if probability < threshold:
         fact = f"{subject} may be a summary of the others, but is kept as a group."
@@ -106,6 +115,7 @@ def find_groupings(name: str, given: pd.Series, columns: dict[int, Column]) -> l
         if str(column.label) == name or names_groups(column.label):
             role = "part of the design, not an endpoint"
             findings.append(proven("grouping", subject, role, [i], "Drop it from endog"))
+        # With two levels, a yes/no finding can equal a grouping of 0 and 1 because of an effect.
         elif len(levels) > 2 and own_levels.tolist() == levels.tolist():
             fact = f"{subject} equals {name!r}, but is tested as an endpoint."
             findings.append(suspected("grouping", fact, "If it is not one, drop it"))
@@ -145,7 +155,7 @@ def _groups_the_rows(column: Column, others: list[Column]) -> bool:
 
 
 def _numbers_are_groups(codes: Array, others: list[Column], *, is_named: bool) -> bool:
-    """Unlike scores, doses come in runs or take turns, beside a response that varies more."""
+    """Unlike grades, doses come in runs or take turns, beside a response that varies more."""
     sizes = np.bincount(codes[codes >= 0])
     come_in_runs = (np.diff(codes) >= 0).all()
     take_turns = (codes == np.arange(len(codes)) % len(sizes)).all()
@@ -155,7 +165,9 @@ def _numbers_are_groups(codes: Array, others: list[Column], *, is_named: bool) -
         return bool(is_regular or responses)
     is_balanced = sizes.min() >= _SMALLEST_GROUP and np.ptp(sizes) <= 1
     is_long = len(codes) >= _FEWEST_ROWS
-    return bool(is_regular and is_balanced and is_long and not all(map(_is_sorted, responses)))
+    # In a wide sheet whose columns were each sorted, grades come in runs too.
+    has_unsorted_response = not all(map(_is_sorted, responses))
+    return bool(is_regular and is_balanced and is_long and has_unsorted_response)
 
 
 def _is_sorted(cells: pd.Series) -> bool:

@@ -1,12 +1,14 @@
 """Summary rows that have labels: in the index, in any column, or in place of their group.
 
-A row can give three signs: its name, its place (see `row_signs`) and its arithmetic. The rules:
+A row can give three signs: its name, its place and its arithmetic. It is *named* if its label names
+a statistic, *out of place* if it breaks the serial numbers, and *marked* if it is either; see
+`row_signs`. A *stray* has a label such as Mean in place of its group. The rules:
 
 - A row with two signs is left out.
 - A marked footer row below such a row is left out too.
 - A row with one clear sign gets a warning, and so do the other rows of its footer.
 
-`values` and the verdicts have the shape (endpoints, rows).
+`values` and the arrays of a judgement have the shape (endpoints, rows).
 """
 
 from collections.abc import Iterator, Sequence
@@ -41,6 +43,7 @@ class _Standard(NamedTuple):
 
 
 # Summary rows are expected under a group, so the arithmetic may be weaker there than elsewhere.
+# With both other signs, any match will do there, unless it is only of repeated values.
 _UNDER_A_GROUP = _Standard(with_name=1e-3, with_place=0.02, with_both=np.inf)
 _INSIDE_A_GROUP = _Standard(with_name=1e-5, with_place=1e-5, with_both=2e-4)
 _OF_THE_WHOLE_SHEET = _Standard(with_name=1e-3, with_place=1e-5, with_both=0.02)
@@ -55,7 +58,7 @@ class _Search(NamedTuple):
     standard: _Standard
 
 
-class _Verdicts(NamedTuple):
+class _Judgement(NamedTuple):
     is_proven: BoolArray
     is_suspected: BoolArray
 
@@ -76,6 +79,7 @@ def levels_to_search(columns: Sequence[Labels], groups: Array, levels: Array) ->
     for column in columns:
         n_named = np.bincount(levels[column.kinds != ""], minlength=len(n_rows))
         has_some_names = (n_named > 0) & (n_named < n_rows)
+        # A group's last label is not of the same series as its first, as with "1" and "Mean".
         ends_unlike_start = column.shapes[first] != column.shapes[last]
         has_odd_endings = 2 * np.bincount(level_of_group, ends_unlike_start) > n_groups
         is_chosen = is_chosen | has_some_names | has_odd_endings
@@ -116,7 +120,7 @@ def find_labelled_rows(
     is_left_out, is_suspected = _judge(values[:, order], signs, groups, is_stray)
     is_filled = is_filled[:, order]
     is_suspected = is_suspected & is_filled & ~is_left_out
-    # Most endpoints of a study have the same verdicts, so each message is written only once.
+    # Most endpoints of a study have the same findings, so each message is written only once.
     written: dict[tuple[bytes, bytes, int], list[Finding]] = {}
     n_values = (is_left_out & is_filled).sum(axis=1).tolist()
     for endpoint in np.flatnonzero((is_left_out | is_suspected).any(axis=1)).tolist():
@@ -150,20 +154,20 @@ def _name_rows(labels: Array) -> str:
     return f"The rows labelled {listing(shown, 10)}" if shown else "The rows without a label"
 
 
-def _judge(values: FloatArray, signs: Signs, groups: Array, is_stray: BoolArray) -> _Verdicts:
+def _judge(values: FloatArray, signs: Signs, groups: Array, is_stray: BoolArray) -> _Judgement:
     """Apply the three rules at the top of this module."""
     is_proven = np.tile(signs.is_proven, (len(values), 1))
     is_suspected = np.zeros_like(is_proven)
     for search in _searches(signs, groups, is_stray):
         if _is_in_most_sections(search):
-            verdicts = _judge_arithmetic(values, signs.kinds, search)
-            is_proven |= verdicts.is_proven
-            is_suspected |= verdicts.is_suspected
+            judgement = _judge_arithmetic(values, signs.kinds, search)
+            is_proven |= judgement.is_proven
+            is_suspected |= judgement.is_suspected
     is_proven |= signs.is_marked & _from_there_down(is_proven, signs.is_footer)
 
     has_suspicious_label = suspicious_labels(signs, groups)[None]
     is_beside_a_sign = _whole_footers(is_proven | has_suspicious_label, signs.is_footer)
-    return _Verdicts(is_proven, is_suspected | has_suspicious_label | is_beside_a_sign)
+    return _Judgement(is_proven, is_suspected | has_suspicious_label | is_beside_a_sign)
 
 
 def _from_there_down(is_chosen: BoolArray, is_footer: BoolArray) -> BoolArray:
@@ -198,7 +202,8 @@ def _searches(signs: Signs, groups: Array, is_stray: BoolArray) -> Iterator[_Sea
     if (signs.is_marked != is_footer).any():
         yield _Search(signs.is_marked, groups, is_out_of_place, _INSIDE_A_GROUP)
 
-    # Strays may summarise all groups together. Without a name they can only be suspected.
+    # Strays may summarise all groups together. Only a named stray counts as out of place here, so
+    # one without a name has no second sign, and can only be suspected.
     whole_sheet = np.zeros_like(groups)
     is_named_stray = is_stray & signs.is_named
     yield _Search(is_named_stray, whole_sheet, is_named_stray, _OF_THE_WHOLE_SHEET)
@@ -212,7 +217,7 @@ def _is_in_most_sections(search: _Search) -> bool:
     return 2 * n_with_candidates > n_sections and not search.is_candidate.all()
 
 
-def _judge_arithmetic(values: FloatArray, kinds: Array, search: _Search) -> _Verdicts:
+def _judge_arithmetic(values: FloatArray, kinds: Array, search: _Search) -> _Judgement:
     """Compare the candidates with the other rows of their sections.
 
     The first candidates of all sections form one line, the second candidates another, and so on.
@@ -220,23 +225,26 @@ def _judge_arithmetic(values: FloatArray, kinds: Array, search: _Search) -> _Ver
     """
     body, candidates = _body_and_candidates(search)
     match = compare(values_at(values, body[None]), values_at(values, candidates[None]))
-    example = candidates.max(axis=0)  # one row of each line, whose label stands for the line
+    example = candidates.max(axis=0)  # each line's last row, whose label stands for the line
     kinds, is_out_of_place = kinds[example], search.is_out_of_place[example]
     is_matched = match.equals.any(axis=0)
     fits_name = (match.equals & (KINDS[:, None] == kinds)[:, None]).any(axis=0)
 
     has_proof = _has_proof(match, fits_name, is_out_of_place, search.standard)
-    # A proof shows where the observations end, so less is asked of the other lines.
+    # A proof shows where the observations end, so the other lines need only one sign: a name, or a
+    # place and any match. Under a group the place alone will do, since the observations have ended.
     is_summary = (kinds != "") | (is_out_of_place & is_matched)
     if search.standard is _UNDER_A_GROUP:
         is_summary |= is_out_of_place
     is_proven = has_proof[:, None] & is_summary
 
     is_suspected = match.probability < _SUSPICIOUS
+    # A line that fits its name in every section is suspect however probable the match, but not
+    # inside a group, where summary rows are rare.
     if search.standard is not _INSIDE_A_GROUP:
         is_in_every_section = (candidates >= 0).all(axis=0)
         is_suspected |= fits_name & is_in_every_section
-    return _Verdicts(
+    return _Judgement(
         _by_row(is_proven, candidates, values.shape),
         _by_row(is_suspected, candidates, values.shape),
     )
@@ -256,6 +264,7 @@ def _has_proof(
         [standard.with_both, standard.with_name, standard.with_place],
         default=0,
     )
+    # A minimum or a median only repeats a value from above, as a tied observation would.
     is_more_than_repeats = (has_second_sign & (match.strict < 1)).any(axis=1)
     return (probability < threshold.max(axis=1)) & is_more_than_repeats
 
@@ -278,7 +287,7 @@ def _body_and_candidates(search: _Search) -> tuple[Array, Array]:
 
 
 def _by_row(by_line: BoolArray, candidates: Array, shape: tuple[int, ...]) -> BoolArray:
-    """Give the verdict on each line to the rows that form the line."""
+    """Give the judgement of each line to the rows that form the line."""
     sections, lines = (candidates >= 0).nonzero()
     by_row = np.zeros(shape, dtype=bool)
     by_row[:, candidates[sections, lines]] = by_line[:, lines]

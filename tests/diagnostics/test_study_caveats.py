@@ -40,7 +40,7 @@ def test_every_row_has_the_caveats_of_its_single_fit(kind, sizes, alternative, a
     values, groups = near_alpha(kind, sizes, 25, -1 if alternative == "less" else 1)
     values[groups == 1, 0], values[0, 1:4], values[:, 4] = np.nan, np.nan, 1.0
     results = SteelStudy(values, groups).fit(alternative=alternative)
-    marked = study_caveats(results._study, alpha or 0.05).is_doubted.any(axis=1)
+    marked = study_caveats(results._study, alpha or 0.05).has_caveat.any(axis=1)
     for endpoint, row in enumerate(results.noec(alpha).itertuples()):
         kept = ~np.isnan(values[:, endpoint])
         model = Steel(values[kept, endpoint], groups[kept])
@@ -65,9 +65,9 @@ def test_every_verdict_that_the_exact_test_reverses_is_marked(kind, alpha):
     is_reversed = (normal.reject != exact.reject).to_numpy()
     assert is_reversed.any()
     found = study_caveats(normal._study, alpha)
-    assert found.is_doubted[is_reversed].all()
-    if "unattainable" not in found.doubt_kinds:
-        needless = exact.pvalues.to_numpy()[found.is_doubted & ~is_reversed]
+    assert found.has_caveat[is_reversed].all()
+    if "unattainable" not in found.caveat_kinds:
+        needless = exact.pvalues.to_numpy()[found.has_caveat & ~is_reversed]
         assert (abs(needless - alpha) < 0.002).all()
 
 

@@ -1,11 +1,14 @@
 """The order of doses, for `noec()`, the trend tests, reports and plots.
 
+The user *lists* an order with ordered categories, levels= or order=; `labels.Order` calls these
+"ranked", "listed" and "declared". A *reading* maps the position of each label to its dose.
+
 The rule has three parts, and each has a function here.
 
 1. If the user listed no order, the doses go by the values in their labels. A control that is named
    in words comes first.
 2. An order that the user listed stands, provided that it starts with the control. It gets a warning
-   if the values contradict it.
+   if the values contradict it. If it starts elsewhere, the doses go by value where they can.
 3. A listed order that is alphabetical may be an accident, because pandas sorts categories so. It
    gives way to the values, with a warning.
 
@@ -55,7 +58,7 @@ class DoseOrder(NamedTuple):
         return self.positions
 
 
-class _Groups(NamedTuple):
+class _DoseGroups(NamedTuple):
     """The labels, their values, and the position of the control. All pairs have no control."""
 
     labels: Sequence[Hashable]
@@ -105,7 +108,7 @@ def dose_order(labels: Sequence[Hashable], order: Order, control: int | None) ->
     `order` says where the present order of the labels came from. `control` is the position of the
     control, or None if there is none.
     """
-    groups = _Groups(labels, dose_values(labels, read_amounts(labels, control)), control)
+    groups = _DoseGroups(labels, dose_values(labels, read_amounts(labels, control)), control)
     if order not in ("ranked", "listed", "declared"):
         found = _from_labels(groups, order)
     elif _may_be_an_accident(groups, order):
@@ -122,7 +125,7 @@ def dose_order(labels: Sequence[Hashable], order: Order, control: int | None) ->
     return found._replace(obstacle=_control_is_not_lowest(labels[control], lowest))
 
 
-def _from_labels(groups: _Groups, order: Order) -> DoseOrder:
+def _from_labels(groups: _DoseGroups, order: Order) -> DoseOrder:
     """Part 1 of the rule: the user listed no order."""
     if obstacle := groups.values.obstacle:
         return DoseOrder(groups.as_given, Note(obstacle, _DECLARE))
@@ -133,7 +136,7 @@ def _from_labels(groups: _Groups, order: Order) -> DoseOrder:
     return DoseOrder(groups.as_given, _have_no_order(groups))
 
 
-def _from_list(groups: _Groups) -> DoseOrder:
+def _from_list(groups: _DoseGroups) -> DoseOrder:
     """Part 2 of the rule: the user chose the order of the labels."""
     if groups.values.obstacle or _values_leave_the_list_alone(groups):
         return DoseOrder(groups.as_given)
@@ -149,7 +152,7 @@ def _from_list(groups: _Groups) -> DoseOrder:
     return DoseOrder(groups.as_given, conflict=conflict)
 
 
-def _from_alphabetical_list(groups: _Groups) -> DoseOrder:
+def _from_alphabetical_list(groups: _DoseGroups) -> DoseOrder:
     """Part 3 of the rule: the order was listed, but perhaps nobody chose it."""
     values = groups.values
     if values.obstacle and not values.may_stand_as_given:
@@ -167,7 +170,7 @@ def _from_alphabetical_list(groups: _Groups) -> DoseOrder:
     return _by_value_instead(groups, "is only alphabetical")
 
 
-def _may_be_an_accident(groups: _Groups, order: Order) -> bool:
+def _may_be_an_accident(groups: _DoseGroups, order: Order) -> bool:
     """Whether a listed order may be only the result of sorting text."""
     if order == "declared" or not is_alphabetical(groups.labels):
         return False
@@ -177,14 +180,14 @@ def _may_be_an_accident(groups: _Groups, order: Order) -> bool:
     return not rises(groups.values.reading)
 
 
-def _values_leave_the_list_alone(groups: _Groups) -> bool:
+def _values_leave_the_list_alone(groups: _DoseGroups) -> bool:
     """Whether the values agree with the listed order, and cannot move the control to the front."""
     reading = groups.values.reading
     can_move_control = bool(reading) and not groups.start_with_control and not groups.other_words
     return rises(reading) and not can_move_control
 
 
-def _by_value(groups: _Groups) -> DoseOrder:
+def _by_value(groups: _DoseGroups) -> DoseOrder:
     positions = [*groups.controls_in_words, *by_value(groups.values.reading), *groups.other_words]
     if groups.other_words and groups.control is not None:
         return DoseOrder(positions, _have_no_order(groups))
@@ -192,7 +195,7 @@ def _by_value(groups: _Groups) -> DoseOrder:
     return DoseOrder(positions, conflict=Note(ambiguity.fact, _IF_WRONG) if ambiguity else None)
 
 
-def _by_value_instead(groups: _Groups, fault_of_list: str) -> DoseOrder:
+def _by_value_instead(groups: _DoseGroups, fault_of_list: str) -> DoseOrder:
     """By value, with a warning if the doses then leave the order in which they were listed."""
     found = _by_value(groups)
     if found.obstacle or rises(groups.values.reading):
@@ -216,7 +219,7 @@ def _alphabet_misleads(labels: Sequence[Hashable]) -> bool:
     return may_fall or padded != sorted(padded)
 
 
-def _have_no_order(groups: _Groups) -> Note:
+def _have_no_order(groups: _DoseGroups) -> Note:
     doses = listing(label for i, label in enumerate(groups.labels) if i != groups.control)
     fact = (
         f"Dose thresholds and trends need doses that are numeric or ordered, and {doses} have no "

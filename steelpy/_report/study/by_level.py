@@ -15,7 +15,7 @@ from . import noec
 from .cells import Entry
 
 
-class _GroupColumn(NamedTuple):
+class _TableColumn(NamedTuple):
     level: int  # the group's position in the study's labels
     number: int  # its position in `numbering`, and so in an entry's cells
     usual_size: int  # the n in its heading
@@ -47,7 +47,7 @@ def by_level_table(
 
 def _group_columns(
     study: StudyFit, tests: list[int], entries: Mapping[int, Entry]
-) -> list[_GroupColumn]:
+) -> list[_TableColumn]:
     """The groups that the by-level has, in the order of the doses."""
     data = study.data
     rows = slice(data.rows(tests[0]).start, data.rows(tests[-1]).stop)
@@ -57,7 +57,7 @@ def _group_columns(
     measured = [test for test in tested if not entries[test].is_graded]
     sizes = data.sizes[measured or tested]
     return [
-        _GroupColumn(level, study.numbering.index(level), _commonest(sizes[:, level].tolist()))
+        _TableColumn(level, study.numbering.index(level), _commonest(sizes[:, level].tolist()))
         for level in study.doses.positions
         if level in present
     ]
@@ -69,7 +69,7 @@ def _commonest(sizes: list[int]) -> int:
     return max(counts, key=lambda size: (counts[size], size), default=0)
 
 
-def _heading(data: StudyData, column: _GroupColumn) -> str:
+def _heading(data: StudyData, column: _TableColumn) -> str:
     text = formats.label(data.labels[column.level])
     if column.level == data.control and "control" not in text.casefold():
         text += " (control)"
@@ -88,7 +88,7 @@ def _row_name(data: StudyData, test: int) -> str:
 
 
 def _rows(
-    data: StudyData, test: int, entry: Entry, columns: list[_GroupColumn]
+    data: StudyData, test: int, entry: Entry, columns: list[_TableColumn]
 ) -> list[tuple[str, ...]]:
     """A test's own row, and then the rows of its grades."""
     name = _row_name(data, test)
@@ -104,7 +104,7 @@ def _rows(
     return rows
 
 
-def _cell(entry: Entry, column: _GroupColumn, size: int) -> str:
+def _cell(entry: Entry, column: _TableColumn, size: int) -> str:
     if not size:
         return "no data"
     cell = entry.cells[column.number]

@@ -18,7 +18,7 @@ _TWO_STAR_DIVISOR = 5
 class Verdicts(NamedTuple):
     marks: Array  # (tests, treatments): the stars, an arrow and any question mark, or ""
     notes: list[str]
-    doubt_kinds: list[str]  # the kinds of caveat behind the question marks
+    caveat_kinds: list[str]  # the kinds of caveat behind the question marks
     conclusions: dict[int, Conclusion]  # by test; empty unless the NOEC was wanted
 
 
@@ -40,8 +40,8 @@ def verdicts(study: StudyFit, options: Options, *, with_noec: bool = False) -> V
     signs = np.where(caveats.is_contrary, CONTRARY, arrows).astype(object)
     stars = np.where(study.pvalues <= _two_star_level(options), "**", "*").astype(object)
     marks = np.where(study.pvalues <= options.alpha, stars + signs, "")
-    marks[caveats.is_doubted] += DOUBTFUL
-    return Verdicts(marks, caveats.notes, caveats.doubt_kinds, caveats.conclusions)
+    marks[caveats.has_caveat] += DOUBTFUL
+    return Verdicts(marks, caveats.notes, caveats.caveat_kinds, caveats.conclusions)
 
 
 def _two_star_level(options: Options) -> float:
@@ -62,7 +62,7 @@ def legend(study: StudyFit, options: Options, study_verdicts: Verdicts) -> list[
             "from the control in the opposite direction."
         )
     if DOUBTFUL in signs_used:
-        grounds = "; or ".join(MEANING_OF_CAVEAT[kind] for kind in study_verdicts.doubt_kinds)
+        grounds = "; or ".join(MEANING_OF_CAVEAT[kind] for kind in study_verdicts.caveat_kinds)
         sentences.append(f"{DOUBTFUL} means that the verdict is in doubt: {grounds}.")
     return sentences
 

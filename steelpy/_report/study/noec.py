@@ -61,7 +61,7 @@ def _qualifiers(conclusion: Conclusion) -> list[str]:
 
 
 def _is_in_doubt(conclusion: Conclusion) -> bool:
-    """Whether a verdict has a doubt that the word "inconclusive" does not already express."""
+    """Whether a verdict has a caveat that the word "inconclusive" does not already express."""
     kinds = _KINDS_OF_DOUBT.intersection(conclusion.warnings)
     if not conclusion.doses.conclusive:
         kinds.discard(caveats.UNATTAINABLE)

@@ -37,10 +37,10 @@ MOST_DETAILED = 12
 class StudyCaveats(NamedTuple):
     """The masks are (tests, treatments)."""
 
-    is_doubted: BoolArray
+    has_caveat: BoolArray
     is_contrary: BoolArray  # a trend test rejects the dose, whose own values go the other way
     notes: list[str]
-    doubt_kinds: list[str]  # the kinds of caveat behind `is_doubted`
+    caveat_kinds: list[str]  # the kinds of caveat behind `has_caveat`
     conclusions: dict[int, Conclusion]  # by test; empty unless the NOEC was wanted
 
 
@@ -49,7 +49,7 @@ def study_caveats(study: StudyFit, alpha: float, *, with_noec: bool = False) -> 
 
     The NOEC rests on the same costly checks, so it is found in the same pass.
     """
-    is_doubted = np.zeros(study.pvalues.shape, dtype=bool)
+    has_caveat = np.zeros(study.pvalues.shape, dtype=bool)
     is_contrary = np.zeros(study.pvalues.shape, dtype=bool)
     # Both are by kind, and then by test.
     cautions: dict[str, dict[int, str]] = defaultdict(dict)
@@ -58,7 +58,7 @@ def study_caveats(study: StudyFit, alpha: float, *, with_noec: bool = False) -> 
 
     for test, fit in suspect_fits(study, alpha):
         for caveat in caveats.on_reporting(fit):
-            mask = is_contrary if caveat.kind == caveats.AGAINST_TREND else is_doubted
+            mask = is_contrary if caveat.kind == caveats.AGAINST_TREND else has_caveat
             mask[test, study.columns_of(fit)] |= caveat.affected
             briefs[caveat.kind][test] = caveat.brief
         for caveat in caveats.other_direction(fit):
@@ -73,8 +73,8 @@ def study_caveats(study: StudyFit, alpha: float, *, with_noec: bool = False) -> 
     # Kinds with few endpoints come first, so that a reader can tell the others by exclusion.
     kinds = sorted(briefs, key=lambda kind: len(briefs[kind]))
     notes = _notes(study.data, cautions, {kind: briefs[kind] for kind in kinds})
-    doubt_kinds = [kind for kind in kinds if kind not in _OTHER_MARKINGS]
-    return StudyCaveats(is_doubted, is_contrary, notes, doubt_kinds, conclusions)
+    caveat_kinds = [kind for kind in kinds if kind not in _OTHER_MARKINGS]
+    return StudyCaveats(has_caveat, is_contrary, notes, caveat_kinds, conclusions)
 
 
 def _notes(

@@ -6,7 +6,7 @@ from typing import TypeVar
 from ..._data.study.data import StudyData
 from ..._messages import check_choice, listing, suggestion
 from ..options import checked_digits
-from .values import MOST_COUNTED, EndpointValues
+from .values import MOST_COUNTED, ValueProfile
 
 KINDS = ("median", "mean_sd", "mean_se", "counts")
 
@@ -16,7 +16,7 @@ _Choice = TypeVar("_Choice")
 def requested_kinds(
     cells: str | Mapping[Hashable, str] | None,
     data: StudyData,
-    values: Mapping[Hashable, EndpointValues],
+    values: Mapping[Hashable, ValueProfile],
 ) -> dict[Hashable, str]:
     """The kind of cell that `cells` asks for, by endpoint. `values` has the tested endpoints."""
     if cells is None:
@@ -49,7 +49,7 @@ def requested_digits(
     return dict.fromkeys(names, for_all) | by_name
 
 
-def _yes_or_no_findings(values: Mapping[Hashable, EndpointValues]) -> set[Hashable]:
+def _yes_or_no_findings(values: Mapping[Hashable, ValueProfile]) -> set[Hashable]:
     """An endpoint that is always 0 may be a measurement. It is a finding only beside others."""
     names = {name for name in values if values[name].is_yes_or_no}
     has_both_answers = any(len(values[name].distinct) > 1 for name in names)
@@ -57,7 +57,7 @@ def _yes_or_no_findings(values: Mapping[Hashable, EndpointValues]) -> set[Hashab
 
 
 def _check_can_be_counted(
-    kinds: Mapping[Hashable, str], values: Mapping[Hashable, EndpointValues]
+    kinds: Mapping[Hashable, str], values: Mapping[Hashable, ValueProfile]
 ) -> None:
     for name, kind in kinds.items():
         if kind == "counts" and name in values and not values[name].can_be_counted:

@@ -11,7 +11,7 @@ from ..._fits.described import Described
 from .. import design, formats
 from ..options import StudySummaryOptions
 from .requests import requested_digits, requested_kinds
-from .values import EndpointValues, endpoint_values, reported_rows
+from .values import ValueProfile, reported_rows, value_profile
 
 
 class MeasuredStyle(NamedTuple):
@@ -42,7 +42,7 @@ def choose_styles(
     tests_of: dict[Hashable, list[int]] = {}
     for test in described.tests:
         tests_of.setdefault(data.shown_key(test)[-1], []).append(test)
-    values_of = {name: endpoint_values(data, tests) for name, tests in tests_of.items()}
+    values_of = {name: value_profile(data, tests) for name, tests in tests_of.items()}
     kinds = requested_kinds(options.cells, data, values_of)
     digits = requested_digits(options.digits, data, values_of)
 
@@ -69,15 +69,15 @@ def choose_styles(
     return styles
 
 
-def _is_clearly_graded(values: EndpointValues) -> bool:
+def _is_clearly_graded(values: ValueProfile) -> bool:
     return values.has_named_grades or (values.looks_graded and len(values.distinct) > 1)
 
 
-def _starts_at_one(values: EndpointValues) -> bool:
+def _starts_at_one(values: ValueProfile) -> bool:
     return not values.has_named_grades and values.distinct[0] == 1
 
 
-def _kind_of_cell(requested: str | None, values: EndpointValues, study_has_grades: bool) -> str:
+def _kind_of_cell(requested: str | None, values: ValueProfile, study_has_grades: bool) -> str:
     """The kind that was asked for, if the values allow it; by default, the kind that suits them."""
     if requested is None:
         return "counts" if study_has_grades and values.looks_graded else "median"
@@ -89,14 +89,14 @@ def _kind_of_cell(requested: str | None, values: EndpointValues, study_has_grade
 
 
 def _graded_style(
-    data: StudyData, tests: Sequence[int], values: EndpointValues, grades_start_at_one: bool
+    data: StudyData, tests: Sequence[int], values: ValueProfile, grades_start_at_one: bool
 ) -> GradedStyle:
     baseline = _baseline(values, grades_start_at_one)
     is_unaffected = _is_unaffected(baseline, data, tests, values)
     return GradedStyle(tuple(values.distinct.tolist()), baseline, is_unaffected)
 
 
-def _baseline(values: EndpointValues, grades_start_at_one: bool) -> float:
+def _baseline(values: ValueProfile, grades_start_at_one: bool) -> float:
     """The grade 0, where the scale has it or runs through it. Otherwise the lowest grade."""
     categories = values.scale.categories
     if categories is not None:
@@ -108,7 +108,7 @@ def _baseline(values: EndpointValues, grades_start_at_one: bool) -> float:
 
 
 def _is_unaffected(
-    baseline: float, data: StudyData, tests: Sequence[int], values: EndpointValues
+    baseline: float, data: StudyData, tests: Sequence[int], values: ValueProfile
 ) -> bool:
     """Whether the baseline means "no finding", so that those above it are "the affected".
 

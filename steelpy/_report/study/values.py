@@ -27,7 +27,7 @@ class ReportedRows(NamedTuple):
     counts: IntArray
 
 
-class EndpointValues(NamedTuple):
+class ValueProfile(NamedTuple):
     """An endpoint's values in all the by-levels."""
 
     distinct: FloatArray  # sorted, and without the non-detects
@@ -91,12 +91,12 @@ def _as_reported(values: Array, scale: Scale) -> FloatArray:
     return np.where(values == SAS_ZERO, 0.0, values)
 
 
-def endpoint_values(data: StudyData, tests: Sequence[int]) -> EndpointValues:
+def value_profile(data: StudyData, tests: Sequence[int]) -> ValueProfile:
     """`tests` are those of one endpoint."""
     rows_by_test = [reported_rows(data, test) for test in tests]
     values = np.concatenate([rows.values for rows in rows_by_test])
     counts = np.concatenate([rows.counts for rows in rows_by_test]).astype(float)
-    return EndpointValues(
+    return ValueProfile(
         distinct=np.unique(values[~np.isnan(values)]),
         # The endpoint has non-detects if any by-level has them.
         scale=max(map(data.scale, tests), key=lambda scale: scale.has_nondetects),
