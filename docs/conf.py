@@ -34,4 +34,4 @@ html_show_sourcelink = False
 html_show_copyright = False
 html_static_path = ["_static"]
 html_css_files = ["steelpy.css"]
-html_theme_options = {"secondary_sidebar_items": {"**": ["page-toc"], "generated/*": []}}
+html_theme_options = {"secondary_sidebar_items": {"*": ["page-toc"], "generated/*": []}}
