@@ -32,7 +32,8 @@ class DoseThresholds:
         False if a dose below the LOEC could not have been significant, whatever its data, as with
         very small groups. There is then no NOEC to report.
     doubts : tuple of str
-        Any further caveats, in brief. ``noec()`` also gives each of them in full, as a warning.
+        Any further caveats, in brief, such as "no data at 100" for a dose that might have been the
+        LOEC. ``noec()`` also gives each of them in full, as a warning.
 
     See Also
     --------
@@ -73,9 +74,12 @@ class DoseThresholds:
         return prose_without_invisible("; ".join([*clauses, *self.doubts]))
 
     def _main_clause(self) -> str:
-        noec = "below the lowest dose" if self.noec is None else in_plain_words(self.noec)
-        loec = "above the highest dose" if self.loec is None else in_plain_words(self.loec)
+        noec, loec = in_plain_words(self.noec), in_plain_words(self.loec)
         if self.conclusive:
+            if self.noec is None:
+                noec = f"below {loec}, the lowest dose tested"
+            elif self.loec is None:
+                loec = f"above {noec}, the highest dose tested"
             return f"NOEC {noec}, LOEC {loec} (alpha = {self.alpha:g})"
         clause = (
             f"Inconclusive: the test cannot reach alpha = {self.alpha:g} at a dose that it finds "

@@ -1,22 +1,19 @@
 """The NOEC and LOEC of a fit, with all that should be said beside them."""
 
-from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
-from .._data.study.data import StudyData
 from .._errors import Note
 from .._fits.base import Fit
 from .._fits.study import StudyFit
 from .._messages import listing
 from .._null.shared import SharedNulls
 from .._procedures.noec import DoseThresholds, doses_in_words, find_noec
-from .._typing import BoolArray
 from . import caveats
+from .empty_doses import EmptyDose, empty_doses, empty_doses_by_test
 
 
 class Conclusion(NamedTuple):
@@ -24,19 +21,22 @@ class Conclusion(NamedTuple):
 
     doses: DoseThresholds
     warnings: dict[str, str]
-    missing_doses: tuple[Hashable, ...] = ()  # in a study: those below the LOEC that have no data
+    missing_doses: tuple[Hashable, ...] = ()  # those without data that may lie below the LOEC
 
     @property
     def note(self) -> str:
         """The whole sentence if the two doses alone could mislead, and otherwise nothing."""
         doses = self.doses
-        if self.missing_doses:
-            return f"{doses}; no data at {doses_in_words(self.missing_doses)}"
         is_plain = doses.conclusive and doses.monotone and not doses.doubts
         return "" if is_plain else str(doses)
 
 
 def conclusion(fit: Fit) -> Conclusion:
+    return _with_missing_doses(conclusion_of_verdicts(fit), empty_doses(fit.data))
+
+
+def conclusion_of_verdicts(fit: Fit) -> Conclusion:
+    """Without the caveat on doses that have no data, whose places a study knows better."""
     doses = _noec_and_loec(fit)
     fit_caveats = caveats.on_reporting(fit)
     if doses.loec is None:
@@ -71,7 +71,7 @@ def _noec_and_loec(fit: Fit) -> DoseThresholds:
 
 def study_conclusions(study: StudyFit, alpha: float) -> dict[int, Conclusion]:
     """For each test that was run, in order, what `conclusion` gives for its single fit."""
-    of_suspects = {test: conclusion(fit) for test, fit in suspect_fits(study, alpha)}
+    of_suspects = {test: conclusion_of_verdicts(fit) for test, fit in suspect_fits(study, alpha)}
     return completed_conclusions(study, alpha, of_suspects)
 
 
@@ -86,60 +86,41 @@ def suspect_fits(study: StudyFit, alpha: float) -> Iterator[tuple[int, Fit]]:
 def completed_conclusions(
     study: StudyFit, alpha: float, of_suspects: Mapping[int, Conclusion]
 ) -> dict[int, Conclusion]:
-    """Add the tests that have no caveat, and the doses that the suspects lack.
+    """Add the tests that have no caveat, and the doses that each test lacks.
 
-    A test without a caveat has every dose, and its conclusion follows from its p-values alone.
+    The conclusion of a test without a caveat follows from its p-values alone.
     """
     levels = study.doses.required()[1:]
     labels = [study.data.labels[level] for level in levels]
     columns = [study.numbering.index(level) - 1 for level in levels]
     effects = (np.where(study.z < 0, -1, 1) * (study.pvalues <= alpha))[:, columns]
     at_no_dose = [False] * len(labels)
-    is_missing = _missing_groups(study.data)[:, levels]
+    empty = empty_doses_by_test(study.data)
 
     conclusions = {}
     for test in np.flatnonzero(study.is_tested).tolist():
         if test in of_suspects:
-            conclusions[test] = _with_missing_doses(of_suspects[test], labels, is_missing[test])
+            found = of_suspects[test]
         else:
             doses = find_noec(labels, alpha, effects[test].tolist(), at_no_dose, at_no_dose)
             warnings = _on_the_order(study.doses.conflict) | _on_monotonicity(doses)
-            conclusions[test] = Conclusion(doses, warnings)
+            found = Conclusion(doses, warnings)
+        conclusions[test] = _with_missing_doses(found, empty.get(test, ()))
     return conclusions
 
 
-def _missing_groups(data: StudyData) -> BoolArray:
-    """As (tests, groups): where a study's table says "no data".
-
-    A dose that a whole table lacks, such as one given only to males, is not missed there.
-    """
-    is_empty = data.sizes == 0
-    if not is_empty.any():
-        return is_empty
-    tests_by_table: dict[tuple[Hashable, ...], list[int]] = defaultdict(list)
-    for test in range(len(data)):
-        tests_by_table[data.shown_key(test)[:-1]].append(test)
-    is_in_table = np.zeros_like(is_empty)
-    for tests in tests_by_table.values():
-        rows = slice(data.rows(tests[0]).start, data.rows(tests[-1]).stop)
-        is_in_table[tests] = np.isin(np.arange(len(data.labels)), data.levels.codes[rows])
-    return is_empty & is_in_table
-
-
-def _with_missing_doses(
-    found: Conclusion, doses: list[Hashable], is_missing: BoolArray
-) -> Conclusion:
+def _with_missing_doses(found: Conclusion, empty: Sequence[EmptyDose]) -> Conclusion:
     """A dose below the LOEC that has no data might have been the LOEC, so the reader is told."""
-    loec = found.doses.loec
-    below_loec = doses if loec is None else doses[: doses.index(loec)]
-    missing = tuple(compress(below_loec, is_missing))
+    missing = tuple(dose.label for dose in empty if found.doses.loec not in dose.lower_doses)
     if not missing:
         return found
     warning = (
         f"There are no data at {listing(missing)}, so an effect there cannot be ruled out. Report "
         "that with the NOEC."
     )
-    return Conclusion(found.doses, found.warnings | {"missing doses": warning}, missing)
+    briefs = (*found.doses.doubts, f"no data at {doses_in_words(missing)}")
+    doses = replace(found.doses, doubts=briefs)
+    return Conclusion(doses, found.warnings | {"missing doses": warning}, missing)
 
 
 def _on_the_order(conflict: str | None) -> dict[str, str]:

@@ -278,7 +278,7 @@ class AgainstControl(Results[FitT]):
         -----
         SteelWarning
             If the result is inconclusive or not monotone, or if a verdict that it rests on is in
-            doubt.
+            doubt. Also if there are no data at a dose that might have been the LOEC.
 
         See Also
         --------

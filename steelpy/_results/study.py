@@ -1,6 +1,7 @@
 """The results of a whole study: a row for each endpoint, in each level of `by`."""
 
 from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
@@ -16,6 +17,7 @@ from .._fits.trend import TrendFit
 from .._messages import listing, suggestion
 from .._public import names_its_methods
 from .._report import figures
+from .._report.empty_doses import EmptyDose, empty_doses_by_test, with_vanished
 from .._report.methods import study_methods_text
 from .._report.noec import study_conclusions
 from .._report.notes import on_the_percentages
@@ -100,9 +102,16 @@ class StudyResults(StoredResults, Generic[RowT]):
         if test in self._study.lacking:
             warn(self._study.lacking[test])
         fit = self._study.whole(test)
+        empty = [dose.label for dose in self._empty_doses.get(test, ())]
+        if set(empty) != set(fit.data.vanished):
+            fit = replace(fit, data=with_vanished(fit.data, empty))
         if isinstance(fit, TrendFit):
             return cast(RowT, TrendResults(fit))
         return cast(RowT, SteelResults(cast(SteelFit, fit)))
+
+    @cached_property
+    def _empty_doses(self) -> dict[int, list[EmptyDose]]:
+        return empty_doses_by_test(self._study.data)
 
     def _position(self, key: Hashable) -> int:
         data = self._study.data
@@ -317,7 +326,8 @@ class StudyResults(StoredResults, Generic[RowT]):
             have an order, as for ``noec()``.
         digits : int or mapping, optional
             The decimals of the medians, quartiles, means, SDs and SEs, for all endpoints or as a
-            mapping by endpoint. Counts, percentages and limits of detection are not affected. By
+            mapping by endpoint. An endpoint with non-detects keeps at least the decimals of its
+            limit of detection. Counts, percentages and the limits themselves are not affected. By
             default each endpoint's decimals follow its data.
 
         Returns

@@ -311,7 +311,7 @@ def test_noec_notes_say_what_the_columns_cannot():
     noec = SteelStudy(table, groups).fit().noec()
     assert noec["note"].tolist() == [
         "",
-        "NOEC below the lowest dose, LOEC 1 (alpha = 0.05); not monotone at 2",
+        "NOEC below 1, the lowest dose tested, LOEC 1 (alpha = 0.05); not monotone at 2",
     ]
 
 

@@ -24,8 +24,8 @@ def shifted(*shifts, n=8):
     ("shifts", "line"),
     [
         ((0, 100, 120), "NOEC 1, LOEC 3 (alpha = 0.05)."),
-        ((100, 120, 140), "NOEC below the lowest dose, LOEC 1 (alpha = 0.05)."),
-        ((0, 0, 0), "NOEC 10, LOEC above the highest dose (alpha = 0.05)."),
+        ((100, 120, 140), "NOEC below 1, the lowest dose tested, LOEC 1 (alpha = 0.05)."),
+        ((0, 0, 0), "NOEC 10, LOEC above 10, the highest dose tested (alpha = 0.05)."),
     ],
 )
 def test_the_line_is_all_that_is_added(fit, shifts, line):
@@ -97,5 +97,7 @@ def test_a_notebook_shows_the_sentence_without_invisible_controls():
     doses = ["control", "\u202elow", "\u200ehigh"]
     model = Steel(np.r_[0:8, 100:108, 0:8], np.repeat(doses, 8), "control", order=doses)
     thresholds = model.fit().noec()
-    sentence = "NOEC below the lowest dose, LOEC low (alpha = 0.05); not monotone at high"
+    sentence = (
+        "NOEC below low, the lowest dose tested, LOEC low (alpha = 0.05); not monotone at high"
+    )
     assert repr(thresholds) == str(thresholds) == sentence

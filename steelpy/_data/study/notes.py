@@ -8,10 +8,10 @@ import numpy as np
 
 from ... import _limits
 from ..._errors import Note
-from ..._messages import plural
+from ..._messages import in_plain_words, listing, plural
 from ..._screening.footers import FAINTLY
 from ..._screening.values import may_be_odd
-from ..._typing import IntArray
+from ..._typing import BoolArray, IntArray
 from ..cluster_notes import ClusterCounts, cluster_sentence, recurring_labels_note
 from ..one_test import notes_on_values
 from ..row_notes import dropped_sentence, rounding_sentence
@@ -50,7 +50,7 @@ def on_tests(data: StudyData, status: RowStatus, n_blank: IntArray) -> Iterator[
         yield _naming(data, f"Dropped {_missing_values(n_blank[incomplete])}, in", incomplete)
     has_lost_group = (data.sizes == 0) & data.had_rows.repeat(len(data.endpoints), axis=0)
     if tests := np.flatnonzero(has_lost_group.any(axis=1) & data.is_testable).tolist():
-        yield _naming(data, "Some group has no observations, and is left out, in", tests)
+        yield _on_lost_groups(data, tests, has_lost_group[tests])
     for by_test in (*_notes_of_findings(data).values(), *_notes_on_values(data).values()):
         yield gathered(data, sorted(by_test), by_test[min(by_test)])
     yield from _on_summaries_kept(data, status)
@@ -96,6 +96,23 @@ def _missing_values(counts: IntArray) -> str:
 
 def _naming(data: StudyData, start: str, tests: list[int]) -> Note:
     return Note(f"{start} {named(data, tests)}.", reported=f"{start} {in_words(data, tests)}.")
+
+
+def _on_lost_groups(data: StudyData, tests: list[int], is_lost: BoolArray) -> Note:
+    """`is_lost` is (tests, groups). The note names the groups, in the order of the doses."""
+    is_lost_anywhere = is_lost.max(axis=0)
+    labels = [data.labels[level] for level in data.doses.positions if is_lost_anywhere[level]]
+    if len(labels) == 1:
+        start = "Group {} has no observations, and is left out, in"
+    elif (is_lost == is_lost_anywhere).all():
+        start = "The groups {} have no observations, and are left out, in"
+    else:
+        start = "At least one of the groups {} has no observations, and is left out, in"
+    in_report = ", ".join(map(in_plain_words, labels))
+    return Note(
+        f"{start.format(listing(labels))} {named(data, tests)}.",
+        reported=f"{start.format(in_report)} {in_words(data, tests)}.",
+    )
 
 
 def _notes_of_findings(data: StudyData) -> dict[str, dict[int, str]]:

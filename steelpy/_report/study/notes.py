@@ -11,7 +11,7 @@ from ..._errors import for_report
 from ..._fits.study import StudyFit
 from ..._typing import BoolArray
 from .. import caveats
-from ..noec import Conclusion, completed_conclusions, conclusion, suspect_fits
+from ..noec import Conclusion, completed_conclusions, conclusion_of_verdicts, suspect_fits
 from ..render.symbols import CONTRARY, DOUBTFUL
 from .warnings import cautions_of
 
@@ -66,7 +66,7 @@ def study_caveats(study: StudyFit, alpha: float, *, with_noec: bool = False) -> 
         for kind, message in (cautions_of(study, test, fit) | fit.report_notes).items():
             cautions[kind][test] = message
         if with_noec:
-            conclusions[test] = conclusion(fit)
+            conclusions[test] = conclusion_of_verdicts(fit)
     if with_noec:
         conclusions = completed_conclusions(study, alpha, conclusions)
 
