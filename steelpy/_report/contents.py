@@ -19,6 +19,7 @@ from .tables import comparisons_table, groups_table, letters_table
 
 STATISTIC_NAMES = {"two-sided": "max |z|", "greater": "max z", "less": "min z"}
 BOUND_NAMES = {"two-sided": "intervals", "greater": "lower bounds", "less": "upper bounds"}
+_ON_MORE_DECIMALS = "A row has more decimals where a bound or a significant shift would round to 0."
 
 
 def comparison_columns(
@@ -76,7 +77,7 @@ def steel_summary(fit: SteelFit, options: SteelSummaryOptions) -> Summary:
         remarks.append(_how_to_read_bounds(fit, bounds, options))
         fit_notes += notes.on_the_bounds(fit, bounds, options.rounding, fit_caveats)
     if set(decimals_by_row) - {decimals}:
-        remarks.append("A row has more decimals where its shift or a bound would round to 0.")
+        remarks.append(_ON_MORE_DECIMALS)
     if fit.control is None and fit.options.two_sided:
         tables.append(letters_table(fit))
         remarks.append("Groups that share a letter do not differ significantly.")

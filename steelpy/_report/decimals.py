@@ -7,15 +7,18 @@ from .._fits.base import Fit
 from .._fits.quartiles import quartiles
 from .._fits.steel import Bounds
 from . import design, formats
+from .limits import limit_decimals
 
 
 def response_decimals(data: ModelData, digits: int | None) -> int | None:
-    """`digits` if it was given. None leaves each column the decimals that show it in full."""
+    """`digits` if it was given, or more for a limit of detection. None shows the values in full."""
     are_grades = data.scale.is_ordinal and not data.scale.has_nondetects
     if are_grades:  # which are labels, even if they are numbers
         return None
-    if digits is not None or not design.values_are_means(data.clusters):
-        return digits
+    if digits is not None:
+        return max(digits, limit_decimals([data.scale]))
+    if not design.values_are_means(data.clusters):
+        return None
     # Means such as 20.8333... cannot be shown in full.
     means = data.scale.reported(np.concatenate([sample.values for sample in data.samples]))
     by_group = np.array([quartiles(sample, data.scale) for sample in data.samples])
@@ -25,14 +28,14 @@ def response_decimals(data: ModelData, digits: int | None) -> int | None:
 def shift_decimals(fit: Fit, bounds: Bounds, fewest: int) -> list[int]:
     """The decimals of each comparison's shift and bounds.
 
-    With one decimal, a lower bound of 0.04 would read 0.0, and seem to deny an effect. Such a row
-    gets more decimals. So does a row whose significant shift would read 0.0.
+    With one decimal, a lower bound of 0.04 would read 0.0, and seem to deny an effect. An interval
+    from -0.04 to 0.03 would seem to prove that there is none. So a row gets the decimals that keep
+    each bound, and a significant shift, from being printed as 0.
     """
     decimals = []
     rows = zip(bounds.effects, bounds.lower, bounds.upper, fit.rejected, strict=True)
     for shift, lower, upper, is_rejected in rows:
-        # Of the bounds, only one that excludes 0 must keep its sign.
-        with_sign = [max(lower, 0.0), min(upper, 0.0), shift if is_rejected else 0.0]
         row = (shift, lower, upper)
+        with_sign = row if is_rejected else (lower, upper)
         decimals.append(max(formats.decimals_to_show_sign(x, row, fewest) for x in with_sign))
     return decimals

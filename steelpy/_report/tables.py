@@ -1,6 +1,8 @@
 """The tables in the summary of one fit: the comparisons, the letters and the groups."""
 
+import math
 from collections.abc import Mapping, Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from .._fits.quartiles import quartiles
 from .._typing import Array
 from . import formats
 from .letters import letters_of
+from .limits import rounded_outwards
 from .summary import Table
 
 # The headings that differ from the column's name in `summary_frame`.
@@ -43,11 +46,12 @@ def comparisons_table(
         cells = [seconds]
     aligns = "l" * len(headers)
 
+    effects = _printed_effects(columns, shift_decimals)
     for name in columns:
         if name != "pvalue":  # which repeats the column of the headline method
             headers.append(_HEADINGS.get(name, name))
-            if name in _EFFECT_COLUMNS:
-                cells.append(_printed_effects(columns, name, shift_decimals))
+            if name in effects:
+                cells.append(effects[name])
             else:
                 cells.append(_printed_column(fit, name, columns[name].tolist()))
             aligns += "r"
@@ -69,14 +73,26 @@ def _printed_column(fit: Fit, name: str, values: list[float]) -> list[str]:
 
 
 def _printed_effects(
-    columns: Mapping[str, Array], name: str, shift_decimals: Sequence[int]
-) -> list[str]:
-    values = columns[name].tolist()
-    if "ratio" in columns:
-        return list(map(formats.ratio, values))
-    if shift_decimals:
-        return list(map(formats.rounded, values, shift_decimals))
-    return formats.column(values)
+    columns: Mapping[str, Array], shift_decimals: Sequence[int]
+) -> dict[str, list[str]]:
+    """The estimates and their bounds, by column."""
+    effects = {name: columns[name].tolist() for name in _EFFECT_COLUMNS if name in columns}
+    if "ratio" in effects:
+        return {name: list(map(formats.ratio, values)) for name, values in effects.items()}
+    if not shift_decimals:
+        return _with_common_decimals(effects)
+    return {
+        name: list(map(formats.rounded, values, shift_decimals)) for name, values in effects.items()
+    }
+
+
+def _with_common_decimals(effects: Mapping[str, list[float]]) -> dict[str, list[str]]:
+    """Shifts have the decimals of their bounds. But whole bounds, as on counts, stay whole."""
+    bounds = [*effects.get("lower", ()), *effects.get("upper", ())]
+    if all(bound.is_integer() or math.isinf(bound) for bound in bounds):
+        return {name: formats.column(values) for name, values in effects.items()}
+    cells = iter(formats.column([value for values in effects.values() for value in values]))
+    return {name: list(islice(cells, len(values))) for name, values in effects.items()}
 
 
 def letters_table(fit: Fit) -> Table:
@@ -90,7 +106,7 @@ def groups_table(fit: Fit, decimals: int | None) -> Table:
     data = fit.data
     positions = fit.doses.positions
     values = [value for i in positions for value in quartiles(data.samples[i], data.scale)]
-    cells = formats.mixed(values, decimals)
+    cells = formats.mixed([rounded_outwards(x, data.scale, decimals) for x in values], decimals)
     rows = []
     for row, position in enumerate(positions):
         q1, median, q3 = cells[3 * row : 3 * row + 3]

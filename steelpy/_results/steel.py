@@ -397,8 +397,9 @@ class _PairResults(Results[SteelFit]):
             The title of the report. The default names the test.
         digits : int, optional
             The decimals of the medians, quartiles, shifts and bounds on shifts. A row keeps more
-            if rounding would turn its evidence of an effect into 0. P-values, z, ratios and limits
-            of detection are not affected. By default the decimals follow the data.
+            if a bound, or a significant shift, would round to 0. With non-detects, the values keep
+            at least the decimals of the limit of detection. P-values, z, ratios and the limits
+            themselves are not affected. By default the decimals follow the data.
 
         Returns
         -------
@@ -646,8 +647,9 @@ class SteelResults(_PairResults, AgainstControl[SteelFit]):
             doses must have an order, as for ``noec()``.
         digits : int, optional
             The decimals of the medians, quartiles, shifts and bounds on shifts. A row keeps more
-            if rounding would turn its evidence of an effect into 0. P-values, z, ratios and limits
-            of detection are not affected. By default the decimals follow the data.
+            if a bound, or a significant shift, would round to 0. With non-detects, the values keep
+            at least the decimals of the limit of detection. P-values, z, ratios and the limits
+            themselves are not affected. By default the decimals follow the data.
 
         Returns
         -------

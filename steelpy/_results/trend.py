@@ -63,7 +63,8 @@ class TrendResults(AgainstControl[TrendFit]):
             Whether to state the NOEC and the LOEC, with their caveats, beneath the tables. The
             doses must have an order, as for ``noec()``.
         digits : int, optional
-            The decimals of the medians and quartiles. By default the decimals follow the data.
+            The decimals of the medians and quartiles. With non-detects, they keep at least the
+            decimals of the limit of detection. By default the decimals follow the data.
 
         Returns
         -------

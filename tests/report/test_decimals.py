@@ -67,7 +67,7 @@ def test_evidence_of_an_effect_is_never_rounded_to_zero():
 def test_limits_of_detection_and_grades_are_not_rounded():
     values = ["<0.25"] * 4 + ["1.26", "2.26", "3.26"] + list(map(str, CONTROL))
     groups_table = Steel(values, GROUPS).fit().summary(digits=0).tables[-1]
-    assert column(groups_table, "median") == ["<0.25", "13"]
+    assert column(groups_table, "median") == ["<0.25", "13.44"]
     grades = pd.Categorical([0.5] * 7 + [1.5] * 7, ordered=True)
     groups_table = Steel(grades, GROUPS).fit().summary(digits=0).tables[-1]
     assert column(groups_table, "median") == ["0.5", "1.5"]
@@ -111,3 +111,80 @@ def test_cluster_means_have_four_digits():
     assert column(summary.tables[1], "shift") == [shift]
     summary = SteelStudy.from_formula("eggs ~ dose", data, **design).fit().summary()
     assert study_cells(summary)["eggs"].startswith(f"{median}\n")
+
+
+def effect_cells(summary):
+    return list(
+        zip(*(column(summary.tables[1], x) for x in ("shift", "lower", "upper")), strict=True)
+    )
+
+
+def test_a_wide_interval_is_never_printed_as_zero_to_zero():
+    control = [0.41, 0.43, 0.44, 0.46, 0.47, 0.49]
+    summary = (
+        Steel.from_samples(
+            {
+                0: control,
+                1: [0.2, 0.25, 0.3, 0.45, 0.48, 0.5],
+                10: [0.11, 0.13, 0.14, 0.16, 0.17, 0.19],
+            }
+        )
+        .fit()
+        .summary(digits=0)
+    )
+    assert effect_cells(summary)[0][1:] == ("-0.24", "0.06")
+    assert "where a bound or a significant shift would round to 0." in " ".join(summary.remarks)
+    results = Steel.from_samples({0: control, 1: [0.37, 0.39, 0.42, 0.44, 0.45, 0.47]}).fit("less")
+    assert effect_cells(results.summary(digits=1))[0][1:] == ("-inf", "0.01")
+
+
+@pytest.mark.parametrize("alternative", ["two-sided", "less", "greater"])
+@pytest.mark.parametrize("digits", [0, 1, 2])
+def test_only_a_bound_of_zero_is_printed_as_zero(alternative, digits):
+    values = np.random.default_rng(digits).normal(size=48).round(2) / 4
+    results = Steel(values, np.arange(48) // 8).fit(alternative)
+    printed = np.array(effect_cells(results.summary(digits=digits)), dtype=float)[:, 1:]
+    assert (np.sign(printed) == np.sign(results.conf_int().to_numpy().round(12))).all()
+
+
+def test_a_shift_that_is_not_significant_may_round_to_zero():
+    summary = Steel(np.r_[CONTROL, CONTROL + 0.01], GROUPS).fit().summary(digits=0)
+    assert effect_cells(summary) == [("0", "-3", "3")]
+    assert "more decimals" not in " ".join(summary.remarks)
+
+
+def test_a_shift_has_the_decimals_of_its_bounds_by_default():
+    values = np.random.default_rng(1).normal(50, 9, 40).round(4)
+    results = SteelDwass(values, np.arange(40) // 10).fit()
+    cells = np.array(effect_cells(results.summary()))
+    assert len({len(cell.partition(".")[2]) for cell in cells.ravel()}) == 1
+    exact = results.summary_frame()[["shift", "lower", "upper"]].to_numpy()
+    assert np.abs(cells.astype(float) - exact).max() < 0.51e-4
+
+
+@pytest.mark.parametrize(
+    ("control", "digits", "quartiles"),
+    [
+        (["<0.12"] * 2 + [0.13, 0.13, 0.14, 0.14], 1, ("<0.13", "0.13", "0.14")),
+        (["<0.12"] * 2 + [0.13, 0.13, 0.14, 0.14], 3, ("<0.123", "0.130", "0.138")),
+        (["<0.12"] * 3 + [0.13, 0.13, 0.14], 3, ("<0.12", "<0.125", "0.130")),
+        ([0.31, 0.31, 0.34, 0.34] + [">0.35"] * 2, 0, ("0.32", "0.34", ">0.34")),
+        (["<LOD"] * 2 + [0.13, 0.13, 0.14, 0.14], 1, ("<0.2", "0.1", "0.1")),
+    ],
+)
+def test_digits_keep_the_decimals_of_a_limit_and_round_bounds_outwards(control, digits, quartiles):
+    values = pd.Series([*control, 0.13, 0.13, 0.14, 0.14, 0.14, 0.3], dtype=object)
+    groups = np.repeat([0, 1], 6)
+    q1, median, q3 = quartiles
+    model = Steel(values, groups)
+    for results in (model.fit(), model.fit_trend()):
+        assert results.summary(digits=digits).tables[-1].rows[0][2:] == (median, q1, q3)
+    summary = SteelStudy(values.to_frame("y"), groups).fit().summary(digits=digits)
+    assert study_cells(summary)["y"] == f"{median}\n[{q1}, {q3}]"
+
+
+def test_a_study_by_default_prints_no_detected_value_below_the_limit():
+    large = list(1000 + np.pi * np.arange(9))
+    values = pd.Series(["<0.125", 0.126, 0.126, 0.126, 900.0, 901.0, 902.0, *large], dtype=object)
+    summary = SteelStudy(values.to_frame("y"), [0] * 7 + [1] * 9).fit().summary()
+    assert study_cells(summary)["y"] == "0.126\n[0.126, 900.500]"

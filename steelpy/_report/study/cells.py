@@ -14,6 +14,7 @@ from ..._fits.study import StudyFit
 from ..._ranks.scale import Scale
 from ..._typing import BoolArray, FloatArray, IntArray
 from .. import design, formats
+from ..limits import rounded_outwards
 from ..render.symbols import DOWN, INDENT, PLUS_MINUS, UP
 from .styles import GradedStyle, MeasuredStyle
 from .values import reported_rows
@@ -59,7 +60,7 @@ def measured_entry(
     sizes = study.data.sizes[test, study.numbering]
     means, sds = described.moments[test].T
     if style.kind == "median" or not np.isfinite(means[sizes > 0]).all():
-        return _median_entry(described, test, study.data.scale(test), style.decimals, marks)
+        return _median_entry(described, test, study.data.scale(test), style, marks)
     spreads = sds / np.sqrt(np.maximum(sizes, 1)) if style.kind == "mean_se" else sds
     cells = []
     for mean, spread, mark in zip(means.tolist(), spreads.tolist(), marks, strict=True):
@@ -74,7 +75,7 @@ def measured_entry(
 
 
 def _median_entry(
-    described: Described, test: int, scale: Scale, decimals: int | None, marks: list[str]
+    described: Described, test: int, scale: Scale, style: MeasuredStyle, marks: list[str]
 ) -> Entry:
     quartiles = described.quartiles_of(test).tolist()  # (groups, 3)
     medians = described.quartiles[test, :, 1]
@@ -84,8 +85,8 @@ def _median_entry(
         medians = np.array([position_of.get(median, np.nan) for _, median, _ in quartiles])
         is_hidden = False
     else:
-        texts = [[_number_or_limit(value, decimals) for value in group] for group in quartiles]
-        is_hidden = _is_hidden_by_rounding(medians, decimals, marks)
+        texts = [[_number_or_limit(x, scale, style) for x in group] for group in quartiles]
+        is_hidden = _is_hidden_by_rounding(medians, style.decimals, marks)
     cells = [
         f"{median}{mark}\n[{q1}, {q3}]" for (q1, median, q3), mark in zip(texts, marks, strict=True)
     ]
@@ -94,9 +95,11 @@ def _median_entry(
     )
 
 
-def _number_or_limit(value: float | str, decimals: int | None) -> str:
-    """A quartile beside non-detects is a text such as "<0.1", which must stay as it is."""
-    return value if isinstance(value, str) else formats.rounded(value, decimals)
+def _number_or_limit(value: float | str, scale: Scale, style: MeasuredStyle) -> str:
+    """A quartile beside non-detects may be a text such as "<0.1"."""
+    if isinstance(value, str):
+        return str(rounded_outwards(value, scale, style.bound_decimals))
+    return formats.rounded(value, style.decimals)
 
 
 def with_percentages(

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ..._data.study.data import StudyData
 from ..._fits.described import Described
 from .. import design, formats
+from ..limits import limit_decimals, rounding_crosses_a_limit
 from ..options import StudySummaryOptions
 from .requests import requested_digits, requested_kinds
 from .values import ValueProfile, reported_rows, value_profile
@@ -19,6 +20,7 @@ class MeasuredStyle(NamedTuple):
 
     kind: str  # "median", "mean_sd" or "mean_se"
     decimals: int | None  # None for scientific notation
+    bound_decimals: int | None = None  # of a quartile such as "<0.1225"; None shows it in full
 
 
 class GradedStyle(NamedTuple):
@@ -58,15 +60,30 @@ def choose_styles(
         style: Style
         if kind == "counts":
             style = _graded_style(data, tests, values, grades_start_at_one)
-        elif digits[name] is not None:
-            style = MeasuredStyle(kind, digits[name])
         else:
-            are_means = design.values_are_means(data.clusters)
-            choose = formats.decimals_for_means if are_means else formats.decimals_for
-            decimals = choose(values.distinct, described.quartiles[tests])
-            style = MeasuredStyle(kind, decimals)
+            decimals = _decimals(data, described, tests, values, digits[name])
+            style = MeasuredStyle(kind, decimals, None if digits[name] is None else decimals)
         styles.update(dict.fromkeys(tests, style))
     return styles
+
+
+def _decimals(
+    data: StudyData,
+    described: Described,
+    tests: list[int],
+    values: ValueProfile,
+    digits: int | None,
+) -> int | None:
+    """`digits`, or else the decimals that suit the values. A limit of detection may need more."""
+    scales = [data.scale(test) for test in tests] if values.scale.has_nondetects else []
+    if digits is not None:
+        return max(digits, limit_decimals(scales))
+    are_means = design.values_are_means(data.clusters)
+    choose = formats.decimals_for_means if are_means else formats.decimals_for
+    decimals = choose(values.distinct, described.quartiles[tests])
+    if decimals is not None and any(rounding_crosses_a_limit(x, decimals) for x in scales):
+        return max(decimals, limit_decimals(scales))
+    return decimals
 
 
 def _is_clearly_graded(values: ValueProfile) -> bool:
