@@ -17,6 +17,7 @@ from .text_table import (
     TextTable,
     is_detail,
     is_untested,
+    n_spanned,
     rows_with_details,
 )
 
@@ -91,9 +92,10 @@ def _head_rows(table: TextTable) -> list[str]:
     rows = []
     if table.caption:
         rows.append(head_cell(table.caption, WORDS, [], n_columns))
-    if table.spanner:
-        corner = head_cell("", WORDS, ["top"])
-        rows.append(corner + head_cell(table.spanner, GROUP, ["top", "bottom"], n_columns - 1))
+    if n_covered := n_spanned(table):
+        blank = head_cell("", WORDS, ["top"])
+        spanner = head_cell(table.spanner, GROUP, ["top", "bottom"], n_covered)
+        rows.append(blank + spanner + blank * (n_columns - 1 - n_covered))
     if table.headers:
         ruled_sides = ["bottom"] if table.spanner else ["top", "bottom"]
         columns = zip(table.headers, table.aligns, strict=True)

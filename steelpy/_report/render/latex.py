@@ -18,6 +18,7 @@ from .text_table import (
     TextTable,
     is_detail,
     is_untested,
+    n_spanned,
     rows_with_details,
 )
 
@@ -95,12 +96,12 @@ def _tabular(panel: Panel, rows: list[str]) -> str:
 
 def _head_rows(table: TextTable, panel: Panel) -> list[str]:
     rows = [r"\hline" + _SPACE_ABOVE_ROW]
-    if table.spanner:
-        span = sum(panel.widths[1:])
+    if n_columns := n_spanned(table, panel.columns):
+        span = sum(panel.widths[1 : 1 + n_columns])
         words = escape_with_breaks(table.spanner, span)
         box = rf"\parbox[b]{{{_relative_width(span)}}}{{\centering\strut {words}\strut}}"
-        rows.append(_merged_row("", box, panel))
-        rows.append(rf"\cline{{2-{len(panel.columns)}}}{_SPACE_ABOVE_ROW}")
+        rows.append(_merged_row("", box, panel, n_columns))
+        rows.append(rf"\cline{{2-{1 + n_columns}}}{_SPACE_ABOVE_ROW}")
     if table.headers:
         rows += [_row(panel.select(table.headers), panel, baseline="b"), r"\hline"]
     return rows
@@ -110,8 +111,9 @@ def _pieces(table: TextTable, panel: Panel) -> list[list[str]]:
     """The LaTeX rows of each piece. The last piece ends with the bottom rule and the key."""
     pieces: list[list[str]] = [[]]
     n_lines_in_piece = 0
-    n_lines_left = n_lines(table.rows)
-    for bundle in rows_with_details(table.rows):
+    rows = panel.rows(table)
+    n_lines_left = n_lines(rows)
+    for bundle in rows_with_details(rows):
         if min(n_lines_in_piece, n_lines_left) >= _LEAST_LINES_IN_A_PIECE:
             pieces.append([])
             n_lines_in_piece = 0
@@ -137,13 +139,15 @@ def _body_row(table: TextTable, row: Row, panel: Panel) -> str:
         return _row(cells, panel, baseline="t")
     name = _cell(cells[0], panel.widths[0], WORDS, baseline="t", in_detail_row=False)
     box = rf"\makebox[{_relative_width(sum(panel.widths[1:]))}]{{{symbols.NOT_TESTED_WIDE}}}"
-    return _merged_row(name, box, panel)
+    return _merged_row(name, box, panel, len(panel.columns) - 1)
 
 
-def _merged_row(first_cell: str, merged_cell: str, panel: Panel) -> str:
-    """A row in which one cell spans all the columns but the first."""
-    n_merged = len(panel.columns) - 1
-    return rf"{first_cell} & \multicolumn{{{n_merged}}}{{c@{{}}}}{{{merged_cell}}} \\"
+def _merged_row(first_cell: str, merged_cell: str, panel: Panel, n_merged: int) -> str:
+    """A row in which one cell spans `n_merged` columns, from the second on. The rest are empty."""
+    n_empty = len(panel.columns) - 1 - n_merged
+    column = "c" if n_empty else "c@{}"  # the last column has no space after it
+    merged = rf"\multicolumn{{{n_merged}}}{{{column}}}{{{merged_cell}}}"
+    return rf"{first_cell} & {merged}{' &' * n_empty} \\"
 
 
 def _row(cells: Row, panel: Panel, *, baseline: str) -> str:

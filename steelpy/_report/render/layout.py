@@ -17,7 +17,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from . import symbols
-from .text_table import GROUP, NUMBERS, WORDS, Row, TextTable, is_untested
+from .text_table import GROUP, NUMBERS, WORDS, Row, TextTable, is_detail, is_untested
 
 # Widths are found by bisection, to this precision. So a column can be this much narrower than
 # its widest cell, and `WIDTH_TOLERANCE` allows for that.
@@ -53,6 +53,12 @@ class Panel(NamedTuple):
 
     def select(self, row: Row) -> list[str]:
         return [row[column] for column in self.columns]
+
+    def rows(self, table: TextTable) -> list[Row]:
+        """The table's rows, but for detail rows that have nothing to show in this panel."""
+        if len(self.columns) == len(table.aligns):
+            return list(table.rows)
+        return [row for row in table.rows if not is_detail(row) or any(self.select(row)[1:])]
 
     def body_cells(self, row: Row) -> list[str]:
         """This panel's cells of a row beneath the headers, as they are printed."""

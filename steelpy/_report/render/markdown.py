@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from . import symbols
-from .text_table import GROUP, NUMBERS, WORDS, TextTable
+from .text_table import GROUP, NUMBERS, WORDS, TextTable, n_spanned
 
 _ALIGNMENT_RULES = {WORDS: ":---", GROUP: ":---:", NUMBERS: "---:"}
 _ESCAPES = str.maketrans(
@@ -26,8 +26,8 @@ def render_report(title: str, tables: Sequence[TextTable], paragraphs: list[str]
 def render_table(table: TextTable) -> str:
     # A pipe table must have headers, and has no cell that spans columns.
     headers = list(table.headers) or [""] * len(table.aligns)
-    if table.spanner:
-        headers[1:] = [f"{table.spanner}: {header}" for header in headers[1:]]
+    spanned = slice(1, 1 + n_spanned(table))
+    headers[spanned] = [f"{table.spanner}: {header}" for header in headers[spanned]]
 
     lines = [_bold(table.caption), ""] if table.caption else []
     lines.append(_line(map(_cell, headers)))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from .. import text
 from .layout import WIDTH_TOLERANCE, Page, Panel, natural_widths, split_into_panels
-from .text_table import Row, TextTable
+from .text_table import Row, TextTable, n_spanned
 
 _MOST_WIDTH = 100
 _LEAST_REPORT_WIDTH = 78  # as a statsmodels summary
@@ -71,14 +71,14 @@ def _panel_lines(table: TextTable, panel: Panel, width: int) -> list[str]:
         return text.row_lines(cells, widths, panel.aligns, gap)
 
     lines = []
-    if table.spanner:
+    if n_columns := n_spanned(table, panel.columns):
         indent = " " * (widths[0] + gap)
-        span = sum(widths[1:]) + gap * (len(widths) - 2)
+        span = sum(widths[1 : 1 + n_columns]) + gap * (n_columns - 1)
         lines += [indent + line for line in _centred_lines(table.spanner, span)]
         lines.append(indent + "-" * span)
     if table.headers:
         lines += [*row_lines(panel.select(table.headers)), "-" * width]
-    for row in table.rows:
+    for row in panel.rows(table):
         lines += row_lines(panel.body_cells(row))
     return lines
 

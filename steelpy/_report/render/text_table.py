@@ -50,6 +50,17 @@ class TextTable(Protocol):
     def data(self) -> list[list[str]]: ...
 
 
+def n_spanned(table: TextTable, columns: Sequence[int] | None = None) -> int:
+    """How many columns the spanner covers, from the second on: of all, or of these `columns`.
+
+    In a study's table it covers the groups, and not the NOEC and LOEC to their right.
+    """
+    if not table.spanner:
+        return 0
+    end = len(table.aligns.rstrip(WORDS) if GROUP in table.aligns else table.aligns)
+    return end - 1 if columns is None else sum(0 < column < end for column in columns)
+
+
 def is_detail(row: Row) -> bool:
     return row[0].startswith(symbols.INDENT)
 

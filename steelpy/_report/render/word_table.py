@@ -23,6 +23,7 @@ from .text_table import (
     TextTable,
     is_detail,
     is_untested,
+    n_spanned,
     rows_with_details,
 )
 from .word_page import CELL_PADDING
@@ -78,11 +79,13 @@ def _head_rows(table: TextTable, panel: Panel, page: Page) -> list[str]:
     rows = []
     if table.caption:
         rows.append([head_cell(table.caption, twips, WORDS, [])])
-    if table.spanner:
-        corner = head_cell("", twips[:1], WORDS, ["top"])
-        rows.append([corner, head_cell(table.spanner, twips[1:], GROUP, ["top", "bottom"])])
+    if n_columns := n_spanned(table, panel.columns):
+        cells = [head_cell("", [width], WORDS, ["top"]) for width in twips]
+        spanned = slice(1, 1 + n_columns)
+        cells[spanned] = [head_cell(table.spanner, twips[spanned], GROUP, ["top", "bottom"])]
+        rows.append(cells)
     if table.headers:
-        ruled_sides = ["bottom"] if table.spanner else ["top", "bottom"]
+        ruled_sides = ["bottom"] if n_columns else ["top", "bottom"]
         columns = zip(panel.select(table.headers), twips, panel.aligns, strict=True)
         rows.append(
             [head_cell(header, [width], align, ruled_sides) for header, width, align in columns]
@@ -92,8 +95,9 @@ def _head_rows(table: TextTable, panel: Panel, page: Page) -> list[str]:
 
 def _body_rows(table: TextTable, panel: Panel, page: Page) -> list[str]:
     twips = _twips(panel)
-    is_short = n_lines(table.rows) <= _MOST_LINES_KEPT_TOGETHER
-    bundles: Sequence[Sequence[Row]] = [table.rows] if is_short else rows_with_details(table.rows)
+    shown = panel.rows(table)
+    is_short = n_lines(shown) <= _MOST_LINES_KEPT_TOGETHER
+    bundles = [shown] if is_short else rows_with_details(shown)
     rows = []
     for bundle in bundles:
         for number, row in enumerate(bundle, start=1):

@@ -1,5 +1,7 @@
 """The NOEC and LOEC columns of a study's table."""
 
+import zipfile
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -131,3 +133,32 @@ def test_the_columns_agree_with_single_models(design, fit, options):
             assert loec == ("> 3" if alone.loec is None else str(alone.loec))
             is_plain = alone.monotone and not alone.doubts
             assert (cells[name] == (noec, loec)) == is_plain
+
+
+def test_the_name_of_the_doses_heads_only_the_doses(tmp_path):
+    summary = SteelStudy(table_of(a=(0, 50, 60)), "dose").fit().summary(noec=True)
+    table = summary.tables[1]
+    assert "| dose: 10 n=8 | NOEC | LOEC |" in summary.as_markdown()
+    assert 'colspan="4"' in table.as_html()
+    assert r"\cline{2-5}" in table.as_latex()
+    _, rule, headers, *_ = table.as_text().splitlines()
+    assert headers.index("10") < len(rule) < headers.index("NOEC")
+    summary.save(tmp_path / "a.docx")
+    with zipfile.ZipFile(tmp_path / "a.docx") as file:
+        assert b'gridSpan w:val="4"' in file.read("word/document.xml")
+
+
+def test_a_panel_of_just_the_noec_has_no_grades_and_no_spanner():
+    n_panels_of_noec = 0
+    for n_groups in range(8, 19):
+        dose = np.repeat(np.arange(n_groups), 8)
+        data = pd.DataFrame({"dose": dose, "lesion": (dose > 2) * (1 + np.arange(len(dose)) % 2)})
+        table = SteelStudy(data, "dose").fit().summary(noec=True).tables[1]
+        lines = table.as_text().split("\n\n")[-1].splitlines()
+        if lines[0].split() == ["endpoint", "NOEC", "LOEC"]:
+            n_panels_of_noec += 1
+            assert [line.split() for line in lines[2:]] == [["lesion", "2", "3"]]
+        else:
+            assert lines[-1].split()[:2] == ["grade", "2"]
+            assert lines[-1].split()[-1] == "4"
+    assert n_panels_of_noec
