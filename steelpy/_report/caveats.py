@@ -13,6 +13,7 @@ from .._errors import Note
 from .._fits.base import Fit
 from .._typing import BoolArray, IntArray
 from . import formats
+from .naming import note_by_dose
 
 # The kinds of caveat. A study gathers the endpoints that have the same kind into one note.
 UNATTAINABLE = "unattainable"
@@ -92,8 +93,8 @@ def _caveat_if_any(
     """One caveat, or none if no comparison is affected. Each affected one may have a detail."""
     if not affected.any():
         return []
-    in_full = fit.note_about(affected, fact, advice, details)
-    in_brief = fit.note_about(affected, brief, "", details).reported
+    in_full = note_by_dose(fit, affected, fact, advice, details)
+    in_brief = note_by_dose(fit, affected, brief, "", details).reported
     return [Caveat(kind, in_full, in_brief, affected)]
 
 

@@ -41,9 +41,11 @@ def _cells_in_words(study: StudyFit, puzzling: Mapping[int, Entry]) -> str:
     data = study.data
     if len(puzzling) > MOST_DETAILED:
         return in_words(data, list(puzzling))
-    labels = [formats.label(data.labels[level]) for level in study.numbering]
+    labels = [formats.label(data.labels[level]) for level in data.doses.positions]
+    by_dose = [study.numbering.index(level) for level in data.doses.positions]
     return "; ".join(
-        f"{in_words(data, [test])} at {', '.join(compress(labels, entry.is_against_arrow))}"
+        f"{in_words(data, [test])} at "
+        + ", ".join(compress(labels, entry.is_against_arrow[by_dose]))
         for test, entry in puzzling.items()
     )
 
