@@ -12,7 +12,20 @@ from .._storage import LaterFormatError
 FileLike = str | os.PathLike[str] | IO[bytes]
 
 # Documents that a summary cannot be saved as, but that a user may well try.
-_OTHER_DOCUMENTS = (".doc", ".htm", ".odt", ".pdf", ".rtf", ".xls", ".xlsx")
+_OTHER_DOCUMENTS = (".doc", ".htm", ".odt", ".pdf", ".pptx", ".rtf", ".xls", ".xlsx")
+_COMPRESSED = (".7z", ".bz2", ".gz", ".lz4", ".lzma", ".tar", ".tgz", ".xz", ".zip", ".zst")
+_PICTURES = """
+    .bmp .emf .eps .gif .jpeg .jpg .png .ps .svg .tif .tiff .webp
+""".split()  # noqa: SIM905
+_DATA_FILES = """
+    .arrow .dta .feather .h5 .hdf5 .json .mat .npy .npz .ods .parquet .rdata .rds .sas7bdat .sav
+    .toml .tsv .xml .xpt .yaml .yml
+""".split()  # noqa: SIM905
+_CURE_BY_SUFFIX = {
+    **dict.fromkeys(_COMPRESSED, "To compress it, pass an open file, as from gzip.open()."),
+    **dict.fromkeys(_PICTURES, "For a picture, call savefig() on the figure that a plot returns."),
+    **dict.fromkeys(_DATA_FILES, "For a table of the numbers, export results.summary_frame()."),
+}
 
 
 class StoredResults:
@@ -35,8 +48,8 @@ class StoredResults:
         Raises
         ------
         ValueError
-            If the name ends like that of a report, such as ".docx". To save the report, call
-            ``summary().save``.
+            If the suffix promises another format, as ".docx", ".png", ".json" and ".gz" do. To save
+            the report, call ``summary().save``.
 
         See Also
         --------
@@ -57,7 +70,7 @@ class StoredResults:
         """
         if isinstance(fname, str | os.PathLike):
             path = Path(fname).expanduser()
-            _refuse_report_suffix(path)
+            _refuse_other_format(path)
             write_whole(path, pickle.dumps(self))
         else:
             fname.write(pickle.dumps(self))
@@ -109,7 +122,7 @@ class StoredResults:
         return loaded
 
 
-def _refuse_report_suffix(path: Path) -> None:
+def _refuse_other_format(path: Path) -> None:
     suffix = path.suffix.lower()
     if suffix in SUFFIXES or suffix in _OTHER_DOCUMENTS:
         report = path.name if suffix in SUFFIXES else path.with_suffix(".docx").name
@@ -117,6 +130,12 @@ def _refuse_report_suffix(path: Path) -> None:
             f"save() stores the results for Python, and {path.name!r} is the name of a report. For "
             f"the report, call results.summary().save({report!r}). To store the results, use a "
             f"name such as {path.with_suffix('.pickle').name!r}."
+        )
+    if suffix in _CURE_BY_SUFFIX:
+        stem = Path(path.stem).stem if suffix in _COMPRESSED else path.stem
+        raise ValueError(
+            f"save() writes a plain pickle, but the name {path.name!r} promises another format. "
+            f"Use a name such as {stem + '.pickle'!r}. {_CURE_BY_SUFFIX[suffix]}"
         )
 
 

@@ -1,5 +1,6 @@
 """`save` and `load`: whole files, clear errors, and the names that statsmodels uses."""
 
+import gzip
 import io
 import os
 import pickle
@@ -104,3 +105,19 @@ def test_a_later_format_keeps_its_own_message(results, monkeypatch):
     monkeypatch.setattr("steelpy._storage.models.FORMAT", 99)
     with pytest.raises(ValueError, match=r"^This was stored in format 99"):
         SteelResults.load(io.BytesIO(pickle.dumps(results)))
+
+
+@pytest.mark.parametrize("name", ["r.png", "r.SVG", "r.json", "r.parquet", "r.pkl.gz", "r.zip"])
+def test_a_suffix_that_promises_another_format_is_refused(results, name, tmp_path):
+    with pytest.raises(
+        ValueError, match=r"promises another format\. Use a name such as 'r\.pickle'"
+    ):
+        results.save(tmp_path / name)
+    assert not os.listdir(tmp_path)
+
+
+def test_results_can_be_compressed_as_the_error_says(results, tmp_path):
+    with gzip.open(tmp_path / "r.pkl.gz", "wb") as file:
+        results.save(file)
+    with gzip.open(tmp_path / "r.pkl.gz") as file:
+        assert type(results).load(file).pvalues.equals(results.pvalues)
