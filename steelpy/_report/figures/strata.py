@@ -193,9 +193,13 @@ def _draw_centres(
 
 
 def _centre_points(cells: list[_Cell], edges: Edges) -> tuple[list[float], list[float]]:
-    """The x and the y of each of a stratum's centres."""
+    """The x and the y of each of a stratum's centres.
+
+    A group between them that has no centre gets a y of NaN, which breaks the line there.
+    """
     centres = {cell.x: cell.centre.height for cell in cells if cell.centre is not None}
-    return list(centres), np.clip(list(centres.values()), *edges).tolist()
+    xs = range(min(centres, default=0), max(centres, default=-1) + 1)
+    return list(xs), np.clip([centres.get(x, np.nan) for x in xs], *edges).tolist()
 
 
 def _draw_unnamed_strata(

@@ -131,3 +131,10 @@ def test_the_legend_fits_beside_the_axes_given(layout):
     ax = plot(data, pyplot.subplots(layout=layout)[1])
     assert ax.get_legend().get_texts()[0].get_text().startswith(r"_run \$0^\$")
     assert_legible(ax.figure)
+
+
+@pytest.mark.parametrize("n_days", [3, pytest.param(60, marks=pytest.mark.slow)])
+def test_a_line_breaks_at_a_dose_that_its_stratum_lacks(n_days):
+    ax = plot(experiment(n_days).query("day != 0 or dose != 1"))
+    gaps = [np.isnan(np.asarray(line.get_ydata(), dtype=float)).tolist() for line in ax.lines]
+    assert [gap for gap in gaps if any(gap)] == [[False, True, False]]
