@@ -73,7 +73,10 @@ class SingleModel(Fits[ResultsT]):
 
     @property
     def formula(self) -> str | None:
-        """The formula that the model was built from, or None if it had none."""
+        """The formula that the model was built from, or None if it had none.
+
+        It is also None for a model that was stored by a release before 0.4.0.
+        """
         return self._data.formula
 
     @property

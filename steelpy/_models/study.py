@@ -195,7 +195,10 @@ class SteelStudy(Fits[StudyResults[SteelResults]], FitsTrend[StudyResults[TrendR
 
     @property
     def formula(self) -> str | None:
-        """The formula that the study was built from, or None if it had none."""
+        """The formula that the study was built from, or None if it had none.
+
+        It is also None for a study that was stored by a release before 0.4.0.
+        """
         return self._data.formula
 
     @property
@@ -229,9 +232,12 @@ class SteelStudy(Fits[StudyResults[SteelResults]], FitsTrend[StudyResults[TrendR
             ``group``
                 The group's label. It is categorical if the groups were given in some order.
             ``value``
-                The value. If any endpoint has grades or non-detects, the column is one ordered
-                categorical, which keeps the order of every endpoint's values. Durations beside
-                other kinds of endpoint are in seconds.
+                The value. If even one endpoint has grades or non-detects, the column is one ordered
+                categorical for all endpoints, which keeps the order of every endpoint's values.
+                Call ``.astype(float)`` on the values of a numeric endpoint's rows to get numbers.
+                If two scales order the same grades differently, every grade and every value of an
+                endpoint with non-detects is labelled with its endpoint, as in ``"low (a)"``.
+                Durations beside other kinds of endpoint are in seconds.
             ``count``
                 How many observations have this value.
             ``stratum``
