@@ -21,11 +21,11 @@ def write_whole(path: Path, content: bytes) -> None:
     draft = target.with_name(f".steelpy-{secrets.token_hex(8)}.part")
     try:
         with open(draft, "xb") as file:
+            if target.exists():  # before writing, so that a private file's content stays private
+                shutil.copymode(target, draft)
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, draft)
         os.replace(draft, target)
     finally:
         draft.unlink(missing_ok=True)

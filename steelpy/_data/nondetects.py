@@ -98,7 +98,8 @@ def _widest_first(limit: Limit) -> tuple[bool, float, bool, str]:
 def _is_beyond(limit: Limit, raw: Array, values: Array) -> BoolArray:
     """Which values the limit covers, both before rounding (`raw`) and after it (`values`).
 
-    Neither round-off nor rounding may carry a measured value across the limit.
+    So rounding never moves a measured value into the tail. A value that differs from the limit only
+    by round-off counts as equal to it, which "<=5" covers and "<5" does not.
     """
     if limit.number is None:
         return np.zeros(len(raw), dtype=bool)
@@ -106,9 +107,10 @@ def _is_beyond(limit: Limit, raw: Array, values: Array) -> BoolArray:
     exceeds = np.greater_equal if limit.is_inclusive else np.greater
     is_beyond: BoolArray = exceeds(sign * raw, sign * limit.number).astype(bool)
     is_beyond &= exceeds(sign * values, sign * limit.number).astype(bool)
-    if not limit.is_inclusive:
-        is_beyond &= np.abs(raw - limit.number) > _ROUND_OFF * abs(limit.number)
-    return is_beyond
+    is_at_limit = np.abs(raw - limit.number) <= _ROUND_OFF * abs(limit.number)
+    if limit.is_inclusive:
+        return is_beyond | is_at_limit
+    return is_beyond & ~is_at_limit
 
 
 def _check_no_overlap(lower: Limit, upper: Limit, name: str) -> None:

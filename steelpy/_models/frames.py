@@ -60,9 +60,11 @@ def study_frame(data: StudyData) -> pd.DataFrame:
 
     columns: dict[Hashable, Column] = {}
     for name, labels in zip(data.by_names, zip(*data.by_levels, strict=True), strict=True):
-        header = f"by_{name}" if name in _OWN_COLUMNS else name
+        header = _unused(f"by_{name}", data.by_names) if name in _OWN_COLUMNS else name
         columns[header] = _labels_at(labels, by_level_of_row[rows])
-    endpoint_column = "response" if "endpoint" in data.by_names else "endpoint"
+    endpoint_column = (
+        _unused("response", data.by_names) if "endpoint" in data.by_names else "endpoint"
+    )
     columns[endpoint_column] = _labels_at(data.endpoints, endpoints)
     columns["group"] = _groups(data.labels, data.levels.codes[rows], data.levels.order)
     columns["value"] = _study_values(data, tests, rows)
@@ -70,6 +72,12 @@ def study_frame(data: StudyData) -> pd.DataFrame:
     if data.strata is not None:
         columns["stratum"] = _labels_at(data.strata.labels, data.strata.codes[rows])
     return pd.DataFrame(columns)
+
+
+def _unused(name: str, taken: tuple[Hashable, ...]) -> str:
+    while name in taken:
+        name += "_"
+    return name
 
 
 def _distinct_rows(keys: list[Array], weights: IntArray | None) -> tuple[Array, IntArray]:

@@ -163,18 +163,23 @@ class Candidate:
         is_below = np.median(self.numbers) < self.other_numbers
         return bool(is_above.all() or is_below.all())
 
-    def lies_apart(self, factor: float = 1) -> bool:
-        """Every number is `factor` times larger, or smaller, than all the others' numbers."""
+    @property
+    def lies_apart(self) -> bool:
+        """Its range does not overlap the range of the others' numbers."""
         own, rest = self.numbers, self.other_numbers
+        return bool(len(rest) and (own.min() > rest.max() or own.max() < rest.min()))
+
+    def differs_in_size(self, factor: float) -> bool:
+        """Signs aside, every number is `factor` times larger, or smaller, than all the others'."""
+        own, rest = np.abs(self.numbers), np.abs(self.other_numbers)
         if not len(rest):
             return False
         return bool(own.min() > factor * rest.max() or factor * own.max() < rest.min())
 
     def lies_far_from_all(self, factor: float) -> bool:
         """Beside one other column, or beside small counts, the distance may well be an effect."""
-        return (
-            len(self.other_samples) >= 2 and not self.resembles_another and self.lies_apart(factor)
-        )
+        can_tell = len(self.other_samples) >= 2 and not self.resembles_another
+        return can_tell and self.differs_in_size(factor)
 
 
 def never_falls(numbers: FloatArray) -> bool:

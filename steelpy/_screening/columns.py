@@ -95,7 +95,7 @@ def _derived_finding(
     if is_proven:
         role = "a summary of the others"
         return proven("derived", subject, role, [position], "Remove it from the sheet")
-    # A column with a statistic's name needs only some match. No match has the probability 1.
+    # The probability is 1 if nothing matches. A column with a statistic's name needs only less.
     threshold = 1 if statistic_named(label) else _UNLIKELY
     if probability < threshold:
         fact = f"{subject} may be a summary of the others, but is kept as a group."

@@ -201,7 +201,7 @@ def _stands_out_in_first_place(column: Candidate) -> bool:
     if column.is_beside_decimals:
         return column.is_distinct or column.counts_up
     rises = column.counts_up or column.rises_alone
-    return rises and len(column.numbers) >= FEWEST_WHOLE and column.lies_apart()
+    return rises and len(column.numbers) >= FEWEST_WHOLE and column.lies_apart
 
 
 def _has_a_pattern(column: Candidate) -> bool:
@@ -217,6 +217,6 @@ def _has_a_pattern(column: Candidate) -> bool:
 
 def _is_slightly_odd(column: Candidate) -> bool:
     """Under a name such as Animal, whole numbers need only a slight reason for a warning."""
-    if column.is_beside_decimals or column.counts_with_repeats or column.lies_apart(_FAR):
+    if column.is_beside_decimals or column.counts_with_repeats or column.differs_in_size(_FAR):
         return True
     return column.is_distinct and column.is_first

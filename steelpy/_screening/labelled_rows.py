@@ -73,6 +73,7 @@ def levels_to_search(columns: Sequence[Labels], groups: Array, levels: Array) ->
     n_rows = np.bincount(levels)
     n_groups = np.bincount(level_of_group)
     n_with_runs = np.bincount(level_of_group, has_run)
+    # Real groups fill successive rows and a stray does not, so look for groups of both kinds.
     may_have_strays = (n_with_runs > 1) & (n_with_runs < n_groups)
 
     is_chosen = may_have_strays
@@ -265,6 +266,7 @@ def _has_proof(
         default=0,
     )
     # A minimum or a median only repeats a value from above, as a tied observation would.
+    # `strict` is the probability without such cells.
     is_more_than_repeats = (has_second_sign & (match.strict < 1)).any(axis=1)
     return (probability < threshold.max(axis=1)) & is_more_than_repeats
 

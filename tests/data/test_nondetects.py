@@ -196,3 +196,12 @@ def test_a_refused_ratio_points_to_the_recipe(cell, advice):
     results = Steel([4, 5, 6, 7, 8, 9, cell, 10, 12, 14, 16, 18], GROUPS).fit()
     with pytest.raises(ValueError, match=f"substitute {advice}.*A ratio when a few values"):
         _ = results.ratios
+
+
+@pytest.mark.parametrize(("limit", "sign"), [("<=0.3", 1), (">=-0.3", -1)])
+def test_round_off_does_not_take_a_value_out_of_an_inclusive_limit(limit, sign):
+    def statistic(value):
+        values = [limit, limit, *(sign * x for x in (1, 2, 3, 4, value, 5, 6, 7, 8, 9))]
+        return said(lambda: Steel(values, GROUPS).fit())[0].mannwhitney.iloc[0]
+
+    assert statistic(0.1 + 0.2) == statistic(0.3) != statistic(0.31)

@@ -135,3 +135,11 @@ def test_the_attributes_of_statsmodels(iq):
     study = SteelStudy.from_formula("iq + b ~ group", iq.assign(b=iq["iq"].shift()), control="A")
     for found in (study, pickle.loads(pickle.dumps(study))):
         assert (found.formula, found.endog_names, found.nobs) == ("iq + b ~ group", ["iq", "b"], 24)
+
+
+@pytest.mark.parametrize("by", [["endpoint", "response"], ["group", "by_group"]])
+def test_no_by_column_is_overwritten(by):
+    data = pd.DataFrame({"y": np.arange(24.0) * 7 % 11, "dose": np.arange(24) % 2})
+    data[by[0]], data[by[1]] = np.repeat(["a", "b"], 12), np.tile(np.repeat(["p", "q"], 6), 2)
+    frame = SteelStudy.from_formula("y ~ dose", data, by=by).model_frame()
+    assert [set(frame.iloc[:, i]) for i in range(3)] == [{"a", "b"}, {"p", "q"}, {"y"}]

@@ -28,6 +28,8 @@ _COMPARING_FUNCTIONS = (
     *(np.less, np.less_equal, np.greater, np.greater_equal, np.equal, np.not_equal),
     *(np.isclose, np.digitize, np.searchsorted),
 )
+# The keywords of those functions that are not among the two things compared.
+_SETTINGS = ("side", "sorter", "right", "rtol", "atol")
 _LOGICAL_UFUNCS = {
     np.logical_and: "and_",
     np.logical_or: "or_",
@@ -138,7 +140,8 @@ class ArithmeticWithMissing(Arithmetic):
         result = super().call(function, *args, **keywords)
         if _EXPLICIT_KEYWORDS & keywords.keys():
             return result
-        return self._after_call(result, function, [*args, *keywords.values()])
+        operands = [value for name, value in keywords.items() if name not in _SETTINGS]
+        return self._after_call(result, function, [*args, *operands])
 
     def _after_method(self, result: Any, owner: Any, name: str, arguments: list[Any]) -> Any:
         """The result of a column's method, with missing values put back if it compared them."""

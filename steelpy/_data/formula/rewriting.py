@@ -78,7 +78,7 @@ def _through(method: str, *args: ast.expr | str, keywords: Iterable[ast.keyword]
 
 
 def _comparisons(left: ast.expr, signs: list[ast.cmpop], rights: list[ast.expr]) -> ast.Call:
-    """A chain such as ``1 < y < 5`` becomes ``1 < y and y < 5``."""
+    """A chain such as ``1 < y < 5`` becomes ``1 < y and y < 5``, with both links evaluated."""
     lefts = [left, *rights[:-1]]
     links = [
         _through("compare", _OPERATORS[type(sign)], a, b)

@@ -177,7 +177,7 @@ def _count_open_subtotals(
     largest_subtotal = least_subtotal + 2 * assigned_a * assigned_b
     largest_gain = 2 * remaining_a * remaining_b
 
-    def n_scores_in(start: Array, stop: Array | int) -> Array:
+    def n_subtotals_in(start: Array, stop: Array | int) -> Array:
         return np.maximum(
             np.minimum(stop, largest_subtotal + 1) - np.maximum(start, least_subtotal), 0
         )
@@ -185,8 +185,10 @@ def _count_open_subtotals(
     # A subtotal is open if the gain can carry it up to `high`, or from at most `low` to above it.
     # The second range stops where the first starts, so that no subtotal is counted twice.
     high_range_start = pair.high - largest_gain
-    near_high = n_scores_in(high_range_start, pair.high)
-    near_low = n_scores_in(pair.low + 1 - largest_gain, np.minimum(pair.low + 1, high_range_start))
+    near_high = n_subtotals_in(high_range_start, pair.high)
+    near_low = n_subtotals_in(
+        pair.low + 1 - largest_gain, np.minimum(pair.low + 1, high_range_start)
+    )
     count = near_high + near_low
     return count / 2 if design.ties is None else count  # without ties, subtotals are even
 
@@ -229,7 +231,7 @@ def _log_treatment_states(
     spectrum: Array = np.ones((len(controls), fft_length // 2 + 1), dtype=complex)
     log_scale = np.zeros(len(controls))
     # Treatments that are safe from the start form one pool, with one state for each number left.
-    n_pooled = n_treated - sum(size * repeats for (size, _, _), repeats in kinds.items())
+    n_safe = n_treated - sum(size * repeats for (size, _, _), repeats in kinds.items())
     for (size, low, high), repeats in kinds.items():
         pair = _PairKind(n_control, size, low, high)
         n_open = _count_open_subtotals(design, pair, controls[:, None], np.arange(size + 1))
@@ -238,7 +240,7 @@ def _log_treatment_states(
         totals = n_states.sum(axis=1)  # divided out here, to avoid overflow
         spectrum *= np.fft.rfft(n_states / totals[:, None], fft_length) ** repeats
         log_scale += repeats * np.log(totals)
-    spectrum *= np.fft.rfft(np.ones(n_pooled + 1), fft_length)
+    spectrum *= np.fft.rfft(np.ones(n_safe + 1), fft_length)
 
     by_treated_remaining = np.fft.irfft(spectrum, fft_length)
     counts = by_treated_remaining[np.arange(len(controls)), n_remaining - controls]

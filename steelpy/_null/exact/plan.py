@@ -126,7 +126,8 @@ def is_far_out_on_grades(problem: Problem) -> bool:
     """Whether the problem has few tie groups, many groups, and every upper limit far from z = 0.
 
     The lower limits are ignored. If two-sided, they are equally far out. But a one-sided problem
-    that was mirrored tests only its lower limits, and is judged here by the largest possible 2 W.
+    that was mirrored (its values negated, for a quicker walk) tests only its lower limits, and is
+    judged here by the largest possible 2 W. That affects only the forecast, never a probability.
     """
     design = problem.design
     if len(design.tie_groups) > FEW_TIE_GROUPS or len(design.sizes) < MANY_GROUPS:

@@ -132,3 +132,11 @@ def test_missing_raise_sees_the_rows():
 def test_a_subset_chooses_the_rows_that_pandas_does(subset):
     found = Steel.from_formula("x ~ g", DATA, subset=subset).model_frame()
     assert found["value"].tolist() == DATA.query(subset)["x"].tolist()
+
+
+@pytest.mark.parametrize(
+    "term", ["np.searchsorted([3, 6], side='right', v=y)", "np.digitize(right=True, bins=[6], x=y)"]
+)
+def test_the_order_of_keywords_does_not_hide_a_missing_value(term):
+    model, _ = said(lambda: Steel.from_formula(f"{term} ~ g", DATA))
+    assert model.nobs == DATA["y"].count()
