@@ -155,6 +155,9 @@ def power(
 ) -> Power:
     """Simulate the probability that a planned study detects its effects.
 
+    The groups must be independent. With tanks or litters, the sizes count tanks, and `scale` is the
+    standard deviation of the tank medians. Blocks cannot be planned.
+
     Parameters
     ----------
     sizes : sequence of int
@@ -171,7 +174,9 @@ def power(
         The distribution of the control, such as ``scipy.stats.t(3)``. An array is pilot data,
         which are resampled with replacement.
     scale : float, default 1.0
-        The factor that multiplies the noise. For "normal", this is the standard deviation.
+        The factor that multiplies the noise. For "normal", this is the standard deviation. It
+        also multiplies pilot data, so leave it at 1 if they already have the spread that you
+        expect.
     rounding : float, default 0.0
         The unit to which observations are recorded, such as 0.1 or 1. Rounding makes ties. With
         0, nothing is rounded.
@@ -186,9 +191,17 @@ def power(
         None, the answer differs from run to run.
     method : {"asymptotic", "exact", "simulated"}, default "asymptotic"
         How each simulated study is tested; see `Steel.fit`. "exact" and "simulated" need data
-        without ties, so continuous noise and no rounding.
-    ties, adjust, use_continuity
+        without ties, so continuous noise and no rounding. "auto" is refused.
+
+        The default assumes the asymptotic test. In very small groups, it can show power that the
+        exact test lacks. So plan with the method that you will use.
+    ties : {"pooled", "pairwise"}, default "pooled"
+        Whether the variance of a comparison uses the ties of all groups, or only those of its own
+        two groups.
+    adjust
         As in `Steel.fit`.
+    use_continuity : bool or "half", default False
+        Whether the asymptotic test has a continuity correction; see `Steel.fit`.
     n_resamples : int, default 99999
         The number of random permutations from which ``method="simulated"`` finds its critical
         values.
@@ -199,7 +212,8 @@ def power(
     -------
     Power
         The probability of detecting at least one true effect (``any``), all of them (``all``), and
-        each comparison (``each``), with standard errors.
+        each comparison (``each``), with standard errors. ``familywise_error`` is the probability of
+        rejecting at least one comparison that has no true effect.
 
     Raises
     ------
@@ -279,6 +293,9 @@ def sample_size(
 ) -> SampleSize:
     """Find the smallest groups that reach a given power.
 
+    The groups must be independent. With tanks or litters, the sizes count tanks, and `scale` is the
+    standard deviation of the tank medians. Blocks cannot be planned.
+
     Parameters
     ----------
     shifts : sequence of float
@@ -306,7 +323,7 @@ def sample_size(
     -------
     SampleSize
         The ``sizes``, control first, and the ``power`` that they give. All treatments have the
-        same size.
+        same size. ``power`` is a `Power`, so it also has the ``familywise_error``.
 
     Raises
     ------
