@@ -71,4 +71,4 @@ def _loses_shares(
 
 def _shares_note(name: str) -> Note:
     fact = f"{name!r} has only two values, and the clusters' medians hide how often each occurs."
-    return Note(fact, 'To test that, pass aggregate="mean".')
+    return Note(fact, 'To test that, analyse this response alone, with aggregate="mean".')

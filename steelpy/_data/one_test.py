@@ -47,7 +47,7 @@ def group_test(data: Observations, test: int, max_groups: int, hint: str = "") -
     notes = [
         *(finding.note for finding in data.findings.get(test, ())),
         None if only_spacers_were_dropped else dropped,
-        vanished_note(groups),
+        vanished_note(groups.vanished),
         *(() if data.as_is else typos),
         *notes_on_values(data, test, pooled.values).values(),
     ]

@@ -1,6 +1,6 @@
 """What warnings, errors and methods sections say of dropped rows, lost groups and rounding."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping, Sequence
 
 from .._errors import Note
 from .._messages import listing, plural
@@ -19,10 +19,10 @@ def dropped_note(n_rows: int, n_blank: Mapping[str, int], hint: str = "") -> Not
     return Note(f"Dropped {rows_with_missing_values(n_rows, n_blank)}.", hint)
 
 
-def vanished_note(groups: Groups) -> Note | None:
-    if not groups.vanished:
+def vanished_note(labels: Sequence[Hashable]) -> Note | None:
+    if not labels:
         return None
-    return Note(f"These groups have no observations and are left out: {listing(groups.vanished)}.")
+    return Note(f"These groups have no observations and are left out: {listing(labels)}.")
 
 
 def check_groups(groups: Groups, dropped: Note | None, response: str, max_groups: int) -> None:

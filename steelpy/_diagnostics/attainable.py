@@ -45,7 +45,8 @@ class Remedies(NamedTuple):
     needs_resamples: bool
     exact_would_do: bool
     sizes: dict[str, int]  # by what grows: "group", "control", "treatment" or "strata"
-    strata_for_exact: int = 0  # 0 unless the exact test needs more strata than the approximation
+    # The strata, or the size of each group, if the exact test needs more than the approximation.
+    size_for_exact: int = 0
 
 
 def check_attainability(
@@ -95,13 +96,13 @@ def _remedies_for_simulation(best: BestCase, options: Options, exact_would_do: b
 def _remedies_for_approximation(best: BestCase, options: Options, exact_would_do: bool) -> Remedies:
     sizes = _sizes_needed(best, "asymptotic", options)
     remedies = Remedies(needs_resamples=False, exact_would_do=exact_would_do, sizes=sizes)
-    if exact_would_do or "strata" not in sizes:
+    main_way = next(iter(best.enlargements()))
+    if exact_would_do or main_way not in sizes:
         return remedies
-    # With one observation of each group in a stratum, the approximation rejects with fewer strata
-    # than the exact test can.
-    strata_for_exact = _sizes_needed(best, "exact", options).get("strata", 0)
-    if strata_for_exact > sizes["strata"]:
-        return remedies._replace(strata_for_exact=strata_for_exact)
+    # In the smallest designs, the approximation can reject where the exact test cannot.
+    size_for_exact = _sizes_needed(best, "exact", options).get(main_way, 0)
+    if size_for_exact > sizes[main_way]:
+        return remedies._replace(size_for_exact=size_for_exact)
     return remedies
 
 

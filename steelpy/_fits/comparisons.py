@@ -72,14 +72,15 @@ class Comparisons(ABC):
         """A note that names the chosen comparisons where `fact` has "{}".
 
         A warning names a pair as code would, ('A', 'B'), and a report as "A vs B". `details` has a
-        remark for each chosen comparison, which follows its name in parentheses.
+        remark for each chosen comparison, which follows its name in parentheses. The names come in
+        the order of the doses, as in the report's table.
         """
-        rows = np.flatnonzero(chosen).tolist()
-        remarks = [f" ({detail})" for detail in details] or [""] * len(rows)
+        in_family_order = np.flatnonzero(chosen).tolist()
+        remarks = {row: f" ({text})" for row, text in zip(in_family_order, details, strict=False)}
+        rows = self.rows_by_dose[chosen[self.rows_by_dose]].tolist()
 
         def fill(name_of: Callable[[int], str]) -> str:
-            listed = zip(rows[:_MOST_LISTED], remarks, strict=False)
-            names = [name_of(row) + remark for row, remark in listed]
+            names = [name_of(row) + remarks.get(row, "") for row in rows[:_MOST_LISTED]]
             return fact.replace("{}", short_list(names, len(rows)))
 
         return Note(fill(self._name_in_code), advice, reported=fill(self._name_in_words))

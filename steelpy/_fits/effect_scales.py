@@ -12,7 +12,7 @@ def check_has_effects(data: ModelData, effect: EffectScale) -> None:
     subject = f"The response {data.response!r}"
     if data.scale.has_nondetects:
         raise ValueError(
-            f"{subject} has non-detects, whose values are unknown, so like an ordinal one it has "
+            f"{subject} has non-detects, whose values are unknown. So it has "
             f"no {effect}s or bounds on them. Use relative_effects. "
             + _substitution_advice(data.scale, effect)
         )

@@ -80,14 +80,15 @@ class Fits(ABC, Generic[ResultsT]):
         progress : bool, default False
             Whether to show a progress bar. It needs the package tqdm.
         exact_budget : float, default 1.0
-            The work that the exact method may do. Each 1 is about a minute.
+            The work that the exact method may do, as roughly the number of minutes that it takes.
         exact_memory : float, default 4.0
             The memory that the exact method may use, in GiB.
 
         Returns
         -------
         SteelResults, SteelDwassResults or StudyResults
-            The results of `Steel`, `SteelDwass` or `SteelStudy`. Their ``summary()`` is the report.
+            The results of `Steel`, `SteelDwass` or `SteelStudy`. Their ``summary()`` is the report,
+            ``pvalues`` has the adjusted p-values, and ``reject`` has the verdicts.
 
         Raises
         ------

@@ -43,8 +43,8 @@ class Steel(SingleModel[SteelResults], FitsTrend[TrendResults]):
     groups : array_like
         The label of each row's group.
     control : label, optional
-        The label of the control group. The default is the first group, with a warning if that
-        group may not be the control.
+        The label of the control group. The default is the first group in the order of the
+        categories, or else in sorted order, with a warning if that group may not be the control.
     freq_weights : array_like, optional
         How many observations each row stands for, as whole numbers. The default is 1.
     missing : {"drop", "raise"}, default "drop"
@@ -63,8 +63,8 @@ class Steel(SingleModel[SteelResults], FitsTrend[TrendResults]):
         The tank, cage or litter of each row. Each cluster then gives one observation. The same
         label in another group is another cluster.
     aggregate : {"median", "mean"}, default "median"
-        How the rows of a cluster become one observation. Grades and non-detects take the lower
-        median, and have no mean.
+        How the rows of a cluster become one observation. An ordered categorical, or a response with
+        non-detects, has no mean. It takes the lower median: the lower of two middle values.
     strata : array_like, optional
         The day, plate or block of each row. Groups are then compared only within each stratum.
         Each stratum must have animals of its own.
@@ -72,7 +72,8 @@ class Steel(SingleModel[SteelResults], FitsTrend[TrendResults]):
     Raises
     ------
     ValueError
-        If the data cannot be read, leave fewer than two groups, or lack the control.
+        If the data cannot be read, leave fewer than two groups, or lack the control; or if options
+        do not fit together, such as ``aggregate="mean"`` without `cluster`.
 
     Warns
     -----
@@ -107,7 +108,7 @@ class Steel(SingleModel[SteelResults], FitsTrend[TrendResults]):
     ----------
     .. [1] R. G. D. Steel (1959). A multiple comparison rank sum test: treatments versus control.
        Biometrics 15, 560-572.
-    .. [2] F. W. Scholz. On Steel's test with ties.
+    .. [2] Scholz, F. W. On Steel's test with ties.
     .. [3] P. H. van Elteren (1960). On the combination of independent two-sample tests of Wilcoxon.
        Bulletin of the International Statistical Institute 37, 351-361.
 

@@ -84,7 +84,7 @@ class SteelStudy(Fits[StudyResults[SteelResults]], FitsTrend[StudyResults[TrendR
     ----------
     .. [1] R. G. D. Steel (1959). A multiple comparison rank sum test: treatments versus control.
        Biometrics 15, 560-572.
-    .. [2] F. W. Scholz. On Steel's test with ties.
+    .. [2] Scholz, F. W. On Steel's test with ties.
 
     Examples
     --------

@@ -30,7 +30,7 @@ class DoseThresholds:
         The familywise significance level.
     conclusive : bool
         False if a dose below the LOEC could not have been significant, whatever its data, as with
-        very small groups. There is then no NOEC to report.
+        very small groups. There is then no NOEC to report, although `noec` may still hold a dose.
     doubts : tuple of str
         Any further caveats, in brief, such as "no data at 100" for a dose that might have been the
         LOEC. ``noec()`` also gives each of them in full, as a warning.
@@ -82,8 +82,8 @@ class DoseThresholds:
                 loec = f"above {noec}, the highest dose tested"
             return f"NOEC {noec}, LOEC {loec} (alpha = {self.alpha:g})"
         clause = (
-            f"Inconclusive: the test cannot reach alpha = {self.alpha:g} at a dose that it finds "
-            "without effect, so there is no NOEC to report"
+            f"Inconclusive: the test cannot reach alpha = {self.alpha:g} at some dose that is "
+            "not significant, whatever its data, so there is no NOEC to report"
         )
         return clause if self.loec is None else f"{clause}; the LOEC is {loec} or lower"
 

@@ -13,16 +13,15 @@ from .._errors import Note
 from .._fits.base import Fit
 from .._typing import BoolArray, IntArray
 from . import formats
-from .naming import note_by_dose
 
 # The kinds of caveat. A study gathers the endpoints that have the same kind into one note.
-UNATTAINABLE = "unattainable"
-APPROXIMATION = "approximation"
-UNCONFIRMED = "unconfirmed"
-UNSETTLED = "unsettled"
-DOWNTURN = "downturn"
-AGAINST_TREND = "contrary"
-OTHER_DIRECTION = "direction"
+UNATTAINABLE = "unattainable"  # no data of these sizes could be significant
+APPROXIMATION = "approximation"  # the permutation distribution reverses an asymptotic verdict
+UNCONFIRMED = "unconfirmed"  # it may do so: a short simulation could not tell
+UNSETTLED = "unsettled"  # a simulated p-value is too near alpha for its resamples
+DOWNTURN = "downturn"  # Steel's test finds an effect at a dose where a trend test does not
+AGAINST_TREND = "contrary"  # a trend test rejects a dose whose own values go the other way
+OTHER_DIRECTION = "direction"  # a one-sided test misses a clear effect on the other side
 
 # With fewer resamples, a simulated p-value has only two sound digits.
 _RESAMPLES_FOR_FULL_DIGITS = 100_000
@@ -93,8 +92,8 @@ def _caveat_if_any(
     """One caveat, or none if no comparison is affected. Each affected one may have a detail."""
     if not affected.any():
         return []
-    in_full = note_by_dose(fit, affected, fact, advice, details)
-    in_brief = note_by_dose(fit, affected, brief, "", details).reported
+    in_full = fit.note_about(affected, fact, advice, details)
+    in_brief = fit.note_about(affected, brief, "", details).reported
     return [Caveat(kind, in_full, in_brief, affected)]
 
 
@@ -133,11 +132,13 @@ def _cause_and_advice(fit: Fit, remedies: Remedies) -> tuple[str, str]:
         advice = 'But method="auto" can reach it here.'
     elif remedies.sizes and fit.stratification is not None:
         cause += f" The strata are too few: {_sizes_needed(fit, remedies.sizes)}"
-        if remedies.strata_for_exact:
-            cause += f" For the more reliable exact test, {remedies.strata_for_exact} would do."
+        if remedies.size_for_exact:
+            cause += f" For the more reliable exact test, {remedies.size_for_exact} would do."
         advice = f"{advice} {_ADVICE_ON_FEW_STRATA}".strip()
     elif remedies.sizes:
         cause += f" The groups are too small: {_sizes_needed(fit, remedies.sizes)}"
+        if size := remedies.size_for_exact:
+            cause += f" For the more reliable exact test, {size} per group would do."
     return cause, advice
 
 
@@ -147,13 +148,13 @@ def _sizes_needed(fit: Fit, sizes: dict[str, int]) -> str:
         return _strata_needed(sizes["strata"], fit.stratification.sizes)
     if "group" not in sizes:
         return "larger ones are needed."
-    sentence = f"at least {sizes['group']} a group would do"
+    sentence = f"at least {sizes['group']} per group would do"
     other_ways = []
     if "control" in sizes:
         other_ways.append(f"{sizes['control']} controls")
     if "treatment" in sizes:
         noun = "treatment" if fit.doses.obstacle else "dose"
-        other_ways.append(f"{sizes['treatment']} a {noun}")
+        other_ways.append(f"{sizes['treatment']} per {noun}")
     if other_ways:
         sentence += f", as would {' or '.join(other_ways)} with the rest unchanged"
     return f"{sentence}."

@@ -1,6 +1,5 @@
 """The doses that have no data, and where they lie among the others. A NOEC must name them."""
 
-import ast
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
@@ -11,13 +10,9 @@ import numpy as np
 from .._data.doses import dose_order
 from .._data.grouped import ModelData
 from .._data.labels import Order
+from .._data.row_notes import vanished_note
 from .._data.study.data import StudyData
-from .._errors import Note
-from .._messages import listing
 from .._typing import BoolArray
-
-# The start of the note on the groups that lost all their rows. Stored results hold this text.
-_VANISHED = "These groups have no observations and are left out: "
 
 
 class EmptyDose(NamedTuple):
@@ -27,7 +22,7 @@ class EmptyDose(NamedTuple):
 
 def empty_doses(data: ModelData) -> list[EmptyDose]:
     """The groups of one test that had rows, and have no observations. The lowest comes first."""
-    return _placed(data.vanished or _vanished_in_notes(data.notes), data, data.order)
+    return _placed(data.vanished, data, data.order)
 
 
 def empty_doses_by_test(data: StudyData) -> dict[int, list[EmptyDose]]:
@@ -37,7 +32,7 @@ def empty_doses_by_test(data: StudyData) -> dict[int, list[EmptyDose]]:
     by_test: dict[int, list[EmptyDose]] = defaultdict(list)
     for test, place in np.argwhere(is_missing).tolist():
         by_test[test].append(EmptyDose(in_order[place], in_order[:place]))
-    if lost_by_all := _placed(_vanished_in_notes(data.notes), data, data.levels.order):
+    if lost_by_all := _placed(data.vanished, data, data.levels.order):
         for test in range(len(data)):
             by_test[test] += lost_by_all
     return dict(by_test)
@@ -45,22 +40,10 @@ def empty_doses_by_test(data: StudyData) -> dict[int, list[EmptyDose]]:
 
 def with_vanished(data: ModelData, labels: Sequence[Hashable]) -> ModelData:
     """One test of a study, with the empty groups that only the whole study knows."""
-    notes = [note for note in data.notes if not note.startswith(_VANISHED)]
-    if labels:
-        notes.append(Note(f"{_VANISHED}{listing(labels)}."))
+    notes = [note for note in data.notes if note != vanished_note(data.vanished)]
+    if new_note := vanished_note(labels):
+        notes.append(new_note)
     return replace(data, vanished=tuple(labels), notes=tuple(notes))
-
-
-def _vanished_in_notes(notes: Sequence[str]) -> tuple[Hashable, ...]:
-    """A study, and a model that was stored, keep their vanished groups only in a note."""
-    note = next((note for note in notes if note.startswith(_VANISHED)), None)
-    if note is None:
-        return ()
-    listed = note.removeprefix(_VANISHED).removesuffix(".")
-    try:
-        return ast.literal_eval(f"({listed},)")
-    except (SyntaxError, ValueError):  # dates, or a list that ends in "and 3 more"
-        return (listed,)
 
 
 def _placed(

@@ -1,15 +1,18 @@
 """The sentences for a paper's methods section, which say what a fit really did."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
+from .._data.study.naming import in_words
 from .._fits.base import Fit
+from .._fits.comparisons import short_list
 from .._fits.study import StudyFit
 from .._invisible import prose_without_invisible
 from .._procedures.names import ProcedureName
 from .._procedures.options import Options
 from . import design, formats
+from .empty_doses import empty_doses_by_test
 
 
 class _Analysis(NamedTuple):
@@ -35,7 +38,12 @@ def methods_text(fit: Fit) -> str:
         methods=[(fit.method, fit.headline.n_resamples)],
         version=fit.version,
     )
-    sentences = [*data.handling, *_on_the_test(analysis), _on_the_software(analysis)]
+    sentences = [
+        *data.handling,
+        *_on_empty_groups(data.vanished),
+        *_on_the_test(analysis),
+        _on_the_software(analysis),
+    ]
     return prose_without_invisible(" ".join(sentences))
 
 
@@ -55,6 +63,7 @@ def study_methods_text(study: StudyFit) -> str:
     )
     sentences = [
         *data.handling,
+        *_on_empty_groups_of_a_study(study),
         *_on_the_test(analysis),
         _on_the_endpoints(study, analysis.n_comparisons),
         _on_the_software(analysis),
@@ -65,6 +74,32 @@ def study_methods_text(study: StudyFit) -> str:
 def correction(options: Options) -> str:
     size = "1/2" if options.use_continuity == "half" else "1/2, or 1/4 with ties"
     return f"continuity correction of {size}"
+
+
+def _on_empty_groups(labels: Sequence[Hashable]) -> list[str]:
+    if not labels:
+        return []
+    return [f"No comparison was made for {_listed(labels)}, for lack of observations."]
+
+
+def _on_empty_groups_of_a_study(study: StudyFit) -> list[str]:
+    tested = study.is_tested
+    by_test = {
+        test: doses for test, doses in empty_doses_by_test(study.data).items() if tested[test]
+    }
+    if not by_test:
+        return []
+    labels = list(dict.fromkeys(dose.label for doses in by_test.values() for dose in doses))
+    where = in_words(study.data, sorted(by_test))
+    if len(labels) == 1:
+        return [
+            f"In {where}, no comparison was made for {_listed(labels)}, for lack of observations."
+        ]
+    return [f"In {where}, any group without observations was left out ({_listed(labels)})."]
+
+
+def _listed(labels: Sequence[Hashable]) -> str:
+    return short_list([formats.label(label) for label in labels], len(labels))
 
 
 def _on_the_test(analysis: _Analysis) -> list[str]:

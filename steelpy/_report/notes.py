@@ -19,7 +19,6 @@ from .._procedures.options import DEFAULT_RESAMPLES, Options
 from .._typing import FloatArray
 from . import formats
 from .caveats import Caveat
-from .naming import note_by_dose
 
 _MOST_GRADES_LISTED = 12
 
@@ -108,7 +107,7 @@ def unreachable_level(fit: SteelFit, ranks: BoundRanks, options: Options) -> lis
     outcome = "so the bounds are infinite for {}."
     if is_due_to_sizes.any():
         fact = f"The groups are too small to reach the {level} level, {outcome}"
-        notes.append(note_by_dose(fit, is_due_to_sizes, fact))
+        notes.append(fit.note_about(is_due_to_sizes, fact))
     if is_due_to_method.any():
         if ranks.method == "simulated":
             method = f"A simulation of {options.n_resamples:,} resamples"
@@ -117,7 +116,7 @@ def unreachable_level(fit: SteelFit, ranks: BoundRanks, options: Options) -> lis
             method = "The normal approximation"
             advice = 'With method="auto" they are finite.'
         fact = f"{method} cannot reach the {level} level here, {outcome}"
-        notes.append(note_by_dose(fit, is_due_to_method, fact, advice))
+        notes.append(fit.note_about(is_due_to_method, fact, advice))
     return notes
 
 
@@ -146,7 +145,7 @@ def _bounds_against_verdicts(
         f"The test and the bounds disagree about a {bounds.scale} of {no_effect} for {{}}. The "
         f"bounds {' and '.join(causes)}, so go by the p-value."
     )
-    return [note_by_dose(fit, disagree, fact)]
+    return [fit.note_about(disagree, fact)]
 
 
 def on_the_ratios(fit: SteelFit) -> list[str]:
@@ -163,10 +162,11 @@ def _paired_zeros(fit: SteelFit) -> list[str]:
     if not has_paired_zeros.any():
         return []
     fact = (
-        "Both groups have many zeros for {}. Two zeros count as a ratio of 1, which draws the "
-        "ratio and its bounds toward 1, so they cannot show that an effect is small."
+        "Both groups of the comparison have many zeros for {}. Two zeros count as a ratio of 1, "
+        "which draws the ratio and its bounds toward 1, so they cannot show that an effect is "
+        "small."
     )
-    return [note_by_dose(fit, has_paired_zeros, fact, "Use relative_effects, or the shifts.")]
+    return [fit.note_about(has_paired_zeros, fact, "Use relative_effects, or the shifts.")]
 
 
 def on_the_percentages(data: StudyData, percentages: Iterable[FloatArray]) -> list[str]:

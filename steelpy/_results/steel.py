@@ -192,13 +192,14 @@ class _PairResults(Results[SteelFit]):
         Raises
         ------
         ValueError
-            If the response has grades or non-detects, which have no shifts or ratios; or if ratios
-            are asked of negative values.
+            If the response is an ordered categorical or has non-detects, and so has no shifts or
+            ratios; or if ratios are asked of negative values.
 
         Warns
         -----
         SteelWarning
-            If the bounds come from a cheaper method than was fitted, or if the ratios may mislead.
+            If the bounds come from a cheaper method than was fitted, or if `alpha` is above 0.5.
+            Also if ratios are asked of a logged response, or of two groups with many zeros.
 
         See Also
         --------
@@ -222,6 +223,11 @@ class _PairResults(Results[SteelFit]):
         )
         cautions = notes.switched_null(fit, cover) if method is None else []
         cautions += notes.on_the_ratios(fit) if scale == "ratio" else []
+        if alpha is not None and alpha > 0.5:  # SciPy takes the confidence level in this place
+            cautions.append(
+                f"alpha={alpha:g} gives bounds with only {1 - alpha:.4g} confidence. For a "
+                f"confidence level of {alpha:g}, pass alpha={1 - alpha:.4g}."
+            )
         for note in cautions:
             warn(note)
         return SimultaneousBounds(
@@ -250,7 +256,7 @@ class _PairResults(Results[SteelFit]):
         """Compute confidence bounds that hold for all comparisons at once.
 
         At the 95% level, the probability is at least 0.95 that every interval covers its true
-        effect.
+        effect. That holds for exact bounds by the conservative rule, and nearly holds otherwise.
 
         Parameters
         ----------
@@ -260,20 +266,21 @@ class _PairResults(Results[SteelFit]):
         Returns
         -------
         DataFrame
-            The columns ``lower`` and ``upper``, with a row for each comparison. A bound is infinite
-            on the side that a one-sided test leaves open, and where the groups are too small for
-            the level.
+            The columns ``lower`` and ``upper``, with the index of ``pvalues``: the treatments'
+            labels, or ``group1`` and ``group2`` for all pairs. A bound is infinite on the side
+            that a one-sided test leaves open, and where the groups are too small for the level.
 
         Raises
         ------
         ValueError
-            If the response has grades or non-detects, which have no shifts or ratios; or if ratios
-            are asked of negative values.
+            If the response is an ordered categorical or has non-detects, and so has no shifts or
+            ratios; or if ratios are asked of negative values.
 
         Warns
         -----
         SteelWarning
-            If the bounds come from a cheaper method than was fitted, or if the ratios may mislead.
+            If the bounds come from a cheaper method than was fitted, or if `alpha` is above 0.5.
+            Also if ratios are asked of a logged response, or of two groups with many zeros.
 
         See Also
         --------
@@ -363,7 +370,7 @@ class _PairResults(Results[SteelFit]):
         effects = self._fit.at_alpha(alpha).relative_effects(method)
         if effects.is_too_small.any():
             warn(
-                f"The score test can reject too often with fewer than {LEAST_SIZE_FOR_SCORE} a "
+                f"The score test can reject too often with fewer than {LEAST_SIZE_FOR_SCORE} per "
                 f"group, as in {listing(self._fit.comparisons(effects.is_too_small))}. Use "
                 'method="logit", which is conservative there.'
             )
@@ -405,12 +412,13 @@ class _PairResults(Results[SteelFit]):
         -------
         Summary
             The report. It prints as text, and its ``save`` writes Word, HTML, LaTeX, Markdown or
-            CSV.
+            CSV. Its ``tables`` are the header, the comparisons, any letters, and the groups.
 
         Raises
         ------
         ValueError
-            If ratios are asked of grades, non-detects or negative values.
+            If an option is invalid, or if ratios are asked of an ordered categorical, of
+            non-detects or of negative values.
 
         See Also
         --------
@@ -461,12 +469,14 @@ class _PairResults(Results[SteelFit]):
         Raises
         ------
         ValueError
-            If ratios are asked of grades, non-detects or negative values.
+            If an option is invalid, or if ratios are asked of an ordered categorical, of
+            non-detects or of negative values.
 
         Warns
         -----
         SteelWarning
-            If the bounds come from a cheaper method than was fitted, or if the ratios may mislead.
+            If the bounds come from a cheaper method than was fitted, or if `alpha` is above 0.5.
+            Also if ratios are asked of a logged response, or of two groups with many zeros.
 
         See Also
         --------
@@ -655,7 +665,7 @@ class SteelResults(_PairResults, AgainstControl[SteelFit]):
         -------
         Summary
             The report. It prints as text, and its ``save`` writes Word, HTML, LaTeX, Markdown or
-            CSV.
+            CSV. Its ``tables`` are the header, the comparisons, any letters, and the groups.
 
         Raises
         ------

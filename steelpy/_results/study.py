@@ -339,8 +339,8 @@ class StudyResults(StoredResults, Generic[RowT]):
         Raises
         ------
         ValueError
-            If `cells` or `digits` names an unknown endpoint, if counts are asked of an endpoint
-            with too many values, or if the NOEC is asked of doses that have no order.
+            If `cells` or `digits` names an unknown endpoint, if a mapping asks for counts of an
+            endpoint with too many values, or if the NOEC is asked of doses that have no order.
 
         See Also
         --------

@@ -4,6 +4,9 @@ Format 1 is from steelpy 0.1.0, format 2 from 0.2.0, and format 3 from 0.3.0. St
 format 2. Each step returns a new state, and leaves the old one as it was.
 """
 
+import ast
+from collections.abc import Hashable
+
 import numpy as np
 
 from .._data.doses import dose_order
@@ -86,13 +89,14 @@ def _model_to_3(state: State) -> State:
 
 
 def _model_to_4(state: State) -> State:
-    """Format 4 stores the formula and the order of the doses, and names the fields of each part."""
+    """Format 4 adds the formula, the order of the doses and the empty groups, and names fields."""
     strata = None
     if state["strata"] is not None:
         name, labels, arrays = state["strata"]
         strata = _named(_STRATA, (name, labels, *arrays))
     return state | {
         "formula": None,
+        "vanished": _vanished_in_notes(state["notes"]),
         "doses": dump_doses(dose_order(state["labels"], state["order"], state["control"])),
         "strata": strata,
         "notes": [*state["notes"], *_notes_on_clusters(state)],
@@ -165,6 +169,7 @@ def _study_to_4(state: State) -> State:
     return state | {
         "levels": levels,
         "formula": None,
+        "vanished": _vanished_in_notes(state["notes"]),
         "doses": dump_doses(dose_order(levels["labels"], levels["order"], state["control"])),
         "scales": {test: _named(_SCALE, scale) for test, scale in state["scales"].items()},
         "strata": None if state["strata"] is None else _named(_LEVELS, state["strata"]),
@@ -173,6 +178,19 @@ def _study_to_4(state: State) -> State:
         "notes": [*state["notes"], *_notes_on_clusters(state)],
         "tally": tally,
     }
+
+
+def _vanished_in_notes(notes: list[StoredNote]) -> tuple[Hashable, ...]:
+    """Before format 4, only a note named the groups that had lost all their rows."""
+    start = "These groups have no observations and are left out: "
+    note = next((text for text, _ in notes if text.startswith(start)), None)
+    if note is None:
+        return ()
+    listed = note.removeprefix(start).removesuffix(".")
+    try:
+        return ast.literal_eval(f"({listed},)")
+    except (SyntaxError, ValueError):  # dates, or a list that ends in "and 3 more"
+        return (listed,)
 
 
 def _clusters_to_4(stored: tuple | None) -> State | None:

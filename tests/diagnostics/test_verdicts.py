@@ -1,5 +1,6 @@
 """No verdict is shown that the sizes, the approximation or the seed could have made false."""
 
+import math
 import pickle
 
 import numpy as np
@@ -65,9 +66,9 @@ def test_min_pvalues_are_the_pvalues_of_separated_groups(options):
 
 
 def test_no_noec_from_a_test_that_could_not_reject():
-    with pytest.warns(SteelWarning, match="cannot reach alpha.*at least 4 a group"):
+    with pytest.warns(SteelWarning, match="cannot reach alpha.*at least 4 per group"):
         results = Steel.from_samples(FALLING).fit("less")
-    assert "at least 4 a group" in notes(results)
+    assert "at least 4 per group" in notes(results)
     with pytest.warns(SteelWarning, match="cannot reach alpha"):
         found = results.noec()
     assert (found.noec, found.loec, found.conclusive) == (100, None, False)
@@ -87,7 +88,7 @@ def test_only_doses_reported_as_without_effect_make_a_noec_inconclusive():
 
 
 def test_letters_warn_when_no_pair_could_differ():
-    with pytest.warns(SteelWarning, match="at least 5 a group"):
+    with pytest.warns(SteelWarning, match="at least 5 per group"):
         results = SteelDwass.from_samples(separated([4, 4, 4])).fit()
     with pytest.warns(SteelWarning, match="cannot reach alpha"):
         assert results.letters().tolist() == ["a"] * 3
@@ -107,7 +108,7 @@ def test_the_size_named_is_the_least_that_would_do(model, n_groups, method, alph
 
 
 def test_the_epas_five_doses_of_four_cannot_reject_exactly():
-    with pytest.warns(SteelWarning, match="p = 0.0558.*at least 5 a group"):
+    with pytest.warns(SteelWarning, match="p = 0.0558.*at least 5 per group"):
         Steel.from_samples(separated([4] * 6)).fit("greater", method="exact")
 
 
@@ -234,3 +235,10 @@ def test_a_verdict_that_simulation_cannot_confirm(monkeypatch):
         "less", alpha=0.051
     )
     assert "could not be confirmed by simulation for 12" in notes(results)
+
+
+def test_the_advised_size_serves_the_exact_test_too():
+    with pytest.warns(SteelWarning, match="at least 3 per group.*exact test, 4 per group"):
+        Steel([1.0, 2, 3, 4], [0, 0, 1, 1]).fit()
+    # Two separated groups of n have the two-sided p-value 2 / C(2n, n).
+    assert 2 / math.comb(8, 4) <= 0.05 < 2 / math.comb(6, 3)

@@ -123,7 +123,7 @@ def test_the_score_test_holds_its_level_and_keeps_its_power():
 
 
 def test_the_score_test_warns_of_small_groups_and_checks_its_name(iq_model):
-    with pytest.warns(SteelWarning, match="fewer than 10 a group"):
+    with pytest.warns(SteelWarning, match="fewer than 10 per group"):
         iq_model.fit().relative_effect_test(method="score")
     with pytest.raises(ValueError, match="method must be one of 'logit', 'score'"):
         iq_model.fit().relative_effect_test(method="wald")

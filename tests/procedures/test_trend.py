@@ -178,7 +178,7 @@ def test_min_pvalues_are_those_of_a_perfect_trend(test, method, alternative):
 def test_small_group_verdicts_are_checked():
     model = Steel.from_samples({0: [10, 11, 12], 1: [7, 8, 9], 10: [4, 5, 6], 100: [0, 1, 2]})
     assert model.fit_trend("less", method="exact").noec().loec == 1
-    with pytest.warns(SteelWarning, match="cannot reach alpha = 0.05 for 1:.*at least 4 a group"):
+    with pytest.warns(SteelWarning, match="cannot reach alpha = 0.05 for 1:.*at least 4 per group"):
         results = model.fit_trend(method="exact")
     with pytest.warns(SteelWarning, match="cannot reach alpha"):
         assert not results.noec().conclusive

@@ -117,3 +117,17 @@ def test_an_endpoint_misses_the_doses_that_its_table_misses(is_long):
 def test_a_study_names_its_empty_groups_in_the_order_of_the_doses(other, note):
     data = table_of((NO_DATA, NO_DATA, 0), ["0 ppm", "20 ppm", "100 ppm", "300 ppm"])
     assert note in SteelStudy(data.assign(z=table_of(other).y), "dose").fit().summary().notes
+
+
+@pytest.mark.filterwarnings("ignore::steelpy.SteelWarning")
+def test_the_methods_text_names_a_dose_without_data():
+    data = pd.DataFrame({"dose": np.repeat([0, 1, 10, 100], 6), "x": np.arange(24) * 7 % 11 + 0.5})
+    data["y"], data["z"] = data["x"].where(data["dose"] != 10), data["x"].where(data["dose"] != 1)
+    assert "No comparison was made for 10," in Steel(data["y"], data["dose"]).fit().methods_text()
+
+    def text(endpoints):
+        return SteelStudy(data[endpoints], data["dose"]).fit().methods_text()
+
+    assert "In y, no comparison was made for 10," in text(["x", "y"])
+    assert "In y; z, any group without observations was left out (10, 1)" in text(["x", "y", "z"])
+    assert "observations" not in text(["x"])

@@ -119,6 +119,23 @@ def test_format_4_still_opens():
     assert stored["summary"].as_text() == stored["text"]
 
 
+class StatesOnly(pickle.Unpickler):
+    """Gives each object as a blank one, whose `vars` are the state that was stored."""
+
+    def find_class(self, module, name):
+        return type(name, (), {})
+
+
+def test_a_format_3_model_still_knows_its_empty_groups():
+    state = vars(
+        StatesOnly(io.BytesIO((REFERENCE / "format-3.pickle").read_bytes())).load()["half"]
+    )
+    note = "These groups have no observations and are left out: 30, 100."
+    model = Steel.__new__(Steel)
+    model.__setstate__(state | {"notes": [(note, note)]})
+    assert model._data.vanished == (30, 100)
+
+
 def field_names(state, path=""):
     if isinstance(state, dict):
         for key, value in state.items():
@@ -130,11 +147,6 @@ def field_names(state, path=""):
 def test_the_stored_fields_are_those_of_the_newest_fixture(name):
     """If this fails, the format has changed: give it a new number, a migration and a fixture."""
     fixture = (REFERENCE / f"format-{FORMAT}.pickle").read_bytes()
-
-    class StatesOnly(pickle.Unpickler):
-        def find_class(self, module, name):
-            return type(name, (), {})
-
     as_stored = vars(StatesOnly(io.BytesIO(fixture)).load()[name])
     as_written_today = pickle.loads(fixture)[name].__getstate__()
     assert sorted(field_names(as_written_today)) == sorted(field_names(as_stored))

@@ -40,6 +40,7 @@ def build_study(
         control=control,
         doses=dose_order(groups.labels, groups.order, control),
         reasons={},
+        vanished=groups.vanished,
     )
     reasons = _without_a_comparison(data) | {test: _reason(error) for test, error in errors.items()}
     data = data.with_changes(reasons=reasons, doses=_order_of_doses(data))
@@ -51,7 +52,7 @@ def build_study(
     all_notes = [
         *(finding.note for finding in on_columns),
         None if only_spacers_were_dropped else unlabelled,
-        vanished_note(groups),
+        vanished_note(groups.vanished),
         *notes.on_labels(data),
         *on_design,
         notes.on_clusters(data),

@@ -40,6 +40,7 @@ class StudyData(Observations):
     control: int  # a position in `labels`
     doses: DoseOrder
     reasons: dict[int, str]  # by test: why it cannot be run
+    vanished: tuple[Hashable, ...]  # groups that had rows, none of which is left in any test
     formula: str | None = None
     notes: tuple[str, ...] = ()
     control_notes: tuple[str, ...] = ()  # those of `notes` that each test has too

@@ -67,9 +67,11 @@ def handling(data: StudyData, status: RowStatus, n_blank: IntArray) -> list[str]
         return sentences
     sentences.append(cluster_sentence(data.clusters, _count_clusters(data), is_lower=False))
     has_medians = data.clusters.aggregate == "median"
-    if has_medians and any(scale.is_ordinal for scale in data.scales.values()):
+    ordinal = sorted(test for test, scale in data.scales.items() if scale.is_ordinal)
+    if has_medians and ordinal:
         sentences.append(
-            "Endpoints given as ordered categories, or with non-detects, took the lower median."
+            f"Because of ordered categories or non-detects, {in_words(data, ordinal)} took the "
+            "lower median, which is the lower of two middle values."
         )
     return sentences
 

@@ -85,8 +85,8 @@ def noec_key(data: StudyData, conclusions: Mapping[int, Conclusion], alpha: floa
         sentences.append("Only the doses at which a row has data can be its NOEC or LOEC.")
     if not all(doses.conclusive for doses in every):
         sentences.append(
-            f'"{_INCONCLUSIVE}" means that the test cannot reach alpha at a dose that it finds '
-            "without effect, so there is no NOEC to report."
+            f'"{_INCONCLUSIVE}" means that the test cannot reach alpha at some dose that is '
+            "not significant, whatever its data, so there is no NOEC to report."
         )
     return " ".join(sentences + _on_qualifiers(list(conclusions.values())))
 

@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 
 from steelpy import Steel, SteelStudy
-from steelpy._report.naming import note_by_dose
 
 pytestmark = pytest.mark.filterwarnings("ignore::steelpy.SteelWarning")
 DOSES = [f"{dose} ppm" for dose in (0, 125, 250, 1000, 2000)]
@@ -23,6 +22,6 @@ def test_each_detail_stays_with_its_dose():
     fit = Steel.from_formula("y ~ dose", DATA).fit()._fit
     chosen = np.array([label != "250 ppm" for label in fit.labels[1:]])
     details = [label.split()[0] for label in fit.comparisons(chosen)]
-    note = note_by_dose(fit, chosen, "At {}.", "Look.", details)
+    note = fit.note_about(chosen, "At {}.", "Look.", details)
     assert note.reported == "At 125 ppm (125), 1000 ppm (1000), 2000 ppm (2000)."
     assert note == "At '125 ppm' (125), '1000 ppm' (1000), '2000 ppm' (2000). Look."
