@@ -162,7 +162,7 @@ def _paired_zeros(fit: SteelFit) -> list[str]:
     if not has_paired_zeros.any():
         return []
     fact = (
-        "Both groups of the comparison have many zeros for {}. Two zeros count as a ratio of 1, "
+        "Both groups have many zeros in the comparison for {}. Two zeros count as a ratio of 1, "
         "which draws the ratio and its bounds toward 1, so they cannot show that an effect is "
         "small."
     )

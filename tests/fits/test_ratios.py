@@ -98,7 +98,7 @@ def test_the_plot_has_a_logarithmic_axis_and_an_arrow_toward_zero(iq_model):
 
 def test_many_zeros_in_both_groups_get_a_warning():
     results = Steel.from_samples([[0] * 20 + [4, 6, 9, 5, 5, 7, 8, 9, 9, 6], [0] * 30]).fit("less")
-    with pytest.warns(SteelWarning, match="many zeros for 1"):
+    with pytest.warns(SteelWarning, match="many zeros in the comparison for 1"):
         assert results.ratios[1] == 1
     for call in (results.conf_int, results.summary_frame):
         with pytest.warns(SteelWarning, match="cannot show that an effect is small"):

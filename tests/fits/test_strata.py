@@ -190,7 +190,7 @@ def test_too_few_blocks_point_to_the_manual(method, words):
 
 
 @pytest.mark.parametrize("adjust", ["single-step", "closed"])
-def test_ties_within_strata_can_bring_a_comparison_within_reach(adjust):
+def test_ties_within_strata_can_make_alpha_attainable(adjust):
     strata = [[[0, 0], [0, 0], [1, 1]], [[5, 5], [5, 5], [6, 6]]]
     results, messages = said(lambda: built(strata).fit("greater", alpha=0.02, adjust=adjust))
     assert (results.min_pvalues > 0.02).all()

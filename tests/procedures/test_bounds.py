@@ -94,7 +94,7 @@ def test_rounding_widens_and_none_means_as_fitted(iq_model):
 @pytest.mark.parametrize("method", ["asymptotic", "simulated", "exact"])
 @pytest.mark.parametrize("model", [Steel, SteelDwass])
 @pytest.mark.small_groups
-def test_an_unreachable_level_is_infinite_with_a_note(model, method):
+def test_an_unattainable_level_is_infinite_with_a_note(model, method):
     results = model.from_samples([[1, 2], [3, 4], [5, 6]]).fit(method=method)
     bounds = results.simultaneous_bounds()
     assert np.isinf(bounds.table).all(axis=None)

@@ -58,7 +58,7 @@ def test_two_groups_give_what_steel_gives(alternative):
 
 @pytest.mark.parametrize("seed", range(18))
 @pytest.mark.small_groups
-def test_closed_equals_enumeration_of_subsets_and_splits(seed):
+def test_closed_equals_enumeration_of_subsets_and_permutations(seed):
     samples, alternative = small_design(seed, tied=seed % 2), ALTERNATIVES[seed % 3]
     expected = closure(samples, lambda part: exact_pvalues(part, alternative)[0].min())
     results = Steel.from_samples(samples).fit(

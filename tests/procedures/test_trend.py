@@ -125,7 +125,7 @@ def test_one_dose_is_the_mann_whitney_test(test, alternative):
     ("shape", "unit"),
     [((6, 20), 1e-9), ((6, 4), 0.2), ((6, 4), 1), ((4, 10), 0.05), ((4, 10), 1), ((3, 150), 4)],
 )
-def test_exact_reaches_these_designs_and_matches_simulation(shape, unit):
+def test_exact_solves_these_designs_and_matches_simulation(shape, unit):
     samples = rising(shape, slope=0.08, unit=unit)
     results = Steel.from_samples(samples).fit_trend("greater", method=["exact", "simulated"], rng=0)
     assert_allclose(results.pvalues, results.pvalues_by_method["simulated"], atol=0.007)

@@ -54,11 +54,11 @@ def test_a_note_names_a_dose_as_its_table_does():
     assert "for 10:" in results.summary().notes[0]
 
 
-def test_a_steady_trend_is_not_doubted():
+def test_a_steady_trend_has_no_caveat():
     assert Steel.from_samples(COLLAPSE[:5]).fit_trend().noec().monotone
 
 
-def test_ties_can_bring_a_dose_within_reach():
+def test_ties_can_make_alpha_attainable_for_a_dose():
     results = Steel.from_samples(OECD).fit("less", method="exact")
     assert results.pvalues[4] == pytest.approx(0.0478, abs=5e-5)
     assert (results.min_pvalues > 0.05).all()
@@ -66,7 +66,7 @@ def test_ties_can_bring_a_dose_within_reach():
 
 
 @pytest.mark.parametrize("sign", [1, -1])
-def test_ties_can_bring_a_trend_within_reach(sign):
+def test_ties_can_make_alpha_attainable_for_a_trend(sign):
     def cannot_reach(samples):
         model = Steel.from_samples(list(sign * np.array(samples)))
         return said(lambda: model.fit_trend("greater" if sign > 0 else "less", alpha=0.0235))[1]
@@ -77,7 +77,7 @@ def test_ties_can_bring_a_trend_within_reach(sign):
 
 
 @pytest.mark.parametrize("alternative", ["greater", "less"])
-def test_ties_can_bring_a_closed_test_within_reach(alternative):
+def test_ties_can_make_alpha_attainable_for_a_closed_test(alternative):
     samples = np.array([[0, 0, 1], [0, 1, 1], [0, 0, 1]]) * (1 if alternative == "greater" else -1)
     fit = Steel.from_samples(list(samples)).fit
     results, messages = said(lambda: fit(alternative, adjust="closed", alpha=0.044))
@@ -86,7 +86,7 @@ def test_ties_can_bring_a_closed_test_within_reach(alternative):
 
 
 @pytest.mark.parametrize("seed", range(150))
-def test_out_of_reach_just_when_no_split_rejects_with_or_without_ties(seed):
+def test_unattainable_just_when_no_permutation_rejects_with_or_without_ties(seed):
     samples, alternative, all_pairs = small_design(seed), ALTERNATIVES[seed % 3], seed % 4 == 3
     ties, model = "pairwise" if seed % 5 > 2 else "pooled", SteelDwass if all_pairs else Steel
 
@@ -109,7 +109,9 @@ def test_each_size_named_is_the_least_that_would_do(method):
 
     control = {"exact": 6, "asymptotic": 4}[method]
     (message,) = fit([control] + [3] * 5)[1]
-    found = re.search(r"least (\d+) a group .* (\d+) controls or (\d+) a dose", message).groups()
+    found = re.search(
+        r"least (\d+) per group .* (\d+) controls or (\d+) per dose", message
+    ).groups()
     assert found == ("5", "7", "4") or method == "asymptotic"
     for less in (0, 1):
         common, controls, doses = (int(size) - less for size in found)
@@ -118,13 +120,13 @@ def test_each_size_named_is_the_least_that_would_do(method):
 
 
 @pytest.mark.parametrize(("size", "n_groups"), [(4, 7), (7, 12)])
-def test_reach_among_many_tied_groups(size, n_groups):
+def test_attainability_among_many_tied_groups(size, n_groups):
     rng = np.random.default_rng(0)
     samples = list(rng.normal(size=(n_groups, size)).round(2))
     samples[0][:2] = 0
     results, messages = said(SteelDwass.from_samples(samples).fit)
     assert results.min_pvalues.min() > 0.05
-    enough = int(re.search(r"cannot reach.*at least (\d+) a group", messages[0])[1])
+    enough = int(re.search(r"cannot reach.*at least (\d+) per group", messages[0])[1])
     assert SteelDwass.from_samples(separated([enough] * n_groups)).fit().reject.all()
     samples[0], samples[1] = rng.normal(size=(2, 30))
     assert "(0, 1)" not in said(SteelDwass.from_samples(samples).fit)[1][0]
@@ -266,7 +268,7 @@ def test_a_batch_warns_as_its_single_fits_do(options, alternative):
 
 
 @quiet
-def test_an_endpoints_doubts_do_not_depend_on_its_neighbours():
+def test_an_endpoints_caveats_do_not_depend_on_its_neighbours():
     groups = np.repeat([0, 1], 5)
     doubtful = [[1, 2, 3, 4, 8, 5, 6, 7, 9, 10], [1, 2, 3, 4, 5, 6, 7, 8, 9, 10]]
     found = []

@@ -129,5 +129,5 @@ def test_the_methods_text_names_a_dose_without_data():
         return SteelStudy(data[endpoints], data["dose"]).fit().methods_text()
 
     assert "In y, no comparison was made for 10," in text(["x", "y"])
-    assert "In y; z, any group without observations was left out (10, 1)" in text(["x", "y", "z"])
+    assert "In y, z, any group without observations was left out (10, 1)" in text(["x", "y", "z"])
     assert "observations" not in text(["x"])

@@ -165,7 +165,7 @@ def test_a_small_group_between_others_is_no_footer():
 
 
 @pytest.mark.small_groups
-def test_groups_and_blocks_named_like_statistics_stay():
+def test_groups_and_by_levels_named_like_statistics_stay():
     names = ["T\xe9moin", "Faible", "Moyenne", "Forte"]
     data = pd.DataFrame({"g": np.repeat(names, 3), "y": np.arange(12) ** 2})
     for formula in ("y ~ g", "y ~ C(g, levels=names)"):

@@ -169,7 +169,7 @@ def test_clean_tables_that_look_dirty_keep_every_value():
     assert found["warned"] < 750 / 200
 
 
-def test_what_a_block_never_had_is_not_missed():
+def test_what_a_by_level_never_had_is_not_missed():
     males = long(CLEAN).assign(sex="M", testis=lambda x: -x["y"])
     data = pd.concat([males, long(CLEAN[[0, 50]]).assign(sex="F")])
     tidy = data.melt(["sex", "dose"], ["y", "testis"])

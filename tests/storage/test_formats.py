@@ -123,7 +123,7 @@ class StatesOnly(pickle.Unpickler):
     """Gives each object as a blank one, whose `vars` are the state that was stored."""
 
     def find_class(self, module, name):
-        return type(name, (), {})
+        return type(name, (), {"__new__": lambda cls, *_: object.__new__(cls)})
 
 
 def test_a_format_3_model_still_knows_its_empty_groups():

@@ -38,7 +38,7 @@ def test_word_repeats_the_caption_and_marks_what_is_significant(tmp_path):
     assert document.core_properties.created.year >= datetime.date.today().year - 1
 
 
-def test_the_key_of_a_long_report_is_in_reach_of_every_table(tmp_path):
+def test_the_key_of_a_long_report_is_beside_every_table(tmp_path):
     summary, words = study_report(30, cells="mean_se", percent=True), "of control."
     foot = saved(summary, tmp_path).sections[0].footer.paragraphs[0].text
     assert foot.startswith("Values are mean \xb1 SE, with (%) of control. * p")

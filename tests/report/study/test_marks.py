@@ -76,7 +76,7 @@ def test_a_dose_against_the_trend_has_a_mark_of_its_own():
     assert "opposite direction" in summary.remarks[1]
 
 
-def test_the_map_skips_an_endpoint_that_a_block_lacks():
+def test_the_map_skips_an_endpoint_that_a_by_level_lacks():
     groups, sex = np.tile(np.repeat([0, 1], 8), 2), np.repeat(["F", "M"], 16)
     table = pd.DataFrame({"testis": np.where(sex == "M", np.arange(32.0), np.nan)})
     table["liver"] = -np.arange(32.0)
@@ -109,7 +109,7 @@ def test_no_fraction_carries_an_arrow_that_it_does_not_bear_out(values, cells):
     assert "arrow" not in " ".join(summary.notes)
 
 
-def test_a_scale_without_a_zero_has_no_fraction_in_any_block():
+def test_a_scale_without_a_zero_has_no_fraction_in_any_by_level():
     table = pd.DataFrame(dict.fromkeys("xy", (5, 5, 4, 4, -2, 1, 1, 2)))
     summary = SteelStudy(table, [0, 0, 1, 1] * 2, by=np.repeat(["F", "M"], 4)).fit().summary()
     assert "/" not in str(summary.tables[1]) + str(summary.tables[2])
@@ -157,7 +157,7 @@ def test_a_one_sided_table_tells_of_the_other_direction():
 
 
 @pytest.mark.parametrize("n_endpoints", [2, 13])
-def test_each_doubt_is_told_while_they_are_few(n_endpoints):
+def test_each_caveat_is_told_while_they_are_few(n_endpoints):
     endpoints = {f"e{i}": [10.5, 11, 12, 13] for i in range(n_endpoints)}
     summary = summary_of([0, 0, 1, 1], **endpoints)
     assert "in doubt: the test cannot reach alpha" in summary.remarks[1]

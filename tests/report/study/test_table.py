@@ -135,7 +135,7 @@ def test_decimals_come_from_the_data(values, median):
     assert cells(values)[0].split()[0] == median
 
 
-def test_an_endpoint_reads_alike_in_every_block():
+def test_an_endpoint_reads_alike_in_every_by_level():
     long = pd.DataFrame({"y": [30, 32, 40, 42, 30.1, 31.4, 40.2, 41.7], "g": [0, 0, 1, 1] * 2})
     long = long.assign(sex=list("FFFFMMMM"), test="ALT")
     summary = SteelStudy.from_formula("y ~ g", long, by=["sex", "test"]).fit().summary()
@@ -244,7 +244,7 @@ def test_n_stands_once_and_again_where_it_differs(data):
     assert table.rows[-1][2].endswith("n=5")
 
 
-def test_a_block_has_only_its_own_doses_and_endpoints(data):
+def test_a_by_level_has_only_its_own_doses_and_endpoints(data):
     data.loc[(data["sex"] == "M") & (data["dose"] == 100), "dose"] = 300
     data["testis"], data["lost"] = data["alt"].where(data["sex"] == "M"), np.nan
     results = SteelStudy(data.drop(columns="grade"), "dose", by="sex").fit()
@@ -303,7 +303,7 @@ def test_a_mean_that_rounds_to_zero_has_no_sign():
     assert cells([-1, *[0] * 29, *range(30)], cells="mean_sd")[0] == "0.0 \xb1 0.2"
 
 
-def test_a_fallback_in_one_block_is_named_with_it(data):
+def test_a_fallback_in_one_by_level_is_named_with_it(data):
     data.loc[35, "alt"] = np.inf
     summary = SteelStudy(data, "dose", by="sex").fit().summary(cells="mean_sd")
     assert "SD; for alt (M), median" in summary.remarks[0]
