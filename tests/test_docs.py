@@ -30,6 +30,7 @@ EXAMPLES = {
 
 @pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.py")), ids=lambda p: p.name)
 @pytest.mark.filterwarnings("ignore:The response is not monotone")
+@pytest.mark.slow
 def test_examples(path, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     runpy.run_path(str(path), run_name="__main__")
@@ -37,6 +38,7 @@ def test_examples(path, tmp_path, monkeypatch, capsys):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.slow
 def test_pages(page, tmp_path, monkeypatch, capsys):
     for folder in ("data", "send"):
         shutil.copytree(ROOT / "docs" / folder, tmp_path, dirs_exist_ok=True)

@@ -50,6 +50,7 @@ def test_every_form_of_import_is_seen():
     assert list(imported(source, 2)) == ["pandas.api", "patsy.b", "steelpy.c", "steelpy.d.e"]
 
 
+@pytest.mark.slow
 def test_optional_extras_are_not_imported():
     code = "import sys, steelpy; print({'matplotlib', 'tqdm', 'polars', 'docx'} & set(sys.modules))"
     run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)

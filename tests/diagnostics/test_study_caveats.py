@@ -36,6 +36,7 @@ def near_alpha(kind, sizes, n_endpoints, sign=1):
         pytest.param((6, 3, 6), "greater", 0.02, marks=pytest.mark.slow),
     ],
 )
+@pytest.mark.slow
 def test_every_row_has_the_caveats_of_its_single_fit(kind, sizes, alternative, alpha):
     values, groups = near_alpha(kind, sizes, 25, -1 if alternative == "less" else 1)
     values[groups == 1, 0], values[0, 1:4], values[:, 4] = np.nan, np.nan, 1.0

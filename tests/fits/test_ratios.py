@@ -117,6 +117,7 @@ def test_a_ratio_of_zero_is_not_drawn_as_a_point():
     assert results.summary(scale="ratio").tables[1].rows[1][-3] == "0.000143"
 
 
+@pytest.mark.slow
 def test_coverage():
     rng, true, n_studies, n_covered = np.random.default_rng(0), np.array([0.6, 2.5]), 600, 0
     for values in rng.gamma(2, size=(n_studies, 3, 8)):

@@ -30,6 +30,7 @@ def days():
 
 
 @quiet
+@pytest.mark.slow
 def test_the_level_and_the_coverage_hold_where_strata_differ():
     rng, n_studies = np.random.default_rng(0), 500
     sizes = np.array([[3, 2, 3], [2, 4, 0], [1, 3, 3], [4, 1, 2]])

@@ -66,6 +66,7 @@ def study_of(data, endpoints=ENDPOINTS, **options):
         slow({"freq_weights": "w"}, "fit_trend", {"test": "shirley", "method": "auto"}),
     ],
 )
+@pytest.mark.slow
 def test_every_row_is_the_single_fit(building, fit, options, data):
     results = getattr(study_of(data, **building), fit)(**options)
     assert results.pvalues.index.names == ["sex", "endpoint"]

@@ -102,6 +102,7 @@ def test_closed_has_a_limit_only_where_it_needs_every_subset():
 
 
 @pytest.mark.filterwarnings("ignore:Ties in other groups")
+@pytest.mark.slow
 def test_both_remedies_hold_the_level_beside_a_group_of_zeros():
     rng = np.random.default_rng(0)
     models = [Steel.from_samples(beside_zeros(rng)) for _ in range(800)]
@@ -126,6 +127,7 @@ def test_the_defaults_warn_beside_a_group_of_zeros(model):
     assert "ties=" not in note
 
 
+@pytest.mark.slow
 def test_ordinary_ties_do_not_warn_of_ties(recwarn):
     rng = np.random.default_rng(0)
     for size in rng.integers(3, 30, 150):

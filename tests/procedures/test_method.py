@@ -79,6 +79,7 @@ def test_table_walks_are_given_up_together_and_early(work):
     assert 0 < wasted < sum(work) / 5
 
 
+@pytest.mark.slow
 def test_a_row_is_its_single_fit_whatever_came_before():
     # One pattern of ties, so that endpoints on both sides of the line share their walks.
     rng, values = np.random.default_rng(1), np.repeat(range(5), [5, 10, 11, 9, 5])

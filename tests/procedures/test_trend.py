@@ -94,6 +94,7 @@ def test_williams_tail_of_two_doses_matches_quadrature(sizes, cut):
 @pytest.mark.parametrize(
     "sizes", [(20, 3, 9, 4, 12), (4, 900, 2, 2, 50, 3), (9, 1, 1, 10**4, 2), (5,) * 30]
 )
+@pytest.mark.slow
 def test_williams_tail_matches_sampled_means(sizes):
     n = np.array(sizes)
     means = np.random.default_rng(0).normal(size=(400_000, len(n))) / np.sqrt(n)

@@ -49,6 +49,7 @@ def test_two_groups_are_as_in_coin():
 
 
 @pytest.mark.parametrize("seed", range(90))
+@pytest.mark.slow
 def test_every_method_against_enumeration(seed):
     strata, alternative = small_strata(seed, tied=seed % 5 > 0), ALTERNATIVES[seed % 3]
     sums = all_sums(strata, all_pairs := seed % 2 == 1)
@@ -162,6 +163,7 @@ def test_order_statistics_round_a_weighted_rank_up(seed):
     assert bounds.order_statistics.loc[1, "upper"] == np.ceil(limit * 24 / 28)
 
 
+@pytest.mark.slow
 def test_many_differences_in_unlike_strata():
     """So many sizes that their weights cannot be whole numbers in exact proportion."""
     rng = np.random.default_rng(0)

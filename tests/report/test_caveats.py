@@ -86,6 +86,7 @@ def test_ties_can_make_alpha_attainable_for_a_closed_test(alternative):
 
 
 @pytest.mark.parametrize("seed", range(150))
+@pytest.mark.slow
 def test_unattainable_just_when_no_permutation_rejects_with_or_without_ties(seed):
     samples, alternative, all_pairs = small_design(seed), ALTERNATIVES[seed % 3], seed % 4 == 3
     ties, model = "pairwise" if seed % 5 > 2 else "pooled", SteelDwass if all_pairs else Steel
@@ -268,6 +269,7 @@ def test_a_batch_warns_as_its_single_fits_do(options, alternative):
 
 
 @quiet
+@pytest.mark.slow
 def test_an_endpoints_caveats_do_not_depend_on_its_neighbours():
     groups = np.repeat([0, 1], 5)
     doubtful = [[1, 2, 3, 4, 8, 5, 6, 7, 9, 10], [1, 2, 3, 4, 5, 6, 7, 8, 9, 10]]

@@ -44,6 +44,7 @@ def all_results():
     ]
 
 
+@pytest.mark.slow
 def test_no_format_has_a_control(all_results, tmp_path):
     for results in all_results:
         summary = results.summary(title=marked("Table 1"))

@@ -54,6 +54,7 @@ def test_an_inconclusive_noec_is_no_number():
 
 @pytest.mark.parametrize("adjust", ["single-step", "closed"])
 @pytest.mark.parametrize("alpha", [0.001, 0.05, 0.25])
+@pytest.mark.slow
 def test_the_line_follows_alpha_and_the_adjustment(adjust, alpha):
     model = Steel.from_formula("young ~ effluent", datasets.ceriodaphnia())
     results = model.fit("less", adjust=adjust)

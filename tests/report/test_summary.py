@@ -159,6 +159,7 @@ def test_latex_escapes():
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+@pytest.mark.slow
 def test_latex_compiles(tmp_path):
     body = (
         summary_of(AWKWARD).as_latex()

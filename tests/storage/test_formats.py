@@ -99,6 +99,7 @@ def test_format_3_still_opens():
         assert stored["study model"].fit(method="exact").pvalues.equals(study.pvalues)
 
 
+@pytest.mark.slow
 def test_format_4_still_opens():
     stored = pickle.loads((REFERENCE / "format-4.pickle").read_bytes())
     results, model, trend, study = (stored[x] for x in ("strata", "model", "trend", "study"))

@@ -97,6 +97,7 @@ def brute_force_tail(sizes, factors, two_sided, thresholds, n_draws=400_000):
         ),
     ],
 )
+@pytest.mark.slow
 def test_all_pairs_on_the_lattice_match_brute_force(sizes, factors, two_sided):
     family = Family(len(sizes), all_pairs=True)
     null = AsymptoticNull(Design(sizes, family, two_sided), factors)

@@ -10,6 +10,7 @@ def texts(figure):
     return [text.get_text() for text in figure.axes[0].texts]
 
 
+@pytest.mark.slow
 def test_groups_are_marked_in_their_own_places(iq):
     results = Steel(iq["iq"], iq["group"], "C").fit()
     marks = [f"{p:.4f}" for p in results.pvalues]

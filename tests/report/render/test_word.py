@@ -98,6 +98,7 @@ def negative_study(n_groups, **options):
         lambda: negative_study(14),
     ],
 )
+@pytest.mark.slow
 def test_every_number_fits_its_cell_in_a_wide_font(build, tmp_path):
     document = saved(build(), tmp_path)
     size = document.styles["Normal"].font.size.pt
@@ -112,6 +113,7 @@ def test_every_number_fits_its_cell_in_a_wide_font(build, tmp_path):
         assert not cell._tc.xpath(".//w:noBreakHyphen")
 
 
+@pytest.mark.slow
 def test_a_copied_number_is_still_a_number(tmp_path):
     summary = all_pairs_report()
     shift = summary.tables[1].headers.index("shift")
