@@ -179,9 +179,15 @@ class Frame:
     def _by_trimmed_name(self) -> dict[Hashable, list[Hashable]]:
         return _grouped_by([name for name in self.names if isinstance(name, str)], trim)
 
+    def _matches(self, name: Hashable) -> list[Hashable]:
+        return self._by_name.get(name) or self._by_trimmed_name.get(name, [])
+
+    def __contains__(self, name: Hashable) -> bool:
+        return bool(self._matches(name))
+
     def find(self, name: Hashable) -> Any:
         """The column as the frame holds it, or None. Spaces around its name are ignored."""
-        matches = self._by_name.get(name) or self._by_trimmed_name.get(name, [])
+        matches = self._matches(name)
         if len(matches) > 1:
             raise ValueError(
                 f"The data have {len(matches)} columns named {name!r}. Rename or drop one."

@@ -1,6 +1,7 @@
 """What one label says about being the control."""
 
 from collections.abc import Hashable
+from functools import lru_cache
 
 from .amounts import read_amounts
 from .vocabulary import CONTROL, NOT_THE_BASELINE, WORD_FOR_CONTROL, folded
@@ -12,6 +13,7 @@ def is_zero_dose(label: Hashable) -> bool:
     return amount is not None and amount.value() == 0
 
 
+@lru_cache(maxsize=1024, typed=True)  # several steps ask this of every label
 def looks_like_control(label: Hashable) -> bool:
     """True for a zero dose, and for a word such as Vehicle anywhere in the label."""
     text = folded(label)

@@ -130,7 +130,7 @@ class Evaluator:
     def _look_up(self, name: str) -> Any:
         normal = normal_form(name)
         for spelling in (name, normal):
-            if self._frame.find(spelling) is not None:
+            if spelling in self._frame:
                 return self.column(spelling)
         if normal in self._scope:
             return self._scope[normal]
@@ -141,7 +141,7 @@ class Evaluator:
 
     def _quoted(self, name: str) -> Any:
         """What Q(name) gives."""
-        if self._frame.find(name) is None and name in self._scope:
+        if name not in self._frame and name in self._scope:
             return self._scope[name]
         return self.column(name)
 
