@@ -22,6 +22,8 @@ from .numbers import SAS_ZERO, factorize, parse_number
 #   listed        levels= in the formula
 #   declared      order=
 Order = Literal["alphabetical", "natural", "given", "ranked", "listed", "declared"]
+# The orders that the user listed, in one way or another.
+LISTED_BY_USER: tuple[Order, ...] = ("ranked", "listed", "declared")
 
 # Cleaning merges only a few spellings of each label. A column with more distinct cells than this
 # many times the limit on groups is therefore refused before the slow cleaning.

@@ -75,6 +75,7 @@ def study_frame(data: StudyData) -> pd.DataFrame:
 
 
 def _unused(name: str, taken: tuple[Hashable, ...]) -> str:
+    """The name, with underscores added until no column of `by` has it."""
     while name in taken:
         name += "_"
     return name

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._data.doses import dose_order
 from .._data.grouped import ModelData
-from .._data.labels import Order
+from .._data.labels import LISTED_BY_USER, Order
 from .._data.row_notes import vanished_note
 from .._data.study.data import StudyData
 from .._typing import BoolArray
@@ -22,7 +22,7 @@ class EmptyDose(NamedTuple):
 
 def empty_doses(data: ModelData) -> list[EmptyDose]:
     """The groups of one test that had rows, and have no observations. The lowest comes first."""
-    return _placed(data.vanished, data, data.order)
+    return _place_vanished(data, data.order)
 
 
 def empty_doses_by_test(data: StudyData) -> dict[int, list[EmptyDose]]:
@@ -32,7 +32,7 @@ def empty_doses_by_test(data: StudyData) -> dict[int, list[EmptyDose]]:
     by_test: dict[int, list[EmptyDose]] = defaultdict(list)
     for test, place in np.argwhere(is_missing).tolist():
         by_test[test].append(EmptyDose(in_order[place], in_order[:place]))
-    if lost_by_all := _placed(data.vanished, data, data.levels.order):
+    if lost_by_all := _place_vanished(data, data.levels.order):
         for test in range(len(data)):
             by_test[test] += lost_by_all
     return dict(by_test)
@@ -40,23 +40,23 @@ def empty_doses_by_test(data: StudyData) -> dict[int, list[EmptyDose]]:
 
 def with_vanished(data: ModelData, labels: Sequence[Hashable]) -> ModelData:
     """One test of a study, with the empty groups that only the whole study knows."""
-    notes = [note for note in data.notes if note != vanished_note(data.vanished)]
+    old_note = vanished_note(data.vanished)
+    notes = [note for note in data.notes if note != old_note]
     if new_note := vanished_note(labels):
         notes.append(new_note)
     return replace(data, vanished=tuple(labels), notes=tuple(notes))
 
 
-def _placed(
-    vanished: tuple[Hashable, ...], data: ModelData | StudyData, order: Order
-) -> list[EmptyDose]:
+def _place_vanished(data: ModelData | StudyData, order: Order) -> list[EmptyDose]:
     """Place the vanished groups by value, if the doses that have data go by value too."""
+    vanished = data.vanished
     if not vanished:
         return []
     with_data = [data.labels[position] for position in data.doses.positions]
     every = _by_value([*with_data, *vanished], order)
     agrees = [label for label in every if label not in vanished] == with_data
     # A single dose cannot show whether the user's list rises or falls with the values.
-    may_fall = order in ("ranked", "listed", "declared") and len(with_data) < 3
+    may_fall = order in LISTED_BY_USER and len(with_data) < 3
     if not agrees or may_fall:
         return [EmptyDose(label, ()) for label in vanished]
     return [EmptyDose(label, every[:i]) for i, label in enumerate(every) if label in vanished]

@@ -21,7 +21,7 @@ from typing import NamedTuple
 
 from ..._errors import Note
 from ..._messages import listing
-from ..labels import Order, is_alphabetical
+from ..labels import LISTED_BY_USER, Order, is_alphabetical
 from .amounts import read_amounts
 from .controls import looks_like_control
 from .readings import by_value, rises
@@ -109,7 +109,7 @@ def dose_order(labels: Sequence[Hashable], order: Order, control: int | None) ->
     control, or None if there is none.
     """
     groups = _DoseGroups(labels, dose_values(labels, read_amounts(labels, control)), control)
-    if order not in ("ranked", "listed", "declared"):
+    if order not in LISTED_BY_USER:
         found = _from_labels(groups, order)
     elif _may_be_an_accident(groups, order):
         found = _from_alphabetical_list(groups)
