@@ -40,9 +40,9 @@ _NEGLIGIBLE_FACTOR = 1e-7
 _NEGLIGIBLE_PRODUCT = 1e-5
 
 # For each number of groups, the most points on an axis. The limits were set by timing, near where
-# `MaxNormal` becomes the quicker. tools/measure_max_normal.py times both at the limits, and finds
-# that the grid there takes 1 to 1.5 times as long, or 2 to 4 times if one-sided. The limits stay,
-# because changing them changes asymptotic p-values, within their error.
+# `MaxNormal` becomes the quicker. tests/tools/measure_max_normal.py times both at the limits, and
+# finds that the grid there takes 1 to 1.5 times as long, or 2 to 4 times if one-sided. The limits
+# stay, because changing them changes asymptotic p-values, within their error.
 _MOST_GRID_POINTS = {3: 600, 4: 450, 5: 140, 6: 58}
 _ONE_SIDED_SHARE = 0.75  # of those points, since a one-sided sum drops fewer placements
 _HIGH_THRESHOLD = 4.0  # for counting the points; the grid serves only lower thresholds

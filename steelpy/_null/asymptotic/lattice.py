@@ -24,9 +24,9 @@ from ..._typing import Array, IntArray
 # The multiplier a for each n. Changing one changes asymptotic p-values, within their error.
 # Each was the best of a random search for a small weighted P2, which is the squared worst-case
 # error over smooth periodic integrands. The weights and the seed of that search were not recorded.
-# tools/search_lattice_multipliers.py defines P2 and makes a new search. For 2**13, trying every
-# candidate gives 1107 again. For each larger n, the best of 100 candidates is another multiplier,
-# whose P2 is within about 2% of the shipped multiplier's.
+# tests/tools/search_lattice_multipliers.py defines P2 and makes a new search. For 2**13, trying
+# every candidate gives 1107 again. For each larger n, the best of 100 candidates is another
+# multiplier, whose P2 is within about 2% of the shipped multiplier's.
 MULTIPLIERS = {
     1 << 13: 1107,
     1 << 15: 9349,

@@ -39,8 +39,8 @@ def _effort_for(n_factors: int) -> _Effort:
 
     `n_factors` counts the independent normals that the scores share (see `scores`).
 
-    Changing the values changes asymptotic p-values. tools/measure_max_normal.py compares whole
-    curves with known ones. The largest error along a curve is from 1e-4 to 3.2e-4.
+    Changing the values changes asymptotic p-values. tests/tools/measure_max_normal.py compares
+    whole curves with known ones. The largest error along a curve is from 1e-4 to 3.2e-4.
     """
     if n_factors <= 4:
         return _Effort(n_body_points=1 << 17, n_tail_points=1 << 13, largest_bonferroni=0.09)

@@ -103,8 +103,8 @@ def _binned_quantiles(chunks: Iterator[Array]) -> FloatArray:
 def _polynomial_degree(n_effective: float) -> int:
     """Degrees found by trial. The more independent scores, the straighter the plot.
 
-    A degree higher than needed would keep more sampling error. tools/measure_max_normal.py finds
-    that these follow the true curve within 1e-4 in probability, or 2.5e-4 for a single score.
+    A degree higher than needed would keep more sampling error. tests/tools/measure_max_normal.py
+    finds that these follow the true curve within 1e-4 in probability, or 2.5e-4 for a single score.
     """
     if n_effective <= 4:
         return 14

@@ -4,8 +4,8 @@ They do not enter any probability. They decide which walk runs, what is refused,
 method="auto" chooses. A new value therefore changes the method that some users get, so the values
 stay fixed even where a new measurement differs.
 
-`python tools/fit_exact_costs.py --full` measures them all again. The number in brackets after each
-comment is its result on one core of a busy AMD EPYC virtual machine. Most results are within a
+`python tests/tools/fit_exact_costs.py --full` measures them all again. The number in brackets after
+each comment is its result on one core of a busy AMD EPYC virtual machine. Most results are within a
 factor of 3 of the shipped value. Without --full the script is quick, but a result can differ by a
 factor of 3 from one run to the next.
 """

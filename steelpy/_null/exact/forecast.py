@@ -20,7 +20,7 @@ The number of states is estimated by the smaller of two counts.
    This is computed at five points of the walk, and interpolated between them.
 
 Counts are kept as logarithms. `plan` allows for the forecasts being too high, and
-tools/fit_exact_costs.py measures by how much.
+tests/tools/fit_exact_costs.py measures by how much.
 """
 
 import math

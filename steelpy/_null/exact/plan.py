@@ -12,7 +12,7 @@ The work of the treatment walk has two parts. Its *overhead* is Python's cost of
 visiting the moves, `costs.NODE_WORK` for each. The rest is one unit for each state generated.
 
 The fitted constants are in `costs`. The constants here only divide designs into classes, and
-tools/fit_exact_costs.py fits each class separately.
+tests/tools/fit_exact_costs.py fits each class separately.
 """
 
 import math

@@ -1,6 +1,6 @@
 """Run numpydoc's validation on every public class, method, property and function.
 
-python tools/check_docstrings.py
+python tests/tools/check_docstrings.py
 """
 
 import inspect

@@ -1,8 +1,8 @@
 """Search for Korobov multipliers, and compare them with those in `_null/asymptotic/lattice.py`.
 
-    python tools/search_lattice_multipliers.py                     # the small lattices; seconds
-    python tools/search_lattice_multipliers.py --powers 13 --candidates 1024      # every candidate
-    python tools/search_lattice_multipliers.py --powers 17 18 19 20 21            # minutes
+    python tests/tools/search_lattice_multipliers.py               # the small lattices; seconds
+    python tests/tools/search_lattice_multipliers.py --powers 13 --candidates 1024  # every candidate
+    python tests/tools/search_lattice_multipliers.py --powers 17 18 19 20 21        # minutes
 
 The figure of merit is the weighted P2 criterion. It is the squared worst-case error of the lattice
 over smooth periodic integrands, so smaller is better. For n points and the multiplier a,

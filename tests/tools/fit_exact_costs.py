@@ -1,7 +1,7 @@
 """Measure again the constants in steelpy/_null/exact/costs.py.
 
-    python tools/fit_exact_costs.py           # a small grid: about a minute
-    python tools/fit_exact_costs.py --full    # more and larger designs: about ten minutes
+    python tests/tools/fit_exact_costs.py           # a small grid: about a minute
+    python tests/tools/fit_exact_costs.py --full    # more and larger designs: about ten minutes
 
 Runs the walks on a grid of designs, on one thread, and prints each shipped constant beside its
 new estimate. Nothing is written. Times are CPU times, so other processes disturb them little.

@@ -1,6 +1,6 @@
 """Fit the costs in `_null/simulated/cost.py` to this machine, and compare the shipped forecast.
 
-    python tools/fit_simulation_costs.py        # a few seconds
+    python tests/tools/fit_simulation_costs.py        # a few seconds
 
 Each design is simulated on one thread, with many resamples and with few. The four costs are then
 fitted by non-negative least squares, on relative errors. The shipped costs stay whatever this

@@ -1,6 +1,6 @@
 """Measure what the constants of the normal maximum, in `_null/asymptotic/`, were chosen to achieve.
 
-    python tools/measure_max_normal.py        # a few seconds
+    python tests/tools/measure_max_normal.py        # a few seconds
 
 The constants were found by trial, not by a formula. To choose new values, edit them and run this
 script again. The tables are:

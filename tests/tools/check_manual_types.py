@@ -1,6 +1,6 @@
 """Run pyright on the examples and on the Python blocks of the manual.
 
-    python tools/check_manual_types.py
+    python tests/tools/check_manual_types.py
 
 Each page becomes one script with the page's own line numbers, so an error points into the page.
 """
@@ -13,7 +13,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
 PYTHON_BLOCK = re.compile(r"^```python\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 
