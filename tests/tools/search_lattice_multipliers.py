@@ -1,7 +1,7 @@
 """Search for Korobov multipliers, and compare them with those in `_null/asymptotic/lattice.py`.
 
     python tests/tools/search_lattice_multipliers.py               # the small lattices; seconds
-    python tests/tools/search_lattice_multipliers.py --powers 13 --candidates 1024  # every candidate
+    python tests/tools/search_lattice_multipliers.py --powers 13 --candidates 1024  # all of them
     python tests/tools/search_lattice_multipliers.py --powers 17 18 19 20 21        # minutes
 
 The figure of merit is the weighted P2 criterion. It is the squared worst-case error of the lattice
