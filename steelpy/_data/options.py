@@ -2,13 +2,13 @@
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
-from itertools import pairwise
 from typing import Any, Self, get_args
 
 import numpy as np
 import pandas as pd
 
 from .. import _limits
+from .._errors import warn
 from .._messages import check_choice, check_flag, check_limit, is_real, is_whole
 from .._typing import Aggregate, BoolArray, Missing
 from .labels import find_label
@@ -59,12 +59,8 @@ def _read_decimals(decimals: int) -> int:
 
 
 def _read_order(order: Iterable[Hashable]) -> list[Hashable]:
-    if isinstance(order, Mapping) and not _is_listed_by_value(order):
-        raise ValueError(
-            "order must be a list of the labels, from the control to the highest dose, not a "
-            "mapping. If its values are ranks or doses, pass "
-            "order=sorted(mapping, key=mapping.get)."
-        )
+    if isinstance(order, Mapping):
+        _check_values(order)
     if isinstance(order, Iterable) and not isinstance(order, str | bytes | set | frozenset):
         labels = list(order)
         if all(map(pd.api.types.is_hashable, labels)):
@@ -72,9 +68,19 @@ def _read_order(order: Iterable[Hashable]) -> list[Hashable]:
     raise ValueError("order must list the labels, from the control to the highest dose.")
 
 
-def _is_listed_by_value(order: Mapping) -> bool:
-    """Whether the keys can stand for the mapping: its values rise, or it has none."""
-    values = list(order.values())
-    if all(value is None for value in values):
-        return True
-    return all(map(is_real, values)) and all(low < high for low, high in pairwise(values))
+def _check_values(order: Mapping) -> None:
+    """A mapping stands for its keys. Its values matter only if they are numbers in another order.
+
+    Numbers that start at 0 or 1 are ranks or doses. Others may also be the sizes of the groups.
+    """
+    numbers = [x for x in order.values() if is_real(x) and not np.isnan(float(x))]
+    if numbers == sorted(numbers):
+        return
+    fact = "order is a mapping whose values are not in the order of its keys."
+    cure = (
+        "If the values are ranks or doses, pass order=sorted(mapping, key=mapping.get); "
+        "otherwise pass order=list(mapping)."
+    )
+    if min(numbers) in (0, 1):
+        raise ValueError(f"{fact} {cure}")
+    warn(f"{fact} The order of the keys is used. {cure}")

@@ -1,6 +1,7 @@
 """Facts that are settled at input: the order of the doses, the strata, and spacer rows."""
 
 import pickle
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 from recording import said
 
-from steelpy import Steel, SteelDwass, SteelStudy
+from steelpy import Steel, SteelDwass, SteelStudy, SteelWarning
 
 quiet = pytest.mark.filterwarnings("ignore::steelpy.SteelWarning")
 
@@ -56,20 +57,52 @@ def test_an_endpoint_without_the_positive_control_has_an_order():
 
 
 @pytest.mark.parametrize(
-    "order", [{0: 2, 1: 1, 10: 0}, {0: 0, 1: 0, 10: 1}, {0: "low", 1: "high", 10: "mid"}]
+    "order", [{"y": 2, "x": 1, "z": 0}, {"z": 1, "y": 3, "x": 2}, {"x": 0.5, "y": 30, "z": 0}]
 )
 @pytest.mark.parametrize("model", [Steel, SteelStudy])
-def test_the_values_of_a_mapping_are_never_ignored(model, order):
-    with pytest.raises(ValueError, match="not a mapping"):
-        model.from_formula("a ~ dose", rising([0, 1, 10]), order=order)
+def test_ranks_or_doses_in_a_mapping_are_never_ignored(model, order):
+    build = partial(model.from_formula, "a ~ dose", rising(list("zxy")))
+    with pytest.raises(ValueError, match=r"sorted\(mapping, key=mapping.get\).*list\(mapping\)"):
+        build(order=order)
+    assert build(order=sorted(order, key=order.get)).fit().control == "z"
+    assert build(order=list(order)).fit().control == next(iter(order))
 
 
 @pytest.mark.parametrize(
-    "order", [{"z": 0, "x": 1, "y": 10}, dict.fromkeys("zxy"), {"z": 9, "x": 1, "y": 0}.keys()]
+    "order",
+    [
+        {"z": 0, "x": 1, "y": 10},
+        {"z": 0, "x": 0, "y": 1},
+        {"z": np.nan, "x": 1, "y": 10},
+        dict.fromkeys("zxy"),
+        dict.fromkeys("zxy", 8),
+        {"z": 9, "x": 1, "y": 0}.keys(),
+        {"z": "Control", "x": "Low dose", "y": "High dose"},
+        {"z": "grey", "x": "#1f77b4", "y": "0.2"},
+        {"z": (0.5, 0.5, 0.5), "x": (0, 0, 1), "y": np.array([1, 0, 0])},
+    ],
 )
-def test_a_mapping_that_agrees_with_its_keys(order):
-    model = Steel.from_formula("a ~ dose", rising(list("zxy")), order=order)
+def test_a_mapping_stands_for_its_keys(order):
+    data = rising(list("zxy"))
+    model = Steel.from_formula("a ~ dose", data, order=order)
     assert model.fit_trend().pvalues.index.tolist() == ["x", "y"]
+    study = SteelStudy.from_formula("a ~ dose", data, order=order)
+    assert study.fit().pvalues.columns.tolist() == ["x", "y"]
+    pairs = SteelDwass.from_formula("a ~ dose", data, order=order)
+    assert pairs.fit().group_stats.index.tolist() == ["z", "x", "y"]
+
+
+def test_numbers_that_may_be_group_sizes_leave_the_keys_in_order():
+    with pytest.warns(SteelWarning, match="The order of the keys is used"):
+        model = Steel.from_formula("a ~ dose", rising(list("zxy")), order={"z": 12, "x": 8, "y": 9})
+    assert model.fit_trend().pvalues.index.tolist() == ["x", "y"]
+
+
+@pytest.mark.parametrize("model", [Steel, SteelDwass, SteelStudy])
+def test_order_overrides_the_levels_of_a_formula(model):
+    formula = "a ~ C(dose, levels=['y', 'z', 'x'])"
+    built = model.from_formula(formula, rising(list("zxy")), order=list("zxy"))
+    assert built.model_frame()["group"].unique().tolist() == ["z", "x", "y"]
 
 
 @quiet
