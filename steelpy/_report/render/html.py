@@ -143,6 +143,8 @@ def _cell(
     else:
         content = escape(words)
         styles = [*styles, _NO_WRAP]
+    if align == GROUP:
+        content = symbols.LETTERS.sub(r"<sup>\1</sup>", content)
     content = _SPACE_AFTER_INEQUALITY.sub("&#160;", content).replace("\n", " <br/>")
     content = symbols.ARROW.sub(rf'<span style="{_ARROW_STYLE}">\1</span>', content)
     colspan = f' colspan="{n_columns}"' if n_columns > 1 else ""

@@ -161,15 +161,22 @@ def _row(cells: Row, panel: Panel, *, baseline: str) -> str:
     return indent + " & ".join(latex_cells) + r" \\"
 
 
+def _line(line: str, width: float, align: str) -> str:
+    """One line of a cell. It gets places to break only if it is too wide."""
+    before, letters, after = symbols.split_at_letters(line)
+    if letters and align == GROUP:
+        return rf"{_line(before, width, WORDS)}\textsuperscript{{{letters}}}{escape(after)}"
+    return escape(line) if fits_in(line, width) else escape_with_breaks(line, width)
+
+
 def _cell(cell: str, width: float, align: str, *, baseline: str, in_detail_row: bool) -> str:
     font = _BOLD if symbols.is_significant(cell) else ""
     if in_detail_row:
         font += r"\slshape "
-    is_one_line = "\n" not in cell and fits_in(cell, width)
-    if is_one_line:
-        return _FILL_BEFORE[align] + font + escape(cell.strip())
+    lines = r"\\ ".join(_line(line, width, align) for line in cell.strip().split("\n"))
+    if "\n" not in cell and fits_in(cell, width):
+        return _FILL_BEFORE[align] + font + lines
 
-    lines = r"\\ ".join(escape_with_breaks(line, width) for line in cell.strip().split("\n"))
     alignment = r"\centering" if align == GROUP else r"\raggedright"
     is_indented = in_detail_row and align == WORDS
     box_width = r"\dimexpr\linewidth-.5em" if is_indented else r"\linewidth"

@@ -30,9 +30,9 @@ def render_table(table: TextTable) -> str:
     headers[spanned] = [f"{table.spanner}: {header}" for header in headers[spanned]]
 
     lines = [_bold(table.caption), ""] if table.caption else []
-    lines.append(_line(map(_cell, headers)))
+    lines.append(_line(map(_cell, headers, table.aligns)))
     lines.append(_line(_ALIGNMENT_RULES[align] for align in table.aligns))
-    lines += [_line(map(_cell, row)) for row in table.rows]
+    lines += [_line(map(_cell, row, table.aligns)) for row in table.rows]
     if table.key:
         lines += ["", _escape(table.key)]
     return "\n".join(lines)
@@ -42,7 +42,10 @@ def _line(cells: Iterable[str]) -> str:
     return f"| {' | '.join(cells)} |"
 
 
-def _cell(cell: str) -> str:
+def _cell(cell: str, align: str) -> str:
+    before, letters, after = symbols.split_at_letters(cell)
+    if letters and align == GROUP:
+        return f"{_escape(before)}<sup>{letters}</sup>{_escape(after)}"
     if symbols.is_significant(cell):
         return _bold(cell)
     indent = "&emsp;" if cell.startswith(symbols.INDENT) else ""

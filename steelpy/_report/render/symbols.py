@@ -8,6 +8,11 @@ DOWN = "\u2193"
 CONTRARY = "#"
 DOUBTFUL = "?"
 
+# A group's letters follow its number, as in "12.3 ^ab", which is how text and CSV print them. The
+# other formats drop the sign, and raise the letters. That holds only in the columns of groups.
+RAISED = " ^"
+LETTERS = re.compile(rf"{re.escape(RAISED)}([a-zA-Z][a-zA-Z\d,]*)(?=\{DOUBTFUL}?$)", re.MULTILINE)
+
 PLUS_MINUS = "\u00b1"
 AT_MOST = "\u2264"
 INDENT = "  "  # starts a detail row
@@ -62,6 +67,14 @@ _BETWEEN_NUMBERS = re.compile(
 def is_significant(cell: str) -> bool:
     """Whether a study's cell has the stars of a significant result."""
     return bool(_SIGNIFICANT.search(cell))
+
+
+def split_at_letters(cell: str) -> tuple[str, str, str]:
+    """The text before a cell's superscript letters, the letters, and the text after them."""
+    found = LETTERS.search(cell)
+    if found is None:
+        return cell, "", ""
+    return cell[: found.start()], found[1], cell[found.end() :]
 
 
 def is_number(word: str) -> bool:

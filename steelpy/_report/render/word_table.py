@@ -35,6 +35,7 @@ _MOST_LINES_KEPT_TOGETHER = 12
 _TWIPS_ABOVE_ROW = 40
 _TWIPS_BELOW_ROW = 20
 _TEXT_START = '<w:t xml:space="preserve">'
+_SUPERSCRIPT = '<w:vertAlign w:val="superscript"/>'
 _ARROW_FONT = f'<w:rFonts w:ascii="{symbols.ARROW_FONT}" w:hAnsi="{symbols.ARROW_FONT}"/>'
 
 
@@ -179,7 +180,12 @@ def _paragraph(
     font = "<w:b/>" if is_bold else ""
     if in_detail_row:
         font += "<w:i/>"
-    runs = "".join(_run(part, font, may_wrap) for part in symbols.ARROW.split(cell))
+    before, letters, after = symbols.split_at_letters(cell)
+    if letters and align == GROUP:
+        parts = [(before, font), (letters, font + _SUPERSCRIPT), (after, font)]
+    else:
+        parts = [(words, font) for words in symbols.ARROW.split(cell)]
+    runs = "".join(_run(words, own_font, may_wrap) for words, own_font in parts)
     return f"<w:p><w:pPr>{properties}</w:pPr>{runs}</w:p>"
 
 
