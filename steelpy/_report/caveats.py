@@ -172,7 +172,7 @@ def _strata_needed(n_strata: int, sizes: IntArray) -> str:
 
 
 def _poor_approximation(fit: Fit, check: CrossCheck | None) -> list[Caveat]:
-    """The asymptotic verdicts that the randomization test contradicts, or could not confirm."""
+    """The asymptotic verdicts that the permutation test contradicts, or could not confirm."""
     if check is None:
         return []
     alpha = fit.options.alpha
@@ -180,11 +180,11 @@ def _poor_approximation(fit: Fit, check: CrossCheck | None) -> list[Caveat]:
         fit,
         APPROXIMATION,
         check.differs,
-        fact="The normal approximation and the randomization test give different verdicts at "
+        fact="The normal approximation and the permutation test give different verdicts at "
         f"alpha = {alpha:g} for {{}}. The approximation is poor on small or sparse data, so go by "
         "the latter.",
         advice='Fit with method="auto", and report that.',
-        brief="the randomization test gives the other verdict for {}",
+        brief="the permutation test gives the other verdict for {}",
         details=_both_pvalues(fit, check, check.differs),
     )
     unconfirmed = _caveat_if_any(
@@ -194,7 +194,7 @@ def _poor_approximation(fit: Fit, check: CrossCheck | None) -> list[Caveat]:
         fact=f"The normal approximation's verdict at alpha = {alpha:g} could not be confirmed by "
         "simulation for {}.",
         advice='Fit with method="auto", which looks harder.',
-        brief="the randomization test may give the other verdict for {}",
+        brief="the permutation test may give the other verdict for {}",
         details=_both_pvalues(fit, check, check.is_open),
     )
     return contradicted + unconfirmed
@@ -204,7 +204,7 @@ def _both_pvalues(fit: Fit, check: CrossCheck, chosen: BoolArray) -> list[str]:
     """For each chosen comparison, a text such as "asymptotic p = 0.0412, exact p = 0.0714"."""
     alpha = fit.options.alpha
 
-    def by_randomization(p: float) -> str:
+    def by_permutation(p: float) -> str:
         if not check.n_resamples:
             return f"exact {formats.stated_pvalue(p, alpha)}"
         if check.n_resamples < _RESAMPLES_FOR_FULL_DIGITS and p >= 0.001:
@@ -213,7 +213,7 @@ def _both_pvalues(fit: Fit, check: CrossCheck, chosen: BoolArray) -> list[str]:
 
     pairs = zip(fit.headline.adjusted[chosen], check.pvalues[chosen], strict=True)
     return [
-        f"asymptotic {formats.stated_pvalue(asymptotic, alpha)}, {by_randomization(checked)}"
+        f"asymptotic {formats.stated_pvalue(asymptotic, alpha)}, {by_permutation(checked)}"
         for asymptotic, checked in pairs
     ]
 

@@ -161,7 +161,7 @@ def _on_the_pvalues(analysis: _Analysis) -> str:
 
 def _method_in_words(method: str, analysis: _Analysis) -> str:
     if method == "exact":
-        return "exact, from the randomization distribution"
+        return "exact, from the permutation distribution"
     if method == "asymptotic":
         if analysis.options.use_continuity:
             return f"asymptotic (normal approximation, with {correction(analysis.options)})"
@@ -170,7 +170,7 @@ def _method_in_words(method: str, analysis: _Analysis) -> str:
     drawn = [n_resamples for _, n_resamples in analysis.methods if n_resamples]
     fewest, most = min(drawn), max(drawn)
     resamples = f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}"
-    return f"simulated from the randomization distribution with {resamples} resamples"
+    return f"simulated from the permutation distribution with {resamples} resamples"
 
 
 def _on_the_adjustment(analysis: _Analysis) -> str:

@@ -224,7 +224,7 @@ def test_two_sided_bounds_that_no_method_could_close_blame_the_sizes():
     assert "too small to reach the 95% level" in notes(model.fit(use_continuity=True))
 
 
-def test_the_warning_quotes_the_randomization_pvalue_to_two_digits():
+def test_the_warning_quotes_the_permutation_pvalue_to_two_digits():
     said = with_warnings(lambda: Steel.from_samples(SPARSE).fit("greater"))[1]
     assert float(said.split("p about ")[1].split(")")[0]) == pytest.approx(0.1469, abs=0.01)
 

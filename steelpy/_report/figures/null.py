@@ -29,7 +29,7 @@ def draw_null(ax: "Axes | None", fit: SteelFit, curve: NullCurve) -> "Figure":
     thresholds = sign * curve.thresholds
 
     binning = f", values in {curve.n_bins} bins" if curve.n_bins else ""
-    simulation = f"randomization ({options.n_resamples:,} resamples{binning})"
+    simulation = f"permutation ({options.n_resamples:,} resamples{binning})"
     ax.step(thresholds, curve.simulated, where="mid", color=DATA_COLOUR, label=simulation)
     ax.plot(
         thresholds, curve.asymptotic, "--", color=SIGNIFICANT_COLOUR, label="normal approximation"

@@ -18,8 +18,8 @@ from .warnings import cautions_of
 # Each kind of caveat, in words that name no dose.
 MEANING_OF_CAVEAT = {
     caveats.UNATTAINABLE: "the test cannot reach alpha, so it would miss any effect",
-    caveats.APPROXIMATION: "the randomization test, which is the more reliable, disagrees",
-    caveats.UNCONFIRMED: "the randomization test may disagree",
+    caveats.APPROXIMATION: "the permutation test, which is the more reliable, disagrees",
+    caveats.UNCONFIRMED: "the permutation test may disagree",
     caveats.UNSETTLED: "the simulated p-value is too near to alpha",
     caveats.DOWNTURN: "Steel's test finds an effect that the trend test clears",
     caveats.AGAINST_TREND: "the response is not monotone",
