@@ -20,6 +20,7 @@ from .._procedures.attainable import (
 from .._procedures.method import Method
 from .._procedures.options import FIXED_SEED, Options
 from .._procedures.procedure import BestCase, Enlargement, Procedure
+from .._procedures.resampling import affordable, settle, unsettled
 from .._typing import BoolArray, FloatArray
 
 # Advice must cost less than a fit, so each of its exact nulls gets a few milliseconds.
@@ -27,6 +28,7 @@ _BUDGET_FOR_ADVICE = 2e-4
 # Where the quick bound is loose, advice may also run a short simulation. Its seed is fixed, so
 # changing these constants changes the sizes that are advised, but no p-value.
 _RESAMPLES_FOR_ADVICE = 99_999
+_FIRST_RESAMPLES_FOR_ADVICE = 9_999  # where more can be drawn if these leave the answer open
 _SECONDS_FOR_ADVICE = 0.1
 # That simulation shows a size to be enough if its p-value is this many standard errors below alpha.
 _MARGIN_IN_STANDARD_ERRORS = 4
@@ -47,6 +49,8 @@ class Remedies(NamedTuple):
     sizes: dict[str, int]  # by what grows: "group", "control", "treatment" or "strata"
     # The strata, or the size of each group, if the exact test needs more than the approximation.
     size_for_exact: int = 0
+    # The comparisons that the permutation test can reject, if those are some but not all.
+    within_reach: BoolArray | None = None
 
 
 def check_attainability(
@@ -75,11 +79,29 @@ def find_remedies(best: BestCase, method: Method, is_beyond: BoolArray) -> Remed
     if method.name == "exact":
         sizes = _sizes_needed(best, "exact", options)
         return Remedies(needs_resamples=False, exact_would_do=False, sizes=sizes)
-    exact = _cheap_least_pvalues(best, "exact", options)
-    exact_would_do = exact is not None and bool((exact[is_beyond] <= options.alpha).all())
+    within_reach = is_beyond & _attainable_by_permutation(best, options)
+    exact_would_do = bool(within_reach[is_beyond].all())
     if method.name == "simulated":
         return _remedies_for_simulation(best, options, exact_would_do)
-    return _remedies_for_approximation(best, options, exact_would_do)
+    remedies = _remedies_for_approximation(best, options, exact_would_do)
+    if within_reach.any() and not exact_would_do:
+        return remedies._replace(within_reach=within_reach)
+    return remedies
+
+
+@lru_cache(maxsize=256)
+def _attainable_by_permutation(best: BestCase, options: Options) -> BoolArray | bool:
+    """The comparisons that a cheap calculation shows the permutation test able to reject."""
+    exact = _cheap_least_pvalues(best, "exact", options)
+    if exact is not None:
+        return exact <= options.alpha
+    n_resamples = affordable(best, options, _FIRST_RESAMPLES_FOR_ADVICE, _SECONDS_FOR_ADVICE)
+    if not n_resamples:
+        return is_surely_attainable(best, "exact", options)
+    method = Method("simulated", replace(options, n_resamples=n_resamples, seed=FIXED_SEED))
+    least = settle(best, method, _SECONDS_FOR_ADVICE)
+    is_settled = ~unsettled(least, options.alpha, best.n_tails(options))
+    return is_settled & (least.adjusted <= options.alpha)
 
 
 def _remedies_for_simulation(best: BestCase, options: Options, exact_would_do: bool) -> Remedies:

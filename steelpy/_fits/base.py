@@ -13,6 +13,7 @@ import numpy as np
 
 from .._diagnostics.attainable import Attainability, Remedies, check_attainability, find_remedies
 from .._diagnostics.cross_check import CrossCheck, compare_verdicts, cross_check, quick_cross_check
+from .._null.asymptotic import normal_tail
 from .._null.shared import SharedNulls
 from .._procedures.attainable import LeastPValues, least_pvalues
 from .._procedures.method import Method
@@ -199,10 +200,16 @@ class Fit(Comparisons):
         return np.zeros(len(self.family), dtype=bool)
 
     @property
+    def apart_from_control(self) -> BoolArray:
+        """The doses of a trend test that share no stratum with the control."""
+        return np.zeros(len(self.family), dtype=bool)
+
+    @property
     def clear_in_other_direction(self) -> BoolArray:
         """The comparisons that a one-sided test would have rejected in the opposite direction.
 
         The level is half of alpha, as in a two-sided test. For fully separated groups it is alpha.
+        A trend can come from the other doses, so the pair must also differ when tested alone.
         """
         if self.options.two_sided:
             return np.zeros(len(self.family), dtype=bool)
@@ -211,4 +218,6 @@ class Fit(Comparisons):
         pvalues = self.procedure.pvalues(self.method_named("asymptotic", alternative=opposite))
         is_separated = self.pairs.relative_effects == (1.0 if opposite_is_rise else 0.0)
         alpha = self.options.alpha
-        return pvalues.adjusted <= np.where(is_separated, alpha, alpha / 2)
+        own_scores = self.pairs.z if opposite_is_rise else -self.pairs.z
+        differs_alone = normal_tail(own_scores, two_sided=False) <= alpha
+        return differs_alone & (pvalues.adjusted <= np.where(is_separated, alpha, alpha / 2))

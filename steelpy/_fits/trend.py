@@ -76,6 +76,13 @@ class TrendFit(Fit):
         opposes_its_step = self.pairs.centred * self.z < 0
         return rejected & opposes_its_step
 
+    @property
+    def apart_from_control(self) -> BoolArray:
+        if self.stratification is None:
+            return super().apart_from_control
+        is_present = self.stratification.sizes > 0
+        return is_present[:, 0] @ is_present[:, 1:] == 0
+
     @cached_property
     def missed_effects(self) -> BoolArray:
         is_missed = self._rejected_by_steel(~self.rejected, "asymptotic")

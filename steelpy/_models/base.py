@@ -95,6 +95,7 @@ class SingleModel(Fits[ResultsT]):
         Missing values, summary rows and columns of identifiers are gone. Values are rounded,
         non-detects are merged, and each cluster is one observation. A model built from this
         table, with ``freq_weights="count"`` and the same control, gives the same p-values.
+        If there are strata, pass ``strata="stratum"`` too.
 
         Returns
         -------

@@ -219,6 +219,7 @@ class SteelStudy(Fits[StudyResults[SteelResults]], FitsTrend[StudyResults[TrendR
         Missing values, summary rows and columns of identifiers are gone. Values are rounded,
         non-detects are merged, and each cluster is one observation. A model built from the rows of
         one endpoint, with ``freq_weights="count"`` and the same control, gives the same p-values.
+        If there are strata, pass ``strata="stratum"`` too.
 
         Returns
         -------

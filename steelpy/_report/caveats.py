@@ -21,6 +21,7 @@ UNCONFIRMED = "unconfirmed"  # it may do so: a short simulation could not tell
 UNSETTLED = "unsettled"  # a simulated p-value is too near alpha for its resamples
 DOWNTURN = "downturn"  # Steel's test finds an effect at a dose where a trend test does not
 AGAINST_TREND = "contrary"  # a trend test rejects a dose whose own values go the other way
+NOT_COMPARED = "not compared"  # no stratum holds both a trend test's dose and the control
 OTHER_DIRECTION = "direction"  # a one-sided test misses a clear effect on the other side
 
 # With fewer resamples, a simulated p-value has only two sound digits.
@@ -76,6 +77,7 @@ def _all_caveats(fit: Fit, check: CrossCheck | None) -> list[Caveat]:
         *_unsettled(fit),
         *_downturn(fit),
         *_against_trend(fit),
+        *_not_compared(fit),
     ]
 
 
@@ -108,8 +110,9 @@ def _unattainable(fit: Fit) -> list[Caveat]:
         proof = f"in any arrangement these values give {at_best}, and untied ones fall short too"
     else:
         proof = f"even fully separated groups give {at_best}"
-    cause, advice = _cause_and_advice(fit, fit.remedies(attainability.is_beyond))
-    return _caveat_if_any(
+    remedies = fit.remedies(attainability.is_beyond)
+    cause, advice = _cause_and_advice(fit, remedies)
+    (caveat,) = _caveat_if_any(
         fit,
         UNATTAINABLE,
         attainability.is_beyond,
@@ -118,6 +121,12 @@ def _unattainable(fit: Fit) -> list[Caveat]:
         advice=advice,
         brief="the test cannot reach alpha for {}",
     )
+    if remedies.within_reach is None:
+        return [caveat]
+    to_caller = fit.note_about(remedies.within_reach, 'But method="auto" can reach it for {}.')
+    to_reader = fit.note_about(remedies.within_reach, "The permutation test can reach it for {}.")
+    reported = f"{caveat.full.reported} {to_reader.reported}"
+    return [caveat._replace(full=Note(caveat.full, to_caller, reported=reported))]
 
 
 def _cause_and_advice(fit: Fit, remedies: Remedies) -> tuple[str, str]:
@@ -263,4 +272,18 @@ def _against_trend(fit: Fit) -> list[Caveat]:
         "doses below.",
         advice="Look at plot_groups(), or test each dose on its own with fit().",
         brief=f"{side} than the control at {{}}, against the trend",
+    )
+
+
+def _not_compared(fit: Fit) -> list[Caveat]:
+    """The doses whose verdicts rest on the lower doses alone, because of the strata."""
+    return _caveat_if_any(
+        fit,
+        NOT_COMPARED,
+        fit.apart_from_control,
+        fact="No stratum holds both the control and {}, so they were never compared. The verdict "
+        "there rests on the trend among the other doses, and does not show a difference from the "
+        "control, or the lack of one.",
+        advice="Check the strata, and report this with the NOEC.",
+        brief="the control was never compared with {}",
     )

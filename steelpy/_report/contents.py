@@ -165,9 +165,14 @@ def _remarks_on_the_method(fit: Fit) -> list[str]:
     if fit.options.use_continuity:
         remarks.append(f"The asymptotic p-values have a {correction(fit.options)}.")
     if "simulated" in fit.pvalues:
-        largest_error = np.format_float_positional(fit.mc_stderr.max(), 2, fractional=False)
-        remarks.append(
-            f"Simulated p-values: {fit.pvalues['simulated'].n_resamples:,} resamples, standard "
-            f"error at most {largest_error}."
-        )
+        remarks.append(_on_the_simulation(fit))
     return remarks
+
+
+def _on_the_simulation(fit: Fit) -> str:
+    sentence = f"Simulated p-values: {fit.pvalues['simulated'].n_resamples:,} resamples"
+    largest_error = fit.mc_stderr.max()
+    if not largest_error:  # every p-value is 1
+        return f"{sentence}."
+    rounded = np.format_float_positional(largest_error, 2, fractional=False, trim="-")
+    return f"{sentence}, standard error at most {rounded}."

@@ -22,6 +22,7 @@ _KINDS_OF_DOUBT = {
     caveats.UNCONFIRMED,
     caveats.UNSETTLED,
     caveats.DOWNTURN,
+    caveats.NOT_COMPARED,
 }
 
 

@@ -23,6 +23,7 @@ MEANING_OF_CAVEAT = {
     caveats.UNSETTLED: "the simulated p-value is too near to alpha",
     caveats.DOWNTURN: "Steel's test finds an effect that the trend test clears",
     caveats.AGAINST_TREND: "the response is not monotone",
+    caveats.NOT_COMPARED: "no stratum holds both this dose and the control",
     caveats.OTHER_DIRECTION: "a clear effect in the direction not tested",
 }
 # How the table shows the kinds that get no question mark.
