@@ -62,6 +62,8 @@ def test_a_failed_save_leaves_the_old_file(results, name, step, tmp_path, monkey
     def fail(*arguments):
         raise OSError("No space left on device")
 
+    if step == "replace" and os.name != "posix":
+        pytest.skip("Windows writes an existing file in place")
     (tmp_path / name).write_bytes(b"old")
     monkeypatch.setattr(os, step, fail)
     with pytest.raises(OSError, match="No space"):
