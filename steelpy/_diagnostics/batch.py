@@ -36,20 +36,21 @@ class Triage(NamedTuple):
     to_check: BoolArray  # only a single fit can tell
 
 
-def unattainable_without_ties(sizes: IntArray, is_chosen: BoolArray, method: Method) -> BoolArray:
-    """The treatments that could not be significant, even if they were separated and had no ties.
+def unattainable_without_ties(
+    sizes: IntArray, is_chosen: BoolArray, family: Family, method: Method
+) -> BoolArray:
+    """The comparisons that could not be significant, even if they were separated and had no ties.
 
-    `sizes` has shape (data sets, groups), control first. The result has shape (data sets,
-    treatments), and is False for an empty group and for a data set that is not chosen.
+    `sizes` has shape (data sets, groups), in the family's order. The result has shape (data sets,
+    comparisons), and is False beside an empty group and for a data set that is not chosen.
     """
-    n_sets, n_groups = sizes.shape
-    is_unattainable = np.zeros((n_sets, n_groups - 1), dtype=bool)
+    is_unattainable = np.zeros((len(sizes), len(family)), dtype=bool)
     for data_sets in _with_equal_sizes(sizes, is_chosen):
         common_sizes = sizes[data_sets[0]]
-        present = np.flatnonzero(common_sizes)
-        best_case = Separated(tuple(common_sizes[present].tolist()), all_pairs=False)
-        treatments = present[1:] - 1
-        is_unattainable[np.ix_(data_sets, treatments)] = falls_short(best_case, method)
+        has_data = common_sizes > 0
+        best_case = Separated(tuple(common_sizes[has_data].tolist()), family.all_pairs)
+        comparisons = np.flatnonzero(has_data[family.first] & has_data[family.second])
+        is_unattainable[np.ix_(data_sets, comparisons)] = falls_short(best_case, method)
     return is_unattainable
 
 
@@ -66,7 +67,7 @@ def _with_equal_sizes(sizes: IntArray, is_chosen: BoolArray) -> list[IntArray]:
 def triage(
     test: BatchTest, pvalues: FloatArray, is_unattainable_untied: BoolArray, options: Options
 ) -> Triage:
-    """Sort a batch by the warnings of `fit()`. Both arrays have shape (treatments, data sets)."""
+    """Sort a batch by the warnings of `fit()`. Both arrays have shape (comparisons, data sets)."""
     smallest_size, commonest_share = test.sparseness
     has_rejection = (pvalues <= options.alpha).any(axis=0)
     is_very_sparse = smallest_size * (1 - commonest_share) < _VERY_FEW
@@ -113,7 +114,7 @@ def passes_cross_check(
 ) -> BoolArray:
     """The chosen data sets whose verdicts the cross-check of a single fit would surely confirm.
 
-    `rejected` has shape (data sets, treatments). The chosen data sets must have every group.
+    `rejected` has shape (data sets, comparisons). The chosen data sets must have every group.
     """
     smallest_sizes, commonest_shares = test.sparseness
     each_sparseness = map(Sparseness, smallest_sizes.tolist(), commonest_shares.tolist())

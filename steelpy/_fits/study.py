@@ -5,7 +5,7 @@ A *test* is one endpoint in one by-level, and has the number
 answers:
 
 in batches
-    Asymptotic fits of Steel's test, many at once, as arrays.
+    Asymptotic fits of Steel's test or its all-pairs form, many at once, as arrays.
 alone
     Everything else, by the code of a single fit, with the nulls shared between the tests.
 """
@@ -36,10 +36,10 @@ from .._procedures.method import Method
 from .._procedures.names import ProcedureName
 from .._procedures.options import Options
 from .._procedures.procedure import PValues
-from .._procedures.steel import STEEL
+from .._procedures.steel import DWASS_STEEL, STEEL
 from .._ranks.batch import Batch
 from .._ranks.family import Family
-from .._typing import BoolArray, FloatArray, IntArray
+from .._typing import Alternative, BoolArray, FloatArray, IntArray
 from .._version import __version__
 from .base import Fit
 from .steel import SteelFit
@@ -57,7 +57,16 @@ class Flagged(NamedTuple):
 
     certain: dict[str, list[int]]  # by the kind of warning
     # The tests of one list have equal statistics and nulls, so one single fit answers for them all.
-    to_check: dict[bytes, list[int]]  # by the keys of `BatchTest.signatures`
+    to_check: dict[tuple[str, bytes], list[int]]  # by alternative and `BatchTest.signatures`
+
+
+class _Batched(NamedTuple):
+    """Some tests that have the same alternative."""
+
+    tests: IntArray
+    batch: Batch
+    method: Method
+    is_unattainable: BoolArray  # (comparisons, tests): whether that is so without ties
 
 
 class MethodUsed(NamedTuple):
@@ -69,28 +78,35 @@ class MethodUsed(NamedTuple):
 class StudyFit:
     """A study's p-values, filled in by `fit_in_batches` and then by `fit_the_rest`.
 
-    Treatments are in the order of `numbering`. NaN marks a test that was not run, or a treatment
-    that has no observations in a test.
+    Comparisons are those of `family`, whose groups are in the order of `numbering`. NaN marks a
+    test that was not run, or a comparison of a group that has no observations in a test.
     """
 
     data: StudyData
-    options: Options
+    options: Options  # `options_of` has each test's own
     methods: list[str]  # as requested, with the headline method first
     trend: str | None  # the name of the trend test, or None for Steel's test
-    z: FloatArray  # (tests, treatments)
-    pvalues: FloatArray  # (tests, treatments): adjusted, by the headline method
+    z: FloatArray  # (tests, comparisons)
+    pvalues: FloatArray  # (tests, comparisons): adjusted, by the headline method
     overall: FloatArray  # (tests,): the overall p-value
     reasons: dict[int, str]  # why each test that was not run could not be
     fitted_alone: dict[int, dict[str, PValues]] = field(default_factory=dict)  # by test and method
     version: str = __version__  # of the steelpy that computed the p-values
     # By test: why a method other than the headline method was refused.
     lacking: dict[int, str] = field(default_factory=dict)
+    # By test, for those whose alternative is not the one in `options`.
+    alternatives: dict[int, Alternative] = field(default_factory=dict)
 
     @classmethod
     def unfitted(
-        cls, data: StudyData, options: Options, methods: list[str], trend: str | None
+        cls,
+        data: StudyData,
+        options: Options,
+        methods: list[str],
+        trend: str | None,
+        alternatives: dict[int, Alternative] | None = None,
     ) -> Self:
-        shape = (len(data), len(data.labels) - 1)
+        shape = (len(data), len(_family_of(data)))
         return cls(
             data,
             options,
@@ -100,11 +116,29 @@ class StudyFit:
             pvalues=np.full(shape, np.nan),
             overall=np.full(len(data), np.nan),
             reasons=dict(data.reasons),
+            alternatives=alternatives or {},
         )
 
     @property
     def procedure_name(self) -> ProcedureName:
-        return trend_name(self.trend) if self.trend else STEEL
+        if self.trend:
+            return trend_name(self.trend)
+        return DWASS_STEEL if self.family.all_pairs else STEEL
+
+    @cached_property
+    def family(self) -> Family:
+        return _family_of(self.data)
+
+    @cached_property
+    def tests_by_alternative(self) -> dict[Alternative, BoolArray]:
+        """For each alternative that some test has, a mask of its tests."""
+        of_each = np.full(len(self.data), self.options.alternative, dtype=object)
+        of_each[list(self.alternatives)] = list(self.alternatives.values())
+        return {alternative: of_each == alternative for alternative in dict.fromkeys(of_each)}
+
+    def options_of(self, test: int) -> Options:
+        """The study has one progress bar, so its tests have none."""
+        return self._options_by_alternative[self.alternatives.get(test, self.options.alternative)]
 
     @property
     def doses(self) -> DoseOrder:
@@ -147,24 +181,22 @@ class StudyFit:
         flagged = Flagged(defaultdict(list), defaultdict(list))
         if not self._can_batch:
             return flagged
-        method = Method("asymptotic", self.options)
-        is_batched = self.is_tested & self.is_small
-        is_unattainable = unattainable_without_ties(self._sizes, is_batched, method)
-        for tests, batch in self._batches(is_batched):
-            batch_test = BatchTest(batch, self._family, method)
+        for tests, batch, method, is_unattainable in self._batches(self.is_tested & self.is_small):
+            options = method.options
+            batch_test = BatchTest(batch, self.family, method)
             adjusted, overall = batch_test.pvalues()
-            is_present = batch_test.sizes[1:] > 0
+            is_present = batch_test.is_present
             adjusted = np.where(is_present, adjusted, np.nan)
             self.pvalues[tests] = adjusted.T
             self.z[tests] = np.where(is_present, batch_test.z, np.nan).T
             self.overall[tests] = overall
 
-            certain, to_check = triage(batch_test, adjusted, is_unattainable[tests].T, self.options)
+            certain, to_check = triage(batch_test, adjusted, is_unattainable, options)
             for kind, has_warning in certain.items():
                 flagged.certain[kind] += tests[has_warning].tolist()
             signatures = batch_test.signatures(to_check)
             for signature, test in zip(signatures, tests[to_check].tolist(), strict=True):
-                flagged.to_check[signature].append(test)
+                flagged.to_check[options.alternative, signature].append(test)
             job.advance(len(tests))
         return flagged
 
@@ -210,24 +242,26 @@ class StudyFit:
 
         Arrays show that far more quickly than single fits, which a report needs only for the rest.
         """
-        method = Method("asymptotic", self.options.at_level(alpha), shared)
-        sizes = self._sizes
-        is_candidate = self.is_tested & sizes.all(axis=1)
+        is_candidate = self.is_tested & self.data.sizes.all(axis=1)
         is_candidate[list(self.fitted_alone)] = False
-        is_candidate &= ~unattainable_without_ties(sizes, is_candidate, method).any(axis=1)
 
         is_clear = np.zeros(len(self.data), dtype=bool)
-        for tests, batch in self._batches(is_candidate):
-            batch_test = BatchTest(batch, self._family, method)
-            is_suspect = has_harmful_ties(batch_test)
-            is_suspect |= may_point_the_other_way(batch, self._family, method)
+        for tests, batch, method, is_unattainable in self._batches(is_candidate, alpha, shared):
+            batch_test = BatchTest(batch, self.family, method)
+            is_suspect = is_unattainable.any(axis=0) | has_harmful_ties(batch_test)
+            is_suspect |= may_point_the_other_way(batch, self.family, method)
             rejected = self.pvalues[tests] <= alpha
             is_clear[tests] = passes_cross_check(batch_test, rejected, ~is_suspect, method)
         return is_clear
 
+    def groups_of(self, fit: Fit) -> list[int]:
+        """The study's number for each group of a single fit, which may lack some groups."""
+        return [self._number_by_label[label] for label in fit.labels]
+
     def columns_of(self, fit: Fit) -> list[int]:
-        """The study's column for each treatment of a single fit, which may lack some groups."""
-        return [self._column_by_label[label] for label in fit.labels[1:]]
+        """The study's column for each comparison of a single fit."""
+        groups = self.groups_of(fit)
+        return [self._column_by_pair[groups[a], groups[b]] for a, b in fit.family.pairs]
 
     def chunks(self, is_chosen: BoolArray) -> Iterator[Chunk]:
         """The values of the chosen tests, with the groups numbered as in `numbering`."""
@@ -240,7 +274,7 @@ class StudyFit:
         make_fit = partial(TrendFit, test=self.trend) if self.trend else SteelFit
         return make_fit(
             self.data.alone(test),
-            self._quiet_options,
+            self.options_of(test),
             requested=self.methods[0],
             version=self.version,
             shared=shared,
@@ -250,14 +284,23 @@ class StudyFit:
     def _can_batch(self) -> bool:
         is_plain_steel = self.trend is None and self.data.strata_name is None
         is_asymptotic = set(self.methods) == {"asymptotic"}
-        has_too_many_subsets = self.options.closed and len(self._family) > MAX_CLOSED_TREATMENTS
+        has_too_many_subsets = self.options.closed and len(self.family) > MAX_CLOSED_TREATMENTS
         knows_the_options = self.options.changed <= KNOWN_OPTIONS
         return is_plain_steel and is_asymptotic and knows_the_options and not has_too_many_subsets
 
-    def _batches(self, is_chosen: BoolArray) -> Iterator[tuple[IntArray, Batch]]:
-        """The chosen tests in batches, each with the positions of its tests."""
-        for chunk in self.chunks(is_chosen):
-            yield chunk.tests, Batch(chunk.values, chunk.groups, len(self.numbering), chunk.weights)
+    def _batches(
+        self, is_chosen: BoolArray, alpha: float | None = None, shared: SharedNulls | None = None
+    ) -> Iterator[_Batched]:
+        """The chosen tests in batches. By default they are judged at the fitted alpha."""
+        sizes = self.data.sizes[:, self.numbering]
+        for alternative, has_it in self.tests_by_alternative.items():
+            options = self._options_by_alternative[alternative].at_level(alpha)
+            method = Method("asymptotic", options, shared)
+            is_member = is_chosen & has_it
+            is_unattainable = unattainable_without_ties(sizes, is_member, self.family, method)
+            for tests, values, groups, weights in self.chunks(is_member):
+                batch = Batch(values, groups, self.family.n_groups, weights)
+                yield _Batched(tests, batch, method, is_unattainable[tests].T)
 
     def _fit_alone(self, test: int, shared: SharedNulls) -> Fit | None:
         """Fit one test and record its p-values, or else record why it cannot be run."""
@@ -278,24 +321,24 @@ class StudyFit:
         self.fitted_alone[test] = fit.pvalues
         return fit
 
-    @property
-    def _sizes(self) -> IntArray:
-        """Of shape (tests, groups), in the order of `numbering`."""
-        return self.data.sizes[:, self.numbering]
+    @cached_property
+    def _number_by_label(self) -> dict[Hashable, int]:
+        return {self.data.labels[level]: number for number, level in enumerate(self.numbering)}
 
     @cached_property
-    def _family(self) -> Family:
-        return Family(len(self.numbering))
+    def _column_by_pair(self) -> dict[tuple[int, int], int]:
+        return {pair: column for column, pair in enumerate(self.family.pairs)}
 
     @cached_property
-    def _column_by_label(self) -> dict[Hashable, int]:
-        treatments = self.numbering[1:]
-        return {self.data.labels[position]: column for column, position in enumerate(treatments)}
+    def _options_by_alternative(self) -> dict[Alternative, Options]:
+        return {
+            alternative: replace(self.options, alternative=alternative, progress=False)
+            for alternative in self.tests_by_alternative
+        }
 
-    @cached_property
-    def _quiet_options(self) -> Options:
-        """The study has one progress bar, so its tests have none."""
-        return replace(self.options, progress=False)
+
+def _family_of(data: StudyData) -> Family:
+    return Family(len(data.labels), all_pairs=data.control is None)
 
 
 def _lacking_method_note(method: str, reason: str) -> Note:

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._null.asymptotic.many_designs import shared_control_tails
+from .._null.asymptotic.many_pairs import all_pairs_tails
 from .._null.design import ROUNDING_SLACK, Design
 from .._ranks import moments
 from .._ranks.batch import Batch
@@ -46,7 +47,7 @@ class _Subfamily(NamedTuple):
     groups: list[int]
     tau: FloatArray  # the standard deviation of W
     scores: FloatArray
-    not_all_equal: FloatArray  # (data sets,), unless ties are pairwise
+    factors: FloatArray  # the two tie factors: (2, data sets), unless ties are pairwise
     tie_ratio: FloatArray  # (data sets,): all_differ / not_all_equal, which sets the correlations
 
 
@@ -61,13 +62,18 @@ class BatchTest:
         self._options = method.options
 
     @property
+    def is_present(self) -> BoolArray:
+        """The comparisons whose two groups both have observations."""
+        return (self.sizes[self.family.first] > 0) & (self.sizes[self.family.second] > 0)
+
+    @property
     def z(self) -> FloatArray:
         return moments.standardize(self.centred, self._whole_family.tau)
 
     def pvalues(self) -> tuple[FloatArray, FloatArray]:
-        """Asymptotic adjusted p-values against a control, and each data set's overall p-value.
+        """Asymptotic adjusted p-values, and each data set's overall p-value.
 
-        A group without observations takes no part, and its p-value means nothing.
+        A group without observations takes no part, and the p-values of its pairs mean nothing.
         """
         whole = self._whole_family
         if not self._options.closed:
@@ -82,14 +88,14 @@ class BatchTest:
         return adjusted, adjusted.min(axis=0)
 
     def least_under_ties(self) -> FloatArray:
-        """Each p-value if its treatment and the control took opposite ends of the pooled values.
+        """Each p-value if its two groups took opposite ends of the pooled values.
 
         This is for pooled ties and single-step p-values only.
         """
         whole = self._whole_family
         scores_by_direction = []
         for is_rise in directions(self._options):
-            centred, is_tied = self._batch.extremes(is_rise)
+            centred, is_tied = self._batch.extremes(self.family, is_rise)
             scores_by_direction.append(oriented_scores(centred, whole.tau, self._options, is_tied))
         return self._tails(whole, np.max(scores_by_direction, axis=0))
 
@@ -147,7 +153,7 @@ class BatchTest:
     @property
     def share_of_variance(self) -> FloatArray:
         """About what share of the variance without ties is left under the ties."""
-        return self._whole_family.not_all_equal
+        return self._whole_family.factors[0]
 
     @property
     def pooled_variance(self) -> FloatArray:
@@ -193,7 +199,7 @@ class BatchTest:
             own_all_differ = self._own_factors[1, comparisons]
             is_tied = own_all_differ < 1
         scores = oriented_scores(self.centred[comparisons], tau, options, is_tied)
-        return _Subfamily(comparisons, groups, tau, scores, factors[0], tie_ratio)
+        return _Subfamily(comparisons, groups, tau, scores, factors, tie_ratio)
 
     def _subset_pvalues(self, comparisons: list[int]) -> FloatArray:
         """Each data set's p-value for the hypothesis that none of these treatments differs."""
@@ -208,8 +214,12 @@ class BatchTest:
 
         `thresholds` and the result have shape (rows, data sets), for any number of rows.
         `included`, of shape (rows, comparisons, data sets), picks the scores that count for each
-        threshold. By default all count.
+        threshold. By default all count, as they must for all pairs.
         """
+        if self.family.all_pairs:
+            factors = None if self._options.pairwise else subfamily.factors
+            thresholds = np.where(self.is_present, thresholds, -np.inf)
+            return all_pairs_tails(thresholds, self.sizes, factors, self._options.two_sided)
         sizes = self.sizes[subfamily.groups]
         # Each z is a weighted sum of three independent normals: the control's, the treatment's and
         # the pair's own. Only the first is shared, so the other two act as one.

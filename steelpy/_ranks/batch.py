@@ -68,13 +68,13 @@ class Batch:
         means = self.sizes[family.first] * self.sizes[family.second] / 2
         return np.concatenate(mannwhitney) - means
 
-    def extremes(self, is_rise: bool) -> tuple[FloatArray, BoolArray]:
-        """W - na nb / 2 if the control and a treatment took opposite ends of the pooled values.
+    def extremes(self, family: Family, is_rise: bool) -> tuple[FloatArray, BoolArray]:
+        """W - na nb / 2 if the two groups of a pair took opposite ends of the pooled values.
 
-        The treatment takes the high end if `is_rise`. Also returns whether the pair would then have
-        ties. Both arrays have shape (treatments, data sets).
+        The second group takes the high end if `is_rise`. Also returns whether the pair would then
+        have ties. Both arrays have shape (pairs, data sets).
         """
-        # Shape (data sets, tie groups), starting from the control's end.
+        # Shape (data sets, tie groups), starting from the first group's end.
         lengths = self._counts.sum(axis=0)
         if not is_rise:
             lengths = lengths[:, ::-1]
@@ -83,13 +83,13 @@ class Batch:
         n_after = cumulative[:, -1:] - cumulative
 
         # How many observations each group takes from each tie group.
-        sizes = self.sizes[:, :, None]
-        control = np.clip(sizes[0] - n_before, 0, lengths)
-        treatments = np.clip(sizes[1:] - n_after, 0, lengths)
+        first_sizes, second_sizes = self.sizes[family.first], self.sizes[family.second]
+        first = np.clip(first_sizes[:, :, None] - n_before, 0, lengths)
+        second = np.clip(second_sizes[:, :, None] - n_after, 0, lengths)
 
-        tied_pairs = (control * treatments).sum(axis=2)
-        distance = (self.sizes[0] * self.sizes[1:] - tied_pairs) / 2
-        has_ties = (control + treatments).max(axis=2) > 1
+        tied_pairs = (first * second).sum(axis=2)
+        distance = (first_sizes * second_sizes - tied_pairs) / 2
+        has_ties = (first + second).max(axis=2) > 1
         return (distance if is_rise else -distance), has_ties
 
     def tie_factors(self, groups: Sequence[int]) -> FloatArray:

@@ -5,6 +5,7 @@ decides how that integral is computed (docs/method.md, "Three null distributions
 
     one_factor      a shared control, or the studentized range: one dimension, by `quadrature`
     many_designs    a shared control, for a batch of designs
+    many_pairs      all pairs, for a batch of designs
     all_pairs       all pairs: chooses between the next two
     few_groups      all pairs of up to six groups: a sum over a grid
     max_normal      any correlations: an average over a `lattice`
