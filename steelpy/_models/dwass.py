@@ -78,7 +78,7 @@ class SteelDwass(SingleModel[SteelDwassResults]):
        Statistics, 198-202. Stanford University Press.
     .. [2] R. G. D. Steel (1960). A rank sum test for comparing all pairs of treatments.
        Technometrics 2, 197-207.
-    .. [3] Scholz, F. W. On Steel's test with ties.
+    .. [3] F. W. Scholz (2023). On Steel's Test with Ties. arXiv:2308.05873.
 
     Examples
     --------

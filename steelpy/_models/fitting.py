@@ -74,7 +74,8 @@ class Fits(ABC, Generic[ResultsT]):
             more, up to 1,599,999, while a p-value is within four standard errors of `alpha`.
         rng : int or numpy.random.Generator, optional
             The seed of a simulation. A seed gives the same result for any `workers`. Without a
-            seed, "simulated" differs from run to run, while "auto" repeats.
+            seed, "simulated" draws a new one, while "auto" has a fixed one. To repeat a fit, make
+            the same call with ``rng=results.seed``.
         workers : int, optional
             The number of threads, or -1 for all cores. By default, large jobs use all cores.
         progress : bool, default False

@@ -1,5 +1,6 @@
 """The options of a fit. Each is declared here once, with its default and its check."""
 
+import secrets
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import partial
@@ -37,6 +38,11 @@ class _NotGiven(int):
 # Changing either of these changes seeded results.
 DEFAULT_RESAMPLES: int = _NotGiven(99_999)
 FIXED_SEED = 1959  # for all simulation that the user did not ask for by name, so reports repeat
+# The value of `rng` that stands for FIXED_SEED. A user's seed is scrambled first, so rng=1959 gives
+# another stream. Reports print this number, so it must never change.
+_FIXED_RNG = 195_919_591_959
+# A seed that is drawn for the user is short enough to copy from a report.
+_DRAWN_SEEDS = 10**9
 
 
 def _one_of(literal: object) -> Callable[[str, Any], str]:
@@ -65,7 +71,7 @@ def _check_workers(name: str, workers: Any) -> int | None:
 
 @dataclass(frozen=True)
 class Options:
-    """`Steel.fit` documents the options. The last two fields are derived from them.
+    """`Steel.fit` documents the options. The last four fields are derived from them.
 
     A check takes an option's name and value, and returns the value in its plain type.
     """
@@ -84,6 +90,9 @@ class Options:
     exact_memory: float = field(default=4.0, metadata={"check": check_positive})
     seed: int = 0
     may_draw_more: bool = False  # whether "auto" may go past n_resamples
+    # What a report needs to repeat a simulation; None if unknown. Neither changes any result.
+    rng: int | None = field(default=None, compare=False)  # the argument that gives `seed`
+    generator_version: str | None = field(default=None, compare=False)  # of NumPy
 
     def __post_init__(self) -> None:
         for name, check in _CHECKS.items():
@@ -96,11 +105,20 @@ class Options:
         Without `rng`, only a simulation that was asked for by name gets a fresh seed.
         """
         methods, rng = read_methods(arguments["method"]), arguments["rng"]
-        is_fresh = "simulated" in methods and "auto" not in methods
-        seed = FIXED_SEED if rng is None and not is_fresh else _draw_seed(rng)
+        if rng is None:
+            is_fresh = "simulated" in methods and "auto" not in methods
+            rng = secrets.randbelow(_DRAWN_SEEDS) if is_fresh else _FIXED_RNG
+        whole_rng = int(rng) if isinstance(rng, int | np.integer) else None
+        seed = FIXED_SEED if whole_rng == _FIXED_RNG else _draw_seed(rng)
         chosen = {name: arguments[name] for name in _CHECKS if name in arguments}
         may_draw_more = chosen.get("n_resamples", DEFAULT_RESAMPLES) is DEFAULT_RESAMPLES
-        return cls(**chosen, seed=seed, may_draw_more=may_draw_more)
+        return cls(
+            **chosen,
+            seed=seed,
+            may_draw_more=may_draw_more,
+            rng=whole_rng,
+            generator_version=np.__version__,
+        )
 
     @property
     def two_sided(self) -> bool:
@@ -116,8 +134,8 @@ class Options:
 
     @property
     def changed(self) -> set[str]:
-        """The names of the fields that are not at their defaults."""
-        return {x.name for x in fields(self) if getattr(self, x.name) != x.default}
+        """The names of the fields that bear on results, and are not at their defaults."""
+        return {x.name for x in fields(self) if x.compare and getattr(self, x.name) != x.default}
 
     def at_level(self, alpha: float | None) -> "Options":
         return self if alpha is None else replace(self, alpha=alpha)
@@ -166,7 +184,7 @@ def read_methods(method: str | Sequence[str]) -> list[str]:
     return [str(name) for name in methods]
 
 
-def _draw_seed(rng: Seed | None) -> int:
+def _draw_seed(rng: Seed) -> int:
     """One number from which all simulation flows, also that done later or after pickling."""
     if isinstance(rng, np.random.RandomState):
         return int.from_bytes(rng.bytes(16), "little")

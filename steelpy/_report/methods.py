@@ -13,6 +13,7 @@ from .._procedures.names import ProcedureName
 from .._procedures.options import Options
 from . import design, formats
 from .empty_doses import empty_doses_by_test
+from .repeat import numpy_in_words, resamples_in_words, seed_in_words
 
 
 class _Analysis(NamedTuple):
@@ -166,11 +167,8 @@ def _method_in_words(method: str, analysis: _Analysis) -> str:
         if analysis.options.use_continuity:
             return f"asymptotic (normal approximation, with {correction(analysis.options)})"
         return "asymptotic (normal approximation, without continuity correction)"
-    # "auto" draws more resamples for a verdict that is near to alpha.
     drawn = [n_resamples for _, n_resamples in analysis.methods if n_resamples]
-    fewest, most = min(drawn), max(drawn)
-    resamples = f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}"
-    return f"simulated from the permutation distribution with {resamples} resamples"
+    return f"simulated from the permutation distribution with {resamples_in_words(drawn)}"
 
 
 def _on_the_adjustment(analysis: _Analysis) -> str:
@@ -201,8 +199,12 @@ def _on_the_endpoints(study: StudyFit, n_comparisons: int) -> str:
 
 
 def _on_the_software(analysis: _Analysis) -> str:
-    sentence = f"The analysis used steelpy {analysis.version}"
-    # Scholz's paper has neither trend tests nor strata.
-    if analysis.procedure.is_trend or analysis.strata_name is not None:
-        return f"{sentence}."
-    return f'{sentence}, which follows F. W. Scholz, "On Steel\'s Test with Ties".'
+    scope = "" if analysis.strata_name is None else ", within each stratum,"
+    sentence = (
+        f"The analysis used steelpy {analysis.version}, which{scope} follows "
+        f"{analysis.procedure.reference}."
+    )
+    if not any(n_resamples for _, n_resamples in analysis.methods):
+        return sentence
+    numpy, seed = numpy_in_words(analysis.options), seed_in_words(analysis.options)
+    return f"{sentence} The simulation used {numpy}, with {seed}."

@@ -22,6 +22,8 @@ STORED_OPTIONS = (
     "n_resamples",
     "may_draw_more",
     "seed",
+    "rng",
+    "generator_version",
     "workers",
     "exact_budget",
     "exact_memory",

@@ -29,6 +29,8 @@ class Jonckheere(TrendTest):
         title="Step-down Jonckheere-Terpstra test",
         citation="the step-down Jonckheere-Terpstra trend test (Terpstra 1952; Jonckheere 1954)",
         is_trend=True,
+        reference='A. R. Jonckheere (1954), "A distribution-free k-sample test against ordered '
+        'alternatives", Biometrika 41, 133-145',
     )
     unsupported = Unsupported()
 

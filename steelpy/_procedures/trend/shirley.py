@@ -30,6 +30,8 @@ class Shirley(TrendTest):
         citation="Shirley's step-down trend test with Williams' modification (Shirley 1977; "
         "Williams 1986)",
         is_trend=True,
+        reference="D. A. Williams (1986), \"A note on Shirley's nonparametric test for comparing "
+        'several dose levels with a zero-dose control", Biometrics 42, 183-186',
     )
     unsupported = Unsupported(
         strata="Shirley's statistic is a maximum, and does not add over strata. Use "
