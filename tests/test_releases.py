@@ -1,26 +1,33 @@
 """What a release answered, every later version answers too.
 
-If a case fails, mend the code. Edit the record only where the release was wrong, and say so in
-the changelog. reference/README.md describes the record.
+If a case fails, mend the code. Where the release was wrong to warn or to be silent, list the case
+in CORRECTED_WARNINGS, and say so in the changelog.
+reference/README.md describes the record.
 """
 
 import pytest
+from releases import CASES_BY_RELEASE, CORRECTED_WARNINGS
 from releases.answers import WARNS, answers, differences, read_record
-from releases.corpus import CASES, DIGITS
+from releases.corpus import DIGITS
 
-RECORDED = read_record()
-
-
-def test_every_case_is_recorded():
-    assert CASES.keys() == RECORDED.keys()
-    assert [name for name, recorded in RECORDED.items() if recorded.keys() == {WARNS}] == []
+RECORDS = {release: read_record(release) for release in CASES_BY_RELEASE}
 
 
-@pytest.mark.parametrize("name", RECORDED)
-def test_the_answers_are_as_released(name):
-    case, recorded = CASES[name], RECORDED[name]
+@pytest.mark.parametrize("release", RECORDS)
+def test_every_case_is_recorded(release):
+    record = RECORDS[release]
+    assert CASES_BY_RELEASE[release].keys() == record.keys()
+    assert [name for name, recorded in record.items() if recorded.keys() == {WARNS}] == []
+
+
+@pytest.mark.parametrize(
+    ("release", "name"), [(release, name) for release in RECORDS for name in RECORDS[release]]
+)
+def test_the_answers_are_as_released(release, name):
+    case, recorded = CASES_BY_RELEASE[release][name], RECORDS[release][name]
     found = answers(case, [question for question in recorded if question != WARNS])
-    assert list(differences(found, recorded, case.tolerance)) == []
+    expected = recorded | {WARNS: CORRECTED_WARNINGS.get(name, recorded[WARNS])}
+    assert list(differences(found, expected, case.tolerance)) == []
 
 
 @pytest.mark.parametrize(

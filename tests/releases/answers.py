@@ -11,7 +11,6 @@ import pandas as pd
 
 from steelpy import SteelWarning
 
-RECORD = Path(__file__).parents[1] / "reference" / "releases.json"
 WARNS = "warns"
 # Sentences may be reworded, so only the place of these columns and attributes is recorded.
 _WORDING = ("note", "notes", "reason")
@@ -21,8 +20,12 @@ _NOEC = ("noec", "loec", "conclusive", "monotone", "exceptions")
 _ROUND_OFF = 1e-12
 
 
-def read_record():
-    return json.loads(RECORD.read_text(encoding="utf-8"))
+def record_path(release):
+    return Path(__file__).parents[1] / "reference" / f"release-{release}.json"
+
+
+def read_record(release):
+    return json.loads(record_path(release).read_text(encoding="utf-8"))
 
 
 def answers(case, questions, skipping=()):
@@ -60,6 +63,8 @@ def plain(value):
         return f"{list(value.names)} {value.tolist()}".replace(", ", ",")
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
     for names in (_BOUNDS, _NOEC):
         if hasattr(value, names[0]):
             return {name: plain(getattr(value, name)) for name in names if hasattr(value, name)}
