@@ -13,7 +13,7 @@ IntArray = NDArray[np.int64]
 
 # The options that take one of a fixed set of values. `typing.get_args` lists the set.
 Adjustment = Literal["single-step", "closed"]
-Aggregate = Literal["median", "mean"]
+Aggregate = Literal["median", "mean", "mean_rank"]
 Alternative = Literal["two-sided", "greater", "less"]
 BoundRule = Literal["conservative", "closest"]
 CellKind = Literal["median", "mean_sd", "mean_se", "counts"]

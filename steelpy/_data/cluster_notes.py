@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from .._errors import Note
+from .._ranks.scale import Scale
 from .grouped import Clusters
 
 
@@ -59,10 +60,22 @@ def recurring_labels_note(clusters: Clusters, counts: ClusterCounts) -> Note | N
     return Note(fact(repr(name), repr(strata)), cures, reported=fact(name, strata))
 
 
-def cluster_sentence(clusters: Clusters, counts: ClusterCounts, *, is_lower: bool) -> str:
-    """For a methods section. `is_lower` says that the median was the lower one."""
+def aggregate_in_words(aggregate: str, scale: Scale) -> str:
+    """Nothing lies halfway between two named grades or non-detects, so they take a lower median."""
+    return "lower median" if scale.is_ordinal else aggregate.replace("_", " ")
+
+
+def mean_rank_sentence(has_strata: bool) -> str:
+    among = "its stratum" if has_strata else "all groups"
+    return (
+        "For the mean ranks, each value was given its midrank among the values of "
+        f"{among}. Descriptive statistics are of the values themselves."
+    )
+
+
+def cluster_sentence(clusters: Clusters, counts: ClusterCounts, aggregate: str) -> str:
+    """For a methods section. `aggregate` is in words, as in "lower median"."""
     unit = "cluster" if clusters.unit == "cluster" else f"cluster ({clusters.unit})"
-    aggregate = f"lower {clusters.aggregate}" if is_lower else clusters.aggregate
     sentence = (
         f"The experimental unit was the {unit}: each gave one observation, the {aggregate} of its "
         f"values ({counts.clusters} clusters from {counts.rows} rows{counts.where})."

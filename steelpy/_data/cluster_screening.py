@@ -23,7 +23,7 @@ def lookalike_level_notes(design: DesignColumns) -> Iterator[Note | None]:
 
 
 def hidden_by_clusters(
-    rows: Observations, clusters: Observations, members: Array, aggregate: str
+    rows: Observations, clusters: Observations, members: Array
 ) -> Iterator[tuple[int, Finding]]:
     """Findings, each with its test, on what the clusters' medians or means would hide.
 
@@ -40,7 +40,7 @@ def hidden_by_clusters(
         may_have_codes = may_be_odd(np.hstack([low, high]), np.zeros(len(tests), bool))
         may_have_codes &= not rows.as_is
         is_binary = np.all((values == low) | (values == high) | np.isnan(values), axis=1)
-        may_lose_shares = is_binary & (aggregate == "median")
+        may_lose_shares = is_binary & [clusters.aggregate(test) == "median" for test in tests]
 
         for i in (may_have_codes | may_lose_shares).nonzero()[0].tolist():
             test = int(tests[i])
@@ -71,4 +71,4 @@ def _loses_shares(
 
 def _shares_note(name: str) -> Note:
     fact = f"{name!r} has only two values, and the clusters' medians hide how often each occurs."
-    return Note(fact, 'To test that, analyse this response alone, with aggregate="mean".')
+    return Note(fact, 'To test that, use aggregate="mean" for this response.')

@@ -5,8 +5,9 @@ A single model has one test.
 """
 
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -31,6 +32,23 @@ class Tally(NamedTuple):
     left_out: IntArray  # proven to be summaries
     clustered: IntArray  # went into the clusters
     spacers: IntArray  # dropped, and blank in every column used
+
+
+class ClusterRankTable(NamedTuple):
+    """What a fit needs to check any aggregate. Both arrays are (endpoints, clusters)."""
+
+    mean_ranks: FloatArray
+    sizes: IntArray  # the rows that have a value, with weights counted
+
+
+class MemberTable(NamedTuple):
+    """The rows within the clusters. The first four fields are as in `Observations`."""
+
+    values: FloatArray
+    exact: dict[int, Array]
+    scales: dict[int, Scale]
+    counts: IntArray | None
+    clusters: IntArray  # for each row, the position of its cluster
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -64,10 +82,29 @@ class Observations:
     clusters: Clusters | None = None
     # With clusters and strata, a number for each row: the same for one label in one group.
     cluster_labels: IntArray | None = None
+    # By test, for those whose aggregate is not that of `clusters`.
+    other_aggregates: dict[int, str] = field(default_factory=dict)
+    cluster_ranks: ClusterRankTable | None = None  # None too if stored before 0.5.0
+    member_table: MemberTable | None = None  # kept only if some test has mean ranks
 
     def __len__(self) -> int:
         """The number of tests."""
         return len(self.by_levels) * len(self.endpoints)
+
+    @property
+    def is_long(self) -> bool:
+        """Whether there is one response, so that the last column of `by` names the endpoint."""
+        return len(self.endpoints) == 1 and bool(self.by_names)
+
+    def key(self, test: int) -> tuple[Hashable, ...]:
+        """The labels of the test's by-level, and then its endpoint."""
+        by_level, endpoint = divmod(test, len(self.endpoints))
+        return *self.by_levels[by_level], self.endpoints[endpoint]
+
+    def shown_key(self, test: int) -> tuple[Hashable, ...]:
+        """The key as a report has it: long data omit their one response."""
+        key = self.key(test)
+        return key[:-1] if self.is_long else key
 
     def rows(self, test: int) -> slice:
         by_level = test // len(self.endpoints)
@@ -75,6 +112,35 @@ class Observations:
 
     def scale(self, test: int) -> Scale:
         return self.scales.get(test, _PLAIN_NUMBERS)
+
+    def aggregate(self, test: int) -> str:
+        """What each cluster gives in this test, or "" without clusters."""
+        return self.other_aggregates.get(test, self.clusters.aggregate) if self.clusters else ""
+
+    def described(self, test: int) -> Self:
+        """The data that reports describe. A mean rank tells a reader nothing, so its rows serve."""
+        return self.members if self.scale(test).is_mean_rank else self
+
+    @cached_property
+    def members(self) -> Self:
+        """The same tests, with a row for each member of a cluster."""
+        assert self.member_table is not None
+        values, exact, scales, counts, clusters = self.member_table
+        by_level = np.searchsorted(self.starts, clusters, side="right") - 1
+        return replace(
+            self,
+            values=values,
+            exact=exact,
+            scales=scales,
+            counts=counts,
+            levels=self.levels._replace(codes=self.levels.codes[clusters]),
+            strata=self.strata and self.strata._replace(codes=self.strata.codes[clusters]),
+            starts=np.searchsorted(by_level, np.arange(len(self.starts))).astype(np.int64),
+            clusters=None,
+            cluster_labels=None,
+            cluster_ranks=None,
+            member_table=None,
+        )
 
     def count_clusters(self, rows: Rows, n_given_rows: int) -> ClusterCount:
         """The clusters in these rows of one by-level, which were made from so many given rows."""

@@ -7,9 +7,16 @@ from .._ranks.samples import pool, samples_by_group
 from .._ranks.scale import Scale
 from .._ranks.strata import StratifiedRows
 from .._screening.values import hidden_ties_note, missing_codes_note
-from .._typing import Array, IntArray
-from .cluster_notes import ClusterCount, ClusterCounts, cluster_sentence, recurring_labels_note
-from .grouped import Clusters, GroupedData, Strata
+from .._typing import Array, BoolArray, IntArray
+from .cluster_notes import (
+    ClusterCount,
+    ClusterCounts,
+    aggregate_in_words,
+    cluster_sentence,
+    mean_rank_sentence,
+    recurring_labels_note,
+)
+from .grouped import ClusterRanks, Clusters, GroupedData, Members, Strata
 from .labels import has_rows, present_groups
 from .observations import Observations, Rows
 from .row_notes import (
@@ -27,21 +34,19 @@ def group_test(data: Observations, test: int, max_groups: int, hint: str = "") -
     by_level, endpoint = divmod(test, len(data.endpoints))
     response = str(data.endpoints[endpoint])
     rows = _observed_rows(data, test)
-    values = _values(data, test)[rows]
-    counts = None if data.counts is None else data.counts[rows]
-    codes = data.levels.codes[rows]
-
-    is_present = has_rows(codes, len(data.levels.labels))
+    is_present = has_rows(data.levels.codes[rows], len(data.levels.labels))
     groups = present_groups(data.levels, is_present, data.had_rows[by_level], data.grouping)
     dropped = _dropped_note(data, test, hint)
     check_groups(groups, dropped, response, max_groups)
-    if not is_present.all():  # number the groups that are left from 0
-        codes = (np.cumsum(is_present) - 1)[codes]
-    samples = samples_by_group(values, codes, len(groups.labels), counts)
+    samples, scale, strata = _by_group(data, test, rows, is_present)
     pooled = pool(samples)
+    members, distinct = None, pooled.values
+    if scale.is_mean_rank:
+        members = _by_group(data.members, test, _observed_rows(data.members, test), is_present)
+        distinct = pool(members.samples).values
 
     n_clusters = data.count_clusters(rows, int(data.tally.clustered[test]))
-    clusters = _clusters(data, n_clusters)
+    clusters = _clusters(data, test, n_clusters)
     typos = label_notes(groups.labels, [sample.size for sample in samples], data.grouping)
     only_spacers_were_dropped = data.tally.dropped[test] == data.tally.spacers[test]
     notes = [
@@ -49,34 +54,63 @@ def group_test(data: Observations, test: int, max_groups: int, hint: str = "") -
         None if only_spacers_were_dropped else dropped,
         vanished_note(groups.vanished),
         *(() if data.as_is else typos),
-        *notes_on_values(data, test, pooled.values).values(),
+        *notes_on_values(data, test, distinct).values(),
     ]
     handling = _handling(data, test)
     if clusters is not None:
         in_words = ClusterCounts.of([n_clusters])
         notes.append(recurring_labels_note(clusters, in_words))
-        handling.append(cluster_sentence(clusters, in_words, is_lower=data.scale(test).is_ordinal))
+        aggregate = aggregate_in_words(clusters.aggregate, scale)
+        handling.append(cluster_sentence(clusters, in_words, aggregate))
+        handling.append(mean_rank_sentence(strata is not None) if members else "")
     return GroupedData(
-        samples=tuple(samples),
+        samples=samples,
         ties=pooled.counts,
         response=response,
-        scale=data.scale(test),
+        scale=scale,
         n_dropped=int(data.tally.dropped[test] + data.tally.left_out[test]),
         notes=tuple(filter(None, notes)),
         handling=tuple(filter(None, handling)),
-        strata=_strata(data, rows, values, codes, counts),
+        strata=strata,
         clusters=clusters,
+        cluster_ranks=_cluster_ranks(data, endpoint, rows, is_present),
+        members=members,
         **groups._asdict(),
     )
+
+
+def _by_group(data: Observations, test: int, rows: Rows, is_present: BoolArray) -> Members:
+    """The test's samples, its scale and its strata. `is_present` marks the groups that it has."""
+    values = _values(data, test)[rows]
+    counts = None if data.counts is None else data.counts[rows]
+    codes = _group_codes(data, rows, is_present)
+    samples = samples_by_group(values, codes, int(is_present.sum()), counts)
+    return Members(tuple(samples), data.scale(test), _strata(data, rows, values, codes, counts))
+
+
+def _group_codes(data: Observations, rows: Rows, is_present: BoolArray) -> Array:
+    """Each row's group, with the groups that are present numbered from 0."""
+    codes = data.levels.codes[rows]
+    return codes if is_present.all() else (np.cumsum(is_present) - 1)[codes]
+
+
+def _cluster_ranks(
+    data: Observations, endpoint: int, rows: Rows, is_present: BoolArray
+) -> ClusterRanks | None:
+    if data.cluster_ranks is None:
+        return None
+    mean_ranks, sizes = data.cluster_ranks
+    groups = _group_codes(data, rows, is_present)
+    return ClusterRanks(mean_ranks[endpoint, rows], sizes[endpoint, rows], groups)
 
 
 def notes_on_values(data: Observations, test: int, distinct: Array) -> dict[str, Note]:
     """By kind: round-off that hides ties, and codes for a missing value, such as -999.
 
-    `distinct` has the test's distinct values in increasing order.
+    `distinct` has the distinct values of `data.described(test)`, in increasing order.
     """
     endpoint = test % len(data.endpoints)
-    name, scale = str(data.endpoints[endpoint]), data.scale(test)
+    name, scale = str(data.endpoints[endpoint]), data.described(test).scale(test)
     measured = _measured_values(distinct, scale)
     if not len(measured):
         return {}
@@ -120,7 +154,7 @@ def _dropped_note(data: Observations, test: int, hint: str) -> Note | None:
 
 def _handling(data: Observations, test: int) -> list[str]:
     """What was done to the data, as sentences of a methods section. Some may be empty."""
-    scale = data.scale(test)
+    scale = data.described(test).scale(test)
     has_numbers = not scale.is_ordinal or scale.has_nondetects
     return [
         *(finding.handling for finding in data.findings.get(test, ())),
@@ -129,12 +163,12 @@ def _handling(data: Observations, test: int) -> list[str]:
     ]
 
 
-def _clusters(data: Observations, count: ClusterCount) -> Clusters | None:
+def _clusters(data: Observations, test: int, count: ClusterCount) -> Clusters | None:
     """The clusters of one test, which may be fewer than those of the whole study."""
     if data.clusters is None:
         return None
     split_by = data.strata_name if count.labels < count.clusters else None
-    return data.clusters._replace(n_rows=count.rows, split_by=split_by)
+    return Clusters(data.clusters.name, data.aggregate(test), count.rows, split_by)
 
 
 def _strata(

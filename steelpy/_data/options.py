@@ -24,11 +24,16 @@ class InputOptions:
     missing: Missing = "drop"
     decimals: int | None = None
     as_is: bool = False
-    aggregate: Aggregate = "median"
+    aggregate: Aggregate | Mapping[Hashable, Aggregate] = "median"
 
     def __post_init__(self) -> None:
         check_choice("missing", self.missing, get_args(Missing))
-        check_choice("aggregate", self.aggregate, get_args(Aggregate))
+        if isinstance(self.aggregate, Mapping | pd.Series):
+            self.aggregate = dict(self.aggregate.items())
+            for name, aggregate in self.aggregate.items():
+                check_choice(f"aggregate[{name!r}]", aggregate, get_args(Aggregate))
+        else:
+            check_choice("aggregate", self.aggregate, get_args(Aggregate))
         check_flag("as_is", self.as_is)
         if self.decimals is not None:
             self.decimals = _read_decimals(self.decimals)

@@ -20,6 +20,7 @@ import pandas as pd
 from .._errors import Note, Refusal
 from .._screening.findings import Finding
 from .._typing import Array, BoolArray, IntArray
+from .by_endpoint import choice_of_each_test
 from .cluster_screening import hidden_by_clusters, lookalike_level_notes
 from .clusters import aggregate_clusters
 from .columns import name_of
@@ -60,6 +61,10 @@ def from_columns(
     if name == grouping:  # messages must tell the two columns apart, so both get plain names
         name = "response"
         given = given._replace(grouping="group")
+    if not isinstance(options.aggregate, str):
+        raise ValueError(
+            'Only SteelStudy takes a mapping as aggregate. Give "median", "mean" or "mean_rank".'
+        )
     column, design = read_design(endog, name, given, options)
     response = read_response(column, name)
     response = response._replace(was_float32=response.was_float32 or met_float32)
@@ -246,11 +251,10 @@ def _by_cluster(
 ) -> tuple[Observations, dict[int, Refusal]]:
     """One observation for each cluster, and the errors of the tests that can have none."""
     labels = clusters.levels.codes[rows]
-    by_cluster, errors, members = aggregate_clusters(
-        by_row, labels, clusters.name, options.aggregate
-    )
+    aggregates = choice_of_each_test("aggregate", options.aggregate, by_row, "median")
+    by_cluster, errors, members = aggregate_clusters(by_row, labels, clusters.name, aggregates)
     findings = dict(by_cluster.findings)
-    for test, finding in hidden_by_clusters(by_row, by_cluster, members, options.aggregate):
+    for test, finding in hidden_by_clusters(by_row, by_cluster, members):
         findings[test] = [*findings.get(test, ()), finding]
     return replace(by_cluster, findings=findings), errors
 

@@ -1,7 +1,7 @@
 """The descriptive statistics of a study: the centre, spread and effect of each group in each test.
 
 Small tests of plain numbers are described together, as arrays. The rest are described one at a
-time, by the code of a single fit.
+time, by the code of a single fit. With mean ranks, centres and spreads are of the clusters' rows.
 """
 
 from typing import NamedTuple
@@ -19,8 +19,9 @@ from .._ranks.description import (
     row_shifts,
 )
 from .._ranks.family import Family
+from .._ranks.samples import Sample
+from .._ranks.scale import Scale
 from .._typing import Array, BoolArray, FloatArray
-from .base import Fit
 from .quartiles import quartiles
 from .study import StudyFit
 
@@ -106,24 +107,28 @@ class _Describer:
     def add_test(self, test: int) -> None:
         description = self.description
         fit = self._study.unfitted_test(test)
-        scale = fit.data.scale
+        data = fit.data.described
+        scale = data.scale
+        samples = [data.samples[position] for position in fit.numbering]
         treatments = self._study.columns_of(fit)
         groups = [0, *(treatment + 1 for treatment in treatments)]
 
         description.relative_effects[test, treatments] = fit.pairs.relative_effects
-        description.is_signed[test] = _has_negative_control(fit)
+        description.is_signed[test] = _has_negative_value(samples[0], scale)
+        if fit.data.scale.has_shifts:
+            description.shifts[test, treatments] = scale.reported(fit.pairs.shifts)
         if scale.is_ordinal:
-            self._add_ordinal_quartiles(test, groups, fit)
+            self._add_ordinal_quartiles(test, groups, samples, scale)
             return
-        description.shifts[test, treatments] = scale.reported(fit.pairs.shifts)
-        description.moments[test, groups] = [mean_and_sd(sample, scale) for sample in fit.samples]
-        description.quartiles[test, groups] = [quartiles(sample, scale) for sample in fit.samples]
+        description.moments[test, groups] = [mean_and_sd(sample, scale) for sample in samples]
+        description.quartiles[test, groups] = [quartiles(sample, scale) for sample in samples]
 
-    def _add_ordinal_quartiles(self, test: int, groups: list[int], fit: Fit) -> None:
-        scale = fit.data.scale
+    def _add_ordinal_quartiles(
+        self, test: int, groups: list[int], samples: list[Sample], scale: Scale
+    ) -> None:
         numbers = self.description.quartiles[test]
         labels = numbers.astype(object)
-        for group, sample in zip(groups, fit.samples, strict=True):
+        for group, sample in zip(groups, samples, strict=True):
             # One at a time, because NumPy would unpack a grade that is a tuple.
             for quarter, value in enumerate(quartiles(sample, scale)):
                 labels[group, quarter] = value
@@ -133,9 +138,8 @@ class _Describer:
         self.description.named[test] = labels
 
 
-def _has_negative_control(fit: Fit) -> bool:
-    scale = fit.data.scale
-    least = fit.samples[0].values[0]
+def _has_negative_value(sample: Sample, scale: Scale) -> bool:
+    least = sample.values[0]
     if scale.categories and scale.has_nondetects:
         least = scale.categories[int(least)]  # from its code to a number, or text such as "<4"
     return not isinstance(least, str) and least < 0

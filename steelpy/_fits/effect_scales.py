@@ -10,6 +10,12 @@ from .._typing import EffectScale
 def check_has_effects(data: ModelData, effect: EffectScale) -> None:
     """Raise a ValueError unless shifts, or ratios, can be estimated for this response."""
     subject = f"The response {data.response!r}"
+    if data.scale.is_mean_rank:
+        in_units = "" if data.described.scale.is_ordinal else ', or aggregate="mean" or "median"'
+        raise ValueError(
+            f'With aggregate="mean_rank", the test of {data.response!r} is on ranks that have no '
+            f"unit. So it has no {effect}s or bounds on them. Use relative_effects{in_units}."
+        )
     if data.scale.has_nondetects:
         raise ValueError(
             f"{subject} has non-detects, whose values are unknown. So it has "

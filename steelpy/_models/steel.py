@@ -62,9 +62,11 @@ class Steel(SingleModel[SteelResults], FitsTrend[TrendResults]):
     cluster : array_like, optional
         The tank, cage or litter of each row. Each cluster then gives one observation. The same
         label in another group is another cluster.
-    aggregate : {"median", "mean"}, default "median"
-        How the rows of a cluster become one observation. An ordered categorical, or a response with
-        non-detects, has no mean. It takes the lower median: the lower of two middle values.
+    aggregate : {"median", "mean", "mean_rank"}, default "median"
+        How the rows of a cluster become one observation. "mean_rank" is the mean of their midranks
+        among all rows, or among those of the stratum. Use it for grades, non-detects, and clusters
+        whose size depends on the group. It gives no shifts or ratios. An ordered categorical, or a
+        response with non-detects, has no mean, and its median is the lower of two middle values.
     strata : array_like, optional
         The day, plate or block of each row. Groups are then compared only within each stratum.
         Each stratum must have animals of its own.

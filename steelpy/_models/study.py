@@ -1,7 +1,7 @@
 """A whole study: Steel's test or a trend test of many endpoints, in one call."""
 
-from collections.abc import Hashable, Iterable
-from typing import Self
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -52,7 +52,12 @@ class SteelStudy(Fits[StudyResults[SteelResults]], FitsTrend[StudyResults[TrendR
     missing : {"drop", "raise"}, default "drop"
         Whether a missing value is dropped, with a warning, or is an error. A missing value drops
         its row for that endpoint alone.
-    decimals, order, as_is, cluster, aggregate, strata
+    decimals, order, as_is, cluster
+        As in `Steel.from_formula`.
+    aggregate : {"median", "mean", "mean_rank"} or mapping, default "median"
+        How the rows of a cluster become one observation; see `Steel`. A mapping gives each endpoint
+        its own, as in ``{"survived": "mean", "lesion": "mean_rank"}``. The others take the median.
+    strata
         As in `Steel.from_formula`.
 
     Raises
@@ -116,7 +121,7 @@ class SteelStudy(Fits[StudyResults[SteelResults]], FitsTrend[StudyResults[TrendR
         order: Iterable[Hashable] | None = None,
         as_is: bool = False,
         cluster: ColumnOrName | None = None,
-        aggregate: Aggregate = "median",
+        aggregate: Aggregate | Mapping[Any, Aggregate] = "median",
         strata: ColumnOrName | None = None,
     ) -> None:
         options = InputOptions.from_call(locals(), self.max_groups)
@@ -138,7 +143,7 @@ class SteelStudy(Fits[StudyResults[SteelResults]], FitsTrend[StudyResults[TrendR
         order: Iterable[Hashable] | None = None,
         as_is: bool = False,
         cluster: ColumnOrName | None = None,
-        aggregate: Aggregate = "median",
+        aggregate: Aggregate | Mapping[Any, Aggregate] = "median",
         strata: ColumnOrName | None = None,
     ) -> Self:
         """Build the study from a formula that lists its endpoints.
@@ -158,7 +163,11 @@ class SteelStudy(Fits[StudyResults[SteelResults]], FitsTrend[StudyResults[TrendR
             As in `Steel.from_formula`.
         missing
             As in `SteelStudy`.
-        decimals, order, as_is, cluster, aggregate, strata
+        decimals, order, as_is, cluster
+            As in `Steel.from_formula`.
+        aggregate
+            As in `SteelStudy`.
+        strata
             As in `Steel.from_formula`.
 
         Returns

@@ -18,15 +18,22 @@ class Scale:
     - Non-detects make a scale ordinal. Its categories are the measured numbers, with a text at one
       end or both: ("<0.1", 0.2, 0.4).
     - Durations are held as nanoseconds, and reported as seconds.
+    - Mean ranks stand for clusters. They are numbers, but in no unit of the response.
     """
 
     categories: tuple[Hashable, ...] | None = None
     is_duration: bool = False
     has_nondetects: bool = False
+    is_mean_rank: bool = False
 
     @property
     def is_ordinal(self) -> bool:
         return self.categories is not None
+
+    @property
+    def has_shifts(self) -> bool:
+        """Whether differences and ratios of the values mean anything."""
+        return not (self.is_ordinal or self.is_mean_rank)
 
     @property
     def digits(self) -> int:

@@ -25,12 +25,12 @@ _ON_MORE_DECIMALS = "A row has more decimals where a bound or a significant shif
 def comparison_columns(
     fit: SteelFit, rule: str, rounding: float, scale: EffectScale
 ) -> tuple[dict[str, Array], Bounds | None]:
-    """The columns of `summary_frame`, and the bounds. An ordinal response has no bounds."""
+    """The columns of `summary_frame`, and the bounds. Grades and mean ranks have no bounds."""
     statistics = fit.pairs
     n1, n2 = (sizes.astype(np.int64) for sizes in statistics.pair_sizes)
     columns: dict[str, Array] = {"n1": n1, "n2": n2} if fit.control is None else {"n": n2}
     columns |= {"mannwhitney": statistics.mannwhitney, "z": statistics.z, **_verdict_columns(fit)}
-    if fit.data.scale.is_ordinal and scale == "shift":
+    if not fit.data.scale.has_shifts and scale == "shift":
         return {**columns, "relative_effect": statistics.relative_effects}, None
     bounds = fit.bounds(rule=rule, rounding=rounding, scale=scale)
     return {**columns, scale: bounds.effects, "lower": bounds.lower, "upper": bounds.upper}, bounds
@@ -124,7 +124,7 @@ def _with_any_noec(summary: Summary, fit: Fit, options: FitSummaryOptions) -> Su
 
 def _how_to_read_effects(fit: SteelFit, scale: EffectScale) -> str:
     first, second = ("group1", "group2") if fit.control is None else ("control", "treatment")
-    if fit.data.scale.is_ordinal:
+    if not fit.data.scale.has_shifts:
         effect = f"The relative effect is P({first} < {second}) + P(tie)/2."
     elif scale == "ratio":
         effect = f"Ratios are {second} over {first}, so 1 is no effect."

@@ -6,18 +6,19 @@ from .._data.grouped import ModelData
 from .._fits.base import Fit
 from .._fits.quartiles import quartiles
 from .._fits.steel import Bounds
-from . import design, formats
+from . import formats
 from .limits import limit_decimals
 
 
 def response_decimals(data: ModelData, digits: int | None) -> int | None:
     """`digits` if it was given, or more for a limit of detection. None shows the values in full."""
+    data = data.described
     are_grades = data.scale.is_ordinal and not data.scale.has_nondetects
     if are_grades:  # which are labels, even if they are numbers
         return None
     if digits is not None:
         return max(digits, limit_decimals([data.scale]))
-    if not design.values_are_means(data.clusters):
+    if data.clusters is None or data.clusters.aggregate != "mean":
         return None
     # Means such as 20.8333... cannot be shown in full.
     means = data.scale.reported(np.concatenate([sample.values for sample in data.samples]))

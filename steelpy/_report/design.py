@@ -4,30 +4,18 @@ Each function returns its header fields or sentences, which are empty for data w
 feature. So the callers need no branch of their own.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from .._data.grouped import Clusters, ModelData
+from .._data.cluster_notes import aggregate_in_words
+from .._data.grouped import ModelData
 from .._data.study.data import StudyData
+from .._data.study.notes import each_aggregate_in_words, endpoints_by_aggregate
 from .._messages import plural
-from .._ranks.scale import Scale
 from . import formats
 
 Fields = dict[str, str]  # the lines of a header, as "Name:" and value
-
-
-def aggregate_in_words(clusters: Clusters, scales: Iterable[Scale]) -> str:
-    """What each cluster gives, for responses on these scales.
-
-    Nothing lies halfway between two named grades or non-detects, so these take the lower median.
-    """
-    names = {"lower median" if scale.is_ordinal else clusters.aggregate for scale in scales}
-    return " or ".join(sorted(names, reverse=True)) or clusters.aggregate
-
-
-def values_are_means(clusters: Clusters | None) -> bool:
-    return clusters is not None and clusters.aggregate == "mean"
 
 
 # One fit.
@@ -39,7 +27,7 @@ def observation_fields(data: ModelData) -> Fields:
     clusters = data.clusters
     if clusters is None:
         return {"Observations:": str(n_observations)}
-    aggregate = aggregate_in_words(clusters, [data.scale])
+    aggregate = aggregate_in_words(clusters.aggregate, data.scale)
     return {
         "Unit:": f"{formats.label(clusters.unit)} ({aggregate})",
         "Observations:": f"{n_observations} clusters of {clusters.n_rows} rows",
@@ -72,8 +60,10 @@ def remarks(data: ModelData) -> list[str]:
     if data.clusters is not None:
         sentences.append(
             f"Each {formats.label(data.clusters.unit)} is one observation, its "
-            f"{aggregate_in_words(data.clusters, [data.scale])}, and n counts these."
+            f"{aggregate_in_words(data.clusters.aggregate, data.scale)}, and n counts these."
         )
+    if data.members is not None:
+        sentences.append("The other columns of the last table describe the rows themselves.")
     if data.strata is not None:
         sentences.append(
             f"Groups are compared only within each {formats.label(data.strata.name)}, with van "
@@ -85,8 +75,12 @@ def remarks(data: ModelData) -> list[str]:
 # A study.
 
 
-def study_aggregate_in_words(data: StudyData, clusters: Clusters) -> str:
-    return aggregate_in_words(clusters, map(data.scale, np.flatnonzero(data.is_testable).tolist()))
+def study_aggregate_in_words(data: StudyData, tests: Iterable[int] | None = None) -> str:
+    """What each cluster gives in these tests, or by default in all, as in "median or mean"."""
+    if tests is None:
+        tests = np.flatnonzero(data.is_testable).tolist() or [0]
+    names = {aggregate_in_words(data.aggregate(test), data.scale(test)) for test in tests}
+    return " or ".join(sorted(names, reverse=True))
 
 
 def study_fields(data: StudyData) -> Fields:
@@ -105,14 +99,7 @@ def study_fields(data: StudyData) -> Fields:
 def study_remarks(data: StudyData, wants_percent: bool) -> list[str]:
     sentences = []
     if data.clusters is not None:
-        aggregate = study_aggregate_in_words(data, data.clusters)
-        sentence = (
-            f"The unit is the {formats.label(data.clusters.unit)}: each gives the {aggregate} of "
-            "its rows, and n counts these clusters."
-        )
-        if " or " in aggregate:
-            sentence += " Ordered categories and non-detects take the lower median."
-        sentences.append(sentence)
+        sentences.append(" ".join(_on_the_unit(data, formats.label(data.clusters.unit))))
     if data.strata_name is not None:
         sentence = (
             "The cells pool the strata, while the test compares the groups within each "
@@ -121,6 +108,26 @@ def study_remarks(data: StudyData, wants_percent: bool) -> list[str]:
         if wants_percent:
             sentence += " A percentage of control would ignore them, so none is given."
         sentences.append(sentence)
+    return sentences
+
+
+def _on_the_unit(data: StudyData, unit: str) -> list[str]:
+    """The sentences that say what each cluster gives, and for which endpoints."""
+    aggregates = study_aggregate_in_words(data)
+    if data.other_aggregates:
+        each = formats.label(each_aggregate_in_words(endpoints_by_aggregate(data)))
+        sentences = [f"The unit is the {unit}, and n counts these clusters. Each gives {each}."]
+    else:
+        sentences = [
+            f"The unit is the {unit}: each gives the {aggregates} of its rows, and n counts these "
+            "clusters."
+        ]
+    if "lower median" in aggregates and " or " in aggregates:
+        sentences.append("Ordered categories and non-detects take the lower median.")
+    if data.member_table is not None and data.other_aggregates:
+        sentences.append("With mean ranks the cells describe the rows, and otherwise the clusters.")
+    elif data.member_table is not None:
+        sentences.append("The cells describe the rows themselves.")
     return sentences
 
 
@@ -136,27 +143,35 @@ def reasons_against_arrows(data: StudyData) -> list[str]:
     return ["The cells pool the strata, which the test keeps apart."]
 
 
-def grade_step(data: StudyData) -> float:
+def cells_describe_clusters(data: StudyData, test: int) -> bool:
+    return data.described(test).clusters is not None
+
+
+def grade_step(data: StudyData, test: int) -> float:
     """The distance between numeric grades. The median of a cluster can fall halfway."""
-    return 1 if data.clusters is None else 0.5
+    return 0.5 if cells_describe_clusters(data, test) else 1
 
 
 def word_for_a_grade(data: StudyData, test: int) -> str:
     """A cluster's median of numbers can fall between grades, so it is not called a grade."""
-    if data.clusters is None or data.scale(test).is_ordinal:
+    if not cells_describe_clusters(data, test) or data.scale(test).is_ordinal:
         return "grade"
-    return data.clusters.aggregate
+    return data.aggregate(test)
 
 
-def what_rows_count(data: StudyData) -> str:
-    return "number" if data.clusters is None else "clusters"
+def what_rows_count(data: StudyData, tests: Iterable[int]) -> str:
+    kinds = {"clusters" if cells_describe_clusters(data, test) else "number" for test in tests}
+    return kinds.pop() if len(kinds) == 1 else "number of rows, or of clusters,"
 
 
-def fraction_in_words(data: StudyData, tests: Iterable[int], baseline: str) -> tuple[str, str]:
-    """The numerator and the denominator of a cell such as "3/10", in the rows of these tests."""
-    if data.clusters is None:
+def fraction_in_words(data: StudyData, tests: Sequence[int], baseline: str) -> tuple[str, str]:
+    """The numerator and the denominator of a cell such as "3/10", in the rows of these tests.
+
+    The cells of all these tests describe clusters, or none does.
+    """
+    if not cells_describe_clusters(data, tests[0]):
         return f"the number affected (with a grade above {baseline})", "the number examined"
-    aggregate = aggregate_in_words(data.clusters, map(data.scale, tests))
+    aggregate = study_aggregate_in_words(data, tests)
     return f"the clusters with a {aggregate} above {baseline}", "all clusters"
 
 

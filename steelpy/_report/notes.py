@@ -56,7 +56,9 @@ def on_the_table(fit: SteelFit) -> list[str]:
     if fit.options.closed and fit.pairs.has_ties and not fit.options.pairwise:
         notes.append("z is for all groups together. The closed test standardizes each subset anew.")
     scale = fit.data.scale
-    if scale.has_nondetects:
+    if scale.is_mean_rank:
+        notes.append("Mean ranks have no unit, so there are no shifts.")
+    elif scale.has_nondetects:
         notes.append("Values beyond a limit of detection are unknown, so there are no shifts.")
     elif scale.categories is not None:
         grades = listing(scale.categories, _MOST_GRADES_LISTED)

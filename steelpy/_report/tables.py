@@ -10,6 +10,7 @@ from .._fits.base import Fit
 from .._fits.quartiles import quartiles
 from .._typing import Array
 from . import formats
+from .counts import count_columns
 from .letters import letters_of
 from .limits import rounded_outwards
 from .summary import Table
@@ -103,15 +104,16 @@ def letters_table(fit: Fit) -> Table:
 
 def groups_table(fit: Fit, decimals: int | None) -> Table:
     """Each group's size, median and quartiles, in the order of the doses."""
-    data = fit.data
+    data = fit.data.described
     positions = fit.doses.positions
     values = [value for i in positions for value in quartiles(data.samples[i], data.scale)]
     cells = formats.mixed([rounded_outwards(x, data.scale, decimals) for x in values], decimals)
+    counts = count_columns(fit.data)
     rows = []
     for row, position in enumerate(positions):
         q1, median, q3 = cells[3 * row : 3 * row + 3]
-        size = str(data.samples[position].size)
-        rows.append((formats.label(data.labels[position]), size, median, q1, q3))
+        sizes = [column[position] for column in counts.values()]
+        rows.append((formats.label(data.labels[position]), *sizes, median, q1, q3))
     are_grades = data.scale.is_ordinal and not data.scale.has_nondetects
-    headers = (formats.label(data.grouping), "n", "median", "Q1", "Q3")
-    return Table(headers, tuple(rows), "lrlll" if are_grades else "lrrrr")
+    headers = (formats.label(data.grouping), *counts, "median", "Q1", "Q3")
+    return Table(headers, tuple(rows), "l" + "r" * len(counts) + ("lll" if are_grades else "rrr"))

@@ -166,11 +166,18 @@ class Results(StoredResults, Generic[FitT]):
 
     @property
     def group_stats(self) -> pd.DataFrame:
-        """The ``size``, ``median``, ``q1`` and ``q3`` of each group, as a DataFrame."""
-        data = self._fit.data
+        """The ``size``, ``median``, ``q1`` and ``q3`` of each group, as a DataFrame.
+
+        A cluster counts once in ``size``. With ``aggregate="mean_rank"``, the quartiles are those
+        of the clusters' rows, which a last column ``n_rows`` counts.
+        """
+        data = self._fit.data.described
         q1, median, q3 = zip(*(quartiles(s, data.scale) for s in data.samples), strict=True)
-        sizes = [sample.size for sample in data.samples]
-        return pd.DataFrame({"size": sizes, "median": median, "q1": q1, "q3": q3}, self._groups)
+        sizes = [sample.size for sample in self._fit.data.samples]
+        columns = {"size": sizes, "median": median, "q1": q1, "q3": q3}
+        if self._fit.data.scale.is_mean_rank:
+            columns["n_rows"] = [sample.size for sample in data.samples]
+        return pd.DataFrame(columns, self._groups)
 
     def methods_text(self) -> str:
         """Write sentences for the methods section of a paper or report.

@@ -543,7 +543,7 @@ class _PairResults(Results[SteelFit]):
         >>> figure.axes[0].get_xscale()
         'log'
         """
-        if self._fit.data.scale.is_ordinal and scale == "shift":
+        if not self._fit.data.scale.has_shifts and scale == "shift":
             return figures.draw_relative_effects(ax, self._fit)
         figure = figures.draw_effects(ax, self._fit, scale)
         self._warn_if_transformed(scale)

@@ -219,7 +219,7 @@ class StudyResults(StoredResults, Generic[RowT]):
 
     @property
     def params(self) -> pd.DataFrame:
-        """The Hodges-Lehmann shifts from the control, as a DataFrame; NaN for grades."""
+        """The Hodges-Lehmann shifts from the control, as a DataFrame; NaN where there is none."""
         return self._frame(self._described.shifts)
 
     @property
@@ -381,6 +381,9 @@ class StudyResults(StoredResults, Generic[RowT]):
             ``percent_of_control``
                 The mean as a percentage of the control's mean. It is NaN for a negative mean, for a
                 control that is not clearly above 0, and with strata.
+            ``n_rows``
+                Only if some endpoint has ``aggregate="mean_rank"``: the rows in the ``n`` clusters.
+                The description of such an endpoint is that of these rows.
 
         Warns
         -----
@@ -431,6 +434,8 @@ class StudyResults(StoredResults, Generic[RowT]):
             "sd": sds.ravel(),
             "percent_of_control": percentages.ravel(),
         }
+        if data.member_table is not None:
+            columns["n_rows"] = data.members.sizes[:, fit.numbering].ravel()
         rows = self._index.repeat(n_groups)
         levels = [rows.get_level_values(i) for i in range(rows.nlevels)]
         index = nested_index([*levels, groups[np.arange(len(rows)) % n_groups]])

@@ -1,8 +1,8 @@
 """The stored form of a model's data, and of a study's."""
 
-from .._data.grouped import Clusters, ModelData, Strata
+from .._data.grouped import ClusterRanks, Clusters, Members, ModelData, Strata
 from .._data.labels import Levels
-from .._data.observations import Tally
+from .._data.observations import ClusterRankTable, MemberTable, Tally
 from .._data.study.data import StudyData
 from .._ranks.samples import Sample, pool
 from .._ranks.scale import Scale
@@ -27,7 +27,7 @@ def dump_model(data: ModelData) -> State:
     return {
         "format": FORMAT,
         "formula": data.formula,
-        "samples": [(dump_array(s.values), dump_array(s.counts)) for s in data.samples],
+        "samples": _dump_samples(data.samples),
         "labels": data.labels,
         "vanished": data.vanished,
         "response": str(data.response),
@@ -41,14 +41,16 @@ def dump_model(data: ModelData) -> State:
         "handling": data.handling,
         "strata": _dump_strata(data.strata),
         "clusters": _dump_clusters(data.clusters),
+        "cluster_ranks": _dump_cluster_ranks(data.cluster_ranks),
+        "members": _dump_members(data.members),
     }
 
 
 def load_model(state: State) -> ModelData:
     state = migrate_model(state)
-    samples = [Sample(load_array(values), load_array(n)) for values, n in state["samples"]]
+    samples = _load_samples(state["samples"])
     return ModelData(
-        samples=tuple(samples),
+        samples=samples,
         ties=pool(samples).counts,
         labels=state["labels"],
         vanished=state["vanished"],
@@ -64,6 +66,8 @@ def load_model(state: State) -> ModelData:
         handling=state["handling"],
         strata=_load_strata(state["strata"]),
         clusters=_load_clusters(state["clusters"]),
+        cluster_ranks=_load_cluster_ranks(state["cluster_ranks"]),
+        members=_load_members(state["members"]),
     )
 
 
@@ -90,6 +94,9 @@ def dump_study(data: StudyData) -> State:
         "strata": None if data.strata is None else _dump_levels(data.strata),
         "clusters": _dump_clusters(data.clusters),
         "cluster_labels": dump_optional_array(data.cluster_labels),
+        "other_aggregates": dict(data.other_aggregates),
+        "cluster_ranks": _dump_rank_table(data.cluster_ranks),
+        "members": _dump_member_table(data.member_table),
         "decimals": data.decimals,
         "as_is": data.as_is,
         "n_dropped": data.n_dropped,
@@ -126,6 +133,9 @@ def load_study(state: State) -> StudyData:
         strata=None if state["strata"] is None else _load_levels(state["strata"]),
         clusters=_load_clusters(state["clusters"]),
         cluster_labels=load_optional_array(state["cluster_labels"]),
+        other_aggregates=state["other_aggregates"],
+        cluster_ranks=_load_rank_table(state["cluster_ranks"], len(state["endpoints"])),
+        member_table=_load_member_table(state["members"], len(state["endpoints"])),
         decimals=state["decimals"],
         as_is=state["as_is"],
         n_dropped=state["n_dropped"],
@@ -139,11 +149,20 @@ def load_study(state: State) -> StudyData:
     )
 
 
+def _dump_samples(samples: tuple[Sample, ...]) -> list[tuple]:
+    return [(dump_array(sample.values), dump_array(sample.counts)) for sample in samples]
+
+
+def _load_samples(stored: list[tuple]) -> tuple[Sample, ...]:
+    return tuple(Sample(load_array(values), load_array(counts)) for values, counts in stored)
+
+
 def _dump_scale(scale: Scale) -> State:
     return {
         "categories": scale.categories,
         "is_duration": scale.is_duration,
         "has_nondetects": scale.has_nondetects,
+        "is_mean_rank": scale.is_mean_rank,
     }
 
 
@@ -152,6 +171,7 @@ def _load_scale(state: State) -> Scale:
         categories=state["categories"],
         is_duration=state["is_duration"],
         has_nondetects=state["has_nondetects"],
+        is_mean_rank=state["is_mean_rank"],
     )
 
 
@@ -199,6 +219,85 @@ def _load_clusters(state: State | None) -> Clusters | None:
         aggregate=state["aggregate"],
         n_rows=state["n_rows"],
         split_by=state["split_by"],
+    )
+
+
+def _dump_cluster_ranks(ranks: ClusterRanks | None) -> State | None:
+    if ranks is None:
+        return None
+    return {
+        "mean_ranks": dump_array(ranks.mean_ranks),
+        "sizes": dump_array(ranks.sizes),
+        "groups": dump_array(ranks.groups),
+    }
+
+
+def _load_cluster_ranks(state: State | None) -> ClusterRanks | None:
+    if state is None:
+        return None
+    return ClusterRanks(
+        mean_ranks=load_array(state["mean_ranks"]),
+        sizes=load_array(state["sizes"]),
+        groups=load_array(state["groups"]),
+    )
+
+
+def _dump_members(members: Members | None) -> State | None:
+    if members is None:
+        return None
+    return {
+        "samples": _dump_samples(members.samples),
+        "scale": _dump_scale(members.scale),
+        "strata": _dump_strata(members.strata),
+    }
+
+
+def _load_members(state: State | None) -> Members | None:
+    if state is None:
+        return None
+    return Members(
+        samples=_load_samples(state["samples"]),
+        scale=_load_scale(state["scale"]),
+        strata=_load_strata(state["strata"]),
+    )
+
+
+def _dump_rank_table(table: ClusterRankTable | None) -> State | None:
+    if table is None:
+        return None
+    return {"mean_ranks": dump_array(table.mean_ranks), "sizes": dump_array(table.sizes)}
+
+
+def _load_rank_table(state: State | None, n_endpoints: int) -> ClusterRankTable | None:
+    if state is None:
+        return None
+    return ClusterRankTable(
+        mean_ranks=load_array(state["mean_ranks"]).reshape(n_endpoints, -1),
+        sizes=load_array(state["sizes"]).reshape(n_endpoints, -1),
+    )
+
+
+def _dump_member_table(table: MemberTable | None) -> State | None:
+    if table is None:
+        return None
+    return {
+        "values": dump_array(table.values),
+        "exact": {endpoint: dump_array(values) for endpoint, values in table.exact.items()},
+        "scales": {test: _dump_scale(scale) for test, scale in table.scales.items()},
+        "counts": dump_optional_array(table.counts),
+        "clusters": dump_array(table.clusters),
+    }
+
+
+def _load_member_table(state: State | None, n_endpoints: int) -> MemberTable | None:
+    if state is None:
+        return None
+    return MemberTable(
+        values=load_array(state["values"]).reshape(n_endpoints, -1),
+        exact={endpoint: load_array(values) for endpoint, values in state["exact"].items()},
+        scales={test: _load_scale(scale) for test, scale in state["scales"].items()},
+        counts=load_optional_array(state["counts"]),
+        clusters=load_array(state["clusters"]),
     )
 
 

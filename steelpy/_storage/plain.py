@@ -8,7 +8,7 @@ from .._data.doses import DoseOrder
 from .._errors import Note, for_report
 from .._typing import Array
 
-FORMAT = 4
+FORMAT = 5
 
 State = dict[str, Any]
 StoredArray = tuple[str, bytes | list]  # the dtype, and the flattened content

@@ -104,7 +104,7 @@ def test_grades_and_nondetects_take_the_lower_median():
         assert model.fit().zvalues.tolist() == expected
         assert "lower median" in model._data.handling[-1]
         assert_allclose(study.fit().zvalues.loc[name], expected)
-        with pytest.raises(ValueError, match=f"'{name}' has .*no mean.*median"):
+        with pytest.raises(ValueError, match=f"'{name}' has .*no mean.*mean_rank"):
             Steel.from_formula(f"{name} ~ dose", data, cluster="tank", aggregate="mean")
     means = SteelStudy.from_formula(
         "grade + conc + y ~ dose", data, cluster="tank", aggregate="mean"

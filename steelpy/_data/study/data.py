@@ -57,21 +57,6 @@ class StudyData(Observations):
     def labels(self) -> list[Hashable]:
         return self.levels.labels
 
-    @property
-    def is_long(self) -> bool:
-        """Whether there is one response, so that the last column of `by` names the endpoint."""
-        return len(self.endpoints) == 1 and bool(self.by_names)
-
-    def key(self, test: int) -> tuple[Hashable, ...]:
-        """The labels of the test's by-level, and then its endpoint."""
-        by_level, endpoint = divmod(test, len(self.endpoints))
-        return *self.by_levels[by_level], self.endpoints[endpoint]
-
-    def shown_key(self, test: int) -> tuple[Hashable, ...]:
-        """The key as a report has it: long data omit their one response."""
-        key = self.key(test)
-        return key[:-1] if self.is_long else key
-
     def name(self, test: int) -> Hashable:
         """The key as messages give it."""
         key = self.shown_key(test)
@@ -106,6 +91,14 @@ class StudyData(Observations):
             endpoints = np.arange(len(self)) % len(self.endpoints)
         is_measured_somewhere = np.bincount(endpoints, ~is_empty) > 0
         return is_empty & is_measured_somewhere[endpoints]
+
+    @cached_property
+    def described_sizes(self) -> IntArray:
+        """As `sizes`, for the data that reports describe: with mean ranks, the clusters' rows."""
+        if self.member_table is None:
+            return self.sizes
+        is_ranked = np.array([self.scale(test).is_mean_rank for test in range(len(self))])
+        return np.where(is_ranked[:, None], self.members.sizes, self.sizes)
 
     @cached_property
     def sizes(self) -> IntArray:

@@ -12,7 +12,13 @@ from ..._messages import in_plain_words, listing, plural
 from ..._screening.footers import FAINTLY
 from ..._screening.values import may_be_odd
 from ..._typing import BoolArray, IntArray
-from ..cluster_notes import ClusterCounts, cluster_sentence, recurring_labels_note
+from ..cluster_notes import (
+    ClusterCounts,
+    cluster_sentence,
+    mean_rank_sentence,
+    recurring_labels_note,
+)
+from ..grouped import Clusters
 from ..one_test import notes_on_values
 from ..row_notes import dropped_sentence, rounding_sentence
 from ..row_status import RowStatus
@@ -23,6 +29,7 @@ from .naming import gathered, in_words, named
 # Clean data raise a faint suspicion now and then, so it takes this share of the tests to warn.
 _LEAST_SHARE_SUSPECTED = 0.05
 _MOST_SENTENCES = 8  # of one kind, in a methods section
+_MOST_ENDPOINTS_NAMED = 8  # for the commonest aggregate
 
 
 def on_labels(data: StudyData) -> list[Note]:
@@ -65,15 +72,45 @@ def handling(data: StudyData, status: RowStatus, n_blank: IntArray) -> list[str]
     sentences.append(rounding_sentence(data.decimals))
     if data.clusters is None:
         return sentences
-    sentences.append(cluster_sentence(data.clusters, _count_clusters(data), is_lower=False))
-    has_medians = data.clusters.aggregate == "median"
+    return sentences + _on_the_aggregates(data, data.clusters)
+
+
+def _on_the_aggregates(data: StudyData, clusters: Clusters) -> list[str]:
+    """The unit, and which endpoint had which aggregate."""
+    by_aggregate = endpoints_by_aggregate(data)
+    usual = by_aggregate[0][0] if len(by_aggregate) == 1 else "aggregate"
+    sentences = [cluster_sentence(clusters, _count_clusters(data), usual)]
+    if len(by_aggregate) > 1:
+        sentences.append(f"The aggregate was {each_aggregate_in_words(by_aggregate)}.")
     ordinal = sorted(test for test, scale in data.scales.items() if scale.is_ordinal)
-    if has_medians and ordinal:
+    if lower := [test for test in ordinal if data.aggregate(test) == "median"]:
         sentences.append(
-            f"Because of ordered categories or non-detects, {in_words(data, ordinal)} took the "
+            f"Because of ordered categories or non-detects, {in_words(data, lower)} took the "
             "lower median, which is the lower of two middle values."
         )
+    if data.member_table is not None:
+        sentences.append(mean_rank_sentence(data.strata is not None))
     return sentences
+
+
+def endpoints_by_aggregate(data: StudyData) -> list[tuple[str, list[str]]]:
+    """Each aggregate in words, with the names of its endpoints. The commonest comes last."""
+    names_of: dict[str, dict[str, None]] = defaultdict(dict)
+    for test in range(len(data)):
+        aggregate = data.aggregate(test).replace("_", " ")
+        names_of[aggregate][in_plain_words(data.shown_key(test)[-1])] = None
+    return sorted(((key, list(names)) for key, names in names_of.items()), key=lambda x: len(x[1]))
+
+
+def each_aggregate_in_words(by_aggregate: list[tuple[str, list[str]]]) -> str:
+    """As in "the mean for survival; the median for length, weight".
+
+    The sentence must tell every endpoint's aggregate, so only the last list may be left out.
+    """
+    *others, (commonest, names) = by_aggregate
+    rest = ", ".join(names) if len(names) <= _MOST_ENDPOINTS_NAMED else "all other endpoints"
+    parts = [f"the {aggregate} for {', '.join(names)}" for aggregate, names in others]
+    return "; ".join([*parts, f"the {commonest} for {rest}"])
 
 
 def _count_clusters(data: StudyData) -> ClusterCounts:
@@ -132,14 +169,15 @@ def _notes_of_findings(data: StudyData) -> dict[str, dict[int, str]]:
 def _notes_on_values(data: StudyData) -> dict[str, dict[int, str]]:
     """By kind, and then by test. Only the tests that fail a quick check are examined singly."""
     n_endpoints = len(data.endpoints)
-    with_nondetects = [test for test, scale in data.scales.items() if scale.has_nondetects]
-    suspects = [test for test in with_nondetects if data.is_testable[test]]
+    in_code = [test for test, x in data.scales.items() if x.has_nondetects or x.is_mean_rank]
+    suspects = [test for test in in_code if data.is_testable[test]]
     for chunk in data.chunks(data.is_testable & data.is_plain):
         is_suspect = may_be_odd(chunk.values, data.was_float32[chunk.tests % n_endpoints])
         suspects += chunk.tests[is_suspect].tolist()
     notes: dict[str, dict[int, str]] = defaultdict(dict)
     for test in suspects:
-        values = data.values[test % n_endpoints, data.rows(test)]
+        described = data.described(test)
+        values = described.values[test % n_endpoints, described.rows(test)]
         distinct = np.unique(values[~np.isnan(values)])
         for kind, note in notes_on_values(data, test, distinct).items():
             notes[kind][test] = note

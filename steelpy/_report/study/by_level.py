@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._data.study.data import StudyData
 from ..._fits.study import StudyFit
+from ..._messages import plural
 from .. import formats
 from ..render.symbols import NOT_TESTED
 from ..summary import Table
@@ -53,14 +54,19 @@ def _group_columns(
     rows = slice(data.rows(tests[0]).start, data.rows(tests[-1]).stop)
     present = np.unique(data.levels.codes[rows])
     tested = [test for test in tests if test in entries]
-    # A fraction shows its own n, so fractions set the heading's n only in a table of nothing else.
-    measured = [test for test in tested if not entries[test].is_graded]
-    sizes = data.sizes[measured or tested]
+    # Rows that show their own n set the heading's n only in a table of nothing else.
+    without_n = [test for test in tested if not _shows_its_n(data, test, entries[test])]
+    sizes = data.sizes[without_n or tested]
     return [
         _TableColumn(level, study.numbering.index(level), _commonest(sizes[:, level].tolist()))
         for level in study.doses.positions
         if level in present
     ]
+
+
+def _shows_its_n(data: StudyData, test: int, entry: Entry) -> bool:
+    """A fraction does, unless it counts the rows of clusters."""
+    return entry.is_graded and not data.scale(test).is_mean_rank
 
 
 def _commonest(sizes: list[int]) -> int:
@@ -84,7 +90,7 @@ def _caption(data: StudyData, labels: tuple[Hashable, ...]) -> str:
 
 def _row_name(data: StudyData, test: int) -> str:
     name = formats.label(data.shown_key(test)[-1]).strip()
-    return f"{name} (seconds)" if data.scale(test).is_duration else name
+    return f"{name} (seconds)" if data.described(test).scale(test).is_duration else name
 
 
 def _rows(
@@ -96,7 +102,7 @@ def _rows(
         name += f" ({entry.what_is_counted})"
 
     sizes = data.sizes[test].tolist()
-    cells = [_cell(entry, column, sizes[column.level]) for column in columns]
+    cells = [_cell(data, test, entry, column) for column in columns]
     rows = [(name, *cells, *entry.noec_cells)]
     for heading, counts in entry.grade_rows:
         cells = [counts[column.number] if sizes[column.level] else "" for column in columns]
@@ -104,10 +110,13 @@ def _rows(
     return rows
 
 
-def _cell(entry: Entry, column: _TableColumn, size: int) -> str:
+def _cell(data: StudyData, test: int, entry: Entry, column: _TableColumn) -> str:
+    size = data.sizes[test, column.level]
     if not size:
         return "no data"
     cell = entry.cells[column.number]
-    if size == column.usual_size or entry.is_graded:
+    if data.scale(test).is_mean_rank and not entry.is_graded:
+        cell += f"\n{plural(data.described_sizes[test, column.level], 'row')}"
+    if size == column.usual_size or _shows_its_n(data, test, entry):
         return cell
     return f"{cell}\nn={size}"

@@ -57,10 +57,11 @@ def measured_entry(
     study: StudyFit, described: Described, test: int, style: MeasuredStyle, marks: list[str]
 ) -> Entry:
     """Means if they were asked for and every group has a mean, and otherwise medians."""
-    sizes = study.data.sizes[test, study.numbering]
+    sizes = study.data.described_sizes[test, study.numbering]
     means, sds = described.moments[test].T
     if style.kind == "median" or not np.isfinite(means[sizes > 0]).all():
-        return _median_entry(described, test, study.data.scale(test), style, marks)
+        scale = study.data.described(test).scale(test)
+        return _median_entry(described, test, scale, style, marks)
     spreads = sds / np.sqrt(np.maximum(sizes, 1)) if style.kind == "mean_se" else sds
     cells = []
     for mean, spread, mark in zip(means.tolist(), spreads.tolist(), marks, strict=True):
@@ -138,7 +139,7 @@ def graded_entry(study: StudyFit, test: int, style: GradedStyle, marks: list[str
     grades = sorted({style.baseline, *style.grades})
     baseline = grades.index(style.baseline)
     counts = _counts_by_grade(study, test, grades)
-    names = [_grade_name(grade, study.data.scale(test)) for grade in grades]
+    names = [_grade_name(grade, study.data.described(test).scale(test)) for grade in grades]
     word = design.word_for_a_grade(study.data, test)
     grade_rows = _grade_rows(names, word, counts)
 

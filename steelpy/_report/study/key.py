@@ -93,7 +93,7 @@ def _on_missing_means(
     for test, entry in measured.items():
         style = styles[test]
         if isinstance(style, MeasuredStyle) and style.kind != entry.kind:
-            has_nondetects = data.scale(test).has_nondetects
+            has_nondetects = data.described(test).scale(test).has_nondetects
             causes.add("values beyond a limit" if has_nondetects else "infinite values")
     if not causes:
         return []
@@ -102,8 +102,12 @@ def _on_missing_means(
 
 def _on_missing_spreads(data: StudyData, measured: Mapping[int, Entry]) -> list[str]:
     with_means = [test for test, entry in measured.items() if entry.centre == "mean"]
-    has_a_group_of_one = (data.sizes[with_means] == 1).any()
-    return ["A single observation has no spread."] if has_a_group_of_one else []
+    sentences = []
+    if (data.described_sizes[with_means] == 1).any():
+        sentences.append("A single observation has no spread.")
+    if any(measured[test].kind == "mean_se" and data.scale(test).is_mean_rank for test in measured):
+        sentences.append("With mean ranks, the SE is that of the rows, and ignores the clusters.")
+    return sentences
 
 
 def _on_percentages(measured: Mapping[int, Entry]) -> list[str]:
@@ -119,32 +123,43 @@ def _on_percentages(measured: Mapping[int, Entry]) -> list[str]:
 
 def _on_grades(data: StudyData, graded: Mapping[int, Entry]) -> list[str]:
     sentences = _on_fractions(data, graded)
-    if any(entry.grade_rows for entry in graded.values()):
-        sentences.append(
-            f"The indented rows have the {design.what_rows_count(data)} at each value."
-        )
+    if with_rows := [test for test, entry in graded.items() if entry.grade_rows]:
+        counted = design.what_rows_count(data, with_rows)
+        sentences.append(f"The indented rows have the {counted} at each value.")
     if any(entry.kind == "grades" for entry in graded.values()):
         sentences.append("Grades that run both ways from 0 have no fraction.")
     return sentences + _on_marked_grades(graded)
 
 
 def _on_fractions(data: StudyData, entries: Mapping[int, Entry]) -> list[str]:
+    """One sentence, or two if some fractions count clusters and others their rows."""
     with_fractions = [test for test, entry in entries.items() if entry.kind == "counts"]
-    if not with_fractions:
-        return []
+    of_clusters = [test for test in with_fractions if design.cells_describe_clusters(data, test)]
+    of_rows = sorted(set(with_fractions) - set(of_clusters))
+    if not (of_rows and of_clusters):
+        tests = with_fractions
+        return [f"Fractions are {_fraction_in_words(data, entries, tests)}."] if tests else []
+    return [
+        f"Fractions are {_fraction_in_words(data, entries, of_rows)}.",
+        f"For {_names(data, of_clusters, of_rows)}, they are "
+        f"{_fraction_in_words(data, entries, of_clusters)}.",
+    ]
+
+
+def _fraction_in_words(data: StudyData, entries: Mapping[int, Entry], tests: list[int]) -> str:
     # These rows count the affected. The others say in their names what they count.
-    of_affected = [test for test in with_fractions if not entries[test].what_is_counted]
-    baselines = sorted({_baseline_in_words(data, test) for test in of_affected})
-    numerator, denominator = design.fraction_in_words(data, of_affected, " or ".join(baselines))
+    of_affected = [test for test in tests if not entries[test].what_is_counted]
+    baselines = " or ".join(sorted({_baseline_in_words(data, test) for test in of_affected}))
+    numerator, denominator = design.fraction_in_words(data, of_affected or tests, baselines)
     if not of_affected:
-        return [f"Fractions are the number that the row describes / {denominator}."]
-    if len(of_affected) < len(with_fractions):
+        return f"the number that the row describes / {denominator}"
+    if len(of_affected) < len(tests):
         denominator += ", unless the row says what is counted"
-    return [f"Fractions are {numerator} / {denominator}."]
+    return f"{numerator} / {denominator}"
 
 
 def _baseline_in_words(data: StudyData, test: int) -> str:
-    categories = data.scale(test).categories
+    categories = data.described(test).scale(test).categories
     return "0" if not categories or 0 in categories else "the lowest"
 
 

@@ -1,16 +1,14 @@
 """The options that a caller may give for the whole study, or in a mapping by endpoint."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from typing import TypeVar
 
+from ..._data.by_endpoint import split_mapping
 from ..._data.study.data import StudyData
-from ..._messages import check_choice, listing, suggestion
+from ..._messages import check_choice, listing
 from ..options import checked_digits
 from .values import MOST_COUNTED, ValueProfile
 
 KINDS = ("median", "mean_sd", "mean_se", "counts")
-
-_Choice = TypeVar("_Choice")
 
 
 def requested_kinds(
@@ -33,7 +31,7 @@ def requested_kinds(
         )
     for name, kind in cells.items():
         _check_kind(f"cells[{name!r}]", kind)
-    for_all, by_name = _split_mapping("cells", cells, data)
+    for_all, by_name = split_mapping("cells", cells, data)
     _check_can_be_counted(by_name, values)
     return by_name if for_all is None else dict.fromkeys(values, for_all) | by_name
 
@@ -45,7 +43,7 @@ def requested_digits(
     if digits is None or not hasattr(digits, "items"):
         return dict.fromkeys(names, checked_digits("digits", digits))
     checked = {name: checked_digits(f"digits[{name!r}]", value) for name, value in digits.items()}
-    for_all, by_name = _split_mapping("digits", checked, data)
+    for_all, by_name = split_mapping("digits", checked, data)
     return dict.fromkeys(names, for_all) | by_name
 
 
@@ -74,25 +72,3 @@ def _check_kind(argument: str, kind: object) -> None:
             f"{argument} must be one of {listing(KINDS)}, not {kind!r}. Did you mean 'mean_sd'?"
         )
     check_choice(argument, kind, KINDS)
-
-
-def _split_mapping(
-    argument: str, choices: Mapping[Hashable, _Choice], data: StudyData
-) -> tuple[_Choice | None, dict[Hashable, _Choice]]:
-    """The choice for all the rows, if there is one, and the choices by endpoint.
-
-    With "weight ~ dose" and by="sex", the rows are named by sex. The key "weight" then stands for
-    all the rows. Any other key that names no row is an error.
-    """
-    names = dict.fromkeys(data.shown_key(test)[-1] for test in range(len(data)))
-    by_name = dict(choices.items())
-    for_all = None
-    if data.is_long and data.endpoints[0] not in names:
-        for_all = by_name.pop(data.endpoints[0], None)
-    for name in by_name:
-        if name not in names:
-            raise ValueError(
-                f"{argument} names {name!r}, which is not an endpoint. The endpoints are "
-                f"{listing(names)}.{suggestion(name, names)}"
-            )
-    return for_all, by_name

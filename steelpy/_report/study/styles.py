@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..._data.study.data import StudyData
 from ..._fits.described import Described
-from .. import design, formats
+from .. import formats
 from ..limits import limit_decimals, rounding_crosses_a_limit
 from ..options import StudySummaryOptions
 from .requests import requested_digits, requested_kinds
@@ -75,10 +75,10 @@ def _decimals(
     digits: int | None,
 ) -> int | None:
     """`digits`, or else the decimals that suit the values. A limit of detection may need more."""
-    scales = [data.scale(test) for test in tests] if values.scale.has_nondetects else []
+    scales = list(map(data.described(tests[0]).scale, tests)) if values.scale.has_nondetects else []
     if digits is not None:
         return max(digits, limit_decimals(scales))
-    are_means = design.values_are_means(data.clusters)
+    are_means = data.aggregate(tests[0]) == "mean"
     choose = formats.decimals_for_means if are_means else formats.decimals_for
     decimals = choose(values.distinct, described.quartiles[tests])
     if decimals is not None and any(rounding_crosses_a_limit(x, decimals) for x in scales):
@@ -143,5 +143,5 @@ def _is_unaffected(
     baseline_grade = grades[int(baseline)] if values.has_named_grades else baseline
     if baseline_grade == 0:
         return n_controls_at_baseline > 0
-    n_controls = int(data.sizes[tests, data.control].sum())
+    n_controls = int(data.described_sizes[tests, data.control].sum())
     return values.has_named_grades and 2 * n_controls_at_baseline >= n_controls

@@ -72,6 +72,7 @@ class ValueProfile(NamedTuple):
 
 def reported_rows(data: StudyData, test: int) -> ReportedRows:
     """Read from the study's own rows, which is far quicker than building the test's samples."""
+    data = data.described(test)
     endpoint = test % len(data.endpoints)
     rows = data.rows(test)
     scale = data.scale(test)
@@ -92,14 +93,16 @@ def _as_reported(values: Array, scale: Scale) -> FloatArray:
 
 
 def value_profile(data: StudyData, tests: Sequence[int]) -> ValueProfile:
-    """`tests` are those of one endpoint."""
+    """`tests` are those of one endpoint, and so have the same aggregate."""
     rows_by_test = [reported_rows(data, test) for test in tests]
     values = np.concatenate([rows.values for rows in rows_by_test])
     counts = np.concatenate([rows.counts for rows in rows_by_test]).astype(float)
     return ValueProfile(
         distinct=np.unique(values[~np.isnan(values)]),
         # The endpoint has non-detects if any by-level has them.
-        scale=max(map(data.scale, tests), key=lambda scale: scale.has_nondetects),
+        scale=max(
+            map(data.described(tests[0]).scale, tests), key=lambda scale: scale.has_nondetects
+        ),
         is_mostly_zero=bool(2 * counts[values == 0].sum() > counts.sum()),
-        grade_step=design.grade_step(data),
+        grade_step=design.grade_step(data, tests[0]),
     )
