@@ -9,10 +9,10 @@ from .._files import write_whole
 from .._invisible import prose_without_invisible, without_invisible
 from .._messages import listing
 from . import formats
-from .render import html, latex, markdown, plain, spreadsheet, symbols, word
+from .render import excel, html, latex, markdown, plain, spreadsheet, symbols, word
 from .render.text_table import GROUP
 
-SUFFIXES = (".txt", ".md", ".html", ".tex", ".csv", ".docx")
+SUFFIXES = (".txt", ".md", ".html", ".tex", ".csv", ".docx", ".xlsx")
 
 
 @dataclass(frozen=True)
@@ -196,7 +196,8 @@ class Table:
         Returns
         -------
         str
-            A line for each row. The caption, the spanner and the key are left out.
+            A line for each row. The caption, the spanner and the key are left out. This text is
+            for a program to read: a spreadsheet may turn 1/8 into a date.
 
         See Also
         --------
@@ -237,7 +238,7 @@ class Table:
 class Summary:
     """The report of a fit, as the ``summary`` method of any results returns it.
 
-    A summary prints as text, shows as HTML in a notebook, and can be saved in six formats.
+    A summary prints as text, shows as HTML in a notebook, and can be saved in seven formats.
 
     Parameters
     ----------
@@ -405,6 +406,8 @@ class Summary:
         Notes
         -----
         A label that a spreadsheet would run as a formula, such as "=A1", gets a leading apostrophe.
+        This text is for a program to read. For a spreadsheet, which would turn 1/8 into a date, use
+        ``save`` with the suffix .xlsx or .csv.
 
         Examples
         --------
@@ -422,17 +425,18 @@ class Summary:
         Parameters
         ----------
         path : str or path-like
-            The suffix must be .txt, .md, .html, .tex, .csv or .docx, in either case. An existing
-            file is replaced.
+            The suffix must be .txt, .md, .html, .tex, .csv, .docx or .xlsx, in either case. An
+            existing file gets the new content, and keeps its owner, group and links.
 
         Raises
         ------
         ValueError
             If the suffix names none of these formats.
         ImportError
-            If the suffix is .docx and python-docx, the ``word`` extra, is not installed.
+            If the ``word`` extra is not installed for .docx, or the ``excel`` extra for .xlsx.
         OSError
-            If the file cannot be written, for example because its folder does not exist.
+            If the file cannot be written, for example because Word has it open. An existing file
+            then keeps its old content.
 
         See Also
         --------
@@ -441,7 +445,11 @@ class Summary:
         Notes
         -----
         Text files are in UTF-8. A Word document has real tables, whose headers repeat on each page.
-        Its pages turn sideways if the tables need the width.
+        Its pages turn sideways if the tables need the width. A workbook has the report on one
+        sheet. Its numbers are rounded as they are printed, and its labels and incidences are text.
+
+        So that a spreadsheet shows a .csv file as it is printed, a cell such as "1/8" or "007" ends
+        with a tab, and "-inf" starts with a space. ``as_csv`` adds no such white space.
 
         Examples
         --------
@@ -461,15 +469,17 @@ class Summary:
             raise ValueError(
                 f"The suffix of {path.name!r} names no format. Use one of {listing(SUFFIXES)}."
             )
-        if suffix == ".docx":
-            write_whole(path, word.render_report(self.title, self.tables, self._paragraphs()))
+        parts = self.title, self.tables, self._paragraphs()
+        if suffix in (".docx", ".xlsx"):
+            render = word.render_report if suffix == ".docx" else excel.render_report
+            write_whole(path, render(*parts))
             return
         renderers = {
             ".txt": lambda: self.as_text() + "\n",
             ".md": self.as_markdown,
             ".html": lambda: html.render_page(self.title, self.as_html()),
             ".tex": self.as_latex,
-            ".csv": self.as_csv,
+            ".csv": lambda: spreadsheet.render_report(*parts, is_guarded=True),
         }
         content = renderers[suffix]()
         # Without a byte-order mark, Excel garbles any label that is not ASCII.

@@ -12,7 +12,7 @@ from .._storage import LaterFormatError
 FileLike = str | os.PathLike[str] | IO[bytes]
 
 # Documents that a summary cannot be saved as, but that a user may well try.
-_OTHER_DOCUMENTS = (".doc", ".htm", ".odt", ".pdf", ".pptx", ".rtf", ".xls", ".xlsx")
+_OTHER_DOCUMENTS = (".doc", ".htm", ".odt", ".pdf", ".pptx", ".rtf", ".xls")
 _COMPRESSED = (".7z", ".bz2", ".gz", ".lz4", ".lzma", ".tar", ".tgz", ".xz", ".zip", ".zst")
 _PICTURES = """
     .bmp .emf .eps .gif .jpeg .jpg .png .ps .svg .tif .tiff .webp
@@ -38,7 +38,7 @@ class StoredResults:
     def save(self, fname: FileLike) -> None:
         """Save the results, with their data, as a pickle that every later release can open.
 
-        An existing file is replaced only once the new one is complete.
+        If the save fails, an existing file keeps its old content.
 
         Parameters
         ----------

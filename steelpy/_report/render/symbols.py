@@ -82,6 +82,12 @@ def is_number(word: str) -> bool:
     return bool(_NUMBER.fullmatch(word))
 
 
+def is_too_long_for_spreadsheets(number: str) -> bool:
+    """Whether a spreadsheet would change its last digits, as it keeps only 15."""
+    digits = re.sub(r"\D", "", number.partition("e")[0])
+    return len(digits.lstrip("0")) > 15
+
+
 def in_ascii(text: str) -> str:
     """Spell the signs of a study's table in ASCII. Labels stay as they are."""
     for sign, spelling in _ASCII_SPELLINGS.items():

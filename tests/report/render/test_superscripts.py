@@ -40,8 +40,3 @@ def test_word_has_superscript_runs(tmp_path):
     runs = [run for cell in cells for run in cell.paragraphs[0].runs]
     assert [run.text for run in runs if run.font.superscript] == ["ab", "b", "a,b1"]
     assert [cell.text for cell in cells[5:7]] == ["1.5 ± 0.2ab", "-2b?\n[-3, -1]"]
-        "area ^b",
-        "1.5 ± 0.2ab",
-        "-2b?\n[-3, -1]",
-        "10^3",
-    ]
