@@ -74,9 +74,10 @@ def check_study_size(sizes: Sequence[int]) -> None:
     )
 
 
-def too_few_resamples(method: str, options: Options) -> str | None:
+def too_few_resamples(method: str, options: Options, test: str = "steel") -> str | None:
     """A message if no simulated p-value can be as small as alpha, and otherwise None."""
-    least_pvalue = 1 / (1 + options.n_resamples)
+    n_tails = 2 if test != "steel" and options.two_sided else 1
+    least_pvalue = n_tails / (1 + options.n_resamples)
     if method != "simulated" or least_pvalue <= options.alpha:
         return None
     return (

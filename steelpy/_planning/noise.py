@@ -56,6 +56,10 @@ class Noise:
         has_only_density = hasattr(source, "pdf") and not hasattr(source, "pmf")
         self._is_continuous = isinstance(source, str) or has_only_density
 
+    @property
+    def can_tie(self) -> bool:
+        return bool(self._rounding) or not self._is_continuous
+
     def draw(self, rng: np.random.Generator, n_sets: int, shifts: FloatArray) -> FloatArray:
         """Data sets of shape (n_sets, observations), given the shift of each observation.
 

@@ -4,20 +4,19 @@ A true effect is a comparison whose two groups have different shifts.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from .._null.running import Job, thread_count
-from .._procedures.batch import BatchTest
-from .._procedures.critical_curves import CriticalCurves
 from .._procedures.method import Method
-from .._ranks.batch import Batch
 from .._ranks.family import Family
 from .._typing import BoolArray, FloatArray, IntArray
 from .arguments import check_study_size
 from .noise import Noise
+from .permutations import FINE, PermutationVerdicts, Precision
+from .verdicts import ChunkTest
 
 # The cells in a chunk, which then takes 4 MB. A study has groups times observations of them.
 # Each chunk has its own random stream, so changing this number changes seeded results.
@@ -46,6 +45,13 @@ class PlannedStudy:
     noise: Noise
     method: Method
     n_simulations: int
+    test: str  # "steel", or a key of TREND_TESTS
+    precision: Precision = FINE  # of "auto"
+
+    def quietly(self, method_name: str, n_simulations: int) -> "PlannedStudy":
+        """The same study by another method, and without a progress bar."""
+        method = self.method.using(method_name, progress=False)
+        return replace(self, method=method, n_simulations=n_simulations)
 
     @property
     def effects(self) -> FloatArray:
@@ -53,10 +59,12 @@ class PlannedStudy:
         return self.shifts[self.family.second] - self.shifts[self.family.first]
 
     def rejection_rates(self, sizes: Sequence[int]) -> RejectionRates:
+        """Simulate the studies at these sizes. A seed gives every test the same studies."""
         check_study_size(sizes)
         options = self.method.options
         method = Method(self.method.name, options)  # each set of sizes gets a fresh exact budget
-        critical_curves = CriticalCurves(method)
+        permutations = PermutationVerdicts(method, self.n_simulations, self.precision)
+        test = ChunkTest(self.test, tuple(sizes), self.family, method, permutations)
         groups = np.repeat(np.arange(len(sizes)), sizes)
         is_true_effect = self.effects != 0
         chunk_size = max(1, _CELLS_AT_ONCE // (len(sizes) * len(groups)))
@@ -68,15 +76,15 @@ class PlannedStudy:
                 n_sets = min(chunk_size, self.n_simulations - start)
                 rng = np.random.default_rng([options.seed, start])
                 values = self.noise.draw(rng, n_sets, self.shifts[groups])
-                test = BatchTest(Batch(values, groups, len(sizes)), self.family, method)
-                counts = _count_events(test.rejections(critical_curves), is_true_effect)
+                counts = _count_events(test.rejections(values, groups), is_true_effect)
                 with job.lock:
                     totals[:] += counts
                 job.advance(n_sets)
 
             simulate_chunk(0)  # before the threads start, so that critical values are found once
             later_starts = range(chunk_size, self.n_simulations, chunk_size)
-            job.run(simulate_chunk, later_starts, self._n_threads(sizes))
+            n_threads = self._n_threads(sizes) if test.allows_threads else 1
+            job.run(simulate_chunk, later_starts, n_threads)
 
         rates = totals / self.n_simulations
         any_rate, all_rate, familywise_error = rates[:3].tolist()

@@ -1,11 +1,10 @@
 """The group sizes that a planned study needs: a rough search first, and then the real one."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from typing import Literal
 
-from .._procedures.method import Method
 from .search import smallest_size
 from .simulation import PlannedStudy, RejectionRates
 
@@ -32,49 +31,46 @@ class PowerGoal:
     control_ratio: float
     max_size: int
 
+    def sizes(self, treatment_size: int, n_groups: int) -> tuple[int, ...]:
+        control_size = max(1, math.ceil(self.control_ratio * treatment_size - _ROUND_OFF))
+        return (control_size, *[treatment_size] * (n_groups - 1))
+
 
 def find_sizes(study: PlannedStudy, goal: PowerGoal) -> tuple[tuple[int, ...], RejectionRates]:
     """The smallest sizes that meet the goal, control first, and their rejection rates."""
     _check_detectable(study, goal.detect)
-    rough_study = _rough_version(study)
+    rough_study = study.quietly("asymptotic", _ROUGH_SIMULATIONS)
 
     def sizes_for(treatment_size: int) -> tuple[int, ...]:
-        control_size = max(1, math.ceil(goal.control_ratio * treatment_size - _ROUND_OFF))
-        n_treatments = len(study.shifts) - 1
-        return (control_size, *[treatment_size] * n_treatments)
+        return goal.sizes(treatment_size, len(study.shifts))
 
     @cache
     def rough_power(treatment_size: int) -> float:
         rates = rough_study.rejection_rates(sizes_for(treatment_size))
-        return _power_to_detect(goal.detect, rates, study)
+        return power_to_detect(goal.detect, rates, study)
 
     @cache
     def rates_at(treatment_size: int) -> RejectionRates:
         return study.rejection_rates(sizes_for(treatment_size))
 
     def real_power(treatment_size: int) -> float:
-        return _power_to_detect(goal.detect, rates_at(treatment_size), study)
+        return power_to_detect(goal.detect, rates_at(treatment_size), study)
 
     start = smallest_size(rough_power, goal.power, _ROUGH_START, goal.max_size)
     if start is None and rough_power(goal.max_size) > goal.power - _ROUGH_ERROR:
         start = goal.max_size  # the rough search only just failed, so the real one may succeed
     size = None if start is None else smallest_size(real_power, goal.power, start, goal.max_size)
     if size is None:
+        order = "" if study.test == "steel" else " and rise or fall with the dose"
         raise ValueError(
             f"A power of {goal.power:g} cannot be reached with up to {goal.max_size:,} per "
             f"treatment, which gives about {rough_power(goal.max_size):.2f}. Check that the shifts "
-            "are in the units of the noise, lower the target, or raise max_size."
+            f"are in the units of the noise{order}, lower the target, or raise max_size."
         )
     return sizes_for(size), rates_at(size)
 
 
-def _rough_version(study: PlannedStudy) -> PlannedStudy:
-    quiet_options = replace(study.method.options, progress=False)
-    method = Method("asymptotic", quiet_options)
-    return replace(study, method=method, n_simulations=_ROUGH_SIMULATIONS)
-
-
-def _power_to_detect(detect: Detection, rates: RejectionRates, study: PlannedStudy) -> float:
+def power_to_detect(detect: Detection, rates: RejectionRates, study: PlannedStudy) -> float:
     if detect == "any":
         return rates.any
     if detect == "all":

@@ -16,8 +16,10 @@ from .._errors import warn
 from .._messages import check_choice, check_count, check_limit, check_positive, check_probability
 from .._null.simulated import standard_error
 from .._procedures.options import DEFAULT_RESAMPLES
+from .._procedures.steel import DWASS_STEEL, STEEL
+from .._procedures.trend import TREND_TESTS
 from .._results.index import comparison_index
-from .._typing import Adjustment, Alternative, Continuity, Seed, TieConvention
+from .._typing import Adjustment, Alternative, Continuity, MethodName, Seed, TieConvention
 from .arguments import (
     read_shifts,
     read_sizes,
@@ -26,7 +28,8 @@ from .arguments import (
     treatment_shifts,
 )
 from .noise import NoiseSource
-from .settings import PlanningMethod, Settings
+from .settings import PlannedTest, Settings
+from .shortfall import shortfall_of_power, shortfall_of_size
 from .simulation import PlannedStudy, RejectionRates
 from .sizing import Detection, PowerGoal, find_sizes
 
@@ -51,6 +54,11 @@ class Power:
         The probability of rejecting at least one comparison that has no true effect.
     n_simulations : int
         The number of simulated studies. Each probability is a share of them.
+    test : str or None
+        The test that was planned: "steel", "jonckheere" or "shirley".
+    method : str or None
+        The method that was planned. It is None, as is `test`, if the result was stored by a
+        release before 0.5.0.
 
     See Also
     --------
@@ -74,6 +82,9 @@ class Power:
     each: pd.Series
     familywise_error: float
     n_simulations: int
+    # Older pickles lack these two, and get the defaults.
+    test: str | None = None
+    method: str | None = None
 
     @property
     def any_stderr(self) -> float:
@@ -95,7 +106,14 @@ class Power:
         rows |= {f"comparison {label}": probability for label, probability in self.each.items()}
         table = pd.DataFrame({"power": rows})
         table["stderr"] = standard_error(table["power"], self.n_simulations)
-        return table.round(4).to_string()
+        lines = [table.round(4).to_string()]
+        if self.test is not None:
+            name = DWASS_STEEL if self.each.index.nlevels > 1 else STEEL
+            if self.test in TREND_TESTS:
+                name = TREND_TESTS[self.test].name
+            method = "auto (exact or simulated)" if self.method == "auto" else self.method
+            lines.insert(0, f"{name.title}, method: {method}")
+        return "\n".join(lines)
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,7 +161,8 @@ def power(
     all_pairs: bool = False,
     n_simulations: int = 10_000,
     rng: Seed | None = 0,
-    method: PlanningMethod = "asymptotic",
+    test: PlannedTest = "steel",
+    method: MethodName = "asymptotic",
     ties: TieConvention = "pooled",
     adjust: Adjustment = "single-step",
     use_continuity: Continuity = False,
@@ -189,12 +208,14 @@ def power(
     rng : int, numpy.random.Generator or None, default 0
         The seed of the simulation. With the default, the same call gives the same answer. With
         None, the answer differs from run to run.
-    method : {"asymptotic", "exact", "simulated"}, default "asymptotic"
-        How each simulated study is tested; see `Steel.fit`. "exact" and "simulated" need data
-        without ties, so continuous noise and no rounding. "auto" is refused.
-
-        The default assumes the asymptotic test. In very small groups, it can show power that the
-        exact test lacks. So plan with the method that you will use.
+    test : {"steel", "jonckheere", "shirley"}, default "steel"
+        The test that you will run: that of `Steel.fit`, or a step-down test of `Steel.fit_trend`.
+        For a trend test, give the doses from the lowest up, and leave `all_pairs`, `ties` and
+        `adjust` at their defaults.
+    method : {"asymptotic", "simulated", "exact", "auto"}, default "asymptotic"
+        The method that you will use; see `Steel.fit`. "auto" plans the exact test, with or without
+        ties, by simulating its p-values. "exact" and "simulated" need data without ties, so
+        continuous noise and no rounding.
     ties : {"pooled", "pairwise"}, default "pooled"
         Whether the variance of a comparison uses the ties of all groups, or only those of its own
         two groups.
@@ -219,14 +240,16 @@ def power(
     ------
     ValueError
         If `shifts` does not have a value for each treatment, if an option is invalid, or if the
-        simulated data have ties and the method is not "asymptotic".
+        simulated data have ties and the method is "exact" or "simulated".
     ExactTooCostlyError
         If ``method="exact"`` needs more than its budget or memory.
 
     Warns
     -----
     SteelWarning
-        If ``method="simulated"`` has too few resamples for any result to be significant.
+        If the method is "asymptotic" and the exact test has much less power. The warning gives the
+        sizes that the exact test needs. Also if ``method="simulated"`` has too few resamples for
+        any result to be significant.
 
     See Also
     --------
@@ -237,7 +260,7 @@ def power(
     -----
     Each simulated observation is ``scale * noise + shift``, rounded to a multiple of `rounding`.
     The groups therefore differ only in location, and not in spread or shape. Each simulated study
-    gets the verdicts that `Steel.fit` would give with the same options.
+    gets the verdicts that a fit would give with the same options.
 
     In a two-sided test, a rejection counts as a detection whichever direction it has.
 
@@ -260,8 +283,10 @@ def power(
     group_sizes = read_sizes(sizes, settings.all_pairs)
     listed_shifts = read_shifts(shifts, settings.all_pairs)
     study = settings.study(treatment_shifts(listed_shifts, len(group_sizes)))
-    if note := too_few_resamples(settings.method, settings.options):
+    if note := too_few_resamples(settings.method, settings.options, settings.test):
         warn(note)
+    if shortfall := shortfall_of_power(study, group_sizes):
+        warn(shortfall)
     return _labelled_power(study, study.rejection_rates(group_sizes))
 
 
@@ -281,7 +306,8 @@ def sample_size(
     all_pairs: bool = False,
     n_simulations: int = 10_000,
     rng: Seed | None = 0,
-    method: PlanningMethod = "asymptotic",
+    test: PlannedTest = "steel",
+    method: MethodName = "asymptotic",
     ties: TieConvention = "pooled",
     adjust: Adjustment = "single-step",
     use_continuity: Continuity = False,
@@ -314,7 +340,7 @@ def sample_size(
         - "all" is all the true effects in the same study.
     max_size : int, default 2000
         The largest size of a treatment to try.
-    alpha, alternative, noise, scale, rounding, all_pairs, n_simulations, rng, method
+    alpha, alternative, noise, scale, rounding, all_pairs, n_simulations, rng, test, method
         As in `power`.
     ties, adjust, use_continuity, n_resamples, workers, progress, exact_budget, exact_memory
         As in `power`.
@@ -332,6 +358,12 @@ def sample_size(
         detected goes against `alternative`, or if an option is invalid.
     ExactTooCostlyError
         If ``method="exact"`` needs more than its budget or memory.
+
+    Warns
+    -----
+    SteelWarning
+        If the method is "asymptotic", and the exact test has much less power and misses the
+        target. The warning gives the sizes that the exact test needs.
 
     See Also
     --------
@@ -361,13 +393,16 @@ def sample_size(
     )
     check_limit("control_ratio", goal.control_ratio, _limits.CONTROL_RATIO)
     study = settings.study(read_shifts(shifts, settings.all_pairs))
-    if problem := too_few_resamples(settings.method, settings.options):
+    if problem := too_few_resamples(settings.method, settings.options, settings.test):
         raise ValueError(problem)
     sizes, rates = find_sizes(study, goal)
+    if shortfall := shortfall_of_size(study, sizes, goal):
+        warn(shortfall)
     return SampleSize(sizes, _labelled_power(study, rates))
 
 
 def _labelled_power(study: PlannedStudy, rates: RejectionRates) -> Power:
     index = comparison_index(range(len(study.shifts)), study.family, "group")
     each = pd.Series(rates.each, index=index, name="power")
-    return Power(rates.any, rates.all, each, rates.familywise_error, study.n_simulations)
+    figures = rates.any, rates.all, each, rates.familywise_error
+    return Power(*figures, study.n_simulations, study.test, study.method.name)

@@ -100,12 +100,7 @@ class BatchTest:
         return self._tails(whole, np.max(scores_by_direction, axis=0))
 
     def rejections(self, curves: CriticalCurves) -> BoolArray:
-        """The verdicts by any method, for data sets that all have the same sizes."""
-        if self._batch.has_ties and self._method.name != "asymptotic":
-            raise ValueError(
-                f"With ties, method={self._method.name!r} needs a new null distribution for each "
-                'simulated study. Use method="asymptotic", or noise without ties or rounding.'
-            )
+        """The verdicts for data sets of the same sizes. With ties, only the asymptotic ones."""
         if self._options.closed:
             return self._closed_rejections(curves)
         return self._reaches_critical_value(self._whole_family, curves)

@@ -13,7 +13,7 @@ from .._null.simulated import standard_error
 from .._typing import BoolArray, FloatArray
 from .method import Method
 from .options import Options
-from .procedure import HasPValues, Procedure, PValues
+from .procedure import HasPValues, PValues
 
 # Each of these constants fixes seeded results: changing any of them changes p-values of "auto".
 #
@@ -32,7 +32,7 @@ FIT_SECONDS = 0.28
 _FEWEST_TO_HALVE = 1000
 
 
-def pvalues_by(procedure: Procedure, method: Method) -> tuple[str, PValues]:
+def pvalues_by(procedure: HasPValues, method: Method) -> tuple[str, PValues]:
     """The name of the method really used, and its p-values. "auto" is exact, or else simulated."""
     if method.name != "auto":
         return method.answer(procedure.pvalues)

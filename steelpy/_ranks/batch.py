@@ -23,26 +23,26 @@ class Batch:
     def __init__(
         self, values: FloatArray, groups: Array, n_groups: int, weights: Array | None = None
     ) -> None:
-        self._counts = _count_tie_groups(values, groups, n_groups, weights)
+        self.counts = _count_tie_groups(values, groups, n_groups, weights)
 
     def __len__(self) -> int:
-        return self._counts.shape[1]
+        return self.counts.shape[1]
 
     @cached_property
     def sizes(self) -> FloatArray:
         """The number of observations, shape (groups, data sets)."""
-        return np.einsum("gij->gi", self._counts)
+        return np.einsum("gij->gi", self.counts)
 
     @cached_property
     def longest_ties(self) -> FloatArray:
         """The length of each data set's longest tie group, shape (data sets,)."""
-        return self._counts.sum(axis=0).max(axis=1)
+        return self.counts.sum(axis=0).max(axis=1)
 
     @property
     def at_mode(self) -> FloatArray:
         """How often each group has its data set's commonest value, shape (groups, data sets)."""
-        modes = self._counts.sum(axis=0).argmax(axis=1)
-        return self._counts[:, np.arange(len(self)), modes]
+        modes = self.counts.sum(axis=0).argmax(axis=1)
+        return self.counts[:, np.arange(len(self)), modes]
 
     @property
     def has_ties(self) -> bool:
@@ -54,7 +54,7 @@ class Batch:
 
         With `by_group`, each group's counts lie side by side: shape (chosen, groups * tie groups).
         """
-        counts = self._counts[:, chosen]
+        counts = self.counts[:, chosen]
         return np.hstack(list(counts)) if by_group else counts.sum(axis=0)
 
     def centred(self, family: Family) -> FloatArray:
@@ -62,8 +62,8 @@ class Batch:
         mannwhitney = []
         for first in range(family.n_leading):
             # The observations of the first group below each value, with ties counting half.
-            placements = self._counts[first].cumsum(axis=1) - self._counts[first] / 2
-            later_groups = self._counts[first + 1 :]
+            placements = self.counts[first].cumsum(axis=1) - self.counts[first] / 2
+            later_groups = self.counts[first + 1 :]
             mannwhitney.append(np.einsum("gij,ij->gi", later_groups, placements))
         means = self.sizes[family.first] * self.sizes[family.second] / 2
         return np.concatenate(mannwhitney) - means
@@ -75,7 +75,7 @@ class Batch:
         have ties. Both arrays have shape (pairs, data sets).
         """
         # Shape (data sets, tie groups), starting from the first group's end.
-        lengths = self._counts.sum(axis=0)
+        lengths = self.counts.sum(axis=0)
         if not is_rise:
             lengths = lengths[:, ::-1]
         cumulative = lengths.cumsum(axis=1)
@@ -96,9 +96,9 @@ class Batch:
         """The tie factors (see `moments`) of these groups pooled, shape (2, data sets)."""
         if not self.has_ties:
             return np.ones((2, len(self)))
-        lengths = self._counts[groups[0]].copy()
+        lengths = self.counts[groups[0]].copy()
         for group in groups[1:]:
-            lengths += self._counts[group]
+            lengths += self.counts[group]
         total = self.sizes[list(groups)].sum(axis=0)
         pairs_by_tie_group = lengths * (lengths - 1)
         triples = np.einsum("ij,ij->i", pairs_by_tie_group, lengths - 2)

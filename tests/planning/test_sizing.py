@@ -23,6 +23,7 @@ def test_sample_size_honours_each_option_of_the_test(option):
     assert not result.power.each.equals(power(result.sizes, [1.5, 3], **settings).each)
 
 
+@pytest.mark.filterwarnings("ignore:This plan is for the asymptotic")  # at the smaller sizes
 @pytest.mark.parametrize("detect", ["any", "all"])
 def test_sample_size_is_the_smallest(detect):
     settings = {"alternative": "greater", "n_simulations": 3000}
