@@ -9,8 +9,8 @@ import numpy as np
 from scipy import stats
 
 REFERENCE = Path(__file__).parent / "reference"
-CASES = json.loads((REFERENCE / "cases.json").read_text())
-PEERS = json.loads((REFERENCE / "peers.json").read_text())
+CASES = json.loads((REFERENCE / "cases.json").read_text("utf-8"))
+PEERS = json.loads((REFERENCE / "peers.json").read_text("utf-8"))
 ALTERNATIVES = ["two-sided", "greater", "less"]
 
 

@@ -87,7 +87,7 @@ def ksamples_seconds(samples, call):
     script = f"library(kSamples)\nx <- list({vectors})\ncat(system.time({call})[['elapsed']])\n"
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "time.R")
-        path.write_text(script)
+        path.write_text(script, encoding="utf-8")
         return float(subprocess.run(["Rscript", path], capture_output=True, check=True).stdout)
 
 

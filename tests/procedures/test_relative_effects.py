@@ -12,7 +12,7 @@ from scipy import special, stats
 from steelpy import Steel, SteelDwass, SteelWarning
 from steelpy._ranks import placements
 
-NPARCOMP = json.loads((REFERENCE / "relative_effects.json").read_text())
+NPARCOMP = json.loads((REFERENCE / "relative_effects.json").read_text("utf-8"))
 
 
 @pytest.mark.parametrize(("model", "family"), [(Steel, "control"), (SteelDwass, "all_pairs")])
