@@ -17,6 +17,7 @@ from .._procedures.names import ProcedureName
 from .._procedures.options import METHODS
 from .._procedures.relative_effects import RelativeEffects
 from .._procedures.steel import DWASS_STEEL, STEEL, SteelProcedure
+from .._ranks.differences import Differences
 from .._typing import Alternative, BoolArray, EffectScale, FloatArray
 from .base import Fit
 from .effect_scales import check_has_effects
@@ -136,6 +137,11 @@ class SteelFit(Fit):
         shifts, lower, upper = self._shifts_with_bounds[cache_key]
         return Bounds(scale, shifts, lower - float(rounding), upper + float(rounding), ranks)
 
+    @property
+    def method_of_bounds(self) -> str:
+        """If "auto" chose the exact method for the p-values, it chooses again for the bounds."""
+        return self.requested if self.method == "exact" else self.method
+
     def relative_effects(self, method: str) -> RelativeEffects:
         return self.ranking.relative_effect_test(self.options, method)
 
@@ -179,9 +185,7 @@ class SteelFit(Fit):
         """Without a `method_name`, use the fitted method, or a cheaper one if need be."""
         if alternative is None:
             alternative = self.options.alternative
-        # If "auto" chose the exact method for the p-values, it chooses again for the bounds.
-        as_fitted = self.requested if self.method == "exact" else self.method
-        method = self.method_named(method_name or as_fitted, alternative=alternative)
+        method = self.method_named(method_name or self.method_of_bounds, alternative=alternative)
         request = _BoundsRequest(self.options.alpha, alternative, method_name, rule)
         if request not in self._bound_ranks:
             self._bound_ranks[request] = find_bound_ranks(
@@ -196,13 +200,15 @@ class SteelFit(Fit):
         return self.data.scale.reported(np.transpose(selected))
 
     def _ratio_bounds(self, ranks: BoundRanks, rounding: float) -> Bounds:
+        by_pair = zip(self.pairs.differences, ranks.lower_ranks, ranks.upper_ranks, strict=True)
+        lower, upper = np.transpose([self.ratio_bounds_of(*each, rounding) for each in by_pair])
+        return Bounds("ratio", self.ratios, lower, upper, ranks)
+
+    def ratio_bounds_of(
+        self, pair: Differences, lower_rank: int, upper_rank: int, rounding: float
+    ) -> tuple[float, float]:
         # At worst, one value was rounded up by half the unit and the other down. Values are held
         # multiplied by 10**digits.
         half_unit = rounding / 2 * 10.0**self.data.scale.digits
-        lower, upper = [], []
-        by_pair = zip(self.pairs.differences, ranks.lower_ranks, ranks.upper_ranks, strict=True)
-        for pair, lower_rank, upper_rank in by_pair:
-            # `ratios` returns the median first.
-            lower.append(pair.ratios([lower_rank], -half_unit)[1])
-            upper.append(pair.ratios([upper_rank], half_unit)[1])
-        return Bounds("ratio", self.ratios, np.array(lower), np.array(upper), ranks)
+        # `ratios` returns the median first.
+        return pair.ratios([lower_rank], -half_unit)[1], pair.ratios([upper_rank], half_unit)[1]

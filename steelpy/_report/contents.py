@@ -1,6 +1,6 @@
 """The summary of one fit: which tables it has, and the remarks and notes beneath them."""
 
-from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,18 +8,30 @@ from .._fits.base import Fit
 from .._fits.steel import Bounds, SteelFit
 from .._fits.trend import TrendFit
 from .._typing import Array, EffectScale
-from . import caveats, design, formats, notes
+from . import caveats, design, formats, notes, remarks, repeat
 from .decimals import response_decimals, shift_decimals
+from .groups import groups_table
 from .header import header
-from .methods import correction
+from .hidden_effect import at_noec
+from .methods import methods_text
 from .noec import conclusion
+from .numbering import exceed_a_page, numbered
 from .options import FitSummaryOptions, SteelSummaryOptions
-from .summary import Summary
-from .tables import comparisons_table, groups_table, letters_table
+from .summary import Summary, Table
+from .tables import comparisons_table, letters_table
 
 STATISTIC_NAMES = {"two-sided": "max |z|", "greater": "max z", "less": "min z"}
-BOUND_NAMES = {"two-sided": "intervals", "greater": "lower bounds", "less": "upper bounds"}
-_ON_MORE_DECIMALS = "A row has more decimals where a bound or a significant shift would round to 0."
+BOUND_NAMES = remarks.BOUND_NAMES
+
+
+class _Body(NamedTuple):
+    """The parts of a summary that differ between Steel's test and a trend test."""
+
+    header: Table
+    tables: dict[str, Table]  # by subject
+    remarks: list[str]
+    notes: list[str]
+    has_simulated_bounds: bool = False
 
 
 def comparison_columns(
@@ -65,25 +77,23 @@ def steel_summary(fit: SteelFit, options: SteelSummaryOptions) -> Summary:
         **design.tie_convention_fields(fit.data, fit.options.ties),
         "Adjustment:": fit.options.adjust,
     }
-    tables = [
-        header(fit, procedure_fields, STATISTIC_NAMES[fit.options.alternative]),
-        comparisons_table(fit, columns, decimals_by_row),
-    ]
-    remarks = [_how_to_read_effects(fit, options.scale), *_remarks_on_the_method(fit)]
+    top = header(fit, procedure_fields, STATISTIC_NAMES[fit.options.alternative])
+    tables = {"Comparisons": comparisons_table(fit, columns, decimals_by_row)}
+    fit_remarks = [remarks.on_the_effects(fit, options.scale), *remarks.on_the_method(fit)]
     fit_caveats = caveats.on_reporting(fit)
-    fit_notes = [*notes.on_the_verdicts(fit, fit_caveats), *notes.on_the_table(fit)]
+    fit_notes = notes.on_the_verdicts(fit, fit_caveats)
 
     if bounds is not None:
-        remarks.append(_how_to_read_bounds(fit, bounds, options))
+        fit_remarks.append(remarks.on_the_bounds(fit, bounds, options))
         fit_notes += notes.on_the_bounds(fit, bounds, options.rounding, fit_caveats)
     if set(decimals_by_row) - {decimals}:
-        remarks.append(_ON_MORE_DECIMALS)
+        fit_remarks.append(remarks.ON_MORE_DECIMALS)
     if fit.control is None and fit.options.two_sided:
-        tables.append(letters_table(fit))
-        remarks.append("Groups that share a letter do not differ significantly.")
-    tables.append(groups_table(fit, decimals))
-    title = options.title_or(_usual_title(fit))
-    return _with_any_noec(Summary(title, tables, remarks, fit_notes), fit, options)
+        tables["Letters"] = letters_table(fit)
+        fit_remarks.append("Groups that share a letter do not differ significantly.")
+    has_simulated_bounds = bounds is not None and bounds.cover.method == "simulated"
+    body = _Body(top, tables, fit_remarks, fit_notes, has_simulated_bounds)
+    return _completed(body, fit, options, options.rounding)
 
 
 def trend_summary(fit: TrendFit, options: FitSummaryOptions) -> Summary:
@@ -92,15 +102,37 @@ def trend_summary(fit: TrendFit, options: FitSummaryOptions) -> Summary:
         "Trend tested:": f"{fit.test.title()}, a {direction}",
         "Adjustment:": "step-down",
     }
-    tables = [
+    body = _Body(
         header(fit, procedure_fields, "top z"),
-        comparisons_table(fit, trend_columns(fit)),
-        groups_table(fit, response_decimals(fit.data, options.digits)),
-    ]
-    remarks = [*_how_to_read_steps(fit), *_remarks_on_the_method(fit)]
-    fit_notes = notes.on_the_verdicts(fit, caveats.on_reporting(fit))
+        {"Steps": comparisons_table(fit, trend_columns(fit))},
+        [*remarks.on_the_steps(fit), *remarks.on_the_method(fit)],
+        notes.on_the_verdicts(fit, caveats.on_reporting(fit)),
+    )
+    return _completed(body, fit, options)
+
+
+def _completed(body: _Body, fit: Fit, options: FitSummaryOptions, rounding: float = 0.0) -> Summary:
+    """Add what every test has: the groups, any NOEC and methods, and how to repeat the report."""
+    groups, on_the_groups = groups_table(fit.data, options.cells or "median", options.digits)
+    tables = [*body.tables.values(), groups]
+    if exceed_a_page(tables):
+        tables = numbered(tables, [*body.tables, "Groups"])
+    all_remarks, all_notes = [*body.remarks, *on_the_groups], body.notes
+    has_simulated_bounds = body.has_simulated_bounds
+
+    if options.noec:  # it is the report's conclusion, so it stands first beneath the tables
+        found = conclusion(fit)
+        on_the_noec = [f"{formats.label(found.doses)}."]
+        if hidden := at_noec(fit, found.doses, options.digits, rounding):
+            on_the_noec.append(hidden.sentence(fit.options.alpha))
+            has_simulated_bounds |= hidden.effect.is_simulated
+        all_remarks = on_the_noec + all_remarks
+        all_notes = [*all_notes, *found.warnings.values()]  # a summary drops repeated notes
+    if options.methods:
+        all_remarks.append(f"Methods: {methods_text(fit)}")
+    all_remarks.append(repeat.fit_line(fit, has_simulated_bounds=has_simulated_bounds))
     title = options.title_or(_usual_title(fit))
-    return _with_any_noec(Summary(title, tables, remarks, fit_notes), fit, options)
+    return Summary(title, [body.header, *tables], all_remarks, all_notes)
 
 
 def _usual_title(fit: Fit) -> str:
@@ -108,71 +140,3 @@ def _usual_title(fit: Fit) -> str:
     if fit.control is None:
         return f"{name.title}: all pairs"
     return f"{name.title}: {'doses' if name.is_trend else 'treatments'} against a control"
-
-
-def _with_any_noec(summary: Summary, fit: Fit, options: FitSummaryOptions) -> Summary:
-    """The NOEC is the report's conclusion, so it stands first beneath the tables."""
-    if not options.noec:
-        return summary
-    found = conclusion(fit)
-    return replace(
-        summary,
-        remarks=[f"{formats.label(found.doses)}.", *summary.remarks],
-        notes=[*summary.notes, *found.warnings.values()],  # a summary drops repeated notes
-    )
-
-
-def _how_to_read_effects(fit: SteelFit, scale: EffectScale) -> str:
-    first, second = ("group1", "group2") if fit.control is None else ("control", "treatment")
-    if not fit.data.scale.has_shifts:
-        effect = f"The relative effect is P({first} < {second}) + P(tie)/2."
-    elif scale == "ratio":
-        effect = f"Ratios are {second} over {first}, so 1 is no effect."
-    else:
-        effect = f"Shifts are {second} minus {first}."
-    if len(fit.family) == 1:
-        return effect
-    return f"P-values are adjusted for the family. {effect}"
-
-
-def _how_to_read_bounds(fit: SteelFit, bounds: Bounds, options: SteelSummaryOptions) -> str:
-    details = [f"{bounds.cover.method} null", f"{options.rule} rule"]
-    if options.rounding:
-        widened = "widened by" if options.scale == "shift" else "widened for rounding to"
-        details.append(f"{widened} {formats.number(options.rounding)}")
-    return (
-        f"Simultaneous {formats.level(1 - fit.options.alpha)} "
-        f"{BOUND_NAMES[fit.options.alternative]}: achieved coverage "
-        f"{formats.coverage(bounds.cover.coverage)} ({', '.join(details)})."
-    )
-
-
-def _how_to_read_steps(fit: TrendFit) -> list[str]:
-    remarks = [
-        "Each step tests for a trend from the control up to this dose, and does not compare the "
-        "dose with the control alone. A dose's adjusted p-value is the largest of its own step's "
-        "and those above it. The test assumes a monotone response."
-    ]
-    if fit.contrary.any():
-        remarks.append("(!) The dose itself lies on the other side of the control from the trend.")
-    if fit.options.two_sided:
-        remarks.append("P-values are one-sided in the direction of the top step, and doubled.")
-    return remarks
-
-
-def _remarks_on_the_method(fit: Fit) -> list[str]:
-    remarks = design.remarks(fit.data)
-    if fit.options.use_continuity:
-        remarks.append(f"The asymptotic p-values have a {correction(fit.options)}.")
-    if "simulated" in fit.pvalues:
-        remarks.append(_on_the_simulation(fit))
-    return remarks
-
-
-def _on_the_simulation(fit: Fit) -> str:
-    sentence = f"Simulated p-values: {fit.pvalues['simulated'].n_resamples:,} resamples"
-    largest_error = fit.mc_stderr.max()
-    if not largest_error:  # every p-value is 1
-        return f"{sentence}."
-    rounded = np.format_float_positional(largest_error, 2, fractional=False, trim="-")
-    return f"{sentence}, standard error at most {rounded}."

@@ -1,11 +1,8 @@
 """The counts in the table of groups: n, and with mean ranks the rows and their incidence."""
 
-import numpy as np
-
 from .._data.grouped import ModelData
-from .._ranks.samples import pool
 from . import formats
-from .study.values import ValueProfile
+from .study.values import profile_of_one_test
 
 
 def count_columns(data: ModelData) -> dict[str, list[str]]:
@@ -14,7 +11,7 @@ def count_columns(data: ModelData) -> dict[str, list[str]]:
     if data.members is None:
         return columns
     samples, scale, _ = data.members
-    baseline = _baseline(data.described)
+    baseline = _baseline(data)
     if baseline is None:
         return columns | {"rows": [str(sample.size) for sample in samples]}
     name = scale.categories[baseline] if scale.categories else baseline
@@ -24,10 +21,8 @@ def count_columns(data: ModelData) -> dict[str, list[str]]:
 
 def _baseline(data: ModelData) -> int | None:
     """The lowest grade, or a named grade's position. None unless the values look like grades."""
-    pooled = pool(data.samples)
-    values = np.asarray(pooled.values, dtype=float)
-    is_mostly_zero = bool(2 * pooled.counts[values == 0].sum() > pooled.size)
-    profile = ValueProfile(values, data.scale, is_mostly_zero, grade_step=1)
-    if not profile.looks_graded or values[0] < 0:
+    profile = profile_of_one_test(data)
+    lowest = profile.distinct[0]
+    if not profile.looks_graded or lowest < 0:
         return None
-    return 0 if profile.has_named_grades or profile.is_yes_or_no else int(values[0])
+    return 0 if profile.has_named_grades or profile.is_yes_or_no else int(lowest)

@@ -8,6 +8,7 @@ from .._fits.quartiles import quartiles
 from .._fits.steel import Bounds
 from . import formats
 from .limits import limit_decimals
+from .study.values import profile_of_one_test
 
 
 def response_decimals(data: ModelData, digits: int | None) -> int | None:
@@ -20,10 +21,18 @@ def response_decimals(data: ModelData, digits: int | None) -> int | None:
         return max(digits, limit_decimals([data.scale]))
     if data.clusters is None or data.clusters.aggregate != "mean":
         return None
-    # Means such as 20.8333... cannot be shown in full.
-    means = data.scale.reported(np.concatenate([sample.values for sample in data.samples]))
-    by_group = np.array([quartiles(sample, data.scale) for sample in data.samples])
-    return formats.decimals_for_means(np.unique(means), by_group)
+    return mean_decimals(data, None)  # as 20.8333... cannot be shown in full
+
+
+def mean_decimals(data: ModelData, digits: int | None) -> int | None:
+    """`digits`, or the decimals of a mean in a study's table. None is scientific notation."""
+    if digits is not None:
+        return digits
+    samples, scale = data.described.samples, data.described.scale
+    by_group = np.array([quartiles(sample, scale) for sample in samples])
+    are_means = data.clusters is not None and data.clusters.aggregate == "mean"
+    choose = formats.decimals_for_means if are_means else formats.decimals_for
+    return choose(profile_of_one_test(data).distinct, by_group)
 
 
 def shift_decimals(fit: Fit, bounds: Bounds, fewest: int) -> list[int]:

@@ -67,7 +67,7 @@ def remarks(data: ModelData) -> list[str]:
     if data.strata is not None:
         sentences.append(
             f"Groups are compared only within each {formats.label(data.strata.name)}, with van "
-            "Elteren's weights. The medians and quartiles pool the strata."
+            "Elteren's weights. The table of groups pools the strata."
         )
     return sentences
 

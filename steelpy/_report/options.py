@@ -2,11 +2,13 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
+from typing import get_args
 
 from .._fits.steel import check_bound_options
 from .._messages import check_flag, is_whole, listing
-from .._typing import EffectScale
+from .._typing import CentreKind, EffectScale
 from . import formats
+from .means import check_cells
 
 # Enough for a concentration in mol/L. A larger number is surely a mistake.
 _MOST_DIGITS = 20
@@ -18,9 +20,11 @@ class SummaryOptions:
 
     title: str | None
     noec: bool
+    methods: bool = False
 
     def __post_init__(self) -> None:
         check_flag("noec", self.noec)
+        check_flag("methods", self.methods)
         if self.title is not None and not isinstance(self.title, str):
             raise ValueError(f"title must be text, or None for the usual one, not {self.title!r}.")
 
@@ -33,9 +37,12 @@ class FitSummaryOptions(SummaryOptions):
     """For one response. These are all that a trend test takes."""
 
     digits: int | None
+    cells: str | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.cells is not None:
+            check_cells("cells", self.cells, get_args(CentreKind))
         object.__setattr__(self, "digits", checked_digits("digits", self.digits))
 
 

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 from pathlib import Path
 
 from .._errors import for_report
@@ -9,6 +10,7 @@ from .._files import write_whole
 from .._invisible import prose_without_invisible, without_invisible
 from .._messages import listing
 from . import formats
+from .means import MEAN_HEADINGS
 from .render import excel, html, latex, markdown, plain, spreadsheet, symbols, word
 from .render.text_table import GROUP
 
@@ -225,13 +227,18 @@ class Table:
         return self.as_html()
 
     def _in_ascii(self) -> "Table":
-        """The same table, with a study's signs spelled in ASCII. Labels stay as they are."""
+        """The same table, with its signs spelled in ASCII. Labels stay as they are."""
 
-        def spell(cell: str, align: str) -> str:
-            return symbols.in_ascii(cell) if align == GROUP else cell
+        def spell(cell: str, has_signs: bool) -> str:
+            return symbols.in_ascii(cell) if has_signs else cell
 
-        rows = tuple(tuple(map(spell, row, self.aligns)) for row in self.rows)
-        return replace(self, rows=rows, key=symbols.in_ascii(self.key))
+        of_means = [header in MEAN_HEADINGS.values() for header in self.headers]
+        have_signs = [
+            align == GROUP or is_mean for align, is_mean in zip_longest(self.aligns, of_means)
+        ]
+        rows = tuple(tuple(map(spell, row, have_signs)) for row in self.rows)
+        headers = tuple(map(spell, self.headers, of_means))
+        return replace(self, headers=headers, rows=rows, key=symbols.in_ascii(self.key))
 
 
 @dataclass(frozen=True, repr=False)
@@ -249,7 +256,7 @@ class Summary:
         comparisons, any letters, and each group's median and quartiles. A study has a table for
         each level of ``by``.
     remarks : list of str
-        How to read the tables.
+        How to read the tables. The last remark says what is needed to repeat the report.
     notes : list of str
         What needs care in this fit. Read these before you report a result.
 

@@ -1,4 +1,4 @@
-"""The tables in the summary of one fit: the comparisons, the letters and the groups."""
+"""The tables in the summary of one fit: the comparisons and the letters."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -7,12 +7,9 @@ from itertools import islice
 import numpy as np
 
 from .._fits.base import Fit
-from .._fits.quartiles import quartiles
 from .._typing import Array
 from . import formats
-from .counts import count_columns
 from .letters import letters_of
-from .limits import rounded_outwards
 from .summary import Table
 
 # The headings that differ from the column's name in `summary_frame`.
@@ -100,20 +97,3 @@ def letters_table(fit: Fit) -> Table:
     letters = letters_of(fit.family, fit.rejected)
     rows = tuple((formats.label(fit.labels[i]), letters[i]) for i in fit.doses.positions)
     return Table((formats.label(fit.data.grouping), "letters"), rows, "ll")
-
-
-def groups_table(fit: Fit, decimals: int | None) -> Table:
-    """Each group's size, median and quartiles, in the order of the doses."""
-    data = fit.data.described
-    positions = fit.doses.positions
-    values = [value for i in positions for value in quartiles(data.samples[i], data.scale)]
-    cells = formats.mixed([rounded_outwards(x, data.scale, decimals) for x in values], decimals)
-    counts = count_columns(fit.data)
-    rows = []
-    for row, position in enumerate(positions):
-        q1, median, q3 = cells[3 * row : 3 * row + 3]
-        sizes = [column[position] for column in counts.values()]
-        rows.append((formats.label(data.labels[position]), *sizes, median, q1, q3))
-    are_grades = data.scale.is_ordinal and not data.scale.has_nondetects
-    headers = (formats.label(data.grouping), *counts, "median", "Q1", "Q3")
-    return Table(headers, tuple(rows), "l" + "r" * len(counts) + ("lll" if are_grades else "rrr"))

@@ -7,6 +7,7 @@ from .._public import names_its_methods
 from .._report import contents
 from .._report.options import FitSummaryOptions
 from .._report.summary import Summary
+from .._typing import CentreKind
 from .base import AgainstControl
 
 
@@ -50,6 +51,8 @@ class TrendResults(AgainstControl[TrendFit]):
         title: str | None = None,
         noec: bool = False,
         digits: int | None = None,
+        cells: CentreKind | None = None,
+        methods: bool = False,
     ) -> Summary:
         """Make the report: the test, each step, the groups, and any caveats.
 
@@ -60,11 +63,16 @@ class TrendResults(AgainstControl[TrendFit]):
         title : str, optional
             The title of the report. The default names the test.
         noec : bool, default False
-            Whether to state the NOEC and the LOEC, with their caveats, beneath the tables. The
-            doses must have an order, as for ``noec()``.
+            Whether to state the NOEC and the LOEC beneath the tables, with their caveats, and with
+            Steel's confidence bound on the effect at the NOEC. Grades have no such bound.
         digits : int, optional
-            The decimals of the medians and quartiles. With non-detects, they keep at least the
+            The decimals of the table of groups. With non-detects, values keep at least the
             decimals of the limit of detection. By default the decimals follow the data.
+        cells : {"median", "mean_sd", "mean_se"}, optional
+            What the table of groups shows. The default is the median with its quartiles, which
+            named grades and non-detects always have. The test uses ranks, whatever is shown.
+        methods : bool, default False
+            Whether to add ``methods_text()`` beneath the tables.
 
         Returns
         -------
@@ -91,7 +99,9 @@ class TrendResults(AgainstControl[TrendFit]):
         >>> model.fit_trend("less").summary(noec=True).remarks[0]
         'NOEC 3, LOEC 6 (alpha = 0.05).'
         """
-        options = FitSummaryOptions(title=title, noec=noec, digits=digits)
+        options = FitSummaryOptions(
+            title=title, noec=noec, digits=digits, cells=cells, methods=methods
+        )
         return contents.trend_summary(self._fit.at_alpha(alpha), options)
 
     def summary_frame(self) -> pd.DataFrame:

@@ -28,7 +28,7 @@ ARROW_FONT = "Calibri"
 
 # A column with one of these headers cannot be read without the column before it. So "shift",
 # "lower" and "upper" stay together when a table is split.
-DEPENDENT_HEADERS = ("lower", "upper", "Q1", "Q3", "n2", "reject", "LOEC")
+DEPENDENT_HEADERS = ("lower", "upper", "Q1", "Q3", "n2", "reject", "LOEC", "at NOEC")
 
 # A number that has a hyphen for a minus sign, as in "-7.4", "-inf" and "1e-05". Word, browsers and
 # LaTeX may each end a line after a hyphen. The hyphen of a range, "5-10", is no minus sign.

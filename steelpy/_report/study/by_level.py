@@ -28,13 +28,15 @@ def by_level_table(
     """`tests` are those of one by-level. A test that was not run has no entry."""
     data = study.data
     columns = _group_columns(study, tests, entries)
-    noec_headers = noec.HEADERS if with_noec else ()
+    has_bounds = any(entries[test].noec_cells[2:] for test in tests if test in entries)
+    noec_headers = noec.HEADERS[: 3 if has_bounds else 2] if with_noec else ()
+    n_cells = len(columns) + len(noec_headers)
     rows: list[tuple[str, ...]] = []
     for test in tests:
         if test in entries:
-            rows += _rows(data, test, entries[test], columns)
+            own_rows = _rows(data, test, entries[test], columns)
+            rows += [row + ("",) * (1 + n_cells - len(row)) for row in own_rows]
         else:
-            n_cells = len(columns) + len(noec_headers)
             rows.append((_row_name(data, test), *[NOT_TESTED] * n_cells))
     stub = formats.label(data.by_names[-1]) if data.is_long else "endpoint"
     return Table(
@@ -96,7 +98,7 @@ def _row_name(data: StudyData, test: int) -> str:
 def _rows(
     data: StudyData, test: int, entry: Entry, columns: list[_TableColumn]
 ) -> list[tuple[str, ...]]:
-    """A test's own row, and then the rows of its grades."""
+    """A test's own row, and then the rows of its grades. Empty cells at the end are left out."""
     name = _row_name(data, test)
     if entry.what_is_counted:
         name += f" ({entry.what_is_counted})"
@@ -106,7 +108,7 @@ def _rows(
     rows = [(name, *cells, *entry.noec_cells)]
     for heading, counts in entry.grade_rows:
         cells = [counts[column.number] if sizes[column.level] else "" for column in columns]
-        rows.append((heading, *cells, *[""] * len(entry.noec_cells)))
+        rows.append((heading, *cells))
     return rows
 
 

@@ -15,7 +15,8 @@ from ..._ranks.scale import Scale
 from ..._typing import BoolArray, FloatArray, IntArray
 from .. import design, formats
 from ..limits import rounded_outwards
-from ..render.symbols import DOWN, INDENT, PLUS_MINUS, UP
+from ..means import mean_cells
+from ..render.symbols import DOWN, INDENT, UP
 from .styles import GradedStyle, MeasuredStyle
 from .values import reported_rows
 
@@ -41,7 +42,7 @@ class Entry(NamedTuple):
     what_is_counted: str = ""  # by the fractions, unless they count the affected
     lacks_percent: bool = False  # in some cell, though percentages were asked for
     is_hidden_by_rounding: bool = False  # whether some marked centre prints as the control's does
-    noec_cells: Sequence[str] = ()  # the NOEC and the LOEC, if they were asked for
+    noec_cells: Sequence[str] = ()  # if asked for: the NOEC, the LOEC and any effect at the NOEC
 
     @property
     def is_graded(self) -> bool:
@@ -58,17 +59,12 @@ def measured_entry(
 ) -> Entry:
     """Means if they were asked for and every group has a mean, and otherwise medians."""
     sizes = study.data.described_sizes[test, study.numbering]
-    means, sds = described.moments[test].T
+    means = described.moments[test, :, 0]
     if style.kind == "median" or not np.isfinite(means[sizes > 0]).all():
         scale = study.data.described(test).scale(test)
         return _median_entry(described, test, scale, style, marks)
-    spreads = sds / np.sqrt(np.maximum(sizes, 1)) if style.kind == "mean_se" else sds
-    cells = []
-    for mean, spread, mark in zip(means.tolist(), spreads.tolist(), marks, strict=True):
-        cell = formats.rounded(mean, style.decimals)
-        if not math.isnan(spread):
-            cell += f" {PLUS_MINUS} {formats.rounded(spread, style.decimals)}"
-        cells.append(cell + mark)
+    texts = mean_cells(style.kind, described.moments[test], sizes, style.decimals)
+    cells = [text + mark for text, mark in zip(texts, marks, strict=True)]
     is_hidden = _is_hidden_by_rounding(means, style.decimals, marks)
     return Entry(
         style.kind, cells, _is_against_arrow(means, marks), is_hidden_by_rounding=is_hidden

@@ -3,17 +3,12 @@
 from collections.abc import Iterable, Mapping
 
 from ..._data.study.data import StudyData
-from .. import design, formats
+from .. import design, formats, means
 from ..options import StudySummaryOptions
-from ..render.symbols import PLUS_MINUS
 from .cells import ON_GRADES, Entry
 from .styles import MeasuredStyle, Style
 
-_MEANING_OF_KIND = {
-    "median": "median [first quartile, third quartile]",
-    "mean_sd": f"mean {PLUS_MINUS} SD",
-    "mean_se": f"mean {PLUS_MINUS} SE",
-}
+_MEANING_OF_KIND = {"median": "median [first quartile, third quartile]", **means.MEAN_HEADINGS}
 
 
 def full_key(
@@ -97,16 +92,16 @@ def _on_missing_means(
             causes.add("values beyond a limit" if has_nondetects else "infinite values")
     if not causes:
         return []
-    return [f"With {' or '.join(sorted(causes))} there is no mean, so the median is shown."]
+    return [means.on_missing_means(" or ".join(sorted(causes)))]
 
 
 def _on_missing_spreads(data: StudyData, measured: Mapping[int, Entry]) -> list[str]:
     with_means = [test for test, entry in measured.items() if entry.centre == "mean"]
     sentences = []
     if (data.described_sizes[with_means] == 1).any():
-        sentences.append("A single observation has no spread.")
+        sentences.append(means.ON_A_GROUP_OF_ONE)
     if any(measured[test].kind == "mean_se" and data.scale(test).is_mean_rank for test in measured):
-        sentences.append("With mean ranks, the SE is that of the rows, and ignores the clusters.")
+        sentences.append(means.ON_THE_SE_OF_ROWS)
     return sentences
 
 

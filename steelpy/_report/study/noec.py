@@ -10,7 +10,7 @@ from ..noec import Conclusion
 from ..render.symbols import DOUBTFUL
 from .notes import MOST_DETAILED
 
-HEADERS = ("NOEC", "LOEC")
+HEADERS = ("NOEC", "LOEC", "at NOEC")
 
 _INCONCLUSIVE = "inconclusive"
 # These stand in the cell itself, because a note cannot name every endpoint of a large study.

@@ -4,7 +4,8 @@ from collections.abc import Hashable, Iterable, Mapping
 
 from ..._data.by_endpoint import split_mapping
 from ..._data.study.data import StudyData
-from ..._messages import check_choice, listing
+from ..._messages import listing
+from ..means import check_cells
 from ..options import checked_digits
 from .values import MOST_COUNTED, ValueProfile
 
@@ -20,7 +21,7 @@ def requested_kinds(
     if cells is None:
         return {}
     if isinstance(cells, str):
-        _check_kind("cells", cells)
+        check_cells("cells", cells, KINDS)
         # "1.0 +/- 0.0 (500%)" is a poor way to say 5/5, so only a mapping gets such a mean.
         findings = _yes_or_no_findings(values) if cells.startswith("mean") else set()
         return {name: "counts" if name in findings else cells for name in values}
@@ -30,7 +31,7 @@ def requested_kinds(
             f"{listing([cells])}."
         )
     for name, kind in cells.items():
-        _check_kind(f"cells[{name!r}]", kind)
+        check_cells(f"cells[{name!r}]", kind, KINDS)
     for_all, by_name = split_mapping("cells", cells, data)
     _check_can_be_counted(by_name, values)
     return by_name if for_all is None else dict.fromkeys(values, for_all) | by_name
@@ -63,12 +64,3 @@ def _check_can_be_counted(
                 f"{name!r} cannot be shown as counts, which need grades: an ordered categorical, "
                 f'or at most {MOST_COUNTED} different scores. Choose "median" for it.'
             )
-
-
-def _check_kind(argument: str, kind: object) -> None:
-    # By its spelling alone, "mean" would get the suggestion "median".
-    if isinstance(kind, str) and kind.casefold() in ("mean", "means"):
-        raise ValueError(
-            f"{argument} must be one of {listing(KINDS)}, not {kind!r}. Did you mean 'mean_sd'?"
-        )
-    check_choice(argument, kind, KINDS)

@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._data.grouped import ModelData
 from ..._data.study.data import StudyData
 from ..._ranks.description import SAS_ZERO
+from ..._ranks.samples import pool
 from ..._ranks.scale import Scale
 from ..._typing import Array, FloatArray, IntArray
 from .. import design
@@ -105,4 +107,18 @@ def value_profile(data: StudyData, tests: Sequence[int]) -> ValueProfile:
         ),
         is_mostly_zero=bool(2 * counts[values == 0].sum() > counts.sum()),
         grade_step=design.grade_step(data, tests[0]),
+    )
+
+
+def profile_of_one_test(data: ModelData) -> ValueProfile:
+    """The values that the summary of one fit describes. A named grade is its position."""
+    described = data.described
+    pooled = pool(described.samples)
+    values = described.scale.reported(pooled.values)
+    are_medians = data.clusters is not None and not data.scale.is_mean_rank
+    return ValueProfile(
+        distinct=values,
+        scale=described.scale,
+        is_mostly_zero=bool(2 * pooled.counts[values == 0].sum() > pooled.size),
+        grade_step=0.5 if are_medians else 1,
     )

@@ -1,0 +1,91 @@
+"""What a NOEC may hide, as a sentence under one test and as a cell in a study's table."""
+
+from typing import NamedTuple
+
+from .._data.grouped import ModelData
+from .._fits.base import Fit
+from .._fits.hidden_effect import HiddenEffect, KnownRanks, hidden_effect
+from .._procedures.noec import DoseThresholds
+from . import formats
+from .decimals import mean_decimals
+from .study.values import profile_of_one_test
+
+NO_BOUND = "no bound"
+
+
+class AtNoec(NamedTuple):
+    """The effect at the NOEC, with its numbers as they are printed."""
+
+    effect: HiddenEffect
+    estimate: str  # such as "95%" or "-1.2"
+    bounds: str  # such as "at least 86%" or "between -3.4 and 1.0"; empty if there are none
+
+    def sentence(self, alpha: float) -> str:
+        if self.effect.scale == "ratio":
+            start = f"At the NOEC the response is {self.estimate} of the control"
+        else:
+            start = f"At the NOEC the shift from the control is {self.estimate}"
+        confidence = f"with {formats.level(1 - alpha)} confidence"
+        if self.bounds:
+            return f"{start}, and {self.bounds}, {confidence}."
+        cause = (
+            "the values are too heavily tied"
+            if self.effect.is_bounded
+            else "the groups are too small"
+        )
+        return f"{start}, but {cause} for a bound {confidence}. A large effect may be hidden."
+
+    @property
+    def cell(self) -> str:
+        bounds = self.bounds.removeprefix("between ").replace(" and ", " to ") or NO_BOUND
+        return f"{'shift ' if self.effect.scale == 'shift' else ''}{self.estimate}\n({bounds})"
+
+
+def at_noec(
+    fit: Fit,
+    doses: DoseThresholds,
+    digits: int | None = None,
+    rounding: float = 0.0,
+    known: KnownRanks | None = None,
+) -> AtNoec | None:
+    """None if there is no NOEC, or if the response has no effects in its own unit, as grades."""
+    if doses.noec is None or not doses.conclusive or not fit.data.scale.has_shifts:
+        return None
+    if fit.apart_from_control.any() or profile_of_one_test(fit.data).looks_graded:
+        return None
+    effect = hidden_effect(fit, doses.noec, rounding, known)
+    numbers = [effect.estimate, *effect.bounds]
+    if effect.scale == "ratio":
+        estimate, *bounds = _percentages(numbers)
+    else:
+        estimate, *bounds = _shifts(numbers, fit.data, digits)
+    # Bounds that ties have closed up on the estimate would claim that the effect is known exactly.
+    if not effect.is_bounded or set(effect.bounds) == {effect.estimate}:
+        return AtNoec(effect, estimate, "")
+    if len(bounds) == 2:
+        return AtNoec(effect, estimate, "between {} and {}".format(*bounds))
+    return AtNoec(
+        effect, estimate, f"{'at least' if effect.upper is None else 'at most'} {bounds[0]}"
+    )
+
+
+def _percentages(ratios: list[float]) -> list[str]:
+    """Whole percentages, unless a bound would then read as the estimate or as 100%."""
+    estimate, *bounds = (100 * ratio for ratio in ratios)
+    pairs = [(bound, other) for bound in bounds for other in (estimate, 100.0) if bound != other]
+    decimals = 0
+    while decimals < 6 and any(
+        formats.rounded(bound, decimals) == formats.rounded(other, decimals)
+        for bound, other in pairs
+    ):
+        decimals += 1
+    return [f"{formats.rounded(x, decimals)}%" for x in (estimate, *bounds)]
+
+
+def _shifts(shifts: list[float], data: ModelData, digits: int | None) -> list[str]:
+    """With the decimals of a mean, and more if a bound would be printed as 0."""
+    digits = mean_decimals(data, digits)
+    if digits is not None:
+        digits = max(formats.decimals_to_show_sign(x, shifts, digits) for x in shifts[1:])
+    unit = " s" if data.scale.is_duration else ""
+    return [formats.rounded(shift, digits) + unit for shift in shifts]
