@@ -13,14 +13,14 @@ Steel
 SteelDwass
     All pairs of groups.
 SteelStudy
-    Many endpoints in one call.
+    Many endpoints in one call; `SteelDwassStudy` for all pairs.
 critical_values, power, sample_size
     Planning.
 """
 
 from . import _docstrings, _old_paths, datasets
 from ._errors import ExactTooCostlyError, SteelWarning
-from ._models import Steel, SteelDwass, SteelStudy
+from ._models import Steel, SteelDwass, SteelDwassStudy, SteelStudy
 from ._planning import critical_values, power, sample_size
 from ._planning.studies import Power, SampleSize
 from ._procedures.noec import DoseThresholds
@@ -43,6 +43,7 @@ __all__ = [
     "Steel",
     "SteelDwass",
     "SteelDwassResults",
+    "SteelDwassStudy",
     "SteelResults",
     "SteelStudy",
     "SteelWarning",

@@ -92,12 +92,8 @@ def _cure(constructor: str, model: str, columns: dict[str, str], has_control: bo
             "the response, as numbers or an ordered categorical. "
         )
         arguments.append("freq_weights='count'")
-    if "by" in columns and has_control:
-        model, action = "SteelStudy", "For a separate test of each level, call"
-    elif "by" in columns:
-        arguments.remove(f"by={columns['by']!r}")
-        arguments.append(f"subset={'long' if reshape else 'data'}[{columns['by']!r}] == level")
-        action = "For each level in turn, call"
+    if "by" in columns:
+        model, action = f"{model}Study", "For a separate test of each level, call"
     if has_control:
         arguments.insert(0, "control=...")
     data = "long" if reshape else "data"

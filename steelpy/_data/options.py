@@ -16,9 +16,10 @@ from .labels import find_label
 
 @dataclass
 class InputOptions:
-    """`max_groups` is the model's limit. `Steel` documents the other fields."""
+    """`max_groups` and `has_control` are the model's. `Steel` documents the other fields."""
 
     max_groups: int
+    has_control: bool = True
     control: Hashable | None = None
     order: list[Hashable] | None = None
     missing: Missing = "drop"
@@ -44,7 +45,7 @@ class InputOptions:
     def from_call(cls, arguments: Mapping[str, Any], max_groups: int) -> Self:
         """The options among a constructor's ``locals()``. The others keep their defaults."""
         names = [option.name for option in fields(cls) if option.name in arguments]
-        return cls(max_groups, **{name: arguments[name] for name in names})
+        return cls(max_groups, "control" in arguments, **{name: arguments[name] for name in names})
 
     def declared(
         self, labels: Sequence[Hashable], levels: Iterable[Hashable] | None = ()

@@ -18,7 +18,6 @@ from .._ranks.description import (
     row_quantiles,
     row_shifts,
 )
-from .._ranks.family import Family
 from .._ranks.samples import Sample
 from .._ranks.scale import Scale
 from .._typing import Array, BoolArray, FloatArray
@@ -35,8 +34,8 @@ class Described(NamedTuple):
     """Groups are in the order of `StudyFit.numbering`. NaN marks what is absent or not defined."""
 
     tests: list[int]  # the tests that were run
-    shifts: FloatArray  # (tests, treatments)
-    relative_effects: FloatArray  # (tests, treatments)
+    shifts: FloatArray  # (tests, comparisons)
+    relative_effects: FloatArray  # (tests, comparisons)
     quartiles: FloatArray  # (tests, groups, 3); NaN for a grade or a non-detect
     moments: FloatArray  # (tests, groups, 2): the mean and the SD
     is_signed: BoolArray  # (tests,): whether some value of the control is below 0
@@ -63,7 +62,9 @@ def _suits_arrays(study: StudyFit) -> BoolArray:
     """The tests that can be described in chunks."""
     data = study.data
     has_plain_rows = data.counts is None and data.strata_name is None
-    n_differences = data.sizes[:, data.control] * data.sizes.max(axis=1)
+    largest_size = data.sizes.max(axis=1)
+    first_size = largest_size if data.control is None else data.sizes[:, data.control]
+    n_differences = first_size * largest_size
     is_small = study.is_small & (n_differences <= _MOST_DIFFERENCES)
     return study.is_tested & is_small & data.is_plain & has_plain_rows
 
@@ -77,8 +78,8 @@ class _Describer:
         n_groups = len(study.numbering)
         self.description = Described(
             tests=np.flatnonzero(study.is_tested).tolist(),
-            shifts=np.full((n_tests, n_groups - 1), np.nan),
-            relative_effects=np.full((n_tests, n_groups - 1), np.nan),
+            shifts=np.full(study.pvalues.shape, np.nan),
+            relative_effects=np.full(study.pvalues.shape, np.nan),
             quartiles=np.full((n_tests, n_groups, 3), np.nan),
             moments=np.full((n_tests, n_groups, 2), np.nan),
             is_signed=np.zeros(n_tests, dtype=bool),
@@ -88,21 +89,21 @@ class _Describer:
     def add_chunk(self, chunk: Chunk) -> None:
         description = self.description
         tests = chunk.tests
-        n_groups = len(self._study.numbering)
+        family = self._study.family
+        n_groups = family.n_groups
         samples = by_group(chunk.values, chunk.groups, n_groups)  # each has a sorted row by test
-        control, *treatments = samples
 
-        shifts = [row_shifts(control, treatment) for treatment in treatments]
+        shifts = [row_shifts(samples[first], samples[second]) for first, second in family.pairs]
         description.shifts[tests] = np.transpose(shifts)
         by_quarter = [[row_quantiles(rows, quarter) for quarter in (1, 2, 3)] for rows in samples]
         description.quartiles[tests] = np.moveaxis(np.array(by_quarter), 2, 0)
         description.moments[tests] = np.stack([row_moments(rows) for rows in samples], axis=1)
-        description.is_signed[tests] = control[:, 0] < 0
+        description.is_signed[tests] = samples[0][:, 0] < 0
 
         batch = Batch(chunk.values, chunk.groups, n_groups)
-        n_pairs = batch.sizes[0] * batch.sizes[1:]
+        n_pairs = batch.sizes[family.first] * batch.sizes[family.second]
         n_pairs[n_pairs == 0] = np.nan
-        description.relative_effects[tests] = (batch.centred(Family(n_groups)) / n_pairs + 0.5).T
+        description.relative_effects[tests] = (batch.centred(family) / n_pairs + 0.5).T
 
     def add_test(self, test: int) -> None:
         description = self.description
@@ -110,13 +111,12 @@ class _Describer:
         data = fit.data.described
         scale = data.scale
         samples = [data.samples[position] for position in fit.numbering]
-        treatments = self._study.columns_of(fit)
-        groups = [0, *(treatment + 1 for treatment in treatments)]
+        comparisons, groups = self._study.columns_of(fit), self._study.groups_of(fit)
 
-        description.relative_effects[test, treatments] = fit.pairs.relative_effects
+        description.relative_effects[test, comparisons] = fit.pairs.relative_effects
         description.is_signed[test] = _has_negative_value(samples[0], scale)
         if fit.data.scale.has_shifts:
-            description.shifts[test, treatments] = scale.reported(fit.pairs.shifts)
+            description.shifts[test, comparisons] = scale.reported(fit.pairs.shifts)
         if scale.is_ordinal:
             self._add_ordinal_quartiles(test, groups, samples, scale)
             return

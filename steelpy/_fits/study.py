@@ -104,7 +104,7 @@ class StudyFit:
         options: Options,
         methods: list[str],
         trend: str | None,
-        alternatives: dict[int, Alternative] | None = None,
+        alternatives: dict[int, Alternative],
     ) -> Self:
         shape = (len(data), len(_family_of(data)))
         return cls(
@@ -116,7 +116,7 @@ class StudyFit:
             pvalues=np.full(shape, np.nan),
             overall=np.full(len(data), np.nan),
             reasons=dict(data.reasons),
-            alternatives=alternatives or {},
+            alternatives=alternatives,
         )
 
     @property
@@ -135,6 +135,12 @@ class StudyFit:
         of_each = np.full(len(self.data), self.options.alternative, dtype=object)
         of_each[list(self.alternatives)] = list(self.alternatives.values())
         return {alternative: of_each == alternative for alternative in dict.fromkeys(of_each)}
+
+    def check_has_control(self, subject: str) -> None:
+        if self.family.all_pairs:
+            raise ValueError(
+                f"{subject} needs a control, and a study of all pairs has none. Use SteelStudy."
+            )
 
     def options_of(self, test: int) -> Options:
         """The study has one progress bar, so its tests have none."""

@@ -5,7 +5,8 @@ and `fit_trend`, and `base` has what the two single models share.
 """
 
 from .dwass import SteelDwass
+from .dwass_study import SteelDwassStudy
 from .steel import Steel
 from .study import SteelStudy
 
-__all__ = ["Steel", "SteelDwass", "SteelStudy"]
+__all__ = ["Steel", "SteelDwass", "SteelDwassStudy", "SteelStudy"]

@@ -16,11 +16,12 @@ from .._data.options import InputOptions
 from .._data.pipeline import from_columns
 from .._errors import Note
 from .._fits.steel import SteelFit
-from .._procedures.options import Options
+from .._procedures.options import Options, read_methods
 from .._public import explains_design_arguments, names_its_methods
 from .._results import SteelDwassResults
 from .._typing import Aggregate, ColumnLike, Missing
 from .base import SingleModel, run_and_warn
+from .fitting import Call
 from .inputs import ColumnOrName, SamplesLike, TableLike
 
 
@@ -56,6 +57,7 @@ class SteelDwass(SingleModel[SteelDwassResults]):
     See Also
     --------
     Steel : Treatments against one control, which has more power for those comparisons.
+    SteelDwassStudy : The same test for many endpoints in one call.
     scipy.stats.tukey_hsd : The parametric counterpart.
 
     Notes
@@ -273,7 +275,8 @@ class SteelDwass(SingleModel[SteelDwassResults]):
         _, notes = reference(contrast, data)  # which refuses a contrast that has no meaning here
         return None, notes
 
-    def _fit_steel(self, options: Options, methods: list[str]) -> SteelDwassResults:
+    def _fit_steel(self, call: Call) -> SteelDwassResults:
+        options, methods = Options.from_call(call), read_methods(call["method"])
         options.check_family(all_pairs=True)
         fit = SteelFit(self._data, options, methods[0])
         return SteelDwassResults(run_and_warn(fit, methods), self)

@@ -1,10 +1,10 @@
 """The methods `fit` and `fit_trend`, which single models and studies share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from typing import Generic, TypeVar
+from collections.abc import Mapping, Sequence
+from typing import Any, Generic, TypeVar
 
-from .._procedures.options import DEFAULT_RESAMPLES, Options, read_methods
+from .._procedures.options import DEFAULT_RESAMPLES
 from .._typing import (
     Adjustment,
     Alternative,
@@ -16,15 +16,16 @@ from .._typing import (
 )
 
 ResultsT = TypeVar("ResultsT")
+Call = Mapping[str, Any]  # the arguments of `fit` or `fit_trend`, by name
 
 
 class Fits(ABC, Generic[ResultsT]):
     @abstractmethod
-    def _fit_steel(self, options: Options, methods: list[str]) -> ResultsT: ...
+    def _fit_steel(self, call: Call) -> ResultsT: ...
 
     def fit(
         self,
-        alternative: Alternative = "two-sided",
+        alternative: Alternative | Mapping[Any, Alternative] = "two-sided",
         *,
         method: MethodName | Sequence[MethodName] = "asymptotic",
         alpha: float = 0.05,
@@ -42,10 +43,11 @@ class Fits(ABC, Generic[ResultsT]):
 
         Parameters
         ----------
-        alternative : {"two-sided", "greater", "less"}, default "two-sided"
+        alternative : {"two-sided", "greater", "less"} or mapping, default "two-sided"
             The direction of the effect to look for. "greater" means that the treatment has larger
             values than the control, or for all pairs that ``group2`` has larger values than
-            ``group1``.
+            ``group1``. A study also takes a mapping by endpoint, such as ``{"weight": "less"}``.
+            The endpoints that it does not name are two-sided.
         method : {"asymptotic", "simulated", "exact", "auto"} or list, default "asymptotic"
             How the p-values are computed.
 
@@ -88,7 +90,7 @@ class Fits(ABC, Generic[ResultsT]):
         Returns
         -------
         SteelResults, SteelDwassResults or StudyResults
-            The results of `Steel`, `SteelDwass` or `SteelStudy`. Their ``summary()`` is the report,
+            The results of `Steel`, `SteelDwass` or a study. Their ``summary()`` is the report,
             ``pvalues`` has the adjusted p-values, and ``reject`` has the verdicts.
 
         Raises
@@ -122,16 +124,16 @@ class Fits(ABC, Generic[ResultsT]):
         C      0.712       0.698
         D      0.401       0.377
         """
-        return self._fit_steel(Options.from_call(locals()), read_methods(method))
+        return self._fit_steel(locals())
 
 
 class FitsTrend(ABC, Generic[ResultsT]):
     @abstractmethod
-    def _fit_trend(self, test: str, options: Options, methods: list[str]) -> ResultsT: ...
+    def _fit_trend(self, call: Call) -> ResultsT: ...
 
     def fit_trend(
         self,
-        alternative: Alternative = "two-sided",
+        alternative: Alternative | Mapping[Any, Alternative] = "two-sided",
         *,
         test: TrendName = "jonckheere",
         method: MethodName | Sequence[MethodName] = "asymptotic",
@@ -152,9 +154,10 @@ class FitsTrend(ABC, Generic[ResultsT]):
 
         Parameters
         ----------
-        alternative : {"two-sided", "greater", "less"}, default "two-sided"
+        alternative : {"two-sided", "greater", "less"} or mapping, default "two-sided"
             Whether to look for a rise ("greater"), a fall ("less"), or either. A two-sided test
-            takes the direction of the first step, and doubles the p-values.
+            takes the direction of the first step, and doubles the p-values. A study also takes a
+            mapping by endpoint, as in `Steel.fit`.
         test : {"jonckheere", "shirley"}, default "jonckheere"
             The Jonckheere-Terpstra test [1]_, or Shirley's test as modified by Williams [2]_.
             Shirley's test takes no strata.
@@ -212,4 +215,4 @@ class FitsTrend(ABC, Generic[ResultsT]):
         >>> print(model.fit_trend("less").noec())
         NOEC 3, LOEC 6 (alpha = 0.05)
         """
-        return self._fit_trend(test, Options.from_call(locals()), read_methods(method))
+        return self._fit_trend(locals())

@@ -17,12 +17,12 @@ from .._data.pipeline import from_columns
 from .._errors import Note
 from .._fits.steel import SteelFit
 from .._fits.trend import TrendFit, check_trend
-from .._procedures.options import Options
+from .._procedures.options import Options, read_methods
 from .._public import explains_design_arguments, names_its_methods
 from .._results import SteelResults, TrendResults
 from .._typing import Aggregate, ColumnLike, Missing
 from .base import SingleModel, run_and_warn
-from .fitting import FitsTrend
+from .fitting import Call, FitsTrend
 from .inputs import ColumnOrName, SamplesLike, TableLike
 
 
@@ -346,11 +346,13 @@ class Steel(SingleModel[SteelResults], FitsTrend[TrendResults]):
     ) -> tuple[int, list[Note]]:
         return find_control(data, control, contrast)
 
-    def _fit_steel(self, options: Options, methods: list[str]) -> SteelResults:
+    def _fit_steel(self, call: Call) -> SteelResults:
+        options, methods = Options.from_call(call), read_methods(call["method"])
         fit = SteelFit(self._data, options, methods[0])
         return SteelResults(run_and_warn(fit, methods), self)
 
-    def _fit_trend(self, test: str, options: Options, methods: list[str]) -> TrendResults:
+    def _fit_trend(self, call: Call) -> TrendResults:
+        test, options, methods = call["test"], Options.from_call(call), read_methods(call["method"])
         fit = TrendFit(self._data, options, methods[0], test=test)
         check_trend(test, options, methods, fit.doses, self._data.strata is not None)
         return TrendResults(run_and_warn(fit, methods), self)

@@ -3,32 +3,23 @@
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, Self
 
-import numpy as np
-import pandas as pd
 import patsy
 
-from .. import _limits, _storage
+from .. import _limits
 from .._data.design_columns import GivenColumns
 from .._data.options import InputOptions
 from .._data.study.constructors import from_columns, from_formula
-from .._data.study.data import StudyData
-from .._data.study.naming import untested_note
-from .._errors import warn
-from .._fits.study import StudyFit
 from .._fits.trend import check_trend
-from .._null.running import Job
-from .._procedures.options import Options
 from .._public import names_its_methods
-from .._report.study.warnings import fit_and_gather_warnings
 from .._results import SteelResults, StudyResults, TrendResults
 from .._typing import Aggregate, ColumnLike, Missing
-from .fitting import Fits, FitsTrend
-from .frames import study_frame
+from .fitting import Call, FitsTrend
 from .inputs import ColumnOrName, TableLike
+from .study_base import Study
 
 
 @names_its_methods
-class SteelStudy(Fits[StudyResults[SteelResults]], FitsTrend[StudyResults[TrendResults]]):
+class SteelStudy(Study[SteelResults], FitsTrend[StudyResults[TrendResults]]):
     """Many endpoints, each tested against the control as `Steel` would test it.
 
     Use it for the body weights, organ weights and clinical chemistry of one study. The results
@@ -69,11 +60,13 @@ class SteelStudy(Fits[StudyResults[SteelResults]], FitsTrend[StudyResults[TrendR
     Warns
     -----
     SteelWarning
-        Wherever `Steel` would warn. Each kind of warning comes once, and names its endpoints.
+        Wherever `Steel` would warn. Each kind of warning comes once, and names a few of its
+        endpoints.
 
     See Also
     --------
     Steel : The test of one endpoint.
+    SteelDwassStudy : All pairs of groups, for many endpoints.
     StudyResults : What `fit` and `fit_trend` return.
 
     Notes
@@ -105,8 +98,6 @@ class SteelStudy(Fits[StudyResults[SteelResults]], FitsTrend[StudyResults[TrendR
 
     max_groups: int = _limits.GROUPS_WITH_CONTROL
     """The largest number of groups that the study takes."""
-
-    _data: StudyData
 
     def __init__(
         self,
@@ -202,110 +193,8 @@ class SteelStudy(Fits[StudyResults[SteelResults]], FitsTrend[StudyResults[TrendR
         study._warn_of_the_data()
         return study
 
-    @property
-    def formula(self) -> str | None:
-        """The formula that the study was built from, or None if it had none.
-
-        It is also None for a study that was stored by a release before 0.4.0.
-        """
-        return self._data.formula
-
-    @property
-    def endog_names(self) -> list[Hashable]:
-        """The names of the responses, as a list. Long data have only one."""
-        return list(self._data.endpoints)
-
-    @property
-    def nobs(self) -> int:
-        """The number of rows with a value. Weights are counted, and a cluster counts once."""
-        data = self._data
-        has_value = ~np.isnan(data.values).all(axis=0)
-        return int(has_value.sum() if data.counts is None else data.counts[has_value].sum())
-
-    def model_frame(self) -> pd.DataFrame:
-        """The data as they are analysed, for every endpoint that can be tested.
-
-        Missing values, summary rows and columns of identifiers are gone. Values are rounded,
-        non-detects are merged, and each cluster is one observation. A model built from the rows of
-        one endpoint, with ``freq_weights="count"`` and the same control, gives the same p-values.
-        If there are strata, pass ``strata="stratum"`` too.
-
-        Returns
-        -------
-        DataFrame
-            A row for each distinct value in each endpoint, group and stratum, with a plain index.
-
-            The columns of ``by``
-                Under their own names. A name that is used below gets the prefix ``by_``.
-            ``endpoint``
-                The name of the response. If ``by`` has a column of this name, it is ``response``.
-            ``group``
-                The group's label. It is categorical if the groups were given in some order.
-            ``value``
-                The value. If even one endpoint has grades or non-detects, the column is one ordered
-                categorical for all endpoints, which keeps the order of every endpoint's values.
-                Call ``.astype(float)`` on the values of a numeric endpoint's rows to get numbers.
-                If two scales order the same grades differently, every grade and every value of an
-                endpoint with non-detects is labelled with its endpoint, as in ``"low (a)"``.
-                Durations beside other kinds of endpoint are in seconds.
-            ``count``
-                How many observations have this value.
-            ``stratum``
-                The stratum's label. This column is there only with two or more strata.
-
-        See Also
-        --------
-        StudyResults.summary_frame : The size, median and mean of each group.
-        StudyResults.reasons : Why an endpoint could not be tested.
-
-        Examples
-        --------
-        >>> from steelpy import SteelStudy, datasets
-        >>> study = SteelStudy.from_formula("iq + I(iq > 110) ~ group", datasets.birth_iq(), "A")
-        >>> study.model_frame().tail(2)
-               endpoint group  value  count
-        29  I(iq > 110)     D    0.0      3
-        30  I(iq > 110)     D    1.0      3
-        """
-        return study_frame(self._data)
-
-    @classmethod
-    def _from_data(cls, data: StudyData) -> Self:
-        study = cls.__new__(cls)
-        study._data = data
-        return study
-
-    def _warn_of_the_data(self) -> None:
-        for note in self._data.notes:
-            warn(note)
-
-    def _fit_steel(self, options: Options, methods: list[str]) -> StudyResults:
-        return self._run_and_warn(StudyFit.unfitted(self._data, options, methods, None))
-
-    def _fit_trend(self, test: str, options: Options, methods: list[str]) -> StudyResults:
-        fit = StudyFit.unfitted(self._data, options, methods, test)
-        check_trend(test, options, methods, fit.doses, self._data.strata_name is not None)
+    def _fit_trend(self, call: Call) -> StudyResults:
+        fit = self._unfitted(call)
+        has_strata = self._data.strata_name is not None
+        check_trend(call["test"], fit.options, fit.methods, fit.doses, has_strata)
         return self._run_and_warn(fit)
-
-    def _run_and_warn(self, fit: StudyFit) -> StudyResults:
-        with Job("Endpoints", len(self._data), fit.options.progress) as job:
-            messages = fit_and_gather_warnings(fit, job)
-        if note := untested_note(self._data, fit.reasons):
-            warn(note)
-        for message in messages:
-            warn(message)
-        return StudyResults(fit, self)
-
-    def __repr__(self) -> str:
-        data = self._data
-        by = f", by {', '.join(map(str, data.by_names))}" if data.by_names else ""
-        return (
-            f"<SteelStudy: {len(data.endpoints):,} responses ~ {data.grouping}{by}, "
-            f"{len(data.labels)} groups, control {data.labels[data.control]!r}>"
-        )
-
-    def __getstate__(self) -> _storage.State:
-        return _storage.dump_study(self._data)
-
-    def __setstate__(self, state: _storage.State) -> None:
-        self._data = _storage.load_study(state)

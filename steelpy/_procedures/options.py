@@ -55,6 +55,15 @@ def _one_of(literal: object) -> Callable[[str, Any], str]:
     return check
 
 
+def _check_alternative(name: str, value: Any) -> str:
+    if hasattr(value, "items"):
+        raise ValueError(
+            f"{name} can be a mapping by endpoint only when a study is fitted, as in "
+            "SteelStudy.fit. Here, pass one of 'two-sided', 'greater' and 'less'."
+        )
+    return _one_of(Alternative)(name, value)
+
+
 def _check_continuity(name: str, value: Any) -> Continuity:
     if value not in (True, False, "half"):
         raise ValueError(f'{name} must be True or False, or "half", not {value!r}.')
@@ -76,7 +85,7 @@ class Options:
     A check takes an option's name and value, and returns the value in its plain type.
     """
 
-    alternative: Alternative = field(default="two-sided", metadata={"check": _one_of(Alternative)})
+    alternative: Alternative = field(default="two-sided", metadata={"check": _check_alternative})
     alpha: float = field(default=0.05, metadata={"check": check_probability})
     ties: TieConvention = field(default="pooled", metadata={"check": _one_of(TieConvention)})
     adjust: Adjustment = field(default="single-step", metadata={"check": _one_of(Adjustment)})

@@ -2,7 +2,10 @@
 
 from collections import Counter
 from collections.abc import Hashable, Sequence
+from functools import partial
 from typing import NamedTuple
+
+import numpy as np
 
 from .._data.study.naming import in_words
 from .._fits.base import Fit
@@ -11,9 +14,11 @@ from .._fits.study import StudyFit
 from .._invisible import prose_without_invisible
 from .._procedures.names import ProcedureName
 from .._procedures.options import Options
+from .._typing import Alternative
 from . import design, formats
 from .empty_doses import empty_doses_by_test
 from .repeat import numpy_in_words, resamples_in_words, seed_in_words
+from .study.sides import alternatives_in_words
 
 
 class _Analysis(NamedTuple):
@@ -42,7 +47,7 @@ def methods_text(fit: Fit) -> str:
     sentences = [
         *data.handling,
         *_on_empty_groups(data.vanished),
-        *_on_the_test(analysis),
+        *_on_the_test(analysis, _sides(analysis, fit.options.alternative)),
         _on_the_software(analysis),
     ]
     return prose_without_invisible(" ".join(sentences))
@@ -52,12 +57,11 @@ def study_methods_text(study: StudyFit) -> str:
     data = study.data
     if not study.is_tested.any():
         raise ValueError("No endpoint could be tested, so there is no method to describe.")
-    n_groups_by_test = (data.sizes[study.is_tested] > 0).sum(axis=1)
     analysis = _Analysis(
         procedure=study.procedure_name,
         options=study.options,
-        control=formats.label(data.labels[data.control]),
-        n_comparisons=int(n_groups_by_test.max()) - 1,
+        control=None if data.control is None else formats.label(data.labels[data.control]),
+        n_comparisons=int((~np.isnan(study.pvalues)).sum(axis=1).max()),
         strata_name=data.strata_name,
         methods=[(method, n_resamples) for method, n_resamples in study.used if method],
         version=study.version,
@@ -65,7 +69,7 @@ def study_methods_text(study: StudyFit) -> str:
     sentences = [
         *data.handling,
         *_on_empty_groups_of_a_study(study),
-        *_on_the_test(analysis),
+        *_on_the_test(analysis, alternatives_in_words(study, partial(_sides, analysis))),
         _on_the_endpoints(study, analysis.n_comparisons),
         _on_the_software(analysis),
     ]
@@ -103,9 +107,9 @@ def _listed(labels: Sequence[Hashable]) -> str:
     return short_list([formats.label(label) for label in labels], len(labels))
 
 
-def _on_the_test(analysis: _Analysis) -> list[str]:
+def _on_the_test(analysis: _Analysis, sides: str) -> list[str]:
     return [
-        f"{_what_was_compared(analysis)} by {analysis.procedure.citation}, {_sides(analysis)}.",
+        f"{_what_was_compared(analysis)} by {analysis.procedure.citation}, {sides}.",
         *design.stratification_sentences(analysis.strata_name, analysis.procedure.is_trend),
         f"Tied values had midranks, and variances were corrected for {_which_ties(analysis)}.",
         _on_the_pvalues(analysis),
@@ -123,8 +127,7 @@ def _what_was_compared(analysis: _Analysis) -> str:
     return f"{'The' if is_single else 'Each'} treatment was compared with {control}"
 
 
-def _sides(analysis: _Analysis) -> str:
-    alternative = analysis.options.alternative
+def _sides(analysis: _Analysis, alternative: Alternative) -> str:
     if analysis.procedure.is_trend:
         if alternative == "two-sided":
             return "two-sided (the one-sided p-value in the direction of the top step, doubled)"

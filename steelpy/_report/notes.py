@@ -94,6 +94,16 @@ def switched_null(fit: Fit, ranks: BoundRanks) -> list[str]:
     return [Note(fact, "Name a method in conf_int() to choose.")]
 
 
+def on_a_high_alpha(alpha: float | None) -> list[str]:
+    """SciPy takes the confidence level in the place of alpha, so the caller may have too."""
+    if alpha is None or alpha <= 0.5:
+        return []
+    return [
+        f"alpha={alpha:g} gives bounds with only {1 - alpha:.4g} confidence. For a confidence "
+        f"level of {alpha:g}, pass alpha={1 - alpha:.4g}."
+    ]
+
+
 def unreachable_level(fit: SteelFit, ranks: BoundRanks, options: Options) -> list[str]:
     """Why some bounds are infinite: because of the sizes, or only because of the method."""
     if not ranks.is_open.any():

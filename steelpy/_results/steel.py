@@ -223,11 +223,7 @@ class _PairResults(Results[SteelFit]):
         )
         cautions = notes.switched_null(fit, cover) if method is None else []
         cautions += notes.on_the_ratios(fit) if scale == "ratio" else []
-        if alpha is not None and alpha > 0.5:  # SciPy takes the confidence level in this place
-            cautions.append(
-                f"alpha={alpha:g} gives bounds with only {1 - alpha:.4g} confidence. For a "
-                f"confidence level of {alpha:g}, pass alpha={1 - alpha:.4g}."
-            )
+        cautions += notes.on_a_high_alpha(alpha)
         for note in cautions:
             warn(note)
         return SimultaneousBounds(

@@ -1,6 +1,6 @@
 """The results of a whole study: a row for each endpoint, in each level of `by`."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
@@ -10,51 +10,54 @@ import pandas as pd
 
 from .. import _storage
 from .._errors import warn
-from .._fits.described import Described, described, percent_of_control
+from .._fits.described import Described, described
 from .._fits.steel import SteelFit
 from .._fits.study import StudyFit
 from .._fits.trend import TrendFit
-from .._messages import listing, suggestion
+from .._messages import check_flag, listing, suggestion
 from .._public import names_its_methods
 from .._report import figures
 from .._report.empty_doses import EmptyDose, empty_doses_by_test, with_vanished
 from .._report.methods import study_methods_text
 from .._report.noec import study_conclusions
-from .._report.notes import on_the_percentages
 from .._report.options import StudySummaryOptions
 from .._report.study import table as report
+from .._report.study.letters import study_letters
+from .._report.study.sides import alternative_in_brief
 from .._report.study.warnings import WarningsByKind
 from .._report.summary import Summary
-from .._typing import Alternative, Array, CellKind
-from .index import label_index, nested_index
-from .steel import SteelResults
+from .._typing import Alternative, Array, BoundRule, CellKind, EffectScale, MethodName
+from .index import comparison_index, label_index, nested_index
+from .steel import SteelDwassResults, SteelResults
 from .stored import StoredResults
+from .study_effects import study_bounds, study_ratios
+from .study_frames import columns_by_group, columns_by_pair, with_plain_types
 from .trend import TrendResults
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from .._models import SteelStudy
+    from .._models import SteelDwassStudy, SteelStudy
 
 
-RowT = TypeVar("RowT", bound=SteelResults | TrendResults)
+RowT = TypeVar("RowT", bound=SteelResults | SteelDwassResults | TrendResults)
 
 
 @names_its_methods
 class StudyResults(StoredResults, Generic[RowT]):
-    """The results of a whole study, as `SteelStudy.fit` and `SteelStudy.fit_trend` return them.
+    """The results of a whole study, as the fits of `SteelStudy` and `SteelDwassStudy` return them.
 
     Each table has a row for each endpoint in each level of ``by``, indexed by ``(*by, endpoint)``,
-    and a column for each treatment. A row is what `Steel` gives for that endpoint alone, so
-    p-values are adjusted within a row and not across rows.
+    and a column for each treatment, or for each pair. A row is what `Steel` or `SteelDwass` gives
+    for that endpoint alone, so p-values are adjusted within a row and not across rows.
 
-    ``results["F", "alt"]`` gives the whole `SteelResults` or `TrendResults` of one row, with its
-    confidence bounds and plots.
+    ``results["F", "alt"]`` gives the whole results of one row, with its plots.
 
     See Also
     --------
-    SteelStudy : The model.
+    SteelStudy : The model with a control.
+    SteelDwassStudy : The model of all pairs.
 
     Notes
     -----
@@ -79,7 +82,7 @@ class StudyResults(StoredResults, Generic[RowT]):
     _study: StudyFit
     __iter__ = None  # or Python would iterate through __getitem__
 
-    def __init__(self, fit: StudyFit, model: "SteelStudy") -> None:
+    def __init__(self, fit: StudyFit, model: object) -> None:
         self.__dict__.update(_study=fit, model=model)
 
     def __getstate__(self) -> _storage.State:
@@ -91,7 +94,8 @@ class StudyResults(StoredResults, Generic[RowT]):
     def __repr__(self) -> str:
         significant = int((self._study.pvalues <= self.alpha).any(axis=1).sum())
         return (
-            f"<StudyResults: {self.alternative}, {report.methods_used(self._study)}, "
+            f"<StudyResults: {alternative_in_brief(self._study)}, "
+            f"{report.methods_used(self._study)}, "
             f"{significant:,} of {len(self._study.data):,} endpoints significant>"
         )
 
@@ -107,7 +111,49 @@ class StudyResults(StoredResults, Generic[RowT]):
             fit = replace(fit, data=with_vanished(fit.data, empty))
         if isinstance(fit, TrendFit):
             return cast(RowT, TrendResults(fit))
-        return cast(RowT, SteelResults(cast(SteelFit, fit)))
+        results = SteelDwassResults if fit.family.all_pairs else SteelResults
+        return cast(RowT, results(cast(SteelFit, fit)))
+
+    def keys(self) -> list[Hashable]:
+        """List the rows that were tested. Each is a key for ``results[key]``.
+
+        Returns
+        -------
+        list
+            The labels of those rows in `pvalues`. `reasons` has the rows that were not tested.
+
+        See Also
+        --------
+        StudyResults.items : Each key with its results.
+
+        Examples
+        --------
+        >>> from steelpy import SteelStudy, datasets
+        >>> SteelStudy(datasets.ceriodaphnia(), "effluent").fit().keys()
+        ['young']
+        """
+        return self._index[self._study.is_tested].tolist()
+
+    def items(self) -> Iterator[tuple[Hashable, RowT]]:
+        """Go through the rows that were tested, each with its whole results.
+
+        Returns
+        -------
+        iterator
+            Pairs of a key from `keys` and ``results[key]``.
+
+        See Also
+        --------
+        StudyResults.keys : The keys alone.
+
+        Examples
+        --------
+        >>> from steelpy import SteelStudy, datasets
+        >>> results = SteelStudy(datasets.ceriodaphnia(), "effluent").fit()
+        >>> {endpoint: row.nobs for endpoint, row in results.items()}
+        {'young': 60}
+        """
+        return ((key, self[key]) for key in self.keys())
 
     @cached_property
     def _empty_doses(self) -> dict[int, list[EmptyDose]]:
@@ -152,21 +198,34 @@ class StudyResults(StoredResults, Generic[RowT]):
         data = self._study.data
         return label_index((data.labels[level] for level in self._study.numbering), data.grouping)
 
+    @property
+    def _comparisons(self) -> pd.Index:
+        return comparison_index(self._groups, self._study.family, self._study.data.grouping)
+
     def _frame(self, values: Array) -> pd.DataFrame:
-        columns = label_index(self._groups[1:], self._groups.name)
-        return pd.DataFrame(values, self._index.copy(), columns, copy=True)
+        return pd.DataFrame(values, self._index.copy(), self._comparisons, copy=True)
+
+    def _index_with(self, inner: pd.Index) -> pd.MultiIndex:
+        """Each row once for each entry of `inner`, whose levels come last."""
+        rows = self._index.repeat(len(inner))
+        parts = rows, inner[np.arange(len(rows)) % len(inner)]
+        return nested_index([x.get_level_values(i) for x in parts for i in range(x.nlevels)])
 
     @cached_property
-    def model(self) -> "SteelStudy":
-        """The `SteelStudy` that was fitted. Results that were loaded give an equal study."""
-        from .._models import SteelStudy  # whose module imports this one
+    def model(self) -> "SteelStudy | SteelDwassStudy":
+        """The study that was fitted. Results that were loaded give an equal study."""
+        from .._models import SteelDwassStudy, SteelStudy  # whose module imports this one
 
-        return SteelStudy._from_data(self._study.data)
+        model = SteelDwassStudy if self._study.family.all_pairs else SteelStudy
+        return model._from_data(self._study.data)
 
     @property
-    def alternative(self) -> Alternative:
-        """The alternative that was fitted: "two-sided", "greater" or "less"."""
-        return self._study.options.alternative
+    def alternative(self) -> Alternative | dict[Hashable, Alternative]:
+        """The alternative that was fitted, or a dict by endpoint if the endpoints had several."""
+        study, data = self._study, self._study.data
+        if not study.alternatives:
+            return study.options.alternative
+        return {data.shown_key(i)[-1]: study.options_of(i).alternative for i in range(len(data))}
 
     @property
     def alpha(self) -> float:
@@ -175,8 +234,9 @@ class StudyResults(StoredResults, Generic[RowT]):
 
     @property
     def control(self) -> Hashable:
-        """The label of the control group."""
-        return self._study.data.labels[self._study.data.control]
+        """The label of the control group, or None for all pairs."""
+        data = self._study.data
+        return None if data.control is None else data.labels[data.control]
 
     @property
     def method(self) -> pd.Series:
@@ -204,7 +264,7 @@ class StudyResults(StoredResults, Generic[RowT]):
 
     @property
     def zvalues(self) -> pd.DataFrame:
-        """The standardized statistics as a DataFrame; negative where a treatment is lower."""
+        """The standardized statistics as a DataFrame; negative if the second group is lower."""
         return self._frame(self._study.z)
 
     @property
@@ -219,13 +279,122 @@ class StudyResults(StoredResults, Generic[RowT]):
 
     @property
     def params(self) -> pd.DataFrame:
-        """The Hodges-Lehmann shifts from the control, as a DataFrame; NaN where there is none."""
+        """The Hodges-Lehmann shifts of the comparisons, as a DataFrame; NaN where there is none."""
         return self._frame(self._described.shifts)
 
     @property
+    def ratios(self) -> pd.DataFrame:
+        """The Hodges-Lehmann ratios, as a DataFrame.
+
+        They are NaN for grades and mean ranks, and for an endpoint with non-detects or negative
+        values.
+        """
+        return self._frame(study_ratios(self._study))
+
+    @property
     def relative_effects(self) -> pd.DataFrame:
-        """P(X < Y) + P(X = Y)/2 as a DataFrame, with X from the control. No effect is 0.5."""
+        """P(X < Y) + P(X = Y)/2 as a DataFrame, with X from the control or ``group1``."""
         return self._frame(self._described.relative_effects)
+
+    def conf_int(
+        self,
+        alpha: float | None = None,
+        *,
+        alternative: Alternative | None = None,
+        method: MethodName | None = None,
+        rule: BoundRule = "conservative",
+        rounding: float = 0.0,
+        scale: EffectScale = "shift",
+    ) -> pd.DataFrame:
+        """Compute confidence bounds that hold for all comparisons of an endpoint at once.
+
+        They do not hold across endpoints. A trend test has no bounds of its own, so it gets those
+        of Steel's test on the same data.
+
+        Parameters
+        ----------
+        alpha, alternative, method, rule, rounding, scale
+            As in `SteelResults.simultaneous_bounds`.
+
+        Returns
+        -------
+        DataFrame
+            The columns ``lower`` and ``upper``, with a row for each endpoint and comparison. They
+            are NaN where there was no test, and where `params` or `ratios` is NaN.
+
+        Raises
+        ------
+        ExactTooCostlyError
+            If the exact method is asked for, and is too costly for some endpoint.
+
+        Warns
+        -----
+        SteelWarning
+            Once for each kind of warning of `SteelResults.conf_int`.
+
+        See Also
+        --------
+        SteelResults.conf_int : The same for one endpoint.
+
+        Examples
+        --------
+        >>> from steelpy import SteelStudy, datasets
+        >>> results = SteelStudy(datasets.birth_iq(), "group", control="A").fit(method="exact")
+        >>> results.conf_int()
+                        lower  upper
+        endpoint group
+        iq       B      -36.0    8.0
+                 C      -33.0   21.0
+                 D      -36.0   17.0
+        """
+        lower, upper = study_bounds(self._study, alpha, alternative, method, rule, rounding, scale)
+        columns = {"lower": lower.ravel(), "upper": upper.ravel()}
+        return pd.DataFrame(columns, self._index_with(self._comparisons))
+
+    def letters(self, alpha: float | None = None, *, sort: bool = False) -> pd.DataFrame:
+        """Give each group letters, so that two groups share one only if they do not differ.
+
+        This is the compact letter display of each endpoint, for a `SteelDwassStudy`.
+
+        Parameters
+        ----------
+        alpha, sort
+            As in `SteelDwassResults.letters`.
+
+        Returns
+        -------
+        DataFrame
+            A row for each endpoint in each level of ``by``, and a column for each group. A cell is
+            NaN if the group has no observations, or there was no test.
+
+        Raises
+        ------
+        ValueError
+            If the study has a control, or a test was one-sided.
+
+        Warns
+        -----
+        SteelWarning
+            If a shared letter, or the lack of one, could mislead. Each kind of warning comes once.
+
+        See Also
+        --------
+        SteelDwassResults.letters : The same for one endpoint.
+        StudyResults.summary : The table with the letters as superscripts.
+
+        Examples
+        --------
+        >>> from steelpy import SteelDwassStudy, datasets
+        >>> SteelDwassStudy(datasets.ceriodaphnia(), "effluent").fit(method="auto").letters()
+        effluent  0   3  6  12 25 50
+        endpoint
+        young     a  ab  b  ab  c  d
+        """
+        level = self._study.options.at_level(alpha).alpha
+        letters, messages = study_letters(self._study, level, sort=check_flag("sort", sort))
+        for message in messages:
+            warn(message)
+        return pd.DataFrame(letters, self._index.copy(), self._groups, dtype=object)
 
     def noec(self, alpha: float | None = None) -> pd.DataFrame:
         """Find the NOEC and the LOEC of each endpoint.
@@ -254,7 +423,7 @@ class StudyResults(StoredResults, Generic[RowT]):
         Raises
         ------
         ValueError
-            If the doses have no order, or the control is not the lowest dose.
+            If the doses have no order, or the control is not the lowest dose, or there is none.
 
         Warns
         -----
@@ -276,6 +445,7 @@ class StudyResults(StoredResults, Generic[RowT]):
         young       3    6        True
         """
         fit, data = self._study, self._study.data
+        fit.check_has_control("A NOEC")
         fit.doses.required()
         gathering = WarningsByKind(data)
         rows: dict[int, tuple] = {
@@ -304,7 +474,9 @@ class StudyResults(StoredResults, Generic[RowT]):
         noec: bool = False,
         digits: int | Mapping[Any, int | None] | None = None,
     ) -> Summary:
-        """Make the report: a table of endpoints by doses for each level of ``by``.
+        """Make the report: a table of endpoints by groups for each level of ``by``.
+
+        Stars mark a difference from the control. For all pairs, the cells have superscript letters.
 
         Parameters
         ----------
@@ -318,7 +490,7 @@ class StudyResults(StoredResults, Generic[RowT]):
             percentages are given.
         alpha : float, optional
             The significance level of one star. Two stars are a fifth of it. The default is the
-            level that was fitted.
+            level that was fitted. For all pairs, it is the level of the letters.
         title : str, optional
             The title of the report. The default names the test.
         noec : bool, default False
@@ -340,7 +512,8 @@ class StudyResults(StoredResults, Generic[RowT]):
         ------
         ValueError
             If `cells` or `digits` names an unknown endpoint, if a mapping asks for counts of an
-            endpoint with too many values, or if the NOEC is asked of doses that have no order.
+            endpoint with too many values, or if the NOEC is asked of doses that have no order. Also
+            if `noec` or `percent` is asked of all pairs, which have no control.
 
         See Also
         --------
@@ -363,8 +536,15 @@ class StudyResults(StoredResults, Generic[RowT]):
         fit_options = self._study.options.at_level(alpha)
         return report.study_summary(self._study, self._described, fit_options, options)
 
-    def summary_frame(self) -> pd.DataFrame:
+    def summary_frame(self, *, numeric: bool = False) -> pd.DataFrame:
         """Give every number of the study in one long DataFrame, unrounded.
+
+        Parameters
+        ----------
+        numeric : bool, default False
+            Whether each column must have one plain type, as Parquet and polars need. A quartile
+            that is a grade or a non-detect is then NaN, and its text is in ``median_label``,
+            ``q1_label`` or ``q3_label``. Labels of mixed types in the index become text.
 
         Returns
         -------
@@ -378,12 +558,17 @@ class StudyResults(StoredResults, Generic[RowT]):
                 The comparison with the control. The control's own row has NaN, and False.
             ``method``, ``reason``
                 The method that was used, or why there was no test.
+            ``alternative``
+                This column is there only if the endpoints had several alternatives.
             ``percent_of_control``
                 The mean as a percentage of the control's mean. It is NaN for a negative mean, for a
                 control that is not clearly above 0, and with strata.
             ``n_rows``
                 Only if some endpoint has ``aggregate="mean_rank"``: the rows in the ``n`` clusters.
                 The description of such an endpoint is that of these rows.
+
+            For all pairs there is a row for each endpoint and pair, and no percentage. Both groups
+            are described, as in ``n1``, ``n2``, ``median1``, ``median2``, ``q1_1`` and ``q1_2``.
 
         Warns
         -----
@@ -407,49 +592,15 @@ class StudyResults(StoredResults, Generic[RowT]):
         3         10    19.0   0.182
         6         10    22.0   0.004
         """
-        fit, found, groups = self._study, self._described, self._groups
-        data, n_groups = fit.data, len(groups)
-
-        def beside_control(values: Array) -> Array:
-            return np.hstack((np.full((len(data), 1), np.nan), values)).ravel()
-
-        q1, median, q3 = np.moveaxis(self._quartiles(), 2, 0)
-        means, sds = np.moveaxis(found.moments, 2, 0)
-        percentages = percent_of_control(fit, found, means)
-        for note in on_the_percentages(data, [percentages]):
-            warn(note)
-        columns = {
-            "n": data.sizes[:, fit.numbering].ravel(),
-            **{"median": median.ravel(), "q1": q1.ravel(), "q3": q3.ravel()},
-            "z": beside_control(fit.z),
-            "pvalue": beside_control(fit.pvalues),
-            "reject": beside_control(fit.pvalues) <= self.alpha,
-            "shift": beside_control(found.shifts),
-            "relative_effect": beside_control(found.relative_effects),
-            "method": self.method.to_numpy().repeat(n_groups),
-            "reason": np.array([fit.reasons.get(i) for i in range(len(data))], object).repeat(
-                n_groups
-            ),
-            "mean": means.ravel(),
-            "sd": sds.ravel(),
-            "percent_of_control": percentages.ravel(),
-        }
-        if data.member_table is not None:
-            columns["n_rows"] = data.members.sizes[:, fit.numbering].ravel()
-        rows = self._index.repeat(n_groups)
-        levels = [rows.get_level_values(i) for i in range(rows.nlevels)]
-        index = nested_index([*levels, groups[np.arange(len(rows)) % n_groups]])
-        frame = pd.DataFrame(columns, index, copy=True)
+        study = self._study
+        all_pairs = study.family.all_pairs
+        build = columns_by_pair if all_pairs else columns_by_group
+        columns = build(study, self._described, numeric=check_flag("numeric", numeric))
+        index = self._index_with(self._comparisons if all_pairs else self._groups)
+        flat = {name: values.ravel() for name, values in columns.items()}
+        frame = pd.DataFrame(flat, index, copy=True)
         frame.attrs.update(alternative=self.alternative, alpha=self.alpha, control=self.control)
-        return frame
-
-    def _quartiles(self) -> Array:
-        """With grades by name, which makes the array one of objects."""
-        found = self._described
-        quartiles = found.quartiles.astype(object if found.named else float)
-        for test, named in found.named.items():
-            quartiles[test] = named
-        return quartiles
+        return with_plain_types(frame) if numeric else frame
 
     def methods_text(self) -> str:
         """Write sentences for the methods section of a paper or report.

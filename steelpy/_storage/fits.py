@@ -56,6 +56,7 @@ def dump_study_fit(study: StudyFit) -> State:
     return {
         "data": dump_study(study.data),
         "options": _dump_options(study.options),
+        "alternatives": study.alternatives,
         "methods": study.methods,
         "trend": study.trend,
         "version": study.version,
@@ -74,6 +75,7 @@ def load_study_fit(state: State) -> StudyFit:
     return StudyFit(
         data=data,
         options=_load_options(state["options"]),
+        alternatives=state["alternatives"],
         methods=state["methods"],
         trend=state["trend"],
         version=state["version"],

@@ -62,7 +62,9 @@ def migrate_fit(state: State) -> State:
 
 
 def migrate_study_fit(state: State) -> State:
-    """In format 2 every tested endpoint had every method."""
+    """Before format 5 a study had one alternative. In format 2 every test had every method."""
+    if state["data"]["format"] < 5:
+        state = state | {"alternatives": {}}
     if state["data"]["format"] > 2:
         return state
     reasons = {test: _worded_once(reason) for test, reason in state["reasons"].items()}

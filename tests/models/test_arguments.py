@@ -55,7 +55,7 @@ def test_the_advice_to_melt_runs(model, argument, constructor):
 def test_by_points_to_a_study():
     with pytest.raises(TypeError, match=r"SteelStudy.from_formula\(.*by='unit'"):
         Steel.from_formula("A ~ B", SHEET, by="unit")
-    with pytest.raises(TypeError, match=r"subset=data\['sex'\] == level"):
+    with pytest.raises(TypeError, match=r"SteelDwassStudy.from_formula.*by='sex'"):
         SteelDwass(SHEET["A"], SHEET["B"], by=SHEET["unit"])
 
 

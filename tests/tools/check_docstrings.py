@@ -18,7 +18,7 @@ NEVER_CHECKED = {"GL01", "ES01"}
 NOT_FOR_PROPERTIES = {"RT01", "SA01", "EX01"}
 # Users receive these objects and do not build them, so their fields are Attributes, not Parameters.
 NOT_FOR_RETURNED_CLASSES = {"PR01"}
-MODELS = ("Steel", "SteelDwass", "SteelStudy")
+MODELS = ("Steel", "SteelDwass", "SteelStudy", "SteelDwassStudy")
 
 
 def public_names() -> Iterator[tuple[str, set[str]]]:

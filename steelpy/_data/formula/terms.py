@@ -24,6 +24,7 @@ _TOKEN = re.compile(
 _OPERATORS = {"+", "-", "*", "/", ":", "**", "~"}
 _CLOSING_BRACKET = {"(": ")", "[": "]", "{": "}"}
 _MAX_NESTING = 50
+_STUDIES = "SteelStudy, or for all pairs SteelDwassStudy"
 
 
 class _Piece(NamedTuple):
@@ -46,8 +47,8 @@ def several_factors(text: str, factors: list[str]) -> ValueError:
         f"The test takes one grouping factor, but {listing([text])} has {len(factors):,}: "
         f"{listing(factors)}. Keep the treatment, and pass the other as strata= (one test that "
         "compares within each day, plate or block), cluster= (rows that share a tank or litter) "
-        "or by= of SteelStudy (a separate test for each level). Combine them into one column only "
-        "if each combination is a group."
+        "or by= of SteelStudy or SteelDwassStudy (a separate test for each level). Combine them "
+        "into one column only if each combination is a group."
     )
 
 
@@ -55,7 +56,7 @@ def split_formula(formula: object, *, many: bool = False) -> tuple[tuple[str, ..
     """The responses, of which there is one unless `many`, and the grouping."""
     if not isinstance(formula, str):
         raise TypeError(f"formula must be a string, not {type(formula).__name__}. {_HOW_TO_WRITE}")
-    cure = "For many endpoints, pass the columns themselves to SteelStudy."
+    cure = f"For many endpoints, pass the columns themselves to {_STUDIES}."
     check_limit("the characters in a formula", len(formula), _limits.FORMULA_LENGTH, cure)
     return _split_formula(formula, many)
 
@@ -107,7 +108,7 @@ def _check_shape(formula: str, left: list[_Piece], right: list[_Piece], many: bo
     rule = "have one term on each side"
     if many:
         rule = "add up its endpoints on the left, with one term on the right"
-    advice = " For several responses, use SteelStudy." if needs_a_study else ""
+    advice = f" For several responses, use {_STUDIES}." if needs_a_study else ""
     raise ValueError(
         f"The formula {listing([formula])} must {rule}. Wrap arithmetic as I(post - pre), and "
         f"{_HOW_TO_QUOTE}{advice}"

@@ -8,7 +8,7 @@ import numpy as np
 from ..._errors import Note, Refusal
 from ..._screening.findings import Finding
 from ..._typing import BoolArray, IntArray
-from ..control import find_control
+from ..control import find_control, reference
 from ..doses import DoseOrder, dose_order
 from ..labels import has_rows, present_groups, recode
 from ..numbers import NotNumbersError
@@ -33,7 +33,11 @@ def build_study(
     n_unlabelled = int(status.is_unlabelled.sum())
     unlabelled = dropped_note(n_unlabelled, status.n_lacking, status.hint)
     check_groups(groups, unlabelled, "the endpoints", options.max_groups)
-    control, on_control = find_control(groups, options.control, contrast)
+    control: int | None = None
+    if options.has_control:
+        control, on_control = find_control(groups, options.control, contrast)
+    else:
+        _, on_control = reference(contrast, groups)  # which refuses a contrast without meaning
 
     data = StudyData(
         **vars(_without_idle_strata(_with_groups(observations, is_present))),
@@ -98,23 +102,28 @@ def _without_idle_strata(observations: Observations) -> Observations:
 def _order_of_doses(data: StudyData) -> DoseOrder:
     """A group that is empty in every endpoint, such as a remark below a sheet, spoils no order."""
     is_observed = data.sizes.sum(axis=0) > 0
-    if not data.doses.obstacle or is_observed.all() or not is_observed[data.control]:
+    has_anchor = is_observed.any() if data.control is None else is_observed[data.control]
+    if not data.doses.obstacle or is_observed.all() or not has_anchor:
         return data.doses
     observed, empty = is_observed.nonzero()[0].tolist(), (~is_observed).nonzero()[0].tolist()
     labels = [data.labels[group] for group in observed]
-    doses = dose_order(labels, data.levels.order, observed.index(data.control))
+    control = None if data.control is None else observed.index(data.control)
+    doses = dose_order(labels, data.levels.order, control)
     return doses._replace(positions=[observed[position] for position in doses.positions] + empty)
 
 
 def _without_a_comparison(data: StudyData) -> dict[int, str]:
-    """The tests that lack the control or every treatment. A later reason overrides an earlier."""
+    """The tests without the control, or with one group. A later reason overrides an earlier."""
     n_groups = (data.sizes > 0).sum(axis=1)
-    control = data.labels[data.control]
-    conditions = {
-        Note("Only the control has observations."): n_groups == 1,
-        Note(f"The control {control!r} has no observations."): data.sizes[:, data.control] == 0,
-        Note(EMPTY): n_groups == 0,
-    }
+    if data.control is None:
+        conditions = {Note("Only one group has observations."): n_groups == 1}
+    else:
+        control = data.labels[data.control]
+        conditions = {
+            Note("Only the control has observations."): n_groups == 1,
+            Note(f"The control {control!r} has no observations."): data.sizes[:, data.control] == 0,
+        }
+    conditions[Note(EMPTY)] = n_groups == 0
     return {
         test: reason for reason, holds in conditions.items() for test in holds.nonzero()[0].tolist()
     }

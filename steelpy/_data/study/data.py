@@ -37,7 +37,7 @@ class Chunk(NamedTuple):
 class StudyData(Observations):
     """Observations with their control and order of doses. Every group has rows in some test."""
 
-    control: int  # a position in `labels`
+    control: int | None  # a position in `labels`, or None for all pairs
     doses: DoseOrder
     reasons: dict[int, str]  # by test: why it cannot be run
     vanished: tuple[Hashable, ...]  # groups that had rows, none of which is left in any test
@@ -124,10 +124,10 @@ class StudyData(Observations):
         name = str(self.shown_key(test)[-1])
         response = "response" if name == self.grouping else name
         data = replace(data, response=response, notes=(*data.notes, *self.control_notes))
-        control = data.labels.index(self.labels[self.control])
+        control = None if self.control is None else data.labels.index(self.labels[self.control])
         return ModelData(**vars(data), control=control, doses=self._doses(data, control))
 
-    def _doses(self, data: GroupedData, control: int) -> DoseOrder:
+    def _doses(self, data: GroupedData, control: int | None) -> DoseOrder:
         """The study's order of the doses, among the groups that one test has."""
         if len(data.labels) == len(self.labels):
             return self.doses

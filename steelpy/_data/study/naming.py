@@ -7,7 +7,7 @@ from ..._errors import Note, for_report
 from ..._messages import in_plain_words, listing, plural
 from .data import StudyData
 
-_MOST_NAMED = 20
+_MOST_NAMED = 5  # in a warning, which counts the rest
 # A footnote must stay short enough to be read. Past this many tests it gives only examples.
 _MOST_IN_WORDS = 8
 _N_EXAMPLES = 3

@@ -6,10 +6,11 @@ A *test* is one endpoint in one by-level, and has one row. The report is built i
 - `requests`: what the caller asked for, endpoint by endpoint;
 - `styles`: from those two, each endpoint's kind of cell and its decimals;
 - `notes` and `marks`: the caveats, and the stars and arrows;
+- `letters`: what stands in their place for all pairs;
 - `cells`: the text of each test's cells;
 - `noec`: the cells of the NOEC and the LOEC;
 - `by_level`: the table of each by-level;
-- `key` and `row_notes`: the sentences beneath the tables;
+- `key`, `sides` and `row_notes`: the sentences beneath the tables;
 - `table`: the whole `Summary`.
 
 `warnings` has what a study says while it is fitted.

@@ -36,7 +36,7 @@ MOST_DETAILED = 12
 
 
 class StudyCaveats(NamedTuple):
-    """The masks are (tests, treatments)."""
+    """The masks are (tests, comparisons)."""
 
     has_caveat: BoolArray
     is_contrary: BoolArray  # a trend test rejects the dose, whose own values go the other way

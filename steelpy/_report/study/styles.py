@@ -131,16 +131,19 @@ def _is_unaffected(
 
     That holds for the "no" of a yes/no finding, and for a 0 that some control has. The lowest
     named grade may be a finding itself, such as "decreased", so half of the controls must have it.
+    Without a control, only a 0 that some group has will do.
     """
     grades = values.scale.categories or values.distinct.tolist()
     if set(grades) <= {0, 1} and baseline == 0:
         return True
+    baseline_grade = grades[int(baseline)] if values.has_named_grades else baseline
+    if data.control is None:
+        return baseline_grade == 0 and baseline in values.distinct
     n_controls_at_baseline = 0
     for test in tests:
         rows = reported_rows(data, test)
         is_counted = (rows.groups == data.control) & (rows.values == baseline)
         n_controls_at_baseline += int(rows.counts[is_counted].sum())
-    baseline_grade = grades[int(baseline)] if values.has_named_grades else baseline
     if baseline_grade == 0:
         return n_controls_at_baseline > 0
     n_controls = int(data.described_sizes[tests, data.control].sum())

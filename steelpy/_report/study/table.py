@@ -21,9 +21,11 @@ from ..summary import Summary, Table
 from .by_level import by_level_table
 from .cells import Entry, graded_entry, measured_entry, with_percentages
 from .key import full_key, short_key
+from .letters import legend_of_letters, marks_of_groups, on_cells_against_letters
 from .marks import Verdicts, legend, verdicts
 from .noec import noec_cells, noec_key, on_monotonicity
 from .row_notes import on_cells_against_arrows, on_rounding, on_untested
+from .sides import alternative_in_brief, alternatives_in_words
 from .styles import GradedStyle, Style, choose_styles
 
 # Beyond one page, the key beneath the last table is out of the reader's sight.
@@ -41,13 +43,13 @@ def study_summary(
 ) -> Summary:
     """`fit_options` are the study's own, with the alpha at which to judge the p-values."""
     data = study.data
-    if options.noec:
-        study.doses.required()  # which raises for doses without an order, before the slow part
+    alpha = fit_options.alpha
+    _check_options(study, options)
     styles = choose_styles(data, described, options)
     study_verdicts = verdicts(study, fit_options, with_noec=options.noec)
     percentages = _percentages(study, described) if options.percent else {}
     entries = {
-        test: _entry(study, described, test, styles[test], study_verdicts, percentages)
+        test: _entry(study, described, test, styles[test], study_verdicts, percentages, alpha)
         for test in sorted(styles)
     }
 
@@ -57,7 +59,12 @@ def study_summary(
         by_level_table(study, list(tests), entries, with_noec=options.noec)
         for _, tests in by_levels
     ]
-    signs = legend(study, fit_options, study_verdicts)
+    if study.family.all_pairs:
+        signs = legend_of_letters(study, alpha, study_verdicts)
+        on_puzzling_cells = on_cells_against_letters(study, described, entries, alpha)
+    else:
+        signs = legend(study, fit_options, study_verdicts)
+        on_puzzling_cells = [*on_cells_against_arrows(study, entries), *on_rounding(study, entries)]
     conclusions = study_verdicts.conclusions
     on_noec = [noec_key(data, conclusions, fit_options.alpha)] if options.noec else []
     if _exceed_a_page(tables):
@@ -78,13 +85,21 @@ def study_summary(
         *filter(None, [study.doses.conflict]),
         *study_verdicts.notes,
         *on_monotonicity(data, conclusions),
-        *on_cells_against_arrows(study, entries),
-        *on_rounding(study, entries),
+        *on_puzzling_cells,
         *on_untested(study, shown),
         *percentage_notes,
     ]
     title = options.title_or(f"{name_of_test(study)}: endpoints by group")
     return Summary(title, [_header(study, fit_options, len(shown)), *tables], remarks, notes)
+
+
+def _check_options(study: StudyFit, options: StudySummaryOptions) -> None:
+    """Before the slow part of the report."""
+    if options.percent:
+        study.check_has_control("A percentage of control")
+    if options.noec:
+        study.check_has_control("A NOEC")
+        study.doses.required()
 
 
 def name_of_test(study: StudyFit) -> str:
@@ -119,8 +134,12 @@ def _entry(
     style: Style,
     study_verdicts: Verdicts,
     percentages: Mapping[str, FloatArray],
+    alpha: float,
 ) -> Entry:
-    marks = ["", *study_verdicts.marks[test]]  # the control has no mark
+    if study.family.all_pairs:
+        marks = marks_of_groups(study, test, alpha, study_verdicts)
+    else:
+        marks = ["", *study_verdicts.marks[test]]  # the control has no mark
     if isinstance(style, GradedStyle):
         entry = graded_entry(study, test, style, marks)
     else:
@@ -137,8 +156,9 @@ def _exceed_a_page(tables: list[Table]) -> bool:
 
 def _remark_on_the_test(study: StudyFit, n_tables: int) -> str:
     others = "endpoints or tables" if n_tables > 1 else "endpoints"
+    sides = alternatives_in_words(study, _SIDES.__getitem__)
     return (
-        f"{name_of_test(study)}, {_SIDES[study.options.alternative]}. The test is on ranks, "
+        f"{name_of_test(study)}, {sides}. The test is on ranks, "
         "whatever the cells show. P-values are adjusted within an endpoint, and not across "
         f"{others}."
     )
@@ -149,8 +169,9 @@ def _header(study: StudyFit, fit_options: Options, n_shown: int) -> Table:
     data_fields = {
         "Endpoints tested:": f"{len(data) - len(study.reasons):,} of {n_shown:,}",
         "Groups:": f"{formats.label(data.grouping)} ({len(data.labels)} levels)",
-        "Control:": formats.label(data.labels[data.control]),
     }
+    if data.control is not None:
+        data_fields["Control:"] = formats.label(data.labels[data.control])
     if data.is_long:
         data_fields["Response:"] = formats.label(data.endpoints[0])
     if data.by_names:
@@ -160,7 +181,7 @@ def _header(study: StudyFit, fit_options: Options, n_shown: int) -> Table:
     if data.n_dropped or not data.tally.dropped.any():
         data_fields["Rows dropped:"] = f"{data.n_dropped:,}"
 
-    test_fields = {"Alternative:": fit_options.alternative, "Method:": methods_used(study)}
+    test_fields = {"Alternative:": alternative_in_brief(study), "Method:": methods_used(study)}
     if study.trend:
         test_fields["Adjustment:"] = "step-down"
     else:
