@@ -64,7 +64,7 @@ def on_the_bounds(fit: SteelFit, bounds: Bounds, options: SteelSummaryOptions) -
             f"The bounds remain single-step, so one may include {bounds.no_effect} where the test "
             "rejects."
         )
-    elif ends_at_no_effect(fit, bounds).any():
+    elif ends_at_no_effect(fit, bounds, options.rounding).any():
         sentences.append(
             f"With ties, a bound can be exactly {bounds.no_effect} where the test rejects: go by "
             "the p-value."
@@ -74,10 +74,10 @@ def on_the_bounds(fit: SteelFit, bounds: Bounds, options: SteelSummaryOptions) -
     return " ".join(sentences)
 
 
-def ends_at_no_effect(fit: SteelFit, bounds: Bounds) -> BoolArray:
+def ends_at_no_effect(fit: SteelFit, bounds: Bounds, rounding: float) -> BoolArray:
     """The rejected comparisons with a bound of exactly 0, or for a ratio 1, as ties often give."""
     is_at_no_effect = (bounds.lower == bounds.no_effect) | (bounds.upper == bounds.no_effect)
-    return fit.rejected & is_at_no_effect & fit.pairs.has_ties
+    return fit.rejected & is_at_no_effect & (fit.pairs.has_ties and not rounding)
 
 
 def on_the_steps(fit: TrendFit) -> list[str]:

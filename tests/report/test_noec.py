@@ -28,11 +28,14 @@ def shifted(*shifts, n=8):
         ((0, 0, 0), "NOEC 10, LOEC above 10, the highest dose tested (alpha = 0.05)."),
     ],
 )
-def test_the_line_is_all_that_is_added(fit, shifts, line):
+def test_the_line_and_its_bound_are_all_that_is_added(fit, shifts, line):
     results = getattr(shifted(*shifts), fit)()
     plain = results.summary()
     assert "NOEC" not in str(plain)
-    assert results.summary(noec=True) == replace(plain, remarks=[line, *plain.remarks])
+    summary = results.summary(noec=True)
+    on_the_effect = [] if "NOEC below" in line else [summary.remarks[1]]
+    assert all(text.startswith("At the NOEC") for text in on_the_effect)
+    assert summary == replace(plain, remarks=[line, *on_the_effect, *plain.remarks])
 
 
 def test_the_line_has_its_caveats():
