@@ -4,15 +4,17 @@ See docs/method.md, "Three null distributions".
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, TypeVar
 
+import numpy as np
+
 from .._errors import ExactTooCostlyError
 from .._null.asymptotic.strata import normal_null
 from .._null.design import Design, Null, StratifiedDesign
-from .._null.exact import Budget
+from .._null.exact import Budget, tails_together
 from .._null.exact.strata import exact_null
 from .._null.shared import SharedNulls
 from .._null.simulated import SimulatedNull
@@ -34,18 +36,25 @@ class Method:
 
     `name` is "asymptotic", "simulated", "exact" or "auto". "auto" has no null of its own: call
     `answer`, which chooses. `shared` holds what other tests of a study have already computed.
+
+    A simulation that the user did not ask for by name `may_skip` work whose outcome is foreseen.
+    One that was named must give the same numbers in every release.
     """
 
-    def __init__(self, name: str, options: Options, shared: SharedNulls | None = None) -> None:
+    def __init__(
+        self, name: str, options: Options, shared: SharedNulls | None = None, may_skip: bool = False
+    ) -> None:
         self.name = name
         self.options = options
         self.shared = shared
+        self.may_skip = may_skip
         self.budget = Budget(options.exact_budget, options.exact_memory, shared)
 
     def using(self, name: str, **changed_options: Any) -> "Method":
         """Another method or other options, with a fresh budget."""
         options = replace(self.options, **changed_options) if changed_options else self.options
-        return Method(name, options, self.shared)
+        may_skip = name == "simulated" and (self.may_skip or self.name != "simulated")
+        return Method(name, options, self.shared, may_skip)
 
     def answer(
         self,
@@ -90,6 +99,13 @@ class Method:
 
     def null_for(self, statistics: RankStatistics, *, quiet: bool = False) -> Null:
         return self.null(design_of(statistics, self.options), quiet=quiet)
+
+    def tails(self, questions: Iterable[tuple[RankStatistics, float]]) -> Iterator[float]:
+        """For each family, the probability that some score reaches the threshold beside it."""
+        asked = ((self.null_for(statistics, quiet=True), score) for statistics, score in questions)
+        if self.budget.has_time_limit:
+            return tails_together(asked)
+        return (float(null.tail(np.array([[score]]))[0]) for null, score in asked)
 
     def _exact_within(self, seconds: float) -> "Method":
         budget = self.options.exact_budget

@@ -6,7 +6,7 @@ means more evidence for the alternative. See docs/method.md, "The statistic".
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,8 +19,10 @@ from .._typing import BoolArray, FloatArray
 from .adjustment import adjusted_pvalues
 from .best_case import Separated, best_case_of
 from .closed import MAX_CLOSED_TREATMENTS, all_subsets, can_step_down, over_subsets
+from .deciding_subsets import deciding_subsets
 from .method import Method, design_of
 from .names import ProcedureName
+from .normal_subsets import NormalSubsets, counts_of, membership
 from .options import Options
 from .procedure import PValues, Sparseness, directions
 
@@ -57,7 +59,8 @@ class SteelProcedure:
     def unadjusted(self, method: Method) -> FloatArray:
         """The p-value of each comparison alone, under the same null as its adjusted p-value."""
         if self._needs_every_subset(method):
-            return np.array([self._subset_pvalue([i], method) for i in range(self._n_comparisons)])
+            alone = [[treatment] for treatment in range(self._n_comparisons)]
+            return np.array(list(self._subset_pvalues(alone, method)))
         return method.null_for(self.statistics).marginal(_scores(self.statistics, method))
 
     def simulation_time(self, options: Options) -> float:
@@ -95,22 +98,28 @@ class SteelProcedure:
         if wanted is None:
             wanted = np.ones(self._n_comparisons, dtype=bool)
         subsets = [subset for subset in all_subsets(self._n_comparisons) if wanted[subset].any()]
+        if method.may_skip:
+            subsets = deciding_subsets(self.statistics, subsets, method.options)
+        pvalues = self._subset_pvalues(subsets, method)
         with Job("Closed test", len(subsets), method.options.progress) as job:
 
-            def pvalue_of(subset: list[int]) -> float:
-                pvalue = self._subset_pvalue(subset, method)
+            def next_pvalue(_: list[int]) -> float:
+                pvalue = next(pvalues)
                 job.advance(1)
                 return pvalue
 
-            adjusted, overall = over_subsets(wanted.shape, subsets, pvalue_of)
+            adjusted, overall = over_subsets(wanted.shape, subsets, next_pvalue)
         return PValues(np.where(wanted, adjusted, np.nan), float(overall), method.n_resamples)
 
-    def _subset_pvalue(self, treatments: Sequence[int], method: Method) -> float:
-        """The overall p-value of these treatments and the control, on their own ties."""
-        statistics = self.statistics.with_control_alone(treatments)
-        top_score = _scores(statistics, method).max()
-        null = method.null_for(statistics, quiet=True)
-        return float(null.tail(np.array([[top_score]]))[0])
+    def _subset_pvalues(self, subsets: list[list[int]], method: Method) -> Iterator[float]:
+        """The overall p-value of each subset of treatments and the control, on their own ties."""
+        counts = counts_of(self.statistics, len(subsets)) if method.name == "asymptotic" else None
+        if counts is not None:
+            normal = NormalSubsets.of(counts, membership(subsets, self._n_comparisons))
+            distances = _distances(self.statistics, method)[:, None]
+            return iter(normal.pvalues(distances, method.options.two_sided).tolist())
+        families = map(self.statistics.with_control_alone, subsets)
+        return method.tails((family, _scores(family, method).max()) for family in families)
 
     def _for_each(
         self, wanted: BoolArray, compute: Callable[[int, Method], float], method: Method
@@ -156,14 +165,27 @@ def oriented_scores(
     `is_tied` says which pairs have ties. Pass it to correct for continuity. A comparison that
     cannot vary scores -inf, which gives it p = 1 in every direction.
     """
-    distance = options.orient(centred)
-    if is_tied is not None:
-        distance = distance - options.correction(is_tied)
-    return np.where(tau > 0, moments.standardize(distance, tau), -np.inf)
+    return _standardized(oriented_distances(centred, options, is_tied), tau)
 
 
-def _scores(statistics: RankStatistics, method: Method) -> FloatArray:
+def oriented_distances(
+    centred: FloatArray, options: Options, is_tied: BoolArray | None = None
+) -> FloatArray:
+    """The numerators of `oriented_scores`."""
+    distances = options.orient(centred)
+    return distances if is_tied is None else distances - options.correction(is_tied)
+
+
+def _standardized(distances: FloatArray, tau: FloatArray) -> FloatArray:
+    return np.where(tau > 0, moments.standardize(distances, tau), -np.inf)
+
+
+def _distances(statistics: RankStatistics, method: Method) -> FloatArray:
     is_tied = None
     if method.options.use_continuity and method.name == "asymptotic":
         is_tied = np.array([factors != moments.NO_TIES for factors in statistics.own_factors])
-    return oriented_scores(statistics.centred, statistics.tau, method.options, is_tied)
+    return oriented_distances(statistics.centred, method.options, is_tied)
+
+
+def _scores(statistics: RankStatistics, method: Method) -> FloatArray:
+    return _standardized(_distances(statistics, method), statistics.tau)

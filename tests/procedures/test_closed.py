@@ -1,5 +1,7 @@
 """Pairwise ties, closed testing, and the warning that points to them."""
 
+from itertools import combinations
+
 import numpy as np
 import pytest
 from conftest import VERDICT_WARNINGS
@@ -8,6 +10,7 @@ from oracles import ALTERNATIVES, closure, exact_pvalues, small_design
 from scipy import stats
 
 from steelpy import Steel, SteelDwass, SteelWarning
+from steelpy._null.simulated import SimulatedNull
 
 
 def beside_zeros(rng):
@@ -136,3 +139,49 @@ def test_ordinary_ties_do_not_warn_of_ties(recwarn):
         Steel.from_samples(list(np.clip(rng.integers(1, 6, shape) + shifts, 1, 5))).fit()
         Steel.from_samples(list(rng.choice(5, shape, p=[0.6, 0.2, 0.1, 0.05, 0.05]))).fit()
     assert not [w for w in recwarn if not str(w.message).startswith(VERDICT_WARNINGS)]
+
+
+def rounded_doses(seed, slope, sizes=(10,) * 6, unit=0.1):
+    rng = np.random.default_rng(seed)
+    return [(rng.normal(slope * dose, 1, n) / unit).round() for dose, n in enumerate(sizes)]
+
+
+@pytest.mark.filterwarnings("ignore::steelpy.SteelWarning")
+@pytest.mark.parametrize("seed", range(12))
+def test_auto_leaves_out_only_subsets_that_decide_nothing(seed):
+    sizes = [(10,) * 6, (16, 7, 12, 9, 14), (14,) * 5][seed % 3]
+    model = Steel.from_samples(rounded_doses(seed, 0.2, sizes, [0.1, 0.3, 1, 1.5][seed % 4]))
+    options = {"adjust": "closed", "n_resamples": 19_999, "rng": 1, "exact_budget": 1e-9}
+    side = ["two-sided", "greater"][seed % 2]
+    auto, every = (model.fit(side, method=name, **options) for name in ("auto", "simulated"))
+    assert auto.method == "simulated"
+    assert (auto.pvalues <= every.pvalues).all()
+    assert (every.pvalues - auto.pvalues <= 2 * every.mc_stderr).all()
+
+
+@pytest.mark.parametrize(("unit", "n_simulated"), [(0.1, 5), (2, 31)])
+def test_auto_simulates_every_subset_only_if_ties_are_heavy(monkeypatch, unit, n_simulated):
+    simulated = []
+    tail = SimulatedNull.tail
+    monkeypatch.setattr(SimulatedNull, "tail", lambda *x: simulated.append(x) or tail(*x))
+    model = Steel.from_samples(rounded_doses(0, 0, unit=unit))
+    model.fit(method="auto", adjust="closed", n_resamples=999, exact_budget=1e-9)
+    assert len(simulated) == n_simulated
+    model.fit(method="simulated", adjust="closed", n_resamples=999, rng=0)
+    assert len(simulated) == n_simulated + 31
+
+
+@pytest.mark.filterwarnings("ignore::steelpy.SteelWarning")
+@pytest.mark.parametrize("continuity", [False, True])
+@pytest.mark.parametrize("side", ["two-sided", "less"])
+def test_asymptotic_subsets_at_once_equal_fits_of_each_subset(side, continuity):
+    control, *treatments = [*rounded_doses(3, -0.5, (9, 5, 12), unit=1), np.zeros(7)]
+    expected = np.zeros(3)
+    for size in (1, 2, 3):
+        for subset in map(list, combinations(range(3), size)):
+            alone = Steel.from_samples([control, *(treatments[i] for i in subset)])
+            overall = alone.fit(side, use_continuity=continuity).pvalue
+            expected[subset] = np.maximum(expected[subset], overall)
+    model = Steel.from_samples([control, *treatments])
+    found = model.fit(side, adjust="closed", use_continuity=continuity).pvalues
+    assert found.tolist() == pytest.approx(expected, rel=1e-9)

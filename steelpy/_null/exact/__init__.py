@@ -31,14 +31,17 @@ test, and `strata` for stratified designs. All the walks share three tools: `ass
 assignments of a tie group, `packing` turns a state into one integer, and `states` merges states.
 """
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain
+from typing import cast
 
 import numpy as np
 
 from ..._ranks.family import Family
 from ..._typing import Array, FloatArray
-from ..design import Design, distinct_rows
+from ..design import Design, Null, distinct_rows
 from ..running import Job
 from .accuracy import check_observations, without_noise
 from .budget import Budget, within_memory
@@ -48,7 +51,7 @@ from .problem import Problem
 from .table_walk import tables_tail, tables_tail_with_pauses
 from .treatment_walk import treatments_tail
 
-__all__ = ["Budget", "ExactNull", "check_observations", "without_noise"]
+__all__ = ["Budget", "ExactNull", "check_observations", "tails_together", "without_noise"]
 
 
 @dataclass(frozen=True)
@@ -103,39 +106,36 @@ class ExactNull:
         dtype = np.float64 if self.design.variance_is_random else np.int64
         return self._problem(design, np.array(thresholds, dtype=dtype))
 
-    def _solve(self, problems: list[AnyProblem]) -> FloatArray:
-        """The tail probability of each problem."""
+    def _solve(self, problems: Iterable[AnyProblem]) -> FloatArray:
+        """The tail probability of each problem. The problems may be of other designs.
+
+        All are planned before any is walked. So the refusal comes as soon as the plans so far
+        exceed the budget, and the later problems are not even stated.
+        """
         tails: dict[int, float] = {}
         unsolved: dict[int, AnyProblem] = {}
+        plans: dict[int, Plan] = {}
+        least_work = 0.0
         for number, problem in enumerate(problems):
             tail = problem.tail_without_walk()
-            if tail is None:
-                unsolved[number] = problem
-            else:
+            if tail is not None:
                 tails[number] = tail
+                continue
+            unsolved[number] = problem
+            plans[number] = self.budget.once(("plan", problem.key), partial(choose_walk, problem))
+            least_work += plans[number].least_work
+            self.budget.check_forecast(least_work)
+            self.budget.book(plans[number].seconds)
 
-        plans = self._plan_all(unsolved)
         with Job("Exact", len(plans), self.progress) as job, within_memory():
             if self.budget.has_time_limit:
                 tails |= self._walk_tables_in_turns(unsolved, plans, job)
             # The costliest first: if the memory is too small, little work is wasted finding out.
             for number in sorted(plans, key=lambda number: (plans[number], number), reverse=True):
                 if number not in tails:
-                    walk = partial(self._walk, problems[number], plans[number], job)
-                    tails[number] = self.budget.once(problems[number].key, walk)
-        return np.array([without_noise(tails[number]) for number in range(len(problems))])
-
-    def _plan_all(self, problems: dict[int, AnyProblem]) -> dict[int, Plan]:
-        """A plan for each problem. Refuses as soon as the plans together exceed the budget."""
-        plans = {}
-        least_work = 0.0
-        for number, problem in problems.items():
-            plan = self.budget.once(("plan", problem.key), partial(choose_walk, problem))
-            plans[number] = plan
-            least_work += plan.least_work
-            self.budget.check_forecast(least_work)
-            self.budget.book(plan.seconds)
-        return plans
+                    walk = partial(self._walk, unsolved[number], plans[number], job)
+                    tails[number] = self.budget.once(unsolved[number].key, walk)
+        return np.array([without_noise(tails[number]) for number in range(len(tails))])
 
     def _walk_tables_in_turns(
         self, problems: dict[int, AnyProblem], plans: dict[int, Plan], job: Job
@@ -159,3 +159,20 @@ class ExactNull:
         if plan.by_tables or isinstance(problem, PairwiseTiesProblem):
             return tables_tail(problem, self.budget, job)
         return treatments_tail(problem, self.budget, job, self.workers)
+
+    def _problem_at(self, threshold: float) -> AnyProblem:
+        """The problem of one threshold on z, which all comparisons share."""
+        return self._problem(self.design, self._on_problem_scale(np.array([[threshold]]))[0])
+
+
+def tails_together(questions: Iterator[tuple[Null, float]]) -> Iterator[float]:
+    """The tail of each exact null at its threshold. The nulls are of one kind, with one budget.
+
+    If they need too long together, that shows in their plans, before any time goes into a walk.
+    """
+    first, first_threshold = next(questions)
+    questions = chain([(first, first_threshold)], questions)
+    if not isinstance(first, ExactNull):  # with strata there are no plans
+        return (float(null.tail(np.array([[score]]))[0]) for null, score in questions)
+    problems = (cast(ExactNull, null)._problem_at(score) for null, score in questions)
+    return iter(first._solve(problems).tolist())
