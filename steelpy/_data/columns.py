@@ -17,6 +17,8 @@ PandasT = TypeVar("PandasT", pd.Series, pd.DataFrame)
 
 INVISIBLE = "\ufeff\u200b"  # the byte order mark and the zero-width space
 SEPARATORS = (";", "\t", ",", "|")  # between the fields of a text file
+# pandas reads the word None as a missing value.
+KEEP_NONE = 'read the file with keep_default_na=False, na_values=[""]'
 _ROWS_SEARCHED_FOR_HEADER = 20  # titles above a header are seldom longer
 
 
@@ -146,6 +148,16 @@ def wrong_separator(separator: str) -> str:
     )
 
 
+def unsplit_index(table: object) -> str:
+    """A sentence to append to an error message, if index_col=0 took whole lines; or ""."""
+    if not isinstance(table, pd.DataFrame) or table.shape[1]:
+        return ""
+    header = table.index.names[0]
+    if not isinstance(header, str):
+        return ""
+    return next((wrong_separator(x) for x in SEPARATORS if x in header), "")
+
+
 def title_line(evidence: str) -> str:
     """A sentence to append to an error message. `evidence` is the clause that opens it."""
     return (
@@ -195,14 +207,16 @@ class Frame:
         return self.data[matches[0]] if matches else None
 
     def not_found(self, name: str) -> ValueError:
-        message = f"There is no column {name!r}. The columns are {listing(self.names, 12)}."
-        return ValueError(message + self.reading_hint(name))
+        known = f" The columns are {listing(self.names, 12)}." if self.names else ""
+        return ValueError(f"There is no column {name!r}.{known}{self.reading_hint(name)}")
 
     def reading_hint(self, name: str) -> str:
         """A guess at why the column is not there, as a sentence that starts with a space; or ""."""
         headers = [header for header in self.names if isinstance(header, str)]
         if separator := _separator_around(name, headers):
             return wrong_separator(separator)
+        if hint := unsplit_index(self.data):
+            return hint
         if self._is_among_top_cells(name):
             return title_line(f"{name!r} appears in the first rows")
         for match in closest(name, self.names):

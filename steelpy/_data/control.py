@@ -7,6 +7,7 @@ import patsy
 
 from .._errors import Note
 from .._messages import is_whole, listing, suggestion
+from .columns import KEEP_NONE
 from .doses import is_called_control, is_zero_dose, looks_like_control
 from .grouped import GroupedData
 from .labels import Groups, find_label, label_number
@@ -70,6 +71,11 @@ def _position(control: object, groups: Groups | GroupedData) -> int:
     position = find_label(control, groups.labels + groups.vanished)
     if position is None and _names_several_groups(control, groups.labels):
         raise _not_one_label(control, groups.labels)
+    if position is None and control == "None":
+        raise ValueError(
+            f"The control 'None' is not a group of {groups.grouping!r}. If pandas read the label "
+            f"as missing, {KEEP_NONE}."
+        )
     if position is None:
         raise ValueError(
             f"The control {control!r} is not a group of {groups.grouping!r}, which has "

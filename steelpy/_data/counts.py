@@ -8,12 +8,13 @@ import pandas as pd
 
 from .._screening.findings import Finding, suspected
 from .._screening.margins import find_margins
+from .._screening.names import names_groups
 from .._screening.transposed import find_transposed
 from .._typing import BoolArray, FloatArray, IntArray
 from .columns import name_of
 from .design_columns import DesignColumns
 from .doses import looks_like_control
-from .grades import read_grades, score_descriptions
+from .grades import find_lost_grade, read_grades, score_descriptions
 from .grouped import GroupedData
 from .labels import (
     Levels,
@@ -24,6 +25,7 @@ from .labels import (
     label_number,
     levels_of_columns,
 )
+from .layout import find_repeated_header
 from .misread import check_named, is_unnamed, reading_hint
 from .numbers import NotNumbersError, parse_limit, read_cells
 from .options import InputOptions
@@ -48,6 +50,10 @@ def from_counts(given: pd.DataFrame, input_options: InputOptions) -> GroupedData
     counts = np.array([_read_column(table, i, given) for i in range(table.shape[1])])
     if not input_options.as_is:
         findings += _find_wrong_layout(table, counts, input_options)
+        findings += find_repeated_header(
+            table.columns.tolist(), range(len(counts)), input_options, are_counts=True
+        )
+        findings += find_lost_grade(table.index, counts.T)
     grades, order_findings = read_grades(table.index, name)
 
     groups, rows = counts.nonzero()
@@ -61,7 +67,7 @@ def from_counts(given: pd.DataFrame, input_options: InputOptions) -> GroupedData
 
 
 def _check_form(table: object) -> None:
-    if isinstance(table, pd.DataFrame) and table.shape[1] == 1 and (hint := reading_hint(table)):
+    if isinstance(table, pd.DataFrame) and table.shape[1] < 2 and (hint := reading_hint(table)):
         raise ValueError(f"The table needs a column of counts for each group.{hint}")
     if not isinstance(table, pd.DataFrame) or table.index.nlevels + table.columns.nlevels > 2:
         raise TypeError(
@@ -102,7 +108,7 @@ def _check_groups(table: pd.DataFrame, input_options: InputOptions) -> None:
     if table.empty:
         raise ValueError("The table is empty. Give the counts of at least two groups.")
     check_group_count(table.shape[1], input_options.max_groups, "the table")
-    check_named(table, list(table.columns))
+    check_named(table, list(table.columns), are_counts=True)
 
 
 def _read_column(table: pd.DataFrame, position: int, given: pd.DataFrame) -> IntArray:
@@ -113,7 +119,8 @@ def _read_column(table: pd.DataFrame, position: int, given: pd.DataFrame) -> Int
     except NotNumbersError as error:
         hint = reading_hint(given)
         if not hint and position == 0:
-            hint = f" If they are the grades, use table.set_index({label!r})."
+            held, turned = ("groups", ".T") if names_groups(label) else ("grades", "")
+            hint = f" If they are the {held}, use table.set_index({label!r}){turned}."
         raise NotNumbersError(error.problem + (hint or error.cure), error.cells) from None
 
 
@@ -198,15 +205,26 @@ def _find_wrong_layout(
 ) -> list[Finding]:
     """Values that are in a column instead of the index, and groups that are in the index."""
     index, columns = table.index, table.columns.tolist()
-    has_row_numbers = isinstance(index, pd.RangeIndex) and len(index) > 2
-    if has_row_numbers and (np.diff(counts[0]) > 0).all():
-        first = columns[0]
-        cure = f"If the values are in the column {first!r}, use table.set_index({first!r})"
-        return [suspected("index", "The table's row numbers are ranked as its values.", cure)]
+    if isinstance(index, pd.RangeIndex) and (found := _find_labels_in_a_column(columns, counts[0])):
+        return [found]
     if input_options.control is not None or input_options.order is not None:
         return []  # the user has named a column as a group
     has_control_row = _starts_with_control(index) and not any(map(_names_control, columns))
     return list(find_transposed(counts.T, columns, index.name, has_control_row))
+
+
+def _find_labels_in_a_column(columns: list[Hashable], first_counts: IntArray) -> Finding | None:
+    """A warning, if the first column rises as values or doses do. The index has no labels."""
+    first, is_long = columns[0], len(first_counts) > 2
+    if not (np.diff(first_counts) > 0).all():
+        return None
+    if names_groups(first) and len(columns) > 2 and (is_long or first_counts[0] == 0):
+        fact = f"The column {first!r} seems to hold the groups, but is taken as counts."
+        cure = f"If the columns are the grades, pass table.set_index({first!r}).T"
+        return suspected("transposed", fact, cure)
+    cure = f"If the values are in the column {first!r}, use table.set_index({first!r})"
+    fact = "The table's row numbers are ranked as its values."
+    return suspected("index", fact, cure) if is_long else None
 
 
 def _names_control(label: Hashable) -> bool:

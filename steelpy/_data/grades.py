@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from .._errors import Note
-from .._messages import listing
-from .._screening.findings import Finding
-from .columns import as_column
+from .._messages import listing, plural
+from .._screening.findings import Finding, suspected
+from .._typing import IntArray
+from .columns import KEEP_NONE, as_column
 from .labels import clean_label, is_alphabetical, label_number
 from .numbers import NotNumbersError, not_numbers, parse_limit
 from .response import Response, read_response
@@ -38,11 +39,9 @@ class _Numbered(NamedTuple):
 def read_grades(index: pd.Index, name: str) -> tuple[Response, list[Finding]]:
     """Numbers rank by value, and so do non-detects that are out of order. Grades rank as given."""
     response = read_response(as_column(index, name), name)
-    if response.texts is None:
-        return response, []
-    texts = [text for text in response.texts if text is not None]
+    texts = [] if response.texts is None else list(filter(None, response.texts))
     labels = [clean_label(label) for label in index]
-    if all(map(parse_limit, texts)) and _are_unsorted_results(labels):
+    if _rank_by_value(labels, texts):
         return response, []
     if _are_misread_numbers(labels, texts):
         raise NotNumbersError(
@@ -57,6 +56,39 @@ def read_grades(index: pd.Index, name: str) -> tuple[Response, list[Finding]]:
         cure = "If that is not lowest to highest, reorder them with table.loc[[...]]."
         findings.append(Finding("grades", Note(fact, cure)))
     return read_response(pd.Series(pd.Categorical(labels, grades, ordered=True)), name), findings
+
+
+def _rank_by_value(labels: Sequence[Hashable], texts: Sequence[Hashable]) -> bool:
+    """Among numbers the word None is a missing value, but before 1, 2, 3 it is a grade."""
+    if labels[0] == "None" and _may_lack_none(labels[1:], may_be_scores=True):
+        return False
+    return not texts or (all(map(parse_limit, texts)) and _are_unsorted_results(labels))
+
+
+def find_lost_grade(index: pd.Index, counts: IntArray) -> list[Finding]:
+    """pandas reads a grade called None as missing. `counts` has the shape (rows, groups).
+
+    A first row without a label is refused, unless it may be the total. A later row may count true
+    missing values, which `pd.crosstab` puts last.
+    """
+    labels = [clean_label(label) for label in index]
+    lost = [i for i, label in enumerate(labels) if label is None and counts[i].any()]
+    grades = [label for label in labels if label is not None]
+    if not lost or not _may_lack_none(grades, may_be_scores=lost[0] == 0):
+        return []
+    fact = f"A row that counts {plural(int(counts[lost[0]].sum()), 'observation')} has no label"
+    cure = f"If it is the grade None, {KEEP_NONE}"
+    if lost[0] == 0 and (2 * counts[0] != counts.sum(axis=0)).any():
+        raise ValueError(f"{fact}. {cure}. If it counts missing values, drop the row.")
+    return [suspected("grade", f"{fact}, and is dropped.", cure)]
+
+
+def _may_lack_none(grades: Sequence[Hashable], *, may_be_scores: bool) -> bool:
+    """Whether the grades are words or scores from 1, without another grade for no finding."""
+    numbers = _numbers_among(grades)
+    if 0 in numbers or "none" in (str(grade).casefold() for grade in grades):
+        return False
+    return len(numbers) < len(grades) or (may_be_scores and numbers[:1] == [1])
 
 
 def _numbers_among(labels: Sequence[Hashable]) -> list[float]:

@@ -6,15 +6,18 @@ from collections.abc import Hashable
 import numpy as np
 import pandas as pd
 
-from .._screening.names import statistic_named
+from .._screening.names import names_groups, statistic_named, stem_of_serial
 from .._typing import BoolArray
-from .columns import SEPARATORS, title_line, wrong_separator
+from .columns import SEPARATORS, title_line, unsplit_index, wrong_separator
 from .numbers import parse_limit, parse_number
 
 _UNNAMED = "Unnamed: "  # pandas adds the column's position in the file
 _TOP_ROWS = 20  # the rows that are searched for a header below a title
 _MAX_CELLS = 100_000  # the cells that are searched for output pasted below the data
 _MIN_DATA_ROWS = 2  # a column of data starts with at least so many numbers
+_FILL_HEADERS = (
+    'set sheet.columns = sheet.columns.to_series().replace("^Unnamed", None, regex=True).ffill()'
+)
 _DROP_EMPTY = 'drop the empty columns with .dropna(axis=1, how="all")'
 
 
@@ -22,10 +25,13 @@ def is_unnamed(label: Hashable) -> bool:
     return str(label).startswith(_UNNAMED)
 
 
-def check_named(table: object, labels: list[Hashable]) -> None:
+def check_named(table: object, labels: list[Hashable], *, are_counts: bool = False) -> None:
     """Refuse a group among `labels` that has no header."""
     if unnamed := [label for label in labels if is_unnamed(label)]:
-        hint = reading_hint(table) or _unnamed_hint(table, unnamed)
+        hint = ""
+        if isinstance(table, pd.DataFrame):
+            hint = _subcolumns_hint(table.head(_TOP_ROWS), are_counts)
+        hint = hint or reading_hint(table) or _unnamed_hint(table, unnamed)
         raise ValueError(
             f"The column {unnamed[0]!r} has no header, and would become a group.{hint}"
         )
@@ -49,8 +55,10 @@ def _unnamed_hint(table: object, unnamed: list[Hashable]) -> str:
 
 def reading_hint(table: object) -> str:
     """A guess at how the file was misread, as a sentence that starts with a space; or ""."""
-    if not isinstance(table, pd.DataFrame) or not table.shape[1]:
+    if not isinstance(table, pd.DataFrame):
         return ""
+    if not table.shape[1]:
+        return unsplit_index(table)
     if table.shape[1] == 1:
         return _one_column_hint(table.head(_TOP_ROWS))
     return _pasted_below_hint(table) or _title_hint(table.head(_TOP_ROWS))
@@ -73,10 +81,44 @@ def _one_column_hint(top: pd.DataFrame) -> str:
     return ""
 
 
+def _subcolumns_hint(top: pd.DataFrame, are_counts: bool) -> str:
+    """Prism and merged cells put each header over several columns: Control,,,Drug,,."""
+    is_named = np.array([not is_unnamed(label) for label in top.columns])
+    is_filled = top.notna().to_numpy()
+    starts = np.flatnonzero(is_named[:-1] & (~is_named & is_filled.any(axis=0))[1:])
+    if len(starts) < 2:
+        return ""
+    cells = top.iloc[:, starts[0] :]
+    is_text_row = _words_in(cells).sum(axis=1) * 2 > cells.shape[1]
+    has_subheader = is_text_row[0] and None not in map(stem_of_serial, cells.iloc[0])  # Y1, Y2
+    if is_text_row[int(has_subheader) :].any():
+        return ""
+
+    wanted = {"index_col=0": starts[0] > 0, "skiprows=[1]": has_subheader}
+    options = ", ".join(option for option, is_wanted in wanted.items() if is_wanted)
+    reading = f"read the file with {options}, " if options else ""
+    hint = (
+        f" If each header stands over several columns, as in Prism, {reading}{_FILL_HEADERS} and "
+        f"pass sheet{joined_columns(are_counts)}. "
+        'See "A table from Prism" in docs/recipes.md.'
+    )
+    has_equal_widths = np.ptp(np.diff(starts, append=len(is_named))) == 0
+    return hint if has_equal_widths else f"{hint} If the first line is a title, pass header=1."
+
+
+def joined_columns(are_counts: bool) -> str:
+    """The pandas calls that join the columns that have one header."""
+    if are_counts:
+        return ".T.groupby(level=0, sort=False).sum().T"
+    return ".unstack().dropna().groupby(level=0)"
+
+
 def _title_hint(top: pd.DataFrame) -> str:
     """A title leaves most columns unnamed, and puts the real header among the rows."""
     lacks_name = [is_unnamed(label) for label in top.columns]
     if lacks_name[-1] and 2 * sum(lacks_name) >= len(lacks_name):
+        if names_groups(top.index.name or top.columns[0]):
+            return " If each row is a group, read the file with index_col=0 and pass sheet.T."
         return title_line("Most columns have no name")
     n_filled = top.notna().to_numpy().sum(axis=1)
     is_text_row = (n_filled > 1) & (_words_in(top).sum(axis=1) == n_filled)

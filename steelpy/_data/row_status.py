@@ -9,6 +9,7 @@ import pandas as pd
 
 from .._messages import listing
 from .._typing import Array, BoolArray, IntArray
+from .columns import KEEP_NONE
 from .design_columns import DesignColumns
 from .labels import Levels
 from .numbers import read_cells
@@ -130,7 +131,15 @@ def _hint(design: DesignColumns, is_blank: BoolArray, is_counted: BoolArray) -> 
         lacks_label = (levels.codes < 0) & is_counted
         if lacks_label.any() and (hint := merged_cells_hint(levels.codes, has_response, name)):
             return hint
-    return ""
+    return _none_hint(design.groups, has_response & is_counted)
+
+
+def _none_hint(groups: Levels, is_observed: BoolArray) -> str:
+    """Advice if a whole group seems to have lost its label, as a control called None does."""
+    sizes = np.bincount(groups.codes[is_observed] + 1, minlength=2)  # the unlabelled rows first
+    has_words = any(isinstance(label, str) for label in groups.labels)
+    is_a_group = sizes[0] > 1 and 2 * sizes[0] >= sizes[1:].max()
+    return f"If a group is called None, {KEEP_NONE}." if has_words and is_a_group else ""
 
 
 def _number_by_levels(

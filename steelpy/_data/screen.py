@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from .._screening import footers
-from .._screening.findings import Finding
+from .._screening.findings import Finding, suspected
 from .._screening.labelled_rows import MOST_ROWS, find_labelled_rows, levels_to_search
 from .._screening.serials import Labels, read_row_labels
 from .._typing import Array, BoolArray, FloatArray
-from .columns import Frame, as_column
+from .columns import KEEP_NONE, Frame, as_column
 from .endpoint_values import EndpointValues
 from .labels import Levels, label_number
 from .numbers import parse_limit
@@ -39,6 +39,7 @@ def screen(
     n_endpoints = len(cells.names)
     starts = np.searchsorted(levels, np.arange(levels[-1] + 2))
     n_rows = np.diff(starts)
+    yield from _lost_grades(cells, starts)
     if n_rows.min() > MOST_ROWS:
         return
     values = _measurements(cells)
@@ -65,6 +66,20 @@ def screen(
     # With weights, a summary row would not equal the plain statistics of the rows above it.
     if not is_weighted:
         yield from _unlabelled_footers(values, groups, starts)
+
+
+def _lost_grades(cells: EndpointValues, starts: Array) -> Iterator[tuple[int, Finding, Array]]:
+    """The tests with missing grades, where no row of the whole endpoint has the grade None."""
+    for endpoint, scale in cells.scales.items():
+        grades = [str(grade).casefold() for grade in scale.categories or ()]
+        values = cells.values[endpoint]
+        if "none" not in grades or (values == grades.index("none")).any():
+            continue
+        fact = f"{cells.names[endpoint]!r} has missing values, and no row with the grade None."
+        finding = suspected("grade", fact, f"If pandas read None as missing, {KEEP_NONE}")
+        levels = np.searchsorted(starts, np.isnan(values).nonzero()[0], side="right") - 1
+        for level in np.unique(levels).tolist():
+            yield level * len(cells.names) + endpoint, finding, _proven_rows(finding, 0)
 
 
 def _measurements(cells: EndpointValues) -> FloatArray:

@@ -1,6 +1,5 @@
 """Samples side by side: a mapping, a list, or a sheet with a column for each group."""
 
-import re
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, NamedTuple
 
@@ -8,7 +7,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.typing import DataFrameGroupBy, SeriesGroupBy
 
-from .._errors import Note, Refusal
+from .._errors import Note
 from .._screening.columns import Column, find_derived_columns, find_long_table
 from .._screening.findings import Finding
 from .._screening.identifiers import find_identifiers
@@ -16,11 +15,11 @@ from .._screening.labelled_rows import MOST_ROWS
 from .._screening.serials import Labels
 from .columns import Frame, as_column, check_aligned
 from .design_columns import DesignColumns, GivenColumns
-from .doses import looks_like_control
 from .grouped import GroupedData
 from .labels import check_group_count, check_known, clean_label, levels_of_columns
+from .layout import find_repeated_header, find_transposed_sheet, sheet_column
 from .misread import check_named, is_unnamed, reading_hint
-from .numbers import NotNumbersError, not_numbers, read_cells
+from .numbers import NotNumbersError, not_numbers
 from .options import InputOptions
 from .pipeline import from_columns, from_response
 from .response import Response, join_responses, read_response
@@ -71,10 +70,10 @@ def from_samples(
 def _read_groups(samples: Any, input_options: InputOptions) -> tuple[list[_GroupColumn], bool]:
     """The columns, and whether short columns are padded to one length."""
     given, is_padded = _named_columns(samples, "samples")
+    if len(given) < 2 and (hint := reading_hint(samples)):
+        raise ValueError(f"samples needs a column for each group.{hint}")
     if not given:
         raise ValueError("samples is empty. Give the observations of at least two groups.")
-    if len(given) == 1 and (hint := reading_hint(samples)):
-        raise ValueError(f"samples needs a column for each group.{hint}")
     check_group_count(len(given) - 1, input_options.max_groups, "samples")
     groups = [_GroupColumn(label, values, as_column(values, str(label))) for label, values in given]
     return [group for group in groups if not _is_spacer(group)] or groups, is_padded
@@ -93,9 +92,9 @@ def _kept_groups(
 ) -> tuple[list[_GroupColumn], list[Finding]]:
     """The columns that are groups, with any default control first, and all the findings."""
     findings = list(screened.findings)
-    if not input_options.as_is:
-        findings += _repeated_header([column.label for column in columns], screened.left_out)
     kept = [i for i in range(len(columns)) if i not in screened.left_out]
+    if not input_options.as_is:
+        findings += find_repeated_header([column.label for column in columns], kept, input_options)
     control_is_named = input_options.control is not None or input_options.order is not None
     if has_control and not control_is_named and kept[0] in screened.suspects:
         kept, finding = _with_another_control(columns, kept, screened.suspects)
@@ -143,7 +142,7 @@ def _design(
 
 def _column_hint(findings: list[Finding]) -> str:
     """A finding that may explain why a column holds text, after a space; or ""."""
-    kinds = ("suspected long", "suspected column")
+    kinds = ("suspected transposed", "suspected long", "suspected column")
     return next((f" {finding.note}" for finding in findings if finding.kind in kinds), "")
 
 
@@ -159,19 +158,6 @@ def _naming_the_column(
     return error
 
 
-def sheet_column(label: Any, cells: pd.Series, is_declared: bool) -> Column:
-    """A column as screening takes it, with NaN for each cell that is not a finite number."""
-    numbers = np.full(len(cells), np.nan)
-    try:
-        if not getattr(cells.dtype, "ordered", False) and cells.dtype.kind not in "mM":
-            values, is_missing, texts = read_cells(cells, str(label))
-            is_number = ~is_missing & pd.isna(texts) & np.isfinite(values.astype(float))
-            numbers[is_number] = values[is_number]
-    except (Refusal, OverflowError):  # reading the column as a response gives the error later
-        cells = cells.astype(str)
-    return Column(clean_label(label), cells, numbers, is_declared, looks_like_control(label))
-
-
 def _screen_columns(groups: list[_GroupColumn], input_options: InputOptions) -> _ColumnFindings:
     """Look for columns that are not groups: row labels, and summaries of the other columns."""
     if input_options.as_is or not _is_sheet(groups):
@@ -180,7 +166,9 @@ def _screen_columns(groups: list[_GroupColumn], input_options: InputOptions) -> 
     identifiers = find_identifiers(columns, are_groups=True)
     label_columns = _proven(identifiers.values())
     derived = find_derived_columns({i: x for i, x in columns.items() if i not in label_columns})
-    findings = [*identifiers.values(), *derived.values(), *find_long_table(list(columns.values()))]
+    listed = list(columns.values())
+    layout = find_transposed_sheet(listed, input_options) or find_long_table(listed)
+    findings = [*layout, *identifiers.values(), *derived.values()]
     suspects = {i for i, finding in (identifiers | derived).items() if not finding.positions}
     row_labels = _row_labels(groups, label_columns)
     return _ColumnFindings(findings, set(_proven(findings)), suspects, row_labels)
@@ -261,18 +249,3 @@ def _sample_weights(weights: Any, groups: list[_GroupColumn], is_padded: bool) -
             raise ValueError(f"freq_weights must give one count for each value of {label!r}.")
         counts.append(column.reindex(range(len(cells))).to_numpy())
     return pd.Series(np.concatenate(counts), name="freq_weights")
-
-
-def _repeated_header(labels: list[Hashable], left_out: set[int]) -> list[Finding]:
-    """A finding for the first repeated header, which pandas renames: Low, Low.1 and Low.2."""
-    names = set(map(str, labels))
-    for i, label in enumerate(labels):
-        match = re.fullmatch(r"(.*\D)\.1", str(label))
-        if match and match[1] in names and i not in left_out:
-            fact = (
-                f"The column {label!r} is kept as a group of its own, but pandas gives that name "
-                f"to a second column headed {match[1]!r}."
-            )
-            cure = "If they are one group, join them; if it labels the rows, drop it."
-            return [Finding("header", Note(fact, cure))]
-    return []

@@ -11,7 +11,7 @@ The modules, by what they look for:
 - Summary rows with labels: `labelled_rows`, which rests on `row_signs` and `serials`.
 - Summary rows without labels: `footers`.
 - Margins of a table of counts: `margins` and `suspected_margins`, which rest on `count_lines`.
-- A table of counts with its groups as rows: `transposed`.
+- A sheet, or a table of counts, with its groups as rows: `transposed`.
 - Codes for a missing value, and round-off: `values`.
 
 They share `names`, `arithmetic` and `findings`.

@@ -26,6 +26,7 @@ class Candidate:
     """A column beside the `others` that it is compared with. Each property is one observation.
 
     `has_siblings` says that the others are named as levels of its factor, as Rat is for Mouse.
+    The column and the others `are_groups`, or else endpoints.
     """
 
     column: Column
@@ -33,6 +34,7 @@ class Candidate:
     others: list[Column]
     is_first: bool
     has_siblings: bool
+    are_groups: bool
 
     @cached_property
     def numbers(self) -> FloatArray:
@@ -83,6 +85,14 @@ class Candidate:
         starts_again = (self.numbers[1:] % 100 == 1) & is_between_counts
         may_start_again = self.starts_a_count or len(self.numbers) >= FEWEST_SURELY_RISING
         return bool((is_next | (starts_again & may_start_again)).all())
+
+    @property
+    def counts_with_gaps(self) -> bool:
+        """As 1, 2, 3, 5, 6, where animals were lost. At least half of the steps are 1."""
+        steps = np.diff(self.numbers)
+        is_long = len(self.numbers) >= FEWEST_SURELY_RISING
+        is_counting = (steps > 0).all() and 2 * (steps == 1).sum() >= len(steps)
+        return bool(is_counting and (self.starts_at_one or is_long))
 
     @property
     def counts_with_repeats(self) -> bool:

@@ -1,8 +1,13 @@
 """Columns that identify the rows, such as animal numbers, among a sheet's groups or endpoints.
 
-A column is left out on two signs: its name, and values that measurements would not have. The more
-easily a group could have the name, the more is asked of the values. With less evidence the column
-is kept, with a warning. A name is no sign among its siblings, as Mouse is beside Rat and Hamster.
+A column is left out on two signs: its name, and values that measurements would not have.
+
+- Text, or numbers that count the rows, are such values wherever the column stands.
+- Other whole numbers may be a large effect, or an endpoint on another scale. So under a name that
+  data could have, such as NR or Plant number, they are a sign only in the sheet's first column.
+- A name is no sign among its siblings, as Mouse is beside Rat and Hamster.
+
+With less evidence the column is kept, with a warning.
 """
 
 from itertools import islice
@@ -12,29 +17,35 @@ import numpy as np
 from .column_signs import FEWEST_RISING, FEWEST_SURELY_RISING, FEWEST_WHOLE, Candidate, never_falls
 from .columns import Column
 from .findings import Finding, proven, suspected
-from .names import RowName, are_levels_of_one_factor, row_name
+from .names import RowName, are_levels_of_one_factor, may_name_data, names_quantity, row_name
 
 _MOST_COMPARED = 20  # other columns, so that a wide study is screened quickly
 _FEWEST_SHUFFLED = 10  # fewer measurements are too often a count without gaps, by accident
 _FAR = 2  # times the largest of the other values
 _VERY_FAR = 100
+_NEVER_LEFT_OUT = (RowName.NONE, RowName.DESIGN)
 
 
-def find_identifiers(columns: dict[int, Column], *, are_groups: bool) -> dict[int, Finding]:
-    """Columns and findings are keyed by position. The columns are groups, or else endpoints."""
+def find_identifiers(
+    columns: dict[int, Column], *, are_groups: bool, opens_sheet: bool = True
+) -> dict[int, Finding]:
+    """Columns and findings are keyed by position. The columns are groups, or else endpoints.
+
+    `opens_sheet` says that position 0 was the first column of the user's sheet.
+    """
     unnamed = [column for column in columns.values() if row_name(column.label) is RowName.NONE]
     kept = dict(columns)
     findings = {}
     for i, column in columns.items():
-        candidate = _as_candidate(column, kept, unnamed)
+        candidate = _as_candidate(column, kept, unnamed, are_groups=are_groups)
         if candidate is None:
             continue
         subject = f"The column {column.label!r}"
-        if _is_proven(candidate):
+        if _is_proven(candidate, is_in_first_place=opens_sheet and i == 0):
             role = "a list of row labels"
             findings[i] = proven("column", subject, role, [i], "Make it the index")
             del kept[i]
-        elif _is_suspected(candidate, are_groups=are_groups):
+        elif _is_suspected(candidate):
             fact = f"{subject} looks like row labels, but is kept."
             cure = "If it holds them, drop it or make it the index"
             findings[i] = suspected("column", fact, cure)
@@ -42,7 +53,7 @@ def find_identifiers(columns: dict[int, Column], *, are_groups: bool) -> dict[in
 
 
 def _as_candidate(
-    column: Column, kept: dict[int, Column], unnamed: list[Column]
+    column: Column, kept: dict[int, Column], unnamed: list[Column], *, are_groups: bool
 ) -> Candidate | None:
     """The column with those to compare it with, if its name or its first place calls for a look.
 
@@ -57,7 +68,7 @@ def _as_candidate(
     others = _others(column, unnamed) or _others(column, list(kept.values()))
     if not others:
         return None
-    return Candidate(column, name, others, is_first, _has_siblings(column, kept))
+    return Candidate(column, name, others, is_first, _has_siblings(column, kept), are_groups)
 
 
 def _others(column: Column, columns: list[Column]) -> list[Column]:
@@ -76,15 +87,36 @@ def _has_siblings(column: Column, columns: dict[int, Column]) -> bool:
 
 
 @np.errstate(over="ignore", invalid="ignore")
-def _is_proven(column: Candidate) -> bool:
+def _is_proven(column: Candidate, *, is_in_first_place: bool) -> bool:
     """The column has the name of row labels, and values that bear the name out."""
-    if column.name is RowName.NONE:
+    if column.name in _NEVER_LEFT_OUT:
         return False
     if column.is_distinct_text:
         return True
     if not column.is_whole:
         return False
-    return _is_a_plain_count(column) or (column.is_distinct and _are_identity_numbers(column))
+    if _is_a_plain_count(column):
+        return True
+    if not (column.is_distinct and _are_identity_numbers(column)):
+        return False
+    is_a_count = column.counts_with_gaps or _is_a_shuffled_count(column)
+    return is_a_count or column.labels_a_footer or not _may_be_data(column, is_in_first_place)
+
+
+def _may_be_data(column: Candidate, is_in_first_place: bool) -> bool:
+    """Whether numbers that stand out, but do not count the rows, may be observations."""
+    label = column.column.label
+    if not may_name_data(label, are_groups=column.are_groups):
+        # A treatment called Animal is rare, but size alone may be its effect.
+        is_group = column.are_groups and column.name is RowName.LIKELY and not is_in_first_place
+        is_odd = column.others_have_decimals or column.rises_alone
+        return is_group and not (is_odd or column.lies_far_from_all(_VERY_FAR))
+    if not is_in_first_place:
+        return True
+    if column.are_groups:
+        return len(column.others) == 1  # without this column there would be nothing to test
+    # Endpoints differ in size and in decimals, so for an amount only the order is a sign.
+    return names_quantity(label) and not column.rises_alone
 
 
 def _are_identity_numbers(column: Candidate) -> bool:
@@ -110,15 +142,18 @@ def _is_a_plain_count(column: Candidate) -> bool:
     return column.counts_up and (column.order_is_telling or is_like_no_other)
 
 
+def _is_a_shuffled_count(column: Candidate) -> bool:
+    return column.is_gapless and len(column.numbers) >= _FEWEST_SHUFFLED
+
+
 def _is_unlike_the_others(column: Candidate) -> bool:
     """Distinct whole numbers differ from the other columns in decimals, order or size."""
     if len(column.numbers) < FEWEST_RISING:
         return _is_short_but_unlike(column)
-    is_shuffled_count = column.is_gapless and len(column.numbers) >= _FEWEST_SHUFFLED
     return (
         column.is_beside_decimals
         or _rises_beyond_accident(column)
-        or is_shuffled_count
+        or _is_a_shuffled_count(column)
         or column.lies_far_from_all(_FAR)
     )
 
@@ -145,19 +180,20 @@ def _is_utterly_unlike_the_others(column: Candidate) -> bool:
 
 
 @np.errstate(over="ignore", invalid="ignore")
-def _is_suspected(column: Candidate, *, are_groups: bool) -> bool:
+def _is_suspected(column: Candidate) -> bool:
     """The column has one sign of row labels, or two that are weak."""
-    if column.name is RowName.CERTAIN:
+    label = column.column.label
+    is_amount = names_quantity(label) and not column.are_groups
+    if column.name is RowName.CERTAIN and not is_amount:
         return len(column.numbers) > 0
-    if not isinstance(column.column.label, str):
+    if not isinstance(label, str):
         return False
     if not column.is_whole:
         return _has_cage_and_animal(column)
-    if column.name is RowName.NONE:
-        # A sheet of row labels and one treatment would have nothing to test.
-        is_one_of_two_groups = are_groups and len(column.others) == 1
-        is_needed = is_one_of_two_groups and not column.others[0].is_like_control
-        return not is_needed and _stands_out_in_first_place(column)
+    if is_amount and not column.is_distinct:  # counts repeat, and need not look like the others
+        return _has_a_pattern(column)
+    if column.is_distinct and column.name not in _NEVER_LEFT_OUT and _are_identity_numbers(column):
+        return True
     return _is_odd_for_its_name(column)
 
 
@@ -166,13 +202,16 @@ def _has_cage_and_animal(column: Candidate) -> bool:
     if not column.counts_within_cages:
         # With many animals lost, as in 1.1, 1.3, 2.2, 2.4, 3.1, only the order is left.
         return column.name is RowName.LIKELY and not column.has_siblings and column.rises_alone
-    if column.name is RowName.NONE or column.has_siblings:
+    if column.name in _NEVER_LEFT_OUT or column.has_siblings:
         return column.rises_alone and column.others[0].is_like_control
-    return column.name is RowName.LIKELY or never_falls(column.numbers)
+    return column.name is not RowName.POSSIBLE or never_falls(column.numbers)
 
 
 def _is_odd_for_its_name(column: Candidate) -> bool:
     """For whole numbers: the less clear the name, the more of a pattern they must show."""
+    if column.name in _NEVER_LEFT_OUT:
+        is_design = column.name is RowName.DESIGN and _has_a_pattern(column)
+        return is_design or (column.is_first and _stands_out_in_first_place(column))
     if column.has_siblings:
         return _is_odd_among_siblings(column)
     if not column.name_stands_out:
@@ -195,6 +234,9 @@ def _is_odd_among_siblings(column: Candidate) -> bool:
 
 def _stands_out_in_first_place(column: Candidate) -> bool:
     """A first column under an unknown name numbers the rows, or stands out from the others."""
+    # A sheet of row labels and one treatment would have nothing to test.
+    if column.are_groups and len(column.others) == 1 and not column.others[0].is_like_control:
+        return False
     is_before_control = column.starts_a_count and column.others[0].is_like_control
     if column.counts_up and (column.order_is_telling or is_before_control):
         return True

@@ -37,6 +37,11 @@ UNITS = (
     " sr organism tube block day week order n i no code tag"
 )
 NUMBERINGS = "nr num number id subjid # n° 番号 编号"
+# Clusters and strata that are not among the UNITS. Such a name never leaves a column out.
+DESIGNS = (
+    "cluster stratum strata litter dam sire family nest donor batch lot experiment exp site centre"
+    " center pen aquarium tray flask field fieldblock sex generation phase cohort session"
+)
 GROUPINGS = "dose dosage conc concentration group grp treatment trt arm level condition"
 
 # Levels of one factor, of which some could also name the rows: Mouse, ID (intradermal), Well.
@@ -70,7 +75,7 @@ def _any_of(listed: str) -> str:
     return f"({'|'.join(listed.split())})"
 
 
-_ROW = _any_of(f"{SUBJECTS} {UNITS} female male") + "s?"
+_ROW = _any_of(f"{SUBJECTS} {UNITS} female male")
 _NUMBER = _any_of(f"{NUMBERINGS} no code tag")
 
 
@@ -78,6 +83,7 @@ class RowName(Enum):
     """How clearly a column's name says that the column identifies the rows."""
 
     NONE = auto()  # Low
+    DESIGN = auto()  # Litter, Donor
     POSSIBLE = auto()  # Rat, Tank
     LIKELY = auto()  # Animal, ID
     CERTAIN = auto()  # Rat ID, Animal No.
@@ -86,10 +92,30 @@ class RowName(Enum):
 # The first pattern that matches decides.
 _ROW_NAMES = {
     RowName.LIKELY: re.compile(_any_of(f"{SUBJECTS} {NUMBERINGS}") + "s?"),
-    RowName.CERTAIN: re.compile(f"{_ROW}{_NUMBER}|{_NUMBER}{_ROW}|.+(番号|编号)"),
+    RowName.CERTAIN: re.compile(f"{_ROW}s?{_NUMBER}|{_NUMBER}{_ROW}s?|.+(番号|编号)"),
     RowName.POSSIBLE: re.compile(_any_of(UNITS) + "s?"),
+    RowName.DESIGN: re.compile(f"{_any_of(DESIGNS)}(e?s)?{_NUMBER}?"),
 }
+# Names of rows that data hardly have. A treatment may be called Mouse, but an endpoint is not.
+_NO_DATA = (
+    "animal subj subject participant specimen replicate repl usubjid subjid serial # n° 個体 動物"
+    " 番号 编号"
+)
+_NO_ENDPOINT = "patient rat mouse dog sample tank cage dish beaker chamber jar pot plot block"
+# What a study counts or computes: Ear number, No. fish, Animals, Index.
+_COUNTED = _any_of(
+    "plant ear fish row tube individual organism female male case item unit day week"
+)
+_HOW_MANY = _any_of("number num nr no")
+_QUANTITY = re.compile(
+    f"({_COUNTED}|{_ROW}s){_HOW_MANY}|{_HOW_MANY}({_COUNTED}|{_ROW}s)|{_ROW}s|number|index"
+)
 _GROUPS = re.compile(_any_of(GROUPINGS) + "(group|level)?(mg.*|ug.*|ppm)?")
+_SERIAL = re.compile(r"(\D*?)(\d{1,9}|(?<![^\W_])([A-Z]|[IVX]+))")
+_REPLICATES = set(
+    "r rep repl replicate replication repeat wdh animal rat mouse fish plant subject tank well dish"  # noqa: SIM905
+    " beaker vessel pot plot block obs y".split()
+)
 _NO_RESULT = re.compile(
     "(not|un)(examined|evaluated|evaluable|assessed|scored|tested|done|available|known)"
     "|ne|missing|autoly[sz](ed|is)|nichtuntersucht|nonexaminés?|未検査|検査せず"
@@ -122,6 +148,20 @@ def row_name(label: Hashable) -> RowName:
     return RowName.NONE
 
 
+def names_quantity(label: Hashable) -> bool:
+    """Whether a name of row labels also names an amount, as Plant number and Index do."""
+    return bool(_QUANTITY.fullmatch(_squeezed(label)))
+
+
+def may_name_data(label: Hashable, *, are_groups: bool) -> bool:
+    """Whether a treatment or an endpoint could have this name of row labels, as NR could."""
+    if row_name(label) is not RowName.CERTAIN:
+        names = _NO_DATA if are_groups else f"{_NO_DATA} {_NO_ENDPOINT}"
+        return _squeezed(label) not in names.split()
+    # "Plant no." may be an endpoint, but no treatment is called so.
+    return names_quantity(label) and (not are_groups or "number" in _squeezed(label))
+
+
 def are_levels_of_one_factor(label: Hashable, other: Hashable) -> bool:
     """As Mouse and Hamster are, or ID and "s.c."."""
     first, second = _squeezed(label), _squeezed(other)
@@ -132,6 +172,17 @@ def are_levels_of_one_factor(label: Hashable, other: Hashable) -> bool:
 def names_groups(label: Hashable) -> bool:
     """As Dose, Treatment and "Conc. (mg/L)" do."""
     return bool(_GROUPS.fullmatch(_squeezed(label)))
+
+
+def stem_of_serial(label: Hashable) -> str | None:
+    """ "rep" for Rep 1, Rep_B and Rep II; "" for 1 and B; None for a label without a serial."""
+    found = _SERIAL.fullmatch(str(label).strip())
+    return _squeezed(found[1]) if found else None
+
+
+def names_replicate(stem: str | None) -> bool:
+    """As Rep, Animal and Tank do. Day 1 and Test 1 are more often groups."""
+    return stem in _REPLICATES
 
 
 def names_no_result(label: Hashable) -> bool:

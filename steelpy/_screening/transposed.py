@@ -1,11 +1,15 @@
-"""A table of counts that has its groups as rows. It only gets a warning."""
+"""A sheet, or a table of counts, that has its groups as rows. It only gets a warning."""
 
 from collections.abc import Hashable, Iterator, Sequence
+from typing import NamedTuple
 
-from .._typing import Array
+import numpy as np
+
+from .._typing import Array, FloatArray
+from .columns import Column
 from .count_lines import is_constant
 from .findings import Finding, suspected
-from .names import names_groups
+from .names import names_groups, names_replicate, statistic_named, stem_of_serial
 
 
 def find_transposed(
@@ -28,3 +32,89 @@ def _has_equal_rows(counts: Array) -> bool:
     row_totals, column_totals = counts.sum(axis=1), counts.sum(axis=0)
     is_large_enough = len(row_totals) > 2 and row_totals[0] >= 5
     return bool(is_large_enough and is_constant(row_totals) and not is_constant(column_totals))
+
+
+class Side(NamedTuple):
+    """What may label the rows of a sheet: its index, or one of its columns.
+
+    `names_control` says that one of the cells names a control in words.
+    """
+
+    column: Column
+    is_index: bool
+    names_control: bool
+
+
+def find_groups_down_the_side(side: Side, others: list[Column]) -> Finding | None:
+    """A warning, if `side` seems to hold the groups, and the `others` their replicates."""
+    stem = _common_stem(others)
+    # Among the headers 0, 1, 2, the first is no control.
+    has_control_column = stem != "" and any(column.is_like_control for column in others)
+    cells, name = side.column.cells.dropna(), side.column.label
+    is_a_replicate = not side.is_index and stem is not None and stem_of_serial(name) == stem
+    if len(others) < 2 or cells.nunique() < 2 or has_control_column or is_a_replicate:
+        return None
+    are_replicates = names_replicate(stem)
+    if not (are_replicates or cells.is_unique) or not _holds_groups(side, stem):
+        return None
+
+    sheet = "sheet" if side.is_index else f"sheet.set_index({name!r})"
+    where = "The index" if side.is_index else f"The column {name!r}"
+    fact = f"{where} seems to hold the groups, but each column is taken as a group."
+    cure = f"If each row is a group, transpose the sheet: pass {sheet}.T"
+    if not cells.is_unique:
+        cure = f"If it does, pass {sheet}.stack().groupby(level=0)"
+    return suspected("transposed", fact, cure)
+
+
+def find_replicates_as_endpoints(
+    endpoints: Sequence[Hashable], groups: Array, grouping: str
+) -> list[Finding]:
+    """A warning, if a study has one row for each group, and endpoints such as Rep 1 and Rep 2."""
+    if len(endpoints) < 2 or np.bincount(groups + 1, minlength=2)[1:].max() > 1:
+        return []
+    if sum(names_replicate(stem_of_serial(name)) for name in endpoints) < 2:
+        return []
+    fact = "Each group has one row, and the endpoints look like its replicates."
+    cure = f"If so, transpose the sheet: use Steel.from_samples(sheet.set_index({grouping!r}).T)"
+    return [suspected("transposed", fact, cure)]
+
+
+def _holds_groups(side: Side, stem: str | None) -> bool:
+    """A control among the labels is enough. Their name, or their values, need a second sign."""
+    if side.names_control:
+        return True
+    numbers = side.column.present
+    is_text = not len(numbers)
+    if names_groups(side.column.label):
+        return side.is_index or is_text or stem is not None or _rise_from_zero(numbers)
+    if is_text:  # such as WT and KO, beside Rep 1 and Rep 2; but not A1 and A2
+        return names_replicate(stem) and None in map(stem_of_serial, side.column.cells.dropna())
+    if not _rise_from_zero(numbers):
+        return False
+    # What is left of pandas' row numbers also rises from zero, but slowly.
+    is_steep = bool(numbers[-1] > 2 * len(numbers) or (numbers % 1).any())
+    is_geometric = len(numbers) > 2 and bool((numbers[2:] >= 1.5 * numbers[1:-1]).all())
+    has_serial_headers = side.is_index and stem is not None
+    return is_steep and (names_replicate(stem) or (has_serial_headers and is_geometric))
+
+
+def _rise_from_zero(numbers: FloatArray) -> bool:
+    return bool(numbers[0] == 0 and (np.diff(numbers) >= 0).all())
+
+
+def _common_stem(columns: list[Column]) -> str | None:
+    """What all headers have before a serial number, summaries aside: "rep" for Rep 1, Rep 2."""
+    labels = [column.label for column in columns if not statistic_named(column.label)]
+    stems = {stem_of_serial(label) for label in labels}
+    if len(stems) != 1:
+        return None
+    (stem,) = stems
+    are_doses = stem == "" and not _count_up(labels)
+    return None if are_doses else stem
+
+
+def _count_up(labels: list[Hashable]) -> bool:
+    """As 1, 2, 3 or A, B, C, and unlike the doses 1, 3, 10."""
+    texts = list(map(str, labels))
+    return not all(map(str.isdecimal, texts)) or bool((np.diff(list(map(int, texts))) == 1).all())

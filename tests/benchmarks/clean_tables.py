@@ -5,7 +5,8 @@
 Each table has its own seed. The values are sorted either way or not, and are proportions, rounded,
 rich in zeros, or narrow whole numbers. Half the tables draw their groups, grades, row names and
 other columns from every word that the screening knows. The other half have plain names, so any
-warning comes from their values.
+warning comes from their values. A third of the tables with known words have a treatment or an
+endpoint such as NR or Plant number, with a large effect and whole numbers.
 """
 
 import sys
@@ -20,9 +21,11 @@ from steelpy import Steel, SteelStudy
 from steelpy._screening import names
 
 LISTS = [*names.STATISTICS.values(), names.SUBJECTS, names.UNITS, names.NUMBERINGS, names.GROUPINGS]
+LISTS += [names.DESIGNS]
 WORDS = sorted({word.capitalize() for text in LISTS for word in text.split()})
 INITIALS = [a + b for a in "BDFGHJK" for b in "BDFGHJKL"]
 PLAIN = [["Control", "Low", "Mid", "High", "Top", "Peak"], list("ABCDEF"), [0, 1, 3, 10, 30, 100]]
+AMBIGUOUS = ["NR", "ID", "Test", "Index", "Plant number", "Ear number", "Number", "Animals", "Rep"]
 GRADES = ["none", "minimal", "slight", "moderate", "severe"]
 
 
@@ -51,9 +54,26 @@ def words(rng, n, share=1.0):
     return np.where(rng.random(n) < share, known, other).tolist()
 
 
+def large_effect_case(rng):
+    """A later column has an ambiguous name and whole numbers, often far from the others."""
+    n, k, is_study = rng.integers(3, 13), rng.integers(2, 6), rng.random() < 0.5
+    n_rows = 3 * n if is_study else n
+    values = rng.normal(100, 15, (n_rows, k)) / rng.choice([1, 10])
+    sheet = pd.DataFrame(values.round(rng.integers(3)), columns=PLAIN[0][:k])
+    effect = rng.choice([0.2, 1, 3, 10, 200]) * rng.normal(100, 15, n_rows)
+    effect = np.sort(effect) if rng.random() < 0.25 else effect
+    sheet.iloc[:, (place := rng.integers(1, k))] = effect.round()
+    sheet = sheet.rename(columns={sheet.columns[place]: str(rng.choice(AMBIGUOUS))})
+    if is_study:
+        return lambda: SteelStudy(sheet, np.repeat([0, 1, 10], n)), sheet, True
+    return lambda: Steel.from_samples(sheet), sheet, True
+
+
 def clean_case(seed):
     """A model's constructor, its observations, and whether its names are the screening's."""
     rng = np.random.default_rng(seed)
+    if seed % 6 == 5:
+        return large_effect_case(rng)
     values, is_wordy, form = clean_values(rng), seed % 2 == 1, rng.integers(8)
     (n, k), share = values.shape, rng.choice([0.2, 1.0])
     groups = words(rng, k) if is_wordy else PLAIN[rng.integers(3)][:k]

@@ -1,5 +1,7 @@
 """Columns that identify the rows go on two signs, and groups with such names stay."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -69,9 +71,103 @@ def test_a_column_with_one_sign_is_kept_and_named(sheet):
 @pytest.mark.parametrize("name", ["Animal", "ID", "Mouse"])
 @pytest.mark.parametrize("values", [[1, 2, 3, 5, 6], [4711, 4803, 4650, 4922, 4788]])
 def test_whole_numbers_beside_decimals_are_row_labels(name, values):
-    for sheet in ({name: values, **WIDE / 10}, {**WIDE / 10, name: values}):
-        with pytest.warns(SteelWarning, match=f"'{name}' is a list of row labels"):
-            assert_is_wide(Steel.from_samples(pd.DataFrame(sheet)))
+    with pytest.warns(SteelWarning, match=f"'{name}' is a list of row labels"):
+        assert_is_wide(Steel.from_samples(pd.DataFrame({name: values, **WIDE / 10})))
+    # Further right, a name that a treatment could have needs numbers that count the rows.
+    may_be_a_treatment = name != "Animal" and values[0] > 1
+    with pytest.warns(SteelWarning, match="is kept" if may_be_a_treatment else "is left out"):
+        model = Steel.from_samples(pd.DataFrame({**WIDE / 10, name: values}))
+    assert model.nobs == (20 if may_be_a_treatment else 15)
+
+
+AMBIGUOUS = ["NR", "ID", "Test", "Index", "Plant number", "Number", "Animals", "Rep", "Obs", "No"]
+LARGE_EFFECTS = [
+    [312, 288, 401, 350, 296],
+    [111, 113, 114, 117, 119],
+    [4711, 4803, 4650, 4922, 4788],
+]
+
+
+@pytest.mark.parametrize("name", AMBIGUOUS)
+@pytest.mark.parametrize("values", LARGE_EFFECTS)
+@pytest.mark.parametrize("others", [WIDE, WIDE / 10, WIDE[["Control"]] / 10])
+def test_a_large_effect_is_no_proof_of_row_labels(name, values, others):
+    for before in ({}, {"Animal": range(1, 6)}):
+        for place in (1, others.shape[1]):
+            sheet = others.copy()
+            sheet.insert(place, name, values)
+            expected = Steel.from_samples(sheet, as_is=True).fit().pvalues
+            model, _ = said(lambda: Steel.from_samples({**before, **sheet}))  # noqa: B023
+            pd.testing.assert_series_equal(model.fit().pvalues, expected)
+
+
+def test_a_second_column_is_not_first_because_the_first_is_left_out():
+    sheet = {"Animal": range(1, 6), "NR": LARGE_EFFECTS[0], **WIDE}
+    model, messages = said(lambda: Steel.from_samples(sheet))
+    assert (model.nobs, model.fit().control) == (20, "Control")
+    assert "'NR' looks like row labels, but is kept" in messages[1]
+
+
+def test_the_first_of_two_groups_stays():
+    sheet = {"Test": [11, 13, 14, 17, 19], "Control": [8.8, 10.2, 9.5, 12.1, 7.6]}
+    model, _ = said(lambda: Steel.from_samples(sheet))
+    assert model.fit().pvalues.round(4).to_dict() == {"Test": 0.0163}
+
+
+def trial(name, values, place):
+    rng = np.random.default_rng(0)
+    sheet = pd.DataFrame({"Dose": np.repeat([0, 1, 10], 4), "Yield": rng.normal(5, 1, 12).round(2)})
+    sheet.insert(place, name, values)
+    study, messages = said(lambda: SteelStudy(sheet, "Dose"))
+    return name in study.fit().pvalue.index, messages
+
+
+SCATTERED = [412, 398, 431, 405, 440, 452, 419, 463, 471, 458, 490, 466]
+AMOUNTS = ["Ear number", "Plant no.", "No. fish", "Index", "Number", "Animals"]
+
+
+@pytest.mark.parametrize("name", [*AMOUNTS, "NR", "ID", "Test"])
+@pytest.mark.parametrize("place", [0, 1, 2])
+def test_endpoints_with_the_names_of_row_labels(name, place):
+    is_kept, messages = trial(name, SCATTERED, place)
+    assert is_kept == (place > 0 or name not in ("NR", "ID"))
+    assert len(messages) == 1
+    for counting in (range(1, 13), [*range(1, 6), *range(7, 14)], np.arange(12) * 5 % 12 + 1):
+        is_shuffled = counting[1] != 2
+        assert trial(name, counting, place)[0] == (is_shuffled and name == "Test")
+
+
+@pytest.mark.parametrize("name", AMOUNTS)
+def test_counts_that_repeat_need_no_warning(name):
+    assert trial(name, [12, 14, 12, 11, 15, 14, 13, 16, 15, 17, 15, 18], 2) == (True, [])
+
+
+@pytest.mark.parametrize("name", ["Animal", "Animal number", "Plant ID", "Ear tag", "Cage"])
+def test_names_that_no_endpoint_has_are_left_out_anywhere(name):
+    assert not trial(name, sorted(SCATTERED), 2)[0]
+
+
+@pytest.mark.parametrize(
+    "name",
+    "Tank Cage Litter Day Plate Block Donor Sex Generation Stratum Cluster Batch litter_id".split(),  # noqa: SIM905
+)
+def test_every_cluster_and_stratum_of_the_manual_gets_the_warning(name):
+    numbers = [1, 1, 2, 2, 3]
+    for sheet in ({name: numbers, **WIDE}, {**WIDE, name: numbers}):
+        for build in (Steel.from_samples, SteelDwass.from_samples):
+            model, messages = said(partial(build, sheet))
+            assert f"{name!r} looks like row labels, but is kept" in messages[0]
+            assert getattr(model.fit(), "control", "Control") == "Control"
+    is_kept, (message,) = trial(name, np.arange(12) // 2 + 1, 2)
+    assert is_kept
+    assert "looks like row labels" in message
+
+
+@pytest.mark.parametrize("name", ["Litter", "Donor", "Field"])
+def test_such_a_name_leaves_nothing_out_and_alone_gives_no_warning(name):
+    assert said(lambda: Steel.from_samples({name: range(1, 6), **WIDE}))[0].nobs == 20
+    assert Steel.from_samples({**WIDE, name: [12, 9, 14, 12, 11]}).nobs == 20
+    assert trial(name, [12, 9, 14, 12, 11, 8, 13, 12, 7, 9, 6, 9], 2) == (True, [])
 
 
 @pytest.mark.parametrize("values", [[1, 2, 4], [4711, 4803, 4650]])

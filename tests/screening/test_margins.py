@@ -99,3 +99,12 @@ def test_a_sum_below_numbered_grades_and_a_percentage():
     with pytest.warns(SteelWarning, match="'Total' is a margin"):
         Steel.from_counts(COUNTS.assign(Total=COUNTS.sum(axis=1)))
     assert Steel.from_counts(COUNTS.assign(Total=COUNTS.sum(axis=1)), "Total").fit().nobs == 60
+
+
+def test_one_group_that_falls_short_of_the_number_examined_is_refused():
+    graded = pd.DataFrame({0: [3, 1], 5: [4, 6], 50: [2, 8]}, ["mild", "severe"])
+    examined = pd.DataFrame(10, ["No. examined"], graded.columns)
+    with pytest.raises(ValueError, match=r"'No\. examined' is a margin.*without a finding"):
+        Steel.from_counts(pd.concat([examined, graded]))
+    unaffected = (examined - graded.sum()).set_axis(["none"])
+    assert Steel.from_counts(pd.concat([unaffected, graded])).nobs == 30

@@ -15,6 +15,7 @@ from ..._messages import check_limit, listing
 from ..._typing import BoolArray
 from ..columns import Frame, as_column
 from .arithmetic import Arithmetic
+from .functions import function_advice
 from .missing import ArithmeticWithMissing
 from .rewriting import ARITHMETIC, CompiledTerm, compile_term, helper_name, normal_form
 from .terms import STRING, Grouping, several_factors
@@ -74,7 +75,8 @@ class Evaluator:
         if isinstance(text, Grouping):
             self._check_bars(text)
         if compiled is None:
-            raise self._frame.not_found(text)
+            is_from_r = re.search(r"\bas\.\w+\(", text)  # "as" is a keyword of Python
+            raise self._undefined("as", text) if is_from_r else self._frame.not_found(text)
         value = self._run(compiled, arithmetic, text)
         if not _has_rows(value):  # the name was that of a builtin, or of some other variable
             raise self._frame.not_found(compiled.name)
@@ -107,13 +109,20 @@ class Evaluator:
             return eval(compiled.code, namespace)
         except (TypeError, AttributeError, LookupError, NameError, OverflowError) as error:
             if isinstance(error, NameError) and error.name in compiled.variables:
-                raise self._frame.not_found(str(error.name)) from None
+                raise self._undefined(str(error.name), text) from None
             raise _cannot_evaluate(text, error) from error
         except ValueError as error:
             if "ambiguous" not in str(error):
                 raise
             reason = "a column is neither true nor false, so write np.where(condition, a, b)"
             raise _cannot_evaluate(text, reason) from error
+
+    def _undefined(self, name: str, text: str) -> ValueError:
+        """The error for a name in the term `text`: which may be a function or a column."""
+        used = re.search(rf"(?<![\w.])({re.escape(name)}(?:\.\w+)*)(?!\w)\s*(\(?)", text)
+        if used and (advice := function_advice(used[1], is_called=bool(used[2]))):
+            return ValueError(f"There is no function {used[1]!r}. {advice}")
+        return self._frame.not_found(name)
 
     def _namespace(self, variables: Iterable[str]) -> dict[str, Any]:
         namespace = {}

@@ -14,14 +14,15 @@ from ..._screening.findings import Finding
 from ..._screening.identifiers import find_identifiers
 from ..._screening.labelled_rows import MOST_ROWS
 from ..._screening.names import RowName, row_name
+from ..._screening.transposed import find_replicates_as_endpoints
 from ..columns import Frame, as_column, in_native_byte_order, name_of
 from ..design_columns import GivenColumns, read_design
 from ..formula.expressions import Evaluator
 from ..formula.reading import read_given_columns, read_term
 from ..formula.terms import split_formula
+from ..layout import sheet_column
 from ..options import InputOptions
 from ..pipeline import prepare
-from ..wide import sheet_column
 from .build import build_study
 from .data import StudyData
 from .endpoints import Endpoints, as_endpoints, join_endpoints, read_endpoints
@@ -48,9 +49,10 @@ def from_columns(
     given = given.with_columns(find)
     given = given._replace(by=_by_columns(by, find, len(table)), sheet=sheet)
     given.check_one_column_each(len(table))
+    opens_sheet = not any(label in named_columns for label in table.columns[:1])
     if named_columns:
         table = table.drop(columns=named_columns)
-    findings = [] if options.as_is else _find_other_columns(table, given)
+    findings = [] if options.as_is else _find_other_columns(table, given, opens_sheet)
     if left_out := _positions_left_out(findings):
         table = table.iloc[:, ~np.isin(np.arange(table.shape[1]), left_out)]
     return _read_study(endpoints._replace(table=table), given, options, findings)
@@ -104,12 +106,21 @@ def _read_study(
     positions = np.arange(len(endpoints.table))
     stand_in = pd.Series(positions, endpoints.table.index) if endpoints.is_indexed else positions
     rows, design = read_design(stand_in, "the endpoints", given, options)
+    if not options.as_is:
+        names = endpoints.table.columns.tolist()
+        layout = find_replicates_as_endpoints(names, design.groups.codes, design.grouping)
+        on_columns = [*layout, *on_columns]
     prepared = prepare(read_endpoints(endpoints, rows.to_numpy()), design, options)
     return build_study(prepared, options, given.contrast, on_columns)
 
 
-def _find_other_columns(table: pd.DataFrame, given: GivenColumns) -> list[Finding]:
-    """What a whole sheet has beside its endpoints: the design's columns, and animals' numbers."""
+def _find_other_columns(
+    table: pd.DataFrame, given: GivenColumns, opens_sheet: bool
+) -> list[Finding]:
+    """What a whole sheet has beside its endpoints: the design's columns, and animals' numbers.
+
+    `opens_sheet` says that no column stood before the first column of `table`.
+    """
     arguments = {
         "group": given.groups,
         "cluster": given.cluster,
@@ -128,7 +139,8 @@ def _find_other_columns(table: pd.DataFrame, given: GivenColumns) -> list[Findin
         findings += find_groupings(name, design_column, columns)
         for position in _positions_left_out(findings):
             columns.pop(position, None)
-    return [*findings, *find_identifiers(columns, are_groups=False).values()]
+    identifiers = find_identifiers(columns, are_groups=False, opens_sheet=opens_sheet)
+    return [*findings, *identifiers.values()]
 
 
 def _positions_left_out(findings: Sequence[Finding]) -> list[int]:

@@ -9,7 +9,15 @@ import pandas as pd
 from ..._errors import Refusal
 from ..._messages import listing
 from ..._typing import Array
-from ..columns import Frame, as_column, check_aligned, check_lengths, library_of, name_of
+from ..columns import (
+    Frame,
+    as_column,
+    check_aligned,
+    check_lengths,
+    library_of,
+    name_of,
+    unsplit_index,
+)
 from ..endpoint_values import EndpointValues
 from ..numbers import EXACT_IN_FLOAT, SAS_ZERO
 from ..response import read_response
@@ -26,7 +34,8 @@ class Endpoints(NamedTuple):
     def check_names(self) -> None:
         names = self.table.columns
         if not len(names):
-            raise ValueError("The study has no endpoints. Give a column for each.")
+            cure = unsplit_index(self.table) or " Give a column for each."
+            raise ValueError(f"The study has no endpoints.{cure}")
         if not names.is_unique:
             repeated = names[names.duplicated()].unique().tolist()
             raise ValueError(
