@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -22,6 +22,7 @@ from .stored import StoredResults
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from matplotlib.text import Text
 
     from .._models import Steel
 
@@ -202,19 +203,26 @@ class Results(StoredResults, Generic[FitT]):
         """
         return methods_text(self._fit)
 
-    def plot_groups(self, ax: "Axes | None" = None, *, marks: MarkKind | None = None) -> "Figure":
+    def plot_groups(
+        self, ax: "Axes | None" = None, *, marks: MarkKind | None = None, title: str | None = None
+    ) -> "Figure":
         """Plot the observations and the median of each group, with the results of the test.
 
-        With strata, each stratum has its own marker and colour.
+        With strata, each stratum has its own marker and colour. A verdict in doubt is marked "?".
 
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
-            The axes to draw on. By default a new figure is made.
+            The axes to draw on. By default a new figure is made. Small axes, such as one panel of
+            a figure, get smaller type and fewer words. If the axes already have a plot, the groups
+            are drawn at its ticks, and its labels stay.
         marks : {"pvalues", "stars", "letters", "brackets"}, optional
             How to show the results. The default is p-values against a control, and letters for all
             pairs. Brackets join the pairs that differ, and carry their p-values. For all pairs,
             "pvalues" also draws brackets, and "stars" puts stars on them.
+        title : str, optional
+            The title, or "" for none. The default names the test, and explains the marks if there
+            is room. A title that the axes already have stays.
 
         Returns
         -------
@@ -226,10 +234,17 @@ class Results(StoredResults, Generic[FitT]):
         ImportError
             If matplotlib is not installed.
         ValueError
-            If letters are asked of a test that is not two-sided and of all pairs.
+            If letters are asked of a test that is not two-sided and of all pairs, or if the axes
+            have a plot whose ticks cannot be followed.
+
+        Warns
+        -----
+        SteelWarning
+            If a verdict is in doubt, and the figure has no room for the reason.
 
         See Also
         --------
+        SteelResults.annotate : Only the marks, on a plot of your own.
         SteelResults.plot_simultaneous : The effects with their confidence bounds.
 
         Examples
@@ -240,7 +255,80 @@ class Results(StoredResults, Generic[FitT]):
         >>> figure.axes[0].get_ylabel()
         'young'
         """
-        return figures.draw_groups(ax, self._fit, marks)
+        return figures.draw_groups(ax, self._fit, marks, title)
+
+    def annotate(
+        self,
+        ax: "Axes",
+        marks: MarkKind | None = None,
+        *,
+        brackets: bool | None = None,
+        positions: Mapping[Any, float] | None = None,
+        sort: bool = False,
+    ) -> list["Text"]:
+        """Add stars, p-values or letters to your own plot from seaborn, pandas or matplotlib.
+
+        Each group is found by its tick label, on either axis. The marks stand clear of the data
+        and the error bars. The axis of the values is extended if they need room, and nothing else
+        changes.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes
+            The axes that have the plot, such as a box, violin, bar or dot plot.
+        marks : {"pvalues", "stars", "letters", "brackets"}, optional
+            The default is adjusted p-values against a control, and letters for all pairs. One star
+            means p <= alpha, two p <= 0.01 and three p <= 0.001, if alpha is above 0.01. "ns" means
+            not significant. "brackets" is short for "pvalues" with ``brackets=True``.
+        brackets : bool, optional
+            Whether the stars or p-values stand on brackets. A bracket joins two groups that differ,
+            or whose verdict is in doubt. By default only all pairs have brackets.
+        positions : mapping, optional
+            Each group's coordinate, as in ``{"WT": -0.2, "KO": 0.2}``. Use it for grouped bars, or
+            if the tick labels are not the names of the groups.
+        sort : bool, default False
+            If True, the highest group gets the letter "a", as in `SteelDwassResults.letters`.
+
+        Returns
+        -------
+        list of matplotlib.text.Text
+            The marks. You can change their font and colour, or remove them.
+
+        Raises
+        ------
+        ValueError
+            If a group cannot be found on the plot, or the marks do not suit the test. Nothing is
+            drawn then.
+
+        Warns
+        -----
+        SteelWarning
+            If a verdict is in doubt. Its mark then ends in "?". Also if the plot is too small for
+            its marks.
+
+        See Also
+        --------
+        SteelResults.plot_groups : A complete plot of the observations, with the same marks.
+
+        Notes
+        -----
+        The marks are arranged again whenever the figure is drawn, so they follow a later change of
+        size or layout. If you set the upper limit of the axis after this call, your limit stays,
+        even where the marks do not fit.
+
+        Examples
+        --------
+        >>> from matplotlib import pyplot
+        >>> from steelpy import Steel, datasets
+        >>> data = datasets.ceriodaphnia()
+        >>> ax = data.boxplot("young", by="effluent", ax=pyplot.subplots()[1])
+        >>> results = Steel.from_formula("young ~ effluent", data).fit_trend("less")
+        >>> [text.get_text() for text in results.annotate(ax, "stars")]
+        ['ns', '*', '*', '***', '***']
+        """
+        return figures.annotate(
+            ax, self._fit, marks, brackets=brackets, positions=positions, sort=sort
+        )
 
 
 class AgainstControl(Results[FitT]):

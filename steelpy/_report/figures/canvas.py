@@ -56,37 +56,53 @@ def figure_of(ax: "Axes") -> "Figure":
     return ax.figure.figure
 
 
+def check_axes(ax: object) -> None:
+    if not isinstance(ax, import_pyplot().Axes):
+        raise TypeError(
+            f"ax must be one matplotlib Axes, not {type(ax).__name__}. Take it from the figure or "
+            "the grid, as in figure.axes[0] or grid.axes.flat[0]."
+        )
+    if ax.name != "rectilinear":
+        raise ValueError(f"Marks need ordinary x and y axes, not {ax.name} axes.")
+
+
+def size_of(ax: "Axes") -> AxesSize:
+    return AxesSize(*np.array(ax.bbox.size) * POINTS_PER_INCH / ax.figure.dpi)
+
+
 def measure_axes(ax: "Axes") -> AxesSize:
     """The size of the axes, after the figure's layout has made space for the text so far."""
     figure = figure_of(ax)
-    if figure.get_layout_engine() is not None:
-        figure.draw_without_rendering()
-    width, height = np.array(ax.bbox.size) * POINTS_PER_INCH / figure.dpi
-    return AxesSize(width, height)
+    if (engine := figure.get_layout_engine()) is not None:
+        engine.execute(figure)
+    return size_of(ax)
 
 
-def make_space(ax: "Axes", *, right: float = 0.0, top: float = 0.0, bottom: float = 0.0) -> None:
+def make_space(
+    ax: "Axes", *, left: float = 0.0, right: float = 0.0, top: float = 0.0, bottom: float = 0.0
+) -> None:
     """Move these sides of the axes inwards, unless a layout engine makes the space itself."""
-    if figure_of(ax).get_layout_engine() is not None or right + top + bottom == 0:
+    if figure_of(ax).get_layout_engine() is not None or left + right + top + bottom == 0:
         return
     size = measure_axes(ax)
-    width_share = max(1 - right / size.width, _LEAST_SHARE_KEPT)
+    width_share = max(1 - (left + right) / size.width, _LEAST_SHARE_KEPT)
     height_share = max(1 - (top + bottom) / size.height, _LEAST_SHARE_KEPT)
     lift_share = min(bottom / size.height, 1 - height_share)
+    shift_share = min(left / size.width, 1 - width_share)
     x, y, width, height = ax.get_position().bounds
-    ax.set_position((x, y + lift_share * height, width_share * width, height_share * height))
+    x, y = x + shift_share * width, y + lift_share * height
+    ax.set_position((x, y, width_share * width, height_share * height))
     ax.set_in_layout(True)  # set_position turns this off, which would defeat tight_layout()
 
 
 def keep_text_inside(ax: "Axes") -> None:
-    """Shorten the axes if their title or their x label would run off the figure."""
+    """Shrink the axes if their title or their labels would run off the figure."""
     figure = figure_of(ax)
     if figure.get_layout_engine() is not None or (box := ax.get_tightbbox()) is None:
         return
-    pixels_above = max(box.y1 - figure.bbox.y1, 0)
-    pixels_below = max(figure.bbox.y0 - box.y0, 0)
-    points_per_pixel = POINTS_PER_INCH / figure.dpi
-    make_space(ax, top=pixels_above * points_per_pixel, bottom=pixels_below * points_per_pixel)
+    pixels_beyond = [figure.bbox.x0 - box.x0, box.y1 - figure.bbox.y1, figure.bbox.y0 - box.y0]
+    left, top, bottom = np.maximum(pixels_beyond, 0) * POINTS_PER_INCH / figure.dpi
+    make_space(ax, left=left, top=top, bottom=bottom)
 
 
 def edges_around(values: FloatArray, margin: float) -> Edges:

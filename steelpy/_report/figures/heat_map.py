@@ -52,6 +52,7 @@ class _HeatMap(NamedTuple):
 
 
 def draw_heat_map(ax: "Axes | None", study: StudyFit, described: Described) -> "Figure":
+    """A study's relative effects as colours, with a row for each test and its verdicts marked."""
     heat_map = _heat_map_of(study, described)
     row_labels = [", ".join(map(formats.label, key)) for key in heat_map.keys]
     lettering = Lettering([_title(study), study.data.grouping, *study.data.labels, *row_labels])

@@ -78,6 +78,7 @@ def draw_relative_effects(ax: "Axes | None", fit: SteelFit) -> "Figure":
 
 
 def _draw_intervals(ax: "Axes | None", fit: SteelFit, intervals: _Intervals) -> "Axes":
+    """A named row for each comparison, in dose order from the top, and a line at no effect."""
     lettering = Lettering.for_fit(fit)
     names = [_comparison_name(fit, lettering, comparison) for comparison in fit.rows_by_dose]
     effect_name = lettering.wrap(intervals.name, _AXES_WIDTH)

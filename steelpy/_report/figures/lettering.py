@@ -29,14 +29,14 @@ class Lettering:
         self.families = font_families_for("".join(map(formats.label, labels)))
 
     @classmethod
-    def for_fit(cls, fit: Fit) -> "Lettering":
+    def for_fit(cls, fit: Fit, title: str | None = None) -> "Lettering":
         data = fit.data
         labels = [data.response, data.grouping, *data.labels, *(data.scale.categories or ())]
         if data.strata is not None:
             labels += [data.strata.name, *data.strata.labels]
         if data.clusters is not None:
             labels.append(data.clusters.unit)
-        return cls(labels)
+        return cls([*labels, title or ""])
 
     def width(self, text: str, size: float | None = None) -> float:
         """The width of the longest line of a text that `wrap` returned."""

@@ -20,6 +20,7 @@ _FARTHEST_SHOWN = 1.5
 
 
 def draw_null(ax: "Axes | None", fit: SteelFit, curve: NullCurve) -> "Figure":
+    """Both tails on a log axis, and a line at the observed statistic if it is near enough."""
     if ax is None:
         ax = canvas.new_axes(_FIGURE_WIDTH, _FIGURE_HEIGHT)
     options = fit.options

@@ -72,22 +72,31 @@ def explain_strata(strata: Strata, scale: Scale) -> str:
 
 
 def draw_strata(
-    ax: "Axes", strata: Strata, positions: Sequence[int], samples: Sequence[Sample], scale: Scale
+    ax: "Axes",
+    strata: Strata,
+    positions: Sequence[int],
+    samples: Sequence[Sample],
+    scale: Scale,
+    dot_scale: float,
 ) -> None:
     """Draw the groups at x = 0, 1, 2 and so on.
 
     `positions` has those groups' positions in the data's labels, and `samples` their samples,
-    which pool the strata.
+    which pool the strata. `dot_scale` multiplies the area of every marker.
     """
     cells_by_stratum = _cells_by_stratum(strata, positions, samples, scale)
     if len(strata.labels) > MOST_STYLED_STRATA:
-        _draw_unnamed_strata(ax, cells_by_stratum, samples, scale)
+        _draw_unnamed_strata(ax, cells_by_stratum, samples, scale, dot_scale)
     else:
-        _draw_styled_strata(ax, cells_by_stratum, samples, scale)
+        _draw_styled_strata(ax, cells_by_stratum, samples, scale, dot_scale)
 
 
 def _draw_styled_strata(
-    ax: "Axes", cells_by_stratum: list[list[_Cell]], samples: Sequence[Sample], scale: Scale
+    ax: "Axes",
+    cells_by_stratum: list[list[_Cell]],
+    samples: Sequence[Sample],
+    scale: Scale,
+    dot_scale: float,
 ) -> None:
     """Each stratum's dots and medians in its own style, over a bar for each pooled median."""
     all_cells = [cell for cells in cells_by_stratum for cell in cells]
@@ -101,7 +110,7 @@ def _draw_styled_strata(
     n_strata = len(cells_by_stratum)
     cell_width = _CELLS_WIDTH / n_strata
     spacing = _spacing(heights, cell_width, scale, edges)
-    for stratum, style in enumerate(stratum_styles(n_strata)):
+    for stratum, style in enumerate(stratum_styles(n_strata, dot_scale)):
         offset = (stratum - (n_strata - 1) / 2) * cell_width
         _draw_dots(ax, cells_by_stratum[stratum], style, offset, spacing, edges)
         _draw_centres(ax, cells_by_stratum[stratum], style, offset, edges)
@@ -203,11 +212,15 @@ def _centre_points(cells: list[_Cell], edges: Edges) -> tuple[list[float], list[
 
 
 def _draw_unnamed_strata(
-    ax: "Axes", cells_by_stratum: list[list[_Cell]], samples: Sequence[Sample], scale: Scale
+    ax: "Axes",
+    cells_by_stratum: list[list[_Cell]],
+    samples: Sequence[Sample],
+    scale: Scale,
+    dot_scale: float,
 ) -> None:
     """The pooled dots, and a thin grey line for each stratum, as in a plot of matched pairs."""
     centres = [cell.centre for cells in cells_by_stratum for cell in cells]
-    edges = dots.draw_observations(ax, samples, scale, other_medians=centres)
+    edges = dots.draw_observations(ax, samples, scale, other_medians=centres, dot_scale=dot_scale)
     for cells in cells_by_stratum:
         xs, ys = _centre_points(cells, edges)
         ax.plot(xs, ys, color=GUIDE_COLOUR, linewidth=0.5, alpha=0.4, zorder=0.5)

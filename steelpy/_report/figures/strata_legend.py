@@ -74,17 +74,18 @@ class StrataLegend(NamedTuple):
     width: float
 
 
-def stratum_styles(n_strata: int) -> list[StratumStyle]:
+def stratum_styles(n_strata: int, dot_scale: float) -> list[StratumStyle]:
     """A different style for each of at most `MOST_STYLED_STRATA` strata."""
+    shrinkage = math.sqrt(dot_scale)
     if n_strata <= len(_SHAPES):
-        size = 8.0 if n_strata <= len(_SHAPES) / 2 else 7.0
+        size = shrinkage * (8.0 if n_strata <= len(_SHAPES) / 2 else 7.0)
         return [StratumStyle(_SHAPES[i], "full", _COLOURS[i], size) for i in range(n_strata)]
     rainbow = canvas.import_pyplot().get_cmap("turbo")
     styles = []
     for stratum in range(n_strata):
         fill, shape = divmod(stratum, len(_SHAPES))
         colour = _dark_enough(rainbow(stratum / (n_strata - 1)))
-        styles.append(StratumStyle(_SHAPES[shape], _FILLS[fill], colour, size=6.0))
+        styles.append(StratumStyle(_SHAPES[shape], _FILLS[fill], colour, size=shrinkage * 6))
     return styles
 
 
@@ -112,10 +113,10 @@ def legend_for(strata: Strata | None, lettering: Lettering, height: float) -> St
     return StrataLegend(title, texts, n_columns, width=max(n_columns * column_width, title_width))
 
 
-def draw_legend(ax: "Axes", lettering: Lettering, legend: StrataLegend) -> None:
+def draw_legend(ax: "Axes", lettering: Lettering, legend: StrataLegend, dot_scale: float) -> None:
     """Draw to the right of the axes, where the legend hides no data."""
     font = {"family": lettering.families, "size": _FONT_SCALE * lettering.size}
-    handles = [style.line([], []) for style in stratum_styles(len(legend.texts))]
+    handles = [style.line([], []) for style in stratum_styles(len(legend.texts), dot_scale)]
     artist = ax.legend(
         handles,
         # Some versions of matplotlib leave out a label that starts with "_", so set them below.

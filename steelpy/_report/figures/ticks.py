@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 # The lengths at which a label wraps.
 _UPRIGHT_LINE_LENGTH = 70.0
 _SIDEWAYS_LINE_LENGTH = 130.0
+_STRETCH = 1.7  # of a given depth, where fewer lines allow larger type
 _SMALLER_TYPE = 0.8  # of the usual font size; any smaller is hard to read
 # The space between two labels, and the largest share of a narrow slot that this space may take.
 _CLEARANCE = 4.0
@@ -50,9 +51,13 @@ def label_columns(
     labels: Sequence[Hashable],
     slot: float,
     footnotes: Sequence[str] | None = None,
+    depth: float | None = None,
 ) -> None:
-    """Label x = 0, 1, 2 and so on. A footnote, such as "n = 12", is the last line of a label."""
-    texts, font_size, is_sideways = _arrange(lettering, labels, slot, footnotes)
+    """Label x = 0, 1, 2 and so on. A footnote, such as "n = 12", is the last line of a label.
+
+    `depth` is the length at which a sideways label should wrap.
+    """
+    texts, font_size, is_sideways = _arrange(lettering, labels, slot, footnotes, depth)
     ax.set_xticks(range(len(texts)), texts, size=font_size, rotation=90 if is_sideways else 0)
     for tick_label in ax.get_xticklabels():
         tick_label.set_multialignment("right" if is_sideways else "center")
@@ -64,8 +69,14 @@ def label_rows(ax: "Axes", lettering: Lettering, texts: Sequence[str], slot: flo
 
 
 def _arrange(
-    lettering: Lettering, labels: Sequence[Hashable], slot: float, footnotes: Sequence[str] | None
+    lettering: Lettering,
+    labels: Sequence[Hashable],
+    slot: float,
+    footnotes: Sequence[str] | None,
+    depth: float | None = None,
 ) -> _ColumnLabels:
+    """The first arrangement of the labels that fits."""
+
     def wrap_all(line_length: float, font_size: float) -> list[str]:
         texts = [lettering.wrap(label, line_length, font_size) for label in labels]
         if footnotes is None:
@@ -77,8 +88,12 @@ def _arrange(
         texts = wrap_all(usable, font_size)
         if max(lettering.width(text, font_size) for text in texts) <= usable:
             return _ColumnLabels(texts, font_size, is_sideways=False)
-    texts = wrap_all(_SIDEWAYS_LINE_LENGTH, lettering.size)
-    return _ColumnLabels(texts, _size_for_height(lettering, texts, usable), is_sideways=True)
+    for line_length in (depth, _STRETCH * depth) if depth else (_SIDEWAYS_LINE_LENGTH,):
+        texts = wrap_all(line_length, lettering.size)
+        font_size = _size_for_height(lettering, texts, usable)
+        if font_size >= _SMALLER_TYPE * lettering.size:
+            break
+    return _ColumnLabels(texts, font_size, is_sideways=True)
 
 
 def _size_for_height(lettering: Lettering, texts: Sequence[str], height: float) -> float:

@@ -1,0 +1,72 @@
+"""How high each mark stands, and how far the data must shrink to leave room for the marks.
+
+Lengths are in pixels, across and up as in `obstacles.py`. When the axis of the values is extended,
+the heights of the data are all multiplied by one *share*, on a log axis too. Marks keep their size.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._typing import FloatArray
+from .obstacles import Boxes
+
+LEAST_SHARE = 0.15  # below this the data could no longer be read
+_SHARE_STEP = 0.005
+
+
+class Block(NamedTuple):
+    """The rectangle that a mark takes, and the data that it must stand above."""
+
+    left: float
+    right: float
+    height: float
+    ground: Boxes
+
+
+class Stack(NamedTuple):
+    """Blocks that are laid in their order, each as low as it can lie."""
+
+    blocks: list[Block]
+    guides: FloatArray  # the heights of lines that must not cross a block
+    ceiling: float  # the height of the axes
+    gap: float
+
+    def bottoms(self, share: float = 1.0) -> FloatArray:
+        """The height of each block's lower edge."""
+        lefts, rights, heights = self._sides()
+        bottoms = np.zeros(len(self.blocks))
+        for i, (left, right, height, ground) in enumerate(self.blocks):
+            is_in_view = share * ground.low <= self.ceiling
+            data_tops = (share * ground.high + ground.reach)[is_in_view]
+            is_beneath = (lefts[:i] < right) & (rights[:i] > left)
+            block_tops = (bottoms + heights)[:i][is_beneath]
+            bottom = max(data_tops.max(initial=0), block_tops.max(initial=0)) + self.gap
+            for guide in share * self.guides:
+                if bottom - self.gap < guide < bottom + height:
+                    bottom = guide + self.gap
+            bottoms[i] = bottom
+        return bottoms
+
+    def largest_share(self, avoided: Boxes | None = None) -> float:
+        """The share at which the blocks fit in the axes and touch no box of `avoided`, or 0."""
+        *_, heights = self._sides()
+        share = 1.0
+        while share >= LEAST_SHARE:
+            top = (self.bottoms(share) + heights).max(initial=0) + self.gap
+            if top <= self.ceiling and not (avoided and self.touches(avoided, share)):
+                return share
+            # The top falls more slowly than the share, so this step passes no share that fits.
+            share = min(share - _SHARE_STEP, share * self.ceiling / top)
+        return 0.0
+
+    def touches(self, boxes: Boxes, share: float = 1.0) -> bool:
+        """Whether a block touches any of these boxes, which do not move with the data."""
+        for block, bottom in zip(self.blocks, self.bottoms(share), strict=True):
+            near = boxes.between(block.left, block.right)
+            if ((near.low < bottom + block.height + self.gap) & (near.high > bottom)).any():
+                return True
+        return False
+
+    def _sides(self) -> FloatArray:
+        return np.reshape([block[:3] for block in self.blocks], (-1, 3)).T
