@@ -32,9 +32,10 @@ def lookalike_note(labels: Sequence[Hashable], what: str = "groups") -> Note | N
     for label in labels:
         by_look[_look(label)].append(label)
     if alike := [listing(group) for group in by_look.values() if len(group) > 1]:
+        more = f"; and {len(alike) - 5:,} more" if len(alike) > 5 else ""
         return Note(
             f"These labels differ only in case, spacing or style, and are kept as separate "
-            f"{what}: {'; '.join(alike[:5])}.",
+            f"{what}: {'; '.join(alike[:5])}{more}.",
             "If they mean the same, spell them alike.",
         )
     return None

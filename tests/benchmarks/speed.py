@@ -1,7 +1,7 @@
 """Speed and memory, as ratios to kSamples, SciPy and scikit-posthocs taken in the same run.
 
     python tests/benchmarks/speed.py [peers] [everyday] [studies] [strata] [scaling] [pairs]
-                                     [exact] [far]
+                                     [letters] [exact] [far]
 
 Without arguments it runs all but "far", the exact designs at and past the default budget.
 Rows that need R with kSamples, or scikit-posthocs, are skipped when those are absent.
@@ -28,7 +28,15 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from steelpy import ExactTooCostlyError, Steel, SteelDwass, SteelStudy, SteelWarning, datasets
+from steelpy import (
+    ExactTooCostlyError,
+    Steel,
+    SteelDwass,
+    SteelDwassStudy,
+    SteelStudy,
+    SteelWarning,
+    datasets,
+)
 
 try:
     from scikit_posthocs import posthoc_dscf
@@ -309,6 +317,38 @@ def studies():
         show(options["method"], duration(taken), f"{taken / single:.0f}")
 
 
+def letters():
+    """All pairs on many endpoints. The peer's loop is timed on a few, since each costs the same."""
+    n_endpoints, n_timed = 2000, 50
+    rng = np.random.default_rng(0)
+    groups = np.repeat(range(4), 10)
+    untied = rng.normal(np.outer(groups, rng.random(10 * n_endpoints) < 0.2))
+
+    def study(values, ties="pooled"):
+        return SteelDwassStudy(values, groups).fit(ties=ties).pvalues
+
+    def loop(values):
+        for endpoint in values.T[:n_timed]:
+            posthoc_dscf(pd.DataFrame({"y": endpoint, "g": groups}), "y", "g")
+
+    columns = ("values", "steelpy", "posthoc_dscf loop", "speed-up", "target", "peak MiB")
+    heading("All pairs of 4 x 10, on 2,000 endpoints", *columns)
+    for name, values, ties, target in [
+        ("tie-free", untied, "pooled", "20x"),
+        ("rounded, pairwise ties", untied.round(1), "pairwise", "20x"),
+        ("rounded, pooled ties", untied.round(1), "pooled", "2x"),
+    ]:
+        values = values[:, :n_endpoints].copy()
+        peer = posthoc_dscf and seconds(partial(loop, values), 0.1) * n_endpoints / n_timed
+        compare(name, partial(study, values, ties), peer, target)
+
+    heading("All pairs, from 2,000 to 20,000 endpoints", "values", "peak memory", "target")
+    for name, values in {"tie-free": untied, "rounded, pairwise ties": untied.round(1)}.items():
+        parts = values[:, :n_endpoints].copy(), values
+        small, large = (peak_mib(partial(study, part, "pairwise")) for part in parts)
+        show(name, f"{large / small:.1f}x", "at most 10x")
+
+
 def in_strata(n_strata, n_each, decimals, model=Steel, is_stratified=True, **options):
     """A call that takes 4 groups from their columns to p-values."""
     strata, groups = np.divmod(np.arange(n_strata * 4 * n_each) // n_each, 4)
@@ -449,7 +489,7 @@ def far():
 if __name__ == "__main__":
     sections = {
         section.__name__: section
-        for section in (peers, everyday, studies, strata, scaling, pairs, exact, far)
+        for section in (peers, everyday, studies, strata, scaling, pairs, letters, exact, far)
     }
     for name in sys.argv[1:] or list(sections)[:-1]:
         sections[name]()

@@ -54,7 +54,7 @@ def build_study(
         _refuse_missing(data, n_blank)
     only_spacers_were_dropped = n_unlabelled == status.is_spacer.sum()
     all_notes = [
-        *(finding.note for finding in on_columns),
+        *notes.on_columns(on_columns),
         None if only_spacers_were_dropped else unlabelled,
         vanished_note(groups.vanished),
         *notes.on_labels(data),

@@ -1,14 +1,15 @@
 """What a study says of its data: one note for each kind of remark, however many tests have it."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
 
 from ... import _limits
-from ..._errors import Note
+from ..._errors import Note, for_report
 from ..._messages import in_plain_words, listing, plural
+from ..._screening.findings import Finding
 from ..._screening.footers import FAINTLY
 from ..._screening.values import may_be_odd
 from ..._typing import BoolArray, IntArray
@@ -28,8 +29,24 @@ from .naming import gathered, in_words, named
 
 # Clean data raise a faint suspicion now and then, so it takes this share of the tests to warn.
 _LEAST_SHARE_SUSPECTED = 0.05
+_MOST_COLUMN_WARNINGS = 3  # of one kind
 _MOST_SENTENCES = 8  # of one kind, in a methods section
 _MOST_ENDPOINTS_NAMED = 8  # for the commonest aggregate
+
+
+def on_columns(findings: Sequence[Finding]) -> list[str]:
+    """A note for each column, but only one warning for a kind that many columns have."""
+    by_kind: dict[str, list[str]] = defaultdict(list)
+    for finding in findings:
+        by_kind[finding.kind].append(finding.note)
+    notes: list[str] = []
+    for of_kind in by_kind.values():
+        if len(of_kind) <= _MOST_COLUMN_WARNINGS:
+            notes += of_kind
+            continue
+        others = f"The summary's notes name {len(of_kind) - 1:,} more columns like it."
+        notes.append(Note(of_kind[0], others, reported=" ".join(map(for_report, of_kind))))
+    return notes
 
 
 def on_labels(data: StudyData) -> list[Note]:

@@ -21,13 +21,15 @@ _MOST_PERMUTATIONS = 250_000
 _MOST_BYTES = 1 << 26  # of running counts, in all chunks
 _MOST_OBSERVATIONS = 255  # so that a count is one byte
 _MOST_COUNTS = 2048  # in one permutation
+_MOST_PAIRS = 66  # all pairs of 12 groups; the work grows with the square of this number
 
 
 def can_reuse(design: Design) -> bool:
-    """Whether the design is small, and compares treatments with a control at a fixed variance."""
-    if isinstance(design, StratifiedDesign) or design.family.all_pairs or design.variance_is_random:
+    """Whether the design is small, and its comparisons have a fixed variance."""
+    if isinstance(design, StratifiedDesign) or design.variance_is_random:
         return False
-    return design.total <= _MOST_OBSERVATIONS and _n_counts(design) <= _MOST_COUNTS
+    is_small = design.total <= _MOST_OBSERVATIONS and _n_counts(design) <= _MOST_COUNTS
+    return is_small and (design.family.shares_control or len(design.family) <= _MOST_PAIRS)
 
 
 def running_hits(
@@ -57,10 +59,10 @@ def _n_counts(design: Design) -> int:
 
 
 def _doubled_statistics(design: Design, seed: int, start: int, shared: SharedNulls | None) -> Array:
-    """2 W, of shape (treatments, permutations), for the chunk that begins at `start`.
+    """2 W, of shape (comparisons, permutations), for the chunk that begins at `start`.
 
-    A treated value scores the controls before its tie group, plus the controls up to that tie
-    group's end. The sum counts a smaller control twice, and an equal control once.
+    A value of a pair's second group scores the first group's values before its tie group, plus
+    those up to that tie group's end. The sum counts a smaller value twice, and an equal one once.
     """
     key = "reused statistics", design.key, seed, start
     kept = _kept_array(shared, key)
@@ -70,10 +72,13 @@ def _doubled_statistics(design: Design, seed: int, start: int, shared: SharedNul
     edges = np.concatenate(([0], design.tie_groups.cumsum()))
     counts = _running_counts(design, seed, start, shared)[edges]
     counts = counts.astype(walk.score_type(design), copy=False)
-    control, treatments = counts[:, :1], counts[:, 1:]
-    scores = treatments[1:] - treatments[:-1]  # the treated values in each tie group
-    scores *= control[1:] + control[:-1]
-    doubled = scores.sum(axis=0, dtype=counts.dtype)
+    by_first_group = []
+    for group in range(design.family.n_leading):
+        first, later = counts[:, group, None], counts[:, group + 1 :]
+        scores = later[1:] - later[:-1]  # each later group's values in each tie group
+        scores *= first[1:] + first[:-1]
+        by_first_group.append(scores.sum(axis=0, dtype=counts.dtype))
+    doubled = np.concatenate(by_first_group)
 
     if shared is not None and design.ties is None:  # a pattern of ties seldom comes again
         shared.keep(key, [doubled])

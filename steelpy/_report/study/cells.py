@@ -16,7 +16,7 @@ from ..._typing import BoolArray, FloatArray, IntArray
 from .. import design, formats
 from ..limits import rounded_outwards
 from ..means import mean_cells
-from ..render.symbols import DOWN, INDENT, UP
+from ..render.symbols import DOUBTFUL, DOWN, INDENT, UP
 from .styles import GradedStyle, MeasuredStyle
 from .values import reported_rows
 
@@ -142,7 +142,7 @@ def graded_entry(study: StudyFit, test: int, style: GradedStyle, marks: list[str
     # A scale such as -2 to 2 has findings on both sides of its baseline, and so no fraction.
     may_go_lower = baseline > 0 and not style.baseline_is_unaffected
     if counts[:baseline].any() or may_go_lower:
-        cells = [ON_GRADES + mark if "*" in mark else mark for mark in marks]
+        cells = [mark if mark in ("", DOUBTFUL) else ON_GRADES + mark for mark in marks]
         return Entry("grades", cells, np.zeros(len(marks), dtype=bool), grade_rows)
 
     counts_above = counts[baseline + 1 :]
