@@ -38,10 +38,14 @@ def aggregate_clusters(
     values = table.values[:, clusters.order]
     counts = np.int64(1) if table.counts is None else table.counts[clusters.order]
     weights = ~np.isnan(values) * counts
-    sizes = np.add.reduceat(weights, clusters.starts, axis=1)
     # Clusters are sorted by by-level and stratum first, so these parts line up with `values`.
     ranked_within = Partition.by(np.array([*strata, by_level])).sorted_parts
-    ranks = ClusterRankTable(mean_ranks(values, weights, clusters, ranked_within), sizes)
+    sizes = np.add.reduceat(weights, clusters.starts, axis=1)
+    ranks = ClusterRankTable(
+        mean_ranks=mean_ranks(values, weights, clusters, ranked_within),
+        sizes=sizes,
+        end_shares=_rows_at_an_end(values, weights, clusters, by_level) / np.maximum(sizes, 1),
+    )
     observed, errors = _aggregated(table, weights, clusters, by_level, ranks, aggregates)
 
     cluster_labels, split_by = None, None
@@ -73,6 +77,18 @@ def aggregate_clusters(
         member_table=members if ranked else None,
     )
     return clustered, errors, cluster_of_row
+
+
+def _rows_at_an_end(
+    values: FloatArray, weights: IntArray, clusters: Partition, by_level: Array
+) -> IntArray:
+    """Each cluster's rows at the lowest value of its test, or at the highest if they are more."""
+    _, starts, level_of_row = np.unique(by_level, return_index=True, return_inverse=True)
+    counts = []
+    for extreme in (np.fmin, np.fmax):
+        is_at_end = values == extreme.reduceat(values, starts, axis=1)[:, level_of_row]
+        counts.append(np.add.reduceat(weights * is_at_end, clusters.starts, axis=1))
+    return np.maximum(*counts)
 
 
 def _aggregated(

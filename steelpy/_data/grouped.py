@@ -39,13 +39,14 @@ class Clusters(NamedTuple):
 
 
 class ClusterRanks(NamedTuple):
-    """What a fit needs to check any aggregate. The arrays are (clusters,).
+    """One test's part of a `ClusterRankTable`, and the groups. The arrays are (clusters,).
 
     With strata, the clusters are in the order of `Strata.rows`.
     """
 
     mean_ranks: FloatArray
     sizes: IntArray
+    end_shares: FloatArray
     groups: Array  # positions in the labels of the groups
 
 
@@ -89,7 +90,7 @@ class GroupedData:
     def by_mean_ranks(self) -> Self:
         """The same clusters, each with its mean rank as the observation."""
         assert self.cluster_ranks is not None
-        mean_ranks, _, groups = self.cluster_ranks
+        mean_ranks, groups = self.cluster_ranks.mean_ranks, self.cluster_ranks.groups
         samples = tuple(samples_by_group(mean_ranks, groups, len(self.labels), None))
         strata = self.strata
         if strata is not None:

@@ -35,10 +35,11 @@ class Tally(NamedTuple):
 
 
 class ClusterRankTable(NamedTuple):
-    """What a fit needs to check any aggregate. Both arrays are (endpoints, clusters)."""
+    """What a fit needs to check any aggregate. The arrays are (endpoints, clusters)."""
 
     mean_ranks: FloatArray
     sizes: IntArray  # the rows that have a value, with weights counted
+    end_shares: FloatArray  # the share of the rows at the test's lowest value, or at its highest
 
 
 class MemberTable(NamedTuple):

@@ -99,9 +99,10 @@ def _cluster_ranks(
 ) -> ClusterRanks | None:
     if data.cluster_ranks is None:
         return None
-    mean_ranks, sizes = data.cluster_ranks
+    mean_ranks, sizes, end_shares = data.cluster_ranks
+    cells = endpoint, rows
     groups = _group_codes(data, rows, is_present)
-    return ClusterRanks(mean_ranks[endpoint, rows], sizes[endpoint, rows], groups)
+    return ClusterRanks(mean_ranks[cells], sizes[cells], end_shares[cells], groups)
 
 
 def notes_on_values(data: Observations, test: int, distinct: Array) -> dict[str, Note]:

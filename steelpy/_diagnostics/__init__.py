@@ -6,6 +6,8 @@ reused_permutations
     A quick way to that answer, which the endpoints of a study share.
 pooled_ties
     Does one heavily tied group make the p-values of the other groups too small?
+cluster_sizes
+    Could clusters whose size depends on the group have caused a rejection?
 batch
     The same checks for many data sets at once.
 """

@@ -25,6 +25,7 @@ from .._ranks.statistics import RankStatistics
 from .._ranks.stratification import Stratification
 from .._typing import BoolArray, FloatArray
 from .._version import __version__
+from .aggregates import AggregateCheck, check_aggregate
 from .comparisons import Comparisons
 from .strata import Ranking, ranking_of
 
@@ -188,6 +189,11 @@ class Fit(Comparisons):
             check = cross_check(self.procedure, self.fitted_method, self.rejected)
             self._cross_checks[alpha] = check
         return self._cross_checks[alpha]
+
+    @cached_property
+    def aggregate_check(self) -> AggregateCheck | None:
+        """The verdicts on clusters, checked against a sounder way to sum up their rows."""
+        return check_aggregate(self)
 
     @property
     def missed_effects(self) -> BoolArray:

@@ -7,11 +7,12 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from .._data.cluster_notes import aggregate_in_words
 from .._diagnostics.attainable import Remedies
 from .._diagnostics.cross_check import CrossCheck
 from .._errors import Note
 from .._fits.base import Fit
-from .._typing import BoolArray, IntArray
+from .._typing import BoolArray, FloatArray, IntArray
 from . import formats
 
 # The kinds of caveat. A study gathers the endpoints that have the same kind into one note.
@@ -22,7 +23,11 @@ UNSETTLED = "unsettled"  # a simulated p-value is too near alpha for its resampl
 DOWNTURN = "downturn"  # Steel's test finds an effect at a dose where a trend test does not
 AGAINST_TREND = "contrary"  # a trend test rejects a dose whose own values go the other way
 NOT_COMPARED = "not compared"  # no stratum holds both a trend test's dose and the control
+HIDDEN_BY_MEDIANS = "medians"  # the clusters' mean ranks show an effect that their medians miss
+UNEQUAL_CLUSTERS = "cluster sizes"  # they may have caused a rejection that mean ranks do not share
+UNEQUAL_WITHOUT_CURE = "cluster sizes, no cure"  # they may mislead mean ranks too
 OTHER_DIRECTION = "direction"  # a one-sided test misses a clear effect on the other side
+OF_THE_AGGREGATE = {HIDDEN_BY_MEDIANS, UNEQUAL_CLUSTERS, UNEQUAL_WITHOUT_CURE}
 
 # With fewer resamples, a simulated p-value has only two sound digits.
 _RESAMPLES_FOR_FULL_DIGITS = 100_000
@@ -70,6 +75,50 @@ def other_direction(fit: Fit) -> list[Caveat]:
     )
 
 
+def of_the_aggregate(fit: Fit) -> list[Caveat]:
+    """The verdicts that may come from the way that the rows of each cluster were summed up."""
+    check = fit.aggregate_check
+    if check is None or fit.data.clusters is None:
+        return []
+    aggregate = aggregate_in_words(fit.data.clusters.aggregate, fit.data.scale)
+    cure = 'Use aggregate="mean_rank".'
+    cause = "The sizes of the clusters differ between the groups, which may have caused the"
+
+    def stated(by: str, pvalues: FloatArray, chosen: BoolArray) -> list[str]:
+        return [f"{by}{formats.stated_pvalue(p, fit.options.alpha)}" for p in pvalues[chosen]]
+
+    hidden = _caveat_if_any(
+        fit,
+        HIDDEN_BY_MEDIANS,
+        check.is_hidden,
+        fact="The clusters' medians hide an effect that their mean ranks find for {}. A median can "
+        "miss a change in fewer than half of a cluster's rows.",
+        advice=cure,
+        brief="medians hide an effect that mean ranks find at {}",
+        details=stated("", check.by_mean_ranks, check.is_hidden),
+    )
+    biased = _caveat_if_any(
+        fit,
+        UNEQUAL_CLUSTERS,
+        check.is_biased,
+        fact=f"{cause} significant result for {{}}. The {aggregate}s of large and small clusters "
+        "are not comparable, and mean ranks do not find this effect.",
+        advice=cure,
+        brief="unequal cluster sizes may explain the effect at {}",
+    )
+    incurable = _caveat_if_any(
+        fit,
+        UNEQUAL_WITHOUT_CURE,
+        check.is_incurable,
+        fact=f"{cause} significant result for {{}}. With sparse or heavily tied values, no "
+        "aggregate cures this, not even mean ranks.",
+        advice="Report the effect as unconfirmed.",
+        brief="unequal cluster sizes may explain the effect at {}",
+        details=stated("allowing for the sizes, ", check.by_pooled_rows, check.is_incurable),
+    )
+    return hidden + biased + incurable
+
+
 def _all_caveats(fit: Fit, check: CrossCheck | None) -> list[Caveat]:
     return [
         *_unattainable(fit),
@@ -78,6 +127,7 @@ def _all_caveats(fit: Fit, check: CrossCheck | None) -> list[Caveat]:
         *_downturn(fit),
         *_against_trend(fit),
         *_not_compared(fit),
+        *of_the_aggregate(fit),
     ]
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from .._errors import Note
 from .._fits.base import Fit
 from .._fits.study import StudyFit
+from .._fits.study_aggregates import may_depend_on_aggregate
 from .._messages import listing
 from .._null.shared import SharedNulls
 from .._procedures.noec import DoseThresholds, doses_in_words, find_noec
@@ -78,7 +79,8 @@ def study_conclusions(study: StudyFit, alpha: float) -> dict[int, Conclusion]:
 def suspect_fits(study: StudyFit, alpha: float) -> Iterator[tuple[int, Fit]]:
     """The single fit of each test that may have a caveat. Single fits are slow beside a batch."""
     shared = SharedNulls()
-    suspects = np.flatnonzero(study.is_tested & ~study.without_caveats(alpha, shared))
+    is_clear = study.without_caveats(alpha, shared) & ~may_depend_on_aggregate(study, alpha)
+    suspects = np.flatnonzero(study.is_tested & ~is_clear)
     for test, fit in study.each(suspects.tolist(), shared):
         yield test, fit.at_alpha(alpha)
 

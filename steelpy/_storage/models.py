@@ -228,6 +228,7 @@ def _dump_cluster_ranks(ranks: ClusterRanks | None) -> State | None:
     return {
         "mean_ranks": dump_array(ranks.mean_ranks),
         "sizes": dump_array(ranks.sizes),
+        "end_shares": dump_array(ranks.end_shares),
         "groups": dump_array(ranks.groups),
     }
 
@@ -238,6 +239,7 @@ def _load_cluster_ranks(state: State | None) -> ClusterRanks | None:
     return ClusterRanks(
         mean_ranks=load_array(state["mean_ranks"]),
         sizes=load_array(state["sizes"]),
+        end_shares=load_array(state["end_shares"]),
         groups=load_array(state["groups"]),
     )
 
@@ -265,7 +267,11 @@ def _load_members(state: State | None) -> Members | None:
 def _dump_rank_table(table: ClusterRankTable | None) -> State | None:
     if table is None:
         return None
-    return {"mean_ranks": dump_array(table.mean_ranks), "sizes": dump_array(table.sizes)}
+    return {
+        "mean_ranks": dump_array(table.mean_ranks),
+        "sizes": dump_array(table.sizes),
+        "end_shares": dump_array(table.end_shares),
+    }
 
 
 def _load_rank_table(state: State | None, n_endpoints: int) -> ClusterRankTable | None:
@@ -274,6 +280,7 @@ def _load_rank_table(state: State | None, n_endpoints: int) -> ClusterRankTable 
     return ClusterRankTable(
         mean_ranks=load_array(state["mean_ranks"]).reshape(n_endpoints, -1),
         sizes=load_array(state["sizes"]).reshape(n_endpoints, -1),
+        end_shares=load_array(state["end_shares"]).reshape(n_endpoints, -1),
     )
 
 

@@ -24,6 +24,11 @@ MEANING_OF_CAVEAT = {
     caveats.DOWNTURN: "Steel's test finds an effect that the trend test clears",
     caveats.AGAINST_TREND: "the response is not monotone",
     caveats.NOT_COMPARED: "no stratum holds both this dose and the control",
+    caveats.HIDDEN_BY_MEDIANS: "the clusters' medians hide an effect that mean ranks find",
+    caveats.UNEQUAL_CLUSTERS: "unequal cluster sizes may explain the effect, which mean ranks do "
+    "not find",
+    caveats.UNEQUAL_WITHOUT_CURE: "unequal cluster sizes may explain the effect, and no aggregate "
+    "cures this",
     caveats.OTHER_DIRECTION: "a clear effect in the direction not tested",
 }
 # How the table shows the kinds that get no question mark.

@@ -4,10 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from itertools import chain
 
+import numpy as np
+
 from ..._data.study.data import StudyData
 from ..._data.study.naming import gathered
 from ..._fits.base import Fit
 from ..._fits.study import StudyFit
+from ..._fits.study_aggregates import may_depend_on_aggregate
 from ..._null.running import Job
 from ..._null.shared import SharedNulls
 from .. import caveats
@@ -54,10 +57,13 @@ def fit_and_gather_warnings(study: StudyFit, job: Job) -> list[str]:
     for test, fit in chain(refitted, study.fit_the_rest(job)):
         fit_caveats = {caveat.kind: caveat.full for caveat in caveats.on_fitting(fit)}
         warnings.add(test, cautions_of(study, test, fit) | fit_caveats)
-        for kind in fit_caveats:
+        for kind in fit_caveats.keys() - caveats.OF_THE_AGGREGATE:  # which depend on the rows
             warnings.add_without_wording(kind, tests_like.get(test, ()))
     for kind, tests in flagged.certain.items():
         warnings.add_without_wording(kind, tests)
+    suspects = np.flatnonzero(may_depend_on_aggregate(study, study.options.alpha)).tolist()
+    for test, fit in study.each(suspects, SharedNulls()):
+        warnings.add(test, {caveat.kind: caveat.full for caveat in caveats.of_the_aggregate(fit)})
     return warnings.messages()
 
 
