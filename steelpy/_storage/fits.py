@@ -1,14 +1,19 @@
 """The stored form of a fit: its data, its options and its p-values."""
 
+from collections.abc import Iterable
+from typing import get_args
+
 import numpy as np
 
 from .._fits.base import Fit
 from .._fits.steel import SteelFit
 from .._fits.study import StudyFit
 from .._fits.trend import TrendFit
-from .._procedures.options import Options
+from .._procedures.options import METHODS, Options
 from .._procedures.procedure import PValues
-from .migrations import migrate_fit, migrate_study_fit
+from .._procedures.trend import TREND_TESTS
+from .._typing import Adjustment, Alternative, TieConvention
+from .migrations import check_known, migrate_fit, migrate_study_fit
 from .models import dump_model, dump_study, load_model, load_study
 from .plain import State, dump_array, dump_note, load_array, load_note
 
@@ -29,6 +34,12 @@ STORED_OPTIONS = (
     "exact_memory",
 )
 UNSTORED_OPTIONS = ("progress",)  # tqdm may not be installed where the pickle is opened
+_CHOICES = {
+    "alternative": get_args(Alternative),
+    "ties": get_args(TieConvention),
+    "adjust": get_args(Adjustment),
+    "use_continuity": (True, False, "half"),
+}
 
 
 def dump_fit(fit: Fit) -> State:
@@ -45,6 +56,7 @@ def dump_fit(fit: Fit) -> State:
 def load_fit(state: State) -> Fit:
     data = load_model(state)
     state = migrate_fit(state)
+    _check_test(state["trend"], [state["requested"]])
     options, pvalues = _load_options(state["options"]), _load_pvalues(state["pvalues"])
     arguments = data, options, state["requested"], pvalues, state["version"]
     if state["trend"]:
@@ -70,8 +82,11 @@ def dump_study_fit(study: StudyFit) -> State:
 
 
 def load_study_fit(state: State) -> StudyFit:
+    """Rebuild the fit from a state of any format, without computing a p-value again."""
     data = load_study(state["data"])
     state = migrate_study_fit(state)
+    _check_test(state["trend"], state["methods"])
+    check_known("alternative", state["alternatives"].values(), _CHOICES["alternative"])
     return StudyFit(
         data=data,
         options=_load_options(state["options"]),
@@ -88,12 +103,19 @@ def load_study_fit(state: State) -> StudyFit:
     )
 
 
+def _check_test(trend: str | None, methods: Iterable[str]) -> None:
+    check_known("trend test", [trend], (None, *TREND_TESTS))
+    check_known("method", methods, METHODS)
+
+
 def _dump_options(options: Options) -> State:
     return {name: getattr(options, name) for name in STORED_OPTIONS}
 
 
 def _load_options(state: State) -> Options:
     """An option that an earlier release lacked takes its default."""
+    for name in _CHOICES.keys() & state.keys():
+        check_known(f"{name} option", [state[name]], _CHOICES[name])
     return Options(**{name: state[name] for name in STORED_OPTIONS if name in state})
 
 
@@ -111,6 +133,7 @@ def _dump_pvalues(by_method: dict[str, PValues]) -> dict[str, tuple]:
 
 
 def _load_pvalues(stored: dict[str, tuple]) -> dict[str, PValues]:
+    check_known("method", stored, METHODS)
     by_method = {}
     for method, (adjusted, overall, n_resamples, unadjusted) in stored.items():
         unadjusted = None if unadjusted is None else np.array(unadjusted)

@@ -5,13 +5,14 @@ Each step returns a new state, and leaves the old one as it was.
 """
 
 import ast
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable, Iterable
+from typing import get_args
 
 import numpy as np
 
 from .._data.doses import dose_order
 from .._data.labels import has_rows
-from .._typing import FloatArray, IntArray
+from .._typing import Aggregate, FloatArray, IntArray
 from .plain import FORMAT, State, StoredNote, dump_array, dump_doses, load_array
 
 # The fields of what format 3 stored as tuples.
@@ -36,6 +37,7 @@ def migrate_model(state: State) -> State:
         state = _model_to_4(state)
     if state["format"] < 5:
         state = _model_to_5(state)
+    _check_aggregates(state)
     return state
 
 
@@ -47,6 +49,7 @@ def migrate_study(state: State) -> State:
         state = _study_to_4(state)
     if state["format"] < 5:
         state = _study_to_5(state)
+    _check_aggregates(state)
     return state
 
 
@@ -77,6 +80,22 @@ def _check_format(state: State) -> None:
             f"This was stored in format {state['format']} by a later steelpy, and this one reads "
             f"up to format {FORMAT}. Upgrade steelpy."
         )
+
+
+def check_known(name: str, stored: Iterable[object], known: Collection[object]) -> None:
+    """A later release may add a choice, such as a trend test, and keep the same format."""
+    for value in stored:
+        if value not in known:
+            raise LaterFormatError(
+                f"This was stored by a later steelpy, with the {name} {value!r}, which this one "
+                "does not know. Upgrade steelpy."
+            )
+
+
+def _check_aggregates(state: State) -> None:
+    if state["clusters"] is not None:
+        stored = [state["clusters"]["aggregate"], *state.get("other_aggregates", {}).values()]
+        check_known("aggregate", stored, get_args(Aggregate))
 
 
 def _worded_once(text: str) -> StoredNote:

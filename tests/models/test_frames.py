@@ -143,3 +143,11 @@ def test_no_by_column_is_overwritten(by):
     data[by[0]], data[by[1]] = np.repeat(["a", "b"], 12), np.tile(np.repeat(["p", "q"], 6), 2)
     frame = SteelStudy.from_formula("y ~ dose", data, by=by).model_frame()
     assert [set(frame.iloc[:, i]) for i in range(3)] == [{"a", "b"}, {"p", "q"}, {"y"}]
+
+
+def test_a_test_that_cannot_be_run_has_no_rows():
+    data = pd.DataFrame({"dose": np.repeat([0, 1, 2], 5), "y": np.arange(15.0)})
+    data["no_control"] = data["y"].where(data["dose"] > 0)
+    data["only_control"] = data["y"].where(data["dose"] == 0)
+    model = SteelStudy.from_formula("y + no_control + only_control ~ dose", data)
+    assert model.model_frame()["endpoint"].tolist() == ["y"] * 15

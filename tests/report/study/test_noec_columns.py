@@ -162,3 +162,13 @@ def test_a_panel_of_just_the_noec_has_no_grades_and_no_spanner():
             assert lines[-1].split()[:2] == ["grade", "2"]
             assert lines[-1].split()[-1] == "4"
     assert n_panels_of_noec
+
+
+def test_a_rise_and_then_a_fall_is_not_monotone():
+    """The groups are so large that no test needs a single fit, and every dose is significant."""
+    data = table_of(40, turning=(30, 30, -30), rising=(30, 30, 30))
+    results = SteelStudy.from_formula("turning + rising ~ dose", data).fit()
+    assert noec_cells(results.summary(noec=True)) == {
+        "turning": ("< 1\n(not monotone)", "1"),
+        "rising": ("< 1", "1"),
+    }
