@@ -33,6 +33,7 @@ class HiddenEffect(NamedTuple):
     estimate: float
     lower: float | None  # None on the side that the test did not look at
     upper: float | None
+    is_open: bool  # whether the groups are too small for any bound
     is_simulated: bool  # whether the bounds came from a simulated null
 
     @property
@@ -41,7 +42,7 @@ class HiddenEffect(NamedTuple):
 
     @property
     def is_bounded(self) -> bool:
-        return bool(np.isfinite([self.estimate, *self.bounds]).all())
+        return not self.is_open and bool(np.isfinite([self.estimate, *self.bounds]).all())
 
 
 def hidden_effect(
@@ -60,13 +61,14 @@ def hidden_effect(
             float(estimate),
             None if fit.options.alternative == "greater" else float(lower),
             None if fit.options.alternative == "less" else float(upper),
+            is_open=bool(ranks.is_open[row]),
             is_simulated=ranks.method == "simulated",
         )
 
     if _suits_ratios(steel, row):
         bounds = steel.ratio_bounds_of(pair, lower_rank, upper_rank, rounding)
         ratio = effect("ratio", pair.ratios([])[0], *bounds)
-        if ratio.is_bounded or ranks.is_open[row]:  # otherwise, zeros in the control opened it
+        if ratio.is_bounded or ratio.is_open:  # otherwise, zeros in the control opened it
             return ratio
     shift, lower, upper = fit.data.scale.reported(pair.median_and_others([lower_rank, upper_rank]))
     return effect("shift", shift, lower - rounding, upper + rounding)

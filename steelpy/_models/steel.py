@@ -110,7 +110,7 @@ class Steel(SingleModel[SteelResults], FitsTrend[TrendResults]):
     ----------
     .. [1] R. G. D. Steel (1959). A multiple comparison rank sum test: treatments versus control.
        Biometrics 15, 560-572.
-    .. [2] Scholz, F. W. On Steel's test with ties.
+    .. [2] F. W. Scholz (2023). On Steel's Test with Ties. arXiv:2308.05873.
     .. [3] P. H. van Elteren (1960). On the combination of independent two-sample tests of Wilcoxon.
        Bulletin of the International Statistical Institute 37, 351-361.
 

@@ -82,7 +82,7 @@ class SteelStudy(Study[SteelResults], FitsTrend[StudyResults[TrendResults]]):
     ----------
     .. [1] R. G. D. Steel (1959). A multiple comparison rank sum test: treatments versus control.
        Biometrics 15, 560-572.
-    .. [2] Scholz, F. W. On Steel's test with ties.
+    .. [2] F. W. Scholz (2023). On Steel's Test with Ties. arXiv:2308.05873.
 
     Examples
     --------

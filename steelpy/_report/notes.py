@@ -19,8 +19,7 @@ from .._procedures.options import DEFAULT_RESAMPLES, Options
 from .._typing import FloatArray
 from . import formats
 from .caveats import Caveat
-
-_MOST_GRADES_LISTED = 12
+from .remarks import ends_at_no_effect
 
 
 def on_the_verdicts(fit: Fit, caveats: list[Caveat]) -> list[str]:
@@ -33,36 +32,6 @@ def on_the_verdicts(fit: Fit, caveats: list[Caveat]) -> list[str]:
     ]
     if fit.doses.conflict:
         notes.append(fit.doses.conflict)
-    return notes + _least_simulated_pvalue(fit)
-
-
-def _least_simulated_pvalue(fit: Fit) -> list[str]:
-    simulated = fit.pvalues.get("simulated")
-    if simulated is None:
-        return []
-    least_possible = fit.procedure.n_tails(fit.options) / (1 + simulated.n_resamples)
-    # The next possible p-value is twice the least, so 1.5 separates them despite round-off.
-    if simulated.adjusted.min() >= 1.5 * least_possible:
-        return []
-    return [
-        f"A simulated p-value of {least_possible:.2g} is the least that "
-        f"{simulated.n_resamples:,} resamples can give. The true one may be far smaller."
-    ]
-
-
-def on_the_table(fit: SteelFit) -> list[str]:
-    """Why z may not match the p-value, and why a table has no shifts."""
-    notes = []
-    if fit.options.closed and fit.pairs.has_ties and not fit.options.pairwise:
-        notes.append("z is for all groups together. The closed test standardizes each subset anew.")
-    scale = fit.data.scale
-    if scale.is_mean_rank:
-        notes.append("Mean ranks have no unit, so there are no shifts.")
-    elif scale.has_nondetects:
-        notes.append("Values beyond a limit of detection are unknown, so there are no shifts.")
-    elif scale.categories is not None:
-        grades = listing(scale.categories, _MOST_GRADES_LISTED)
-        notes.append(f"The response is ordinal (lowest first: {grades}), so it has no shifts.")
     return notes
 
 
@@ -74,12 +43,8 @@ def on_the_bounds(
         *unreachable_level(fit, bounds.cover, fit.options),
         *_bounds_against_verdicts(fit, bounds, rounding, caveats),
     ]
-    if fit.pairs.has_ties and not rounding:
-        notes.append("The bounds assume continuous data, and are not widened for rounding.")
     if bounds.scale == "ratio":
         notes += on_the_ratios(fit)
-    elif fit.data.scale.is_duration:
-        notes.append("Shifts and bounds are in seconds.")
     return notes
 
 
@@ -137,12 +102,10 @@ def _bounds_against_verdicts(
 ) -> list[str]:
     """Why bounds may include "no effect" where the test rejects, or the reverse."""
     no_effect = bounds.no_effect
-    if fit.options.closed:
-        return [
-            f"The bounds remain single-step, so one may include {no_effect} where the test rejects."
-        ]
+    if fit.options.closed:  # the remark on the bounds covers this, and bounds that end at no effect
+        return []
     bounds_reject = (bounds.lower > no_effect) | (bounds.upper < no_effect)
-    disagree = fit.rejected != bounds_reject
+    disagree = (fit.rejected != bounds_reject) & ~ends_at_no_effect(fit, bounds, rounding)
     # A comparison with a caveat has its own note, and its p-value is not the one to go by.
     for caveat in caveats:
         disagree &= ~caveat.affected

@@ -20,7 +20,7 @@ class SummaryOptions:
 
     title: str | None
     noec: bool
-    methods: bool = False
+    methods: bool
 
     def __post_init__(self) -> None:
         check_flag("noec", self.noec)
@@ -37,7 +37,7 @@ class FitSummaryOptions(SummaryOptions):
     """For one response. These are all that a trend test takes."""
 
     digits: int | None
-    cells: str | None = None
+    cells: str | None
 
     def __post_init__(self) -> None:
         super().__post_init__()

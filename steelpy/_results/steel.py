@@ -17,7 +17,7 @@ from .._report import caveats, contents, figures, notes
 from .._report.letters import letters_of
 from .._report.options import SteelSummaryOptions
 from .._report.summary import Summary
-from .._typing import Alternative, BoundRule, EffectMethod, EffectScale, MethodName
+from .._typing import Alternative, BoundRule, CentreKind, EffectMethod, EffectScale, MethodName
 from .base import AgainstControl, Results
 
 if TYPE_CHECKING:
@@ -387,6 +387,8 @@ class _PairResults(Results[SteelFit]):
         alpha: float | None = None,
         title: str | None = None,
         digits: int | None = None,
+        cells: CentreKind | None = None,
+        methods: bool = False,
     ) -> Summary:
         """Make the report: the test, each comparison, the groups, and any caveats.
 
@@ -399,10 +401,15 @@ class _PairResults(Results[SteelFit]):
         title : str, optional
             The title of the report. The default names the test.
         digits : int, optional
-            The decimals of the medians, quartiles, shifts and bounds on shifts. A row keeps more
+            The decimals of the table of groups, the shifts and their bounds. A row keeps more
             if a bound, or a significant shift, would round to 0. With non-detects, the values keep
             at least the decimals of the limit of detection. P-values, z, ratios and the limits
             themselves are not affected. By default the decimals follow the data.
+        cells : {"median", "mean_sd", "mean_se"}, optional
+            What the table of groups shows. The default is the median with its quartiles, which
+            named grades and non-detects always have. The test uses ranks, whatever is shown.
+        methods : bool, default False
+            Whether to add ``methods_text()`` beneath the tables.
 
         Returns
         -------
@@ -430,7 +437,14 @@ class _PairResults(Results[SteelFit]):
         ('A', '6', '112.5', '107.3', '120.0')
         """
         options = SteelSummaryOptions(
-            title=title, noec=False, digits=digits, rule=rule, rounding=rounding, scale=scale
+            title=title,
+            noec=False,
+            digits=digits,
+            cells=cells,
+            methods=methods,
+            rule=rule,
+            rounding=rounding,
+            scale=scale,
         )
         return self._summary(alpha, options)
 
@@ -637,6 +651,8 @@ class SteelResults(_PairResults, AgainstControl[SteelFit]):
         title: str | None = None,
         noec: bool = False,
         digits: int | None = None,
+        cells: CentreKind | None = None,
+        methods: bool = False,
     ) -> Summary:
         """Make the report: the test, each comparison, the groups, and any caveats.
 
@@ -649,13 +665,18 @@ class SteelResults(_PairResults, AgainstControl[SteelFit]):
         title : str, optional
             The title of the report. The default names the test.
         noec : bool, default False
-            Whether to state the NOEC and the LOEC, with their caveats, beneath the tables. The
-            doses must have an order, as for ``noec()``.
+            Whether to state the NOEC and the LOEC beneath the tables, with their caveats, and with
+            a confidence bound on the effect at the NOEC. Grades have no such bound.
         digits : int, optional
-            The decimals of the medians, quartiles, shifts and bounds on shifts. A row keeps more
+            The decimals of the table of groups, the shifts and their bounds. A row keeps more
             if a bound, or a significant shift, would round to 0. With non-detects, the values keep
             at least the decimals of the limit of detection. P-values, z, ratios and the limits
             themselves are not affected. By default the decimals follow the data.
+        cells : {"median", "mean_sd", "mean_se"}, optional
+            What the table of groups shows. The default is the median with its quartiles, which
+            named grades and non-detects always have. The test uses ranks, whatever is shown.
+        methods : bool, default False
+            Whether to add ``methods_text()`` beneath the tables.
 
         Returns
         -------
@@ -686,7 +707,14 @@ class SteelResults(_PairResults, AgainstControl[SteelFit]):
         True
         """
         options = SteelSummaryOptions(
-            title=title, noec=noec, digits=digits, rule=rule, rounding=rounding, scale=scale
+            title=title,
+            noec=noec,
+            digits=digits,
+            cells=cells,
+            methods=methods,
+            rule=rule,
+            rounding=rounding,
+            scale=scale,
         )
         return self._summary(alpha, options)
 

@@ -228,6 +228,14 @@ class StudyResults(StoredResults, Generic[RowT]):
         return {data.shown_key(i)[-1]: study.options_of(i).alternative for i in range(len(data))}
 
     @property
+    def seed(self) -> int | None:
+        """The integer that repeats the fit as ``rng=``; None if a generator was given.
+
+        It is also None for results that a release before 0.5.0 stored.
+        """
+        return self._study.options.rng
+
+    @property
     def alpha(self) -> float:
         """The familywise significance level within each endpoint, as it was fitted."""
         return self._study.options.alpha
@@ -473,6 +481,7 @@ class StudyResults(StoredResults, Generic[RowT]):
         title: str | None = None,
         noec: bool = False,
         digits: int | Mapping[Any, int | None] | None = None,
+        methods: bool = False,
     ) -> Summary:
         """Make the report: a table of endpoints by groups for each level of ``by``.
 
@@ -494,13 +503,15 @@ class StudyResults(StoredResults, Generic[RowT]):
         title : str, optional
             The title of the report. The default names the test.
         noec : bool, default False
-            Whether to add columns for the NOEC and the LOEC, with their caveats. The doses must
-            have an order, as for ``noec()``.
+            Whether to add columns for the NOEC and the LOEC, with their caveats, and for the effect
+            at the NOEC, with its confidence bound. The doses must have an order, as for ``noec()``.
         digits : int or mapping, optional
             The decimals of the medians, quartiles, means, SDs and SEs, for all endpoints or as a
             mapping by endpoint. An endpoint with non-detects keeps at least the decimals of its
             limit of detection. Counts, percentages and the limits themselves are not affected. By
             default each endpoint's decimals follow its data.
+        methods : bool, default False
+            Whether to add ``methods_text()`` beneath the tables.
 
         Returns
         -------
@@ -531,7 +542,7 @@ class StudyResults(StoredResults, Generic[RowT]):
         True
         """
         options = StudySummaryOptions(
-            title=title, noec=noec, digits=digits, cells=cells, percent=percent
+            title=title, noec=noec, digits=digits, cells=cells, percent=percent, methods=methods
         )
         fit_options = self._study.options.at_level(alpha)
         return report.study_summary(self._study, self._described, fit_options, options)

@@ -1,7 +1,7 @@
 """The summary of a study: a header, a table for each by-level, and the sentences beneath."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import groupby
 
@@ -12,12 +12,16 @@ from ..._fits.described import Described, percent_of_control
 from ..._fits.study import StudyFit
 from ..._procedures.options import Options
 from ..._typing import FloatArray
-from .. import design, formats
+from .. import design, formats, repeat
 from ..header import side_by_side
+from ..hidden_effect import AtNoec
+from ..methods import study_methods_text
+from ..noec import Conclusion
 from ..notes import on_the_percentages
+from ..numbering import exceed_a_page, numbered
 from ..options import StudySummaryOptions
-from ..render.layout import n_lines
 from ..summary import Summary, Table
+from .at_noec import at_noec_key, effects_at_noec
 from .by_level import by_level_table
 from .cells import Entry, graded_entry, measured_entry, with_percentages
 from .key import full_key, short_key
@@ -28,9 +32,6 @@ from .row_notes import on_cells_against_arrows, on_rounding, on_untested
 from .sides import alternative_in_brief, alternatives_in_words
 from .styles import GradedStyle, Style, choose_styles
 
-# Beyond one page, the key beneath the last table is out of the reader's sight.
-_LINES_ON_A_PAGE = 40
-_LINES_ABOVE_A_TABLE = 5  # its caption, spanner and headings
 _SIDES = {
     "two-sided": "two-sided",
     "greater": "one-sided for a rise",
@@ -52,6 +53,9 @@ def study_summary(
         test: _entry(study, described, test, styles[test], study_verdicts, percentages, alpha)
         for test in sorted(styles)
     }
+    conclusions = study_verdicts.conclusions
+    effects = effects_at_noec(study, alpha, conclusions, styles)
+    _add_noecs(entries, conclusions, effects)
 
     shown = shown_tests(study)
     by_levels = groupby(shown, key=lambda test: data.shown_key(test)[:-1])
@@ -65,17 +69,19 @@ def study_summary(
     else:
         signs = legend(study, fit_options, study_verdicts)
         on_puzzling_cells = [*on_cells_against_arrows(study, entries), *on_rounding(study, entries)]
-    conclusions = study_verdicts.conclusions
-    on_noec = [noec_key(data, conclusions, fit_options.alpha)] if options.noec else []
-    if _exceed_a_page(tables):
+    on_noec = [noec_key(data, conclusions, alpha)] if options.noec else []
+    if exceed_a_page(tables):  # the key beneath the last table is then out of the reader's sight
         key = [*short_key(data, entries, options), *signs, "Notes follow the last table."]
         tables = [replace(table, key=" ".join(key)) for table in tables]
+        tables = numbered(tables, [table.caption for table in tables])
 
     remarks = [
         *full_key(data, entries, styles, options),
         " ".join(signs),
         *on_noec,
+        *at_noec_key(effects.values(), alpha),
         _remark_on_the_test(study, len(tables)),
+        *_closing_remarks(study, options.methods, effects.values()),
     ]
     percentage_notes = on_the_percentages(data, percentages.values())
     for note in percentage_notes:
@@ -146,12 +152,24 @@ def _entry(
         entry = measured_entry(study, described, test, style, marks)
         if percentages:
             entry = with_percentages(entry, study, test, percentages)
-    conclusion = study_verdicts.conclusions.get(test)
-    return entry if conclusion is None else entry._replace(noec_cells=noec_cells(conclusion))
+    return entry
 
 
-def _exceed_a_page(tables: list[Table]) -> bool:
-    return sum(n_lines(table.rows) + _LINES_ABOVE_A_TABLE for table in tables) > _LINES_ON_A_PAGE
+def _add_noecs(
+    entries: dict[int, Entry], conclusions: Mapping[int, Conclusion], effects: Mapping[int, AtNoec]
+) -> None:
+    for test, conclusion in conclusions.items():
+        effect = [effects[test].cell] if test in effects else []
+        entries[test] = entries[test]._replace(noec_cells=[*noec_cells(conclusion), *effect])
+
+
+def _closing_remarks(study: StudyFit, with_methods: bool, effects: Iterable[AtNoec]) -> list[str]:
+    """The methods, if they are wanted and there are any, and how to repeat the report."""
+    has_simulated_bounds = any(each.effect.is_simulated for each in effects)
+    line = repeat.study_line(study, has_simulated_bounds=has_simulated_bounds)
+    if with_methods and study.is_tested.any():
+        return [f"Methods: {study_methods_text(study)}", line]
+    return [line]
 
 
 def _remark_on_the_test(study: StudyFit, n_tables: int) -> str:
