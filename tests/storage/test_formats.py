@@ -63,9 +63,11 @@ def test_a_choice_from_a_later_release_is_refused_clearly(model, iq):
     data = iq.assign(tank=np.arange(24) // 2, dose=np.arange(24) // 6)
     built = model.from_formula("iq ~ dose", data, cluster="tank", aggregate="mean")
     trend = built.fit_trend("less", method="auto", use_continuity="half")
-    choices = ["jonckheere", "less", "auto", "asymptotic", "pooled", "single-step", "half", "mean"]
+    choices = ["jonckheere", "less", "auto", "pooled", "single-step", "half", "mean"]
     cases = [(trend, word) for word in choices] + [(built, "mean")]
-    if model is SteelStudy:
+    if model is Steel:
+        cases.append((trend, "asymptotic"))  # a method that has p-values, but was not requested
+    else:
         data["other"] = data["iq"]
         built = model.from_formula(
             "iq + other ~ dose", data, cluster="tank", aggregate={"iq": "mean"}
