@@ -24,6 +24,7 @@ from .plain import (
 
 
 def dump_model(data: ModelData) -> State:
+    """Every field of the data but `ties`, which follows from the samples."""
     return {
         "format": FORMAT,
         "formula": data.formula,
@@ -47,6 +48,7 @@ def dump_model(data: ModelData) -> State:
 
 
 def load_model(state: State) -> ModelData:
+    """Rebuild the data from a state of any format. Nothing is screened or decided again."""
     state = migrate_model(state)
     samples = _load_samples(state["samples"])
     return ModelData(
@@ -72,6 +74,7 @@ def load_model(state: State) -> ModelData:
 
 
 def dump_study(data: StudyData) -> State:
+    """Every field of the data, with the arrays flattened. "blocks" holds the by-levels."""
     return {
         "format": FORMAT,
         "formula": data.formula,
@@ -111,6 +114,7 @@ def dump_study(data: StudyData) -> State:
 
 
 def load_study(state: State) -> StudyData:
+    """Rebuild the data from a state of any format, and give the flat arrays their shapes."""
     state = migrate_study(state)
     return StudyData(
         endpoints=state["endpoints"],
