@@ -78,6 +78,14 @@ class Results(StoredResults, Generic[FitT]):
         return self._fit.options.alternative
 
     @property
+    def seed(self) -> int | None:
+        """The integer that repeats the fit as ``rng=``; None if a generator was given.
+
+        It is also None for results that a release before 0.5.0 stored.
+        """
+        return self._fit.options.rng
+
+    @property
     def alpha(self) -> float:
         """The familywise significance level that was fitted."""
         return self._fit.options.alpha

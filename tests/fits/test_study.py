@@ -213,7 +213,7 @@ def test_the_report_marks_significance_direction_and_caveats():
         "3.5",
         "15.5?",
     ]
-    assert "adjusted within an endpoint, and not across" in summary.remarks[-1]
+    assert "adjusted within an endpoint, and not across" in summary.remarks[-2]
     assert summary.as_text().split()[0] == "Blood"
     assert "*" not in str(results.summary(alpha=0.001).tables[1])
     assert [text.get_text() for text in results.plot().axes[0].texts] == [

@@ -89,7 +89,7 @@ def test_closed_is_never_less_powerful_without_ties(seed):
     options = {"method": ["exact", "simulated"], "n_resamples": 500, "rng": seed}
     closed, single = (model.fit(adjust=a, **options) for a in ("closed", "single-step"))
     assert (closed.pvalues_by_method <= single.pvalues_by_method + 1e-12).all(axis=None)
-    assert "bounds remain single-step" in " ".join(closed.summary().notes)
+    assert "bounds remain single-step" in " ".join(closed.summary().remarks)
 
 
 @pytest.mark.small_groups

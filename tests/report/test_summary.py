@@ -213,13 +213,18 @@ def test_letters_follow_alpha_and_need_both_sides(iq):
         model.fit("less").letters()
 
 
-def test_a_note_when_the_test_and_the_bounds_disagree():
+def test_the_summary_says_when_the_test_and_the_bounds_disagree():
     results = Steel.from_formula(
         "young ~ effluent", datasets.ceriodaphnia(), subset="effluent < 50"
     ).fit("less")
     assert results.reject[12]
     assert results.conf_int()["upper"][12] == 0
-    assert "disagree about a shift of 0 for 12." in results.summary().notes[0]
+    summary = results.summary()
+    assert "a bound can be exactly 0 where the test rejects" in " ".join(summary.remarks)
+    assert not summary.notes
+    widened = results.summary(rounding=1)
+    assert "disagree about a shift of 0 for 6, 12." in widened.notes[0]
+    assert "exactly 0" not in " ".join(widened.remarks)
 
 
 def test_the_last_table_describes_the_groups(iq, iq_model):

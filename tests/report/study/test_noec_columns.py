@@ -23,8 +23,9 @@ def table_of(n=8, **endpoints):
 
 
 def noec_cells(summary, table=1):
-    assert summary.tables[table].headers[-2:] == ("NOEC", "LOEC")
-    return {row[0]: row[-2:] for row in summary.tables[table].rows}
+    headers = summary.tables[table].headers
+    columns = slice(headers.index("NOEC"), headers.index("LOEC") + 1)
+    return {row[0]: row[columns] for row in summary.tables[table].rows}
 
 
 def test_the_kinds_of_cell():
@@ -39,7 +40,7 @@ def test_the_kinds_of_cell():
         "e": ("10\n(opposite effect)", "> 10"),
     }
     assert any(note.endswith("need care: d at 10.") for note in summary.notes)
-    assert [row[:-2] for row in summary.tables[1].rows] == list(results.summary().tables[1].rows)
+    assert [row[:-3] for row in summary.tables[1].rows] == list(results.summary().tables[1].rows)
     assert "NOEC" not in str(results.summary())
     for kind in ("text", "html", "markdown", "latex", "csv"):
         assert "opposite" in getattr(summary.tables[1], f"as_{kind}")()
@@ -104,9 +105,9 @@ def test_grades_and_untested_rows_fill_the_columns():
     table = SteelStudy(data, "dose").fit().summary(noec=True, percent=True).tables[1]
     assert {len(row) for row in table.rows} == {len(table.headers)}
     rows = {row[0]: row for row in table.rows}
-    assert rows["lesion"][-2:] == ("3", "10")
+    assert rows["lesion"][-3:] == ("3", "10", "")
     assert len(set(rows["colour"][1:])) == 1
-    assert {row[-2:] for row in table.rows if row[0].startswith("  ")} == {("", "")}
+    assert {row[-3:] for row in table.rows if row[0].startswith("  ")} == {("", "", "")}
 
 
 @pytest.mark.slow
