@@ -64,6 +64,7 @@ class SteelDwassStudy(Study[SteelDwassResults]):
        Statistics, 198-202. Stanford University Press.
     .. [2] R. G. D. Steel (1960). A rank sum test for comparing all pairs of treatments.
        Technometrics 2, 197-207.
+    .. [3] F. W. Scholz (2023). On Steel's Test with Ties. arXiv:2308.05873.
 
     Examples
     --------

@@ -21,7 +21,6 @@ from .summary import Summary, Table
 from .tables import comparisons_table, letters_table
 
 STATISTIC_NAMES = {"two-sided": "max |z|", "greater": "max z", "less": "min z"}
-BOUND_NAMES = remarks.BOUND_NAMES
 
 
 class _Body(NamedTuple):

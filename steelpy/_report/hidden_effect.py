@@ -28,12 +28,12 @@ class AtNoec(NamedTuple):
         confidence = f"with {formats.level(1 - alpha)} confidence"
         if self.bounds:
             return f"{start}, and {self.bounds}, {confidence}."
-        cause = (
-            "the values are too heavily tied"
-            if self.effect.is_bounded
-            else "the groups are too small"
+        if self.effect.is_bounded:
+            return f"{start}, but the values are too heavily tied for a bound {confidence}."
+        return (
+            f"{start}, but the groups are too small for a bound {confidence}. A large effect may "
+            "be hidden."
         )
-        return f"{start}, but {cause} for a bound {confidence}. A large effect may be hidden."
 
     @property
     def cell(self) -> str:

@@ -8,7 +8,7 @@ from ..._fits.steel import SteelFit
 from ..._procedures.relative_effects import LEAST_SIZE_FOR_SCORE
 from ..._typing import EffectScale, FloatArray
 from .. import formats
-from ..contents import BOUND_NAMES
+from ..remarks import BOUND_NAMES
 from . import canvas, ticks
 from .canvas import DATA_COLOUR, GUIDE_COLOUR, SIGNIFICANT_COLOUR, Edges
 from .lettering import Lettering, caveat_lines

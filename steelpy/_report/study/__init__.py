@@ -8,7 +8,7 @@ A *test* is one endpoint in one by-level, and has one row. The report is built i
 - `notes` and `marks`: the caveats, and the stars and arrows;
 - `letters`: what stands in their place for all pairs;
 - `cells`: the text of each test's cells;
-- `noec`: the cells of the NOEC and the LOEC;
+- `noec` and `at_noec`: the cells of the NOEC and the LOEC, and of the effect at the NOEC;
 - `by_level`: the table of each by-level;
 - `key`, `sides` and `row_notes`: the sentences beneath the tables;
 - `table`: the whole `Summary`.

@@ -48,8 +48,5 @@ def at_noec_key(effects: Iterable[AtNoec], alpha: float) -> list[str]:
         "can differ from what the cells suggest."
     )
     if not all(each.bounds for each in effects):
-        text += (
-            f' "{NO_BOUND}" means that the groups are too small or too heavily tied, so a large '
-            "effect may be hidden."
-        )
+        text += f' "{NO_BOUND}" means that the groups are too small, or too heavily tied, for one.'
     return [text]
