@@ -70,7 +70,7 @@ def _one_dimensional(values: Any, name: str) -> Any:
     if len(shape) != 2 or shape[1] != 1:
         raise ValueError(
             f"{name!r} must be one column, but has shape {shape}. For a column per group, "
-            "use from_samples."
+            "use from_samples. For a column per response, use SteelStudy or SteelDwassStudy."
         )
     return values.iloc[:, 0] if isinstance(values, pd.DataFrame) else np.asarray(values)[:, 0]
 

@@ -143,7 +143,7 @@ def _read_alternatives(
     alternative: Alternative | Mapping[Hashable, Alternative], data: StudyData
 ) -> tuple[Alternative, dict[int, Alternative]]:
     """The commonest alternative, and by test the others."""
-    if not hasattr(alternative, "items"):  # a pandas Series is no Mapping, but serves as well
+    if not isinstance(alternative, Mapping | pd.Series):
         return alternative, {}
     for name, choice in alternative.items():
         check_choice(f"alternative[{name!r}]", choice, get_args(Alternative))

@@ -61,10 +61,11 @@ def test_the_report_says_which_endpoint_had_which(data):
     results = SteelStudy(data, "dose", by="sex").fit(SIDES)
     summary = results.summary()
     assert (
-        "one-sided for a fall (weight); one-sided for a rise (lesion); and two-sided (alt, bun)."
+        "one-sided for a fall, in weight; "
+        "one-sided for a rise, in lesion; and two-sided, in alt, bun"
     ) in " ".join(summary.remarks)
     assert "by endpoint" in summary.tables[0].as_text()
-    assert "less than in the control (weight); " in results.methods_text()
+    assert "less than in the control, in weight; " in results.methods_text()
     top_dose = {row[0]: row[-1] for row in summary.tables[1].rows}
     assert ["↓" in top_dose[name] for name in ENDPOINTS] == [True, False, False, True]
     assert results.summary_frame().loc[("M", "weight", 1), "alternative"] == "less"
@@ -73,7 +74,7 @@ def test_the_report_says_which_endpoint_had_which(data):
 def test_many_endpoints_with_the_usual_alternative_are_not_listed():
     values = np.random.default_rng(0).normal(size=(16, 30))
     results = SteelStudy(values, np.arange(16) % 2).fit({7: "less"})
-    assert "the control (7); and two-sided (all other endpoints)." in results.methods_text()
+    assert "the control, in 7; and two-sided, in all other endpoints." in results.methods_text()
 
 
 def test_an_effect_on_the_untested_side_is_named_only_for_its_own_endpoint(data):

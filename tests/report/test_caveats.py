@@ -255,7 +255,8 @@ def named(messages, words):
     [{}, {"use_continuity": True, "alpha": 0.1}, {"ties": "pairwise"}, {"adjust": "closed"}],
 )
 @pytest.mark.parametrize("alternative", ALTERNATIVES)
-def test_a_batch_warns_as_its_single_fits_do(options, alternative):
+def test_a_batch_warns_as_its_single_fits_do(options, alternative, monkeypatch):
+    monkeypatch.setattr("steelpy._data.study.naming._MOST_NAMED", 20)  # to see every endpoint
     rng, groups = np.random.default_rng(1), np.repeat(range(4), [3, 3, 2, 3])
     values = rng.normal(groups[:, None] * rng.normal(size=16), size=(11, 16))
     table = pd.DataFrame((values * rng.choice([0.3, 1, 99], 16)).round()).add_prefix("e")

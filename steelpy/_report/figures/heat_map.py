@@ -1,4 +1,4 @@
-"""A study's relative effects, with a row for each test and a column for each treatment."""
+"""A study's relative effects, with a row for each test and a column for each comparison."""
 
 from collections.abc import Hashable
 from typing import TYPE_CHECKING, NamedTuple
@@ -10,6 +10,7 @@ from ..._fits.study import StudyFit
 from ..._typing import Array, FloatArray
 from .. import formats
 from ..study.marks import legend, verdicts
+from ..study.sides import alternative_in_brief
 from ..study.table import methods_used, name_of_test, shown_tests
 from . import canvas, ticks
 from .lettering import LINE_HEIGHT, Lettering
@@ -39,7 +40,7 @@ _WIDTH_KEPT = 0.8
 
 
 class _HeatMap(NamedTuple):
-    """What is plotted. The arrays have shape (n_rows, n_treatments), with the doses in order.
+    """What is plotted. The arrays have shape (n_rows, n_comparisons), with the doses in order.
 
     A map with too many rows to name has no `keys` and no `marks`.
     """
@@ -86,15 +87,12 @@ def draw_heat_map(ax: "Axes | None", study: StudyFit, described: Described) -> "
 def _heat_map_of(study: StudyFit, described: Described) -> _HeatMap:
     data = study.data
     tests = shown_tests(study)
-    positions = [position for position in study.doses.positions if position != data.control]
-    # The study's arrays have a column for each treatment, in `numbering` after the control.
-    columns = [study.numbering.index(position) - 1 for position in positions]
+    columns, treatments, caption = _columns_of(study)
     effects = described.relative_effects[tests][:, columns]
-    treatments = [data.labels[position] for position in positions]
 
     keys = []
     marks = np.empty((0, 0))
-    captions = [f"{data.grouping}, against {formats.label(data.labels[data.control])}"]
+    captions = [caption]
     if 0 < len(tests) <= _MOST_NAMED_ROWS:
         study_verdicts = verdicts(study, study.options)
         keys = [data.shown_key(test) for test in tests]
@@ -103,6 +101,20 @@ def _heat_map_of(study: StudyFit, described: Described) -> _HeatMap:
     if np.isnan(effects).any():
         captions.append("Grey: not tested")
     return _HeatMap(effects, treatments, keys, marks, captions)
+
+
+def _columns_of(study: StudyFit) -> tuple[list[int], list[Hashable], str]:
+    """The comparisons in the order in which they are shown, their labels, and their caption."""
+    data = study.data
+    if data.control is None:
+        labels = list(map(formats.label, data.labels))
+        pairs: list[Hashable] = [f"{labels[a]} vs {labels[b]}" for a, b in study.family.pairs]
+        return list(range(len(pairs))), pairs, f"{data.grouping}: second group against first"
+    positions = [position for position in study.doses.positions if position != data.control]
+    # The study's arrays have a column for each treatment, in `numbering` after the control.
+    columns = [study.numbering.index(position) - 1 for position in positions]
+    caption = f"{data.grouping}, against {formats.label(data.labels[data.control])}"
+    return columns, [data.labels[position] for position in positions], caption
 
 
 def _new_axes(lettering: Lettering, heat_map: _HeatMap, names: list[str]) -> "Axes":
@@ -127,7 +139,7 @@ def _new_axes(lettering: Lettering, heat_map: _HeatMap, names: list[str]) -> "Ax
 
 def _title(study: StudyFit) -> str:
     data = study.data
-    title = f"{name_of_test(study)} ({study.options.alternative}, {methods_used(study)})"
+    title = f"{name_of_test(study)} ({alternative_in_brief(study)}, {methods_used(study)})"
     if data.strata_name is not None:
         title += f", within each {data.strata_name}"
     if data.clusters is not None:

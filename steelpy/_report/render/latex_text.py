@@ -39,6 +39,7 @@ _CONTROLS_AFTER_A_SIGN = re.compile(f"([\u2000-\u2bff\U0001f000-\U0001faff])[{SP
 
 def set_width(line: str) -> float:
     """The width in points of a line that is not yet escaped. The estimate errs on the wide side."""
+    line = symbols.LETTERS.sub(r"\1", line)  # the sign before superscript letters is not printed
     widths = (
         _CHARACTER_WIDTHS.get(character, _OTHER_CHARACTER_WIDTH * text.width(character))
         for character in (line if line.isascii() else "".join(map(stand_in, line)))

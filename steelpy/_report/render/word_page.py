@@ -11,6 +11,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from .. import text
+from . import symbols
 from .layout import Page, split_into_panels
 from .text_table import TextTable
 
@@ -68,7 +69,8 @@ class PageSetup(NamedTuple):
         )
 
     def _measure(self, line: str, is_bold: bool) -> float:
-        widths = (_character_width(character, is_bold) for character in line)
+        printed = symbols.LETTERS.sub(r"\1", line)  # without the sign before superscript letters
+        widths = (_character_width(character, is_bold) for character in printed)
         return self.font_size * sum(widths) + _ROUNDING_ALLOWANCE
 
 

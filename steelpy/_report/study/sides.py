@@ -8,7 +8,7 @@ from ..._fits.study import StudyFit
 from ..._typing import Alternative
 from .. import formats
 
-# The commonest alternative is "for the other endpoints" if more than so many have it.
+# The commonest alternative is "in all other endpoints" if more than so many have it.
 _MOST_LISTED = 8
 
 
@@ -17,7 +17,7 @@ def alternative_in_brief(study: StudyFit) -> str:
 
 
 def alternatives_in_words(study: StudyFit, in_words: Callable[[Alternative], str]) -> str:
-    """As in "one-sided for a fall (weight); and two-sided (alt, bun)".
+    """As in "one-sided for a fall, in weight; and two-sided, in alt, bun".
 
     A reader needs the alternative of every row, so the rarer ones list all their endpoints.
     """
@@ -32,5 +32,5 @@ def alternatives_in_words(study: StudyFit, in_words: Callable[[Alternative], str
         listed = ", ".join(formats.label(name).strip() for name in names)
         lists[alternative] = "all other endpoints" if is_too_long else listed
     of_usual = lists.pop(usual)
-    others = [f"{in_words(alternative)} ({names})" for alternative, names in lists.items()]
-    return "; ".join([*others, f"and {in_words(usual)} ({of_usual})"])
+    others = [f"{in_words(alternative)}, in {names}" for alternative, names in lists.items()]
+    return "; ".join([*others, f"and {in_words(usual)}, in {of_usual}"])
