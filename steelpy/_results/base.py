@@ -216,7 +216,7 @@ class Results(StoredResults, Generic[FitT]):
     ) -> "Figure":
         """Plot the observations and the median of each group, with the results of the test.
 
-        With strata, each stratum has its own marker and colour. A verdict in doubt is marked "?".
+        A verdict in doubt is marked "?".
 
         Parameters
         ----------
@@ -254,6 +254,14 @@ class Results(StoredResults, Generic[FitT]):
         --------
         SteelResults.annotate : Only the marks, on a plot of your own.
         SteelResults.plot_simultaneous : The effects with their confidence bounds.
+
+        Notes
+        -----
+        With strata, each stratum has its own marker and colour. A line joins the stratum's medians,
+        or its mean grades, and breaks at a group in which the stratum has no data. With more than
+        40 strata, the lines are grey and there is no legend. At most 100 lines are drawn.
+
+        Labels in another script, such as Japanese, get an installed font that has the characters.
 
         Examples
         --------

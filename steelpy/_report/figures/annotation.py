@@ -28,10 +28,9 @@ def annotate(
             else places_as_given(ax, labels, positions)
         )
     except GroupsNotFoundError as error:
-        example = ", ".join(f"{label!r}: {x}" for x, label in enumerate(labels[:2]))
         raise ValueError(
-            f"{error} Draw the plot first, or say where each group stands with positions=, as in "
-            f"positions={{{example}{', ...' * (len(labels) > 2)}}}."
+            f"{error} Say where each group stands on the plot, with "
+            "positions={group: coordinate, ...}."
         ) from None
     marking = marking_for(fit, places.coordinates, kind, brackets=brackets, sort=sort)
     warn_of_doubts(marking)

@@ -102,7 +102,7 @@ class Overlay:
         """Place the marks. If one then touches the legend or a fixed text, return their boxes."""
         stack = self._stack(data_boxes(self.bearings, self._artists()))
         for drawn, block, bottom in zip(self.drawn, stack.blocks, stack.bottoms(), strict=True):
-            self._place(drawn, block, min(bottom, stack.ceiling))
+            self._place(drawn, block, bottom)
         fixed = fixed_boxes(self.bearings, self._artists())
         return fixed if stack.touches(fixed) else None
 

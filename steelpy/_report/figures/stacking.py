@@ -38,7 +38,7 @@ class Stack(NamedTuple):
         bottoms = np.zeros(len(self.blocks))
         for i, (left, right, height, ground) in enumerate(self.blocks):
             is_in_view = share * ground.low <= self.ceiling
-            data_tops = (share * ground.high + ground.reach)[is_in_view]
+            data_tops = np.minimum(share * ground.high + ground.reach, self.ceiling)[is_in_view]
             is_beneath = (lefts[:i] < right) & (rights[:i] > left)
             block_tops = (bottoms + heights)[:i][is_beneath]
             bottom = max(data_tops.max(initial=0), block_tops.max(initial=0)) + self.gap

@@ -227,6 +227,8 @@ def test_a_limit_that_the_user_sets_later_stays():
     ax.set_ylim(0, 41)
     ax.figure.canvas.draw()
     assert ax.get_ylim() == (0, 41)
+    boxes = [text.get_window_extent() for text in texts]
+    assert all(box.count_overlaps(boxes) == 1 for box in boxes)
 
 
 def test_an_outlier_that_the_user_cut_off_stays_out_of_view():
