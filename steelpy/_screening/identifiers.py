@@ -22,7 +22,9 @@ from .names import RowName, are_levels_of_one_factor, may_name_data, names_quant
 _MOST_COMPARED = 20  # other columns, so that a wide study is screened quickly
 _FEWEST_SHUFFLED = 10  # fewer measurements are too often a count without gaps, by accident
 _FAR = 2  # times the largest of the other values
+_TENFOLD = 10
 _VERY_FAR = 100
+_TAGS_PER_ROW = 10  # the animals of a sheet are drawn from a short run of numbers
 _NEVER_LEFT_OUT = (RowName.NONE, RowName.DESIGN)
 
 
@@ -35,13 +37,15 @@ def find_identifiers(
     """
     unnamed = [column for column in columns.values() if row_name(column.label) is RowName.NONE]
     kept = dict(columns)
+    # The first of only two groups is needed for a test, so its place is no sign.
+    first_place = 0 if opens_sheet and not (are_groups and len(columns) == 2) else None
     findings = {}
     for i, column in columns.items():
         candidate = _as_candidate(column, kept, unnamed, are_groups=are_groups)
         if candidate is None:
             continue
         subject = f"The column {column.label!r}"
-        if _is_proven(candidate, is_in_first_place=opens_sheet and i == 0):
+        if _is_proven(candidate, is_in_first_place=i == first_place):
             role = "a list of row labels"
             findings[i] = proven("column", subject, role, [i], "Make it the index")
             del kept[i]
@@ -99,24 +103,37 @@ def _is_proven(column: Candidate, *, is_in_first_place: bool) -> bool:
         return True
     if not (column.is_distinct and _are_identity_numbers(column)):
         return False
-    is_a_count = column.counts_with_gaps or _is_a_shuffled_count(column)
-    return is_a_count or column.labels_a_footer or not _may_be_data(column, is_in_first_place)
+    return _labels_the_rows(column) or not _may_be_data(column, is_in_first_place)
+
+
+def _labels_the_rows(column: Candidate) -> bool:
+    """The numbers count the rows, with gaps or out of order, or a word such as Mean ends them."""
+    is_one_to_n = column.is_gapless and column.numbers.min() == 1
+    is_shuffled = _is_a_shuffled_count(column) or (is_one_to_n and column.order_is_telling)
+    return column.counts_with_gaps or is_shuffled or column.labels_a_footer
 
 
 def _may_be_data(column: Candidate, is_in_first_place: bool) -> bool:
     """Whether numbers that stand out, but do not count the rows, may be observations."""
     label = column.column.label
     if not may_name_data(label, are_groups=column.are_groups):
-        # A treatment called Animal is rare, but size alone may be its effect.
+        # A treatment called Animal is rare, but not impossible.
         is_group = column.are_groups and column.name is RowName.LIKELY and not is_in_first_place
-        is_odd = column.others_have_decimals or column.rises_alone
-        return is_group and not (is_odd or column.lies_far_from_all(_VERY_FAR))
+        return is_group and _may_be_an_effect(column)
     if not is_in_first_place:
         return True
     if column.are_groups:
-        return len(column.others) == 1  # without this column there would be nothing to test
+        return _may_be_an_effect(column)
     # Endpoints differ in size and in decimals, so for an amount only the order is a sign.
     return names_quantity(label) and not column.rises_alone
+
+
+def _may_be_an_effect(column: Candidate) -> bool:
+    """The numbers differ at most in size, and not as tags do: tenfold, or all close together."""
+    if column.others_have_decimals or column.rises_alone or column.differs_in_size(_TENFOLD):
+        return False
+    are_close = np.ptp(column.numbers) <= _TAGS_PER_ROW * len(column.numbers)
+    return not (are_close and column.differs_in_size(_FAR))
 
 
 def _are_identity_numbers(column: Candidate) -> bool:

@@ -91,7 +91,7 @@ class RowName(Enum):
 
 # The first pattern that matches decides.
 _ROW_NAMES = {
-    RowName.LIKELY: re.compile(_any_of(f"{SUBJECTS} {NUMBERINGS}") + "s?"),
+    RowName.LIKELY: re.compile(_any_of(f"{SUBJECTS} {NUMBERINGS}") + "s?|subject"),
     RowName.CERTAIN: re.compile(f"{_ROW}s?{_NUMBER}|{_NUMBER}{_ROW}s?|.+(番号|编号)"),
     RowName.POSSIBLE: re.compile(_any_of(UNITS) + "s?"),
     RowName.DESIGN: re.compile(f"{_any_of(DESIGNS)}(e?s)?{_NUMBER}?"),

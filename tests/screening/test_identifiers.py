@@ -296,3 +296,28 @@ def test_whole_numbers_in_any_order_before_decimals():
     with pytest.warns(SteelWarning, match="'Maus' looks like row labels"):
         Steel.from_samples({"Maus": [4711, 4802, 4655, 4930, 4721], **SHEET}, 0)
     Steel.from_samples({"A": [9, 12, 10, 11, 14], **(SHEET * 2).round() / 2}, 0)
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "is_kept"),
+    [
+        ("NR", [312, 188, 301, 250, 196], True),
+        ("Plant number", [24, 21, 17, 32, 29], True),
+        ("ID", [104, 101, 117, 102, 109], False),
+        ("ID", [4711, 4803, 4150, 4922, 4388], False),
+        ("Subject", [4711, 4803, 4150, 4922, 4388], False),
+    ],
+)
+def test_the_size_of_a_first_column_must_be_unlike_an_effect(name, values, is_kept):
+    model, _ = said(lambda: Steel.from_samples({name: values, **WIDE}))
+    assert (model.nobs, model.fit().control) == (20 if is_kept else 15, "Control")
+
+
+def test_ear_tags_before_a_control_and_a_group_called_test():
+    sheet = {"ID": [4711, 4803, 4150, 4922, 4388], "Control": SHEET[0], "Test": SHEET[30]}
+    assert said(lambda: Steel.from_samples(sheet))[0].nobs == 10
+
+
+def test_a_later_column_that_counts_the_rows_out_of_order():
+    assert said(lambda: Steel.from_samples({**SHEET, "Nr": [3, 1, 5, 2, 4]}))[0].nobs == 15
+    assert said(lambda: Steel.from_samples({**SHEET, "Nr": [13, 11, 15, 12, 14]}))[0].nobs == 20
