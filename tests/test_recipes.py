@@ -10,7 +10,7 @@ import pytest
 from recording import said
 from scipy import stats
 
-from steelpy import Steel
+from steelpy import Steel, SteelStudy
 
 DOCS = Path(__file__).parent.parent / "docs"
 
@@ -18,6 +18,25 @@ DOCS = Path(__file__).parent.parent / "docs"
 def code_with(word, page):
     blocks = re.findall(r"```python\n(.*?)```", (DOCS / page).read_text("utf-8"), re.DOTALL)
     return next(block for block in blocks if word in block)
+
+
+@pytest.mark.filterwarnings("ignore::steelpy.SteelWarning")
+def test_the_laboratory_recipe_ranks_urinalysis_grades(tmp_path, monkeypatch):
+    reading, _, steps = code_with("LBSTRESC", "recipes.md").partition("\n\n")
+    monkeypatch.chdir(DOCS / "send")
+    names = {"pd": pd, "np": np, "SteelStudy": SteelStudy, "print": repr}
+    exec(reading, names)
+    lb = names["lb"]
+    is_urine = lb["LBSPEC"] == "URINE"
+    ranks = np.digitize(lb.loc[is_urine, "LBSTRESC"].astype(float), [30, 50])
+    monkeypatch.chdir(tmp_path)
+    pvalues = []
+    for grades in (["1", "2", "3"], ["NEG", "25", "75"], ["NEGATIVE", "TRACE", "SLIGHT"]):
+        lb.loc[is_urine, "LBSTRESC"] = np.array(grades)[ranks]
+        exec(steps, names)
+        pvalues.append(names["study"].fit().pvalues)
+        assert pvalues[-1].equals(pvalues[0])
+    assert pvalues[0].xs("URINE", level="LBSPEC").notna().any(axis=1).all()
 
 
 @pytest.mark.parametrize("severity", ["", "SLIGHT"])

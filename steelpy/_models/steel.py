@@ -53,8 +53,9 @@ class Steel(SingleModel[SteelResults], FitsTrend[TrendResults]):
         Round the response to this many decimals before ranking. Use it for a computed response,
         in which round-off can hide ties. By default nothing is rounded.
     order : sequence of labels, optional
-        All the groups, from the control to the highest dose. By default, numbers in the labels
-        give the order, or else the order of an ordered categorical does.
+        All the groups, from the control to the highest dose. A mapping stands for its keys. By
+        default, an ordered categorical that starts with the control gives the order, or else the
+        numbers in the labels do.
     as_is : bool, default False
         If True, leave out nothing but missing values, and give no warning about the layout of the
         sheet. If False, rows and columns that are proven not to be data, such as a row of means,
