@@ -12,6 +12,7 @@ import numpy as np
 
 from .._data.formula.transforms import transform_of
 from .._procedures.bounds import BoundRanks, find_bound_ranks
+from .._ranks.samples import pool
 from .._typing import Alternative, EffectScale
 from .base import Fit
 from .steel import SteelFit
@@ -24,6 +25,8 @@ _SIDE_OF_HARM: dict[Alternative, Alternative] = {
 }
 # A control with this share of zeros is no base for a percentage.
 _ZEROS_IN_CONTROL = 0.25
+# If one value has this share of the two groups, as at full survival, the bounds lose coverage.
+_COARSE_SHARE = 1 / 3
 
 KnownRanks = dict[Hashable, BoundRanks]  # the tests of a study mostly have the same sizes
 
@@ -34,6 +37,7 @@ class HiddenEffect(NamedTuple):
     lower: float | None  # None on the side that the test did not look at
     upper: float | None
     is_open: bool  # whether the groups are too small for any bound
+    is_coarse: bool  # whether heavy ties make the bounds approximate
     is_simulated: bool  # whether the bounds came from a simulated null
 
     @property
@@ -54,6 +58,8 @@ def hidden_effect(
     ranks = _bound_ranks(fit, steel, {} if known is None else known)
     lower_rank, upper_rank = ranks.lower_ranks[row], ranks.upper_ranks[row]
     pair = next(islice(steel.pairs.differences, row, None))
+    counts = pool([steel.samples[0], steel.samples[row + 1]]).counts
+    is_coarse = not rounding and bool(counts.max() >= max(_COARSE_SHARE * counts.sum(), 3))
 
     def effect(scale: EffectScale, estimate: float, lower: float, upper: float) -> HiddenEffect:
         return HiddenEffect(
@@ -62,6 +68,7 @@ def hidden_effect(
             None if fit.options.alternative == "greater" else float(lower),
             None if fit.options.alternative == "less" else float(upper),
             is_open=bool(ranks.is_open[row]),
+            is_coarse=is_coarse,
             is_simulated=ranks.method == "simulated",
         )
 

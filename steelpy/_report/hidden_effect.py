@@ -11,6 +11,7 @@ from .decimals import mean_decimals
 from .study.values import profile_of_one_test
 
 NO_BOUND = "no bound"
+APPROXIMATE = "roughly"
 
 
 class AtNoec(NamedTuple):
@@ -27,7 +28,8 @@ class AtNoec(NamedTuple):
             start = f"At the NOEC the shift from the control is {self.estimate}"
         confidence = f"with {formats.level(1 - alpha)} confidence"
         if self.bounds:
-            return f"{start}, and {self.bounds}, {confidence}."
+            on_ties = " Heavy ties make this only approximate." if self.effect.is_coarse else ""
+            return f"{start}, and {self.bounds}, {confidence}.{on_ties}"
         if self.effect.is_bounded:
             return f"{start}, but the values are too heavily tied for a bound {confidence}."
         return (
@@ -38,6 +40,8 @@ class AtNoec(NamedTuple):
     @property
     def cell(self) -> str:
         bounds = self.bounds.removeprefix("between ").replace(" and ", " to ") or NO_BOUND
+        if self.bounds and self.effect.is_coarse:
+            bounds += f", {APPROXIMATE}"
         return f"{'shift ' if self.effect.scale == 'shift' else ''}{self.estimate}\n({bounds})"
 
 

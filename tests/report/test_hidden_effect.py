@@ -159,6 +159,16 @@ def test_ties_do_not_make_an_effect_seem_known_exactly():
     assert "too heavily tied for a bound" in sentence(Steel.from_samples(survivors).fit("less"))
 
 
+def test_a_bound_on_survivors_is_called_approximate_unless_it_is_widened():
+    alive, dose = [10, 10, 10, 10, 9, 9, 10, 10, 10, 9, 9, 8], np.repeat([0, 1], 6)
+    results = Steel(alive, dose).fit("less")
+    assert sentence(results).endswith("Heavy ties make this only approximate.")
+    assert sentence(results, rounding=1).endswith("confidence.")
+    summary = SteelStudy(pd.DataFrame({"alive": alive}), dose).fit("less").summary(noec=True)
+    assert summary.tables[1].rows[0][-1] == "100%\n(at least 90%, roughly)"
+    assert '"roughly" means' in " ".join(summary.remarks)
+
+
 def test_a_narrow_bound_keeps_the_decimals_that_show_it():
     samples = np.random.default_rng(0).normal(1000, 1, (3, 12))
     results = Steel.from_samples(list(samples)).fit("less")
