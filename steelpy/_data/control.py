@@ -132,7 +132,9 @@ def _not_one_label(control: object, labels: Sequence[Hashable]) -> ValueError:
     return ValueError(
         f"control must be one label, not {control!r}. Choose from {listing(labels)}. To pool "
         "several groups as the control, give them one label; if the groups are columns, first "
-        "stack them with DataFrame.melt(). To test against each control in turn, see "
+        "stack them with DataFrame.melt(). With cluster=, first label each cluster uniquely, or "
+        'tank A of both groups becomes one tank: data.groupby(["group", "tank"]).ngroup(). '
+        "To test against each control in turn, see "
         '"Two controls" in docs/recipes.md.'
     )
 

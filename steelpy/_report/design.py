@@ -91,8 +91,10 @@ def study_fields(data: StudyData) -> Fields:
         n_clusters = int(data.starts[-1])
         counts = f"{plural(n_clusters, 'cluster')} of {plural(data.clusters.n_rows, 'row')}"
         if data.by_names:  # a tank with both sexes is a cluster in each level of by="sex"
-            counts += f", summed over {' and '.join(map(formats.label, data.by_names))}"
+            counts += f", summed over {', '.join(map(formats.label, data.by_names))}"
         fields["Unit:"] = f"{formats.label(data.clusters.unit)} ({counts})"
+        aggregates = "by endpoint" if data.other_aggregates else study_aggregate_in_words(data)
+        fields["Aggregate:"] = aggregates
     return fields
 
 

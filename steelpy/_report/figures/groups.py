@@ -91,7 +91,7 @@ def _has_data(ax: "Axes") -> bool:
 def _places_on_used_axes(ax: "Axes", fit: Fit) -> Places | None:
     """Where the ticks put the groups. None if no plot uses the x axis, here or by sharing it."""
     canvas.check_axes(ax)
-    data = fit.data
+    data = fit.data.described
     if has_names(ax.yaxis) and is_graded(data.scale) and not _has_these_grades(ax, data.scale):
         raise ValueError(f"The y axis already has other labels. {_ADVICE_ON_USED_AXES}")
     if not (has_names(ax.xaxis) or any(map(_has_data, ax.get_shared_x_axes().get_siblings(ax)))):
@@ -111,7 +111,7 @@ def _has_these_grades(ax: "Axes", scale: Scale) -> bool:
 
 
 def _why_not_follow(places: Places, fit: Fit) -> str:
-    data = fit.data
+    data = fit.data.described
     if not places.bearings.is_upright:
         return "The groups are on the y axis."
     if data.scale.categories is not None and _has_data(places.bearings.ax):
@@ -124,7 +124,7 @@ def _why_not_follow(places: Places, fit: Fit) -> str:
 def _draw_data(
     ax: "Axes", fit: Fit, xs: list[float], lettering: Lettering, height: float, keeps_limits: bool
 ) -> None:
-    data = fit.data
+    data = fit.data.described
     positions = sorted(range(len(xs)), key=xs.__getitem__)
     samples = [data.samples[position] for position in positions]
     margin = 0.5 + _END_PADDING
@@ -150,7 +150,7 @@ def _label_axes(
     keeps_ticks: bool,
 ) -> None:
     """Write the labels of both axes and their ticks. An axis label that is there stays."""
-    data = fit.data
+    data = fit.data.described
     # Plots that share their ticks may have groups of different sizes.
     has_own_ticks = not keeps_ticks and len(ax.get_shared_x_axes().get_siblings(ax)) == 1
     has_footnotes = has_own_ticks and not is_panel
@@ -173,7 +173,7 @@ def _label_axes(
 
     ax.set_xticks([])
     slot = canvas.measure_axes(ax).width / _n_slots(fit)
-    sizes = [f"n = {data.samples[position].size:,}" for position in fit.doses.positions]
+    sizes = [f"n = {fit.data.samples[position].size:,}" for position in fit.doses.positions]
     depth = _PANEL_LABEL_SHARE * size.height if is_panel else None
     ticks.label_columns(ax, lettering, _labels(fit), slot, sizes if has_footnotes else None, depth)
     lettering.set_fonts(ax)
@@ -222,7 +222,7 @@ def _with_control(fit: Fit, marking: Marking, xs: list[float]) -> list[Mark]:
 
 def _new_axes(fit: Fit, lettering: Lettering, marking: Marking) -> "Axes":
     """Axes in a figure that has space for the labels, the legend and the marks."""
-    data = fit.data
+    data = fit.data.described
     labels, n_slots = _labels(fit), _n_slots(fit)
     most_slot = _MOST_AXES_WIDTH / n_slots
     label_slot = ticks.slot_needed(lettering, labels, most_upright=most_slot)
@@ -261,11 +261,13 @@ def _set_title(
 
 def _full_title(fit: Fit, marking: Marking) -> list[str]:
     """A line on the test, and then how to read the plot."""
-    data = fit.data
+    data = fit.data.described
     test = f"{fit.procedure_name.title} ({fit.options.alternative}, {fit.method})"
     if data.strata is not None:
         test += f", within each {data.strata.name}"
-    if data.clusters is not None:
+    if data.clusters is not None and fit.data.scale.is_mean_rank:
+        test += f", on the mean rank of each {data.clusters.unit} (n); a point is one row"
+    elif data.clusters is not None:
         test += f"; a point is the {data.clusters.aggregate} of one {data.clusters.unit}"
     ending = marking.explanation
     if marking.doubts:

@@ -8,7 +8,7 @@ import numpy as np
 from ..._fits.described import Described
 from ..._fits.study import StudyFit
 from ..._typing import Array, FloatArray
-from .. import formats
+from .. import design, formats
 from ..study.marks import legend, verdicts
 from ..study.sides import alternative_in_brief
 from ..study.table import methods_used, name_of_test, shown_tests
@@ -143,7 +143,9 @@ def _title(study: StudyFit) -> str:
     if data.strata_name is not None:
         title += f", within each {data.strata_name}"
     if data.clusters is not None:
-        title += f", on the {data.clusters.aggregate} of each {data.clusters.unit}"
+        title += f", on the {design.study_aggregate_in_words(data)} of each {data.clusters.unit}"
+    if data.other_aggregates:
+        title += ", by endpoint"
     return title
 
 

@@ -30,7 +30,7 @@ class Lettering:
 
     @classmethod
     def for_fit(cls, fit: Fit, title: str | None = None) -> "Lettering":
-        data = fit.data
+        data = fit.data.described
         labels = [data.response, data.grouping, *data.labels, *(data.scale.categories or ())]
         if data.strata is not None:
             labels += [data.strata.name, *data.strata.labels]

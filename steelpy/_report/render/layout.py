@@ -32,6 +32,9 @@ _NARROWEST_COLUMN = 0.5
 _MOST_PADDING_OF_NUMBERS = 0.3
 _MOST_PADDING = 1.0
 
+# If the page has room, a word stays whole up to this share of its width.
+_MOST_SHARE_OF_A_WORD = 0.35
+
 
 class Page(NamedTuple):
     """The space that a format has for a table. All lengths are in that format's own unit."""
@@ -116,6 +119,9 @@ def _panels(table: TextTable, page: Page, *, is_stacked: bool) -> list[Panel]:
             # The columns cannot be split further, so the labels must break inside words.
             upper = lower
             lower = [_squeezed_width(table, column, least[column], page) for column in columns]
+        else:
+            whole = [_width_for_whole_words(table, column, page) for column in columns]
+            lower = _most_equal_widths(lower, list(map(min, whole, upper)), page)
         widths = _most_equal_widths(lower, upper, page)
         aligns = "".join(table.aligns[column] for column in columns)
         panels.append(Panel(columns, widths, aligns, is_stacked))
@@ -173,6 +179,13 @@ def _least_width(
         if width <= longest_unbroken or symbols.is_number(word)
     ]
     return min(natural_width, max([page.least_label_width, header_width, *unbroken_widths]))
+
+
+def _width_for_whole_words(table: TextTable, column: int, page: Page) -> float:
+    """Spare width goes first to long names, such as Gon_Testicular_Degen, which cannot wrap."""
+    widths = (page.measure(word, False) for word in _body_words(table, column))
+    kept_whole = [width for width in widths if width <= _MOST_SHARE_OF_A_WORD * page.width]
+    return max(kept_whole, default=0.0) if table.aligns[column] == WORDS else 0.0
 
 
 def _squeezed_width(table: TextTable, column: int, least_width: float, page: Page) -> float:

@@ -113,12 +113,12 @@ def _rows(
 
 
 def _cell(data: StudyData, test: int, entry: Entry, column: _TableColumn) -> str:
-    size = data.sizes[test, column.level]
+    size, n_described = data.sizes[test, column.level], data.described_sizes[test, column.level]
     if not size:
         return "no data"
     cell = entry.cells[column.number]
     if data.scale(test).is_mean_rank and not entry.is_graded:
-        cell += f"\n{plural(data.described_sizes[test, column.level], 'row')}"
-    if size == column.usual_size or _shows_its_n(data, test, entry):
+        cell += f"\n{plural(n_described, 'row')}"
+    if size == column.usual_size or (entry.is_graded and n_described == size):
         return cell
     return f"{cell}\nn={size}"

@@ -173,16 +173,26 @@ def _fractions(
     """
     n_above = counts_above.sum(axis=0)
     is_against_arrow = _is_against_arrow(n_above / np.maximum(sizes, 1), marks)
-    differ_in_severity = np.count_nonzero(counts_above.any(axis=1)) > 1
+    # A trend's arrow may come from the lower doses, and then the grades do not explain it either.
+    is_by_severity = is_against_arrow & _has_grade_with_arrow(counts_above, sizes, marks)
     cells = []
     for group, mark in enumerate(marks):
         cell = f"{n_above[group]}/{sizes[group]}"
-        if differ_in_severity and is_against_arrow[group]:
+        if is_by_severity[group]:
             cell += f"\n{ON_GRADES}"
         cells.append(cell + mark)
-    if differ_in_severity and not pools_strata:  # severity is then the whole explanation
-        is_against_arrow = np.zeros_like(is_against_arrow)
+    if not pools_strata:  # severity is then the whole explanation
+        is_against_arrow &= ~is_by_severity
     return cells, is_against_arrow
+
+
+def _has_grade_with_arrow(counts_above: IntArray, sizes: IntArray, marks: list[str]) -> BoolArray:
+    """For each group, whether the share at or above some grade differs as the arrow says."""
+    shares = np.cumsum(counts_above[::-1], axis=0) / np.maximum(sizes, 1)
+    has_one = np.zeros(len(marks), dtype=bool)
+    for at_or_above in shares:
+        has_one |= ~_is_against_arrow(at_or_above, marks)
+    return has_one
 
 
 def _grade_rows(names: list[Hashable], word: str, counts: IntArray) -> list[GradeRow]:

@@ -45,7 +45,10 @@ def short_key(
     if meanings:
         percentages = ", with (%) of control" if _shows_percentages(data, options) else ""
         sentences.append(f"Values are {' or '.join(meanings)}{percentages}.")
-    return sentences + _on_fractions(data, entries) + _on_marked_grades(entries)
+    sentences += _on_fractions(data, entries)
+    if data.clusters is not None:
+        sentences.append(f"n counts the clusters ({formats.label(data.clusters.unit)}).")
+    return sentences + _on_marked_grades(entries)
 
 
 def _shows_percentages(data: StudyData, options: StudySummaryOptions) -> bool:
