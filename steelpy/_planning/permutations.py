@@ -13,6 +13,7 @@ So an unsettled p-value that many studies share is computed as ``fit(method="aut
 from bisect import bisect_left
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -65,11 +66,14 @@ class _Questions(NamedTuple):
 class PermutationVerdicts:
     """The verdicts by "auto". For data without ties, also those by "exact" or "simulated"."""
 
-    def __init__(self, method: Method, n_simulations: int, precision: Precision) -> None:
+    def __init__(
+        self, method: Method, n_simulations: int, precision: Precision, tails: dict[Hashable, float]
+    ) -> None:
+        """`tails` keeps the p-values that were computed one by one, and may hold some already."""
         self._method = Method(method.name, method.options, SharedNulls())
         self._fewest_studies = min(n_simulations, _STUDIES_FOR_SHARES)
         self._precision = precision
-        self._tails: dict[Hashable, float] = {}
+        self._tails = tails
         self._brackets: dict[PlannedStatistic, list[float]] = {}
         self._blocks: dict[tuple[tuple[int, ...], int], Array] = {}
 
@@ -78,10 +82,11 @@ class PermutationVerdicts:
         method = self._method
         if method.name == "auto":
             method = method.using("simulated", n_resamples=self._n_permutations(statistic))
-        values, firsts, inverse, n_asked = np.unique(
-            observed.ravel(), return_index=True, return_inverse=True, return_counts=True
+        values, firsts, inverse = np.unique(
+            observed.ravel(), return_index=True, return_inverse=True
         )
-        studies = firsts % observed.shape[-1]
+        n_studies = observed.shape[-1]
+        studies = firsts % n_studies
         # The largest value known not to be significant, and the smallest that is.
         bracket = self._brackets.setdefault(statistic, [-np.inf, np.inf])
 
@@ -96,7 +101,7 @@ class PermutationVerdicts:
         first = bisect_left(range(len(values)), True, key=is_significant)
         verdicts = np.arange(len(values)) >= first
         if self._method.name == "auto":
-            is_common = self._is_common(n_asked, observed.shape[-1])
+            is_common = self._is_common(_asked_by_figure(inverse, n_studies), n_studies)
             for i in range(max(first - 2, 0), min(first + 2, len(values))):
                 if is_common[i] and _is_unsettled(tail(i), statistic.level, method.n_resamples):
                     verdicts[i] = self._by_fit(statistic, below[..., studies[i]], values[i])
@@ -109,19 +114,14 @@ class PermutationVerdicts:
         edges, pattern_of_study = distinct_rows(_edges(below))
         patterns = np.broadcast_to(pattern_of_study, observed.shape).ravel()
         # A complex number holds a pair, and sorts far more quickly than a row does.
-        pairs, firsts, inverse, n_asked = np.unique(
-            patterns + 1j * observed.ravel(),
-            return_index=True,
-            return_inverse=True,
-            return_counts=True,
+        pairs, firsts, inverse = np.unique(
+            patterns + 1j * observed.ravel(), return_index=True, return_inverse=True
         )
         questions = _Questions(patterns[firsts], pairs.imag, firsts % observed.shape[-1])
-        # The questions behind each comparison's power, and those of each study's largest score.
-        asked = inverse.reshape(-1, observed.shape[-1])
-        asked = np.vstack((asked, asked.max(axis=0)))
+        asked = _asked_by_figure(inverse, observed.shape[-1])
         tails, unsettled = self._estimate(statistic, edges, questions, asked, n_studies)
         verdicts = tails <= statistic.level
-        for i in unsettled[self._is_common(n_asked[unsettled], n_studies)]:
+        for i in unsettled[self._is_common(asked, n_studies)[unsettled]]:
             study = below[..., questions.study[i]]
             verdicts[i] = self._by_fit(statistic, study, questions.threshold[i])
         return verdicts[inverse].reshape(observed.shape)
@@ -180,13 +180,17 @@ class PermutationVerdicts:
             yield block
             start += width
 
-    def _is_common(self, n_asked: IntArray, n_studies: int) -> BoolArray:
+    def _is_common(self, asked: IntArray, n_studies: int) -> BoolArray:
+        """For each question, whether its answer can move some power by a notable amount."""
+        n_questions = asked.max() + 1
+        n_asked = reduce(np.maximum, (np.bincount(row, minlength=n_questions) for row in asked))
         return n_asked >= self._precision.common_share * max(n_studies, self._fewest_studies)
 
     def _tail(
         self, statistic: PlannedStatistic, below: Array, threshold: float, method: Method
     ) -> float:
-        key = statistic, statistic.design(below).key, round(float(threshold), 9), method.name
+        design = statistic.design(below)
+        key = statistic, design.key, round(float(threshold), 9), method.name, method.n_resamples
         if key not in self._tails:
             _, pvalues = pvalues_by(_OneTail(statistic, below, float(threshold)), method)
             self._tails[key] = pvalues.overall
@@ -214,6 +218,15 @@ class _OneTail:
 
     def n_tails(self, options: Options) -> int:
         return 1
+
+
+def _asked_by_figure(questions: IntArray, n_studies: int) -> IntArray:
+    """The question that each study asks, with a row for each comparison's power.
+
+    A last row is for the power of any rejection, which hangs on each study's largest statistic.
+    """
+    asked = questions.reshape(-1, n_studies)
+    return np.vstack((asked, asked.max(axis=0)))
 
 
 def _is_unsettled(tails: FloatArray | float, level: float, n_permutations: int) -> BoolArray:

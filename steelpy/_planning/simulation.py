@@ -3,8 +3,8 @@
 A true effect is a comparison whose two groups have different shifts.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -47,6 +47,7 @@ class PlannedStudy:
     n_simulations: int
     test: str  # "steel", or a key of TREND_TESTS
     precision: Precision = FINE  # of "auto"
+    known_tails: dict[Hashable, float] = field(default_factory=dict)  # which its copies share
 
     def quietly(self, method_name: str, n_simulations: int) -> "PlannedStudy":
         """The same study by another method, and without a progress bar."""
@@ -63,7 +64,9 @@ class PlannedStudy:
         check_study_size(sizes)
         options = self.method.options
         method = Method(self.method.name, options)  # each set of sizes gets a fresh exact budget
-        permutations = PermutationVerdicts(method, self.n_simulations, self.precision)
+        permutations = PermutationVerdicts(
+            method, self.n_simulations, self.precision, self.known_tails
+        )
         test = ChunkTest(self.test, tuple(sizes), self.family, method, permutations)
         groups = np.repeat(np.arange(len(sizes)), sizes)
         is_true_effect = self.effects != 0
