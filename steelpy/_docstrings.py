@@ -1,12 +1,12 @@
 """Parameter text that is written once, and shown wherever the parameter appears.
 
-In the source, a numpydoc entry may point to the docstring that describes its parameters::
+In the source, a numpydoc entry without a type has a short description, and points to the full one::
 
-    missing, decimals
-        As in `Steel`.
+    decimals
+        Round the response to this many decimals before ranking. See `Steel`.
 
-An editor shows that pointer. At import it is replaced by the full entries, so ``help()`` and the
-reference pages show those.
+An editor shows that entry. At import it is replaced by the full entry, which ``help()`` and the
+reference pages show.
 """
 
 import inspect
@@ -15,13 +15,18 @@ from collections.abc import Iterator, Mapping
 from functools import reduce
 from types import FunctionType
 
-_POINTER = re.compile(r"^(?P<names>\w+(?:, \w+)*)\n    As in `(?P<source>[\w.]+)`\.$", re.MULTILINE)
+_POINTER = re.compile(
+    r"^(?P<names>\w+(?:, \w+)*)\n(?:    .*\n)?    (?:.* )?(?:See|As in) `(?P<source>[\w.]+)`\.$",
+    re.MULTILINE,
+)
 
 
 def share_parameters(public: Mapping[str, object]) -> None:
     """Expand the pointers in these functions and classes, and in the classes' methods."""
     for documented in _documented(public):
-        if "As in `" in (documented.__doc__ or ""):  # python -OO drops all docstrings
+        if _POINTER.search(
+            inspect.cleandoc(documented.__doc__ or "")
+        ):  # python -OO drops all docstrings
             documented.__doc__ = _expanded(documented, public) + "\n"
 
 

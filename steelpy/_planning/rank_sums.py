@@ -1,5 +1,7 @@
 """Critical rank sums, as printed tables give them."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 
 import numpy as np
@@ -44,7 +46,7 @@ def critical_values(
     alpha : float, default 0.05
         The familywise significance level.
     alternative
-        As in `Steel.fit`.
+        The direction of the effect to look for. See `power`.
     method : {"exact", "asymptotic", "simulated", "auto"}, default "exact"
         How the null distribution is computed. "exact" counts all permutations, "asymptotic" uses
         the normal approximation, and "simulated" draws random permutations. "auto" is exact if
@@ -54,8 +56,16 @@ def critical_values(
         compared with the control, as `Steel` does.
     n_resamples : int, default 99999
         The number of random permutations in a simulation.
-    rng, workers, progress, exact_budget, exact_memory
-        As in `Steel.fit`.
+    rng : int or numpy.random.Generator, optional
+        The seed of a simulation. Without a seed, "simulated" differs from run to run.
+    workers
+        The number of threads, or -1 for all cores. See `Steel.fit`.
+    progress
+        Whether to show a progress bar. See `Steel.fit`.
+    exact_budget
+        The work that the exact method may do, roughly in minutes. See `Steel.fit`.
+    exact_memory
+        The memory that the exact method may use, in GiB. See `Steel.fit`.
 
     Returns
     -------

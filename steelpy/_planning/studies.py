@@ -3,6 +3,8 @@
 Pickles name `Power` and `SampleSize` by this module, so the two classes must stay here.
 """
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import get_args
@@ -187,8 +189,9 @@ def power(
         first.
     alpha : float, default 0.05
         The familywise significance level.
-    alternative
-        As in `Steel.fit`.
+    alternative : {"two-sided", "greater", "less"}, default "two-sided"
+        The direction of the effect to look for. "greater" means that the treatment has larger
+        values than the control, or for all pairs that ``group2`` has larger values than ``group1``.
     noise : "normal", SciPy distribution or array_like, default "normal"
         The distribution of the control, such as ``scipy.stats.t(3)``. An array is pilot data,
         which are resampled with replacement.
@@ -220,14 +223,20 @@ def power(
         Whether the variance of a comparison uses the ties of all groups, or only those of its own
         two groups.
     adjust
-        As in `Steel.fit`.
+        "single-step", or "closed" for closed testing. See `Steel.fit`.
     use_continuity : bool or "half", default False
         Whether the asymptotic test has a continuity correction; see `Steel.fit`.
     n_resamples : int, default 99999
         The number of random permutations from which ``method="simulated"`` finds its critical
         values.
-    workers, progress, exact_budget, exact_memory
-        As in `Steel.fit`.
+    workers
+        The number of threads, or -1 for all cores. See `Steel.fit`.
+    progress
+        Whether to show a progress bar. See `Steel.fit`.
+    exact_budget
+        The work that the exact method may do, roughly in minutes. See `Steel.fit`.
+    exact_memory
+        The memory that the exact method may use, in GiB. See `Steel.fit`.
 
     Returns
     -------
@@ -340,10 +349,42 @@ def sample_size(
         - "all" is all the true effects in the same study.
     max_size : int, default 2000
         The largest size of a treatment to try.
-    alpha, alternative, noise, scale, rounding, all_pairs, n_simulations, rng, test, method
-        As in `power`.
-    ties, adjust, use_continuity, n_resamples, workers, progress, exact_budget, exact_memory
-        As in `power`.
+    alpha
+        The familywise significance level. See `power`.
+    alternative
+        The direction of the effect to look for. See `power`.
+    noise
+        The distribution of the control, or pilot data. See `power`.
+    scale
+        The factor on the noise: for "normal", the standard deviation. See `power`.
+    rounding
+        The unit to which observations are recorded, such as 0.1. See `power`.
+    all_pairs
+        Whether to compare all pairs of groups. See `power`.
+    n_simulations
+        The number of simulated studies. See `power`.
+    rng
+        The seed of the simulation. See `power`.
+    test
+        The test that you will run: Steel's, or a trend test. See `power`.
+    method
+        How the p-values are computed. See `power`.
+    ties
+        Whether a variance uses the ties of all groups, or of its pair. See `power`.
+    adjust
+        "single-step", or "closed" for closed testing. See `power`.
+    use_continuity
+        Whether the asymptotic test has a continuity correction. See `power`.
+    n_resamples
+        The number of random permutations in a simulation. See `power`.
+    workers
+        The number of threads, or -1 for all cores. See `power`.
+    progress
+        Whether to show a progress bar. See `power`.
+    exact_budget
+        The work that the exact method may do, roughly in minutes. See `power`.
+    exact_memory
+        The memory that the exact method may use, in GiB. See `power`.
 
     Returns
     -------
