@@ -1,5 +1,7 @@
 """The model of all pairs of groups."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Iterable
 from typing import Self
 
@@ -35,13 +37,27 @@ class SteelDwass(SingleModel[SteelDwassResults]):
 
     Parameters
     ----------
-    endog, groups, freq_weights, missing, decimals
-        As in `Steel`.
+    endog
+        The response, with one entry for each row. See `Steel`.
+    groups
+        The label of each row's group. See `Steel`.
+    freq_weights
+        How many observations each row stands for. See `Steel`.
+    missing
+        Whether missing values are dropped, or are an error. See `Steel`.
+    decimals
+        Round the response to this many decimals before ranking. See `Steel`.
     order : sequence of labels, optional
         All the groups, in the order in which to pair and show them. By default they keep the order
         of categories or columns, and are otherwise sorted.
-    as_is, cluster, aggregate, strata
-        As in `Steel`.
+    as_is
+        If True, leave out nothing but missing values. See `Steel`.
+    cluster
+        The tank, cage or litter of each row. See `Steel`.
+    aggregate
+        How the rows of a cluster become one observation. See `Steel`.
+    strata
+        The day, plate or block of each row. See `Steel`.
 
     Raises
     ------
@@ -131,12 +147,28 @@ class SteelDwass(SingleModel[SteelDwassResults]):
 
         Parameters
         ----------
-        formula, data, subset, freq_weights, missing, decimals
-            As in `Steel.from_formula`.
+        formula
+            The response and the group, as in ``"weight ~ dose"``. See `Steel.from_formula`.
+        data
+            The table with the columns that the formula names. See `Steel.from_formula`.
+        subset
+            The rows to use: an expression, a boolean mask or labels. See `Steel.from_formula`.
+        freq_weights
+            How many observations each row stands for. See `Steel.from_formula`.
+        missing
+            Whether missing values are dropped, or are an error. See `Steel.from_formula`.
+        decimals
+            Round the response to this many decimals before ranking. See `Steel.from_formula`.
         order
-            As in `SteelDwass`.
-        as_is, cluster, aggregate, strata
-            As in `Steel.from_formula`.
+            All the groups, in the order in which to pair and show them. See `SteelDwass`.
+        as_is
+            If True, leave out nothing but missing values. See `Steel.from_formula`.
+        cluster
+            The tank, cage or litter of each row. See `Steel.from_formula`.
+        aggregate
+            How the rows of a cluster become one observation. See `Steel.from_formula`.
+        strata
+            The day, plate or block of each row. See `Steel.from_formula`.
 
         Returns
         -------
@@ -185,10 +217,18 @@ class SteelDwass(SingleModel[SteelDwassResults]):
 
         Parameters
         ----------
-        samples, freq_weights
-            As in `Steel.from_samples`.
-        missing, decimals, order, as_is
-            As in `SteelDwass`.
+        samples
+            The values of each group, as columns, a mapping or a list. See `Steel.from_samples`.
+        freq_weights
+            How many observations each value stands for. See `Steel.from_samples`.
+        missing
+            Whether missing values are dropped, or are an error. See `SteelDwass`.
+        decimals
+            Round the response to this many decimals before ranking. See `SteelDwass`.
+        order
+            All the groups, in the order in which to pair and show them. See `SteelDwass`.
+        as_is
+            If True, leave out nothing but missing values. See `SteelDwass`.
 
         Returns
         -------
@@ -233,9 +273,13 @@ class SteelDwass(SingleModel[SteelDwassResults]):
         Parameters
         ----------
         table
-            As in `Steel.from_counts`.
-        decimals, order, as_is
-            As in `SteelDwass`.
+            Counts, with a row for each value and a column for each group. See `Steel.from_counts`.
+        decimals
+            Round the response to this many decimals before ranking. See `SteelDwass`.
+        order
+            All the groups, in the order in which to pair and show them. See `SteelDwass`.
+        as_is
+            If True, leave out nothing but missing values. See `SteelDwass`.
 
         Returns
         -------
