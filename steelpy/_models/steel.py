@@ -1,5 +1,7 @@
 """The model of several treatments against one control."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Iterable
 from typing import Self
 
@@ -187,13 +189,19 @@ class Steel(SingleModel[SteelResults], FitsTrend[TrendResults]):
             the index. The default is all rows.
         freq_weights : str or array_like, optional
             How many observations each row stands for: a column or its name. The default is 1.
-        missing, decimals, order, as_is
-            As in `Steel`.
+        missing
+            Whether missing values are dropped, or are an error. See `Steel`.
+        decimals
+            Round the response to this many decimals before ranking. See `Steel`.
+        order
+            All the groups, from the control to the highest dose. See `Steel`.
+        as_is
+            If True, leave out nothing but missing values. See `Steel`.
         cluster : str or array_like, optional
             The tank, cage or litter of each row: a column or its name. Each cluster then gives one
             observation. The same label in another group is another cluster.
         aggregate
-            As in `Steel`.
+            How the rows of a cluster become one observation. See `Steel`.
         strata : str or array_like, optional
             The day, plate or block of each row: a column or its name. Groups are then compared
             only within each stratum. Each stratum must have animals of its own.
@@ -252,12 +260,18 @@ class Steel(SingleModel[SteelResults], FitsTrend[TrendResults]):
             ``data.groupby("dose")["weight"]``. A column that is proven to hold the animals'
             numbers is left out.
         control
-            As in `Steel`.
+            The label of the control group. See `Steel`.
         freq_weights : DataFrame, mapping or list, optional
             How many observations each value stands for, in the same layout as `samples`. The
             default is 1.
-        missing, decimals, order, as_is
-            As in `Steel`.
+        missing
+            Whether missing values are dropped, or are an error. See `Steel`.
+        decimals
+            Round the response to this many decimals before ranking. See `Steel`.
+        order
+            All the groups, from the control to the highest dose. See `Steel`.
+        as_is
+            If True, leave out nothing but missing values. See `Steel`.
 
         Returns
         -------
@@ -307,8 +321,14 @@ class Steel(SingleModel[SteelResults], FitsTrend[TrendResults]):
             A row for each value or grade and a column for each group, as
             ``pd.crosstab(value, group)`` gives. Rows named by text are grades, and rank in the
             order given, lowest first. A row or column that is proven to be a total is left out.
-        control, decimals, order, as_is
-            As in `Steel`.
+        control
+            The label of the control group. See `Steel`.
+        decimals
+            Round the response to this many decimals before ranking. See `Steel`.
+        order
+            All the groups, from the control to the highest dose. See `Steel`.
+        as_is
+            If True, leave out nothing but missing values. See `Steel`.
 
         Returns
         -------
