@@ -1,5 +1,7 @@
 """A whole study: Steel's test or a trend test of many endpoints, in one call."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, Self
 
@@ -34,22 +36,28 @@ class SteelStudy(Study[SteelResults], FitsTrend[StudyResults[TrendResults]]):
     groups : str or array_like
         The label of each row's group: a column, or its name in `endog`.
     control
-        As in `Steel`.
+        The label of the control group. See `Steel`.
     by : str, array_like, DataFrame or list, optional
         One or more columns, or their names. Each of their levels, such as each sex, is tested
         separately. By default all rows are tested together.
     freq_weights
-        As in `Steel.from_formula`.
+        How many observations each row stands for. See `Steel.from_formula`.
     missing : {"drop", "raise"}, default "drop"
         Whether a missing value is dropped, with a warning, or is an error. A missing value drops
         its row for that endpoint alone.
-    decimals, order, as_is, cluster
-        As in `Steel.from_formula`.
+    decimals
+        Round the response to this many decimals before ranking. See `Steel.from_formula`.
+    order
+        All the groups, from the control to the highest dose. See `Steel.from_formula`.
+    as_is
+        If True, leave out nothing but missing values. See `Steel.from_formula`.
+    cluster
+        The tank, cage or litter of each row. See `Steel.from_formula`.
     aggregate : {"median", "mean", "mean_rank"} or mapping, default "median"
         How the rows of a cluster become one observation; see `Steel`. A mapping gives each endpoint
         its own, as in ``{"survived": "mean", "lesion": "mean_rank"}``. The others take the median.
     strata
-        As in `Steel.from_formula`.
+        The day, plate or block of each row. See `Steel.from_formula`.
 
     Raises
     ------
@@ -146,20 +154,30 @@ class SteelStudy(Study[SteelResults], FitsTrend[StudyResults[TrendResults]]):
             which have a row for each measurement, give the one response, and name the column of
             endpoints last in `by`. The terms are run as Python code, so use only formulas that you
             trust.
-        data, control
-            As in `Steel.from_formula`.
+        data
+            The table with the columns that the formula names. See `Steel.from_formula`.
+        control
+            The label of the control group. See `Steel.from_formula`.
         by
-            As in `SteelStudy`.
-        subset, freq_weights
-            As in `Steel.from_formula`.
+            Columns, such as sex, whose levels are tested separately. See `SteelStudy`.
+        subset
+            The rows to use: an expression, a boolean mask or labels. See `Steel.from_formula`.
+        freq_weights
+            How many observations each row stands for. See `Steel.from_formula`.
         missing
-            As in `SteelStudy`.
-        decimals, order, as_is, cluster
-            As in `Steel.from_formula`.
+            Whether missing values are dropped, or are an error. See `SteelStudy`.
+        decimals
+            Round the response to this many decimals before ranking. See `Steel.from_formula`.
+        order
+            All the groups, from the control to the highest dose. See `Steel.from_formula`.
+        as_is
+            If True, leave out nothing but missing values. See `Steel.from_formula`.
+        cluster
+            The tank, cage or litter of each row. See `Steel.from_formula`.
         aggregate
-            As in `SteelStudy`.
+            How the rows of a cluster become one observation. See `SteelStudy`.
         strata
-            As in `Steel.from_formula`.
+            The day, plate or block of each row. See `Steel.from_formula`.
 
         Returns
         -------
