@@ -105,8 +105,9 @@ class Fits(ABC, Generic[ResultsT]):
         -----
         SteelWarning
             If the groups are too small for any result to be significant, if the normal
-            approximation gives another verdict than the permutations, or if ties in one group
-            make the p-values of other groups too small.
+            approximation gives another verdict than the permutations, if ties in one group make
+            the p-values of other groups too small, or if the medians or the unequal sizes of
+            clusters may have decided a verdict.
 
         See Also
         --------
@@ -188,8 +189,9 @@ class FitsTrend(ABC, Generic[ResultsT]):
         -----
         SteelWarning
             If the labels of the doses can be read in two ways, if the groups are too small for any
-            result to be significant, or if the normal approximation gives another verdict than
-            the permutations.
+            result to be significant, if the normal approximation gives another verdict than the
+            permutations, or if the medians or the unequal sizes of clusters may have decided a
+            verdict.
 
         See Also
         --------

@@ -140,9 +140,12 @@ def cells_pool_strata(data: StudyData) -> bool:
 
 def reasons_against_arrows(data: StudyData) -> list[str]:
     """Why the design may let a cell differ from the control's in the other direction."""
-    if not cells_pool_strata(data):
-        return []
-    return ["The cells pool the strata, which the test keeps apart."]
+    reasons = []
+    if cells_pool_strata(data):
+        reasons.append("The cells pool the strata, which the test keeps apart.")
+    if data.member_table is not None:
+        reasons.append("With mean ranks, large clusters weigh more in the cells than in the test.")
+    return reasons
 
 
 def cells_describe_clusters(data: StudyData, test: int) -> bool:

@@ -128,3 +128,15 @@ def test_pooled_controls_keep_their_tanks_apart_if_the_error_is_followed():
     data["group"] = data["group"].replace("solvent", "water")
     results = Steel.from_formula("y ~ group", data, "water", cluster="tank").fit()
     assert results.group_stats["size"].to_dict() == {"dosed": 4, "water": 8}
+
+
+def test_a_cell_that_one_large_tank_turns_against_its_arrow_is_explained():
+    tank = np.repeat(np.arange(24), [4] * 23 + [200])
+    affected = np.where(tank < 12, np.arange(len(tank)) % 4 == 0, tank < 23).astype(int)
+    study = SteelStudy(
+        pd.DataFrame({"y": affected}), tank // 12, cluster=tank, aggregate="mean_rank"
+    )
+    summary = study.fit().summary()
+    assert rows_of(summary)[0][1] == "12/48"
+    assert re.match(r"44/244\*+↑", rows_of(summary)[0][2])
+    assert "large clusters weigh more in the cells" in words(summary)
