@@ -1,5 +1,7 @@
 """What `SteelStudy` and `SteelDwassStudy` share: all but their constructors and `fit_trend`."""
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Hashable, Mapping
 from typing import Self, cast, get_args
