@@ -1,5 +1,7 @@
 """The lowest dose with an observed effect, and the highest dose below it."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
