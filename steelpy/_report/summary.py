@@ -1,5 +1,7 @@
 """A report and its tables, as users hold them. `render` has each format."""
 
+from __future__ import annotations
+
 import os
 from dataclasses import dataclass, replace
 from itertools import zip_longest
@@ -226,7 +228,7 @@ class Table:
     def _repr_html_(self) -> str:
         return self.as_html()
 
-    def _in_ascii(self) -> "Table":
+    def _in_ascii(self) -> Table:
         """The same table, with its signs spelled in ASCII. Labels stay as they are."""
 
         def spell(cell: str, has_signs: bool) -> str:
