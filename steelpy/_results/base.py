@@ -1,5 +1,7 @@
 """What the results of every single test share."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
@@ -212,8 +214,8 @@ class Results(StoredResults, Generic[FitT]):
         return methods_text(self._fit)
 
     def plot_groups(
-        self, ax: "Axes | None" = None, *, marks: MarkKind | None = None, title: str | None = None
-    ) -> "Figure":
+        self, ax: Axes | None = None, *, marks: MarkKind | None = None, title: str | None = None
+    ) -> Figure:
         """Plot the observations and the median of each group, with the results of the test.
 
         A verdict in doubt is marked "?".
@@ -275,13 +277,13 @@ class Results(StoredResults, Generic[FitT]):
 
     def annotate(
         self,
-        ax: "Axes",
+        ax: Axes,
         marks: MarkKind | None = None,
         *,
         brackets: bool | None = None,
         positions: Mapping[Any, float] | None = None,
         sort: bool = False,
-    ) -> list["Text"]:
+    ) -> list[Text]:
         """Add stars, p-values or letters to your own plot from seaborn, pandas or matplotlib.
 
         Each group is found by its tick label, on either axis. The marks stand clear of the data
@@ -351,7 +353,7 @@ class AgainstControl(Results[FitT]):
     """What results add when their comparisons are doses against a control."""
 
     @cached_property
-    def model(self) -> "Steel":
+    def model(self) -> Steel:
         """The `Steel` model that was fitted. Results that were loaded give an equal model."""
         from .._models import Steel  # whose module imports this one
 
