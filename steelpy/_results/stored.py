@@ -1,5 +1,7 @@
 """What all results share: they are read-only, and can be saved and loaded."""
 
+from __future__ import annotations
+
 import os
 import pickle
 from pathlib import Path
