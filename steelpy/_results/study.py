@@ -1,5 +1,7 @@
 """The results of a whole study: a row for each endpoint, in each level of `by`."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
@@ -212,7 +214,7 @@ class StudyResults(StoredResults, Generic[RowT]):
         return nested_index([x.get_level_values(i) for x in parts for i in range(x.nlevels)])
 
     @cached_property
-    def model(self) -> "SteelStudy | SteelDwassStudy":
+    def model(self) -> SteelStudy | SteelDwassStudy:
         """The study that was fitted. Results that were loaded give an equal study."""
         from .._models import SteelDwassStudy, SteelStudy  # whose module imports this one
 
@@ -321,8 +323,20 @@ class StudyResults(StoredResults, Generic[RowT]):
 
         Parameters
         ----------
-        alpha, alternative, method, rule, rounding, scale
-            As in `SteelResults.simultaneous_bounds`.
+        alpha
+            One minus the joint confidence level. See `SteelResults.simultaneous_bounds`.
+        alternative
+            Whether to give upper bounds, lower bounds or both.
+            See `SteelResults.simultaneous_bounds`.
+        method
+            How the bounds are computed. See `SteelResults.simultaneous_bounds`.
+        rule
+            Which attainable confidence level to take. See `SteelResults.simultaneous_bounds`.
+        rounding
+            The unit to which the data were rounded, such as 0.1.
+            See `SteelResults.simultaneous_bounds`.
+        scale
+            Whether an effect is a "shift" or a "ratio". See `SteelResults.simultaneous_bounds`.
 
         Returns
         -------
@@ -366,8 +380,10 @@ class StudyResults(StoredResults, Generic[RowT]):
 
         Parameters
         ----------
-        alpha, sort
-            As in `SteelDwassResults.letters`.
+        alpha
+            The familywise significance level. See `SteelDwassResults.letters`.
+        sort
+            If True, the group with the highest median gets "a". See `SteelDwassResults.letters`.
 
         Returns
         -------
@@ -410,7 +426,7 @@ class StudyResults(StoredResults, Generic[RowT]):
         Parameters
         ----------
         alpha
-            As in `SteelResults.noec`.
+            The familywise significance level. See `SteelResults.noec`.
 
         Returns
         -------
@@ -643,7 +659,7 @@ class StudyResults(StoredResults, Generic[RowT]):
         """
         return study_methods_text(self._study)
 
-    def plot(self, ax: "Axes | None" = None) -> "Figure":
+    def plot(self, ax: Axes | None = None) -> Figure:
         """Plot the relative effects of all endpoints as a heat map, with the report's stars.
 
         Parameters
