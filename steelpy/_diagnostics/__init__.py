@@ -5,7 +5,7 @@ cross_check
 reused_permutations
     A quick way to that answer, which the endpoints of a study share.
 pooled_ties
-    Does one heavily tied group make the p-values of the other groups too small?
+    Did ties in other groups cause a rejection, or hide an effect?
 cluster_sizes
     Could clusters whose size depends on the group have caused a rejection?
 batch

@@ -19,7 +19,7 @@ from .._ranks.batch import Batch
 from .._ranks.family import Family
 from .._typing import BoolArray, FloatArray, IntArray
 from .cross_check import is_small_or_sparse
-from .pooled_ties import shrunken_variances
+from .pooled_ties import can_close, misses_to_check, rejections_to_check
 from .reused_permutations import by_reused_permutations
 
 # With fewer observations than this away from the commonest value in some group, the p-value of an
@@ -27,6 +27,8 @@ from .reused_permutations import by_reused_permutations
 _VERY_FEW = 3
 # A batch and a single fit integrate differently, so their p-values differ in the last digits.
 _QUADRATURE_MARGIN = 1.001
+
+TIES_REJECT = "rejected by ties"  # a kind of warning
 
 
 class Triage(NamedTuple):
@@ -84,18 +86,37 @@ def triage(
     if may_be_unattainable.any():
         is_unattainable = may_be_unattainable & (test.least_under_ties() > options.alpha)
         certain["unattainable"] = is_unattainable.any(axis=0)
-    certain["shrunken"] = _has_shrunken_variance(test)
+    certain[TIES_REJECT] = _has_rejection_due_to_ties(test, pvalues <= options.alpha, options)
     return Triage(certain, to_check)
 
 
-def has_harmful_ties(test: BatchTest) -> BoolArray:
-    """The data sets that are all tied, or in which ties shrink a pooled variance."""
+def has_harmful_ties(test: BatchTest, rejected: BoolArray, options: Options) -> BoolArray:
+    """The data sets that are all tied, or in which ties in other groups may decide a verdict.
+
+    `rejected` has shape (comparisons, data sets).
+    """
     _, commonest_share = test.sparseness
-    return (commonest_share == 1) | _has_shrunken_variance(test)
+    is_harmful = (commonest_share == 1) | _has_rejection_due_to_ties(test, rejected, options)
+    if not test.has_ties.any():
+        return is_harmful
+    suspects = misses_to_check(test, Method("asymptotic", options), ~rejected)
+    return is_harmful | (suspects & _sounder_verdicts(test, suspects, options)).any(axis=0)
 
 
-def _has_shrunken_variance(test: BatchTest) -> BoolArray:
-    return np.logical_not(np.isnan(shrunken_variances(test)).all(axis=0))
+def _has_rejection_due_to_ties(test: BatchTest, rejected: BoolArray, options: Options) -> BoolArray:
+    suspects = rejections_to_check(test, Method("asymptotic", options), rejected)
+    return np.logical_or.reduce(suspects & ~_sounder_verdicts(test, suspects, options), axis=0)
+
+
+def _sounder_verdicts(test: BatchTest, suspects: BoolArray, options: Options) -> BoolArray:
+    """The rejections of the sounder test (see `pooled_ties`), in the data sets with a suspect."""
+    is_chosen = np.logical_or.reduce(suspects, axis=0)
+    rejected = np.zeros_like(suspects)
+    if is_chosen.any():
+        sounder = {"adjust": "closed"} if can_close(test.family) else {"ties": "pairwise"}
+        pvalues, _ = test.with_options(is_chosen, **sounder).pvalues()
+        rejected[:, is_chosen] = pvalues <= options.alpha
+    return rejected
 
 
 def may_point_the_other_way(batch: Batch, family: Family, method: Method) -> BoolArray:

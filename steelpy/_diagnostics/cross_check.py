@@ -89,7 +89,7 @@ def quick_cross_check(
     alpha = method.options.alpha
     clear_level = min(_CLEARLY_ABOVE * alpha, (1 + alpha) / 2)  # which stays below 1
     # With this level as its alpha, `settle` draws more while a p-value is near the level.
-    simulation = _first_simulation(method, clear_level)
+    simulation = first_simulation(method, clear_level)
     if procedure.simulation_time(simulation.options) > _QUICK_FIRST_SECONDS:
         return None
 
@@ -113,7 +113,7 @@ def cross_check(procedure: Procedure, method: Method, rejected: BoolArray) -> Cr
     """None if every verdict stands, or the data are not of a kind or a size to check."""
     if not is_small_or_sparse(procedure.sparseness):
         return None
-    simulation = _first_simulation(method, method.options.alpha)
+    simulation = first_simulation(method, method.options.alpha)
     if procedure.simulation_time(simulation.options) > _FIRST_SECONDS:
         return None
 
@@ -152,7 +152,8 @@ def _may_be_clearly_wrong(sparseness: Sparseness) -> bool:
     return is_small_or_sparse(sparseness) and not is_safe
 
 
-def _first_simulation(method: Method, alpha: float) -> Method:
+def first_simulation(method: Method, alpha: float) -> Method:
+    """The short simulation with which a check starts."""
     return method.using(
         "simulated", alpha=alpha, seed=FIXED_SEED, n_resamples=_FIRST_RESAMPLES, progress=False
     )

@@ -1,38 +1,65 @@
-"""Finds a heavily tied group that makes the pooled variance too small for the other groups.
+"""The verdicts that ties in other groups decided (docs/method.md, "Ties in other groups").
 
-For example, every animal dies at the top dose, so that group is all zeros. The pooled variance of
-each W allows for those ties, though the control and the low dose have none. If the top dose really
-differs, the p-value of the low dose is then too small.
+A single-step test takes each variance from the ties of all groups, which is right if all are alike.
+Say a finding is in 1 of 10 controls and 5 of 10 at one dose. Beside four doses without it, the
+pooled variance is too small for that pair, and gives p = 0.014. The two groups alone give 0.141.
+Beside doses with many grades, the pooled variance is too large, and an effect can be missed.
+
+So a verdict is held against a *sounder test*, which the ties of other groups cannot sway:
+
+- the closed test, by the fit's own method;
+- for all pairs, or many treatments, the asymptotic test with pairwise ties. Exact or simulated
+  pairwise ties would not do, as their permutations still mix the values of all groups.
+
+The rules that say where to look take one data set or a batch.
 """
 
-from typing import Protocol
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple, Protocol
 
 import numpy as np
-from scipy.special import betainc
 
+from .._null.asymptotic import normal_tail
+from .._procedures.adjustment import adjusted_pvalues
+from .._procedures.method import Method
+from .._procedures.options import Options
+from .._procedures.procedure import PValues
+from .._procedures.resampling import FIT_SECONDS, settle, unsettled
+from .._procedures.steel import SteelProcedure, oriented_scores
+from .._ranks import moments
 from .._ranks.family import Family
-from .._typing import Array, BoolArray, FloatArray
+from .._ranks.statistics import RankStatistics
+from .._ranks.strata import StratifiedStatistics
+from .._typing import BoolArray, FloatArray
+from .cross_check import first_simulation, is_small_or_sparse, quick_cross_check
 
-# At this ratio of pooled to own variance, a nominal 5% comparison is really at 8%.
-_MATERIAL_RATIO = 0.8
-# About the probability of a false alarm in a family whose groups are all alike.
-_FALSE_ALARM_RATE = 0.002
-# Stands for 0 in betainc, whose parameters must be positive.
-_NEARLY_ZERO = 1e-9
+# The 511 subsets of nine treatments would cost far more than the fit that they check.
+_MOST_TREATMENTS_TO_CLOSE = 8
+# If ties leave this share of the variance, they move no z by more than 1%.
+_NEARLY_ALL = 0.98
+# Variances in this ratio differ materially: z differs by 5%, and a p-value near 0.05 by a third.
+_MATERIAL_RATIO = 0.9
+# A permutation p-value is taken to lie within this factor of the normal tail that screens it.
+_PERMUTATION_MARGIN = 2
+# The closed test is asymptotic if even a short simulation of it would take longer than this.
+_MOST_SECONDS_TO_SIMULATE = 1.0
+_RESAMPLES_TO_QUOTE = 19_999
 
 
 class TiedData(Protocol):
-    """Arrays have a row for each pair or group, and in a batch a column for each data set."""
+    """Arrays have a row for each comparison, and in a batch a column for each data set."""
 
     @property
     def family(self) -> Family: ...
 
     @property
-    def sizes(self) -> Array | tuple[int, ...]: ...
+    def centred(self) -> FloatArray:
+        """W less its mean."""
 
     @property
-    def at_mode(self) -> Array:
-        """How often each group has the commonest value."""
+    def untied_variance(self) -> FloatArray:
+        """The variance of each W without ties, which no ties can exceed."""
 
     @property
     def pooled_variance(self) -> FloatArray:
@@ -40,41 +67,166 @@ class TiedData(Protocol):
 
     @property
     def own_variance(self) -> FloatArray:
-        """The variance of each W, from the ties of its own two groups."""
+        """The variance of each W, from the ties of its own two groups. This one is costly."""
 
     @property
     def share_of_variance(self) -> FloatArray | float:
         """About the least share of a tie-free variance that the pooled ties leave."""
 
 
-def shrunken_variances(data: TiedData) -> FloatArray:
-    """Pooled over own variance for each comparison that is affected, and NaN for the rest.
+class Disagreement(NamedTuple):
+    """The verdicts that the sounder test reverses. Arrays are by comparison."""
 
-    Small tied samples can show a low ratio by accident, so the pair must also hold far less than
-    its share of the commonest value.
+    differs: BoolArray
+    pvalues: PValues  # of the sounder test, where it differs
+
+
+def can_close(family: Family) -> bool:
+    """Whether the sounder test is the closed test."""
+    return not family.all_pairs and len(family) <= _MOST_TREATMENTS_TO_CLOSE
+
+
+def pools_ties(family: Family, method: Method) -> bool:
+    """Whether the ties of other groups enter the p-value of a comparison."""
+    options = method.options
+    has_own_ties = options.pairwise and method.name == "asymptotic"
+    return len(family) > 1 and not (options.closed or has_own_ties)
+
+
+def rejections_to_check(data: TiedData, method: Method, rejected: BoolArray) -> BoolArray:
+    """The rejections that the sounder test might not confirm.
+
+    It surely confirms one that passes Bonferroni's bound with the largest possible variance.
     """
-    pooled = data.pooled_variance
-    none_affected = np.full(pooled.shape, np.nan)
-    # The own variances are costly, so two cheap conditions come first.
-    if np.all(data.share_of_variance >= _MATERIAL_RATIO):
-        return none_affected
-    lacks_mode = _lacks_commonest_value(data)
-    if not lacks_mode.any():
-        return none_affected
-    own = data.own_variance
-    is_affected = lacks_mode & (pooled < _MATERIAL_RATIO * own)
-    return pooled / np.where(is_affected, own, np.nan)
+    suspects = rejected & pools_ties(data.family, method)
+    if not suspects.any():
+        return suspects
+    options = method.options
+    is_asymptotic = method.name == "asymptotic"
+    allowance = 0.0 if is_asymptotic and not options.use_continuity else 0.5
+    distances = options.orient(data.centred) - allowance
+    least_scores = moments.standardize(distances, np.sqrt(data.untied_variance))
+    bounds = len(data.family) * normal_tail(least_scores, options.two_sided)
+    suspects &= bounds * (1 if is_asymptotic else _PERMUTATION_MARGIN) > options.alpha
+    suspects &= data.share_of_variance < _NEARLY_ALL
+    if can_close(data.family) or not suspects.any():
+        return suspects
+    # The pairwise test differs in its method too, so ties are not always why it disagrees.
+    return suspects & (data.pooled_variance < _MATERIAL_RATIO * data.own_variance)
 
 
-def _lacks_commonest_value(data: TiedData) -> BoolArray:
-    """The pairs that have the commonest value too seldom, by a binomial test with Bonferroni."""
-    first, second = data.family.first, data.family.second
-    sizes = np.asarray(data.sizes, dtype=float)
-    at_mode = data.at_mode
-    share = at_mode.sum(axis=0) / np.maximum(sizes.sum(axis=0), 1)
-    pair_size = sizes[first] + sizes[second]
-    pair_at_mode = at_mode[first] + at_mode[second]
-    # P(Binomial(n, p) <= k) = betainc(n - k, k + 1, 1 - p)
-    n_others = np.maximum(pair_size - pair_at_mode, _NEARLY_ZERO)
-    lower_tail = betainc(n_others, pair_at_mode + 1, 1 - share)
-    return lower_tail < _FALSE_ALARM_RATE / len(data.family)
+def misses_to_check(data: TiedData, method: Method, not_rejected: BoolArray) -> BoolArray:
+    """The comparisons that stand out alone, and whose own variance is well below the pooled one.
+
+    The closed test has more power in any case, so ties are not always why it finds more.
+    """
+    suspects = not_rejected & pools_ties(data.family, method)
+    if not suspects.any():
+        return suspects
+    own_variance = data.own_variance
+    options = method.options
+    own_scores = oriented_scores(data.centred, np.sqrt(own_variance), options)
+    level = _PERMUTATION_MARGIN * options.alpha
+    stands_out = normal_tail(own_scores, options.two_sided) <= level
+    return suspects & stands_out & (own_variance < _MATERIAL_RATIO * data.pooled_variance)
+
+
+def has_uneven_ties(data: TiedData) -> bool:
+    """Whether some pair's own variance differs materially from the pooled one."""
+    own, pooled = data.own_variance, data.pooled_variance
+    return bool((np.minimum(own, pooled) < _MATERIAL_RATIO * np.maximum(own, pooled)).any())
+
+
+def rejections_due_to_ties(
+    statistics: RankStatistics, method: Method, rejected: BoolArray
+) -> Disagreement | None:
+    """None if the sounder test confirms these rejections."""
+    if not statistics.has_ties:
+        return None
+    suspects = rejections_to_check(statistics, method, rejected)
+    return _disagreement(statistics, method, suspects, is_rejected=True)
+
+
+def misses_due_to_ties(
+    statistics: RankStatistics, method: Method, rejected: BoolArray
+) -> Disagreement | None:
+    """None unless ties hid an effect, which the sounder test finds beyond doubt."""
+    if not statistics.has_ties:
+        return None
+    suspects = misses_to_check(statistics, method, ~rejected)
+    found = _disagreement(statistics, method, suspects, is_rejected=False)
+    if found is None or not is_small_or_sparse(SteelProcedure(statistics).sparseness):
+        return found
+    # On such data, an asymptotic rejection may itself be wrong.
+    if not can_close(statistics.family):
+        return _if_permutations_agree(statistics, method, found)
+    if method.name != "asymptotic":
+        return found
+    return _disagreement(statistics, method.using("auto"), found.differs, is_rejected=False)
+
+
+def _disagreement(
+    statistics: RankStatistics, method: Method, suspects: BoolArray, *, is_rejected: bool
+) -> Disagreement | None:
+    """The suspects that the sounder test reverses. They all have the verdict `is_rejected`."""
+    if not suspects.any():
+        return None
+    if can_close(statistics.family):
+        pvalues = _closed(SteelProcedure(statistics), method, suspects, is_rejected)
+    else:
+        pvalues = _with_own_ties(statistics, method)
+    is_reversed, is_open = _compare(pvalues, method.options, is_rejected)
+    differs = suspects & is_reversed & ~is_open
+    return Disagreement(differs, pvalues) if differs.any() else None
+
+
+def _compare(pvalues: PValues, options: Options, is_rejected: bool) -> tuple[BoolArray, BoolArray]:
+    """Which p-values give the other verdict, and which are too near alpha to tell."""
+    is_reversed = (pvalues.adjusted <= options.alpha) != is_rejected
+    return is_reversed, unsettled(pvalues, options.alpha, n_tails=1)
+
+
+def _closed(
+    procedure: SteelProcedure, method: Method, wanted: BoolArray, is_rejected: bool
+) -> PValues:
+    """The closed p-values. Those by permutation are precise only if a rough one leaves doubt."""
+    closed = method.using("asymptotic", adjust="closed", progress=False)
+    simulation = first_simulation(closed, method.options.alpha)
+    if method.name == "asymptotic" or (
+        procedure.simulation_time(simulation.options) > _MOST_SECONDS_TO_SIMULATE
+    ):
+        return procedure.pvalues(closed, wanted)
+    rough = procedure.pvalues(simulation, wanted)
+    is_reversed, is_open = _compare(rough, method.options, is_rejected)
+    if not (wanted & (is_reversed | is_open)).any():
+        return rough
+    simulate = partial(settle, procedure, seconds=FIT_SECONDS, wanted=wanted)
+    precise = simulation.using("auto", n_resamples=_RESAMPLES_TO_QUOTE)
+    _, pvalues = precise.answer(partial(procedure.pvalues, wanted=wanted), simulate, FIT_SECONDS)
+    return pvalues
+
+
+def _with_own_ties(statistics: RankStatistics, method: Method) -> PValues:
+    """The asymptotic p-values, with each variance from the ties of its own two groups."""
+    if not isinstance(statistics, StratifiedStatistics):
+        procedure, pairwise = _pairwise_test(statistics, method)
+        return procedure.pvalues(pairwise)
+    asymptotic = method.using("asymptotic")
+    scores = oriented_scores(statistics.centred, np.sqrt(statistics.own_variance), method.options)
+    return adjusted_pvalues(scores, asymptotic.null_for(statistics), asymptotic, None)
+
+
+def _pairwise_test(statistics: RankStatistics, method: Method) -> tuple[SteelProcedure, Method]:
+    procedure = SteelProcedure(replace(statistics, pairwise=True))
+    return procedure, method.using("asymptotic", ties="pairwise")
+
+
+def _if_permutations_agree(
+    statistics: RankStatistics, method: Method, found: Disagreement
+) -> Disagreement | None:
+    """Without the effects that a fit with pairwise ties would find, but warn of."""
+    if isinstance(statistics, StratifiedStatistics):  # strata have no such fit
+        return found
+    check = quick_cross_check(*_pairwise_test(statistics, method), found.differs)
+    differs = found.differs if check is None else found.differs & ~check.differs
+    return found._replace(differs=differs) if differs.any() else None

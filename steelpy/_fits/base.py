@@ -13,6 +13,7 @@ import numpy as np
 
 from .._diagnostics.attainable import Attainability, Remedies, check_attainability, find_remedies
 from .._diagnostics.cross_check import CrossCheck, compare_verdicts, cross_check, quick_cross_check
+from .._diagnostics.pooled_ties import Disagreement
 from .._null.asymptotic import normal_tail
 from .._null.shared import SharedNulls
 from .._procedures.attainable import LeastPValues, least_pvalues
@@ -189,6 +190,16 @@ class Fit(Comparisons):
             check = cross_check(self.procedure, self.fitted_method, self.rejected)
             self._cross_checks[alpha] = check
         return self._cross_checks[alpha]
+
+    @property
+    def rejected_by_ties(self) -> Disagreement | None:
+        """The rejections that ties in other groups caused. A trend test's steps have their own."""
+        return None
+
+    @property
+    def missed_by_ties(self) -> Disagreement | None:
+        """The effects that ties in other groups hid."""
+        return None
 
     @cached_property
     def aggregate_check(self) -> AggregateCheck | None:

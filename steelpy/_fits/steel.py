@@ -9,8 +9,8 @@ from typing import NamedTuple, get_args
 
 import numpy as np
 
-from .._diagnostics.pooled_ties import shrunken_variances
-from .._errors import Note
+from .._diagnostics.cross_check import CrossCheck
+from .._diagnostics.pooled_ties import Disagreement, misses_due_to_ties, rejections_due_to_ties
 from .._messages import check_choice, check_positive
 from .._procedures.bounds import RULES, BoundRanks, find_bound_ranks
 from .._procedures.names import ProcedureName
@@ -156,28 +156,25 @@ class SteelFit(Fit):
         return sorted(range(len(locations)), key=lambda group: -locations[group])
 
     @cached_property
-    def cautions(self) -> dict[str, str]:
-        cautions = super().cautions
-        pools_all_ties = not (self.options.pairwise or self.options.closed)
-        if "all tied" in cautions or not pools_all_ties:
-            return cautions
-        variance_ratios = shrunken_variances(self.pairs)
-        if np.isnan(variance_ratios).all():
-            return cautions
-        return cautions | {"shrunken": self._shrunken_variance_note(variance_ratios)}
+    def rejected_by_ties(self) -> Disagreement | None:
+        return rejections_due_to_ties(self.pairs, self.fitted_method, self.rejected)
 
-    def _shrunken_variance_note(self, variance_ratios: FloatArray) -> Note:
-        """`variance_ratios` are pooled over own variance, and NaN where that gives no concern."""
-        fact = (
-            f"Ties in other groups shrink the variance used for {{}} to as little as "
-            f"{np.nanmin(variance_ratios):.0%} of the pair's own. If those groups really differ, "
-            "these p-values are too small."
-        )
-        closed_testing = 'adjust="closed"'
-        if self.control is None:
-            closed_testing += " (with Steel and a control)"
-        cures = " or ".join([*self.ranking.cures_for_pooled_ties, closed_testing])
-        return self.note_about(~np.isnan(variance_ratios), fact, f"Use {cures}.")
+    @cached_property
+    def missed_by_ties(self) -> Disagreement | None:
+        return misses_due_to_ties(self.pairs, self.fitted_method, self.rejected)
+
+    @cached_property
+    def cross_check(self) -> CrossCheck | None:
+        """A permutation test is no better judge where it rejects through ties in other groups."""
+        check = super().cross_check
+        if check is None:
+            return None
+        not_rejected = (check.differs | check.is_open) & ~self.rejected
+        unsound = rejections_due_to_ties(self.pairs, self.method_named("auto"), not_rejected)
+        if unsound is None:
+            return check
+        is_sound = ~unsound.differs
+        return check._replace(differs=check.differs & is_sound, is_open=check.is_open & is_sound)
 
     def _ranks_of_bounds(
         self, alternative: Alternative | None, method_name: str | None, rule: str

@@ -47,8 +47,6 @@ class Ranking(ABC):
     family: Family
 
     all_tied_fact: ClassVar[str]
-    # The options that guard against a heavily tied group, apart from closed testing.
-    cures_for_pooled_ties: ClassVar[tuple[str, ...]]
 
     @property
     @abstractmethod
@@ -93,7 +91,6 @@ class Unstratified(Ranking):
     pairwise: bool
 
     all_tied_fact = "All values are tied"
-    cures_for_pooled_ties = ('ties="pairwise"',)
 
     @cached_property
     def pairs(self) -> RankStatistics:
@@ -134,7 +131,6 @@ class WithinStrata(Ranking):
     is_trend: bool
 
     all_tied_fact = "All values are tied within each stratum"
-    cures_for_pooled_ties = ()
 
     @cached_property
     def pairs(self) -> StratifiedStatistics:

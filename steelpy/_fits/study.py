@@ -254,9 +254,10 @@ class StudyFit:
         is_clear = np.zeros(len(self.data), dtype=bool)
         for tests, batch, method, is_unattainable in self._batches(is_candidate, alpha, shared):
             batch_test = BatchTest(batch, self.family, method)
-            is_suspect = is_unattainable.any(axis=0) | has_harmful_ties(batch_test)
-            is_suspect |= may_point_the_other_way(batch, self.family, method)
             rejected = self.pvalues[tests] <= alpha
+            is_suspect = has_harmful_ties(batch_test, rejected.T, method.options)
+            is_suspect |= is_unattainable.any(axis=0)
+            is_suspect |= may_point_the_other_way(batch, self.family, method)
             is_clear[tests] = passes_cross_check(batch_test, rejected, ~is_suspect, method)
         return is_clear
 

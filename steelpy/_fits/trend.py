@@ -5,6 +5,7 @@ from functools import cached_property, partial
 
 from .. import _limits
 from .._data.doses import DoseOrder
+from .._diagnostics.pooled_ties import rejections_due_to_ties
 from .._errors import warn
 from .._messages import check_choice, check_limit
 from .._procedures.names import ProcedureName
@@ -97,4 +98,6 @@ class TrendFit(Fit):
         solve = partial(SteelProcedure(self.pairs).pvalues, wanted=candidates)
         method = self.method_named(method_name, progress=False)
         _, pvalues = method.answer(solve, seconds=FIT_SECONDS)
-        return candidates & (pvalues.adjusted <= self.options.alpha)
+        rejected = candidates & (pvalues.adjusted <= self.options.alpha)
+        due_to_ties = rejections_due_to_ties(self.pairs, method, rejected)
+        return rejected if due_to_ties is None else rejected & ~due_to_ties.differs

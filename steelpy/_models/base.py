@@ -9,6 +9,7 @@ import pandas as pd
 from .. import _storage
 from .._data.doses import DoseOrder, dose_order
 from .._data.grouped import GroupedData, ModelData
+from .._data.normalised import normalised_notes
 from .._errors import Note, warn
 from .._fits.base import Fit
 from .._report import caveats
@@ -59,8 +60,9 @@ class SingleModel(Fits[ResultsT]):
     ) -> ModelData:
         """Decide the control and the order of the doses, and give every warning on the data."""
         position, notes = cls._find_control(data, control, contrast)
-        data = replace(data, notes=(*data.notes, *notes))
         doses = _order_of_doses(data, position)
+        on_spread = normalised_notes(data, position, doses)
+        data = replace(data, notes=(*data.notes, *notes, *on_spread))
         for note in data.notes:
             warn(note)
         return ModelData(**vars(data), control=position, doses=doses, formula=formula)

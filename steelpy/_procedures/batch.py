@@ -9,7 +9,7 @@ family, unless `options.pairwise` gives each pair its own.
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,8 +23,9 @@ from .._typing import BoolArray, FloatArray, IntArray
 from .closed import MAX_CLOSED_TREATMENTS, all_subsets, can_step_down, over_subsets, step_down
 from .critical_curves import CriticalCurves
 from .method import Method, unstratified_design
+from .normal_subsets import MOST_CELLS, NormalSubsets, membership
 from .procedure import Sparseness, directions
-from .steel import oriented_scores
+from .steel import oriented_distances, oriented_scores
 
 # The fields of `Options` that a batch obeys, or that do not affect asymptotic p-values. A study
 # with any other option set fits its tests one at a time, so a new option is slow but never ignored.
@@ -83,9 +84,13 @@ class BatchTest:
                 whole.scores, lambda included: self._tails(whole, whole.scores, included)
             )
         else:
-            subsets = all_subsets(len(self.family))
-            return over_subsets(whole.scores.shape, subsets, self._subset_pvalues)
+            return self._over_every_subset()
         return adjusted, adjusted.min(axis=0)
+
+    def with_options(self, chosen: BoolArray, **changed_options: Any) -> "BatchTest":
+        """The test of the chosen data sets, under other options."""
+        method = self._method.using(self._method.name, **changed_options)
+        return BatchTest(self._batch.only(chosen), self.family, method)
 
     def least_under_ties(self) -> FloatArray:
         """Each p-value if its two groups took opposite ends of the pooled values.
@@ -135,11 +140,6 @@ class BatchTest:
         return self._batch.longest_ties > 1
 
     @property
-    def at_mode(self) -> FloatArray:
-        """How often each group has the commonest value, of shape (groups, data sets)."""
-        return self._batch.at_mode
-
-    @property
     def sparseness(self) -> Sparseness:
         smallest_size = np.where(self.sizes > 0, self.sizes, np.inf).min(axis=0)
         commonest_share = self._batch.longest_ties / self.sizes.sum(axis=0)
@@ -149,6 +149,11 @@ class BatchTest:
     def share_of_variance(self) -> FloatArray:
         """About what share of the variance without ties is left under the ties."""
         return self._whole_family.factors[0]
+
+    @property
+    def untied_variance(self) -> FloatArray:
+        first_sizes, second_sizes = self.sizes[self.family.first], self.sizes[self.family.second]
+        return moments.variance(first_sizes, second_sizes, moments.NO_TIES)
 
     @property
     def pooled_variance(self) -> FloatArray:
@@ -189,18 +194,35 @@ class BatchTest:
             tie_ratio = all_differ / np.maximum(not_all_equal, _TINY)
         tau = np.sqrt(moments.variance(self.sizes[first], self.sizes[second], list(factors)))
 
-        is_tied = None  # only a continuity correction needs to know
-        if options.use_continuity and self._method.name == "asymptotic":
-            own_all_differ = self._own_factors[1, comparisons]
-            is_tied = own_all_differ < 1
+        is_tied = self._is_tied(comparisons)
         scores = oriented_scores(self.centred[comparisons], tau, options, is_tied)
         return _Subfamily(comparisons, groups, tau, scores, factors, tie_ratio)
 
-    def _subset_pvalues(self, comparisons: list[int]) -> FloatArray:
-        """Each data set's p-value for the hypothesis that none of these treatments differs."""
-        subfamily = self._subfamily(comparisons)
-        largest_scores = subfamily.scores.max(axis=0)
-        return self._tails(subfamily, largest_scores[None])[0]
+    def _is_tied(self, comparisons: list[int] | slice) -> BoolArray | None:
+        """Which of these pairs have ties, or None if no continuity correction needs to know."""
+        if not (self._options.use_continuity and self._method.name == "asymptotic"):
+            return None
+        own_all_differ = self._own_factors[1, comparisons]
+        return own_all_differ < 1
+
+    def _over_every_subset(self) -> tuple[FloatArray, FloatArray]:
+        """The closed p-values, and each data set's overall p-value."""
+        counts = self._batch.counts
+        is_member = membership(all_subsets(len(self.family)), len(self.family))
+        n_subsets = is_member.shape[1]
+        distances = oriented_distances(self.centred, self._options, self._is_tied(slice(None)))
+        adjusted, overall = np.empty(distances.shape), np.empty(len(self._batch))
+
+        n_at_once = max(1, MOST_CELLS // (n_subsets * counts[:, 0].size))
+        for start in range(0, len(overall), n_at_once):
+            data_sets = np.arange(start, min(start + n_at_once, len(overall)))
+            cases = data_sets.repeat(n_subsets)
+            normal = NormalSubsets.of(counts[:, cases], np.tile(is_member, len(data_sets)))
+            pvalues = normal.pvalues(distances[:, cases], self._options.two_sided)
+            pvalues = pvalues.reshape(len(data_sets), n_subsets)
+            adjusted[:, data_sets] = (is_member[:, None] * pvalues).max(axis=2)
+            overall[data_sets] = pvalues[:, 0]
+        return adjusted, overall
 
     def _tails(
         self, subfamily: _Subfamily, thresholds: FloatArray, included: BoolArray | None = None

@@ -15,7 +15,7 @@ from .._typing import BoolArray, FloatArray
 _TINY = 1e-300
 # The cubes of the lengths of the tie groups are summed in floats, and the sum must be exact.
 _MOST_OBSERVATIONS = 100_000
-MOST_CELLS = 1 << 22  # cases times tie groups
+MOST_CELLS = 1 << 22  # in an array of counts
 
 
 class NormalSubsets(NamedTuple):

@@ -177,7 +177,8 @@ class Options:
         if all_pairs and self.closed:
             raise ValueError(
                 'adjust="closed" is only for Steel, which has a control. For all pairs use '
-                'adjust="single-step", with ties="pairwise" if a group is heavily tied.'
+                'adjust="single-step". If a group is heavily tied, add ties="pairwise" and '
+                'method="asymptotic".'
             )
 
 

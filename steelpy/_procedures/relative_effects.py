@@ -23,18 +23,24 @@ from .._messages import check_choice, check_limit
 from .._null.asymptotic import critical_z, normal_tail, within_bonferroni
 from .._null.asymptotic.max_normal import MaxNormal
 from .._ranks.placements import relative_effect_covariance
+from .._ranks.samples import Sample
 from .._ranks.statistics import RankStatistics
 from .._typing import BoolArray, EffectMethod, FloatArray
 from .options import Options
 
 # In smaller groups the score test can reject too often.
 LEAST_SIZE_FOR_SCORE = 10
+# A group with fewer observations than this away from a common value cannot show its variance.
+_LEAST_OFF_THE_MODE = 5
+# An estimated variance below this share of the permutation variance makes z a tenth too large.
+_LEAST_SHARE_OF_VARIANCE = 0.8
 
 
 class RelativeEffects(NamedTuple):
     columns: dict[str, FloatArray]  # of the user's table, with NaN for what cannot be estimated
     obstacles: dict[str, BoolArray]  # each reason for a NaN, and the comparisons that have it
     is_too_small: BoolArray  # for the score test to be trusted
+    is_too_sparse: BoolArray  # for the estimated variance to be trusted
 
 
 class _Estimates(NamedTuple):
@@ -99,7 +105,40 @@ def relative_effect_test(
         "all values are tied, so the estimated variance is zero": is_all_tied & ~uses_bound,
     }
     is_too_small = is_tested & (smaller_size < LEAST_SIZE_FOR_SCORE) & (method == "score")
-    return RelativeEffects(columns, obstacles, is_too_small)
+    return RelativeEffects(
+        columns, obstacles, is_too_small, _is_too_sparse(statistics, effective_size, uses_bound)
+    )
+
+
+def _is_too_sparse(
+    statistics: RankStatistics, effective_size: FloatArray, uses_bound: BoolArray
+) -> BoolArray:
+    """The pairs in which a sparse group gives a far smaller variance than permutations do.
+
+    With a finding in 8 of 40 controls and 0 of 10 treated, the treated group seems not to vary at
+    all. Yet it would be free of the finding in one study of ten, even if the dose did nothing.
+    """
+    is_sparse = np.zeros(len(effective_size), dtype=bool)
+    if not statistics.has_ties:
+        return is_sparse
+    # Both are variances of the estimate at a true effect of 1/2.
+    estimated = 0.25 / effective_size
+    by_permutation = statistics.own_variance / (2 * statistics.mean) ** 2
+    is_low = ~uses_bound & (estimated < _LEAST_SHARE_OF_VARIANCE * by_permutation)
+    sample_pairs = statistics.sample_pairs
+    is_sparse[is_low] = [_has_sparse_group(sample_pairs[pair]) for pair in np.flatnonzero(is_low)]
+    return is_sparse
+
+
+def _has_sparse_group(pair: tuple[Sample, Sample]) -> bool:
+    """Whether a group is nearly all at its commonest value, which the other group has too."""
+    for sample, other in (pair, pair[::-1]):
+        mode = sample.counts.argmax()
+        n_others = sample.size - sample.counts[mode]
+        is_nearly_all = n_others < min(_LEAST_OFF_THE_MODE, sample.size / 3)
+        if is_nearly_all and sample.values[mode] in other.values:
+            return True
+    return False
 
 
 def _estimates(statistics: RankStatistics) -> _Estimates:

@@ -38,11 +38,11 @@ class Batch:
         """The length of each data set's longest tie group, shape (data sets,)."""
         return self.counts.sum(axis=0).max(axis=1)
 
-    @property
-    def at_mode(self) -> FloatArray:
-        """How often each group has its data set's commonest value, shape (groups, data sets)."""
-        modes = self.counts.sum(axis=0).argmax(axis=1)
-        return self.counts[:, np.arange(len(self)), modes]
+    def only(self, chosen: BoolArray | IntArray) -> "Batch":
+        """The chosen data sets."""
+        batch = Batch.__new__(Batch)
+        batch.counts = self.counts[:, chosen]
+        return batch
 
     @property
     def has_ties(self) -> bool:

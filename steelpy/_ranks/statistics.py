@@ -89,13 +89,6 @@ class RankStatistics:
         return longest_tie_group / sum(self.sizes)
 
     @property
-    def at_mode(self) -> IntArray:
-        """How often each group has the commonest value of the pooled data, shape (groups,)."""
-        pooled = pool(self.samples)
-        mode = pooled.values[pooled.counts.argmax()]
-        return np.array([sample.counts[sample.values == mode].sum() for sample in self.samples])
-
-    @property
     def differences(self) -> Iterator[Differences]:
         """Each pair's differences between observations, second group minus first."""
         return (Differences(x, y) for x, y in self.sample_pairs)
@@ -157,6 +150,11 @@ class RankStatistics:
     def share_of_variance(self) -> float:
         """About what share of the variance without ties is left under the pooled ties."""
         return self.pooled_factors.not_all_equal
+
+    @property
+    def untied_variance(self) -> FloatArray:
+        """var W if no values were tied."""
+        return moments.variance(*self.pair_sizes, moments.NO_TIES)
 
     @property
     def own_variance(self) -> FloatArray:

@@ -232,6 +232,10 @@ class StratifiedStatistics(RankStatistics):
         return self.tau**2
 
     @property
+    def untied_variance(self) -> FloatArray:
+        return (self.stratification.without_ties.tau * self._to_reported) ** 2
+
+    @cached_property
     def own_variance(self) -> FloatArray:
         return np.array([self._only(pair).tau[0] for pair in self.family.pairs]) ** 2
 

@@ -335,8 +335,8 @@ class _PairResults(Results[SteelFit]):
         Warns
         -----
         SteelWarning
-            If no variance can be estimated for a comparison, which then has only its estimate; or
-            if a group is too small for "score".
+            If no variance can be estimated for a comparison, which then has only its estimate; if
+            sparse data make the variance unreliable; or if a group is too small for "score".
 
         See Also
         --------
@@ -369,6 +369,13 @@ class _PairResults(Results[SteelFit]):
                 f"The score test can reject too often with fewer than {LEAST_SIZE_FOR_SCORE} per "
                 f"group, as in {listing(self._fit.comparisons(effects.is_too_small))}. Use "
                 'method="logit", which is conservative there.'
+            )
+        if effects.is_too_sparse.any():
+            sparse = listing(self._fit.comparisons(effects.is_too_sparse))
+            warn(
+                f"The variance is unreliable for {sparse}, as nearly all values of a group are "
+                "tied. The p-value may be far too small, and the interval too narrow. Use the "
+                'pvalues of fit(method="auto").'
             )
         for reason, affected in effects.obstacles.items():
             if affected.any():

@@ -134,6 +134,7 @@ def test_an_effect_in_the_direction_not_tested():
     assert Steel.from_samples([range(8), range(1, 9)]).fit("less").noec().doubts == ()
 
 
+@pytest.mark.filterwarnings("ignore:Ties in other groups")  # which SPARSE rightly gets too
 @pytest.mark.parametrize(
     ("samples", "alternative", "normal", "exact"),
     [(SPARSE, "greater", "0.0396", "0.1469"), (THREES, "less", "0.0459", "0.0881")],

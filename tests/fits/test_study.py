@@ -162,7 +162,7 @@ def test_warnings_are_gathered_by_kind(n_endpoints):
     table = pd.DataFrame(rng.normal(size=(80, n_endpoints))).add_prefix("e")
     table.loc[0, ["e1", "e2"]] = np.nan
     table[["e3", "e4"]] = 1.0
-    table.loc[20:, ["e5", "e6"]] = 0.0
+    table["e5"] = table["e6"] = [*range(1, 11), *range(4, 14), *[0] * 60]
     table.loc[5, ["e7", "e8"]] = -999
     table["e9"] = (table["e9"].round(1) + table["e10"].round(1) * 50) - table["e10"].round(1) * 50
     table.loc[11:19, ["e11", "e12"]] = np.nan

@@ -1,15 +1,14 @@
-"""Pairwise ties, closed testing, and the warning that points to them."""
+"""Pairwise ties and closed testing."""
 
 from itertools import combinations
 
 import numpy as np
 import pytest
-from conftest import VERDICT_WARNINGS
 from numpy.testing import assert_allclose
 from oracles import ALTERNATIVES, closure, exact_pvalues, small_design
 from scipy import stats
 
-from steelpy import Steel, SteelDwass, SteelWarning
+from steelpy import Steel, SteelDwass
 from steelpy._null.simulated import SimulatedNull
 
 
@@ -116,29 +115,6 @@ def test_both_remedies_hold_the_level_beside_a_group_of_zeros():
     assert rate() > 0.11
     assert rate(ties="pairwise") < 0.065
     assert rate(adjust="closed") < 0.065
-
-
-@pytest.mark.parametrize("model", [Steel, SteelDwass])
-def test_the_defaults_warn_beside_a_group_of_zeros(model):
-    with pytest.warns(SteelWarning, match='ties="pairwise" or adjust="closed"') as caught:
-        results = model.from_samples(beside_zeros(np.random.default_rng(0))).fit()
-    assert caught[0].filename == __file__
-    note = results.summary().notes[0]
-    assert (
-        str(caught[0].message).split(" to as little")[1].startswith(note.split(" to as little")[1])
-    )
-    assert "ties=" not in note
-
-
-@pytest.mark.slow
-def test_ordinary_ties_do_not_warn_of_ties(recwarn):
-    rng = np.random.default_rng(0)
-    for size in rng.integers(3, 30, 150):
-        shape, shifts = (4, size), np.array([[0], [0], [1], [2]])
-        Steel.from_samples(list((rng.normal(size=shape) + shifts).round())).fit()
-        Steel.from_samples(list(np.clip(rng.integers(1, 6, shape) + shifts, 1, 5))).fit()
-        Steel.from_samples(list(rng.choice(5, shape, p=[0.6, 0.2, 0.1, 0.05, 0.05]))).fit()
-    assert not [w for w in recwarn if not str(w.message).startswith(VERDICT_WARNINGS)]
 
 
 def rounded_doses(seed, slope, sizes=(10,) * 6, unit=0.1):

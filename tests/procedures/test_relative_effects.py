@@ -127,3 +127,29 @@ def test_the_score_test_warns_of_small_groups_and_checks_its_name(iq_model):
         iq_model.fit().relative_effect_test(method="score")
     with pytest.raises(ValueError, match="method must be one of 'logit', 'score'"):
         iq_model.fit().relative_effect_test(method="wald")
+
+
+def finding(k, n):
+    return [1] * k + [0] * (n - k)
+
+
+@pytest.mark.parametrize("method", ["logit", "score"])
+@pytest.mark.parametrize("k", [0, 1])
+def test_a_sparse_group_makes_the_variance_unreliable(method, k):
+    results = Steel.from_samples([finding(8 + 6 * k, 40), finding(k, 10)]).fit(method="exact")
+    with pytest.warns(SteelWarning, match='variance is unreliable for 1.*method="auto"'):
+        results.relative_effect_test(method=method)
+
+
+@pytest.mark.parametrize(
+    "samples",
+    [
+        [range(1, 41), [0] * 10],  # all died
+        [range(40), [20.5] * 10],  # unequal spreads, which the test is for
+        [finding(0, 10), finding(6, 10)],
+        [finding(20, 40), finding(4, 10)],
+    ],
+)
+def test_other_groups_without_spread_stay_quiet(samples):
+    results = Steel.from_samples(samples).fit(method="exact")
+    assert results.relative_effect_test(method="score")["pvalue"].notna().all()

@@ -14,6 +14,7 @@ import numpy as np
 from ..._typing import Array, BoolArray, FloatArray, IntArray
 from ..doses import DoseOrder, dose_order
 from ..grouped import GroupedData, ModelData
+from ..normalised import normalised_notes
 from ..observations import Observations, chunks_of_tests
 from ..one_test import group_test
 
@@ -123,9 +124,11 @@ class StudyData(Observations):
         data = group_test(self, test, len(self.labels))
         name = str(self.shown_key(test)[-1])
         response = "response" if name == self.grouping else name
-        data = replace(data, response=response, notes=(*data.notes, *self.control_notes))
         control = None if self.control is None else data.labels.index(self.labels[self.control])
-        return ModelData(**vars(data), control=control, doses=self._doses(data, control))
+        doses = self._doses(data, control)
+        notes = (*data.notes, *self.control_notes, *normalised_notes(data, control, doses))
+        data = replace(data, response=response, notes=notes)
+        return ModelData(**vars(data), control=control, doses=doses)
 
     def _doses(self, data: GroupedData, control: int | None) -> DoseOrder:
         """The study's order of the doses, among the groups that one test has."""

@@ -20,6 +20,7 @@ from ..cluster_notes import (
     recurring_labels_note,
 )
 from ..grouped import Clusters
+from ..normalised import may_be_normalised, normalised_notes
 from ..one_test import notes_on_values
 from ..row_notes import dropped_sentence, rounding_sentence
 from ..row_status import RowStatus
@@ -76,6 +77,8 @@ def on_tests(data: StudyData, status: RowStatus, n_blank: IntArray) -> Iterator[
     if tests := np.flatnonzero(has_lost_group.any(axis=1) & data.is_testable).tolist():
         yield _on_lost_groups(data, tests, has_lost_group[tests])
     for by_test in (*_notes_of_findings(data).values(), *_notes_on_values(data).values()):
+        yield gathered(data, sorted(by_test), by_test[min(by_test)])
+    if by_test := _notes_on_normalising(data):
         yield gathered(data, sorted(by_test), by_test[min(by_test)])
     yield from _on_summaries_kept(data, status)
 
@@ -198,6 +201,17 @@ def _notes_on_values(data: StudyData) -> dict[str, dict[int, str]]:
         distinct = np.unique(values[~np.isnan(values)])
         for kind, note in notes_on_values(data, test, distinct).items():
             notes[kind][test] = note
+    return notes
+
+
+def _notes_on_normalising(data: StudyData) -> dict[int, str]:
+    """By test. Only the tests that fail a quick check are examined singly."""
+    notes: dict[int, str] = {}
+    for tests, values, groups, weights in data.chunks(data.is_testable & data.is_plain):
+        for test in tests[may_be_normalised(values, groups, weights, data.sizes[tests])].tolist():
+            alone = data.alone(test)
+            for note in normalised_notes(alone, alone.control, alone.doses):
+                notes[test] = note
     return notes
 
 

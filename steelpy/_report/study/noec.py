@@ -8,7 +8,7 @@ from ..._data.study.naming import in_words
 from .. import caveats, formats
 from ..noec import Conclusion
 from ..render.symbols import DOUBTFUL
-from .notes import MOST_DETAILED
+from .notes import KINDS_OF_DOUBT, MOST_DETAILED
 
 HEADERS = ("NOEC", "LOEC", "at NOEC")
 
@@ -16,14 +16,6 @@ _INCONCLUSIVE = "inconclusive"
 # These stand in the cell itself, because a note cannot name every endpoint of a large study.
 _NOT_MONOTONE = "(not monotone)"
 _OPPOSITE_EFFECT = "(opposite effect)"
-_KINDS_OF_DOUBT = {
-    caveats.UNATTAINABLE,
-    caveats.APPROXIMATION,
-    caveats.UNCONFIRMED,
-    caveats.UNSETTLED,
-    caveats.DOWNTURN,
-    caveats.NOT_COMPARED,
-}
 
 
 class NoecCells(NamedTuple):
@@ -63,7 +55,7 @@ def _qualifiers(conclusion: Conclusion) -> list[str]:
 
 def _is_in_doubt(conclusion: Conclusion) -> bool:
     """Whether a verdict has a caveat that the word "inconclusive" does not already express."""
-    kinds = _KINDS_OF_DOUBT.intersection(conclusion.warnings)
+    kinds = KINDS_OF_DOUBT.intersection(conclusion.warnings)
     if not conclusion.doses.conclusive:
         kinds.discard(caveats.UNATTAINABLE)
     return bool(kinds)

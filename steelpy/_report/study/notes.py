@@ -21,6 +21,8 @@ MEANING_OF_CAVEAT = {
     caveats.APPROXIMATION: "the permutation test, which is the more reliable, disagrees",
     caveats.UNCONFIRMED: "the permutation test may disagree",
     caveats.UNSETTLED: "the simulated p-value is too near to alpha",
+    caveats.REJECTED_BY_TIES: "ties in other groups cause the significance",
+    caveats.MISSED_BY_TIES: "ties in other groups hide an effect",
     caveats.DOWNTURN: "Steel's test finds an effect that the trend test clears",
     caveats.AGAINST_TREND: "the response is not monotone",
     caveats.NOT_COMPARED: "no stratum holds both this dose and the control",
@@ -36,6 +38,7 @@ _OTHER_MARKINGS = {
     caveats.AGAINST_TREND: f"Marked {CONTRARY}",
     caveats.OTHER_DIRECTION: "Unmarked, as the test is one-sided",
 }
+KINDS_OF_DOUBT = MEANING_OF_CAVEAT.keys() - _OTHER_MARKINGS.keys()
 # A note gives details for at most so many endpoints, to stay short enough to be read.
 MOST_DETAILED = 12
 
@@ -79,7 +82,7 @@ def study_caveats(study: StudyFit, alpha: float, *, with_noec: bool = False) -> 
     # Kinds with few endpoints come first, so that a reader can tell the others by exclusion.
     kinds = sorted(briefs, key=lambda kind: len(briefs[kind]))
     notes = _notes(study.data, cautions, {kind: briefs[kind] for kind in kinds})
-    caveat_kinds = [kind for kind in kinds if kind not in _OTHER_MARKINGS]
+    caveat_kinds = [kind for kind in kinds if kind in KINDS_OF_DOUBT]
     return StudyCaveats(has_caveat, is_contrary, notes, caveat_kinds, conclusions)
 
 

@@ -15,6 +15,9 @@ from ..._null.running import Job
 from ..._null.shared import SharedNulls
 from .. import caveats
 
+# Tests with equal statistics and nulls need not share these, which depend on more of the data.
+_OF_ONE_TEST = {caveats.REJECTED_BY_TIES, *caveats.OF_THE_AGGREGATE}
+
 
 class WarningsByKind:
     """For each kind of warning, the tests that have it, and the earliest test's wording."""
@@ -57,7 +60,7 @@ def fit_and_gather_warnings(study: StudyFit, job: Job) -> list[str]:
     for test, fit in chain(refitted, study.fit_the_rest(job)):
         fit_caveats = {caveat.kind: caveat.full for caveat in caveats.on_fitting(fit)}
         warnings.add(test, cautions_of(study, test, fit) | fit_caveats)
-        for kind in fit_caveats.keys() - caveats.OF_THE_AGGREGATE:  # which depend on the rows
+        for kind in fit_caveats.keys() - _OF_ONE_TEST:
             warnings.add_without_wording(kind, tests_like.get(test, ()))
     for kind, tests in flagged.certain.items():
         warnings.add_without_wording(kind, tests)

@@ -1,0 +1,127 @@
+"""A group that normalising made constant, as the control is on a sheet of fold changes.
+
+Each experiment's values were divided by its control, so every control is 1. The control's own
+variation has moved into the other groups, and a rank test rejects far too often. The raw values,
+with the experiments as strata, hold the level.
+
+A group without spread is ordinary at an end of the scale: no lesions, or full survival. It is
+ordinary too among values so coarse that they often tie.
+"""
+
+import numpy as np
+
+from .._errors import Note
+from .._messages import in_plain_words, listing
+from .._ranks.samples import Sample, pool
+from .._typing import Array, BoolArray, FloatArray
+from .doses import DoseOrder
+from .grouped import GroupedData
+
+# What a control becomes: a difference or a logarithm, a ratio, or a percentage.
+_CONSTANTS = (0, 1, 100)
+_ROUND_OFF = 1e-9
+_LEAST_SIZE = 3
+_HIGHEST_GRADE = 10  # whole numbers up to this size are taken for grades or counts
+# Values like those of the other groups must be less likely than this to be all equal.
+_MOST_CHANCE = 0.02
+_MOST_SHARE_AT_CONSTANT = 0.25  # of the other groups' values
+_MOST_ANIMALS = 50  # behind a proportion, such as the survival in a tank
+_MOST_DECIMALS = 6
+
+
+def normalised_notes(data: GroupedData, control: int | None, doses: DoseOrder) -> list[Note]:
+    """One note, or none. For all pairs, the group that comes first may be a control."""
+    if data.strata is not None or not data.scale.has_shifts or data.scale.is_duration:
+        return []
+    if control is None:
+        control = doses.positions[0]
+    for group, sample in enumerate(data.samples):
+        constant = _constant_of(sample)
+        if constant is None:
+            continue
+        others = [*data.samples[:group], *data.samples[group + 1 :]]
+        if _was_normalised(constant, sample.size, others, is_control=group == control):
+            fact = (
+                f"Every value in group {{}} is {constant}, as if each experiment had been "
+                "normalised to it. If so, its variation is hidden, and the p-values are too small."
+            )
+            label = data.labels[group]
+            advice = "Give the experiment as strata=, with these values or the raw ones."
+            in_report = fact.replace("{}", in_plain_words(label))
+            return [Note(fact.replace("{}", listing([label])), advice, reported=in_report)]
+    return []
+
+
+def may_be_normalised(
+    values: FloatArray, groups: Array, weights: Array | None, sizes: Array
+) -> BoolArray:
+    """A quick test for each line of `values`, of shape (tests, rows). Most clean tests fail it.
+
+    `groups` and `weights` have that shape too, or are (rows,). `sizes` is (tests, groups).
+    """
+    is_suspect = np.zeros(len(values), dtype=bool)
+    lowest, highest = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)
+    is_small = np.maximum(-lowest, highest) <= _HIGHEST_GRADE
+    are_grades = is_small & ~(values > np.floor(values)).any(axis=1)
+    if are_grades.all():
+        return is_suspect
+    for constant in _CONSTANTS:
+        error = _ROUND_OFF * constant
+        is_constant = (values >= constant - error) & (values <= constant + error)
+        counts = is_constant if weights is None else is_constant * weights
+        is_possible = ~are_grades & (counts.sum(axis=1) >= _LEAST_SIZE)
+        tests = np.flatnonzero(is_possible & (lowest < 0) if constant == 0 else is_possible)
+        cells = np.arange(len(tests))[:, None] * sizes.shape[1]
+        cells = cells + np.broadcast_to(groups, values.shape)[tests]
+        by_group = np.bincount(cells.ravel(), counts[tests].ravel(), sizes[tests].size)
+        is_filled = by_group.reshape(sizes[tests].shape) >= np.maximum(sizes[tests], _LEAST_SIZE)
+        is_suspect[tests] |= is_filled.any(axis=1)
+    return is_suspect
+
+
+def _constant_of(sample: Sample) -> int | None:
+    """The constant that all the sample's values are, but for round-off."""
+    lowest, highest = sample.values[0], sample.values[-1]
+    for constant in _CONSTANTS:
+        error = _ROUND_OFF * constant
+        if constant - error <= lowest and highest <= constant + error:
+            return constant if sample.size >= _LEAST_SIZE else None
+    return None
+
+
+def _was_normalised(constant: int, size: int, others: list[Sample], is_control: bool) -> bool:
+    """Whether neither chance nor an end of the scale explains a group of this size and value."""
+    pooled = pool(others)
+    values = pooled.values.astype(float)
+    are_grades = np.abs(values).max() <= _HIGHEST_GRADE and (values == values.round()).all()
+    n_at_constant = pooled.counts[values == constant].sum()
+    is_usual_value = n_at_constant > _MOST_SHARE_AT_CONSTANT * pooled.size
+    if are_grades or is_usual_value or _chance_of_a_tie(others) ** (size - 1) > _MOST_CHANCE:
+        return False
+    if constant == 0:
+        return bool(values[0] < 0)
+    if values[-1] > constant:
+        return True
+    # All else is lower. So the constant may be a ceiling, as 100% survival or inhibition is.
+    return is_control and not n_at_constant and not _are_shares_of_a_count(values / constant)
+
+
+def _chance_of_a_tie(samples: list[Sample]) -> float:
+    """The share of equal pairs among the pairs within a group. Groups without spread stay out."""
+    counts = [sample.counts.astype(float) for sample in samples if len(sample.values) > 1]
+    n_equal = sum((n * (n - 1)).sum() for n in counts)
+    n_pairs = sum(n.sum() * (n.sum() - 1) for n in counts)
+    return float(n_equal / n_pairs) if counts else 1.0
+
+
+def _are_shares_of_a_count(shares: FloatArray) -> bool:
+    """Whether all are some number out of one small total, to the decimals that they show."""
+    if not np.isfinite(shares).all():
+        return False
+    are_shown = (np.allclose(shares, shares.round(d), rtol=0) for d in range(_MOST_DECIMALS))
+    decimals = next((d for d, is_shown in enumerate(are_shown) if is_shown), _MOST_DECIMALS)
+    rounding = 0.501 * 10.0 ** -max(decimals, 2)
+    return any(
+        np.abs(shares - (shares * total).round() / total).max() <= rounding
+        for total in range(1, _MOST_ANIMALS + 1)
+    )
