@@ -1,5 +1,7 @@
 """The results of a step-down trend test."""
 
+from __future__ import annotations
+
 import pandas as pd
 
 from .._fits.trend import TrendFit
