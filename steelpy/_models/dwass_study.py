@@ -1,5 +1,7 @@
 """A whole study of all pairs: the Dwass-Steel test of many endpoints, in one call."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, Self
 
@@ -24,12 +26,28 @@ class SteelDwassStudy(Study[SteelDwassResults]):
 
     Parameters
     ----------
-    endog, groups, by, freq_weights, missing, decimals
-        As in `SteelStudy`.
+    endog
+        A row for each animal, and a column for each endpoint. See `SteelStudy`.
+    groups
+        The label of each row's group. See `SteelStudy`.
+    by
+        Columns, such as sex, whose levels are tested separately. See `SteelStudy`.
+    freq_weights
+        How many observations each row stands for. See `SteelStudy`.
+    missing
+        Whether missing values are dropped, or are an error. See `SteelStudy`.
+    decimals
+        Round the response to this many decimals before ranking. See `SteelStudy`.
     order
-        As in `SteelDwass`.
-    as_is, cluster, aggregate, strata
-        As in `SteelStudy`.
+        All the groups, in the order in which to pair and show them. See `SteelDwass`.
+    as_is
+        If True, leave out nothing but missing values. See `SteelStudy`.
+    cluster
+        The tank, cage or litter of each row. See `SteelStudy`.
+    aggregate
+        How the rows of a cluster become one observation. See `SteelStudy`.
+    strata
+        The day, plate or block of each row. See `SteelStudy`.
 
     Raises
     ------
@@ -121,12 +139,31 @@ class SteelDwassStudy(Study[SteelDwassResults]):
 
         Parameters
         ----------
-        formula, data, by, subset, freq_weights, missing, decimals
-            As in `SteelStudy.from_formula`.
+        formula
+            The endpoints and the group, as in ``"alt + ast ~ dose"``.
+            See `SteelStudy.from_formula`.
+        data
+            The table with the columns that the formula names. See `SteelStudy.from_formula`.
+        by
+            Columns, such as sex, whose levels are tested separately. See `SteelStudy.from_formula`.
+        subset
+            The rows to use: an expression, a boolean mask or labels. See `SteelStudy.from_formula`.
+        freq_weights
+            How many observations each row stands for. See `SteelStudy.from_formula`.
+        missing
+            Whether missing values are dropped, or are an error. See `SteelStudy.from_formula`.
+        decimals
+            Round the response to this many decimals before ranking. See `SteelStudy.from_formula`.
         order
-            As in `SteelDwass`.
-        as_is, cluster, aggregate, strata
-            As in `SteelStudy.from_formula`.
+            All the groups, in the order in which to pair and show them. See `SteelDwass`.
+        as_is
+            If True, leave out nothing but missing values. See `SteelStudy.from_formula`.
+        cluster
+            The tank, cage or litter of each row. See `SteelStudy.from_formula`.
+        aggregate
+            How the rows of a cluster become one observation. See `SteelStudy.from_formula`.
+        strata
+            The day, plate or block of each row. See `SteelStudy.from_formula`.
 
         Returns
         -------
