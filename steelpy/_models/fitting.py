@@ -1,5 +1,7 @@
 """The methods `fit` and `fit_trend`, which single models and studies share."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import Any, Generic, TypeVar
@@ -166,11 +168,21 @@ class FitsTrend(ABC, Generic[ResultsT]):
             How the p-values are computed; see `Steel.fit`. Shirley's test has no exact method, so
             "auto" simulates it.
         alpha
-            As in `Steel.fit`.
+            The familywise significance level. See `Steel.fit`.
         use_continuity : bool or "half", default False
             The continuity correction of `Steel.fit`. Only Jonckheere's test has one.
-        n_resamples, rng, workers, progress, exact_budget, exact_memory
-            As in `Steel.fit`.
+        n_resamples
+            The number of random permutations in a simulation. See `Steel.fit`.
+        rng
+            The seed of the simulation. See `Steel.fit`.
+        workers
+            The number of threads, or -1 for all cores. See `Steel.fit`.
+        progress
+            Whether to show a progress bar. See `Steel.fit`.
+        exact_budget
+            The work that the exact method may do, roughly in minutes. See `Steel.fit`.
+        exact_memory
+            The memory that the exact method may use, in GiB. See `Steel.fit`.
 
         Returns
         -------
