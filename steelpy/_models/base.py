@@ -1,5 +1,7 @@
 """What `Steel` and `SteelDwass` share: the data of one test, and how they are fitted and shown."""
 
+from __future__ import annotations
+
 from abc import abstractmethod
 from dataclasses import replace
 from typing import Self, TypeVar
