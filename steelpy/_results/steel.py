@@ -1,5 +1,7 @@
 """The results of Steel's test and of its all-pairs form."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -256,8 +258,20 @@ class _PairResults(Results[SteelFit]):
 
         Parameters
         ----------
-        alpha, alternative, method, rule, rounding, scale
-            As in `SteelResults.simultaneous_bounds`.
+        alpha
+            One minus the joint confidence level. See `SteelResults.simultaneous_bounds`.
+        alternative
+            Whether to give upper bounds, lower bounds or both.
+            See `SteelResults.simultaneous_bounds`.
+        method
+            How the bounds are computed. See `SteelResults.simultaneous_bounds`.
+        rule
+            Which attainable confidence level to take. See `SteelResults.simultaneous_bounds`.
+        rounding
+            The unit to which the data were rounded, such as 0.1.
+            See `SteelResults.simultaneous_bounds`.
+        scale
+            Whether an effect is a "shift" or a "ratio". See `SteelResults.simultaneous_bounds`.
 
         Returns
         -------
@@ -401,8 +415,13 @@ class _PairResults(Results[SteelFit]):
 
         Parameters
         ----------
-        rule, rounding, scale
-            As in `SteelResults.simultaneous_bounds`.
+        rule
+            Which attainable confidence level to take. See `SteelResults.simultaneous_bounds`.
+        rounding
+            The unit to which the data were rounded, such as 0.1.
+            See `SteelResults.simultaneous_bounds`.
+        scale
+            Whether an effect is a "shift" or a "ratio". See `SteelResults.simultaneous_bounds`.
         alpha : float, optional
             The familywise significance level. The default is the level that was fitted.
         title : str, optional
@@ -471,8 +490,13 @@ class _PairResults(Results[SteelFit]):
 
         Parameters
         ----------
-        rule, rounding, scale
-            As in `SteelResults.simultaneous_bounds`.
+        rule
+            Which attainable confidence level to take. See `SteelResults.simultaneous_bounds`.
+        rounding
+            The unit to which the data were rounded, such as 0.1.
+            See `SteelResults.simultaneous_bounds`.
+        scale
+            Whether an effect is a "shift" or a "ratio". See `SteelResults.simultaneous_bounds`.
 
         Returns
         -------
@@ -521,9 +545,7 @@ class _PairResults(Results[SteelFit]):
                 warn(note)
         return frame
 
-    def plot_simultaneous(
-        self, ax: "Axes | None" = None, *, scale: EffectScale = "shift"
-    ) -> "Figure":
+    def plot_simultaneous(self, ax: Axes | None = None, *, scale: EffectScale = "shift") -> Figure:
         """Plot each effect with its simultaneous confidence bounds.
 
         Grades and non-detects have no shifts, so their plot shows the relative effects.
@@ -533,7 +555,7 @@ class _PairResults(Results[SteelFit]):
         ax : matplotlib.axes.Axes, optional
             The axes to draw on. By default a new figure is made.
         scale
-            As in `SteelResults.simultaneous_bounds`.
+            Whether an effect is a "shift" or a "ratio". See `SteelResults.simultaneous_bounds`.
 
         Returns
         -------
@@ -571,7 +593,7 @@ class _PairResults(Results[SteelFit]):
             for note in notes.transformed(self._fit):
                 warn(note)
 
-    def plot_null(self, ax: "Axes | None" = None, *, progress: bool | None = None) -> "Figure":
+    def plot_null(self, ax: Axes | None = None, *, progress: bool | None = None) -> Figure:
         """Plot the simulated null distribution of the statistic beside its normal approximation.
 
         The plot shows how far the asymptotic p-values can be trusted for these data. More than
@@ -665,8 +687,13 @@ class SteelResults(_PairResults, AgainstControl[SteelFit]):
 
         Parameters
         ----------
-        rule, rounding, scale
-            As in `SteelResults.simultaneous_bounds`.
+        rule
+            Which attainable confidence level to take. See `SteelResults.simultaneous_bounds`.
+        rounding
+            The unit to which the data were rounded, such as 0.1.
+            See `SteelResults.simultaneous_bounds`.
+        scale
+            Whether an effect is a "shift" or a "ratio". See `SteelResults.simultaneous_bounds`.
         alpha : float, optional
             The familywise significance level. The default is the level that was fitted.
         title : str, optional
@@ -754,7 +781,7 @@ class SteelDwassResults(_PairResults):
     """
 
     @cached_property
-    def model(self) -> "SteelDwass":
+    def model(self) -> SteelDwass:
         """The `SteelDwass` model that was fitted. Loaded results give an equal model."""
         from .._models import SteelDwass  # whose module imports this one
 
