@@ -34,7 +34,7 @@ def test_selection_equals_sorting_bit_for_bit(kind, sizes):
 def test_selection_with_counts_past_int64():
     rng = np.random.default_rng(0)
     x, y, times = np.sort(rng.normal(size=300)), np.sort(rng.normal(size=200)), 10**9
-    heavy_x, heavy_y = (Sample(values, np.full(len(values), times)) for values in (x, y))
+    heavy_x, heavy_y = (Sample(values, np.full(len(values), times, np.int64)) for values in (x, y))
     differences = np.sort(y[:, None] - x, axis=None)
     ranks = [30_000 * times**2, 30_000 * times**2 + 1]
     assert Differences(heavy_x, heavy_y).ordered(ranks) == differences[29_999:30_001].tolist()

@@ -10,7 +10,7 @@ from steelpy._null.exact.routes import build_graph
 def test_ranges_that_hold_the_same_totals_share_a_number():
     # Without ties, one observation against two controls has a loss of 0, 2 or 4.
     safe_ranges = [(1, 5), (2, 5), (3, 5), (0, 5), (3, 4)]
-    start, stop = np.array(safe_ranges).T
+    start, stop = np.array(safe_ranges, dtype=np.int64).T
     budget = Budget(1, 4)
     graph = build_graph(2, [1] * 7, budget)
     automaton = build_automaton(graph, TreatmentStates(np.ones_like(start), start, stop), budget)
