@@ -16,8 +16,7 @@ from functools import reduce
 from types import FunctionType
 
 _POINTER = re.compile(
-    r"^(?P<names>\w+(?:, \w+)*)\n(?:    .*\n)?    (?:.* )?(?:See|As in) `(?P<source>[\w.]+)`\.$",
-    re.MULTILINE,
+    r"^(?P<name>\w+)\n(?:    .*\n)?    (?:.* )?See `(?P<source>[\w.]+)`\.$", re.MULTILINE
 )
 
 
@@ -43,13 +42,12 @@ def _documented(public: Mapping[str, object]) -> Iterator[object]:
 
 
 def _expanded(documented: object, public: Mapping[str, object]) -> str:
-    def full_entries(pointer: re.Match[str]) -> str:
+    def full_entry(pointer: re.Match[str]) -> str:
         top, *attributes = pointer["source"].split(".")
         source = reduce(getattr, attributes, public[top])
-        text = _expanded(source, public)
-        return "\n".join(_entry(name, text) for name in pointer["names"].split(", "))
+        return _entry(pointer["name"], _expanded(source, public))
 
-    return _POINTER.sub(full_entries, inspect.cleandoc(documented.__doc__ or ""))
+    return _POINTER.sub(full_entry, inspect.cleandoc(documented.__doc__ or ""))
 
 
 def _entry(name: str, docstring: str) -> str:

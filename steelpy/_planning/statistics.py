@@ -13,7 +13,6 @@ from functools import reduce
 from typing import ClassVar
 
 import numpy as np
-from scipy.optimize import brentq
 from scipy.special import ndtri
 
 from .._null.asymptotic.williams import williams_tail
@@ -197,6 +196,8 @@ class LargestRise(TrendStatistic):
         return _standardized(self.of(below), variance)
 
     def critical_z(self) -> float:
+        from scipy.optimize import brentq  # slow to import
+
         # Williams' tail lies between the normal tail and twice that tail.
         low, high = -ndtri(self.level) - 1, -ndtri(self.level / 2) + 1
         return float(brentq(lambda z: williams_tail(self.sizes, z) - self.level, low, high))

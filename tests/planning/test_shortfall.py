@@ -60,6 +60,17 @@ def test_a_test_that_can_reject_is_not_said_to_be_unable():
     assert f"has a power of only {exact.any:.2f}" in message
 
 
+def test_a_test_that_ties_allow_to_reject_is_not_said_to_be_unable():
+    _, message = warning_of(sample_size, [3, 3], rounding=0.25, n_simulations=2000)
+    assert "has a power of only 0.5" in message
+
+
+def test_large_groups_are_checked_if_few_values_differ():
+    options = {"scale": 0.2, "rounding": 1, "alternative": "greater", "n_simulations": 2000}
+    _, message = warning_of(power, [30, 30], [0.25], **options)
+    assert "has a power of only" in message
+
+
 def test_larger_sizes_keep_the_ratio_of_the_control():
     plan, message = warning_of(sample_size, [3, 3], control_ratio=1.5)
     exact = sample_size([3, 3], control_ratio=1.5, method="exact")

@@ -122,7 +122,6 @@ def test_without_ties_auto_is_the_exact_plan(sizes, options):
 @pytest.mark.slow
 @pytest.mark.parametrize("test", ["steel", *TREND_TESTS])
 def test_auto_in_larger_groups_with_ties_is_near_the_asymptotic_plan(test):
-    # 200 observations have sums that do not fit in 16 bits.
     options = {"test": test, "rounding": 0.5, "n_simulations": 600}
     auto, normal = (
         power([100] * 3, [0.2, 0.4], method=x, **options) for x in ("auto", "asymptotic")
@@ -135,3 +134,14 @@ def test_auto_in_larger_groups_with_ties_is_near_the_asymptotic_plan(test):
 def test_equal_values_are_never_significant(test, method):
     options = {"test": test, "method": method, "alternative": "greater", "alpha": 0.6}
     assert power([4] * 3, [1, 1], rounding=100, n_simulations=20, **options).any == 0
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_with_ties_a_pvalue_equal_to_alpha_is_significant(seed):
+    options = {"method": "auto", "alternative": "greater", "rng": seed}
+    assert_array_equal(*planned_and_fitted([3, 3], [3], 1, 40, **options))
+
+
+@pytest.mark.parametrize("test", TREND_TESTS)
+def test_large_statistics_do_not_overflow(test):
+    assert power([200] * 3, [3, 6], alternative="greater", test=test, n_simulations=20).all == 1
