@@ -31,6 +31,12 @@ def in_plain_words(label: Any) -> str:
     return str(label).removesuffix(".0") if isinstance(label, float | np.floating) else str(label)
 
 
+def with_and(names: Iterable[str]) -> str:
+    """As in "generation, age and sex"; or "" for no names."""
+    *earlier, last = list(names) or [""]
+    return f"{', '.join(earlier)} and {last}" if earlier else last
+
+
 def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

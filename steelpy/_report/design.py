@@ -12,7 +12,7 @@ from .._data.cluster_notes import aggregate_in_words
 from .._data.grouped import ModelData
 from .._data.study.data import StudyData
 from .._data.study.notes import each_aggregate_in_words, endpoints_by_aggregate
-from .._messages import plural
+from .._messages import plural, with_and
 from . import formats
 
 Fields = dict[str, str]  # the lines of a header, as "Name:" and value
@@ -91,7 +91,7 @@ def study_fields(data: StudyData) -> Fields:
         n_clusters = int(data.starts[-1])
         counts = f"{plural(n_clusters, 'cluster')} of {plural(data.clusters.n_rows, 'row')}"
         if data.by_names:  # a tank with both sexes is a cluster in each level of by="sex"
-            counts += f", summed over {', '.join(map(formats.label, data.by_names))}"
+            counts += f", summed over {with_and(map(formats.label, data.by_names))}"
         fields["Unit:"] = f"{formats.label(data.clusters.unit)} ({counts})"
         aggregates = "by endpoint" if data.other_aggregates else study_aggregate_in_words(data)
         fields["Aggregate:"] = aggregates

@@ -12,6 +12,7 @@ from .._fits.base import Fit
 from .._fits.comparisons import short_list
 from .._fits.study import StudyFit
 from .._invisible import prose_without_invisible
+from .._messages import with_and
 from .._procedures.names import ProcedureName
 from .._procedures.options import Options
 from .._typing import Alternative
@@ -193,7 +194,7 @@ def _on_the_adjustment(analysis: _Analysis) -> str:
 def _on_the_endpoints(study: StudyFit, n_comparisons: int) -> str:
     data = study.data
     by_names = data.by_names[:-1] if data.is_long else data.by_names
-    for_each = f" for each {' and '.join(map(formats.label, by_names))}" if by_names else ""
+    for_each = f" for each {with_and(map(formats.label, by_names))}" if by_names else ""
     adjusted = "adjusted within an endpoint, and not" if n_comparisons > 1 else "not adjusted"
     return (
         f"Each endpoint was tested separately{for_each}, on its own non-missing values; p-values "

@@ -1,6 +1,7 @@
 """The warnings on medians that hide an effect, and on clusters whose size depends on the group."""
 
 import pickle
+import re
 import warnings
 from itertools import product
 
@@ -172,6 +173,52 @@ def test_a_clear_effect_in_unequal_clusters_is_not_doubted(aggregate):
     assert model.fit().reject.all()
     assert not warnings_of(model.fit)
     assert not warnings_of(model.fit_trend, "greater")
+
+
+def test_an_effect_in_the_other_direction_is_no_agreement():
+    data = tanks([[1, 5, 5]] * 8, [[4, 9]] * 8)
+    data["y"] = pd.Categorical(data["y"], ordered=True)
+    assert list(warnings_of(model_of(data).fit)) == [BIASED]
+
+
+def test_sizes_that_vary_alike_in_both_groups_are_not_blamed():
+    data = tanks([[0, 4, 9], [0, 4, 9] * 3] * 4, [[0, 5, 8], [0, 5, 8] * 3] * 4)
+    assert model_of(data).fit().reject.all()
+    assert not model_of(data, aggregate="mean_rank").fit().reject.any()
+    assert not warnings_of(model_of(data).fit)
+
+
+def test_the_sizes_are_compared_with_the_control_wherever_it_stands():
+    pairs = [*product([1, 1, 1, 9], repeat=2)] * 4
+    data = tanks(pairs, pairs, product([1, 1, 1, 9], repeat=3))
+    assert "result for 0, 1." in warnings_of(model_of(data, control=2).fit)[BIASED]
+
+
+def test_the_pvalue_that_allows_for_the_sizes_is_adjusted():
+    control, dosed = [[1] + [0] * 11] * 12, [[0] * 4] * 10 + [[1, 0, 0, 0]] * 2
+    shares, sizes = np.repeat([1 / 12, 0, 1 / 4], [12, 10, 2]), np.repeat([12, 4], 12)
+    variance = sizes @ (shares - 14 / 192) ** 2 / 23 * (1 / 144 + 1 / 48)
+    alone = 2 * stats.norm.sf((12 / 144 - 2 / 48) / np.sqrt(variance))
+    for n_doses in (1, 2):
+        model = model_of(tanks(control, *[dosed] * n_doses), aggregate="mean")
+        quoted = re.findall(r"p = ([.\d]+)", warnings_of(model.fit)[INCURABLE])
+        assert list(map(float, quoted)) == pytest.approx([n_doses * alone] * n_doses, abs=1e-4)
+
+
+def test_a_step_of_a_trend_is_checked_with_all_its_doses():
+    affected = [[1, 1, 0, 0]] * 12
+    data = tanks([[0] * 12] * 12, affected, [[1, 1, 1, 0]] * 12, [[0] * 4] * 2)
+    model = model_of(data, aggregate="mean_rank")
+    assert model.fit_trend("greater").reject.all()
+    assert not warnings_of(model.fit_trend, "greater")
+
+
+def test_endpoints_with_the_same_medians_do_not_share_a_doubt():
+    dosed = [[0] * (10 - k) + [2] * k for k in (3, 4, 4, 6, 6, 6)]
+    data = tanks(CLEAN, dosed)
+    data["flat"] = data.groupby(["dose", "tank"])["y"].transform("median")
+    study = SteelStudy.from_formula("y + flat ~ dose", data, cluster="tank")
+    assert warnings_of(study.fit)[HIDDEN].startswith("In 'y':")
 
 
 def test_the_contrast_is_a_weighted_correlation_within_strata():

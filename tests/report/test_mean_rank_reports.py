@@ -140,3 +140,10 @@ def test_a_cell_that_one_large_tank_turns_against_its_arrow_is_explained():
     assert rows_of(summary)[0][1] == "12/48"
     assert re.match(r"44/244\*+↑", rows_of(summary)[0][2])
     assert "large clusters weigh more in the cells" in words(summary)
+
+
+def test_three_columns_of_by_are_listed_with_one_and(fish):
+    data = fish.assign(generation="F1", age=8, sex="M")
+    by = ["generation", "age", "sex"]
+    results = SteelStudy.from_formula("score + dead ~ dose", data, by=by, **BY_RANKS).fit()
+    assert results.methods_text().count("generation, age and sex") == 2

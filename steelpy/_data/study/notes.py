@@ -8,7 +8,7 @@ import numpy as np
 
 from ... import _limits
 from ..._errors import Note, for_report
-from ..._messages import in_plain_words, listing, plural
+from ..._messages import in_plain_words, listing, plural, with_and
 from ..._screening.findings import Finding
 from ..._screening.footers import FAINTLY
 from ..._screening.values import may_be_odd
@@ -142,7 +142,7 @@ def _count_clusters(data: StudyData) -> ClusterCounts:
         for (start, stop), n_rows in zip(pairwise(data.starts.tolist()), n_given_rows, strict=True)
     ]
     observed = [count for count in counts if count.clusters] or counts
-    return ClusterCounts.of(observed, by=" and ".join(map(str, data.by_names)))
+    return ClusterCounts.of(observed, by=with_and(map(str, data.by_names)))
 
 
 def _incomplete_tests(data: StudyData, n_blank: IntArray) -> list[int]:
