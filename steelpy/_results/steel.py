@@ -548,6 +548,7 @@ class _PairResults(Results[SteelFit]):
     def plot_simultaneous(self, ax: Axes | None = None, *, scale: EffectScale = "shift") -> Figure:
         """Plot each effect with its simultaneous confidence bounds.
 
+        An arrow marks an infinite bound.
         Grades and non-detects have no shifts, so their plot shows the relative effects.
 
         Parameters

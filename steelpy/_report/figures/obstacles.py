@@ -49,6 +49,7 @@ class Bearings(NamedTuple):
 
     ax: "Axes"
     is_upright: bool  # the groups are on the x axis
+    renderer: Any = None  # that measures texts; by default the last one that drew them
 
     @property
     def group_axis(self) -> "Axis":
@@ -112,7 +113,7 @@ def data_boxes(bearings: Bearings, ignored: Collection["Artist"] = ()) -> Boxes:
         if not _follows_data(ax, artist):
             continue
         if isinstance(artist, Text):
-            box = bearings.boxes(np.array([artist.get_window_extent().extents]))
+            box = bearings.boxes(np.array([artist.get_window_extent(bearings.renderer).extents]))
             parts.append(box._replace(high=box.low, reach=box.high - box.low))
         else:
             for corners, margin in _outlines(artist):
@@ -125,7 +126,8 @@ def fixed_boxes(bearings: Bearings, ignored: Collection["Artist"]) -> Boxes:
     ax = bearings.ax
     texts = [text for text in ax.texts if text.get_text() and not _follows_data(ax, text)]
     legends = [legend] if (legend := ax.get_legend()) else []
-    corners = [artist.get_window_extent().extents for artist in _shown(texts + legends, ignored)]
+    artists = _shown(texts + legends, ignored)
+    corners = [artist.get_window_extent(bearings.renderer).extents for artist in artists]
     return bearings.boxes(np.reshape(corners, (-1, 4)))
 
 

@@ -151,7 +151,7 @@ class Overlay:
         if not text.get_visible():
             return 0.0, 0.0
         text.set_position(self.bearings.in_data(self.bearings.across(self.places)[0], 0))
-        return self.bearings.turned(*text.get_window_extent().size)
+        return self.bearings.turned(*text.get_window_extent(self.bearings.renderer).size)
 
     def _stack(self, data: Boxes) -> Stack:
         """A block for each mark, which must clear its groups and all the data between them."""

@@ -71,6 +71,18 @@ class RoomKeeper(Artist):
             self._extend_and_settle(overlays, avoided=touched)
 
     def draw(self, renderer: Any) -> None:
+        # A saved file may have another resolution and other fonts than the screen.
+        self._measure_with(renderer)
+        try:
+            self._arrange_with_layout()
+        finally:
+            self._measure_with(None)
+
+    def _measure_with(self, renderer: Any) -> None:
+        for overlay in self.limits:
+            overlay.bearings = overlay.bearings._replace(renderer=renderer)
+
+    def _arrange_with_layout(self) -> None:
         before = [limit.extended for limit in self.limits.values()]
         self.arrange()
         after = [limit.extended for limit in self.limits.values()]

@@ -219,6 +219,23 @@ def test_a_figure_with_marks_can_be_saved_and_pickled(suffix):
     assert_clear(copy.axes[0], list(copy.axes[0].texts))
 
 
+@pytest.mark.parametrize(("suffix", "dpi"), [("png", 300), ("png", 50), ("pdf", 72), ("svg", 72)])
+def test_marks_are_measured_as_the_saved_file_draws_them(suffix, dpi):
+    ax = plot("matplotlib bar")
+    PAIRS.annotate(ax, "pvalues")
+    ax.figure.canvas.draw()
+    drawn = []
+
+    def measure(event):
+        boxes = [text.get_window_extent(event.renderer) for text in ax.texts]
+        headroom = (ax.bbox.y1 - max(box.y1 for box in boxes)) * 72 / dpi
+        drawn.append((max(box.count_overlaps(boxes) for box in boxes), 0 < headroom < 6))
+
+    ax.figure.canvas.mpl_connect("draw_event", measure)
+    ax.figure.savefig(io.BytesIO(), format=suffix, dpi=dpi)
+    assert drawn[-1] == (1, True)
+
+
 def test_a_limit_that_the_user_sets_later_stays():
     ax = plot()
     texts = PAIRS.annotate(ax, "stars")
