@@ -13,6 +13,8 @@ from steelpy import SteelDwass, SteelDwassResults, SteelDwassStudy, SteelWarning
 from steelpy._null.simulated.reused import can_reuse, running_hits
 from steelpy._procedures.method import design_of
 from steelpy._procedures.steel import oriented_scores
+from steelpy._ranks.batch import Batch
+from steelpy._ranks.family import Family
 
 pytestmark = pytest.mark.filterwarnings("ignore::steelpy.SteelWarning")
 ENDPOINTS = ["area", "score", "flag", "gappy", "two", "grade", "flat"]
@@ -180,3 +182,21 @@ def test_reused_permutations_estimate_the_exact_pvalues_of_all_pairs(alternative
     assert can_reuse(design)
     *_, (hits, n_drawn) = running_hits(design, design.doubled_thresholds(scores[:, None]), 0, None)
     assert_allclose(hits / n_drawn, fit.headline.adjusted, atol=0.004)
+
+
+def test_letters_at_another_level(data):
+    results = study_of(data, ["area"]).fit()
+    strict = results.letters(1e-6).loc["area"].tolist()
+    assert strict == ["a"] * 4 != results.letters().loc["area"].tolist()
+
+
+@pytest.mark.parametrize("is_rise", [True, False])
+def test_the_extremes_of_a_batch_put_each_pair_at_opposite_ends(is_rise):
+    sizes, values = [2, 5, 3], np.array([0.0, 0, 1, 1, 1, 1, 1, 1, 1, 2])
+    family = Family(3, all_pairs=True)
+    batch = Batch(values[None], np.repeat(range(3), sizes), 3)
+    ordered = values if is_rise else values[::-1]
+    expected = [
+        np.sign(ordered[-sizes[b] :, None] - ordered[: sizes[a]]).sum() / 2 for a, b in family.pairs
+    ]
+    assert batch.extremes(family, is_rise)[0].ravel().tolist() == expected

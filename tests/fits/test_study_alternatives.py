@@ -105,3 +105,10 @@ def test_bad_mappings(data):
     for fit in (single.fit, single.fit_trend, SteelDwass.from_formula("alt ~ dose", data).fit):
         with pytest.raises(ValueError, match="mapping by endpoint only when a study is fitted"):
             fit({"alt": "less"})
+
+
+def test_the_legend_has_the_arrows_of_every_alternative(data):
+    study = SteelStudy(data[["dose", "weight", "bun", "alt"]], "dose")
+    falls = dict.fromkeys(["weight", "bun", "alt"], "less")
+    assert "↑ means" not in " ".join(study.fit(falls).summary().remarks)
+    assert "↑ means" in " ".join(study.fit(falls | {"alt": "greater"}).summary().remarks)

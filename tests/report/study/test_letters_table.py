@@ -106,3 +106,10 @@ def test_a_study_with_a_control_has_no_letters():
     results = SteelStudy({"y": np.arange(24)}, GROUPS, control="A").fit()
     with pytest.raises(ValueError, match="SteelDwassStudy"):
         results.letters()
+
+
+def test_a_fraction_says_what_it_counts_unless_the_scale_starts_at_0():
+    grades = [np.ones(8), 1 + BASE % 2, 2 + BASE % 2]
+    summary = fitted(score=grades, lesion=[part - 1 for part in grades]).summary()
+    names = [row[0] for row in summary.tables[1].rows if not row[0].startswith(" ")]
+    assert names == ["score (above grade 1)", "lesion"]
