@@ -321,3 +321,17 @@ def test_ear_tags_before_a_control_and_a_group_called_test():
 def test_a_later_column_that_counts_the_rows_out_of_order():
     assert said(lambda: Steel.from_samples({**SHEET, "Nr": [3, 1, 5, 2, 4]}))[0].nobs == 15
     assert said(lambda: Steel.from_samples({**SHEET, "Nr": [13, 11, 15, 12, 14]}))[0].nobs == 20
+
+
+def test_an_amount_in_first_place_is_left_out_if_it_rises():
+    assert not trial("Plant number", sorted(SCATTERED), 0)[0]
+
+
+def test_a_treatment_called_animal_with_a_large_effect():
+    assert (
+        said(lambda: Steel.from_samples({**WIDE, "Animal": [112, 88, 151, 130, 96]}))[0].nobs == 20
+    )
+
+
+def test_a_few_close_numbers_are_no_count_with_gaps():
+    assert said(lambda: Steel.from_samples({**SHEET, "Test": [12, 13, 14, 17, 19]}))[0].nobs == 20
