@@ -214,6 +214,22 @@ def test_a_file_that_word_has_open(saving, monkeypatch):
     assert (os.listdir(path.parent), path.read_bytes()) == ([path.name], OLD)
 
 
+@pytest.mark.skipif(os.name != "nt", reason="needs the file locks of Windows")
+def test_a_file_that_is_locked_on_windows(shared_file):
+    import _winapi
+
+    others_may_only_read = 1  # as Word opens a document
+    handle = _winapi.CreateFile(
+        str(shared_file), _winapi.GENERIC_READ, others_may_only_read, 0, _winapi.OPEN_EXISTING, 0, 0
+    )
+    try:
+        with pytest.raises(PermissionError, match=r"report\.txt' was not saved.*close it"):
+            _files.write_whole(shared_file, b"new")
+    finally:
+        _winapi.CloseHandle(handle)
+    assert shared_file.read_bytes() == OLD
+
+
 def test_a_folder_is_not_saved_over(tmp_path):
     with pytest.raises(OSError, match=r"was not saved\. (Is a directory|It is a folder)"):
         _files.write_whole(tmp_path, b"new")
