@@ -54,7 +54,6 @@ class RoomKeeper(Artist):
         self._forget_removed_marks()
         for overlay in self._sharing_with(bearings):
             _give_back(overlay.bearings, self.limits[overlay])
-            self.limits[overlay].is_pinned = False
         top = bearings.top
         overlay = next((o for o in self.limits if o.bearings == bearings), Overlay(bearings))
         for sharing in (overlay, *self._sharing_with(bearings)):

@@ -466,3 +466,50 @@ def test_too_many_brackets_for_the_plot_give_a_warning():
     sns.barplot(data, x="g", y="y", errorbar=None, ax=ax)
     with pytest.warns(SteelWarning, match="too small for its 36 marks"):
         SteelDwass(data["y"], data["g"]).fit().annotate(ax, "stars")
+
+
+def test_a_control_that_is_not_the_first_group():
+    ax = plot()
+    texts = Steel(DATA["y"], DATA["g"], "ko2").fit().annotate(ax, "stars")
+    assert marks_by_tick(ax, texts) == {"WT": "ns", "ko1": "***", "rescue": "***"}
+
+
+def test_two_doubts_are_both_marked(monkeypatch):
+    def two_doubts(fit):
+        rows = np.eye(3, dtype=bool)[:2]
+        return [caveats.Caveat("new", fit.note_about(row, "About {}."), "", row) for row in rows]
+
+    monkeypatch.setattr(caveats, "on_reporting", two_doubts)
+    with pytest.warns(SteelWarning, match="About") as warnings:
+        texts = AGAINST.annotate(ax := plot(), "stars")
+    assert marks_by_tick(ax, texts) == STARS | {"ko1": "***?", "ko2": "ns?"}
+    assert sum(warning.category is SteelWarning for warning in warnings) == 2
+
+
+def test_room_that_is_no_longer_needed_is_given_back():
+    ax = plot(figsize=(3, 2))
+    PAIRS.annotate(ax, "stars")
+    top = ax.get_ylim()[1]
+    ax.figure.set_size_inches(8, 8)
+    ax.figure.canvas.draw()
+    assert ax.get_ylim()[1] < 0.85 * top
+
+
+def test_the_layout_allows_for_the_ticks_that_the_room_brings():
+    figure, ax = pyplot.subplots(figsize=(4, 10), layout="constrained")
+    ax.bar(ORDER, [500, 300, 300, 700])
+    ax.set_ylabel("Mass")
+    PAIRS.annotate(ax, "stars")
+    assert ax.get_ylim()[1] < 900
+    figure.set_size_inches(4, 2.2)
+    figure.canvas.draw()
+    assert ax.get_ylim()[1] > 1000
+    assert ax.yaxis.label.get_window_extent().x0 >= 0
+
+
+def test_a_zoom_hides_the_marks_of_groups_out_of_view():
+    ax = plot()
+    texts = PAIRS.annotate(ax)
+    ax.set_xlim(0.5, 2.5)
+    ax.figure.canvas.draw()
+    assert [text.get_text() for text in texts if not text.get_clip_on()] == ["a", "a"]
