@@ -23,7 +23,7 @@ from .tables import comparisons_table, letters_table
 STATISTIC_NAMES = {"two-sided": "max |z|", "greater": "max z", "less": "min z"}
 
 
-class _Body(NamedTuple):
+class _OwnParts(NamedTuple):
     """The parts of a summary that differ between Steel's test and a trend test."""
 
     header: Table
@@ -91,8 +91,8 @@ def steel_summary(fit: SteelFit, options: SteelSummaryOptions) -> Summary:
         tables["Letters"] = letters_table(fit)
         fit_remarks.append("Groups that share a letter do not differ significantly.")
     has_simulated_bounds = bounds is not None and bounds.cover.method == "simulated"
-    body = _Body(top, tables, fit_remarks, fit_notes, has_simulated_bounds)
-    return _completed(body, fit, options, options.rounding)
+    parts = _OwnParts(top, tables, fit_remarks, fit_notes, has_simulated_bounds)
+    return _completed(parts, fit, options, options.rounding)
 
 
 def trend_summary(fit: TrendFit, options: FitSummaryOptions) -> Summary:
@@ -101,23 +101,25 @@ def trend_summary(fit: TrendFit, options: FitSummaryOptions) -> Summary:
         "Trend tested:": f"{fit.test.title()}, a {direction}",
         "Adjustment:": "step-down",
     }
-    body = _Body(
+    parts = _OwnParts(
         header(fit, procedure_fields, "top z"),
         {"Steps": comparisons_table(fit, trend_columns(fit))},
         [*remarks.on_the_steps(fit), *remarks.on_the_method(fit)],
         notes.on_the_verdicts(fit, caveats.on_reporting(fit)),
     )
-    return _completed(body, fit, options)
+    return _completed(parts, fit, options)
 
 
-def _completed(body: _Body, fit: Fit, options: FitSummaryOptions, rounding: float = 0.0) -> Summary:
+def _completed(
+    parts: _OwnParts, fit: Fit, options: FitSummaryOptions, rounding: float = 0.0
+) -> Summary:
     """Add what every test has: the groups, any NOEC and methods, and how to repeat the report."""
     groups, on_the_groups = groups_table(fit.data, options.cells or "median", options.digits)
-    tables = [*body.tables.values(), groups]
+    tables = [*parts.tables.values(), groups]
     if exceed_a_page(tables):
-        tables = numbered(tables, [*body.tables, "Groups"])
-    all_remarks, all_notes = [*body.remarks, *on_the_groups], body.notes
-    has_simulated_bounds = body.has_simulated_bounds
+        tables = numbered(tables, [*parts.tables, "Groups"])
+    all_remarks, all_notes = [*parts.remarks, *on_the_groups], parts.notes
+    has_simulated_bounds = parts.has_simulated_bounds
 
     if options.noec:  # it is the report's conclusion, so it stands first beneath the tables
         found = conclusion(fit)
@@ -131,7 +133,7 @@ def _completed(body: _Body, fit: Fit, options: FitSummaryOptions, rounding: floa
         all_remarks.append(f"Methods: {methods_text(fit)}")
     all_remarks.append(repeat.fit_line(fit, has_simulated_bounds=has_simulated_bounds))
     title = options.title_or(_usual_title(fit))
-    return Summary(title, [body.header, *tables], all_remarks, all_notes)
+    return Summary(title, [parts.header, *tables], all_remarks, all_notes)
 
 
 def _usual_title(fit: Fit) -> str:

@@ -33,6 +33,12 @@ def test_the_means_are_those_of_pandas_and_of_a_study(cells, spread):
         assert results.summary(cells="median") == results.summary()
 
 
+def test_the_rows_are_in_the_order_of_the_doses():
+    model = Steel.from_samples({"0 mg": [1, 3], "30 mg": [7, 9], "1 mg": [4, 6]})
+    rows = model.fit().summary(cells="mean_se", digits=0).tables[-1].rows
+    assert [(row[0], row[2][0]) for row in rows] == [("0 mg", "2"), ("1 mg", "5"), ("30 mg", "8")]
+
+
 def test_digits_weights_and_a_group_of_one():
     model = Steel([1, 2, 4, 7], [0, 0, 0, 1], freq_weights=[2, 1, 1, 1])
     summary = model.fit().summary(cells="mean_se", digits=3)

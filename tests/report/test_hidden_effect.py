@@ -93,6 +93,32 @@ def test_endpoints_of_other_sizes_have_their_own_bounds():
         assert numbers(cell) == expected(results[name], noec, alpha=0.1)
 
 
+def test_each_endpoint_is_bounded_on_its_own_side():
+    data = fish().assign(rising=fish("greater")["y"])
+    sides = {"y": "less", "rising": "greater"}
+    results = SteelStudy(data[list(sides)], data["dose"]).fit(sides)
+    for name, *_, noec, _, cell in results.summary(noec=True).tables[1].rows:
+        assert numbers(cell) == expected(results[name], noec)
+
+
+def test_every_test_finds_its_noec_when_the_groups_are_not_listed_by_dose():
+    samples = dict(list(fish().groupby("dose", sort=False)["y"]))
+    model = Steel.from_samples(samples)
+    steel = model.fit("less")
+    assert steel.pvalues.index.tolist() == ["30 mg", "10 mg", "1 mg"]
+    for results in (steel, model.fit_trend("less")):
+        assert numbers(sentence(results)) == expected(steel, results.noec().noec)
+    model = Steel.from_samples({dose: samples[dose] for dose in ("0 mg", "30 mg", "1 mg")})
+    assert numbers(sentence(model.fit_trend("less"))) == expected(model.fit("less"), "1 mg")
+
+
+def test_nothing_is_said_of_a_dose_that_was_never_compared_with_the_control():
+    dose, site = np.repeat([0, 1, 1, 2], 8), np.repeat(["A", "B"], 16)
+    results = Steel(20.5 + np.arange(32) % 8, dose, strata=site).fit_trend("less")
+    assert results.noec().noec == 2
+    assert not sentence(results)
+
+
 def test_the_level_and_the_rounding_of_the_report_apply():
     results = Steel.from_formula("y ~ dose", fish()).fit("less")
     text = sentence(results, alpha=0.01, rounding=5)

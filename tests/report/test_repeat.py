@@ -58,6 +58,8 @@ def test_a_fit_for_which_auto_drew_more_is_repeated_with_its_bounds():
     model = Steel.from_formula("young ~ effluent", datasets.ceriodaphnia())
     first = model.fit("less", **NEVER_EXACT)
     assert first.summary().remarks[-1].endswith("1,599,999 resamples (left to auto).")
+    as_second = model.fit("less", method=["asymptotic", "auto"], exact_budget=1e-12)
+    assert as_second.summary().remarks[-1] == first.summary().remarks[-1]
     again = model.fit("less", **NEVER_EXACT, rng=first.seed)
     assert again.summary(noec=True) == first.summary(noec=True)
 
