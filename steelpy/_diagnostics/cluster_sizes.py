@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._ranks.family import Family
 from .._typing import Array, FloatArray, IntArray
 
 
@@ -55,7 +56,23 @@ class Contrast(NamedTuple):
         return values - means[self.strata]
 
 
-def size_scores(sizes: IntArray, is_lower_median: bool) -> list[FloatArray]:
+def pair_z_of_rows(values: FloatArray, groups: Array, family: Family) -> FloatArray:
+    """`Contrast.of_clusters` without strata, for many tests: the result is (tests, comparisons).
+
+    `values` is (tests, clusters), with NaN for an empty cluster. `groups` broadcasts to it.
+    """
+    values = values - np.nanmin(values, axis=1, keepdims=True)  # equal values become exactly 0
+    is_member = (groups == np.arange(family.n_groups)[:, None, None]) & ~np.isnan(values)
+    n, sums, squares = (np.where(is_member, values**power, 0).sum(axis=2).T for power in range(3))
+    first, second = family.first, family.second
+    n_both, sum_of_both = n[:, first] + n[:, second], sums[:, first] + sums[:, second]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        variance = (squares[:, first] + squares[:, second] - sum_of_both**2 / n_both) / (n_both - 1)
+        difference = sums[:, second] / n[:, second] - sums[:, first] / n[:, first]
+        return difference / np.sqrt(variance * (1 / n[:, first] + 1 / n[:, second]))
+
+
+def size_scores(sizes: Array, is_lower_median: bool) -> list[FloatArray]:
     """What the distribution of a cluster's aggregate depends on.
 
     The lower median of n values is expected at the quantile ceil(n / 2) / (n + 1). That is 1/2 for

@@ -24,8 +24,9 @@ from .._typing import Array, BoolArray, FloatArray
 if TYPE_CHECKING:
     from .base import Fit
 
-# The sizes depend on the group if their own z is so large. One in ten random designs reaches it.
-_UNEQUAL_SIZES = 1.645
+# The z of the sizes, if they may depend on the group, and if they clearly do. Sizes that vary at
+# random reach these in 10% and in 1% of comparisons.
+UNEQUAL_SIZES, _CLEARLY_UNEQUAL_SIZES = 1.645, 2.576
 # Medians are stuck if so many of the clusters have most of their rows at an end of the scale.
 _STUCK_SHARE = 0.5
 # A finding is sparse if so many of the clusters have all their rows there.
@@ -33,6 +34,7 @@ _SPARSE_SHARE = 0.15
 # The gaps in z that are too wide for a borderline disagreement: with such a cause, and without.
 GAP_OF_STUCK_MEDIANS, GAP_OF_MEDIANS = 0.5, 1.75
 _GAP_OF_SPARSE_RANKS, _GAP_OF_RANKS = 0.2, 1.0
+_GAP_OF_DOUBTFUL_SIZES = 0.75  # with clearly unequal sizes, any disagreement counts
 # An exact p-value is not below alpha if the asymptotic one is above this multiple of alpha.
 _WORTH_AN_EXACT_TEST = 4
 
@@ -52,7 +54,8 @@ def check_aggregate(fit: "Fit") -> AggregateCheck | None:
     if fit.data.clusters is None or fit.data.cluster_ranks is None:
         return None
     checker = _Checker(fit, fit.data.cluster_ranks)
-    is_suspect = checker.has_unequal_sizes(fit.rejected)
+    inequality = checker.inequality_of_sizes(fit.rejected)
+    is_suspect = inequality >= UNEQUAL_SIZES
     may_hide = ~fit.rejected & (fit.data.clusters.aggregate == "median")
     is_clearly_hidden = checker.is_clearly_weaker(may_hide)
     if not (is_suspect.any() or is_clearly_hidden.any()):
@@ -62,13 +65,16 @@ def check_aggregate(fit: "Fit") -> AggregateCheck | None:
     wanted = is_suspect | (may_hide & is_clearly_hidden.any())
     by_mean_ranks = checker.pvalues_by_mean_ranks(wanted)
     ranks_reject = wanted & (by_mean_ranks <= fit.options.alpha)
-    by_pooled_rows = checker.pvalues_of_doubted_ranks(checker.has_unequal_sizes(ranks_reject))
+    may_mislead = checker.inequality_of_sizes(ranks_reject) >= UNEQUAL_SIZES
+    by_pooled_rows = checker.pvalues_of_doubted_ranks(may_mislead)
     ranks_mislead = by_pooled_rows > fit.options.alpha
     ranks_agree = ranks_reject & (fit.z * checker.ranked.z > 0)
+    is_far = np.abs(fit.z - checker.ranked.z) > _GAP_OF_DOUBTFUL_SIZES
+    is_clear = is_far | (inequality >= _CLEARLY_UNEQUAL_SIZES)
     is_hidden = may_hide & ranks_reject & ~ranks_mislead
     return AggregateCheck(
         is_hidden=is_hidden & (is_hidden & is_clearly_hidden).any(),
-        is_biased=is_suspect & ~ranks_agree & ~ranks_mislead,
+        is_biased=is_suspect & is_clear & ~ranks_agree & ~ranks_mislead,
         is_incurable=is_suspect & ranks_mislead,
         by_mean_ranks=by_mean_ranks,
         by_pooled_rows=by_pooled_rows,
@@ -89,17 +95,17 @@ class _Checker:
             return self._fit
         return replace(self._fit, data=self._fit.data.by_mean_ranks(), pvalues={})
 
-    def has_unequal_sizes(self, chosen: BoolArray) -> BoolArray:
-        """Whether the sizes of the clusters depend on the groups that are compared."""
-        is_unequal = np.zeros_like(chosen)
+    def inequality_of_sizes(self, chosen: BoolArray) -> FloatArray:
+        """As an absolute z, how much the sizes of the clusters depend on the groups compared."""
+        inequality = np.zeros(len(chosen))
         sizes = self._clusters.sizes
         if sizes.min() == sizes.max():
-            return is_unequal
+            return inequality
         scores = size_scores(sizes, is_lower_median=self._fit.data.scale.is_ordinal)
         for row in np.flatnonzero(chosen).tolist():
             z = [contrast.of_clusters(x) for contrast in self._contrasts(row) for x in scores]
-            is_unequal[row] = np.abs(z).max() >= _UNEQUAL_SIZES
-        return is_unequal
+            inequality[row] = np.abs(z).max()
+        return inequality
 
     def is_clearly_weaker(self, chosen: BoolArray) -> BoolArray:
         """Whether the medians show far less than mean ranks, which come near to significance."""

@@ -1,44 +1,74 @@
-"""Which of a study's batched tests need `check_aggregate`. Arrays clear the rest far sooner."""
+"""Which of a study's batched tests need `check_aggregate`. Arrays clear the rest far sooner.
+
+A batched test has no strata, and compares pairs of groups.
+"""
 
 from dataclasses import replace
 
 import numpy as np
 
+from .._diagnostics.cluster_sizes import pair_z_of_rows, size_scores
 from .._procedures.batch import BatchTest
 from .._procedures.method import Method
 from .._ranks.batch import Batch
-from .._typing import BoolArray
-from .aggregates import GAP_OF_MEDIANS, GAP_OF_STUCK_MEDIANS
+from .._typing import BoolArray, FloatArray
+from .aggregates import GAP_OF_MEDIANS, GAP_OF_STUCK_MEDIANS, UNEQUAL_SIZES
 from .study import StudyFit
+
+_MARGIN = 0.99  # so that round-off never clears a test that its single fit would doubt
 
 
 def may_depend_on_aggregate(study: StudyFit, alpha: float) -> BoolArray:
     """For each test that has been fitted in a batch, whether its single fit might be in doubt."""
-    data = study.data
-    is_suspect = np.zeros(len(data), dtype=bool)
-    if data.cluster_ranks is None:
-        return is_suspect
+    if study.data.cluster_ranks is None:
+        return np.zeros(len(study.data), dtype=bool)
     is_batched = ~np.isnan(study.overall)
     is_batched[list(study.fitted_alone)] = False
-    mean_ranks, sizes, end_shares = data.cluster_ranks
+    mean_ranks, sizes, end_shares = study.data.cluster_ranks
+    by_sizes = _with_values(study, np.where(sizes > 0, sizes, np.nan))
+    is_rejected = (study.pvalues <= alpha) & is_batched[:, None]
+    is_suspect = _rejects_with_unequal_sizes(by_sizes, is_rejected)
 
-    has_rejection = is_batched & (study.pvalues <= alpha).any(axis=1)
-    for chunk in replace(data, values=np.where(sizes > 0, sizes, np.nan)).chunks(has_rejection):
-        is_suspect[chunk.tests] = np.nanmin(chunk.values, axis=1) < np.nanmax(chunk.values, axis=1)
+    aggregates = np.array([study.data.aggregate(test) for test in range(len(study.data))])
+    has_medians = is_batched & (aggregates == "median")
+    least_gaps = np.full(len(study.data), GAP_OF_MEDIANS)
+    for chunk in _with_values(study, end_shares).chunks(has_medians):
+        least_gaps[chunk.tests[(chunk.values > 0.5).any(axis=1)]] = GAP_OF_STUCK_MEDIANS
+    by_ranks = _with_values(study, mean_ranks)
+    return is_suspect | _misses_by_a_gap(by_ranks, has_medians, least_gaps, alpha)
 
-    has_medians = is_batched & [data.aggregate(test) == "median" for test in range(len(data))]
-    least_gaps = np.full(len(data), GAP_OF_MEDIANS)
-    for chunk in replace(data, values=end_shares).chunks(has_medians):
-        may_be_stuck = (chunk.values > 0.5).any(axis=1)
-        least_gaps[chunk.tests[may_be_stuck]] = GAP_OF_STUCK_MEDIANS
 
-    ranked = replace(study, data=replace(data, values=mean_ranks))
-    for has_alternative in study.tests_by_alternative.values():
-        for tests, values, groups, _ in ranked.chunks(has_medians & has_alternative):
-            method = Method("asymptotic", study.options_of(int(tests[0])))
-            by_ranks = BatchTest(Batch(values, groups, study.family.n_groups), study.family, method)
-            adjusted, _ = by_ranks.pvalues()
-            is_missed = (adjusted <= alpha).T & (study.pvalues[tests] > alpha)
-            is_far = np.abs(by_ranks.z.T - study.z[tests]) >= least_gaps[tests, None]
-            is_suspect[tests] |= (is_missed & is_far).any(axis=1)
+def _with_values(study: StudyFit, values: FloatArray) -> StudyFit:
+    """The study with its own z and p-values, but with other values in its `chunks`."""
+    return replace(study, data=replace(study.data, values=values))
+
+
+def _rejects_with_unequal_sizes(by_sizes: StudyFit, is_rejected: BoolArray) -> BoolArray:
+    """`is_rejected` is (tests, comparisons)."""
+    data = by_sizes.data
+    is_suspect = np.zeros(len(data), dtype=bool)
+    for tests, sizes, groups, _ in by_sizes.chunks(is_rejected.max(axis=1)):
+        has_lower_medians = any(data.scale(test).is_ordinal for test in tests.tolist())
+        for scores in size_scores(sizes, has_lower_medians):
+            z = pair_z_of_rows(scores, groups, by_sizes.family)
+            is_unequal = np.abs(z) >= _MARGIN * UNEQUAL_SIZES
+            is_suspect[tests] |= (is_unequal & is_rejected[tests]).any(axis=1)
+    return is_suspect
+
+
+def _misses_by_a_gap(
+    by_ranks: StudyFit, is_chosen: BoolArray, least_gaps: FloatArray, alpha: float
+) -> BoolArray:
+    """Whether mean ranks reject a comparison that the study does not, with z so far apart."""
+    family = by_ranks.family
+    is_suspect = np.zeros_like(is_chosen)
+    for has_alternative in by_ranks.tests_by_alternative.values():
+        for tests, values, groups, _ in by_ranks.chunks(is_chosen & has_alternative):
+            method = Method("asymptotic", by_ranks.options_of(int(tests[0])))
+            batch_test = BatchTest(Batch(values, groups, family.n_groups), family, method)
+            gaps = np.abs(batch_test.z.T - by_ranks.z[tests])
+            is_far = (gaps >= _MARGIN * least_gaps[tests, None]) & (by_ranks.pvalues[tests] > alpha)
+            if is_far.any():
+                adjusted, _ = batch_test.pvalues()
+                is_suspect[tests] = (is_far & (adjusted <= alpha).T).any(axis=1)
     return is_suspect

@@ -89,6 +89,8 @@ def unequal_sizes() -> Iterator[Cell]:
         if kind != "normal" and not (aggregate == "mean" and kind in ORDINAL):
             yield Cell(kind, aggregate, n, (large, small), (0, 0))
             yield Cell(kind, aggregate, n, (large, small, small, small), (0, 0, 0, 1.5))
+    for n, large, small in [(4, 3, 2), (6, 13.0, 6.0), (20, 3.0, 2.0)]:  # less clearly unequal
+        yield Cell("non-detects", "median", n, (large, small), (0, 0))
     for test in ("jonckheere", "shirley", "all pairs"):
         yield Cell("non-detects", "median", 20, (3, 2, 2), (0, 0, 0), test)
         yield Cell("sparse", "mean_rank", 20, (13.0, 6.0, 6.0), (0, 0, 0), test)

@@ -12,7 +12,8 @@ from benchmarks.cluster_warnings import Cell, rates
 from scipy import stats
 
 from steelpy import Steel, SteelDwass, SteelStudy
-from steelpy._diagnostics.cluster_sizes import Contrast
+from steelpy._diagnostics.cluster_sizes import Contrast, pair_z_of_rows
+from steelpy._ranks.family import Family
 
 HIDDEN = "medians hide an effect"
 BIASED = "mean ranks do not find this effect"
@@ -137,7 +138,8 @@ def test_unequal_sizes_that_bias_medians_are_warned_of(method, model, fit):
 def test_lower_medians_are_biased_by_even_sizes_too():
     data = tanks([[1, 2, 3], [1, 1, 2, 3, 3]] * 4, [[1, 1, 3, 3]] * 8)
     data["y"] = pd.Categorical(data["y"], ordered=True)
-    assert "lower medians of large and small" in warnings_of(model_of(data).fit)[BIASED]
+    for model in (Steel, SteelStudy):
+        assert "lower medians of large and small" in warnings_of(model_of(data, model).fit)[BIASED]
 
 
 @pytest.mark.parametrize("row", [0, 24])
@@ -188,6 +190,20 @@ def test_sizes_that_vary_alike_in_both_groups_are_not_blamed():
     assert not warnings_of(model_of(data).fit)
 
 
+def test_sizes_that_may_differ_by_chance_need_more_than_a_borderline_disagreement():
+    def warns(n_large, high):
+        """At an alpha between the p-values by medians and by mean ranks."""
+        control = [[0, 4, 9] * 3] * n_large + [[0, 4, 9]] * (8 - n_large)
+        model = model_of(tanks(control, [[0, 5, value] for value in high]))
+        by_ranks = model_of(tanks(control, [[0, 5, x] for x in high]), aggregate="mean_rank")
+        alpha = np.sqrt(model.fit().pvalues[1] * by_ranks.fit().pvalues[1])
+        return BIASED in warnings_of(model.fit, alpha=alpha)
+
+    assert warns(3, [8] * 8)
+    assert not warns(3, [9] * 4 + [10, 11, 12, 13])
+    assert warns(8, [9] * 4 + [10, 11, 12, 13])
+
+
 def test_the_sizes_are_compared_with_the_control_wherever_it_stands():
     pairs = [*product([1, 1, 1, 9], repeat=2)] * 4
     data = tanks(pairs, pairs, product([1, 1, 1, 9], repeat=3))
@@ -214,11 +230,12 @@ def test_a_step_of_a_trend_is_checked_with_all_its_doses():
 
 
 def test_endpoints_with_the_same_medians_do_not_share_a_doubt():
-    dosed = [[0] * (10 - k) + [2] * k for k in (3, 4, 4, 6, 6, 6)]
-    data = tanks(CLEAN, dosed)
+    """The borderline first dose makes the batch hand both endpoints to one single fit."""
+    affected = [(3, 4, 4, 6, 6, 6), (3, 3, 4, 4, 4, 4)]
+    data = tanks(CLEAN, *([[0] * (10 - k) + [2] * k for k in dose] for dose in affected))
     data["flat"] = data.groupby(["dose", "tank"])["y"].transform("median")
     study = SteelStudy.from_formula("y + flat ~ dose", data, cluster="tank")
-    assert warnings_of(study.fit)[HIDDEN].startswith("In 'y':")
+    assert warnings_of(study.fit, "greater")[HIDDEN].startswith("In 'y':")
 
 
 def test_the_contrast_is_a_weighted_correlation_within_strata():
@@ -241,6 +258,17 @@ def test_the_contrast_is_a_weighted_correlation_within_strata():
     r = stats.pearsonr(place[chosen], values[chosen]).statistic
     assert unstratified.of_clusters(values) == pytest.approx(r * np.sqrt(chosen.sum() - 1))
     assert contrast.of_clusters(0.1 * strata + 0.7) == 0
+
+
+def test_the_contrasts_of_a_batch_are_those_of_its_tests():
+    rng = np.random.default_rng(4)
+    values, groups = rng.normal(size=(3, 30)), rng.integers(0, 3, (3, 30))
+    values[rng.random(values.shape) < 0.2] = np.nan
+    family = Family(3, all_pairs=True)
+    for own, codes, z in zip(values, groups, pair_z_of_rows(values, groups, family), strict=True):
+        codes = np.where(np.isnan(own), -1, codes)
+        contrasts = [Contrast.among(list(pair), codes, 0 * codes) for pair in family.pairs]
+        assert z == pytest.approx([contrast.of_clusters(own) for contrast in contrasts])
 
 
 @pytest.mark.parametrize("alternative", ["two-sided", "less"])
