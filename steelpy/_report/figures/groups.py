@@ -1,7 +1,7 @@
 """The plot of groups: the observations and their medians, with the verdicts above them."""
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ..._fits.base import Fit
 from ..._ranks.scale import Scale
@@ -19,10 +19,12 @@ from .strata_legend import draw_legend, legend_for
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
     from matplotlib.figure import Figure
 
 _AXES_HEIGHT = 210.0
 _LEAST_AXES_WIDTH = 390.0
+_NEW_AXES = canvas.AxesSize(_LEAST_AXES_WIDTH, _AXES_HEIGHT)
 _MOST_AXES_WIDTH = 660.0  # unless the labels need more even when they are sideways
 _LEAST_SLOT = 48.0
 _END_PADDING = 0.1  # in slots, beyond the first group's slot and the last group's
@@ -58,20 +60,37 @@ def draw_groups(ax: "Axes | None", fit: Fit, kind: str | None, title: str | None
     marking = marking_for(fit, xs, kind)
 
     if ax is None:
-        ax = _new_axes(fit, lettering, marking)
-        size, is_panel = canvas.AxesSize(_LEAST_AXES_WIDTH, _AXES_HEIGHT), False
+        ax, size = _new_axes(fit, lettering, marking), _NEW_AXES
     else:
         size = canvas.size_of(ax)
-        is_panel = size.width < _PANEL_BELOW.width or size.height < _PANEL_BELOW.height
-    if is_panel:
+    if _is_panel(size):
         lettering.size = min(lettering.size, _PANEL_FONT_SIZE)
+    _draw_plot(ax, fit, xs, lettering, marking, size, title, keeps_ticks=found is not None)
+    return canvas.figure_of(ax)
 
-    has_plot = _has_data(ax)
+
+def _is_panel(size: canvas.AxesSize) -> bool:
+    return size.width < _PANEL_BELOW.width or size.height < _PANEL_BELOW.height
+
+
+def _draw_plot(
+    ax: "Axes",
+    fit: Fit,
+    xs: list[float],
+    lettering: Lettering,
+    marking: Marking,
+    size: canvas.AxesSize,
+    title: str | None,
+    keeps_ticks: bool,
+) -> None:
+    """The data, the labels, the title and the marks. A plot that is there keeps its labels."""
+    is_panel, has_plot = _is_panel(size), _has_data(ax)
     if is_panel or has_plot:
         warn_of_doubts(marking)  # whose words will not be on the figure
-    _draw_data(ax, fit, xs, lettering, size.height, keeps_limits=found is not None)
+    _draw_data(ax, fit, xs, lettering, size.height, keeps_limits=keeps_ticks)
     if not has_plot:
-        _label_axes(ax, fit, lettering, marking, size, is_panel, keeps_ticks=found is not None)
+        _label_y(ax, fit, lettering, size)
+        _label_x(ax, fit, lettering, marking, size, keeps_ticks)
     _set_title(ax, fit, lettering, marking, title, is_panel)
     if not has_plot:
         canvas.keep_text_inside(ax)
@@ -81,7 +100,6 @@ def draw_groups(ax: "Axes | None", fit: Fit, kind: str | None, title: str | None
     draw_marks(Places(Bearings(ax, is_upright=True), xs), marks, font_size, highlight=True)
     if not has_plot:
         canvas.keep_text_inside(ax)  # the room for the marks may have brought wider tick labels
-    return canvas.figure_of(ax)
 
 
 def _has_data(ax: "Axes") -> bool:
@@ -140,33 +158,41 @@ def _draw_data(
     ax.set_xlim(x_limits)
 
 
-def _label_axes(
+def _label_y(ax: "Axes", fit: Fit, lettering: Lettering, size: canvas.AxesSize) -> None:
+    data = fit.data.described
+    if not ax.get_ylabel():
+        unit = " (seconds)" if data.scale.is_duration else ""
+        ax.set_ylabel(lettering.wrap(data.response + unit, size.height))
+    if _is_panel(size):
+        _make_compact(ax.yaxis, lettering)
+    longest = _PANEL_LABEL_SHARE * size.width if _is_panel(size) else _GRADE_LINE_LENGTH
+    if grades := _grade_labels(data.scale, lettering, longest):
+        ticks.label_rows(ax, lettering, grades, slot=_GRADES_SHARE * size.height / len(grades))
+
+
+def _make_compact(axis: "Axis", lettering: Lettering) -> None:
+    axis.set_tick_params(labelsize=lettering.size, length=2, pad=2)
+    axis.label.set_fontsize(lettering.size)
+    axis.labelpad = 2
+
+
+def _label_x(
     ax: "Axes",
     fit: Fit,
     lettering: Lettering,
     marking: Marking,
     size: canvas.AxesSize,
-    is_panel: bool,
     keeps_ticks: bool,
 ) -> None:
-    """Write the labels of both axes and their ticks. An axis label that is there stays."""
-    data = fit.data.described
+    """Name the axis, with any cautions beneath, and then the groups. A name that is there stays."""
+    is_panel = _is_panel(size)
     # Plots that share their ticks may have groups of different sizes.
-    has_own_ticks = not keeps_ticks and len(ax.get_shared_x_axes().get_siblings(ax)) == 1
-    has_footnotes = has_own_ticks and not is_panel
-    font: dict[str, Any] = {"size": lettering.size} if is_panel else {}
+    shares_ticks = len(ax.get_shared_x_axes().get_siblings(ax)) > 1
+    has_footnotes = not (keeps_ticks or shares_ticks or is_panel)
     name = ax.get_xlabel() or _name_of_x(fit, lettering, size.width, has_footnotes)
-    cautions = _cautions(fit, lettering, marking, size.width, is_panel)
-    ax.set_xlabel("\n".join([name, *cautions]), **font)
-    if not ax.get_ylabel():
-        unit = " (seconds)" if data.scale.is_duration else ""
-        ax.set_ylabel(lettering.wrap(data.response + unit, size.height), **font)
+    ax.set_xlabel("\n".join([name, *_cautions(fit, lettering, marking, size.width, is_panel)]))
     if is_panel:
-        ax.tick_params(labelsize=lettering.size, length=2, pad=2)
-        ax.xaxis.labelpad = ax.yaxis.labelpad = 2
-    longest = _PANEL_LABEL_SHARE * size.width if is_panel else _GRADE_LINE_LENGTH
-    if grades := _grade_labels(data.scale, lettering, longest):
-        ticks.label_rows(ax, lettering, grades, slot=_GRADES_SHARE * size.height / len(grades))
+        _make_compact(ax.xaxis, lettering)
     lettering.set_fonts(ax)
     if keeps_ticks:
         return

@@ -122,25 +122,26 @@ class Overlay:
         return np.abs(np.diff(self.bearings.across(sorted(self.places)))).min()
 
     def _fit_type(self, scale: float) -> None:
-        """Give the texts over single groups one size, at which they fit a slot."""
+        """Scale all the type, and then fit the texts that stand over single groups."""
         self.scale = scale
-        is_upright = self.bearings.is_upright
         for drawn in self.drawn:
             size = max(scale * drawn.full_size, min(drawn.full_size, _LEAST_FONT_SIZE))
-            runs_down = drawn.mark.is_bracket and not is_upright
+            runs_down = drawn.mark.is_bracket and not self.bearings.is_upright
             drawn.text.set(fontsize=size, rotation=270 if runs_down else 0)
+        self._fit_in_slots([drawn.text for drawn in self.drawn if not drawn.mark.is_bracket])
+        for drawn in self.drawn:
+            drawn.fitted_size = float(drawn.text.get_fontsize())
 
-        texts = [drawn.text for drawn in self.drawn if not drawn.mark.is_bracket]
+    def _fit_in_slots(self, texts: list["Text"]) -> None:
+        """Shrink the texts alike, or turn the long ones sideways, so that each fits its slot."""
         factor = self._factor_to_fit(texts)
         sizes = np.array([text.get_fontsize() for text in texts], dtype=float)
-        if is_upright and factor < 1 and factor * sizes.min() < _LEAST_UPRIGHT_SIZE:
+        if self.bearings.is_upright and factor < 1 and factor * sizes.min() < _LEAST_UPRIGHT_SIZE:
             for text in texts:
                 text.set_rotation(90 * (len(text.get_text()) > _MOST_UPRIGHT_CHARACTERS))
             factor = self._factor_to_fit(texts)
         for text, size in zip(texts, sizes, strict=True):
             text.set_fontsize(max(factor * size, min(size, _LEAST_FONT_SIZE)))
-        for drawn in self.drawn:
-            drawn.fitted_size = float(drawn.text.get_fontsize())
 
     def _factor_to_fit(self, texts: list["Text"]) -> float:
         widest = max((self._size_of(text)[0] for text in texts), default=0.0)

@@ -47,9 +47,8 @@ def places_by_ticks(ax: "Axes", labels: Sequence[Hashable]) -> Places:
     for bearings in named or both:
         ticks = ticks_of(bearings.group_axis)
         matches = _matching_ticks(ticks, labels)
-        lost = [label for label, match in zip(labels, matches, strict=True) if len(match) != 1]
-        if lost:
-            failures.append((len(lost), _why_lost(lost, any(len(m) > 1 for m in matches), ticks)))
+        if failure := _failure(labels, matches, ticks):
+            failures.append(failure)
             continue
         places = Places(bearings, [match[0] for match in matches])
         if named or _off_centre(places).max() <= _MOST_OFF_CENTRE:
@@ -132,11 +131,19 @@ def _is_about(label: Any, number: float) -> bool:
     return is_real(label) and math.isclose(label, number, rel_tol=tolerance)
 
 
-def _why_lost(lost: list[Hashable], has_repeats: bool, ticks: dict[float, str]) -> str:
+def _failure(
+    labels: Sequence[Hashable], matches: list[list[float]], ticks: dict[float, str]
+) -> tuple[int, str] | None:
+    """How many groups lack a tick of their own, and a message. None if no group does."""
+    lost = [label for label, match in zip(labels, matches, strict=True) if len(match) != 1]
+    if not lost:
+        return None
+    has_repeats = max(map(len, matches)) > 1
     texts = [text for text in ticks.values() if text]
     shown = f"Its tick labels are {listing(texts)}." if texts else "It has no tick labels."
     amount = "exactly one tick" if has_repeats else "a tick"
-    return f"The plot does not have {amount} for each of the groups {listing(lost)}. {shown}"
+    fact = f"The plot does not have {amount} for each of the groups {listing(lost)}."
+    return len(lost), f"{fact} {shown}"
 
 
 def _coordinates_in(positions: Any, labels: Sequence[Hashable]) -> list[float]:
@@ -153,7 +160,10 @@ def _coordinates_in(positions: Any, labels: Sequence[Hashable]) -> list[float]:
             f"positions has no coordinate for {listing(missing)}. It needs one for each of the "
             f"groups {listing(labels)}."
         )
-    coordinates = [given[i] for i in range(len(labels))]
+    return _checked([given[i] for i in range(len(labels))])
+
+
+def _checked(coordinates: list[Any]) -> list[float]:
     if wrong := [value for value in coordinates if not (is_real(value) and math.isfinite(value))]:
         raise ValueError(f"The values of positions must be finite numbers, not {listing(wrong)}.")
     if len(set(coordinates)) < len(coordinates):
