@@ -19,12 +19,10 @@ from .._ranks.batch import Batch
 from .._ranks.family import Family
 from .._typing import BoolArray, FloatArray, IntArray
 from .cross_check import is_small_or_sparse
-from .pooled_ties import can_close, misses_to_check, rejections_to_check
+from .pooled_ties import can_close, is_unsupported, misses_to_check, pools_ties, rejections_to_check
 from .reused_permutations import by_reused_permutations
+from .sparse_pairs import VERY_FEW, sparse_pair_pvalues
 
-# With fewer observations than this away from the commonest value in some group, the p-value of an
-# asymptotic rejection can be out by a factor of 2 to 5. Other verdicts are checked in the report.
-_VERY_FEW = 3
 # A batch and a single fit integrate differently, so their p-values differ in the last digits.
 _QUADRATURE_MARGIN = 1.001
 
@@ -72,8 +70,10 @@ def triage(
     """Sort a batch by the warnings of `fit()`. Both arrays have shape (comparisons, data sets)."""
     smallest_size, commonest_share = test.sparseness
     has_rejection = (pvalues <= options.alpha).any(axis=0)
-    is_very_sparse = smallest_size * (1 - commonest_share) < _VERY_FEW
-    to_check = has_rejection & is_very_sparse
+    is_very_sparse = smallest_size * (1 - commonest_share) < VERY_FEW
+    to_check = has_rejection & is_very_sparse  # other verdicts are checked in the report
+    if options.pairwise:
+        to_check |= _has_weak_sparse_pair(test, pvalues <= options.alpha, options)
     certain = {"all tied": commonest_share == 1}
 
     # Ties shrink the variance, so they can make significance attainable after all.
@@ -99,13 +99,30 @@ def has_harmful_ties(test: BatchTest, rejected: BoolArray, options: Options) -> 
     is_harmful = (commonest_share == 1) | _has_rejection_due_to_ties(test, rejected, options)
     if not test.has_ties.any():
         return is_harmful
+    if options.pairwise:
+        return is_harmful | _has_weak_sparse_pair(test, rejected, options)
     suspects = misses_to_check(test, Method("asymptotic", options), ~rejected)
     return is_harmful | (suspects & _sounder_verdicts(test, suspects, options)).any(axis=0)
 
 
 def _has_rejection_due_to_ties(test: BatchTest, rejected: BoolArray, options: Options) -> BoolArray:
-    suspects = rejections_to_check(test, Method("asymptotic", options), rejected)
-    return np.logical_or.reduce(suspects & ~_sounder_verdicts(test, suspects, options), axis=0)
+    method = Method("asymptotic", options)
+    suspects = rejections_to_check(test, method, rejected)
+    differs = suspects & ~_sounder_verdicts(test, suspects, options)
+    if pools_ties(test.family, method):
+        differs |= is_unsupported(test, _of_sparse_pairs(test, rejected, options), options)
+    return np.logical_or.reduce(differs, axis=0)
+
+
+def _has_weak_sparse_pair(test: BatchTest, rejected: BoolArray, options: Options) -> BoolArray:
+    """The data sets in which a very sparse pair is rejected, though not by its own exact test."""
+    return np.logical_or.reduce(_of_sparse_pairs(test, rejected, options) > options.alpha, axis=0)
+
+
+def _of_sparse_pairs(test: BatchTest, chosen: BoolArray, options: Options) -> FloatArray:
+    return sparse_pair_pvalues(
+        test.counts, test.family, chosen & test.has_ties, options.alternative
+    )
 
 
 def _sounder_verdicts(test: BatchTest, suspects: BoolArray, options: Options) -> BoolArray:

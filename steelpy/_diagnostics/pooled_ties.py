@@ -11,6 +11,9 @@ So a verdict is held against a *sounder test*, which the ties of other groups ca
 - for all pairs, or many treatments, the asymptotic test with pairwise ties. Exact or simulated
   pairwise ties would not do, as their permutations still mix the values of all groups.
 
+Either test can be asymptotic, and then errs on a very sparse pair. So no rejection is confirmed
+that the exact test of such a pair alone does not share.
+
 The rules that say where to look take one data set or a batch.
 """
 
@@ -33,6 +36,7 @@ from .._ranks.statistics import RankStatistics
 from .._ranks.strata import StratifiedStatistics
 from .._typing import BoolArray, FloatArray
 from .cross_check import first_simulation, is_small_or_sparse, quick_cross_check
+from .sparse_pairs import of_sparse_pairs
 
 # The 511 subsets of nine treatments would cost far more than the fit that they check.
 _MOST_TREATMENTS_TO_CLOSE = 8
@@ -78,7 +82,8 @@ class Disagreement(NamedTuple):
     """The verdicts that the sounder test reverses. Arrays are by comparison."""
 
     differs: BoolArray
-    pvalues: PValues  # of the sounder test, where it differs
+    pvalues: FloatArray  # of the sounder test, where it differs
+    n_resamples: int  # 0 unless they are simulated
 
 
 def can_close(family: Family) -> bool:
@@ -144,7 +149,26 @@ def rejections_due_to_ties(
     if not statistics.has_ties:
         return None
     suspects = rejections_to_check(statistics, method, rejected)
-    return _disagreement(statistics, method, suspects, is_rejected=True)
+    found = _disagreement(statistics, method, suspects, is_rejected=True)
+    unchecked = rejected if found is None else rejected & ~found.differs
+    unchecked = unchecked & pools_ties(statistics.family, method)
+    alone = of_sparse_pairs(statistics, unchecked, method.options)
+    differs = is_unsupported(statistics, alone, method.options)
+    if not differs.any():
+        return found
+    if found is None:
+        return Disagreement(differs, alone, n_resamples=0)
+    return found._replace(
+        differs=found.differs | differs, pvalues=np.where(differs, alone, found.pvalues)
+    )
+
+
+def is_unsupported(data: TiedData, alone: FloatArray, options: Options) -> BoolArray:
+    """The pairs that are not significant `alone`, and whose variance the other groups shrink."""
+    is_above = alone > options.alpha
+    if not is_above.any():
+        return is_above
+    return is_above & (data.pooled_variance < _MATERIAL_RATIO * data.own_variance)
 
 
 def misses_due_to_ties(
@@ -177,7 +201,7 @@ def _disagreement(
         pvalues = _with_own_ties(statistics, method)
     is_reversed, is_open = _compare(pvalues, method.options, is_rejected)
     differs = suspects & is_reversed & ~is_open
-    return Disagreement(differs, pvalues) if differs.any() else None
+    return Disagreement(differs, pvalues.adjusted, pvalues.n_resamples) if differs.any() else None
 
 
 def _compare(pvalues: PValues, options: Options, is_rejected: bool) -> tuple[BoolArray, BoolArray]:

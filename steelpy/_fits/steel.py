@@ -11,6 +11,7 @@ import numpy as np
 
 from .._diagnostics.cross_check import CrossCheck
 from .._diagnostics.pooled_ties import Disagreement, misses_due_to_ties, rejections_due_to_ties
+from .._diagnostics.sparse_pairs import of_sparse_pairs
 from .._messages import check_choice, check_positive
 from .._procedures.bounds import RULES, BoundRanks, find_bound_ranks
 from .._procedures.names import ProcedureName
@@ -163,10 +164,14 @@ class SteelFit(Fit):
     def missed_by_ties(self) -> Disagreement | None:
         return misses_due_to_ties(self.pairs, self.fitted_method, self.rejected)
 
+    @property
+    def quick_cross_check(self) -> CrossCheck | None:
+        return self._with_sparse_pairs(super().quick_cross_check)
+
     @cached_property
     def cross_check(self) -> CrossCheck | None:
         """A permutation test is no better judge where it rejects through ties in other groups."""
-        check = super().cross_check
+        check = self._with_sparse_pairs(super().cross_check)
         if check is None:
             return None
         not_rejected = (check.differs | check.is_open) & ~self.rejected
@@ -175,6 +180,22 @@ class SteelFit(Fit):
             return check
         is_sound = ~unsound.differs
         return check._replace(differs=check.differs & is_sound, is_open=check.is_open & is_sound)
+
+    def _with_sparse_pairs(self, check: CrossCheck | None) -> CrossCheck | None:
+        """Pairwise ties rest on each pair's own z, so a very sparse pair is also permuted alone."""
+        if self.method != "asymptotic" or not self.options.pairwise:
+            return check
+        unchecked = self.rejected if check is None else self.rejected & ~check.differs
+        alone = of_sparse_pairs(self.pairs, unchecked, self.options)
+        differs = alone > self.options.alpha
+        if not differs.any():
+            return check
+        if check is None:
+            return CrossCheck(alone, 0, differs, np.zeros_like(differs))
+        pvalues = np.where(differs, alone, check.pvalues)
+        return CrossCheck(
+            pvalues, check.n_resamples, check.differs | differs, check.is_open & ~differs
+        )
 
     def _ranks_of_bounds(
         self, alternative: Alternative | None, method_name: str | None, rule: str

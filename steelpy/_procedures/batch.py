@@ -135,6 +135,11 @@ class BatchTest:
         return self._batch.sizes
 
     @property
+    def counts(self) -> FloatArray:
+        """Of shape (groups, data sets, tie groups)."""
+        return self._batch.counts
+
+    @property
     def has_ties(self) -> BoolArray:
         """Of shape (data sets,)."""
         return self._batch.longest_ties > 1

@@ -6,7 +6,6 @@ import numpy as np
 
 from .._null.asymptotic.many_designs import shared_control_tails
 from .._ranks import moments
-from .._ranks.samples import pool
 from .._ranks.statistics import RankStatistics
 from .._ranks.strata import StratifiedStatistics
 from .._typing import BoolArray, FloatArray
@@ -62,11 +61,7 @@ def counts_of(statistics: RankStatistics, n_subsets: int) -> FloatArray | None:
         return None
     if sum(statistics.sizes) > _MOST_OBSERVATIONS or n_subsets * len(statistics.ties) > MOST_CELLS:
         return None
-    pooled = pool(statistics.samples)
-    counts = np.zeros((len(statistics.samples), len(pooled.values)))
-    for row, sample in zip(counts, statistics.samples, strict=True):
-        row[pooled.search(sample.values)] = sample.counts
-    return counts[:, None]
+    return statistics.counts[:, None]
 
 
 def membership(subsets: list[list[int]], n_treatments: int) -> BoolArray:

@@ -88,6 +88,15 @@ class RankStatistics:
         longest_tie_group = int(self.ties.max()) if self.has_ties else 1
         return longest_tie_group / sum(self.sizes)
 
+    @cached_property
+    def counts(self) -> FloatArray:
+        """How often each group has each distinct value, shape (groups, values)."""
+        pooled = pool(self.samples)
+        counts = np.zeros((len(self.samples), len(pooled.values)))
+        for row, sample in zip(counts, self.samples, strict=True):
+            row[pooled.search(sample.values)] = sample.counts
+        return counts
+
     @property
     def differences(self) -> Iterator[Differences]:
         """Each pair's differences between observations, second group minus first."""

@@ -1,123 +1,220 @@
-"""The familywise error and the power of each option, two-sided at 5%.
+"""A map of the error rates: kinds of data, by truths, by designs, by tests. Two-sided at 5%.
 
-    python tests/benchmarks/error_rates.py [runs]
+    python tests/benchmarks/error_rates.py [map] [spreads] [power] [--runs 2400] [--only TEXT]
 
-An error is the rejection of any comparison between two groups with the same centre, and power the
-rejection of any other.
+A false rejection is of two groups with the same shift. It is *silent* if building the model and
+fitting it gave no warning. A cell starts with 150 studies. That number is doubled, up to `--runs`,
+while the cell's rates are within 1.5 standard errors of a target or beyond it.
 """
 
-import sys
+import argparse
 import warnings
+import zlib
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
+from study_designs import DESIGNS, KINDS, TRUTHS, Design, draw
 
-from steelpy import Steel, SteelStudy, SteelWarning
-from steelpy._procedures.batch import BatchTest
-from steelpy._procedures.critical_curves import CriticalCurves
-from steelpy._procedures.method import Method
-from steelpy._procedures.options import Options
-from steelpy._ranks.batch import Batch
-from steelpy._ranks.family import Family
+from steelpy import Steel, SteelDwass, SteelWarning
 
-RECORDED = {
-    "continuous": lambda y: y,
-    "rounded": lambda y: y.round(1),
-    "five-point": lambda y: np.clip(y.round(), -2, 2),
-    "binary": lambda y: (y > 0) * 1.0,
-}
-RARE = {
-    "1 in 20": lambda y: (y > 1.645) * 1.0,
-    "1 in 5": lambda y: np.clip(y + 0.658, 1, 3).round(),
-}
+ALPHA = 0.05
+MOST_SILENT, MOST_WARNED = 0.06, 0.05
+FIRST_RUNS = 150
+_OPEN_ERRORS = 1.5
 
 
 class Scenario(NamedTuple):
-    centres: tuple = (0, 0, 0, 0)
-    sizes: tuple = (10, 10, 10, 10)
-    spreads: tuple = (1, 1, 1, 1)
-    kind: str = "continuous"
+    kind: str
+    shifts: tuple
+    design: Design
+
+    @property
+    def has_heavy_ties(self):
+        return self.kind in ("grades", "findings") or np.isinf(self.shifts).any()
+
+    def offers(self, test):
+        return self.design.n_strata == 1 or test not in ("Shirley", "relative effects")
 
 
-ERRORS = {
-    **{f"{kind}, all alike": Scenario(kind=kind) for kind in RECORDED},
-    **{f"{kind}, top differs": Scenario((0, 0, 0, 3), kind=kind) for kind in RECORDED},
-    "top two differ": Scenario((0, 0, 2, 3)),
-    **{f"groups of {n}": Scenario(sizes=(n,) * 4) for n in (3, 4, 5, 6)},
-    "groups of 4, top differs": Scenario((0, 0, 0, 3), (4,) * 4),
-    "a finding in 1 in 20": Scenario(kind="1 in 20"),
-    "a graded finding in 1 in 5": Scenario(kind="1 in 5"),
-    **{
-        f"20 and 20 beside {n} zeros": Scenario((5, 5, 0), (20, 20, n), (1, 1, 0))
-        for n in (20, 200)
-    },
-    **{
-        f"sizes {a}, {b}, {b}; spreads 1, 4, 4": Scenario((0, 0, 0), (a, b, b), (1, 4, 4))
-        for a, b in ((20, 20), (40, 10), (10, 40))
-    },
+def auto(rng):
+    """A short simulation stands for method="auto", which has the same null distribution."""
+    return {"method": "simulated", "n_resamples": 999, "rng": int(rng.integers(2**31))}
+
+
+def steel_as_advised(model, scenario, rng):
+    adjust = "closed" if scenario.has_heavy_ties else "single-step"
+    return model.fit(adjust=adjust, **auto(rng)).pvalues
+
+
+def pairs_as_advised(model, scenario, rng):
+    is_pairwise = scenario.has_heavy_ties and scenario.design.n_strata == 1
+    return model.fit(**({"ties": "pairwise"} if is_pairwise else auto(rng))).pvalues
+
+
+def relative_effects(model, scenario, _):
+    method = "score" if min(scenario.design.sizes) >= 10 else "logit"
+    with warnings.catch_warnings(action="ignore"):  # those of Steel's test
+        results = model.fit(ties="pairwise")
+    return results.relative_effect_test(method=method)["pvalue"]
+
+
+# By name: the model, and its p-values. A plain name has the default options.
+TESTS = {
+    "Steel": (Steel, lambda model, *_: model.fit().pvalues),
+    "Steel, as advised": (Steel, steel_as_advised),
+    "all pairs": (SteelDwass, lambda model, *_: model.fit().pvalues),
+    "all pairs, as advised": (SteelDwass, pairs_as_advised),
+    "Jonckheere": (Steel, lambda model, *_: model.fit_trend().pvalues),
+    "Jonckheere, as advised": (Steel, lambda model, _, rng: model.fit_trend(**auto(rng)).pvalues),
+    "Shirley": (Steel, lambda model, *_: model.fit_trend(test="shirley").pvalues),
+    "relative effects": (Steel, relative_effects),
 }
-POWERS = {
-    **{
-        f"{n} a group; shifts {', '.join(map(str, shifts))}": Scenario((0, *shifts), (n,) * 4)
-        for n, shifts in [
-            (10, (0, 0, 1.5)),
-            (10, (0, 0, 4)),
-            (10, (0, 0.5, 1)),
-            (10, (1, 1, 1)),
-            (10, (0, 1.5, 0)),
-            (20, (0, 0, 1)),
-            (4, (1, 2, 3)),
-            (3, (1, 2, 3)),
-        ]
-    },
-    "10 a group, five-point; shifts 0, 0, 1.5": Scenario((0, 0, 0, 1.5), kind="five-point"),
-}
-# These decide as fit() does, which the tests check, and far faster.
-ASYMPTOTIC = {
-    "default": (False, {}),
-    "pairwise": (False, {"ties": "pairwise"}),
-    "closed": (False, {"adjust": "closed"}),
-    "all pairs": (True, {}),
-    "all pairs, pairwise": (True, {"ties": "pairwise"}),
-}
-OTHERS = ["simulated", "logit", "score", "Jonckheere", "Shirley"]
 
 
-def rates(runs, scenario, *, of_errors):
-    warnings.simplefilter("ignore", SteelWarning)
-    centres, sizes, spreads, kind = scenario
-    rng, groups = np.random.default_rng(2016), np.repeat(range(len(sizes)), sizes)
-    studies = (RECORDED | RARE)[kind](
-        rng.normal(np.take(centres, groups), np.take(spreads, groups), (runs, len(groups)))
+class Rates(NamedTuple):
+    """Shares of the studies."""
+
+    false: float
+    silent: float
+    warned: float
+    found: float  # with a rejection that is right
+    n_runs: int
+
+
+MAP = {
+    (kind, truth, design): Scenario(kind, TRUTHS[truth], DESIGNS[design])
+    for kind, truth, design in product(KINDS, TRUTHS, DESIGNS)
+}
+SPREADS = {
+    f"{a}, {b}, {b}": Scenario("measurements", (0, 0, 0), Design((a, b, b), spreads=(1, 4, 4)))
+    for a, b in ((20, 20), (40, 10), (10, 40))
+}
+POWER = {
+    f"{kind}, {n} per group; {', '.join(map(str, shifts))}": Scenario(
+        kind, (0, *shifts), Design((n,) * 4)
     )
+    for kind, n, shifts in [
+        ("measurements", 10, (0, 0, 1.5)),
+        ("measurements", 10, (0, 0.5, 1)),
+        ("measurements", 10, (1, 1, 1)),
+        ("measurements", 10, (0, 1.5, 0)),
+        ("measurements", 4, (1, 2, 3)),
+        ("grades", 10, (0, 0, 1.5)),
+    ]
+}
 
-    def rate(rejected, all_pairs=False):
-        family = Family(len(sizes), all_pairs)
-        are_alike = np.take(centres, family.first) == np.take(centres, family.second)
-        return np.asarray(rejected)[:, are_alike == of_errors].any(axis=1).mean()
 
-    found = []
-    for all_pairs, options in ASYMPTOTIC.values():
-        method = Method("asymptotic", Options(**options))
-        test = BatchTest(Batch(studies, groups, len(sizes)), Family(len(sizes), all_pairs), method)
-        found.append(rate(test.rejections(CriticalCurves(method)).T, all_pairs))
-    fits = [Steel(y, groups).fit(method="simulated", n_resamples=999, rng=rng) for y in studies]
-    found.append(rate([fit.reject for fit in fits]))
-    for method in ("logit", "score"):
-        found.append(rate([f.relative_effect_test(method=method)["pvalue"] <= 0.05 for f in fits]))
-    study = SteelStudy(studies.T, groups)
-    return found + [rate(study.fit_trend(test=test).reject) for test in ("jonckheere", "shirley")]
+def is_sound(scenario, test):
+    """Whether the manual recommends the test for such a study, so that warnings should be rare."""
+    kind, _, design = scenario
+    if design.cluster_sizes and (design.aggregate == "median" or kind == "findings"):
+        return False
+    if test == "all pairs, as advised" and scenario.has_heavy_ties:
+        return design.n_strata == 1 and min(design.sizes) > 5
+    return "as advised" in test or (min(design.sizes) > 5 and not scenario.has_heavy_ties)
+
+
+def outcome(scenario, test, arguments, rng):
+    """One study's share in each of the `Rates`."""
+    model, pvalues_of = TESTS[test]
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", SteelWarning)
+        pvalues = pvalues_of(model(**arguments), scenario, rng)
+    has_warned = any(issubclass(warning.category, SteelWarning) for warning in caught)
+    pairs = [key if model is SteelDwass else (0, key) for key in pvalues.index]
+    are_alike = np.array([scenario.shifts[a] == scenario.shifts[b] for a, b in pairs])
+    rejected = pvalues.to_numpy() <= ALPHA
+    is_false = rejected[are_alike].any()
+    return is_false, is_false and not has_warned, has_warned, rejected[~are_alike].any()
+
+
+def rates(scenario, test, least_runs, most_runs, watches_warnings=False):
+    """The tests of a scenario all see the same seeded studies."""
+    seed = zlib.crc32(repr(scenario).encode())
+    for_data, for_test = np.random.default_rng([seed, 0]), np.random.default_rng([seed, 1])
+    outcomes = []
+    n_runs = min(least_runs, most_runs)
+    while True:
+        while len(outcomes) < n_runs:
+            outcomes.append(outcome(scenario, test, draw(for_data, *scenario), for_test))
+        found = Rates(*np.mean(outcomes, axis=0), n_runs)
+        is_open = may_exceed(found.silent, MOST_SILENT, n_runs)
+        is_open |= watches_warnings and may_exceed(found.warned, MOST_WARNED, n_runs, or_does=False)
+        if not is_open or n_runs == most_runs:
+            return found
+        n_runs = min(2 * n_runs, most_runs)
+
+
+def may_exceed(rate, target, n_runs, or_does=True):
+    error = _OPEN_ERRORS * np.sqrt(target * (1 - target) / n_runs)
+    return target - error < rate and (or_does or rate < target + error)
+
+
+def show(*cells):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def heading(title, *columns):
+    print(f"\n{title}\n")
+    show(*columns)
+    show(*["---"] * len(columns))
+
+
+def percent(share):
+    return f"{100 * share:.1f}"
+
+
+def rates_of_cell(most_runs, cell):
+    *row, test = cell
+    scenario = MAP[tuple(row)]
+    return rates(scenario, test, FIRST_RUNS, most_runs, is_sound(scenario, test))
+
+
+def show_map(pool, most_runs, only):
+    cells = [(*row, test) for row in MAP for test in TESTS if MAP[row].offers(test)]
+    cells = [cell for cell in cells if all(text in " | ".join(cell) for text in only)]
+    columns = ("data", "truth", "design", "test", "false", "silent", "warned", "studies")
+    heading("Every cell, in percent of studies", *columns)
+    found = {}
+    for cell, its in zip(cells, pool.map(partial(rates_of_cell, most_runs), cells), strict=True):
+        found[cell] = its
+        show(*cell, *map(percent, its[:3]), its.n_runs)
+
+    heading("The highest rates of each kind of data: false / silent", "test", *KINDS)
+    for test in TESTS:
+        by_kind = [[x for cell, x in found.items() if cell[::3] == (kind, test)] for kind in KINDS]
+        highest = [np.max(of_kind or [[np.nan] * 2], axis=0)[:2] for of_kind in by_kind]
+        show(test, *(" / ".join(map(percent, pair)) for pair in highest))
+
+    heading("Cells that miss a target", *columns)
+    for cell, its in found.items():
+        warns_too_often = is_sound(MAP[cell[:3]], cell[3]) and its.warned > MOST_WARNED
+        if its.silent > MOST_SILENT or warns_too_often:
+            show(*cell, *map(percent, its[:3]), its.n_runs)
+
+
+def show_table(pool, runs, title, scenarios, tests, rate):
+    heading(f"{title}, in percent of {runs:,} studies", "", *tests)
+    for name, scenario in scenarios.items():
+        row = pool.map(partial(rates, scenario, least_runs=runs, most_runs=runs), tests)
+        show(name, *(percent(getattr(its, rate)) for its in row))
 
 
 if __name__ == "__main__":
-    runs = int(sys.argv[1]) if len(sys.argv) > 1 else 5000
-    print(f"Percent of {runs:,} runs; standard error at 5%: {100 * (0.0475 / runs) ** 0.5:.1f}")
-    for title, scenarios in (("errors", ERRORS), ("power", POWERS)):
-        columns = [title, *ASYMPTOTIC, *OTHERS]
-        print("\n| " + " | ".join(columns) + " |\n" + "| --- " * len(columns) + "|")
-        with ProcessPoolExecutor() as pool:
-            rows = pool.map(partial(rates, runs, of_errors=title == "errors"), scenarios.values())
-            for name, row in zip(scenarios, rows, strict=True):
-                print(f"| {name} | " + " | ".join(f"{100 * x:.1f}" for x in row) + " |", flush=True)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sections", nargs="*", default=["map", "spreads", "power"])
+    parser.add_argument("--runs", type=int, default=2400)
+    parser.add_argument("--only", action="append", default=[], help="cells that have this text")
+    given = parser.parse_args()
+    with ProcessPoolExecutor() as pool:
+        if "map" in given.sections:
+            show_map(pool, given.runs, given.only)
+        if "spreads" in given.sections:
+            tests = ["Steel", "all pairs", "Jonckheere", "Shirley", "relative effects"]
+            show_table(pool, given.runs, "False, with spreads 1, 4, 4", SPREADS, tests, "false")
+        if "power" in given.sections:
+            tests = ["Steel", "Steel, as advised", "Jonckheere", "Shirley", "relative effects"]
+            show_table(pool, given.runs, "Some true effect found", POWER, tests, "found")

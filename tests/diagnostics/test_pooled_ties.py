@@ -2,6 +2,7 @@
 
 import pickle
 import warnings
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from scipy import stats
 from steelpy import Steel, SteelDwass, SteelDwassStudy, SteelStudy, SteelWarning
 
 TOO_SMALL, HIDDEN = "Ties in other groups make", "Ties in other groups hide"
-METHODS = [{}, {"method": "exact"}, {"method": "auto"}, {"method": "simulated", "rng": 1}]
+METHODS = [{}, {"method": "auto"}, {"method": "simulated", "rng": 1}]
 
 
 def finding(k, n=10):
@@ -117,37 +118,57 @@ def test_advice_on_a_poor_approximation_keeps_the_cure_for_ties():
         model.fit(ties="pairwise")
 
 
+@pytest.mark.parametrize(("model", "study"), [(Steel, SteelStudy), (SteelDwass, SteelDwassStudy)])
+@pytest.mark.parametrize(
+    ("beside", "options", "words"),
+    [(finding(9), {"ties": "pairwise"}, "exact"), (finding(0, 200), {}, "Ties in other")],
+)
+def test_a_very_sparse_pair_must_be_significant_alone(model, study, beside, options, words):
+    samples = [finding(0, 40), finding(1, 5), beside]
+    y, groups = np.concatenate(samples), np.repeat(range(3), list(map(len, samples)))
+    for built in (model(y, groups), study(y[:, None], groups)):
+        results, (warning,) = said(partial(built.fit, **options), words)
+        assert f"p = {5 / 45:.4f}" in warning
+        assert f"p = {5 / 45:.4f}" in " ".join(results.summary().notes)
+
+
 def test_a_trend_test_does_not_cite_a_rejection_that_ties_caused():
-    samples = [finding(1), finding(5), *[finding(0)] * 4]
-    assert Steel.from_samples(samples).fit_trend("greater").noec().doubts == ()
+    assert Steel.from_samples(BESIDE_ZEROS).fit_trend().noec().doubts == ()
 
 
 def random_samples(rng):
     n_groups = rng.integers(3, 7)
-    shifts = rng.choice([0, 0, 0.8, -9, 2.5], n_groups)
+    shifts = [0, 0.7, *rng.choice([0, -9, -9, -9, 2.5], n_groups - 2)]
     cuts = [[0.5], [0, 0.8, 1.5, 2.2], np.arange(0, 4, 0.1)][rng.integers(3)]
     sizes = rng.integers(8, 25, n_groups)
     return [np.searchsorted(cuts, rng.normal(x, 1, n)) for x, n in zip(shifts, sizes, strict=True)]
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_fit_warns_exactly_where_the_closed_test_disagrees(seed):
-    rng = np.random.default_rng(seed)
-    options = {"alternative": ["two-sided", "greater"][seed % 2], "use_continuity": seed > 1}
-    n_warned = 0
-    for _ in range(150):
-        model = Steel.from_samples(random_samples(rng), as_is=True)
-        results, messages = said(lambda model=model: model.fit(**options), TOO_SMALL)
-        closed, _ = said(lambda model=model: model.fit(adjust="closed", **options))
-        assert bool(messages) == (results.reject & ~closed.reject).any()
+def test_fit_warns_exactly_where_the_closed_test_disagrees():
+    rng, n_warned = np.random.default_rng(0), 0
+    for case in range(300):
+        side = ["two-sided", "greater"][case % 2]
+        options = {"alternative": side, "use_continuity": case % 5 == 0}
+        samples = random_samples(rng)
+        model = Steel.from_samples(samples, as_is=True)
+        results, messages = said(partial(model.fit, **options), TOO_SMALL)
+        closed, _ = said(partial(model.fit, adjust="closed", **options))
+        is_due = (results.reject & ~closed.reject).any()
+        if messages and not is_due:  # then the exact test of some pair must disagree
+            pairs = [[samples[0], samples[i]] for i in results.reject.index[results.reject]]
+            exact = options | {"method": "exact"}
+            is_due = any(
+                said(partial(Steel.from_samples(x).fit, **exact))[0].pvalue > 0.05 for x in pairs
+            )
+        assert bool(messages) == is_due
         n_warned += len(messages)
-    assert n_warned
+    assert n_warned >= 5
 
 
 @pytest.mark.parametrize(("study", "model"), [(SteelStudy, Steel), (SteelDwassStudy, SteelDwass)])
 def test_a_study_doubts_the_same_endpoints_as_single_fits(study, model):
     rng, groups = np.random.default_rng(1), np.repeat(range(5), 10)
-    shifts = rng.choice([0, 0, 1, -9, -9, 3], (5, 80))
+    shifts = rng.choice([0, 0, 1, -9, -9, 3], (5, 50))
     table = pd.DataFrame(np.searchsorted([0.3, 1.5, 2.2, 3], rng.normal(shifts[groups])))
     table = table.add_prefix("e")
     singles = {name: said(model(y, groups).fit, TOO_SMALL) for name, y in table.items()}

@@ -66,7 +66,10 @@ def test_every_verdict_that_the_exact_test_reverses_is_marked(kind, alpha):
     is_reversed = (normal.reject != exact.reject).to_numpy()
     assert is_reversed.any()
     found = study_caveats(normal._study, alpha)
-    assert found.has_caveat[is_reversed].all()
+    # An exact rejection that ties in the third group caused is no reason for doubt.
+    closed = study.fit(method="exact", alpha=alpha, adjust="closed")
+    is_due_to_ties = (exact.reject & ~closed.reject & ~normal.reject).to_numpy()
+    assert found.has_caveat[is_reversed & ~is_due_to_ties].all()
     if "unattainable" not in found.caveat_kinds:
         needless = exact.pvalues.to_numpy()[found.has_caveat & ~is_reversed]
         assert (abs(needless - alpha) < 0.002).all()

@@ -98,8 +98,7 @@ def decided_by_ties(fit: Fit, found: Disagreement | None, *, is_rejected: bool) 
         advice=_cure_for_ties(fit),
         brief=brief,
         details=[
-            f"{label} {_quoted(p, found.pvalues.n_resamples, alpha)}"
-            for p in found.pvalues.adjusted[found.differs]
+            f"{label} {_quoted(p, found.n_resamples, alpha)}" for p in found.pvalues[found.differs]
         ],
     )
 

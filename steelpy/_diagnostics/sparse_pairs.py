@@ -1,0 +1,74 @@
+"""The permutation p-value of two sparse groups alone, where the normal approximation fails.
+
+With a finding in 0 of 40 controls and 1 of 5 treated, the pair's own z is 2.83, and yet its exact
+p-value is 0.11. So a test that rests on each pair's own z needs this check too. Permutations of all
+the groups cannot make it, because the other groups may hide how sparse the pair is.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+
+from .._procedures.method import Method
+from .._procedures.options import FIXED_SEED, Options
+from .._procedures.steel import SteelProcedure
+from .._ranks.family import Family
+from .._ranks.samples import Sample
+from .._ranks.statistics import RankStatistics
+from .._ranks.strata import StratifiedStatistics
+from .._typing import Alternative, BoolArray, FloatArray
+
+# With fewer observations than this away from the commonest value in some group, the p-value of an
+# asymptotic rejection can be out by a factor of 2 to 5.
+VERY_FEW = 3
+_MOST_TIE_GROUPS = 50  # in a pair; with more, its exact p-value is not quick
+_MOST_OBSERVATIONS = 100_000
+_EXACT_SECONDS = 0.05
+
+
+def sparse_pair_pvalues(
+    counts: FloatArray, family: Family, chosen: BoolArray, alternative: Alternative
+) -> FloatArray:
+    """The exact p-value of each chosen pair that is very sparse, and 0 for the other pairs.
+
+    `counts` is (groups, data sets, tie groups). `chosen` and the result are (pairs, data sets).
+    """
+    pairs, data_sets = np.nonzero(chosen)
+    first, second = counts[family.first[pairs], data_sets], counts[family.second[pairs], data_sets]
+    first_sizes, second_sizes = first.sum(axis=1), second.sum(axis=1)
+    share = (first + second).max(axis=1, initial=0) / (first_sizes + second_sizes)
+    is_sparse = (share >= 0.5) & (np.minimum(first_sizes, second_sizes) * (1 - share) < VERY_FEW)
+
+    pvalues = np.zeros(chosen.shape)
+    for i in np.flatnonzero(is_sparse).tolist():
+        table = np.array([first[i], second[i]], dtype=np.int64)
+        table = table[:, table.any(axis=0)]
+        if table.shape[1] <= _MOST_TIE_GROUPS:
+            pvalues[pairs[i], data_sets[i]] = _exact_pvalue(table.tobytes(), alternative)
+    return pvalues
+
+
+def of_sparse_pairs(statistics: RankStatistics, chosen: BoolArray, options: Options) -> FloatArray:
+    """`sparse_pair_pvalues` for one data set. Strata and huge samples get 0."""
+    n_observations = sum(statistics.sizes)
+    may_be_sparse = statistics.commonest_share * n_observations > statistics.smallest - 1
+    is_suited = not isinstance(statistics, StratifiedStatistics)
+    if not (may_be_sparse and is_suited and chosen.any() and n_observations <= _MOST_OBSERVATIONS):
+        return np.zeros(len(chosen))
+    counts = statistics.counts[:, None]
+    return sparse_pair_pvalues(counts, statistics.family, chosen[:, None], options.alternative)[
+        :, 0
+    ]
+
+
+@lru_cache(maxsize=1024)
+def _exact_pvalue(packed_table: bytes, alternative: Alternative) -> float:
+    """The table has each group's count in each tie group. 0 if the p-value is not quick."""
+    table = np.frombuffer(packed_table, dtype=np.int64).reshape(2, -1)
+    samples = [Sample(np.flatnonzero(counts), counts[counts > 0]) for counts in table]
+    procedure = SteelProcedure(RankStatistics(samples, table.sum(axis=0), Family(2), False))
+    method = Method("auto", Options(alternative=alternative, seed=FIXED_SEED))
+    _, pvalue = method.answer(
+        lambda used: procedure.pvalues(used).overall, lambda _: 0.0, _EXACT_SECONDS
+    )
+    return pvalue
