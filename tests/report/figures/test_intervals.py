@@ -18,7 +18,7 @@ def test_one_sided_bounds_are_arrows(iq_model):
 
 @pytest.mark.parametrize("ratio", [1e30, 1e-7, 0.02, 0.4, 0.7, 1, 1.0003, 1.9, 3.1, 8, 1e3, 1e13])
 def test_a_ratio_axis_has_a_tick_at_one(ratio):
-    control = 100 + np.arange(10) * min(abs(ratio - 1), 1)
+    control = 120 + np.arange(10) * min(abs(ratio - 1), 1)
     results = Steel.from_samples([control + np.arange(10) / 1e3, ratio * control]).fit()
     _, small_axes = pyplot.subplots(figsize=(1.5, 1))
     for given in (small_axes, None):
