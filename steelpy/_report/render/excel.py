@@ -42,7 +42,7 @@ _FIELDS_OF_LABELS = ("Response:", "Control:", "By:", "Strata:")
 _LOOKS_LIKE_A_CODE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
 
 
-class _Entry(NamedTuple):
+class _SheetCell(NamedTuple):
     """The content and the look of one cell, or of several merged cells."""
 
     words: str
@@ -60,13 +60,13 @@ def render_report(title: str, tables: Sequence[TextTable], paragraphs: list[str]
     workbook = _new_workbook(title)
     widths = _column_widths(tables)
     n_prose_columns = _n_columns_for(_WIDEST_PROSE, widths)
-    rows = [[_Entry(title, n_columns=n_prose_columns, is_bold=True)], []]
+    rows = [[_SheetCell(title, n_columns=n_prose_columns, is_bold=True)], []]
     for table in tables:
         rows += _table_rows(table, widths)
         rows.append([])
     for paragraph in paragraphs:
         parts = _parts_that_fit_a_row(paragraph, sum(widths[:n_prose_columns]))
-        rows += [[_Entry(part, n_columns=n_prose_columns)] for part in parts]
+        rows += [[_SheetCell(part, n_columns=n_prose_columns)] for part in parts]
     _set_up_sheet(workbook.active, widths)
     _write_rows(workbook.active, rows, widths)
     file = io.BytesIO()
@@ -117,47 +117,49 @@ def _n_columns_for(width: float, widths: list[float]) -> int:
     return next((n for n in range(1, len(widths)) if sum(widths[:n]) >= width), len(widths))
 
 
-def _table_rows(table: TextTable, widths: list[float]) -> list[list[_Entry]]:
+def _table_rows(table: TextTable, widths: list[float]) -> list[list[_SheetCell]]:
     """Ruled at the top, beneath the headers and at the bottom, as in a journal."""
     if table.headers:
         rows = _head_rows(table) + [_body_row(table, row) for row in table.rows]
     else:
         rows = _field_rows(table, widths)
     if rows:
-        rows[0] = [entry._replace(is_ruled_above=True) for entry in rows[0]]
-        rows[-1] = [entry._replace(is_ruled_below=True) for entry in rows[-1]]
+        rows[0] = [cell._replace(is_ruled_above=True) for cell in rows[0]]
+        rows[-1] = [cell._replace(is_ruled_below=True) for cell in rows[-1]]
     if table.caption:
-        rows.insert(0, [_Entry(table.caption, n_columns=len(table.aligns), is_bold=True)])
+        rows.insert(0, [_SheetCell(table.caption, n_columns=len(table.aligns), is_bold=True)])
     return rows
 
 
-def _head_rows(table: TextTable) -> list[list[_Entry]]:
+def _head_rows(table: TextTable) -> list[list[_SheetCell]]:
     columns = zip(table.headers, table.aligns, strict=True)
-    headers = [_Entry(words, align, is_bold=True, is_ruled_below=True) for words, align in columns]
+    headers = [
+        _SheetCell(words, align, is_bold=True, is_ruled_below=True) for words, align in columns
+    ]
     n_columns = n_spanned(table)
     if not n_columns:
         return [headers]
-    spanner = _Entry(table.spanner, GROUP, n_columns, is_bold=True, is_ruled_below=True)
-    return [[_Entry(""), spanner, *[_Entry("")] * (len(headers) - 1 - n_columns)], headers]
+    spanner = _SheetCell(table.spanner, GROUP, n_columns, is_bold=True, is_ruled_below=True)
+    return [[_SheetCell(""), spanner, *[_SheetCell("")] * (len(headers) - 1 - n_columns)], headers]
 
 
-def _body_row(table: TextTable, row: Row) -> list[_Entry]:
+def _body_row(table: TextTable, row: Row) -> list[_SheetCell]:
     if is_untested(table, row):
-        return [_Entry(row[0]), _Entry(symbols.NOT_TESTED_WIDE, GROUP, len(row) - 1)]
+        return [_SheetCell(row[0]), _SheetCell(symbols.NOT_TESTED_WIDE, GROUP, len(row) - 1)]
     return [
-        _Entry(
-            cell,
+        _SheetCell(
+            words,
             align,
             may_be_number=align != WORDS,
             may_have_letters=align == GROUP,
-            is_bold=symbols.is_significant(cell),
+            is_bold=symbols.is_significant(words),
             is_italic=is_detail(row),
         )
-        for cell, align in zip(row, table.aligns, strict=True)
+        for words, align in zip(row, table.aligns, strict=True)
     ]
 
 
-def _field_rows(table: TextTable, widths: list[float]) -> list[list[_Entry]]:
+def _field_rows(table: TextTable, widths: list[float]) -> list[list[_SheetCell]]:
     """The table that opens a report. Its cells are merged, so as not to widen the other tables."""
     spans: list[int] = []
     for position, width in enumerate(_field_widths(table), start=1):
@@ -166,8 +168,10 @@ def _field_rows(table: TextTable, widths: list[float]) -> list[list[_Entry]]:
         spans.append(_n_columns_for(width, free))
     return [
         [
-            _Entry(cell, WORDS, span, may_be_number=bool(name) and name not in _FIELDS_OF_LABELS)
-            for name, cell, span in zip(("", *row), row, spans, strict=False)
+            _SheetCell(
+                words, WORDS, span, may_be_number=bool(name) and name not in _FIELDS_OF_LABELS
+            )
+            for name, words, span in zip(("", *row), row, spans, strict=False)
         ]
         for row in table.rows
     ]
@@ -207,52 +211,59 @@ def _set_up_sheet(sheet: Any, widths: list[float]) -> None:
     sheet.page_setup.orientation = "landscape" if sum(widths) > _WIDEST_PORTRAIT else "portrait"
 
 
-def _write_rows(sheet: Any, rows: list[list[_Entry]], widths: list[float]) -> None:
+def _write_rows(sheet: Any, rows: list[list[_SheetCell]], widths: list[float]) -> None:
     """Each row gets its height, because Excel does not work that out for merged cells."""
-    for row, entries in enumerate(rows, start=1):
+    for row, cells in enumerate(rows, start=1):
         start, n_lines = 0, 1
-        for entry in entries:
-            end = start + entry.n_columns
-            cell = sheet.cell(row, start + 1)
-            _set_value(cell, entry)
-            _set_look(cell, entry)
-            if entry.n_columns > 1:
+        for cell in cells:
+            end = start + cell.n_columns
+            target = sheet.cell(row, start + 1)
+            _set_value(target, cell)
+            _set_look(target, cell)
+            if cell.n_columns > 1:
                 sheet.merge_cells(None, row, start + 1, row, end)
-            n_lines = max(n_lines, len(_wrapped(entry.words, sum(widths[start:end]))))
+            n_lines = max(n_lines, len(_wrapped(cell.words, sum(widths[start:end]))))
             start = end
         sheet.row_dimensions[row].height = _LINE_HEIGHT * min(n_lines, _MOST_LINES_IN_A_ROW) + 2
 
 
-def _set_value(cell: Any, entry: _Entry) -> None:
-    number = _NUMBER.fullmatch(entry.words) if entry.may_be_number else None
-    if number and not symbols.is_too_long_for_spreadsheets(entry.words):
-        decimals, exponent = number.groups("")
-        cell.value = float(entry.words.replace(",", ""))
-        whole = "#,##0" if "," in entry.words else "0"
-        cell.number_format = f"{whole}.{'0' * len(decimals)}".rstrip(".") + "E+00" * bool(exponent)
-    elif entry.words:
-        cell.value = _with_raised_letters(entry)
-        cell.data_type = "s"  # openpyxl takes "=A1" for a formula, and "#N/A" for an error
-        cell.quotePrefix = True  # so that the cell stays text when someone edits it
+def _set_value(target: Any, cell: _SheetCell) -> None:
+    number = _NUMBER.fullmatch(cell.words) if cell.may_be_number else None
+    if number and not symbols.is_too_long_for_spreadsheets(cell.words):
+        target.value = float(cell.words.replace(",", ""))
+        target.number_format = _number_format(number)
+    elif cell.words:
+        target.value = _with_raised_letters(cell)
+        target.data_type = "s"  # openpyxl takes "=A1" for a formula, and "#N/A" for an error
+        target.quotePrefix = True  # so that the cell stays text when someone edits it
 
 
-def _with_raised_letters(entry: _Entry) -> Any:
+def _number_format(number: re.Match[str]) -> str:
+    """The format that shows a number as it was printed, such as "#,##0.00" for "1,234.50"."""
+    decimals, exponent = number.groups("")
+    pattern = "#,##0" if "," in number[0] else "0"
+    if decimals:
+        pattern += "." + "0" * len(decimals)
+    return f"{pattern}E+00" if exponent else pattern
+
+
+def _with_raised_letters(cell: _SheetCell) -> Any:
     from openpyxl.cell.rich_text import CellRichText, TextBlock
     from openpyxl.cell.text import InlineFont
 
-    words = _LOOKS_LIKE_A_CODE.sub("_x005F_", entry.words)
+    words = _LOOKS_LIKE_A_CODE.sub("_x005F_", cell.words)
     before, letters, after = symbols.split_at_letters(words)
-    if not (letters and entry.may_have_letters):
+    if not (letters and cell.may_have_letters):
         return words
     font = InlineFont(rFont=_FONT, sz=_FONT_SIZE, vertAlign="superscript")
     return CellRichText([part for part in (before, TextBlock(font, letters), after) if part])
 
 
-def _set_look(cell: Any, entry: _Entry) -> None:
+def _set_look(target: Any, cell: _SheetCell) -> None:
     from openpyxl.styles import Alignment, Border, Font, Side
 
-    cell.font = Font(_FONT, _FONT_SIZE, b=entry.is_bold, i=entry.is_italic)
-    cell.alignment = Alignment(ALIGNMENT_NAMES[entry.align], "top", wrap_text=True)
-    if entry.is_ruled_above or entry.is_ruled_below:
+    target.font = Font(_FONT, _FONT_SIZE, b=cell.is_bold, i=cell.is_italic)
+    target.alignment = Alignment(ALIGNMENT_NAMES[cell.align], "top", wrap_text=True)
+    if cell.is_ruled_above or cell.is_ruled_below:
         rules = {True: Side("thin"), False: Side()}
-        cell.border = Border(top=rules[entry.is_ruled_above], bottom=rules[entry.is_ruled_below])
+        target.border = Border(top=rules[cell.is_ruled_above], bottom=rules[cell.is_ruled_below])
