@@ -39,16 +39,14 @@ from .._procedures.procedure import PValues
 from .._procedures.steel import DWASS_STEEL, STEEL
 from .._ranks.batch import Batch
 from .._ranks.family import Family
+from .._ranks.moments import MOST_OBSERVATIONS_IN_FLOATS
 from .._typing import Alternative, BoolArray, FloatArray, IntArray
 from .._version import __version__
 from .base import Fit
 from .steel import SteelFit
 from .trend import TrendFit, trend_name
 
-# A test with more observations is fitted alone. A batch sums the cubes of the lengths of the tie
-# groups in floats, and the sum must be exact.
-_MOST_OBSERVATIONS = 100_000
-# So is a test with more cells, which are its groups times its rows. This many floats take 8 MB.
+# A test with more cells, which are its groups times its rows, is fitted alone. These take 8 MB.
 _MOST_CELLS = 1 << 20
 
 
@@ -169,7 +167,7 @@ class StudyFit:
         data = self.data
         n_rows = np.repeat(np.diff(data.starts), len(data.endpoints))  # for each test
         n_cells = n_rows * len(data.labels)
-        return (data.sizes.sum(axis=1) <= _MOST_OBSERVATIONS) & (n_cells <= _MOST_CELLS)
+        return (data.sizes.sum(axis=1) <= MOST_OBSERVATIONS_IN_FLOATS) & (n_cells <= _MOST_CELLS)
 
     @property
     def used(self) -> list[MethodUsed]:

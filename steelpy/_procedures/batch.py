@@ -34,9 +34,6 @@ KNOWN_OPTIONS = frozenset(
     | {"n_resamples", "may_draw_more", "seed", "exact_budget", "exact_memory"}
 )
 
-# If all values are tied, both tie factors are 0. Dividing by this instead makes their ratio 0.
-_TINY = 1e-300
-
 
 class _Subfamily(NamedTuple):
     """Some comparisons, scored as if only their groups had been observed.
@@ -195,8 +192,7 @@ class BatchTest:
             tie_ratio = np.zeros(len(self._batch))  # which gives the large-sample correlations
         else:
             factors = self._batch.tie_factors(groups)
-            not_all_equal, all_differ = factors
-            tie_ratio = all_differ / np.maximum(not_all_equal, _TINY)
+            tie_ratio = moments.tie_ratio(factors)
         tau = np.sqrt(moments.variance(self.sizes[first], self.sizes[second], list(factors)))
 
         is_tied = self._is_tied(comparisons)
@@ -221,12 +217,13 @@ class BatchTest:
         n_at_once = max(1, MOST_CELLS // (n_subsets * counts[:, 0].size))
         for start in range(0, len(overall), n_at_once):
             data_sets = np.arange(start, min(start + n_at_once, len(overall)))
-            cases = data_sets.repeat(n_subsets)
+            cases = data_sets.repeat(n_subsets)  # a data set once for each subset
             normal = NormalSubsets.of(counts[:, cases], np.tile(is_member, len(data_sets)))
             pvalues = normal.pvalues(distances[:, cases], self._options.two_sided)
             pvalues = pvalues.reshape(len(data_sets), n_subsets)
+            # A treatment gets the largest p-value among the subsets that hold it.
             adjusted[:, data_sets] = (is_member[:, None] * pvalues).max(axis=2)
-            overall[data_sets] = pvalues[:, 0]
+            overall[data_sets] = pvalues[:, 0]  # the first subset holds every treatment
         return adjusted, overall
 
     def _tails(
@@ -243,12 +240,7 @@ class BatchTest:
             thresholds = np.where(self.is_present, thresholds, -np.inf)
             return all_pairs_tails(thresholds, self.sizes, factors, self._options.two_sided)
         sizes = self.sizes[subfamily.groups]
-        # Each z is a weighted sum of three independent normals: the control's, the treatment's and
-        # the pair's own. Only the first is shared, so the other two act as one.
-        on_control, on_treatment, on_pair = moments.pair_loadings(
-            np.maximum(sizes[0], 1), np.maximum(sizes[1:], 1), subfamily.tie_ratio
-        )
-        on_rest = np.hypot(on_treatment, on_pair)
+        on_control, on_rest = moments.control_loadings(sizes, subfamily.tie_ratio)
         is_counted = sizes[1:, None] > 0
         if included is not None:
             is_counted = is_counted & included.swapaxes(0, 1)

@@ -17,8 +17,8 @@ from .options import Options
 _LEAST_SHARE = 0.97
 # For each 1% of the variance that ties take, the odds p / (1 - p) may be out by this many percent.
 _MARGIN_FOR_TIES = 10
-# With ties, W moves in steps of 1/2. So it stands for anything within this distance.
-_HALF_A_STEP = 0.25
+# With ties, W moves in jumps of 1/2. So it stands for anything within this distance.
+_HALF_A_JUMP = 0.25
 
 
 def deciding_subsets(
@@ -32,17 +32,18 @@ def deciding_subsets(
     if counts is None:
         return subsets
     scores = options.orient(statistics.z)[:, None]
-    is_member = membership(subsets, len(scores))
+    is_member = membership(subsets, len(scores))  # (treatments, subsets), as is `is_in_step`
     is_in_step = scores <= np.where(is_member, scores, -np.inf).max(axis=0)
 
     own, step = NormalSubsets.of(counts, is_member), NormalSubsets.of(counts, is_in_step)
     distances = options.orient(statistics.centred)[:, None]
-    highest = own.pvalues(distances - _HALF_A_STEP, options.two_sided)
-    of_step = step.pvalues(distances, options.two_sided)
+    own_pvalues = own.pvalues(distances - _HALF_A_JUMP, options.two_sided)  # at their highest
+    step_pvalues = step.pvalues(distances, options.two_sided)
 
     share = np.minimum(own.share_of_variance, step.share_of_variance)
     margin = 1 + _MARGIN_FOR_TIES * (1 - share)
-    has_lower_odds = margin * highest * (1 - of_step) < of_step * (1 - highest)
+    # The odds p / (1 - p) are compared without dividing, because p may be 1.
+    is_below_step = margin * own_pvalues * (1 - step_pvalues) < step_pvalues * (1 - own_pvalues)
     is_step = (is_member == is_in_step).all(axis=0)
-    is_needed = is_step | (share < _LEAST_SHARE) | ~has_lower_odds
+    is_needed = is_step | (share < _LEAST_SHARE) | ~is_below_step
     return [subsets[number] for number in np.flatnonzero(is_needed).tolist()]

@@ -165,7 +165,7 @@ def oriented_scores(
     `is_tied` says which pairs have ties. Pass it to correct for continuity. A comparison that
     cannot vary scores -inf, which gives it p = 1 in every direction.
     """
-    return _standardized(oriented_distances(centred, options, is_tied), tau)
+    return moments.score(oriented_distances(centred, options, is_tied), tau)
 
 
 def oriented_distances(
@@ -176,10 +176,6 @@ def oriented_distances(
     return distances if is_tied is None else distances - options.correction(is_tied)
 
 
-def _standardized(distances: FloatArray, tau: FloatArray) -> FloatArray:
-    return np.where(tau > 0, moments.standardize(distances, tau), -np.inf)
-
-
 def _distances(statistics: RankStatistics, method: Method) -> FloatArray:
     is_tied = None
     if method.options.use_continuity and method.name == "asymptotic":
@@ -188,4 +184,4 @@ def _distances(statistics: RankStatistics, method: Method) -> FloatArray:
 
 
 def _scores(statistics: RankStatistics, method: Method) -> FloatArray:
-    return _standardized(_distances(statistics, method), statistics.tau)
+    return moments.score(_distances(statistics, method), statistics.tau)

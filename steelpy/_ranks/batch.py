@@ -7,7 +7,7 @@ import numpy as np
 
 from .._typing import Array, BoolArray, FloatArray, IntArray
 from .family import Family
-from .moments import factors_of_many
+from .moments import factors_of_rows
 
 
 class Batch:
@@ -99,10 +99,7 @@ class Batch:
         lengths = self.counts[groups[0]].copy()
         for group in groups[1:]:
             lengths += self.counts[group]
-        total = self.sizes[list(groups)].sum(axis=0)
-        pairs_by_tie_group = lengths * (lengths - 1)
-        triples = np.einsum("ij,ij->i", pairs_by_tie_group, lengths - 2)
-        return factors_of_many(total, pairs_by_tie_group.sum(axis=1), triples)
+        return factors_of_rows(self.sizes[list(groups)].sum(axis=0), lengths)
 
 
 def _count_tie_groups(

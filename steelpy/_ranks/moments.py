@@ -28,6 +28,8 @@ class TieFactors(NamedTuple):
 NO_TIES = TieFactors(1.0, 1.0)
 # The limit for large groups, where the correlations are Dunnett's whatever the ties.
 LARGE_SAMPLE = TieFactors(1.0, 0.0)
+# Up to so many observations, floats count the ordered triples exactly.
+MOST_OBSERVATIONS_IN_FLOATS = 100_000
 
 
 def tie_factors(ties: IntArray) -> TieFactors:
@@ -63,6 +65,19 @@ def factors_of_many(total: Array, pairs: Array, triples: Array) -> FloatArray:
     return np.where(total > 2, factors, pairs == 0)
 
 
+def factors_of_rows(total: FloatArray, lengths: FloatArray) -> FloatArray:
+    """`factors_of_many` from the lengths of the tie groups, of shape (data sets, tie groups)."""
+    pairs = lengths * (lengths - 1)
+    triples = np.einsum("ij,ij->i", pairs, lengths - 2)
+    return factors_of_many(total, pairs.sum(axis=1), triples)
+
+
+def tie_ratio(factors: FloatArray) -> FloatArray:
+    """all_differ / not_all_equal, which sets the correlations. It is 0 if all values are tied."""
+    not_all_equal, all_differ = factors
+    return all_differ / np.where(not_all_equal > 0, not_all_equal, np.inf)
+
+
 def variance(n_first: Array | int, n_second: Array | int, factors: Sequence) -> FloatArray:
     """var W. The sizes and the two tie factors may each be arrays."""
     not_all_equal, all_differ = factors
@@ -91,6 +106,11 @@ def trend_variance(sizes: Array | Sequence[int], factors: Sequence) -> FloatArra
 def standardize(centred: Array, tau: FloatArray) -> FloatArray:
     """z = centred / tau, for W minus its mean. A statistic that cannot vary has z = 0."""
     return centred / np.where(tau > 0, tau, np.inf)
+
+
+def score(distance: Array, tau: FloatArray) -> FloatArray:
+    """As `standardize`, but a statistic that cannot vary scores -inf, which gives it p = 1."""
+    return np.where(tau > 0, standardize(distance, tau), -np.inf)
 
 
 class Loadings(NamedTuple):
@@ -130,3 +150,14 @@ def pair_loadings(na: FloatArray, nb: FloatArray, ratio: FloatArray | float) -> 
     """The loadings of pairs of sizes na and nb. `ratio` is all_differ / not_all_equal."""
     total = na + nb + ratio
     return Loadings(np.sqrt(nb / total), np.sqrt(na / total), np.sqrt(ratio / total))
+
+
+def control_loadings(sizes: FloatArray, ratio: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Each treatment's loading on the control, and on all that it shares with no other treatment.
+
+    `sizes` is (groups, data sets), and both results are (treatments, data sets). The loadings of
+    an empty group are finite, but mean nothing.
+    """
+    sizes = np.maximum(sizes, 1)
+    on_control, on_treatment, on_pair = pair_loadings(sizes[0], sizes[1:], ratio)
+    return on_control, np.hypot(on_treatment, on_pair)
