@@ -113,8 +113,8 @@ def is_sound(scenario, test):
     if design.cluster_sizes and (design.aggregate == "median" or kind == "findings"):
         return False
     if test == "all pairs, as advised" and scenario.has_heavy_ties:
-        return design.n_strata == 1 and min(design.sizes) > 5
-    return "as advised" in test or (min(design.sizes) > 5 and not scenario.has_heavy_ties)
+        return design.n_strata == 1 and min(design.sizes) > 6
+    return "as advised" in test or (min(design.sizes) > 6 and not scenario.has_heavy_ties)
 
 
 def outcome(scenario, test, arguments, rng):

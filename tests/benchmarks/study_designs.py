@@ -59,7 +59,7 @@ class Design(NamedTuple):
 
 DESIGNS = {
     "10 per group": Design((10,) * 5),
-    "5 per group": Design((5,) * 5),
+    "6 per group": Design((6,) * 5),
     "unequal groups": Design((24, 8, 12, 25, 25)),
     "3 strata of 4 per group": Design((4,) * 5, n_strata=3),
     "clusters by mean ranks": Design((10,) * 5, 1, (10, 5, 5, 5, 5), "mean_rank"),
