@@ -5,7 +5,7 @@ checked against a comparison of their averages; `_diagnostics/cluster_sizes.py` 
 
 Two sound analyses often disagree near alpha, so a disagreement counts only if it has a cause:
 sizes that differ between the groups, medians that are stuck at the end of the scale, or a wide gap
-between the two values of z. tests/benchmarks/cluster_warnings.py measures the error rates that the
+between the two values of z. tests/benchmarks/error_rates.py measures the error rates that the
 constants below give.
 """
 

@@ -1,10 +1,10 @@
 """A map of the error rates: kinds of data, by truths, by designs, by tests. Two-sided at 5%.
 
-    python tests/benchmarks/error_rates.py [map] [spreads] [power] [--runs 2400] [--only TEXT]
+    python tests/benchmarks/error_rates.py [map] [clusters] [spreads] [power] [--only TEXT]
 
 A false rejection is of two groups with the same shift. It is *silent* if building the model and
-fitting it gave no warning. A cell starts with 150 studies. That number is doubled, up to `--runs`,
-while the cell's rates are within 1.5 standard errors of a target or beyond it.
+fitting it gave no warning. A cell of the map starts with `--first` studies. That number is doubled,
+up to `--runs`, while a rate is within one standard error of its target, or beyond it.
 """
 
 import argparse
@@ -22,8 +22,6 @@ from steelpy import Steel, SteelDwass, SteelWarning
 
 ALPHA = 0.05
 MOST_SILENT, MOST_WARNED = 0.06, 0.05
-FIRST_RUNS = 150
-_OPEN_ERRORS = 1.5
 
 
 class Scenario(NamedTuple):
@@ -88,6 +86,17 @@ MAP = {
     (kind, truth, design): Scenario(kind, TRUTHS[truth], DESIGNS[design])
     for kind, truth, design in product(KINDS, TRUTHS, DESIGNS)
 }
+CLUSTERS = {
+    f"{kind}, {n} clusters of {large} against {n} of {small}, by {aggregate}": Scenario(
+        kind, (shift, shift), Design((n, n), 1, (large, small), aggregate)
+    )
+    for kind, shift, n, large, small, aggregates in [
+        ("measurements", 0, 20, 3, 2, ("median", "mean", "mean_rank")),
+        ("non-detects", 0.5, 20, 3, 2, ("median", "mean_rank")),
+        ("findings", -0.6, 20, 13.0, 6.0, ("mean", "mean_rank")),  # in 10%
+    ]
+    for aggregate in aggregates
+}
 SPREADS = {
     f"{a}, {b}, {b}": Scenario("measurements", (0, 0, 0), Design((a, b, b), spreads=(1, 4, 4)))
     for a, b in ((20, 20), (40, 10), (10, 40))
@@ -149,7 +158,7 @@ def rates(scenario, test, least_runs, most_runs, watches_warnings=False):
 
 
 def may_exceed(rate, target, n_runs, or_does=True):
-    error = _OPEN_ERRORS * np.sqrt(target * (1 - target) / n_runs)
+    error = np.sqrt(target * (1 - target) / n_runs)
     return target - error < rate and (or_does or rate < target + error)
 
 
@@ -167,19 +176,21 @@ def percent(share):
     return f"{100 * share:.1f}"
 
 
-def rates_of_cell(most_runs, cell):
+def rates_of_cell(first_runs, most_runs, cell):
     *row, test = cell
     scenario = MAP[tuple(row)]
-    return rates(scenario, test, FIRST_RUNS, most_runs, is_sound(scenario, test))
+    return rates(scenario, test, first_runs, most_runs, is_sound(scenario, test))
 
 
-def show_map(pool, most_runs, only):
+def show_map(pool, first_runs, most_runs, only):
     cells = [(*row, test) for row in MAP for test in TESTS if MAP[row].offers(test)]
     cells = [cell for cell in cells if all(text in " | ".join(cell) for text in only)]
     columns = ("data", "truth", "design", "test", "false", "silent", "warned", "studies")
     heading("Every cell, in percent of studies", *columns)
     found = {}
-    for cell, its in zip(cells, pool.map(partial(rates_of_cell, most_runs), cells), strict=True):
+    for cell, its in zip(
+        cells, pool.map(partial(rates_of_cell, first_runs, most_runs), cells), strict=True
+    ):
         found[cell] = its
         show(*cell, *map(percent, its[:3]), its.n_runs)
 
@@ -205,13 +216,19 @@ def show_table(pool, runs, title, scenarios, tests, rate):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sections", nargs="*", default=["map", "spreads", "power"])
-    parser.add_argument("--runs", type=int, default=2400)
+    parser.add_argument("sections", nargs="*", default=["map", "clusters", "spreads", "power"])
+    parser.add_argument("--first", type=int, default=100)
+    parser.add_argument("--runs", type=int, default=1600)
     parser.add_argument("--only", action="append", default=[], help="cells that have this text")
     given = parser.parse_args()
     with ProcessPoolExecutor() as pool:
         if "map" in given.sections:
-            show_map(pool, given.runs, given.only)
+            show_map(pool, given.first, given.runs, given.only)
+        if "clusters" in given.sections:
+            heading(f"Steel, in percent of {given.runs:,} studies", "", "false", "silent")
+            measure = partial(rates, test="Steel", least_runs=given.runs, most_runs=given.runs)
+            for name, its in zip(CLUSTERS, pool.map(measure, CLUSTERS.values()), strict=True):
+                show(name, percent(its.false), percent(its.silent))
         if "spreads" in given.sections:
             tests = ["Steel", "all pairs", "Jonckheere", "Shirley", "relative effects"]
             show_table(pool, given.runs, "False, with spreads 1, 4, 4", SPREADS, tests, "false")

@@ -1,7 +1,7 @@
 """Speed and memory, as ratios to kSamples, SciPy and scikit-posthocs taken in the same run.
 
     python tests/benchmarks/speed.py [peers] [everyday] [studies] [strata] [scaling] [pairs]
-                                     [letters] [planning] [exact] [far]
+                                     [letters] [checks] [planning] [exact] [far]
 
 Without arguments it runs all but "far", the exact designs at and past the default budget.
 Rows that need R with kSamples, or scikit-posthocs, are skipped when those are absent.
@@ -22,6 +22,7 @@ from functools import cache, partial
 from itertools import product
 from pathlib import Path
 
+import check_costs
 import designs
 import matplotlib
 import numpy as np
@@ -350,6 +351,15 @@ def letters():
         show(name, f"{large / small:.1f}x", "at most 10x")
 
 
+def checks():
+    heading("The checks of verdicts", "call", "now", "in 0.4.0", "ratio", "target")
+    for name, now, then in check_costs.beside_the_release():
+        show(name, duration(now), duration(then), f"{now / then:.2f}", 1.25)
+    heading('Closed testing by "auto"', "data", "closed", "single-step", "ratio", "target")
+    for name, closed, single_step in check_costs.closed_testing():
+        show(name, duration(closed), duration(single_step), f"{closed / single_step:.1f}", 4)
+
+
 def in_strata(n_strata, n_each, decimals, model=Steel, is_stratified=True, **options):
     """A call that takes 4 groups from their columns to p-values."""
     strata, groups = np.divmod(np.arange(n_strata * 4 * n_each) // n_each, 4)
@@ -498,6 +508,7 @@ if __name__ == "__main__":
             scaling,
             pairs,
             letters,
+            checks,
             planning,
             exact,
             far,

@@ -4,7 +4,6 @@ Each animal has a standard normal value, which its dose, its stratum and its clu
 of data records that value in its own way. A group at a floor or a ceiling has only that value.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -39,20 +38,20 @@ def nondetects(y):
     return values
 
 
-KINDS: dict[str, Callable] = {
-    "measurements": measurements,
-    "rounded": lambda y: 50 + np.clip(2 * y, -10, 10).round(),
-    "counts": lambda y: np.searchsorted(_POISSON_CUTS, y),
-    "grades": lambda y: np.searchsorted([0, 0.8, 1.5, 2.2], y),
+KINDS = {
     "findings": findings,
+    "grades": lambda y: np.searchsorted([0, 0.8, 1.5, 2.2], y),
     "non-detects": nondetects,
+    "counts": lambda y: np.searchsorted(_POISSON_CUTS, y),
+    "rounded": lambda y: 50 + np.clip(2 * y, -10, 10).round(),
+    "measurements": measurements,
 }
 
 
 class Design(NamedTuple):
     sizes: tuple  # the experimental units of each group, in each stratum
     n_strata: int = 1
-    cluster_sizes: tuple | None = None  # by group
+    cluster_sizes: tuple | None = None  # by group; floats are the means of Poisson distributions
     aggregate: str = "median"
     spreads: tuple = (1,) * 5
 
@@ -77,7 +76,10 @@ def draw(rng, kind, shifts, design):
     arguments = {"strata": strata} if design.n_strata > 1 else {}
     if design.cluster_sizes is not None:
         centres += rng.normal(0, _SD_BETWEEN_CLUSTERS, len(groups))
-        clusters = np.repeat(range(len(groups)), np.take(design.cluster_sizes, groups))
+        sizes = np.take(design.cluster_sizes, groups)
+        if sizes.dtype.kind == "f":
+            sizes = np.maximum(rng.poisson(sizes), 1)
+        clusters = np.repeat(range(len(groups)), sizes)
         centres, groups = centres[clusters], groups[clusters]
         arguments = {"cluster": clusters, "aggregate": design.aggregate}
     y = centres + np.take(design.spreads, groups) * rng.normal(size=len(groups))

@@ -8,7 +8,6 @@ from itertools import product
 import numpy as np
 import pandas as pd
 import pytest
-from benchmarks.cluster_warnings import Cell, rates
 from scipy import stats
 
 from steelpy import Steel, SteelDwass, SteelStudy
@@ -309,23 +308,3 @@ def test_many_doubted_endpoints_share_one_note():
         table = pd.DataFrame({f"y{i}": data["y"] for i in range(13)})
         study = SteelStudy(table, data["dose"], cluster=data["tank"], aggregate=aggregate)
         assert words in in_one_line(study.fit().summary())
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    "cell",
-    [
-        Cell("non-detects", "median", 20, (3, 2, 2), (0, 0, 1.5)),
-        Cell("log-normal", "median", 20, (3, 2), (0, 0)),
-        Cell("sparse", "mean", 20, (13.0, 6.0), (0, 0)),
-    ],
-)
-def test_few_false_rejections_are_silent(cell):
-    found = rates(cell, 300)
-    assert found.silent <= 6 < found.false
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(("kind", "aggregate"), [("normal", "median"), ("sparse", "mean_rank")])
-def test_sound_designs_are_seldom_warned_of(kind, aggregate):
-    assert rates(Cell(kind, aggregate, 10, (6.0,) * 3, (0, 0.7, 0.7)), 300).warned <= 5

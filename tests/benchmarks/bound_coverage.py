@@ -1,6 +1,6 @@
-"""The error rate, power and coverage of stratified tests, and the coverage of ratios.
+"""The coverage of the bounds with strata, and of the bounds on ratios.
 
-    python tests/benchmarks/designs_and_ratios.py [runs]
+    python tests/benchmarks/bound_coverage.py [runs]
 
 All are two-sided at 5%, for a control and three treatments.
 """
@@ -10,7 +10,7 @@ import warnings
 
 import numpy as np
 
-from steelpy import Steel, SteelStudy, SteelWarning
+from steelpy import Steel, SteelWarning
 
 LAYOUTS = {
     "3 strata of 4 x 3": [[3] * 4] * 3,
@@ -34,28 +34,17 @@ def heading(*columns):
 
 
 def strata(runs, rng):
-    errors = ("error: asymptotic", "simulated", "rounded", "Jonckheere")
-    heading("layout", *errors, "coverage: asymptotic", "simulated", "power", "strata ignored")
+    heading("layout", "coverage: asymptotic", "simulated")
     for name, sizes in LAYOUTS.items():
         stratum, group = (
             np.repeat(x.ravel(), np.ravel(sizes)) for x in np.indices(np.shape(sizes))
         )
-        alike = rng.normal(2 * stratum, 1, (runs, len(group)))
-        shifted, true = alike + 1.5 * (group == 3), [0, 0, 1.5]
-
-        def study(values, by=stratum, group=group):
-            return SteelStudy(values.T, group, strata=by, as_is=True)
-
+        true = [0, 0, 1.5]
+        shifted = rng.normal(2 * stratum + 1.5 * (group == 3), 1, (runs, len(group)))
         models = [Steel(y, group, strata=stratum, as_is=True) for y in shifted]
         rates = [
-            study(alike).fit().reject.any(axis=1),
-            [Steel(y, group, strata=stratum).fit(**SIMULATED, rng=rng).reject.any() for y in alike],
-            study(alike.round()).fit().reject.any(axis=1),
-            study(alike).fit_trend().reject.any(axis=1),
             [covers(model.fit(), true) for model in models],
             [covers(model.fit(**SIMULATED, rng=rng), true) for model in models],
-            study(shifted).fit().reject[3],
-            study(shifted, None).fit().reject[3],
         ]
         show(name, map(np.mean, rates))
 
@@ -76,7 +65,7 @@ def ratios(runs, rng):
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", SteelWarning)
-    runs = int(sys.argv[1]) if len(sys.argv) > 1 else 4000
+    runs = int(sys.argv[1]) if len(sys.argv) > 1 else 1000
     print(f"Percent of {runs:,} runs; standard error at 5%: {100 * (0.0475 / runs) ** 0.5:.1f}")
     strata(runs, np.random.default_rng(1960))
     ratios(runs, np.random.default_rng(1963))
