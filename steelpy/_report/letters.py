@@ -14,6 +14,10 @@ from collections.abc import Sequence
 from .._ranks.family import Family
 from .._typing import BoolArray
 
+NEED_TWO_SIDES = (
+    "Letters say which groups differ in either direction, which a one-sided test cannot tell. "
+    'Fit with alternative="two-sided".'
+)
 _ALPHABET = string.ascii_letters
 
 

@@ -16,7 +16,7 @@ from .._procedures.null_curve import null_curve
 from .._procedures.relative_effects import LEAST_SIZE_FOR_SCORE
 from .._public import names_its_methods
 from .._report import caveats, contents, figures, notes
-from .._report.letters import letters_of
+from .._report.letters import NEED_TWO_SIDES, letters_of
 from .._report.options import SteelSummaryOptions
 from .._report.summary import Summary
 from .._typing import Alternative, BoundRule, CentreKind, EffectMethod, EffectScale, MethodName
@@ -219,10 +219,8 @@ class _PairResults(Results[SteelFit]):
         """
         fit = self._fit.at_alpha(alpha)
         bounds = fit.bounds(alternative, method, rule, rounding, scale)
-        cover, options = (
-            bounds.cover,
-            replace(fit.options, alternative=alternative or self.alternative),
-        )
+        cover = bounds.cover
+        options = replace(fit.options, alternative=alternative or self.alternative)
         cautions = notes.switched_null(fit, cover) if method is None else []
         cautions += notes.on_the_ratios(fit) if scale == "ratio" else []
         cautions += notes.on_a_high_alpha(alpha)
@@ -440,8 +438,9 @@ class _PairResults(Results[SteelFit]):
         Returns
         -------
         Summary
-            The report. It prints as text, and its ``save`` writes Word, HTML, LaTeX, Markdown or
-            CSV. Its ``tables`` are the header, the comparisons, any letters, and the groups.
+            The report. It prints as text, and its ``save`` writes Word, Excel, HTML, LaTeX,
+            Markdown or CSV. Its ``tables`` are the header, the comparisons, any letters, and the
+            groups.
 
         Raises
         ------
@@ -716,8 +715,9 @@ class SteelResults(_PairResults, AgainstControl[SteelFit]):
         Returns
         -------
         Summary
-            The report. It prints as text, and its ``save`` writes Word, HTML, LaTeX, Markdown or
-            CSV. Its ``tables`` are the header, the comparisons, any letters, and the groups.
+            The report. It prints as text, and its ``save`` writes Word, Excel, HTML, LaTeX,
+            Markdown or CSV. Its ``tables`` are the header, the comparisons, any letters, and the
+            groups.
 
         Raises
         ------
@@ -858,10 +858,7 @@ class SteelDwassResults(_PairResults):
         {0: 'a', 3: 'ab', 6: 'b', 12: 'ab', 25: 'c', 50: 'd'}
         """
         if not self._fit.options.two_sided:
-            raise ValueError(
-                "Letters say which groups differ in either direction, which a one-sided test "
-                'cannot tell. Fit with alternative="two-sided".'
-            )
+            raise ValueError(NEED_TWO_SIDES)
         fit = self._fit.at_alpha(alpha)
         for caveat in caveats.on_reporting(fit):
             warn(caveat.full)

@@ -23,9 +23,10 @@ from .._report.empty_doses import EmptyDose, empty_doses_by_test, with_vanished
 from .._report.methods import study_methods_text
 from .._report.noec import study_conclusions
 from .._report.options import StudySummaryOptions
-from .._report.study import table as report
+from .._report.study.header import methods_used
 from .._report.study.letters import study_letters
 from .._report.study.sides import alternative_in_brief
+from .._report.study.table import study_summary
 from .._report.study.warnings import WarningsByKind
 from .._report.summary import Summary
 from .._typing import Alternative, Array, BoundRule, CellKind, EffectScale, MethodName
@@ -97,7 +98,7 @@ class StudyResults(StoredResults, Generic[RowT]):
         significant = int((self._study.pvalues <= self.alpha).any(axis=1).sum())
         return (
             f"<StudyResults: {alternative_in_brief(self._study)}, "
-            f"{report.methods_used(self._study)}, "
+            f"{methods_used(self._study)}, "
             f"{significant:,} of {len(self._study.data):,} endpoints significant>"
         )
 
@@ -532,8 +533,8 @@ class StudyResults(StoredResults, Generic[RowT]):
         Returns
         -------
         Summary
-            The report. It prints as text, and its ``save`` writes Word, HTML, LaTeX, Markdown or
-            CSV.
+            The report. It prints as text, and its ``save`` writes Word, Excel, HTML, LaTeX,
+            Markdown or CSV.
 
         Raises
         ------
@@ -561,7 +562,7 @@ class StudyResults(StoredResults, Generic[RowT]):
             title=title, noec=noec, digits=digits, cells=cells, percent=percent, methods=methods
         )
         fit_options = self._study.options.at_level(alpha)
-        return report.study_summary(self._study, self._described, fit_options, options)
+        return study_summary(self._study, self._described, fit_options, options)
 
     def summary_frame(self, *, numeric: bool = False) -> pd.DataFrame:
         """Give every number of the study in one long DataFrame, unrounded.

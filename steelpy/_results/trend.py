@@ -79,8 +79,8 @@ class TrendResults(AgainstControl[TrendFit]):
         Returns
         -------
         Summary
-            The report. It prints as text, and its ``save`` writes Word, HTML, LaTeX, Markdown or
-            CSV.
+            The report. It prints as text, and its ``save`` writes Word, Excel, HTML, LaTeX,
+            Markdown or CSV.
 
         Raises
         ------

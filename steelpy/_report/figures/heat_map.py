@@ -9,9 +9,10 @@ from ..._fits.described import Described
 from ..._fits.study import StudyFit
 from ..._typing import Array, FloatArray
 from .. import design, formats
+from ..study.header import methods_used
 from ..study.marks import legend, verdicts
 from ..study.sides import alternative_in_brief
-from ..study.table import methods_used, name_of_test, shown_tests
+from ..study.table import shown_tests
 from . import canvas, ticks
 from .lettering import LINE_HEIGHT, Lettering
 
@@ -139,7 +140,7 @@ def _new_axes(lettering: Lettering, heat_map: _HeatMap, names: list[str]) -> "Ax
 
 def _title(study: StudyFit) -> str:
     data = study.data
-    title = f"{name_of_test(study)} ({alternative_in_brief(study)}, {methods_used(study)})"
+    title = f"{study.procedure_name.title} ({alternative_in_brief(study)}, {methods_used(study)})"
     if data.strata_name is not None:
         title += f", within each {data.strata_name}"
     if data.clusters is not None:

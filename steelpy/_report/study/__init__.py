@@ -11,6 +11,7 @@ A *test* is one endpoint in one by-level, and has one row. The report is built i
 - `noec` and `at_noec`: the cells of the NOEC and the LOEC, and of the effect at the NOEC;
 - `by_level`: the table of each by-level;
 - `key`, `sides` and `row_notes`: the sentences beneath the tables;
+- `header`: the table that opens the report;
 - `table`: the whole `Summary`.
 
 `warnings` has what a study says while it is fitted.

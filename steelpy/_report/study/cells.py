@@ -37,6 +37,8 @@ class Entry(NamedTuple):
     # As really shown: "median" where there is no mean, and "grades" where there is no fraction.
     kind: str
     cells: list[str]
+    # Each cell's mean, median or fraction, unrounded. A named grade is its position.
+    centres: FloatArray  # NaN for a non-detect, and where the kind is "grades"
     is_against_arrow: BoolArray  # whether a cell's number fails to differ as its arrow says
     grade_rows: Sequence[GradeRow] = ()
     what_is_counted: str = ""  # by the fractions, unless they count the affected
@@ -66,9 +68,8 @@ def measured_entry(
     texts = mean_cells(style.kind, described.moments[test], sizes, style.decimals)
     cells = [text + mark for text, mark in zip(texts, marks, strict=True)]
     is_hidden = _is_hidden_by_rounding(means, style.decimals, marks)
-    return Entry(
-        style.kind, cells, _is_against_arrow(means, marks), is_hidden_by_rounding=is_hidden
-    )
+    is_against_arrow = _is_against_arrow(means, marks)
+    return Entry(style.kind, cells, means, is_against_arrow, is_hidden_by_rounding=is_hidden)
 
 
 def _median_entry(
@@ -87,9 +88,8 @@ def _median_entry(
     cells = [
         f"{median}{mark}\n[{q1}, {q3}]" for (q1, median, q3), mark in zip(texts, marks, strict=True)
     ]
-    return Entry(
-        "median", cells, _is_against_arrow(medians, marks), is_hidden_by_rounding=is_hidden
-    )
+    is_against_arrow = _is_against_arrow(medians, marks)
+    return Entry("median", cells, medians, is_against_arrow, is_hidden_by_rounding=is_hidden)
 
 
 def _number_or_limit(value: float | str, scale: Scale, style: MeasuredStyle) -> str:
@@ -143,16 +143,16 @@ def graded_entry(study: StudyFit, test: int, style: GradedStyle, marks: list[str
     may_go_lower = baseline > 0 and not style.baseline_is_unaffected
     if counts[:baseline].any() or may_go_lower:
         cells = [mark if mark in ("", DOUBTFUL) else ON_GRADES + mark for mark in marks]
-        return Entry("grades", cells, np.zeros(len(marks), dtype=bool), grade_rows)
+        no_centres = np.full(len(marks), np.nan)
+        return Entry("grades", cells, no_centres, np.zeros(len(marks), dtype=bool), grade_rows)
 
     counts_above = counts[baseline + 1 :]
     pools_strata = design.cells_pool_strata(study.data)
-    cells, is_against_arrow = _fractions(counts_above, counts.sum(axis=0), marks, pools_strata)
+    entry = _fractions(counts_above, counts.sum(axis=0), marks, pools_strata)
     if not style.baseline_is_unaffected:
-        what_is_counted = _above(names[baseline], word)
-        return Entry("counts", cells, is_against_arrow, grade_rows, what_is_counted)
+        return entry._replace(grade_rows=grade_rows, what_is_counted=_above(names[baseline], word))
     fractions_say_all = set(names) == {0, 1} or not counts_above.any()
-    return Entry("counts", cells, is_against_arrow, () if fractions_say_all else grade_rows)
+    return entry if fractions_say_all else entry._replace(grade_rows=grade_rows)
 
 
 def _counts_by_grade(study: StudyFit, test: int, grades: list[float]) -> IntArray:
@@ -165,14 +165,15 @@ def _counts_by_grade(study: StudyFit, test: int, grades: list[float]) -> IntArra
 
 def _fractions(
     counts_above: IntArray, sizes: IntArray, marks: list[str], pools_strata: bool
-) -> tuple[list[str], BoolArray]:
-    """The cells, and which of them are against their arrows.
+) -> Entry:
+    """The row of fractions, without the rows of its grades.
 
     `counts_above` is (grades above the baseline, groups). Where the control and a dose both have
     10/10, the effect is one of severity, so the mark goes on the word "grades".
     """
     n_above = counts_above.sum(axis=0)
-    is_against_arrow = _is_against_arrow(n_above / np.maximum(sizes, 1), marks)
+    shares = n_above / np.maximum(sizes, 1)
+    is_against_arrow = _is_against_arrow(shares, marks)
     # A trend's arrow may come from the lower doses, and then the grades do not explain it either.
     is_by_severity = is_against_arrow & _has_grade_with_arrow(counts_above, sizes, marks)
     cells = []
@@ -183,7 +184,7 @@ def _fractions(
         cells.append(cell + mark)
     if not pools_strata:  # severity is then the whole explanation
         is_against_arrow &= ~is_by_severity
-    return cells, is_against_arrow
+    return Entry("counts", cells, shares, is_against_arrow)
 
 
 def _has_grade_with_arrow(counts_above: IntArray, sizes: IntArray, marks: list[str]) -> BoolArray:

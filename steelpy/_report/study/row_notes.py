@@ -1,13 +1,17 @@
-"""Notes on the rows that would puzzle a reader: cells against their arrows, and untested rows."""
+"""Notes on the rows that would puzzle a reader: cells against their marks, and untested rows."""
 
 from collections.abc import Mapping
 from itertools import compress
+
+import numpy as np
 
 from ..._data.study.naming import in_words
 from ..._errors import for_report
 from ..._fits.study import StudyFit
 from ..._messages import plural
+from ..._typing import BoolArray
 from .. import design, formats
+from ..render.symbols import DOUBTFUL, PLUS_MINUS, RAISED
 from .cells import Entry
 from .notes import MOST_DETAILED
 
@@ -48,6 +52,45 @@ def _cells_in_words(study: StudyFit, puzzling: Mapping[int, Entry]) -> str:
         + ", ".join(compress(labels, entry.is_against_arrow[by_dose]))
         for test, entry in puzzling.items()
     )
+
+
+def on_cells_against_letters(
+    study: StudyFit, entries: Mapping[int, Entry], alpha: float
+) -> list[str]:
+    """Two groups that differ in their ranks may show equal numbers, or numbers in reverse order."""
+    rejected = study.pvalues <= alpha
+    puzzling = [
+        test
+        for test in np.flatnonzero(rejected.any(axis=1)).tolist()
+        if (rejected[test] & _is_against_ranks(study, test, entries[test])).any()
+    ]
+    if not puzzling:
+        return []
+    sentences = [
+        "Two groups differ significantly, but their cells show the same number, or point the other "
+        f"way than their ranks: {in_words(study.data, puzzling)}.",
+        *design.reasons_against_arrows(study.data),
+        "The test is on all the ranks, and not on the numbers shown.",
+    ]
+    return [" ".join(sentences)]
+
+
+def _is_against_ranks(study: StudyFit, test: int, entry: Entry) -> BoolArray:
+    """For each pair, whether its cells read the same, or differ the other way than its z."""
+    first, second = study.family.first, study.family.second
+    if entry.kind == "grades":  # these cells have no number
+        return np.zeros(len(first), dtype=bool)
+    is_higher = entry.centres[second] > entry.centres[first]
+    is_lower = entry.centres[second] < entry.centres[first]
+    printed = np.array([_printed_centre(cell) for cell in entry.cells])
+    return np.where(study.z[test] > 0, is_lower, is_higher) | (printed[first] == printed[second])
+
+
+def _printed_centre(cell: str) -> str:
+    """The cell without its marks and its spread."""
+    for start in (RAISED, "\n", f" {PLUS_MINUS} "):
+        cell = cell.partition(start)[0]
+    return cell.removesuffix(DOUBTFUL)
 
 
 def on_rounding(study: StudyFit, entries: Mapping[int, Entry]) -> list[str]:

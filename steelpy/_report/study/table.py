@@ -1,6 +1,5 @@
 """The summary of a study: a header, a table for each by-level, and the sentences beneath."""
 
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import groupby
@@ -12,24 +11,24 @@ from ..._fits.described import Described, percent_of_control
 from ..._fits.study import StudyFit
 from ..._procedures.options import Options
 from ..._typing import FloatArray
-from .. import design, formats, repeat
-from ..header import side_by_side
+from .. import repeat
 from ..hidden_effect import AtNoec
 from ..methods import study_methods_text
 from ..noec import Conclusion
 from ..notes import on_the_percentages
 from ..numbering import exceed_a_page, numbered
 from ..options import StudySummaryOptions
-from ..summary import Summary, Table
+from ..summary import Summary
 from .at_noec import at_noec_key, effects_at_noec
 from .by_level import by_level_table
 from .cells import Entry, graded_entry, measured_entry, with_percentages
+from .header import study_header
 from .key import full_key, short_key
-from .letters import legend_of_letters, marks_of_groups, on_cells_against_letters
+from .letters import legend_of_letters, marks_of_groups
 from .marks import Verdicts, legend, verdicts
 from .noec import noec_cells, noec_key, on_monotonicity
-from .row_notes import on_cells_against_arrows, on_rounding, on_untested
-from .sides import alternative_in_brief, alternatives_in_words
+from .row_notes import on_cells_against_arrows, on_cells_against_letters, on_rounding, on_untested
+from .sides import alternatives_in_words
 from .styles import GradedStyle, Style, choose_styles
 
 _SIDES = {
@@ -42,7 +41,10 @@ _SIDES = {
 def study_summary(
     study: StudyFit, described: Described, fit_options: Options, options: StudySummaryOptions
 ) -> Summary:
-    """`fit_options` are the study's own, with the alpha at which to judge the p-values."""
+    """Make each test's cells, set them in tables, and add the remarks and the notes.
+
+    `fit_options` are the study's own, with the alpha at which to judge the p-values.
+    """
     data = study.data
     alpha = fit_options.alpha
     _check_options(study, options)
@@ -65,7 +67,7 @@ def study_summary(
     ]
     if study.family.all_pairs:
         signs = legend_of_letters(study, alpha, study_verdicts)
-        on_puzzling_cells = on_cells_against_letters(study, described, entries, alpha)
+        on_puzzling_cells = on_cells_against_letters(study, entries, alpha)
     else:
         signs = legend(study, fit_options, study_verdicts)
         on_puzzling_cells = [*on_cells_against_arrows(study, entries), *on_rounding(study, entries)]
@@ -95,8 +97,8 @@ def study_summary(
         *on_untested(study, shown),
         *percentage_notes,
     ]
-    title = options.title_or(f"{name_of_test(study)}: endpoints by group")
-    return Summary(title, [_header(study, fit_options, len(shown)), *tables], remarks, notes)
+    title = options.title_or(f"{study.procedure_name.title}: endpoints by group")
+    return Summary(title, [study_header(study, fit_options, len(shown)), *tables], remarks, notes)
 
 
 def _check_options(study: StudyFit, options: StudySummaryOptions) -> None:
@@ -106,18 +108,6 @@ def _check_options(study: StudyFit, options: StudySummaryOptions) -> None:
     if options.noec:
         study.check_has_control("A NOEC")
         study.doses.required()
-
-
-def name_of_test(study: StudyFit) -> str:
-    return study.procedure_name.title
-
-
-def methods_used(study: StudyFit) -> str:
-    """As in "exact", or "exact (12), simulated (3)" where "auto" chose differently."""
-    counts = Counter(method for method, _ in study.used if method)
-    if len(counts) < 2:
-        return next(iter(counts), study.methods[0])
-    return ", ".join(f"{method} ({count:,})" for method, count in counts.items())
 
 
 def shown_tests(study: StudyFit) -> list[int]:
@@ -147,12 +137,9 @@ def _entry(
     else:
         marks = ["", *study_verdicts.marks[test]]  # the control has no mark
     if isinstance(style, GradedStyle):
-        entry = graded_entry(study, test, style, marks)
-    else:
-        entry = measured_entry(study, described, test, style, marks)
-        if percentages:
-            entry = with_percentages(entry, study, test, percentages)
-    return entry
+        return graded_entry(study, test, style, marks)
+    entry = measured_entry(study, described, test, style, marks)
+    return with_percentages(entry, study, test, percentages) if percentages else entry
 
 
 def _add_noecs(
@@ -176,34 +163,7 @@ def _remark_on_the_test(study: StudyFit, n_tables: int) -> str:
     others = "endpoints or tables" if n_tables > 1 else "endpoints"
     sides = alternatives_in_words(study, _SIDES.__getitem__)
     return (
-        f"{name_of_test(study)}, {sides}. The test is on ranks, "
+        f"{study.procedure_name.title}, {sides}. The test is on ranks, "
         "whatever the cells show. P-values are adjusted within an endpoint, and not across "
         f"{others}."
     )
-
-
-def _header(study: StudyFit, fit_options: Options, n_shown: int) -> Table:
-    data = study.data
-    data_fields = {
-        "Endpoints tested:": f"{len(data) - len(study.reasons):,} of {n_shown:,}",
-        "Groups:": f"{formats.label(data.grouping)} ({len(data.labels)} levels)",
-    }
-    if data.control is not None:
-        data_fields["Control:"] = formats.label(data.labels[data.control])
-    if data.is_long:
-        data_fields["Response:"] = formats.label(data.endpoints[0])
-    if data.by_names:
-        data_fields["By:"] = ", ".join(map(formats.label, data.by_names))
-    data_fields |= design.study_fields(data)
-    # "Rows dropped: 0" would seem to deny a note on the values that single endpoints lost.
-    if data.n_dropped or not data.tally.dropped.any():
-        data_fields["Rows dropped:"] = f"{data.n_dropped:,}"
-
-    test_fields = {"Alternative:": alternative_in_brief(study), "Method:": methods_used(study)}
-    if study.trend:
-        test_fields["Adjustment:"] = "step-down"
-    else:
-        test_fields["Tie convention:"] = fit_options.ties
-        test_fields["Adjustment:"] = fit_options.adjust
-    test_fields["Alpha:"] = f"{fit_options.alpha:g}"
-    return side_by_side(data_fields, test_fields)

@@ -113,3 +113,14 @@ def test_a_fraction_says_what_it_counts_unless_the_scale_starts_at_0():
     summary = fitted(score=grades, lesion=[part - 1 for part in grades]).summary()
     names = [row[0] for row in summary.tables[1].rows if not row[0].startswith(" ")]
     assert names == ["score (above grade 1)", "lesion"]
+
+
+def test_medians_of_named_grades_that_point_against_the_ranks_get_a_note():
+    grades = ["none", "mild", "moderate", "severe"]
+    lesion = np.repeat(["none", "moderate", "mild", "severe"], [20, 21, 21, 20])
+    table = pd.DataFrame({"lesion": pd.Categorical(lesion, grades, ordered=True)})
+    results = SteelDwassStudy(table, np.repeat(["A", "B"], 41)).fit()
+    summary = results.summary(cells="median")
+    assert results.zvalues.iloc[0, 0] > 0
+    assert [cell.split()[0] for cell in summary.tables[1].data[1][1:]] == ["moderate", "mild"]
+    assert any("point the other way than their ranks: lesion" in note for note in summary.notes)
