@@ -152,6 +152,25 @@ def test_format_4_still_opens():
     assert stored["summary"].as_text() == stored["text"]
 
 
+def test_format_5_still_opens():
+    stored = pickle.loads((REFERENCE / "format-5.pickle").read_bytes())
+    results, study = stored["strata"], stored["study"]
+    assert (results.pvalues.tolist(), results.seed) == ([0.992, 0.001], 5)
+    again = stored["model"].fit(method="simulated", n_resamples=999, rng=results.seed)
+    assert again.pvalues.equals(results.pvalues)
+    assert results.group_stats["n_rows"].tolist() == [47, 46, 47]
+    assert_allclose(stored["trend"].pvalues, [0.5, 7.529893677901e-06])
+    assert stored["pairs"].pvalue == pytest.approx(0.0010038557, rel=1e-3)
+    assert study.pvalues.loc[("M", "alive")].tolist() == [0.358, 0.002]
+    assert study["M", "alive"].alternative == "less"
+    assert "the mean rank for lesion, residue" in study.methods_text()
+    assert "20/23" in study.summary().as_text()
+    assert stored["study model"].model_frame().equals(study.model.model_frame())
+    assert stored["letters"].letters().loc["weight"].tolist() == ["a", "a", "b"]
+    assert stored["summary"].as_text() == stored["text"]
+    assert (stored["plan"].any, stored["plan"].test) == (0.86, "jonckheere")
+
+
 class StatesOnly(pickle.Unpickler):
     """Gives each object as a blank one, whose `vars` are the state that was stored."""
 
@@ -176,7 +195,9 @@ def field_names(state, path=""):
             yield from field_names(value, f"{path}/{key}")
 
 
-@pytest.mark.parametrize("name", ["model", "strata", "trend", "pairs", "study", "study model"])
+@pytest.mark.parametrize(
+    "name", ["model", "strata", "trend", "pairs", "study", "study model", "letters"]
+)
 def test_the_stored_fields_are_those_of_the_newest_fixture(name):
     """If this fails, the format has changed: give it a new number, a migration and a fixture."""
     fixture = (REFERENCE / f"format-{FORMAT}.pickle").read_bytes()
