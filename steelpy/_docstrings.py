@@ -23,9 +23,7 @@ _POINTER = re.compile(
 def share_parameters(public: Mapping[str, object]) -> None:
     """Expand the pointers in these functions and classes, and in the classes' methods."""
     for documented in _documented(public):
-        if _POINTER.search(
-            inspect.cleandoc(documented.__doc__ or "")
-        ):  # python -OO drops all docstrings
+        if _POINTER.search(_docstring(documented)):
             documented.__doc__ = _expanded(documented, public) + "\n"
 
 
@@ -47,7 +45,11 @@ def _expanded(documented: object, public: Mapping[str, object]) -> str:
         source = reduce(getattr, attributes, public[top])
         return _entry(pointer["name"], _expanded(source, public))
 
-    return _POINTER.sub(full_entry, inspect.cleandoc(documented.__doc__ or ""))
+    return _POINTER.sub(full_entry, _docstring(documented))
+
+
+def _docstring(documented: object) -> str:
+    return inspect.cleandoc(documented.__doc__ or "")  # python -OO drops all docstrings
 
 
 def _entry(name: str, docstring: str) -> str:

@@ -31,6 +31,11 @@ class Scale:
         return self.categories is not None
 
     @property
+    def has_named_grades(self) -> bool:
+        """Whether the response is an ordered categorical, and not numbers with non-detects."""
+        return self.is_ordinal and not self.has_nondetects
+
+    @property
     def has_shifts(self) -> bool:
         """Whether differences and ratios of the values mean anything."""
         return not (self.is_ordinal or self.is_mean_rank)

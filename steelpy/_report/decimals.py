@@ -14,8 +14,7 @@ from .study.values import profile_of_one_test
 def response_decimals(data: ModelData, digits: int | None) -> int | None:
     """`digits` if it was given, or more for a limit of detection. None shows the values in full."""
     data = data.described
-    are_grades = data.scale.is_ordinal and not data.scale.has_nondetects
-    if are_grades:  # which are labels, even if they are numbers
+    if data.scale.has_named_grades:  # which are labels, even if they are numbers
         return None
     if digits is not None:
         return max(digits, limit_decimals([data.scale]))

@@ -26,8 +26,8 @@ def groups_table(data: ModelData, cells: str, digits: int | None) -> tuple[Table
     counts = count_columns(data)
     columns = [list(map(formats.label, data.labels)), *counts.values(), *centres.values()]
     rows = tuple(tuple(column[i] for column in columns) for i in data.doses.positions)
-    are_grades = described.scale.is_ordinal and not described.scale.has_nondetects
-    aligns = "l" + "r" * len(counts) + ("l" if are_grades else "r") * len(centres)
+    centre_align = "l" if described.scale.has_named_grades else "r"
+    aligns = "l" + "r" * len(counts) + centre_align * len(centres)
     return Table((formats.label(data.grouping), *counts, *centres), rows, aligns), remarks
 
 

@@ -55,6 +55,7 @@ def methods_text(fit: Fit) -> str:
 
 
 def study_methods_text(study: StudyFit) -> str:
+    """One paragraph on the data, the test, the endpoints and the software."""
     data = study.data
     if not study.is_tested.any():
         raise ValueError("No endpoint could be tested, so there is no method to describe.")

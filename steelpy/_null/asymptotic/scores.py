@@ -67,6 +67,7 @@ class PairScores:
         tie_factors: moments.TieFactors,
         included: BoolArray | slice = slice(None),
     ) -> None:
+        """Work out each pair's slope and noise from the groups' sizes and the ties."""
         n_groups = len(sizes)
         family = Family(n_groups, all_pairs=True)
         loadings = moments.loadings(sizes, family, tie_factors)

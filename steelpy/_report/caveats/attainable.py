@@ -7,11 +7,7 @@ from ..._errors import Note
 from ..._fits.base import Fit
 from ..._typing import IntArray
 from .. import formats
-from .kinds import (
-    UNATTAINABLE,
-    Caveat,
-    caveat_if_any,
-)
+from .kinds import UNATTAINABLE, Caveat, caveat_if_any
 from .pvalues import call_by_permutation
 
 # The advice on resamples aims at so many of them in a tail of size alpha.

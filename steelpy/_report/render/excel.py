@@ -166,15 +166,16 @@ def _field_rows(table: TextTable, widths: list[float]) -> list[list[_SheetCell]]
         n_for_later_cells = len(table.aligns) - position
         free = widths[sum(spans) : len(widths) - n_for_later_cells]
         spans.append(_n_columns_for(width, free))
-    return [
-        [
-            _SheetCell(
-                words, WORDS, span, may_be_number=bool(name) and name not in _FIELDS_OF_LABELS
-            )
-            for name, words, span in zip(("", *row), row, spans, strict=False)
-        ]
-        for row in table.rows
-    ]
+    return [_field_row(row, spans) for row in table.rows]
+
+
+def _field_row(row: Row, spans: list[int]) -> list[_SheetCell]:
+    """The row has names and values in turn. A value may be a number, unless it is a label."""
+    cells = []
+    for name, words, span in zip(("", *row[:-1]), row, spans, strict=True):
+        may_be_number = name not in ("", *_FIELDS_OF_LABELS)  # the name is in the cell to the left
+        cells.append(_SheetCell(words, WORDS, span, may_be_number=may_be_number))
+    return cells
 
 
 def _parts_that_fit_a_row(paragraph: str, width: float) -> list[str]:

@@ -106,6 +106,7 @@ def natural_widths(table: TextTable, page: Page, *, is_stacked: bool = False) ->
 
 
 def _panels(table: TextTable, page: Page, *, is_stacked: bool) -> list[Panel]:
+    """Share the columns among panels by their least widths, and then fit each panel to the page."""
     natural = natural_widths(table, page, is_stacked=is_stacked)
     least = [
         _least_width(table, column, natural_width, page, is_stacked)
@@ -159,6 +160,7 @@ def _total_width(widths: list[float], page: Page) -> float:
 def _least_width(
     table: TextTable, column: int, natural_width: float, page: Page, is_stacked: bool
 ) -> float:
+    """The narrowest that a column may be. Words wrap, but numbers and a study's cells do not."""
     align = table.aligns[column]
     if align == NUMBERS:
         return natural_width

@@ -77,9 +77,9 @@ def _median_entry(
 ) -> Entry:
     quartiles = described.quartiles_of(test).tolist()  # (groups, 3)
     medians = described.quartiles[test, :, 1]
-    if scale.categories and not scale.has_nondetects:
+    if scale.has_named_grades:
         texts = [list(map(formats.label, group)) for group in quartiles]
-        position_of = {grade: position for position, grade in enumerate(scale.categories)}
+        position_of = {grade: position for position, grade in enumerate(scale.categories or ())}
         medians = np.array([position_of.get(median, np.nan) for _, median, _ in quartiles])
         is_hidden = False
     else:

@@ -134,9 +134,10 @@ def _on_fractions(data: StudyData, entries: Mapping[int, Entry]) -> list[str]:
     with_fractions = [test for test, entry in entries.items() if entry.kind == "counts"]
     of_clusters = [test for test in with_fractions if design.cells_describe_clusters(data, test)]
     of_rows = sorted(set(with_fractions) - set(of_clusters))
+    if not with_fractions:
+        return []
     if not (of_rows and of_clusters):
-        tests = with_fractions
-        return [f"Fractions are {_fraction_in_words(data, entries, tests)}."] if tests else []
+        return [f"Fractions are {_fraction_in_words(data, entries, with_fractions)}."]
     return [
         f"Fractions are {_fraction_in_words(data, entries, of_rows)}.",
         f"For {_names(data, of_clusters, of_rows)}, they are "

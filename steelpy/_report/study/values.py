@@ -39,8 +39,7 @@ class ValueProfile(NamedTuple):
 
     @property
     def has_named_grades(self) -> bool:
-        """Whether the endpoint is an ordered categorical."""
-        return self.scale.is_ordinal and not self.scale.has_nondetects
+        return self.scale.has_named_grades
 
     @property
     def can_be_counted(self) -> bool:
