@@ -2,7 +2,7 @@
 
     python tests/tools/measure_max_normal.py        # a few seconds
 
-The constants were found by trial, not by a formula. To choose new values, edit them and run this
+No formula gives the constants. To choose new values, edit them and run this
 script again. The tables are:
 
 1. `_effort_for`, in max_normal.py: the error of `MaxNormal`, where one integral gives the truth.

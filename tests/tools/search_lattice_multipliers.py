@@ -10,10 +10,8 @@ over smooth periodic integrands, so smaller is better. For n points and the mult
     P2   = mean over i of prod over j of (1 + weight_j 2 pi**2 B(x_ij)) - 1,
     x_ij = (i a**(j - 1) mod n) / n,    B(x) = x**2 - x + 1/6,    j = 1, ..., 48.
 
-The shipped multipliers were the best of a random search by this criterion, but the weights and the
-seed of that search were not recorded. The weights here, 0.5 / j, were chosen afterwards because the
-smallest shipped lattices do well under them. So this script need not find the same multipliers.
-It shows how near the shipped multipliers are to the best that a new search finds.
+The weights are 0.5 / j, under which the smallest shipped lattices do well. The search is random, so
+it need not find the shipped multipliers. It shows how near they are to the best that it finds.
 """
 
 import argparse

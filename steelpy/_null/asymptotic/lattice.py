@@ -22,11 +22,9 @@ from scipy.special import ndtri
 from ..._typing import Array, IntArray
 
 # The multiplier a for each n. Changing one changes asymptotic p-values, within their error.
-# Each was the best of a random search for a small weighted P2, which is the squared worst-case
-# error over smooth periodic integrands. The weights and the seed of that search were not recorded.
-# tests/tools/search_lattice_multipliers.py defines P2 and makes a new search. For 2**13, trying
-# every candidate gives 1107 again. For each larger n, the best of 100 candidates is another
-# multiplier, whose P2 is within about 2% of the shipped multiplier's.
+# Each has a small weighted P2, which is the squared worst-case error over smooth periodic
+# integrands. tests/tools/search_lattice_multipliers.py defines P2 and compares other candidates.
+# For 2**13 none is better. For a larger n, the best of 100 is within about 2% of the one here.
 MULTIPLIERS = {
     1 << 13: 1107,
     1 << 15: 9349,

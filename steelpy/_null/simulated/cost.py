@@ -6,9 +6,8 @@ from ..design import Design
 from . import walk
 
 # These costs decide how many resamples "auto" can afford, so changing them can change its seeded
-# results on large data. They were set by timing. tests/tools/fit_simulation_costs.py fits them
-# again: one run gave 1.65e-10, 2.3e-5, 1200 and 34, and took 0.7 to 1.9 times the forecast for long
-# runs.
+# results on large data. They only need to be right within a factor of about 2.
+# tests/tools/fit_simulation_costs.py compares them with timings.
 _CELL_SECONDS = 1.5e-10  # a cell is one byte of one array operation
 _STEP_SECONDS = 2e-5  # Python's overhead for each value assigned
 _CELLS_PER_HYPERGEOMETRIC_DRAW = 800
