@@ -45,4 +45,7 @@ html_static_path = ["_static"]
 html_css_files = ["steelpy.css"]
 # These pages have no pages below them, so their left sidebar would be empty.
 html_sidebars = {"getting-started": [], "changelog": [], "_modules/**": []}
-html_theme_options = {"secondary_sidebar_items": {"*": ["page-toc"], "generated/*": []}}
+# Pages with wide tables or signatures need the room of the right sidebar.
+html_theme_options = {
+    "secondary_sidebar_items": {"*": ["page-toc"], "generated/*": [], "other-software": []}
+}

@@ -61,7 +61,7 @@ def function_of(member):
 
 
 def module_of(app, module, name):
-    item = definitions().get(name)
+    item = definitions().get(f"{module}.{name}".removeprefix("steelpy."))
     return item and item.__module__
 
 
@@ -71,7 +71,7 @@ def source_of(app, module):
     for name, item in definitions().items():
         if item.__module__ == module:
             lines, first = inspect.getsourcelines(item)
-            lines_by_name[name] = ("def", first, first + len(lines) - 1)
+            lines_by_name[name.removeprefix("datasets.")] = ("def", first, first + len(lines) - 1)
     return (inspect.getsource(sys.modules[module]), lines_by_name) if lines_by_name else None
 
 
