@@ -6,6 +6,7 @@ members. Each test has its own aggregate.
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,16 @@ from .observations import ClusterRankTable, MemberTable, Observations
 from .partition import Partition
 
 
+class _Rows(NamedTuple):
+    """The given rows, sorted so that the members of each cluster are together."""
+
+    clusters: Partition
+    values: FloatArray  # (endpoints, sorted rows)
+    weights: IntArray  # (endpoints, sorted rows): 0 for a missing value
+    by_level: Array  # (rows,): the first key to sort by, so the same before and after sorting
+    ranked_within: Array  # (sorted rows,): a number for each stratum of each by-level
+
+
 def aggregate_clusters(
     table: Observations, labels: Array, name: str, aggregates: Sequence[str]
 ) -> tuple[Observations, dict[int, Refusal], Array]:
@@ -28,38 +39,24 @@ def aggregate_clusters(
     """
     if not len(labels):
         return table, {}, labels
-    n_by_levels = len(table.by_levels)
-    # The by-level is the first key to sort by, so sorting leaves `by_level` as it is.
-    by_level = np.repeat(np.arange(n_by_levels), np.diff(table.starts))
-    strata = [] if table.strata is None else [table.strata.codes]
-    clusters = Partition.by(np.array([labels, table.levels.codes, *strata, by_level]))
-    firsts, cluster_of_row = clusters.first_rows(), clusters.part_of_each_row()
-
-    values = table.values[:, clusters.order]
-    counts = np.int64(1) if table.counts is None else table.counts[clusters.order]
-    weights = ~np.isnan(values) * counts
-    # Clusters are sorted by by-level and stratum first, so these parts line up with `values`.
-    ranked_within = Partition.by(np.array([*strata, by_level])).sorted_parts
-    sizes = np.add.reduceat(weights, clusters.starts, axis=1)
-    ranks = ClusterRankTable(
-        mean_ranks=mean_ranks(values, weights, clusters, ranked_within),
-        sizes=sizes,
-        end_shares=_rows_at_an_end(values, weights, clusters, by_level) / np.maximum(sizes, 1),
-    )
-    observed, errors = _aggregated(table, weights, clusters, by_level, ranks, aggregates)
+    rows = _sorted_rows(table, labels)
+    firsts, cluster_of_row = rows.clusters.first_rows(), rows.clusters.part_of_each_row()
+    ranks = _rank_table(rows)
+    observed, errors = _aggregated(table, rows, ranks, aggregates)
 
     cluster_labels, split_by = None, None
     if table.strata is not None:
-        keys_without_strata = np.array([labels, table.levels.codes, by_level])[:, firsts]
+        keys_without_strata = np.array([labels, table.levels.codes, rows.by_level])[:, firsts]
         cluster_labels = Partition.by(keys_without_strata).part_of_each_row()
         observed_labels = cluster_labels[~np.isnan(observed).all(axis=0)]
         if len(np.unique(observed_labels)) < len(observed_labels):
             split_by = table.strata_name
 
-    usual = max(dict.fromkeys(aggregates), key=aggregates.count)
+    commonest = max(dict.fromkeys(aggregates), key=aggregates.count)
     ranked = [test for test, aggregate in enumerate(aggregates) if aggregate == "mean_rank"]
     members = MemberTable(table.values, table.exact, table.scales, table.counts, cluster_of_row)
-    n_rows = np.add.reduceat(weights, table.starts[:-1], axis=1)  # (endpoints, by-levels)
+    n_rows = np.add.reduceat(rows.weights, table.starts[:-1], axis=1)  # (endpoints, by-levels)
+    starts = np.searchsorted(rows.by_level[firsts], np.arange(len(table.starts)))
     clustered = replace(
         table,
         values=observed,
@@ -67,52 +64,63 @@ def aggregate_clusters(
         scales=table.scales | dict.fromkeys(ranked, Scale(is_mean_rank=True)),
         levels=table.levels._replace(codes=table.levels.codes[firsts]),
         counts=None,
-        starts=np.searchsorted(by_level[firsts], np.arange(n_by_levels + 1)).astype(np.int64),
+        starts=starts.astype(np.int64),
         tally=table.tally._replace(clustered=n_rows.T.ravel()),
         strata=table.strata and table.strata._replace(codes=table.strata.codes[firsts]),
-        clusters=Clusters(name, usual, int(weights.max(axis=0).sum()), split_by),
+        clusters=Clusters(name, commonest, int(rows.weights.max(axis=0).sum()), split_by),
         cluster_labels=cluster_labels,
-        other_aggregates={test: own for test, own in enumerate(aggregates) if own != usual},
+        other_aggregates={test: own for test, own in enumerate(aggregates) if own != commonest},
         cluster_ranks=ranks,
         member_table=members if ranked else None,
     )
     return clustered, errors, cluster_of_row
 
 
-def _rows_at_an_end(
-    values: FloatArray, weights: IntArray, clusters: Partition, by_level: Array
-) -> IntArray:
-    """Each cluster's rows at the lowest value of its test, or at the highest if they are more."""
-    _, starts, level_of_row = np.unique(by_level, return_index=True, return_inverse=True)
+def _sorted_rows(table: Observations, labels: Array) -> _Rows:
+    by_level = np.repeat(np.arange(len(table.by_levels)), np.diff(table.starts))
+    strata = [] if table.strata is None else [table.strata.codes]
+    clusters = Partition.by(np.array([labels, table.levels.codes, *strata, by_level]))
+    values = table.values[:, clusters.order]
+    counts = np.int64(1) if table.counts is None else table.counts[clusters.order]
+    # Clusters are sorted by by-level and stratum first, so these parts line up with `values`.
+    ranked_within = Partition.by(np.array([*strata, by_level])).sorted_parts
+    return _Rows(clusters, values, ~np.isnan(values) * counts, by_level, ranked_within)
+
+
+def _rank_table(rows: _Rows) -> ClusterRankTable:
+    sizes = np.add.reduceat(rows.weights, rows.clusters.starts, axis=1)
+    return ClusterRankTable(
+        mean_ranks=mean_ranks(rows.values, rows.weights, rows.clusters, rows.ranked_within),
+        sizes=sizes,
+        end_shares=_members_at_an_end(rows) / np.maximum(sizes, 1),
+    )
+
+
+def _members_at_an_end(rows: _Rows) -> IntArray:
+    """(endpoints, clusters): those at the test's lowest value, or at its highest if more."""
+    _, starts, level_of_row = np.unique(rows.by_level, return_index=True, return_inverse=True)
     counts = []
     for extreme in (np.fmin, np.fmax):
-        is_at_end = values == extreme.reduceat(values, starts, axis=1)[:, level_of_row]
-        counts.append(np.add.reduceat(weights * is_at_end, clusters.starts, axis=1))
+        ends = extreme.reduceat(rows.values, starts, axis=1)  # (endpoints, by-levels)
+        is_at_end = rows.values == ends[:, level_of_row]
+        counts.append(np.add.reduceat(rows.weights * is_at_end, rows.clusters.starts, axis=1))
     return np.maximum(*counts)
 
 
 def _aggregated(
-    table: Observations,
-    weights: IntArray,
-    clusters: Partition,
-    by_level: Array,
-    ranks: ClusterRankTable,
-    aggregates: Sequence[str],
+    table: Observations, rows: _Rows, ranks: ClusterRankTable, aggregates: Sequence[str]
 ) -> tuple[FloatArray, dict[int, Refusal]]:
-    """Each cluster's observation, as (endpoints, clusters); and the errors by test.
-
-    `weights` is (endpoints, sorted rows), and `by_level` is (rows,).
-    """
+    """Each cluster's observation, as (endpoints, clusters); and the errors by test."""
     observed = ranks.mean_ranks
     errors: dict[int, Refusal] = {}
-    level_of_cluster = by_level[clusters.starts]
+    level_of_cluster = rows.by_level[rows.clusters.starts]
     by_test = np.reshape(aggregates, (-1, len(table.endpoints))).T  # (endpoints, by-levels)
     for aggregate in sorted(set(aggregates) - {"mean_rank"}):
-        values, too_many_digits = _sorted_values(table, clusters.order, by_level, aggregate)
+        values, too_many_digits = _values_to_average(table, rows, aggregate)
         centres = cluster_centres(
             values,
-            weights,
-            clusters,
+            rows.weights,
+            rows.clusters,
             level_of_cluster,
             aggregate=aggregate,
             is_ordinal=_is_ordinal(table)[:, level_of_cluster],
@@ -129,19 +137,20 @@ def _aggregated(
     return observed, errors
 
 
-def _sorted_values(
-    table: Observations, order: Array, by_level: Array, aggregate: str
+def _values_to_average(
+    table: Observations, rows: _Rows, aggregate: str
 ) -> tuple[FloatArray, dict[int, Refusal]]:
-    """The values, (endpoints, rows), with the rows in `order`; and the errors by test.
+    """`rows.values`, with large integers in place of their ranks; and the errors by test.
 
-    The table holds large integers as ranks, which cannot be averaged. They become floats here, and
-    an endpoint is refused if that makes two of its integers equal.
+    Ranks cannot be averaged. So the integers become floats here, and an endpoint is refused if that
+    makes two of its integers equal.
     """
-    values = table.values[:, order]
+    values = rows.values.copy()
+    is_ordinal = _is_ordinal(table)
     errors: dict[int, Refusal] = {}
     for endpoint, exact in table.exact.items():
-        is_number = ~np.isnan(values[endpoint]) & ~_is_ordinal(table)[endpoint, by_level]
-        integers = exact[order][is_number]
+        is_number = ~np.isnan(values[endpoint]) & ~is_ordinal[endpoint, rows.by_level]
+        integers = exact[rows.clusters.order][is_number]
         values[endpoint, is_number] = integers
         if len(np.unique(values[endpoint, is_number])) < len(np.unique(integers)):
             problem = f"too many digits for a {aggregate}."
