@@ -8,6 +8,8 @@ A group without spread is ordinary at an end of the scale: no lesions, or full s
 ordinary too among values so coarse that they often tie.
 """
 
+from collections.abc import Hashable
+
 import numpy as np
 
 from .._errors import Note
@@ -41,23 +43,28 @@ def normalised_notes(data: GroupedData, control: int | None, doses: DoseOrder) -
             continue
         others = [*data.samples[:group], *data.samples[group + 1 :]]
         if _was_normalised(constant, sample.size, others, is_control=group == control):
-            fact = (
-                f"Every value in group {{}} is {constant}, as if each experiment had been "
-                "normalised to it. If so, its variation is hidden, and the p-values are too small."
-            )
-            label = data.labels[group]
-            advice = "Give the experiment as strata=, with these values or the raw ones."
-            in_report = fact.replace("{}", in_plain_words(label))
-            return [Note(fact.replace("{}", listing([label])), advice, reported=in_report)]
+            return [_note(data.labels[group], constant)]
     return []
+
+
+def _note(label: Hashable, constant: int) -> Note:
+    def fact(group: str) -> str:
+        return (
+            f"Every value in group {group} is {constant}, as if each experiment had been "
+            "normalised to it. If so, its variation is hidden, and the p-values are too small."
+        )
+
+    advice = "Give the experiment as strata=, with these values or the raw ones."
+    return Note(fact(listing([label])), advice, reported=fact(in_plain_words(label)))
 
 
 def may_be_normalised(
     values: FloatArray, groups: Array, weights: Array | None, sizes: Array
 ) -> BoolArray:
-    """A quick test for each line of `values`, of shape (tests, rows). Most clean tests fail it.
+    """The tests in which some group is wholly at a constant, and so need `normalised_notes`.
 
-    `groups` and `weights` have that shape too, or are (rows,). `sizes` is (tests, groups).
+    `values` is (tests, rows). `groups` and `weights` have that shape too, or are (rows,). `sizes`
+    is (tests, groups).
     """
     is_suspect = np.zeros(len(values), dtype=bool)
     lowest, highest = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)
@@ -65,26 +72,40 @@ def may_be_normalised(
     are_grades = is_small & ~(values > np.floor(values)).any(axis=1)
     if are_grades.all():
         return is_suspect
+    groups = np.broadcast_to(groups, values.shape)
     for constant in _CONSTANTS:
-        error = _ROUND_OFF * constant
-        is_constant = (values >= constant - error) & (values <= constant + error)
-        counts = is_constant if weights is None else is_constant * weights
+        counts = _equals(values, constant)
+        if weights is not None:
+            counts = counts * weights
         is_possible = ~are_grades & (counts.sum(axis=1) >= _LEAST_SIZE)
-        tests = np.flatnonzero(is_possible & (lowest < 0) if constant == 0 else is_possible)
-        cells = np.arange(len(tests))[:, None] * sizes.shape[1]
-        cells = cells + np.broadcast_to(groups, values.shape)[tests]
-        by_group = np.bincount(cells.ravel(), counts[tests].ravel(), sizes[tests].size)
-        is_filled = by_group.reshape(sizes[tests].shape) >= np.maximum(sizes[tests], _LEAST_SIZE)
-        is_suspect[tests] |= is_filled.any(axis=1)
+        if constant == 0:
+            is_possible &= lowest < 0  # otherwise 0 is the end of the scale
+        tests = np.flatnonzero(is_possible)
+        n_at_constant = _sums_by_group(counts[tests], groups[tests], sizes.shape[1])
+        is_whole_group = n_at_constant >= np.maximum(sizes[tests], _LEAST_SIZE)
+        is_suspect[tests] |= is_whole_group.any(axis=1)
     return is_suspect
 
 
+def _sums_by_group(counts: Array, groups: Array, n_groups: int) -> Array:
+    """From two arrays of (tests, rows) to one of (tests, groups)."""
+    n_tests = len(counts)
+    cells = np.arange(n_tests)[:, None] * n_groups + groups
+    sums = np.bincount(cells.ravel(), counts.ravel(), minlength=n_tests * n_groups)
+    return sums.reshape(n_tests, n_groups)
+
+
+def _equals(values: Array, constant: int) -> Array:
+    """Which values are the constant, but for round-off."""
+    error = _ROUND_OFF * constant
+    return (values >= constant - error) & (values <= constant + error)
+
+
 def _constant_of(sample: Sample) -> int | None:
-    """The constant that all the sample's values are, but for round-off."""
+    """The constant that all the sample's values are, if it is large enough to tell."""
     lowest, highest = sample.values[0], sample.values[-1]
     for constant in _CONSTANTS:
-        error = _ROUND_OFF * constant
-        if constant - error <= lowest and highest <= constant + error:
+        if _equals(lowest, constant) and _equals(highest, constant):
             return constant if sample.size >= _LEAST_SIZE else None
     return None
 
@@ -96,7 +117,8 @@ def _was_normalised(constant: int, size: int, others: list[Sample], is_control: 
     are_grades = np.abs(values).max() <= _HIGHEST_GRADE and (values == values.round()).all()
     n_at_constant = pooled.counts[values == constant].sum()
     is_usual_value = n_at_constant > _MOST_SHARE_AT_CONSTANT * pooled.size
-    if are_grades or is_usual_value or _chance_of_a_tie(others) ** (size - 1) > _MOST_CHANCE:
+    may_be_chance = _chance_of_a_tie(others) ** (size - 1) > _MOST_CHANCE
+    if are_grades or is_usual_value or may_be_chance:
         return False
     if constant == 0:
         return bool(values[0] < 0)
@@ -118,8 +140,11 @@ def _are_shares_of_a_count(shares: FloatArray) -> bool:
     """Whether all are some number out of one small total, to the decimals that they show."""
     if not np.isfinite(shares).all():
         return False
-    are_shown = (np.allclose(shares, shares.round(d), rtol=0) for d in range(_MOST_DECIMALS))
-    decimals = next((d for d, is_shown in enumerate(are_shown) if is_shown), _MOST_DECIMALS)
+    decimals = next(
+        (d for d in range(_MOST_DECIMALS) if np.allclose(shares, shares.round(d), rtol=0)),
+        _MOST_DECIMALS,
+    )
+    # Half a unit in the last place, and a little for round-off. A share of 0.5 is read as 0.50.
     rounding = 0.501 * 10.0 ** -max(decimals, 2)
     return any(
         np.abs(shares - (shares * total).round() / total).max() <= rounding
