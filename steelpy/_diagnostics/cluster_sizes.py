@@ -56,13 +56,15 @@ class Contrast(NamedTuple):
         return values - means[self.strata]
 
 
-def pair_z_of_rows(values: FloatArray, groups: Array, family: Family) -> FloatArray:
+def pair_z_of_clusters(values: FloatArray, groups: Array, family: Family) -> FloatArray:
     """`Contrast.of_clusters` without strata, for many tests: the result is (tests, comparisons).
 
     `values` is (tests, clusters), with NaN for an empty cluster. `groups` broadcasts to it.
     """
     values = values - np.nanmin(values, axis=1, keepdims=True)  # equal values become exactly 0
-    is_member = (groups == np.arange(family.n_groups)[:, None, None]) & ~np.isnan(values)
+    each_group = np.arange(family.n_groups)[:, None, None]
+    is_member = (groups == each_group) & ~np.isnan(values)  # (groups, tests, clusters)
+    # Each is (tests, groups).
     n, sums, squares = (np.where(is_member, values**power, 0).sum(axis=2).T for power in range(3))
     first, second = family.first, family.second
     n_both, sum_of_both = n[:, first] + n[:, second], sums[:, first] + sums[:, second]

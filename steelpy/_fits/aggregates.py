@@ -3,10 +3,12 @@
 Medians and means are checked against the same test of the clusters' mean ranks. Mean ranks are
 checked against a comparison of their averages; `_diagnostics/cluster_sizes.py` says why.
 
+A median is *stuck* if most of its cluster's rows are at an end of the scale, as with a rare lesion.
+It then stays there, whatever the other rows show.
+
 Two sound analyses often disagree near alpha, so a disagreement counts only if it has a cause:
-sizes that differ between the groups, medians that are stuck at the end of the scale, or a wide gap
-between the two values of z. tests/benchmarks/error_rates.py measures the error rates that the
-constants below give.
+sizes that differ between the groups, medians that are stuck, or a wide *gap* between the two values
+of z. tests/benchmarks/error_rates.py measures the error rates that the constants below give.
 """
 
 from dataclasses import replace
@@ -27,14 +29,19 @@ if TYPE_CHECKING:
 # The z of the sizes, if they may depend on the group, and if they clearly do. Sizes that vary at
 # random reach these in 10% and in 1% of comparisons.
 UNEQUAL_SIZES, _CLEARLY_UNEQUAL_SIZES = 1.645, 2.576
-# Medians are stuck if so many of the clusters have most of their rows at an end of the scale.
+# A comparison has stuck medians if this share of its clusters do.
 _STUCK_SHARE = 0.5
-# A finding is sparse if so many of the clusters have all their rows there.
+# A finding is sparse if this share of the clusters have all their rows at an end of the scale.
 _SPARSE_SHARE = 0.15
-# The gaps in z that are too wide for a borderline disagreement: with such a cause, and without.
+
+# The gaps that are too wide for a borderline disagreement.
+# Between mean ranks and medians that miss an effect:
 GAP_OF_STUCK_MEDIANS, GAP_OF_MEDIANS = 0.5, 1.75
+# Between the rank test of the mean ranks and the comparison of their averages:
 _GAP_OF_SPARSE_RANKS, _GAP_OF_RANKS = 0.2, 1.0
-_GAP_OF_DOUBTFUL_SIZES = 0.75  # with clearly unequal sizes, any disagreement counts
+# Between a rejection and mean ranks. With clearly unequal sizes, any disagreement counts.
+_GAP_OF_DOUBTFUL_SIZES = 0.75
+
 # An exact p-value is not below alpha if the asymptotic one is above this multiple of alpha.
 _WORTH_AN_EXACT_TEST = 4
 
@@ -45,8 +52,8 @@ class AggregateCheck(NamedTuple):
     is_hidden: BoolArray  # the medians miss an effect that mean ranks find
     is_biased: BoolArray  # rejected with unequal sizes, and mean ranks do not agree
     is_incurable: BoolArray  # rejected with unequal sizes, which mislead mean ranks too
-    by_mean_ranks: FloatArray  # p-values, for the comparisons of the first two kinds
-    by_pooled_rows: FloatArray  # p-values, for those of the third
+    by_mean_ranks: FloatArray  # p-values, valid where `is_hidden` or `is_biased`
+    by_pooled_rows: FloatArray  # p-values, valid where `is_incurable`
 
 
 def check_aggregate(fit: "Fit") -> AggregateCheck | None:
@@ -55,27 +62,31 @@ def check_aggregate(fit: "Fit") -> AggregateCheck | None:
         return None
     checker = _Checker(fit, fit.data.cluster_ranks)
     inequality = checker.inequality_of_sizes(fit.rejected)
-    is_suspect = inequality >= UNEQUAL_SIZES
-    may_hide = ~fit.rejected & (fit.data.clusters.aggregate == "median")
-    is_clearly_hidden = checker.is_clearly_weaker(may_hide)
-    if not (is_suspect.any() or is_clearly_hidden.any()):
+    has_unequal_sizes = inequality >= UNEQUAL_SIZES
+    medians_miss = ~fit.rejected & (fit.data.clusters.aggregate == "median")
+    medians_are_weak = checker.is_clearly_weaker(medians_miss)
+    if not (has_unequal_sizes.any() or medians_are_weak.any()):
         return None
 
-    # Once the medians are known to fail, each of their misses is worth naming.
-    wanted = is_suspect | (may_hide & is_clearly_hidden.any())
+    # What do mean ranks say? Once the medians are known to fail, each miss is worth naming.
+    wanted = has_unequal_sizes | (medians_miss & medians_are_weak.any())
     by_mean_ranks = checker.pvalues_by_mean_ranks(wanted)
     ranks_reject = wanted & (by_mean_ranks <= fit.options.alpha)
+    ranks_agree = ranks_reject & (fit.z * checker.ranked.z > 0)
+
+    # Could the sizes have misled the mean ranks too?
     may_mislead = checker.inequality_of_sizes(ranks_reject) >= UNEQUAL_SIZES
     by_pooled_rows = checker.pvalues_of_doubted_ranks(may_mislead)
     ranks_mislead = by_pooled_rows > fit.options.alpha
-    ranks_agree = ranks_reject & (fit.z * checker.ranked.z > 0)
-    is_far = np.abs(fit.z - checker.ranked.z) > _GAP_OF_DOUBTFUL_SIZES
-    is_clear = is_far | (inequality >= _CLEARLY_UNEQUAL_SIZES)
-    is_hidden = may_hide & ranks_reject & ~ranks_mislead
+
+    only_ranks_find = medians_miss & ranks_reject & ~ranks_mislead
+    medians_fail = (only_ranks_find & medians_are_weak).any()
+    has_wide_gap = np.abs(fit.z - checker.ranked.z) > _GAP_OF_DOUBTFUL_SIZES
+    is_beyond_borderline = has_wide_gap | (inequality >= _CLEARLY_UNEQUAL_SIZES)
     return AggregateCheck(
-        is_hidden=is_hidden & (is_hidden & is_clearly_hidden).any(),
-        is_biased=is_suspect & is_clear & ~ranks_agree & ~ranks_mislead,
-        is_incurable=is_suspect & ranks_mislead,
+        is_hidden=only_ranks_find & medians_fail,
+        is_biased=has_unequal_sizes & is_beyond_borderline & ~ranks_agree & ~ranks_mislead,
+        is_incurable=has_unequal_sizes & ranks_mislead,
         by_mean_ranks=by_mean_ranks,
         by_pooled_rows=by_pooled_rows,
     )
@@ -112,16 +123,18 @@ class _Checker:
         if not chosen.any():
             return chosen
         options = self._fit.options
-        gaps = options.orient(self.ranked.z) - self._fit.z * self._directions
-        is_weaker = chosen & (gaps > GAP_OF_STUCK_MEDIANS)
-        own_pvalues = normal_tail(options.orient(self.ranked.z), two_sided=options.two_sided)
-        is_weaker &= own_pvalues <= _WORTH_AN_EXACT_TEST * options.alpha
+        ranked_scores = options.orient(self.ranked.z)
+        gaps = ranked_scores - self._fit.z * self._directions
+        unadjusted = normal_tail(ranked_scores, two_sided=options.two_sided)
+        is_near_significance = unadjusted <= _WORTH_AN_EXACT_TEST * options.alpha
+        is_weaker = chosen & is_near_significance & (gaps > GAP_OF_STUCK_MEDIANS)
+        # The narrower gaps count only if the medians are stuck.
         for row in np.flatnonzero(is_weaker & (gaps <= GAP_OF_MEDIANS)).tolist():
             is_weaker[row] = np.mean(self._end_shares(row) > 0.5) >= _STUCK_SHARE
         return is_weaker
 
     def pvalues_by_mean_ranks(self, wanted: BoolArray) -> FloatArray:
-        """An approximation alone is no reason to question an exact or simulated verdict."""
+        """By permutation unless the fit is asymptotic, as an approximation must not overrule it."""
         fit = self._fit
         if fit.data.scale.is_mean_rank:
             return fit.headline.adjusted
@@ -136,15 +149,17 @@ class _Checker:
         They are NaN unless the averages show clearly less than the rank test of the clusters.
         """
         fit, mean_ranks, sizes = self._fit, self._clusters.mean_ranks, self._clusters.sizes
-        shares = mean_ranks / (np.bincount(self._strata, sizes)[self._strata] + 1)
+        n_ranked = np.bincount(self._strata, sizes)[self._strata]  # the rows in each one's stratum
+        shares = mean_ranks / (n_ranked + 1)
         z = np.full(len(chosen), np.nan)
         for row in np.flatnonzero(chosen).tolist():
             direction = self._directions[row]
-            own = max(direction * x.of_pooled_rows(shares, sizes) for x in self._contrasts(row))
+            contrasts = self._contrasts(row)
+            z_of_averages = max(direction * x.of_pooled_rows(shares, sizes) for x in contrasts)
             is_sparse = np.mean(self._end_shares(row) == 1) >= _SPARSE_SHARE
-            gap = direction * self.ranked.z[row] - own
+            gap = direction * self.ranked.z[row] - z_of_averages
             if gap > (_GAP_OF_SPARSE_RANKS if is_sparse else _GAP_OF_RANKS):
-                z[row] = own
+                z[row] = z_of_averages
         n_tails = 2 if fit.options.two_sided else 1
         n_tests = 1 if fit.procedure_name.is_trend else len(fit.family)
         return np.minimum(n_tails * n_tests * normal_tail(z, two_sided=False), 1.0)

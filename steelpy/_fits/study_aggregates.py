@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._diagnostics.cluster_sizes import pair_z_of_rows, size_scores
+from .._diagnostics.cluster_sizes import pair_z_of_clusters, size_scores
 from .._procedures.batch import BatchTest
 from .._procedures.method import Method
 from .._ranks.batch import Batch
@@ -33,7 +33,8 @@ def may_depend_on_aggregate(study: StudyFit, alpha: float) -> BoolArray:
     has_medians = is_batched & (aggregates == "median")
     least_gaps = np.full(len(study.data), GAP_OF_MEDIANS)
     for chunk in _with_values(study, end_shares).chunks(has_medians):
-        least_gaps[chunk.tests[(chunk.values > 0.5).any(axis=1)]] = GAP_OF_STUCK_MEDIANS
+        may_be_stuck = (chunk.values > 0.5).any(axis=1)
+        least_gaps[chunk.tests[may_be_stuck]] = GAP_OF_STUCK_MEDIANS
     by_ranks = _with_values(study, mean_ranks)
     return is_suspect | _misses_by_a_gap(by_ranks, has_medians, least_gaps, alpha)
 
@@ -44,13 +45,13 @@ def _with_values(study: StudyFit, values: FloatArray) -> StudyFit:
 
 
 def _rejects_with_unequal_sizes(by_sizes: StudyFit, is_rejected: BoolArray) -> BoolArray:
-    """`is_rejected` is (tests, comparisons)."""
+    """The tests with unequal clusters in a rejected pair. `is_rejected` is (tests, comparisons)."""
     data = by_sizes.data
     is_suspect = np.zeros(len(data), dtype=bool)
     for tests, sizes, groups, _ in by_sizes.chunks(is_rejected.max(axis=1)):
         has_lower_medians = any(data.scale(test).is_ordinal for test in tests.tolist())
         for scores in size_scores(sizes, has_lower_medians):
-            z = pair_z_of_rows(scores, groups, by_sizes.family)
+            z = pair_z_of_clusters(scores, groups, by_sizes.family)
             is_unequal = np.abs(z) >= _MARGIN * UNEQUAL_SIZES
             is_suspect[tests] |= (is_unequal & is_rejected[tests]).any(axis=1)
     return is_suspect
@@ -59,7 +60,10 @@ def _rejects_with_unequal_sizes(by_sizes: StudyFit, is_rejected: BoolArray) -> B
 def _misses_by_a_gap(
     by_ranks: StudyFit, is_chosen: BoolArray, least_gaps: FloatArray, alpha: float
 ) -> BoolArray:
-    """Whether mean ranks reject a comparison that the study does not, with z so far apart."""
+    """The chosen tests in which mean ranks reject a comparison that the study does not.
+
+    The two values of z must differ by the test's entry in `least_gaps`, or more.
+    """
     family = by_ranks.family
     is_suspect = np.zeros_like(is_chosen)
     for has_alternative in by_ranks.tests_by_alternative.values():
@@ -67,7 +71,8 @@ def _misses_by_a_gap(
             method = Method("asymptotic", by_ranks.options_of(int(tests[0])))
             batch_test = BatchTest(Batch(values, groups, family.n_groups), family, method)
             gaps = np.abs(batch_test.z.T - by_ranks.z[tests])
-            is_far = (gaps >= _MARGIN * least_gaps[tests, None]) & (by_ranks.pvalues[tests] > alpha)
+            is_miss = by_ranks.pvalues[tests] > alpha
+            is_far = is_miss & (gaps >= _MARGIN * least_gaps[tests, None])
             if is_far.any():
                 adjusted, _ = batch_test.pvalues()
                 is_suspect[tests] = (is_far & (adjusted <= alpha).T).any(axis=1)

@@ -11,7 +11,7 @@ import pytest
 from scipy import stats
 
 from steelpy import Steel, SteelDwass, SteelStudy
-from steelpy._diagnostics.cluster_sizes import Contrast, pair_z_of_rows
+from steelpy._diagnostics.cluster_sizes import Contrast, pair_z_of_clusters
 from steelpy._ranks.family import Family
 
 HIDDEN = "medians hide an effect"
@@ -264,7 +264,9 @@ def test_the_contrasts_of_a_batch_are_those_of_its_tests():
     values, groups = rng.normal(size=(3, 30)), rng.integers(0, 3, (3, 30))
     values[rng.random(values.shape) < 0.2] = np.nan
     family = Family(3, all_pairs=True)
-    for own, codes, z in zip(values, groups, pair_z_of_rows(values, groups, family), strict=True):
+    for own, codes, z in zip(
+        values, groups, pair_z_of_clusters(values, groups, family), strict=True
+    ):
         codes = np.where(np.isnan(own), -1, codes)
         contrasts = [Contrast.among(list(pair), codes, 0 * codes) for pair in family.pairs]
         assert z == pytest.approx([contrast.of_clusters(own) for contrast in contrasts])
