@@ -2,6 +2,10 @@
 
 The bounds are simultaneous over the doses. So they also hold at a dose that the data chose, such
 as the NOEC.
+
+A bound is a difference of two values, so on coarse data it moves in steps, and a true effect
+between two steps escapes it. On survivors out of ten, a 95% bound can cover under 70%. Such a bound
+is widened by one step.
 """
 
 from collections.abc import Hashable
@@ -11,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._data.formula.transforms import transform_of
-from .._procedures.bounds import BoundRanks, find_bound_ranks
+from .._procedures.bounds import BoundRanks, bounds_stay_open, find_bound_ranks
 from .._ranks.samples import pool
-from .._typing import Alternative, EffectScale
+from .._typing import Alternative, EffectScale, FloatArray
 from .base import Fit
 from .steel import SteelFit
 
@@ -25,8 +29,12 @@ _SIDE_OF_HARM: dict[Alternative, Alternative] = {
 }
 # A control with this share of zeros is no base for a percentage.
 _ZEROS_IN_CONTROL = 0.25
-# If one value has this share of the two groups, as at full survival, the bounds lose coverage.
+# A bound loses coverage if one value has this share of the two groups, as at full survival,
 _COARSE_SHARE = 1 / 3
+# or if it is at most this many steps from the estimate.
+_FEW_STEPS = 3
+# Values that differ by less than this share of their size are equal but for round-off.
+_ROUND_OFF = 1e-12
 
 KnownRanks = dict[Hashable, BoundRanks]  # the tests of a study mostly have the same sizes
 
@@ -37,7 +45,8 @@ class HiddenEffect(NamedTuple):
     lower: float | None  # None on the side that the test did not look at
     upper: float | None
     is_open: bool  # whether the groups are too small for any bound
-    is_coarse: bool  # whether heavy ties make the bounds approximate
+    needs_exact_null: bool  # whether only the normal approximation left the bounds open
+    step: float  # by which the bounds were widened for ties, unasked; else 0
     is_simulated: bool  # whether the bounds came from a simulated null
 
     @property
@@ -58,8 +67,13 @@ def hidden_effect(
     ranks = _bound_ranks(fit, steel, {} if known is None else known)
     lower_rank, upper_rank = ranks.lower_ranks[row], ranks.upper_ranks[row]
     pair = next(islice(steel.pairs.differences, row, None))
-    counts = pool([steel.samples[0], steel.samples[row + 1]]).counts
-    is_coarse = not rounding and bool(counts.max() >= max(_COARSE_SHARE * counts.sum(), 3))
+    shift, lower, upper = fit.data.scale.reported(pair.median_and_others([lower_rank, upper_rank]))
+    is_open = bool(ranks.is_open[row])
+    needs_exact_null = is_open and ranks.method == "asymptotic" and _exact_has_bound(steel, row)
+    with np.errstate(invalid="ignore"):  # the shift can be infinite
+        margin = np.fmin(shift - lower, upper - shift)
+    step = 0.0 if rounding else _step_for_ties(steel, row, margin)
+    rounding = rounding or step
 
     def effect(scale: EffectScale, estimate: float, lower: float, upper: float) -> HiddenEffect:
         return HiddenEffect(
@@ -67,8 +81,9 @@ def hidden_effect(
             float(estimate),
             None if fit.options.alternative == "greater" else float(lower),
             None if fit.options.alternative == "less" else float(upper),
-            is_open=bool(ranks.is_open[row]),
-            is_coarse=is_coarse,
+            is_open=is_open,
+            needs_exact_null=needs_exact_null,
+            step=step,
             is_simulated=ranks.method == "simulated",
         )
 
@@ -77,8 +92,45 @@ def hidden_effect(
         ratio = effect("ratio", pair.ratios([])[0], *bounds)
         if ratio.is_bounded or ratio.is_open:  # otherwise, zeros in the control opened it
             return ratio
-    shift, lower, upper = fit.data.scale.reported(pair.median_and_others([lower_rank, upper_rank]))
     return effect("shift", shift, lower - rounding, upper + rounding)
+
+
+def _step_for_ties(steel: SteelFit, row: int, margin: float) -> float:
+    """The step of the data, if it matters to a bound that is `margin` from its estimate; else 0."""
+    pair = pool([steel.samples[0], steel.samples[row + 1]])
+    most_tied = pair.counts.max()
+    if most_tied == 1 or len(pair.values) == 1:  # one value alone says nothing of a step
+        return 0.0
+    starts, ends, gaps = _gaps(steel)
+    if not len(gaps):
+        return 0.0
+    # Steps can be uneven, as in proportions of unequal totals. The one at the heap counts, unless
+    # the heap is of zeros, such as deaths, which may lie far from all measurements.
+    heap = float(pair.values[pair.counts.argmax()])
+    is_at_heap = (starts == heap) | (ends == heap)
+    if most_tied >= max(_COARSE_SHARE * pair.size, 3) and heap != 0 and is_at_heap.any():
+        return _as_printed(gaps[is_at_heap].min())
+    return _as_printed(gaps.min()) if round(margin / gaps.min(), 2) <= _FEW_STEPS else 0.0
+
+
+def _as_printed(step: float) -> float:
+    """So that the reader can repeat the bound with `rounding=`."""
+    return float(f"{step:.3g}")
+
+
+def _gaps(steel: SteelFit) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """The neighbouring values of all groups, as held, and their distances, as reported."""
+    values = pool(steel.samples).values.astype(float)
+    values = values[np.isfinite(values)]
+    starts, ends = values[:-1], values[1:]
+    is_real = ends - starts > _ROUND_OFF * np.abs(ends)
+    starts, ends = starts[is_real], ends[is_real]
+    return starts, ends, steel.data.scale.reported(ends - starts)
+
+
+def _exact_has_bound(steel: SteelFit, row: int) -> bool:
+    stays_open = bounds_stay_open(steel.pairs, steel.options)
+    return not np.broadcast_to(stays_open, len(steel.labels) - 1)[row]
 
 
 def _bound_ranks(fit: Fit, steel: SteelFit, known: KnownRanks) -> BoundRanks:

@@ -11,7 +11,7 @@ from .decimals import mean_decimals
 from .study.values import profile_of_one_test
 
 NO_BOUND = "no bound"
-APPROXIMATE = "roughly"
+WIDENED = "widened"
 
 
 class AtNoec(NamedTuple):
@@ -28,10 +28,16 @@ class AtNoec(NamedTuple):
             start = f"At the NOEC the shift from the control is {self.estimate}"
         confidence = f"with {formats.level(1 - alpha)} confidence"
         if self.bounds:
-            on_ties = " Heavy ties make this only approximate." if self.effect.is_coarse else ""
-            return f"{start}, and {self.bounds}, {confidence}.{on_ties}"
+            step = formats.number(self.effect.step)
+            on_ties = f" To allow for ties, this is widened as for values rounded to {step}."
+            return f"{start}, and {self.bounds}, {confidence}.{on_ties if self.effect.step else ''}"
         if self.effect.is_bounded:
             return f"{start}, but the values are too heavily tied for a bound {confidence}."
+        if self.effect.needs_exact_null:
+            return (
+                f"{start}, but the normal approximation gives no bound {confidence}. For a bound, "
+                'fit with method="auto".'
+            )
         return (
             f"{start}, but the groups are too small for a bound {confidence}. A large effect may "
             "be hidden."
@@ -40,8 +46,8 @@ class AtNoec(NamedTuple):
     @property
     def cell(self) -> str:
         bounds = self.bounds.removeprefix("between ").replace(" and ", " to ") or NO_BOUND
-        if self.bounds and self.effect.is_coarse:
-            bounds += f", {APPROXIMATE}"
+        if self.bounds and self.effect.step:
+            bounds += f", {WIDENED}"
         return f"{'shift ' if self.effect.scale == 'shift' else ''}{self.estimate}\n({bounds})"
 
 

@@ -181,18 +181,75 @@ def test_groups_too_small_for_a_bound_are_not_passed_as_safe():
 
 
 def test_ties_do_not_make_an_effect_seem_known_exactly():
-    survivors = [[10] * 11 + [9]] * 3
+    survivors = [[10] * 12, [10] * 12, [4] * 12]
     assert "too heavily tied for a bound" in sentence(Steel.from_samples(survivors).fit("less"))
 
 
-def test_a_bound_on_survivors_is_called_approximate_unless_it_is_widened():
+def test_a_bound_on_survivors_is_widened_by_one_animal():
     alive, dose = [10, 10, 10, 10, 9, 9, 10, 10, 10, 9, 9, 8], np.repeat([0, 1], 6)
     results = Steel(alive, dose).fit("less")
-    assert sentence(results).endswith("Heavy ties make this only approximate.")
-    assert sentence(results, rounding=1).endswith("confidence.")
+    assert numbers(sentence(results)) == [100, round(100 * 8.5 / 10.5)]
+    assert sentence(results).endswith("as for values rounded to 1.")
+    assert numbers(sentence(results, rounding=2)) == [100, round(100 * 8 / 11)]
+    assert sentence(results, rounding=2).endswith("confidence.")
     summary = SteelStudy(pd.DataFrame({"alive": alive}), dose).fit("less").summary(noec=True)
-    assert summary.tables[1].rows[0][-1] == "100%\n(at least 90%, roughly)"
-    assert '"roughly" means' in " ".join(summary.remarks)
+    assert summary.tables[1].rows[0][-1] == "100%\n(at least 81%, widened)"
+    assert '"widened" means' in " ".join(summary.remarks)
+
+
+ALIVE = np.array([10, 10, 10, 10, 9, 9, 10, 10, 10, 9, 9, 8])
+
+
+@each_alternative
+@pytest.mark.parametrize(
+    ("values", "options", "step", "scale"),
+    [
+        (ALIVE * 10, {}, 10, "ratio"),
+        (ALIVE / 10, {"decimals": 2}, 0.1, "ratio"),
+        (ALIVE * 0.1 - 2, {}, 0.1, "shift"),
+        ([*ALIVE[:-2] / 10, 8 / 9, 0.8], {}, 0.1, "ratio"),
+        (np.arcsin(np.sqrt(ALIVE / 10)), {}, 0.322, "ratio"),
+        (1 - ALIVE / 10, {}, 0.1, "shift"),
+        ([21, 22, 22, 23, 24, 25, 20, 21, 23, 23, 24, 25], {}, 1, "ratio"),
+    ],
+)
+def test_the_step_is_read_from_the_data(values, options, step, scale, alternative):
+    results = Steel(values, np.repeat([0, 1], 6), **options).fit(alternative)
+    text = sentence(results)
+    assert text.endswith(f"rounded to {step}.")
+    assert numbers(text) == expected(results, 1, scale, rounding=step)
+
+
+@pytest.mark.parametrize(
+    ("control", "dose"), [([80.1, 80.1], [88.8]), ([0, 0], [0, 0, 0]), ([], [np.inf] * 4)]
+)
+def test_ties_among_fine_measurements_widen_nothing(control, dose):
+    samples = [[*control, 95.2, 101.3, 104.4], [*dose, 95.3, 97.0, 99.9, 108.5, 110.6]]
+    results = Steel.from_samples(samples).fit("less")
+    assert sentence(results).endswith("with 95% confidence.")
+
+
+@pytest.mark.parametrize(
+    ("survival", "ratio", "size"), [(0.95, 0.97, 10), (0.99, 0.97, 10), (0.6, 0.97, 40)]
+)
+def test_the_bound_covers_the_true_ratio_of_survival(survival, ratio, size):
+    dose = np.repeat([0, 1], size)
+    alive = np.random.default_rng(0).binomial(10, survival * ratio**dose, (200, 2 * size))
+    rows = SteelStudy(alive.T, dose).fit("less").summary(noec=True, cells="median").tables[1].rows
+    bounds = np.array([numbers(row[-1])[1] for row in rows if "at least" in row[-1]])
+    assert len(bounds) > 100
+    assert np.mean(bounds > 100 * ratio) <= 0.03
+
+
+@pytest.mark.parametrize("name", ["fit", "fit_trend"])
+def test_groups_are_not_called_too_small_if_the_exact_method_has_a_bound(name):
+    values, dose = 50 + np.arange(16.0) * 7 % 16, np.repeat(np.arange(4), 4)
+    fit = getattr(Steel(values, dose), name)
+    assert sentence(fit("less")).endswith('For a bound, fit with method="auto".')
+    assert "at least" in sentence(fit("less", method="auto"))
+    assert "too small for a bound" in sentence(Steel(values, dose).fit_trend())
+    study = getattr(SteelStudy(values[:, None], dose), name)("less")
+    assert "gives more bounds" in " ".join(study.summary(noec=True).remarks)
 
 
 def test_a_narrow_bound_keeps_the_decimals_that_show_it():

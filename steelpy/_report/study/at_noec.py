@@ -6,7 +6,7 @@ from ..._fits.hidden_effect import KnownRanks
 from ..._fits.study import StudyFit
 from ..._null.shared import SharedNulls
 from .. import formats
-from ..hidden_effect import APPROXIMATE, NO_BOUND, AtNoec, at_noec
+from ..hidden_effect import NO_BOUND, WIDENED, AtNoec, at_noec
 from ..noec import Conclusion
 from .styles import MeasuredStyle, Style
 
@@ -49,6 +49,8 @@ def at_noec_key(effects: Iterable[AtNoec], alpha: float) -> list[str]:
     )
     if not all(each.bounds for each in effects):
         text += f' "{NO_BOUND}" means that the groups are too small, or too heavily tied, for one.'
-    if any(each.bounds and each.effect.is_coarse for each in effects):
-        text += f' "{APPROXIMATE}" means that heavy ties make the bound approximate.'
+    if any(each.effect.needs_exact_null for each in effects):
+        text += ' A fit with method="auto" gives more bounds.'
+    if any(each.bounds and each.effect.step for each in effects):
+        text += f' "{WIDENED}" means that the bound allows for ties, by one step of the data.'
     return [text]
