@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from .._fits.base import Fit
 from .._fits.study import StudyFit
 from .._procedures.options import Options
+from .._version import __version__
 
 
 def fit_line(fit: Fit, *, has_simulated_bounds: bool = False) -> str:
@@ -40,12 +41,14 @@ def _line(
 ) -> str:
     """`drawn` has the resamples behind each set of p-values, which is 0 unless it was simulated."""
     drawn = [n_resamples for n_resamples in drawn if n_resamples]
+    # The bounds and the wording of a stored fit's report are those of the release that loaded it.
+    end = "." if version == __version__ else f"; report by steelpy {__version__}."
     if not drawn and not has_simulated_bounds:
-        return f"To repeat: steelpy {version}."
+        return f"To repeat: steelpy {version}{end}"
     resamples = resamples_in_words(drawn or [options.n_resamples])
     # To name a number that "auto" chose would change the bounds, and the other tests of a study.
     drew_more = max(drawn, default=0) > options.n_resamples
     if drew_more or (requested == "auto" and options.may_draw_more):
         resamples += " (left to auto)"
     parts = [f"steelpy {version}", numpy_in_words(options), seed_in_words(options), resamples]
-    return f"To repeat: {'; '.join(parts)}."
+    return f"To repeat: {'; '.join(parts)}{end}"

@@ -125,6 +125,8 @@ def test_a_stored_fit_names_the_versions_that_computed_it(fit, monkeypatch):
     loaded.__setstate__(state)
     assert loaded.seed == results.seed
     assert loaded.summary().remarks[-1].startswith("To repeat: steelpy 0.4.99; NumPy 1.26.99; seed")
+    assert loaded.summary().remarks[-1].endswith(f"; report by steelpy {__version__}.")
+    assert "report by" not in results.summary().remarks[-1]
 
 
 def test_an_earlier_release_stored_no_seed():
