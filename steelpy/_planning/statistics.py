@@ -1,13 +1,16 @@
 """The statistic of each test, for simulated studies and for their permutations alike.
 
 Data come as *running counts*: ``below[t, g]`` counts the observations of group g in the t lowest
-tie groups. Further axes number the data sets. For the control [1, 3] and the dose [3, 4], the tie
-groups are 1, 3 and 4, and `below` is [[0, 0], [1, 0], [2, 1], [2, 2]].
+tie groups. For the control [1, 3] and the dose [3, 4], the tie groups are 1, 3 and 4, and `below`
+is [[0, 0], [1, 0], [2, 1], [2, 2]]. Further axes, written "...", number the data sets: either
+(studies,), or (patterns of ties, permutations).
 
 Large statistics are evidence of a rise. Each class gets its p-values from the code of the fits.
 """
 
 from abc import ABC, abstractmethod
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import reduce
 from typing import ClassVar
@@ -25,6 +28,9 @@ from .._ranks.batch import Batch
 from .._ranks.family import Family
 from .._ranks.trend import Step, n_ordered_pairs
 from .._typing import Array, FloatArray, IntArray
+
+# Statistics closer than this are equal but for round-off.
+ROUND_OFF = 1e-9
 
 
 def running_counts(batch: Batch) -> Array:
@@ -45,8 +51,9 @@ def tie_lengths(below: Array) -> Array:
     return np.diff(below.sum(axis=1, dtype=below.dtype), axis=0)
 
 
-def tie_factors(lengths: Array, total: int) -> FloatArray:
-    """The two tie factors (see `moments`) of each data set, of shape (2, ...)."""
+def _tie_factors(below: Array, total: int) -> FloatArray:
+    """The tie factors (see `moments`) of each data set's `total` values, of shape (2, ...)."""
+    lengths = tie_lengths(below)
     pairs = lengths * (lengths - 1)
     triples = np.einsum("t...,t...->...", pairs, lengths - 2, dtype=float)
     return moments.factors_of_many(np.array(float(total)), pairs.sum(axis=0, dtype=float), triples)
@@ -72,7 +79,7 @@ class PlannedStatistic(ABC):
 
     @abstractmethod
     def of(self, below: Array) -> Array:
-        """The statistic of each data set."""
+        """The statistic of each data set, of shape (...)."""
 
     @abstractmethod
     def tail(self, below: Array, threshold: float, method: Method) -> float:
@@ -90,39 +97,46 @@ class LargestScore(PlannedStatistic):
 
     def scores(self, below: Array) -> FloatArray:
         """Of shape (comparisons, ...)."""
-        pairs = zip(self._distances(below), self.family.pairs, strict=True)
-        return np.array([self._score(distance, pair, below) for distance, pair in pairs])
+        return np.array(list(self._scores(self._distances(below), self.family.pairs, below)))
 
     def of(self, below: Array) -> FloatArray:
         if self.options.pairwise:
             return self.scores(below).max(axis=0)
         # Pairs of the same sizes have the same variance, so only their largest needs a score.
+        rows_by_sizes: dict[tuple[int, int], list[int]] = defaultdict(list)
+        for row, (a, b) in enumerate(self.family.pairs):
+            rows_by_sizes[self.sizes[a], self.sizes[b]].append(row)
         distances = self._distances(below)
-        pairs = self.family.pairs
-        alike: dict[tuple[int, int], list[int]] = {}
-        for position, (a, b) in enumerate(pairs):
-            alike.setdefault((self.sizes[a], self.sizes[b]), []).append(position)
-        scores = (self._score(distances[i].max(axis=0), pairs[i[0]], below) for i in alike.values())
-        return reduce(np.maximum, scores)
+        largest = [distances[rows].max(axis=0) for rows in rows_by_sizes.values()]
+        pairs = [self.family.pairs[rows[0]] for rows in rows_by_sizes.values()]
+        return reduce(np.maximum, self._scores(largest, pairs, below))
 
     def _distances(self, below: Array) -> Array:
-        """2 (W - E W) of each pair, and if two-sided its absolute value."""
-        counts = np.diff(below[:, 1:], axis=0)
+        """2 (W - E W), and if two-sided its absolute value. The shape is (comparisons, ...)."""
+        counts = np.diff(below[:, 1:], axis=0)  # without group 0, which is second in no pair
         centred = []
-        for a in range(self.family.n_leading):
-            placements = below[1:, a] + below[:-1, a] - self.sizes[a]
-            centred.append((counts[:, a:] * placements[:, None]).sum(axis=0, dtype=below.dtype))
+        for first in range(self.family.n_leading):
+            # For each tie group, the first group's observations below it less those above it.
+            placements = below[1:, first] + below[:-1, first] - self.sizes[first]
+            later_groups = counts[:, first:]
+            centred.append((later_groups * placements[:, None]).sum(axis=0, dtype=below.dtype))
         return self.options.orient(np.concatenate(centred))
 
-    def _score(self, distance: Array, pair: tuple[int, int], below: Array) -> FloatArray:
-        na, nb = (self.sizes[group] for group in pair)
-        if self.options.pairwise:
-            factors = tie_factors(tie_lengths(below[:, list(pair)]), na + nb)
-        else:
-            # Permutations, on the last of four axes, all have the same pooled ties.
-            unpermuted = below[..., :1] if below.ndim == 4 else below
-            factors = tie_factors(tie_lengths(unpermuted), sum(self.sizes))
-        return moments.standardize(distance, 2 * np.sqrt(moments.variance(na, nb, list(factors))))
+    def _scores(
+        self, distances: Iterable[Array], pairs: list[tuple[int, int]], below: Array
+    ) -> Iterator[FloatArray]:
+        """Each pair's distance, divided by the standard deviation of its 2 W."""
+        pooled = None if self.options.pairwise else self._pooled_factors(below)
+        for distance, (a, b) in zip(distances, pairs, strict=True):
+            na, nb = self.sizes[a], self.sizes[b]
+            factors = _tie_factors(below[:, [a, b]], na + nb) if pooled is None else pooled
+            tau = np.sqrt(moments.variance(na, nb, list(factors)))
+            yield moments.standardize(distance, 2 * tau)
+
+    def _pooled_factors(self, below: Array) -> FloatArray:
+        """Permutations leave the pooled ties as they are, so the first stands for them all."""
+        has_permutations = below.ndim == 4
+        return _tie_factors(below[..., :1] if has_permutations else below, sum(self.sizes))
 
     def design(self, below: Array) -> Design:
         return unstratified_design(self.sizes, self.family, _ties_of(below), self.options)
@@ -146,7 +160,8 @@ class TrendStatistic(PlannedStatistic):
         """What the asymptotic test compares with `critical_z`. It is -inf if nothing can vary."""
 
     @abstractmethod
-    def critical_z(self) -> float: ...
+    def critical_z(self) -> float:
+        """The least `z` that is significant."""
 
     def tail(self, below: Array, threshold: float, method: Method) -> float:
         rank_sums = tuple(_rank_sums(below).tolist())
@@ -155,45 +170,53 @@ class TrendStatistic(PlannedStatistic):
         one_sided.budget = method.budget
         return TREND_TESTS[self.key]([step]).pvalues(one_sided).overall
 
-    def _tie_factors(self, below: Array, has_ties: bool) -> FloatArray:
-        return tie_factors(tie_lengths(below), sum(self.sizes)) if has_ties else np.ones(2)
+    def _factors(self, below: Array, has_ties: bool) -> FloatArray:
+        return _tie_factors(below, sum(self.sizes)) if has_ties else np.ones(2)
 
 
 class Concordance(TrendStatistic):
+    """Jonckheere's statistic, as `concordance` gives it."""
+
     key = "jonckheere"
 
     def of(self, below: Array) -> Array:
         return concordance(below, self.sizes)
 
     def z(self, below: Array, has_ties: bool) -> FloatArray:
-        factors = self._tie_factors(below, has_ties)
+        factors = self._factors(below, has_ties)
         distance = self.of(below) / 2
         if self.options.use_continuity:
             distance -= self.options.correction(tie_lengths(below).max(axis=0) > 1)
-        return _standardized(distance, moments.trend_variance(self.sizes, list(factors)))
+        return moments.score(distance, np.sqrt(moments.trend_variance(self.sizes, list(factors))))
 
     def critical_z(self) -> float:
         return float(-ndtri(self.level))
 
 
 class LargestRise(TrendStatistic):
+    """Shirley's statistic: the largest mean rank of the highest doses, less that of the control.
+
+    The highest dose is taken alone, then pooled with the next lower dose, and so on.
+    """
+
     key = "shirley"
 
     def of(self, below: Array) -> FloatArray:
         control, *doses = _rank_sums(below)
-        pooled = np.zeros(control.shape)
+        pooled_sum, pooled_size = np.zeros(control.shape), 0
         largest = np.full(control.shape, -np.inf)
-        for rank_sum, size in zip(doses[::-1], np.cumsum(self.sizes[:0:-1]), strict=True):
-            pooled += rank_sum
-            np.maximum(largest, pooled / size, out=largest)
-        return (largest - control / self.sizes[0]) / 2
+        for rank_sum, size in zip(reversed(doses), reversed(self.sizes[1:]), strict=True):
+            pooled_sum += rank_sum
+            pooled_size += size
+            np.maximum(largest, pooled_sum / pooled_size, out=largest)
+        return (largest - control / self.sizes[0]) / 2  # the rank sums were doubled
 
     def z(self, below: Array, has_ties: bool) -> FloatArray:
-        not_all_equal, all_differ = self._tie_factors(below, has_ties)
+        not_all_equal, all_differ = self._factors(below, has_ties)
         total = sum(self.sizes)
         rank_variance = total * (total * not_all_equal + all_differ) / 12
         variance = rank_variance * (1 / self.sizes[0] + 1 / self.sizes[-1])
-        return _standardized(self.of(below), variance)
+        return moments.score(self.of(below), np.sqrt(variance))
 
     def critical_z(self) -> float:
         from scipy.optimize import brentq  # slow to import
@@ -220,11 +243,7 @@ def concordance(below: Array, sizes: tuple[int, ...]) -> Array:
 
 
 def _rank_sums(below: Array) -> Array:
-    """Twice each group's sum of midranks less its mean, of shape (groups, ...)."""
+    """For each group, 2 (its sum of midranks - the mean of that sum), of shape (groups, ...)."""
     in_all = below.sum(axis=1, keepdims=True, dtype=below.dtype)
     centred_midranks = in_all[1:] + in_all[:-1] - in_all[-1]
     return (np.diff(below, axis=0) * centred_midranks).sum(axis=0, dtype=below.dtype)
-
-
-def _standardized(distance: FloatArray, variance: FloatArray) -> FloatArray:
-    return np.where(variance > 0, moments.standardize(distance, np.sqrt(variance)), -np.inf)

@@ -18,6 +18,7 @@ from .._ranks.family import Family
 from .._typing import Array, BoolArray, FloatArray, IntArray
 from .permutations import PermutationVerdicts
 from .statistics import (
+    ROUND_OFF,
     TREND_STATISTICS,
     LargestScore,
     PlannedStatistic,
@@ -25,9 +26,6 @@ from .statistics import (
     concordance,
     running_counts,
 )
-
-# Two of Shirley's statistics closer than this are equal but for round-off.
-_ROUND_OFF = 1e-9
 
 
 class ChunkTest:
@@ -59,7 +57,7 @@ class ChunkTest:
         return name == "asymptotic" or (self._test == "steel" and name != "auto")
 
     def rejections(self, values: FloatArray, groups: IntArray) -> BoolArray:
-        """`values` has shape (studies, observations), and `groups` has shape (observations,)."""
+        """The verdicts on `values`, (studies, observations). `groups` is (observations,)."""
         method = self._method
         batch = Batch(values, groups, len(self._sizes))
         has_ties = batch.has_ties
@@ -122,18 +120,18 @@ class ChunkTest:
         order = np.argsort(-scores, axis=0)
         treatment_sizes = np.array(self._sizes[1:])
         rejected = np.zeros(scores.shape, dtype=bool)
-        studies = np.arange(scores.shape[1])
-        for step, treatments in enumerate(order):
+        studies = np.arange(scores.shape[1])  # those that have rejected every step so far
+        for step, tested in enumerate(order):  # `tested` has one treatment for each study
             sizes_left = np.sort(treatment_sizes[order[step:, studies]], axis=0)
-            designs, design_of_study = distinct_rows(sizes_left.T)
-            for number, sizes in enumerate(designs.tolist()):
-                alike = studies[design_of_study == number]
-                cells = treatments[alike], alike
-                # Of the running counts, this statistic's p-values need only that nothing is tied.
+            distinct_sizes, sizes_of_study = distinct_rows(sizes_left.T)
+            for number, sizes in enumerate(distinct_sizes.tolist()):
+                alike = studies[sizes_of_study == number]
+                cells = tested[alike], alike
+                # The running counts only have to show that nothing is tied, so one group will do.
                 rejected[cells] = self._permutations.without_ties(
                     self._with_control(sizes), below[:, :1, alike], scores[cells]
                 )
-            studies = studies[rejected[treatments[studies], studies]]
+            studies = studies[rejected[tested[studies], studies]]
             if not len(studies):
                 break
         return rejected
@@ -170,6 +168,6 @@ def _turned_to_rise(top: TrendStatistic, below: Array) -> Array:
     negated = _negated(below)
     evidence = top.of(below).astype(float) - top.of(negated)
     for n_groups in range(len(top.sizes), 1, -1):
-        undecided = np.abs(evidence) < _ROUND_OFF
+        undecided = np.abs(evidence) < ROUND_OFF
         evidence[undecided] = concordance(below[:, :n_groups, undecided], top.sizes[:n_groups])
     return np.where(evidence < 0, negated, below)

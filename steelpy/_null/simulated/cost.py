@@ -35,6 +35,7 @@ def simulation_time(design: Design, n_resamples: int) -> float:
 
 
 def simulation_work(design: Design) -> SimulationWork:
+    """Count the kinds of work that a simulation of this design does."""
     n_groups = design.family.n_groups
     n_comparisons = len(design.family)
     if design.ties is None:
