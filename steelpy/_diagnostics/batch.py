@@ -17,9 +17,16 @@ from .._procedures.options import Options
 from .._procedures.procedure import Sparseness
 from .._ranks.batch import Batch
 from .._ranks.family import Family
-from .._typing import BoolArray, FloatArray, IntArray
+from .._typing import Array, BoolArray, FloatArray, IntArray
 from .cross_check import is_small_or_sparse
-from .pooled_ties import can_close, is_unsupported, misses_to_check, pools_ties, rejections_to_check
+from .pooled_ties import (
+    can_close,
+    is_unsupported,
+    limits_of_sparseness,
+    misses_to_check,
+    pools_ties,
+    rejections_to_check,
+)
 from .reused_permutations import by_reused_permutations
 from .sparse_pairs import VERY_FEW, sparse_pair_pvalues
 
@@ -110,7 +117,8 @@ def _has_rejection_due_to_ties(test: BatchTest, rejected: BoolArray, options: Op
     suspects = rejections_to_check(test, method, rejected)
     differs = suspects & ~_sounder_verdicts(test, suspects, options)
     if pools_ties(test.family, method):
-        differs |= is_unsupported(test, _of_sparse_pairs(test, rejected, options), options)
+        few = limits_of_sparseness(test, method, suspects & ~differs)
+        differs |= is_unsupported(test, _of_sparse_pairs(test, rejected, options, few), options)
     return np.logical_or.reduce(differs, axis=0)
 
 
@@ -119,9 +127,11 @@ def _has_weak_sparse_pair(test: BatchTest, rejected: BoolArray, options: Options
     return np.logical_or.reduce(_of_sparse_pairs(test, rejected, options) > options.alpha, axis=0)
 
 
-def _of_sparse_pairs(test: BatchTest, chosen: BoolArray, options: Options) -> FloatArray:
+def _of_sparse_pairs(
+    test: BatchTest, chosen: BoolArray, options: Options, few: Array | int = VERY_FEW
+) -> FloatArray:
     return sparse_pair_pvalues(
-        test.counts, test.family, chosen & test.has_ties, options.alternative
+        test.counts, test.family, chosen & test.has_ties, options.alternative, few
     )
 
 

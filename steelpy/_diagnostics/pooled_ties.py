@@ -11,7 +11,7 @@ So a verdict is held against a *sounder test*, which the ties of other groups ca
 - for all pairs, or many treatments, the asymptotic test with pairwise ties. Exact or simulated
   pairwise ties would not do, as their permutations still mix the values of all groups.
 
-Either test can be asymptotic, and then errs on a very sparse pair. So no rejection is confirmed
+Either test can be asymptotic, and then errs on a sparse pair. So no rejection is confirmed
 that the exact test of such a pair alone does not share.
 
 The rules that say where to look take one data set or a batch.
@@ -34,9 +34,9 @@ from .._ranks import moments
 from .._ranks.family import Family
 from .._ranks.statistics import RankStatistics
 from .._ranks.strata import StratifiedStatistics
-from .._typing import BoolArray, FloatArray
+from .._typing import Array, BoolArray, FloatArray
 from .cross_check import first_simulation, is_small_or_sparse, quick_cross_check
-from .sparse_pairs import of_sparse_pairs
+from .sparse_pairs import FEW, VERY_FEW, of_sparse_pairs
 
 # The 511 subsets of nine treatments would cost far more than the fit that they check.
 _MOST_TREATMENTS_TO_CLOSE = 8
@@ -152,7 +152,8 @@ def rejections_due_to_ties(
     found = _disagreement(statistics, method, suspects, is_rejected=True)
     unchecked = rejected if found is None else rejected & ~found.differs
     unchecked = unchecked & pools_ties(statistics.family, method)
-    alone = of_sparse_pairs(statistics, unchecked, method.options)
+    few = limits_of_sparseness(statistics, method, suspects)
+    alone = of_sparse_pairs(statistics, unchecked, method.options, few)
     differs = is_unsupported(statistics, alone, method.options)
     if not differs.any():
         return found
@@ -161,6 +162,17 @@ def rejections_due_to_ties(
     return found._replace(
         differs=found.differs | differs, pvalues=np.where(differs, alone, found.pvalues)
     )
+
+
+def limits_of_sparseness(data: TiedData, method: Method, suspects: BoolArray) -> Array | int:
+    """How sparse a pair must be to need its own exact test.
+
+    The asymptotic closed test is too weak a witness for a suspect whose variance is shrunk.
+    """
+    if method.name != "asymptotic" or not can_close(data.family) or not suspects.any():
+        return VERY_FEW
+    is_shrunk = data.pooled_variance < _MATERIAL_RATIO * data.own_variance
+    return np.where(suspects & is_shrunk, FEW, VERY_FEW)
 
 
 def is_unsupported(data: TiedData, alone: FloatArray, options: Options) -> BoolArray:

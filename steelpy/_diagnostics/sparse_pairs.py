@@ -16,28 +16,36 @@ from .._ranks.family import Family
 from .._ranks.samples import Sample
 from .._ranks.statistics import RankStatistics
 from .._ranks.strata import StratifiedStatistics
-from .._typing import Alternative, BoolArray, FloatArray
+from .._typing import Alternative, Array, BoolArray, FloatArray
 
 # With fewer observations than this away from the commonest value in some group, the p-value of an
 # asymptotic rejection can be out by a factor of 2 to 5.
 VERY_FEW = 3
+# With fewer than this, it can still be halved: 2 of 50 against 8 of 50 gives 0.047 for 0.092.
+FEW = 10
 _MOST_TIE_GROUPS = 50  # in a pair; with more, its exact p-value is not quick
 _MOST_OBSERVATIONS = 100_000
 _EXACT_SECONDS = 0.05
 
 
 def sparse_pair_pvalues(
-    counts: FloatArray, family: Family, chosen: BoolArray, alternative: Alternative
+    counts: FloatArray,
+    family: Family,
+    chosen: BoolArray,
+    alternative: Alternative,
+    few: Array | int = VERY_FEW,
 ) -> FloatArray:
-    """The exact p-value of each chosen pair that is very sparse, and 0 for the other pairs.
+    """The exact p-value of each chosen pair that is sparse, and 0 for the other pairs.
 
     `counts` is (groups, data sets, tie groups). `chosen` and the result are (pairs, data sets).
+    `few` is the limit of sparseness, for all pairs or for each.
     """
     pairs, data_sets = np.nonzero(chosen)
     first, second = counts[family.first[pairs], data_sets], counts[family.second[pairs], data_sets]
     first_sizes, second_sizes = first.sum(axis=1), second.sum(axis=1)
     share = (first + second).max(axis=1, initial=0) / (first_sizes + second_sizes)
-    is_sparse = (share >= 0.5) & (np.minimum(first_sizes, second_sizes) * (1 - share) < VERY_FEW)
+    n_uncommon = np.minimum(first_sizes, second_sizes) * (1 - share)
+    is_sparse = (share >= 0.5) & (n_uncommon < np.broadcast_to(few, chosen.shape)[chosen])
 
     pvalues = np.zeros(chosen.shape)
     for i in np.flatnonzero(is_sparse).tolist():
@@ -48,17 +56,20 @@ def sparse_pair_pvalues(
     return pvalues
 
 
-def of_sparse_pairs(statistics: RankStatistics, chosen: BoolArray, options: Options) -> FloatArray:
+def of_sparse_pairs(
+    statistics: RankStatistics, chosen: BoolArray, options: Options, few: Array | int = VERY_FEW
+) -> FloatArray:
     """`sparse_pair_pvalues` for one data set. Strata and huge samples get 0."""
     n_observations = sum(statistics.sizes)
     may_be_sparse = statistics.commonest_share * n_observations > statistics.smallest - 1
     is_suited = not isinstance(statistics, StratifiedStatistics)
     if not (may_be_sparse and is_suited and chosen.any() and n_observations <= _MOST_OBSERVATIONS):
         return np.zeros(len(chosen))
-    counts = statistics.counts[:, None]
-    return sparse_pair_pvalues(counts, statistics.family, chosen[:, None], options.alternative)[
-        :, 0
-    ]
+    counts, few = statistics.counts[:, None], np.reshape(few, (-1, 1))
+    pvalues = sparse_pair_pvalues(
+        counts, statistics.family, chosen[:, None], options.alternative, few
+    )
+    return pvalues[:, 0]
 
 
 @lru_cache(maxsize=1024)

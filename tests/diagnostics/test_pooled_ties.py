@@ -132,8 +132,26 @@ def test_a_very_sparse_pair_must_be_significant_alone(model, study, beside, opti
         assert f"p = {5 / 45:.4f}" in " ".join(results.summary().notes)
 
 
-def test_a_trend_test_does_not_cite_a_rejection_that_ties_caused():
-    assert Steel.from_samples(BESIDE_ZEROS).fit_trend().noec().doubts == ()
+@pytest.mark.parametrize(
+    ("n", "counts", "alternative"), [(10, [1, 5], "greater"), (50, [2, 8], "two-sided")]
+)
+def test_the_asymptotic_closed_test_cannot_vouch_for_a_sparse_pair(n, counts, alternative):
+    y = np.concatenate([finding(k, n) for k in [*counts, 0, 0, 0, 0]])
+    groups = np.repeat(range(6), n)
+    model = Steel(y, groups)
+    assert said(partial(model.fit, alternative, adjust="closed"))[0].reject[1]
+    fisher = stats.fisher_exact([[k, n - k] for k in counts[::-1]], alternative).pvalue
+    for built in (model, SteelStudy(y[:, None], groups)):
+        results, (warning,) = said(partial(built.fit, alternative), TOO_SMALL)
+        assert f"p = {fisher:.4f}" in warning
+        assert warning.endswith('adjust="closed" and method="auto".')
+        assert f"p = {fisher:.4f}" in " ".join(results.summary().notes)
+    assert not model.fit(alternative, adjust="closed", method="auto").reject[1]
+
+
+@pytest.mark.parametrize("alternative", ["two-sided", "greater"])
+def test_a_trend_test_does_not_cite_a_rejection_that_ties_caused(alternative):
+    assert Steel.from_samples(BESIDE_ZEROS).fit_trend(alternative).noec().doubts == ()
 
 
 def random_samples(rng):
