@@ -78,8 +78,7 @@ def _decimals(
     scales = list(map(data.described(tests[0]).scale, tests)) if values.scale.has_nondetects else []
     if digits is not None:
         return max(digits, limit_decimals(scales))
-    are_means = data.aggregate(tests[0]) == "mean"
-    choose = formats.decimals_for_means if are_means else formats.decimals_for
+    choose = formats.decimals_for_means if values.are_means else formats.decimals_for
     decimals = choose(values.distinct, described.quartiles[tests])
     if decimals is not None and any(rounding_crosses_a_limit(x, decimals) for x in scales):
         return max(decimals, limit_decimals(scales))

@@ -36,6 +36,7 @@ class ValueProfile(NamedTuple):
     scale: Scale
     is_mostly_zero: bool
     grade_step: float
+    are_means: bool  # of clusters, such as each tank's survival; these are never grades
 
     @property
     def has_named_grades(self) -> bool:
@@ -55,7 +56,7 @@ class ValueProfile(NamedTuple):
     @property
     def is_yes_or_no(self) -> bool:
         """Whether the values are just 0 and 1. The median of a cluster may also lie between."""
-        if self.scale != Scale():
+        if self.scale != Scale() or self.are_means:
             return False
         return bool(np.isin(self.distinct, (0, self.grade_step, 1)).all())
 
@@ -64,7 +65,7 @@ class ValueProfile(NamedTuple):
         """Whether counts suit the values better than a median does."""
         if self.has_named_grades:
             return True
-        if not self.can_be_counted or (self.distinct % self.grade_step).any():
+        if self.are_means or not self.can_be_counted or (self.distinct % self.grade_step).any():
             return False
         is_severity = self.distinct[0] <= 1 and np.abs(self.distinct).max() <= _HIGHEST_GRADE
         # A median of 0 in every group would hide all that differs.
@@ -106,6 +107,7 @@ def value_profile(data: StudyData, tests: Sequence[int]) -> ValueProfile:
         ),
         is_mostly_zero=bool(2 * counts[values == 0].sum() > counts.sum()),
         grade_step=design.grade_step(data, tests[0]),
+        are_means=data.aggregate(tests[0]) == "mean",
     )
 
 
@@ -120,4 +122,5 @@ def profile_of_one_test(data: ModelData) -> ValueProfile:
         scale=described.scale,
         is_mostly_zero=bool(2 * pooled.counts[values == 0].sum() > pooled.size),
         grade_step=0.5 if are_medians else 1,
+        are_means=data.clusters is not None and data.clusters.aggregate == "mean",
     )

@@ -170,3 +170,16 @@ def test_clustered_grades_take_the_lower_median_in_every_text():
         summary = " ".join(results.summary().remarks)
         assert "lower median" in results.methods_text()
         assert summary.count("median") == summary.count("lower median") > 0
+
+
+@pytest.mark.parametrize(("cells", "centre"), [(None, 0.5), ("mean_sd", 0.45)])
+def test_the_survival_of_tanks_is_shown_as_a_rate(cells, centre):
+    survivors = np.array([2] * 10 + [1] * 9 + [0])
+    alive = (np.arange(2) < survivors[:, None]).ravel().astype(int)
+    fish = pd.DataFrame({"alive": alive, "dose": np.arange(40) // 20, "tank": np.arange(40) // 2})
+    study = SteelStudy.from_formula("alive ~ dose", fish, cluster="tank", aggregate="mean")
+    results = study.fit("less")
+    ((name, control, dosed),) = results.summary(cells=cells).tables[1].rows
+    assert name == "alive"
+    assert [float(x.replace("*", " ").split()[0]) for x in (control, dosed)] == [1, centre]
+    assert "9/10" in results.summary(cells="counts").tables[1].as_text()
