@@ -90,7 +90,8 @@ class Candidate:
     def counts_with_gaps(self) -> bool:
         """As 1, 2, 3, 5, 6, where animals were lost. At least half of the steps are 1."""
         steps = np.diff(self.numbers)
-        is_long = len(self.numbers) >= FEWEST_SURELY_RISING
+        # In a sorted sheet, measurements that lie close together also rise in steps of 1.
+        is_long = len(self.numbers) >= FEWEST_SURELY_RISING and self.order_is_telling
         is_counting = (steps > 0).all() and 2 * (steps == 1).sum() >= len(steps)
         return bool(is_counting and (self.starts_at_one or is_long))
 

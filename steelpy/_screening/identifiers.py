@@ -17,7 +17,14 @@ import numpy as np
 from .column_signs import FEWEST_RISING, FEWEST_SURELY_RISING, FEWEST_WHOLE, Candidate, never_falls
 from .columns import Column
 from .findings import Finding, proven, suspected
-from .names import RowName, are_levels_of_one_factor, may_name_data, names_quantity, row_name
+from .names import (
+    RowName,
+    are_levels_of_one_factor,
+    may_name_data,
+    names_quantity,
+    names_rare_group,
+    row_name,
+)
 
 _MOST_COMPARED = 20  # other columns, so that a wide study is screened quickly
 _FEWEST_SHUFFLED = 10  # fewer measurements are too often a count without gaps, by accident
@@ -117,9 +124,9 @@ def _may_be_data(column: Candidate, is_in_first_place: bool) -> bool:
     """Whether numbers that stand out, but do not count the rows, may be observations."""
     label = column.column.label
     if not may_name_data(label, are_groups=column.are_groups):
-        # A treatment called Animal is rare, but not impossible.
-        is_group = column.are_groups and column.name is RowName.LIKELY and not is_in_first_place
-        return is_group and _may_be_an_effect(column)
+        may_be_group = column.are_groups and names_rare_group(label) and not is_in_first_place
+        # Directly after a column of row numbers, Animal is more likely to hold ear tags.
+        return may_be_group and (not column.is_first or _may_be_an_effect(column))
     if not is_in_first_place:
         return True
     if column.are_groups:
@@ -233,9 +240,7 @@ def _is_odd_for_its_name(column: Candidate) -> bool:
         return _is_odd_among_siblings(column)
     if not column.name_stands_out:
         return column.counts_up or column.counts_with_repeats or column.rises_alone
-    if column.name is RowName.POSSIBLE:
-        return _has_a_pattern(column)
-    return _has_a_pattern(column) or _is_slightly_odd(column)
+    return _has_a_pattern(column) or _is_odd_without_a_pattern(column)
 
 
 def _is_odd_among_siblings(column: Candidate) -> bool:
@@ -274,8 +279,12 @@ def _has_a_pattern(column: Candidate) -> bool:
     return column.is_beside_decimals and (column.is_distinct or never_falls(column.numbers))
 
 
-def _is_slightly_odd(column: Candidate) -> bool:
-    """Under a name such as Animal, whole numbers need only a slight reason for a warning."""
+def _is_odd_without_a_pattern(column: Candidate) -> bool:
+    """Under Animal or Subject a slight reason is enough. Mouse must look like ear tags."""
+    is_usual_name = may_name_data(column.column.label, are_groups=column.are_groups)
+    if column.name is RowName.POSSIBLE and is_usual_name:
+        may_become_control = column.are_groups and column.is_first
+        return may_become_control and column.is_distinct and column.lies_far_from_all(_TENFOLD)
     if column.is_beside_decimals or column.counts_with_repeats or column.differs_in_size(_FAR):
         return True
     return column.is_distinct and column.is_first

@@ -91,16 +91,14 @@ class RowName(Enum):
 
 # The first pattern that matches decides.
 _ROW_NAMES = {
-    RowName.LIKELY: re.compile(_any_of(f"{SUBJECTS} {NUMBERINGS}") + "s?|subject"),
+    RowName.LIKELY: re.compile(_any_of(f"{SUBJECTS} {NUMBERINGS}") + "s?"),
     RowName.CERTAIN: re.compile(f"{_ROW}s?{_NUMBER}|{_NUMBER}{_ROW}s?|.+(番号|编号)"),
     RowName.POSSIBLE: re.compile(_any_of(UNITS) + "s?"),
     RowName.DESIGN: re.compile(f"{_any_of(DESIGNS)}(e?s)?{_NUMBER}?"),
 }
 # Names of rows that data hardly have. A treatment may be called Mouse, but an endpoint is not.
-_NO_DATA = (
-    "animal subj subject participant specimen replicate repl usubjid subjid serial # n° 個体 動物"
-    " 番号 编号"
-)
+_RARE_GROUPS = "animal subject participant specimen 動物"
+_NO_DATA = f"{_RARE_GROUPS} subj replicate repl usubjid subjid serial # n° 個体 番号 编号"
 _NO_ENDPOINT = "patient rat mouse dog sample tank cage dish beaker chamber jar pot plot block"
 # What a study counts or computes: Ear number, No. fish, Animals, Index.
 _COUNTED = _any_of(
@@ -160,6 +158,11 @@ def may_name_data(label: Hashable, *, are_groups: bool) -> bool:
         return _squeezed(label) not in names.split()
     # "Plant no." may be an endpoint, but no treatment is called so.
     return names_quantity(label) and (not are_groups or "number" in _squeezed(label))
+
+
+def names_rare_group(label: Hashable) -> bool:
+    """As Animal and Subject do: they usually label the rows, but a group may be called so."""
+    return _squeezed(label) in _RARE_GROUPS.split()
 
 
 def are_levels_of_one_factor(label: Hashable, other: Hashable) -> bool:

@@ -24,8 +24,8 @@ from steelpy import Steel, SteelDwass, SteelStudy, SteelWarning
         ("Patient ID", [104, 101, 117, 102, 109]),
         ("Female no.", [24, 21, 17, 32, 29]),
         ("Animal", [1, 2, 3, 25, 26]),
-        ("Animal", [4711, 4803, 4650, 4922, 4788]),
-        ("Animal", [3, 7, 12, 15, 22]),
+        ("Replicate", [4711, 4803, 4650, 4922, 4788]),
+        ("Replicate", [3, 7, 12, 15, 22]),
         ("Mouse", [1, 2, 3, 5, 6]),
     ],
 )
@@ -74,13 +74,14 @@ def test_whole_numbers_beside_decimals_are_row_labels(name, values):
     with pytest.warns(SteelWarning, match=f"'{name}' is a list of row labels"):
         assert_is_wide(Steel.from_samples(pd.DataFrame({name: values, **WIDE / 10})))
     # Further right, a name that a treatment could have needs numbers that count the rows.
-    may_be_a_treatment = name != "Animal" and values[0] > 1
+    may_be_a_treatment = values[0] > 1
     with pytest.warns(SteelWarning, match="is kept" if may_be_a_treatment else "is left out"):
         model = Steel.from_samples(pd.DataFrame({**WIDE / 10, name: values}))
     assert model.nobs == (20 if may_be_a_treatment else 15)
 
 
 AMBIGUOUS = ["NR", "ID", "Test", "Index", "Plant number", "Number", "Animals", "Rep", "Obs", "No"]
+RARE_GROUPS = ["Animal", "Subject", "Participant", "Specimen"]
 LARGE_EFFECTS = [
     [312, 288, 401, 350, 296],
     [111, 113, 114, 117, 119],
@@ -88,11 +89,11 @@ LARGE_EFFECTS = [
 ]
 
 
-@pytest.mark.parametrize("name", AMBIGUOUS)
+@pytest.mark.parametrize("name", AMBIGUOUS + RARE_GROUPS)
 @pytest.mark.parametrize("values", LARGE_EFFECTS)
 @pytest.mark.parametrize("others", [WIDE, WIDE / 10, WIDE[["Control"]] / 10])
 def test_a_large_effect_is_no_proof_of_row_labels(name, values, others):
-    for before in ({}, {"Animal": range(1, 6)}):
+    for before in ({}, {"Rat ID": range(1, 6)}):
         for place in (1, others.shape[1]):
             sheet = others.copy()
             sheet.insert(place, name, values)
@@ -305,7 +306,7 @@ def test_whole_numbers_in_any_order_before_decimals():
         ("Plant number", [24, 21, 17, 32, 29], True),
         ("ID", [104, 101, 117, 102, 109], False),
         ("ID", [4711, 4803, 4150, 4922, 4388], False),
-        ("Subject", [4711, 4803, 4150, 4922, 4388], False),
+        ("Subject", [4711, 4803, 4150, 4922, 4388], True),
     ],
 )
 def test_the_size_of_a_first_column_must_be_unlike_an_effect(name, values, is_kept):
@@ -335,3 +336,42 @@ def test_a_treatment_called_animal_with_a_large_effect():
 
 def test_a_few_close_numbers_are_no_count_with_gaps():
     assert said(lambda: Steel.from_samples({**SHEET, "Test": [12, 13, 14, 17, 19]}))[0].nobs == 20
+
+
+TAGS = [4711, 4803, 4150, 4922, 4388]
+
+
+@pytest.mark.parametrize("values", [TAGS, [3, 7, 12, 15, 22]])
+@pytest.mark.parametrize("before", [{}, {"No.": range(1, 6)}])
+def test_animal_before_all_the_groups_holds_ear_tags(before, values):
+    assert_is_wide(said(lambda: Steel.from_samples({**before, "Animal": values, **WIDE}))[0])
+
+
+@pytest.mark.parametrize("name", RARE_GROUPS)
+def test_ear_tags_in_a_later_column_get_a_warning(name):
+    _, (message,) = said(lambda: Steel.from_samples({**WIDE, name: TAGS}))
+    assert f"{name!r} looks like row labels, but is kept" in message
+
+
+@pytest.mark.parametrize("name", ["Subject", "Participant", "Mouse", "Tank"])
+def test_ear_tags_that_are_kept_are_never_the_default_control(name):
+    sheet = {name: TAGS, **WIDE.set_axis(list("ABC"), axis=1)}
+    model, messages = said(lambda: Steel.from_samples(sheet))
+    assert (model.nobs, model.fit().control) == (20, "A")
+    assert "looks like row labels" in messages[0]
+
+
+@pytest.mark.parametrize("place", [0, 2])
+def test_an_endpoint_called_subject_needs_more_than_whole_numbers_to_go(place):
+    is_kept, (message,) = trial("Subject", [*SCATTERED[:6], 7, 19, 3, 11, 25, 14], place)
+    assert is_kept
+    assert "looks like row labels" in message
+
+
+def test_close_measurements_in_a_sorted_sheet_do_not_count_the_rows():
+    sheet = {
+        "Control": [8, 9, 11, 11, 12, 14, 15, 17],
+        "NAM": [9, 10, 10, 13, 14, 16, 16, 19],
+        "NR": [42, 43, 44, 46, 47, 49, 50, 53],
+    }
+    assert said(lambda: Steel.from_samples(sheet))[0].nobs == 24
