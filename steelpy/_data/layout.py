@@ -1,7 +1,7 @@
 """A sheet's columns as screening takes them, and warnings that they may not be its groups."""
 
-import re
 from collections.abc import Hashable, Iterator, Sequence
+from itertools import count, takewhile
 from typing import Any
 
 import numpy as np
@@ -22,8 +22,6 @@ from .screen import index_columns
 
 _SIDE_COLUMNS = 3  # the first columns, where the labels of rows stand
 _MOST_GROUPS_DOWN = 100
-# The second column with the same header, as pandas and polars rename it.
-_RENAMED = re.compile(r"(.+)(\.1|_duplicated_0)")
 
 
 def sheet_column(label: Any, cells: pd.Series, is_declared: bool) -> Column:
@@ -78,35 +76,65 @@ def find_repeated_header(
     *,
     are_counts: bool = False,
 ) -> list[Finding]:
-    """A warning for the first repeated header, which pandas renames: Low, Low.1; or 0, 0.1."""
-    names = list(map(str, labels))
-    for i in kept:
-        label = labels[i]
-        renamed = _RENAMED.fullmatch(label) if isinstance(label, str) else None
-        if not renamed or renamed[1] not in names[:i]:
-            continue
-        original = names.index(renamed[1])
-        is_dose = label_number(label) is not None
-        if is_dose and _is_a_dose_of_its_own(labels, i, original, options):
-            continue
-        fact = (
-            f"The column {label!r} is kept as a group of its own, but a second column headed "
-            f"{labels[original]!r} gets that name when a file is read."
-        )
-        renaming = {label: labels[original]}
-        joined = f"sheet.rename(columns={renaming}){joined_columns(are_counts)}"
-        cure = f"If they are one group, pass {joined}"
-        if not is_dose:
-            cure += "; if it labels the rows, drop it"
-        return [suspected("header", fact, cure)]
+    """A warning for repeated headers, which pandas renames: Low, Low.1; or 0, 0.1, 0.2."""
+    renaming = _repeated_headers(labels, kept, options)
+    if not renaming:
+        return []
+    (label, original), *more = renaming.items()
+    fact = (
+        f"The column {label!r} is kept as a group of its own, but a second column headed "
+        f"{original!r} gets that name when a file is read."
+    )
+    joined = f"sheet.rename(columns={renaming}){joined_columns(are_counts)}"
+    cure = f"If they are one group, pass {joined}"
+    if more:
+        fact += f" {listing(name for name, _ in more)} may also be repeated headers."
+        cure = f"If each header is one group, pass {joined}"
+    if label_number(label) is None:
+        cure += "; if it labels the rows, drop it"
+    return [suspected("header", fact, cure)]
+
+
+def _repeated_headers(
+    labels: Sequence[Hashable], kept: Sequence[int], options: InputOptions
+) -> dict[Hashable, Hashable]:
+    """Each label that pandas may have made from an earlier one, with that earlier label."""
+    positions = {str(label): i for i, label in reversed(list(enumerate(labels)))}
+    renaming: dict[Hashable, Hashable] = {}
+    for original in range(len(labels)):
+        for i in _repeats_of(original, labels, positions):
+            if i not in kept or _is_a_dose_of_its_own(labels, i, original, options, renaming):
+                break
+            renaming[labels[i]] = labels[original]
+    return renaming
+
+
+def _repeats_of(original: int, labels: Sequence[Hashable], positions: dict[str, int]) -> list[int]:
+    """The positions of the names that pandas or polars would give to repeats of this header."""
+    header = labels[original]
+    for names in (
+        (f"{header}.{k}" for k in count(1)),
+        (f"{header}_duplicated_{k}" for k in count()),
+    ):
+        found = [positions[name] for name in takewhile(positions.__contains__, names)]
+        later = [i for i in found if i > original and isinstance(labels[i], str)]
+        if later:
+            # pandas skips a name that the file has, so it reads 0,0,0.1 as 0, 0.2, 0.1.
+            return [i for k, i in enumerate(later) if i == min(later[k:])]
     return []
 
 
 def _is_a_dose_of_its_own(
-    labels: Sequence[Hashable], position: int, original: int, options: InputOptions
+    labels: Sequence[Hashable],
+    position: int,
+    original: int,
+    options: InputOptions,
+    renaming: dict[Hashable, Hashable],
 ) -> bool:
     """The user listed it in order=, or it follows a smaller dose, as 0.1 does in 0, 0.03, 0.1."""
     own, first = label_number(labels[position]), label_number(labels[original])
-    before = label_number(labels[position - 1])
-    is_in_series = own is not None and first is not None and first < (before or first) < own
+    if own is None:
+        return False
+    before = label_number(renaming.get(labels[position - 1], labels[position - 1]))
+    is_in_series = first is not None and first < (before or first) < own
     return is_in_series or find_label(labels[position], options.order or ()) is not None

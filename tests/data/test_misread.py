@@ -41,6 +41,11 @@ def sizes(model):
         ("0,1,1,10", {"0": 4, "1": 8, "10": 3}),
         ("0,0.5,0.5,1", {"0": 4, "0.5": 8, "1": 3}),
         ("0,1,10,0", {"0": 7, "1": 4, "10": 4}),
+        ("0,0,0,10", {"0": 12, "10": 3}),
+        ("0,0,10,10", {"0": 8, "10": 7}),
+        ("0,10,0,10", {"0": 8, "10": 7}),
+        ("0,0,0.1,1", {"0": 8, "0.1": 4, "1": 3}),  # read as 0, 0.2, 0.1, 1
+        ("Control,Drug,Drug,Drug", {"Control": 4, "Drug": 11}),
         ("Control,Day 1,Day 1,Day 2", {"Control": 4, "Day 1": 8, "Day 2": 3}),
     ],
 )
@@ -51,6 +56,12 @@ def test_a_repeated_header(model, header, expected):
     joined = cured(partial(model.from_samples, sheet), JOINED, sheet=sheet)
     assert sizes(model.from_samples(joined)) == expected
     assert len(sizes(model.from_samples(sheet, as_is=True))) == 4
+
+
+def test_headers_that_polars_renamed():
+    sheet = read("0,0_duplicated_0,0_duplicated_1,10" + BODY)
+    joined = cured(partial(Steel.from_samples, sheet), JOINED, sheet=sheet)
+    assert sizes(Steel.from_samples(joined)) == {"0": 12, "10": 3}
 
 
 def test_a_repeated_header_in_a_table_of_counts():
@@ -64,6 +75,9 @@ def test_doses_that_only_resemble_a_repeated_header():
     for sheet, order in [
         (read("0,0.03,0.1,0.3" + BODY), None),
         (read("0,1.1,3.3,10" + BODY), None),
+        (read("0,0.05,0.1,0.2" + BODY), None),
+        (read("0,0.2,0.4,0.8" + BODY), None),
+        (read("0,0.1,0.2,0.4" + BODY), [0, 0.1, 0.2, 0.4]),
         (series.rename(columns=float), None),  # as read_excel gives them
         (series, [0, 0.1, 1, 10]),
     ]:
