@@ -167,8 +167,10 @@ def _screen_columns(groups: list[_GroupColumn], input_options: InputOptions) -> 
     label_columns = _proven(identifiers.values())
     derived = find_derived_columns({i: x for i, x in columns.items() if i not in label_columns})
     listed = list(columns.values())
-    layout = find_transposed_sheet(listed, input_options) or find_long_table(listed)
-    findings = [*layout, *identifiers.values(), *derived.values()]
+    transposed = find_transposed_sheet(listed, input_options)
+    # Doses down the side also look like row labels, but the advice to drop them would be wrong.
+    reported = [x for x in identifiers.values() if x.positions or not transposed]
+    findings = [*(transposed or find_long_table(listed)), *reported, *derived.values()]
     suspects = {i for i, finding in (identifiers | derived).items() if not finding.positions}
     row_labels = _row_labels(groups, label_columns)
     return _ColumnFindings(findings, set(_proven(findings)), suspects, row_labels)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._typing import Array, FloatArray
+from .column_signs import never_falls
 from .columns import Column
 from .count_lines import is_constant
 from .findings import Finding, suspected
@@ -55,7 +56,7 @@ def find_groups_down_the_side(side: Side, others: list[Column]) -> Finding | Non
     if len(others) < 2 or cells.nunique() < 2 or has_control_column or is_a_replicate:
         return None
     are_replicates = names_replicate(stem)
-    if not (are_replicates or cells.is_unique) or not _holds_groups(side, stem):
+    if not (are_replicates or cells.is_unique) or not _holds_groups(side, stem, others):
         return None
 
     sheet = "sheet" if side.is_index else f"sheet.set_index({name!r})"
@@ -80,7 +81,7 @@ def find_replicates_as_endpoints(
     return [suspected("transposed", fact, cure)]
 
 
-def _holds_groups(side: Side, stem: str | None) -> bool:
+def _holds_groups(side: Side, stem: str | None, others: list[Column]) -> bool:
     """A control among the labels is enough. Their name, or their values, need a second sign."""
     if side.names_control:
         return True
@@ -90,13 +91,29 @@ def _holds_groups(side: Side, stem: str | None) -> bool:
         return side.is_index or is_text or stem is not None or _rise_from_zero(numbers)
     if is_text:  # such as WT and KO, beside Rep 1 and Rep 2; but not A1 and A2
         return names_replicate(stem) and None in map(stem_of_serial, side.column.cells.dropna())
-    if not _rise_from_zero(numbers):
+    return _are_doses(side, stem, others)
+
+
+def _are_doses(side: Side, stem: str | None, others: list[Column]) -> bool:
+    """Under any name, numbers rise from zero or fall to it, beside headers such as Rep 1 or A."""
+    numbers = side.column.present
+    if numbers[-1] == 0:
+        numbers = numbers[::-1]
+    if stem is None or not _rise_from_zero(numbers):
         return False
     # What is left of pandas' row numbers also rises from zero, but slowly.
     is_steep = bool(numbers[-1] > 2 * len(numbers) or (numbers % 1).any())
     is_geometric = len(numbers) > 2 and bool((numbers[2:] >= 1.5 * numbers[1:-1]).all())
-    has_serial_headers = side.is_index and stem is not None
-    return is_steep and (names_replicate(stem) or (has_serial_headers and is_geometric))
+    is_no_sample = side.is_index or _is_unlike_a_sample(numbers, others)
+    return is_steep and (names_replicate(stem) or (is_geometric and is_no_sample))
+
+
+def _is_unlike_a_sample(doses: FloatArray, others: list[Column]) -> bool:
+    """Counts can also be 0, 2, 5, 9: by accident if they are few, or because they were sorted."""
+    samples = [column.present for column in others]
+    are_sorted = all(never_falls(sample) or never_falls(-sample) for sample in samples)
+    is_largest = all((sample < doses[-1]).all() for sample in samples)
+    return len(doses) > 3 and (not are_sorted or is_largest)
 
 
 def _rise_from_zero(numbers: FloatArray) -> bool:

@@ -53,6 +53,27 @@ def test_a_sheet_with_its_doses_down_the_side(name, doses, headers, is_index, mo
     assert model.from_samples(turned).fit().zvalues.to_dict() == expected.zvalues.to_dict()
 
 
+@pytest.mark.parametrize(
+    ("name", "doses", "headers"),
+    [
+        ("Cu", [0, 3, 10, 30], ["I", "II", "III"]),
+        ("% effluent", [0, 6.25, 12.5, 25], list("ABC")),
+        ("Dosis", [100, 10, 1, 0], ["Tier 1", "Tier 2", "Tier 3"]),
+    ],
+)
+@pytest.mark.parametrize("slope", [0, 2])
+def test_a_series_of_doses_under_any_name(name, doses, headers, slope):
+    sheet = SHEET[:4].add([slope * i for i in range(4)], axis=0).set_axis(headers, axis=1)
+    sheet.insert(0, name, doses)
+    turned = cured(partial(Steel.from_samples, sheet), r"pass (sheet.*?\.T)", sheet=sheet)
+    assert Steel.from_samples(turned, 0).nobs == 12
+
+
+def test_doses_down_the_side_get_no_advice_to_drop_them():
+    sheet = SHEET.T.set_axis(REPLICATES, axis=1).reset_index(names="Dose")
+    assert "drop it" not in " ".join(said(partial(Steel.from_samples, sheet))[1])
+
+
 def test_a_control_that_is_a_row_is_an_error_with_the_same_advice():
     sheet = SHEET.T.set_axis(REPLICATES, axis=1)
     for named in ({"control": 0}, {"order": [0, 10, 30]}):
@@ -106,6 +127,8 @@ def test_counts_with_a_column_of_doses(doses):
             ["Al", "Bo", "Cy", "Di", "Ed"]
         ),
         SHEET.rename_axis("Group"),
+        pd.DataFrame({"Parent": [0, 2, 5, 9], "Line 1": [1, 3, 6, 8], "Line 2": [4, 6, 7, 19]}),
+        pd.DataFrame({"Parent": [0, 2, 9], "Line 1": [3, 1, 6], "Line 2": [7, 4, 19]}),
         pd.DataFrame({"Pot 1": [0, 3, 8, 14], "Pot 2": [1, 2, 9, 11], "Pot 3": [4, 6, 7, 19]}),
     ],
 )
