@@ -77,7 +77,7 @@ def _read_order(order: Iterable[Hashable]) -> list[Hashable]:
 def _check_values(order: Mapping) -> None:
     """A mapping stands for its keys. Its values matter only if they are numbers in another order.
 
-    Numbers that start at 0 or 1 are ranks or doses. Others may also be the sizes of the groups.
+    Distinct numbers from 0 or 1 are ranks or doses. Others may also be sizes or widths of lines.
     """
     numbers = [x for x in order.values() if is_real(x) and not np.isnan(float(x))]
     if numbers == sorted(numbers):
@@ -87,6 +87,6 @@ def _check_values(order: Mapping) -> None:
         "If the values are ranks or doses, pass order=sorted(mapping, key=mapping.get); "
         "otherwise pass order=list(mapping)."
     )
-    if min(numbers) in (0, 1):
+    if min(numbers) in (0, 1) and len(set(numbers)) == len(numbers):
         raise ValueError(f"{fact} {cure}")
     warn(f"{fact} The order of the keys is used. {cure}")

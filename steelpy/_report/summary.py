@@ -475,9 +475,8 @@ class Summary:
         path = Path(path).expanduser()
         suffix = path.suffix.lower()
         if suffix not in SUFFIXES:
-            raise ValueError(
-                f"The suffix of {path.name!r} names no format. Use one of {listing(SUFFIXES)}."
-            )
+            known = listing(SUFFIXES, most=len(SUFFIXES))
+            raise ValueError(f"The suffix of {path.name!r} names no format. Use one of {known}.")
         parts = self.title, self.tables, self._paragraphs()
         if suffix in (".docx", ".xlsx"):
             render = word.render_report if suffix == ".docx" else excel.render_report

@@ -92,9 +92,10 @@ def test_a_mapping_stands_for_its_keys(order):
     assert pairs.fit().group_stats.index.tolist() == ["z", "x", "y"]
 
 
-def test_numbers_that_may_be_group_sizes_leave_the_keys_in_order():
+@pytest.mark.parametrize("order", [{"z": 12, "x": 8, "y": 9}, {"z": 2, "x": 1, "y": 1}])
+def test_numbers_that_may_be_sizes_or_widths_leave_the_keys_in_order(order):
     with pytest.warns(SteelWarning, match="The order of the keys is used"):
-        model = Steel.from_formula("a ~ dose", rising(list("zxy")), order={"z": 12, "x": 8, "y": 9})
+        model = Steel.from_formula("a ~ dose", rising(list("zxy")), order=order)
     assert model.fit_trend().pvalues.index.tolist() == ["x", "y"]
 
 

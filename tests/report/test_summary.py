@@ -283,7 +283,7 @@ def test_saving_goes_by_the_suffix(tmp_path, monkeypatch):
     for suffix, kind in kinds.items():
         summary.save(str(path := tmp_path / f"report.{suffix}"))
         assert getattr(summary, f"as_{kind}")() in path.read_text(encoding="utf-8")
-    with pytest.raises(ValueError, match="names no format"):
+    with pytest.raises(ValueError, match=r"names no format.*'\.docx', '\.xlsx'"):
         summary.save(tmp_path / "report.pdf")
     monkeypatch.setitem(sys.modules, "docx", None)
     with pytest.raises(ImportError, match="pip install python-docx"):

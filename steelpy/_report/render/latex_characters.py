@@ -71,6 +71,7 @@ _SIGNS = {
     "\N{DOWNWARDS ARROW}": r"$\downarrow$",
     "\N{INFINITY}": r"$\infty$",
     "\N{ALMOST EQUAL TO}": r"$\approx$",
+    "\N{WAVE DASH}": r"$\sim$",
     "\N{THIN SPACE}": r"\,",
     "\N{NARROW NO-BREAK SPACE}": r"\,",
     "\N{MINUS SIGN}": "$-$",
