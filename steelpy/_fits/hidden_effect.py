@@ -63,7 +63,7 @@ def hidden_effect(
 ) -> HiddenEffect:
     """As a ratio, or as a shift where a ratio would mislead. The response must have shifts."""
     steel = fit if isinstance(fit, SteelFit) else SteelFit(fit.data, fit.options, fit.requested)
-    row = steel.labels.index(dose) - 1
+    row = steel.labels.index(dose) - 1  # the dose's comparison; the control is group 0
     ranks = _bound_ranks(fit, steel, {} if known is None else known)
     lower_rank, upper_rank = ranks.lower_ranks[row], ranks.upper_ranks[row]
     pair = next(islice(steel.pairs.differences, row, None))
@@ -104,13 +104,15 @@ def _step_for_ties(steel: SteelFit, row: int, margin: float) -> float:
     starts, ends, gaps = _gaps(steel)
     if not len(gaps):
         return 0.0
-    # Steps can be uneven, as in proportions of unequal totals. The one at the heap counts, unless
-    # the heap is of zeros, such as deaths, which may lie far from all measurements.
-    heap = float(pair.values[pair.counts.argmax()])
-    is_at_heap = (starts == heap) | (ends == heap)
-    if most_tied >= max(_COARSE_SHARE * pair.size, 3) and heap != 0 and is_at_heap.any():
-        return _as_printed(gaps[is_at_heap].min())
-    return _as_printed(gaps.min()) if round(margin / gaps.min(), 2) <= _FEW_STEPS else 0.0
+    # Steps can be uneven, as in proportions of unequal totals. The one beside the mode counts,
+    # unless the mode is of zeros, such as deaths, which may lie far from all measurements.
+    mode = float(pair.values[pair.counts.argmax()])
+    is_beside_mode = (starts == mode) | (ends == mode)
+    is_coarse = most_tied >= max(_COARSE_SHARE * pair.size, 3)
+    if is_coarse and mode != 0 and is_beside_mode.any():
+        return _as_printed(gaps[is_beside_mode].min())
+    n_steps = round(margin / gaps.min(), 2)  # rounded, so that round-off decides nothing
+    return _as_printed(gaps.min()) if n_steps <= _FEW_STEPS else 0.0
 
 
 def _as_printed(step: float) -> float:
@@ -119,7 +121,10 @@ def _as_printed(step: float) -> float:
 
 
 def _gaps(steel: SteelFit) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """The neighbouring values of all groups, as held, and their distances, as reported."""
+    """The start, end and width of each gap between the pooled values.
+
+    The starts and ends are as the samples hold them, and the widths are in the reported unit.
+    """
     values = pool(steel.samples).values.astype(float)
     values = values[np.isfinite(values)]
     starts, ends = values[:-1], values[1:]
