@@ -27,13 +27,13 @@ from .sizing import PowerGoal, power_to_detect
 
 Sizes = tuple[int, ...]
 
-# The loss of power that deserves a warning, in the figure that the plan is about.
+# The loss of power that deserves a warning, in the power that the plan is about.
 _LARGE_LOSS = 0.08
-# The same for the further figures that `power` prints, which are many.
+# The same for the further powers that `power` prints, which are many.
 _LARGE_FURTHER_LOSS = 0.15
 _ROUGH_SIMULATIONS = 400
 _ROUGH_ERROR = 0.035  # about two and a half standard errors of a large loss
-_SIMULATIONS = (2000, 10_000)  # the fewest and the most for the figures in a warning
+_SIMULATIONS = (2000, 10_000)  # the fewest and the most for the powers in a warning
 # A higher power cannot be told from 1 by simulation.
 _HIGHEST_TARGET = 0.99
 # From this size on, and without ties, the two tests differ by about 0.01 in power or less.
@@ -43,52 +43,58 @@ _MOST_SECONDS = 5.0
 _MOST_ADDED = 50  # to each group, in the search for a size that is enough
 
 
-class _Figure(NamedTuple):
+class _Power(NamedTuple):
     """One of the powers of a plan."""
 
-    name: str
-    read: Callable[[RejectionRates], float]
+    detects: str  # in the words of the warning
+    among: Callable[[RejectionRates], float]
     large_loss: float
+
+    def loss(self, promised: RejectionRates, exact: RejectionRates) -> float:
+        return self.among(promised) - self.among(exact)
 
 
 def shortfall_of_power(study: PlannedStudy, sizes: Sizes) -> str | None:
     """The warning for `power`, if any. Larger designs add the same number to every group."""
-    figures = [
-        _Figure("at least one effect", lambda rates: rates.any, _LARGE_LOSS),
+    powers = [
+        _Power("at least one effect", lambda rates: rates.any, _LARGE_LOSS),
         *(_one_comparison(study, i) for i in np.flatnonzero(study.effects).tolist()),
-        _Figure("all the effects", lambda rates: rates.all, _LARGE_FURTHER_LOSS),
+        _Power("all the effects", lambda rates: rates.all, _LARGE_FURTHER_LOSS),
     ]
-    return _shortfall(study, lambda added: tuple(n + added for n in sizes), figures, None)
+    return _shortfall(study, lambda added: tuple(n + added for n in sizes), powers, None)
 
 
 def shortfall_of_size(study: PlannedStudy, sizes: Sizes, goal: PowerGoal) -> str | None:
     """The warning for `sample_size`, if any. Larger designs keep the ratio of the control."""
     names = {"any": "at least one effect", "each": "the weakest effect", "all": "all the effects"}
-    figure = _Figure(
+    power = _Power(
         names[goal.detect], lambda rates: power_to_detect(goal.detect, rates, study), _LARGE_LOSS
     )
     return _shortfall(
-        study, lambda added: goal.sizes(sizes[1] + added, len(sizes)), [figure], goal.power
+        study, lambda added: goal.sizes(sizes[1] + added, len(sizes)), [power], goal.power
     )
 
 
-def _one_comparison(study: PlannedStudy, position: int) -> _Figure:
+def _one_comparison(study: PlannedStudy, position: int) -> _Power:
     first, second = study.family.pairs[position]
     name = f"the effect of group {second} against group {first}"
-    return _Figure(name, lambda rates: float(rates.each[position]), _LARGE_FURTHER_LOSS)
+    return _Power(name, lambda rates: float(rates.each[position]), _LARGE_FURTHER_LOSS)
 
 
 def _shortfall(
     study: PlannedStudy,
     enlarged: Callable[[int], Sizes],
-    figures: list[_Figure],
+    powers: list[_Power],
     target: float | None,
 ) -> str | None:
-    """Without a `target`, the power to reach is the asymptotic figure."""
+    """The warning, if any. `enlarged` gives the sizes with so many added to each treatment.
+
+    Without a `target`, the power to reach is the asymptotic one.
+    """
     # A refusal means that "auto" cannot plan this design, so there is nothing to compare with.
     with suppress(Refusal):
-        if _deserves_a_look(study, enlarged(0)) and _may_fall_short(study, enlarged(0), figures):
-            return _warning(study, enlarged, figures, target)
+        if _deserves_a_look(study, enlarged(0)) and _may_fall_short(study, enlarged(0), powers):
+            return _warning(study, enlarged, powers, target)
     return None
 
 
@@ -101,42 +107,42 @@ def _deserves_a_look(study: PlannedStudy, sizes: Sizes) -> bool:
     return simulation_time(design, DEFAULT_RESAMPLES) <= _MOST_SECONDS
 
 
-def _may_fall_short(study: PlannedStudy, sizes: Sizes, figures: list[_Figure]) -> bool:
+def _may_fall_short(study: PlannedStudy, sizes: Sizes, powers: list[_Power]) -> bool:
     promised = study.quietly("asymptotic", _ROUGH_SIMULATIONS).rejection_rates(sizes)
     rough = replace(study.quietly("auto", _ROUGH_SIMULATIONS), precision=ROUGH)
     exact = rough.rejection_rates(sizes)
-    return any(x.read(promised) - x.read(exact) > x.large_loss - _ROUGH_ERROR for x in figures)
+    return any(x.loss(promised, exact) > x.large_loss - _ROUGH_ERROR for x in powers)
 
 
 def _warning(
     study: PlannedStudy,
     enlarged: Callable[[int], Sizes],
-    figures: list[_Figure],
+    powers: list[_Power],
     target: float | None,
 ) -> str | None:
-    """The message about the first figure that falls short, or None if none does."""
+    """The message about the first power that falls short, or None if none does."""
     sizes = enlarged(0)
     n_simulations = int(np.clip(study.n_simulations, *_SIMULATIONS))
     promised = study.quietly("asymptotic", n_simulations).rejection_rates(sizes)
     exact_study = study.quietly("auto", n_simulations)
     exact_at = cache(lambda added: exact_study.rejection_rates(enlarged(added)))
     exact = exact_at(0)
-    figure = next((x for x in figures if x.read(promised) - x.read(exact) > x.large_loss), None)
-    if figure is None:
+    power = next((x for x in powers if x.loss(promised, exact) > x.large_loss), None)
+    if power is None:
         return None
     if target is None:
-        target = min(figure.read(promised), _HIGHEST_TARGET)
-    if figure.read(exact) >= target:
+        target = min(power.among(promised), _HIGHEST_TARGET)
+    if power.among(exact) >= target:
         return None
 
-    outcome = f"has a power of only {figure.read(exact):.2f}"
+    outcome = f"has a power of only {power.among(exact):.2f}"
     if not exact.each.any() and np.all(falls_short(_best_case(study, sizes), exact_study.method)):
         outcome = "cannot reject"
-    added = smallest_size(lambda added: figure.read(exact_at(added)), target, 1, _MOST_ADDED)
+    added = smallest_size(lambda added: power.among(exact_at(added)), target, 1, _MOST_ADDED)
     need = "much larger groups" if added is None else _in_words(enlarged(added))
     return (
-        f"This plan is for the asymptotic test, which detects {figure.name} with a power of "
-        f"{figure.read(promised):.2f}. At these sizes the exact test {outcome}, and needs {need} "
+        f"This plan is for the asymptotic test, which detects {power.detects} with a power of "
+        f"{power.among(promised):.2f}. At these sizes the exact test {outcome}, and needs {need} "
         f'for a power of {target:.2f}. Plan with method="auto" for the exact test.'
     )
 
