@@ -87,13 +87,11 @@ class SteelDwassStudy(Study[SteelDwassResults]):
     Examples
     --------
     >>> from steelpy import SteelDwassStudy, datasets
-    >>> data = datasets.ceriodaphnia()
-    >>> data["many"] = data["young"] > 10
+    >>> data = datasets.ceriodaphnia()  # each column but the groups is an endpoint
     >>> SteelDwassStudy(data, "effluent").fit(method="auto").letters()
-    effluent  0   3  6  12 25 50
+    effluent 0   3  6   12 25 50
     endpoint
     young     a  ab  b  ab  c  d
-    many      a   a  a   a  b  b
     """
 
     max_groups: int = _limits.GROUPS_ALL_PAIRS
