@@ -387,7 +387,7 @@ class _PairResults(Results[SteelFit]):
             warn(
                 f"The variance is unreliable for {sparse}, as nearly all values of a group are "
                 "tied. The p-value may be far too small, and the interval too narrow. Use the "
-                'pvalues of fit(method="auto").'
+                f"pvalues of fit({caveats.call_for_sparse_data(self._fit)})."
             )
         for reason, affected in effects.obstacles.items():
             if affected.any():

@@ -153,3 +153,17 @@ def test_a_sparse_group_makes_the_variance_unreliable(method, k):
 def test_other_groups_without_spread_stay_quiet(samples):
     results = Steel.from_samples(samples).fit(method="exact")
     assert results.relative_effect_test(method="score")["pvalue"].notna().all()
+
+
+@pytest.mark.parametrize(
+    ("model", "cure"),
+    [(Steel, {"method": "auto", "adjust": "closed"}), (SteelDwass, {"ties": "pairwise"})],
+)
+def test_the_cure_for_a_sparse_group_is_safe_from_the_ties_of_others(model, cure):
+    model = model.from_samples([finding(8, 40), finding(0, 10), *[finding(0, 40)] * 3])
+    results = model.fit(**cure)
+    with pytest.warns(SteelWarning) as caught:
+        results.relative_effect_test()
+    call = ", ".join(f'{name}="{value}"' for name, value in cure.items())
+    assert any(str(w.message).endswith(f"fit({call}).") for w in caught)
+    assert not results.reject.iloc[0]

@@ -25,7 +25,7 @@ from .kinds import (
     UNSETTLED,
     Caveat,
 )
-from .pvalues import decided_by_ties, poor_approximation, unsettled
+from .pvalues import call_for_sparse_data, decided_by_ties, poor_approximation, unsettled
 
 __all__ = [
     "AGAINST_TREND",
@@ -43,6 +43,7 @@ __all__ = [
     "UNEQUAL_WITHOUT_CURE",
     "UNSETTLED",
     "Caveat",
+    "call_for_sparse_data",
     "of_the_aggregate",
     "on_fitting",
     "on_reporting",

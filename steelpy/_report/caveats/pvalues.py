@@ -113,6 +113,13 @@ def _cure_for_ties(fit: Fit) -> str:
     return 'Fit with adjust="closed".'
 
 
+def call_for_sparse_data(fit: Fit) -> str:
+    """The options that suit sparse data, whatever the ties of other groups are."""
+    if len(fit.family) == 1:
+        return 'method="auto"'
+    return 'method="auto", adjust="closed"' if can_close(fit.family) else 'ties="pairwise"'
+
+
 def call_by_permutation(fit: Fit) -> str:
     """The options that replace the normal approximation.
 
