@@ -24,11 +24,20 @@ def split_mapping(
         for_all = by_name.pop(data.endpoints[0], None)
     for name in by_name:
         if name not in names:
+            in_by = (
+                " Name the column of endpoints last in by=."
+                if _is_earlier_by_level(name, data)
+                else ""
+            )
             raise ValueError(
                 f"{argument} names {name!r}, which is not an endpoint. The endpoints are "
-                f"{listing(names)}.{suggestion(name, names)}"
+                f"{listing(names)}.{in_by or suggestion(name, names)}"
             )
     return for_all, by_name
+
+
+def _is_earlier_by_level(name: Hashable, data: Observations) -> bool:
+    return data.is_long and any(name in level[:-1] for level in data.by_levels)
 
 
 def choice_of_each_test(

@@ -112,3 +112,11 @@ def test_the_legend_has_the_arrows_of_every_alternative(data):
     falls = dict.fromkeys(["weight", "bun", "alt"], "less")
     assert "↑ means" not in " ".join(study.fit(falls).summary().remarks)
     assert "↑ means" in " ".join(study.fit(falls | {"alt": "greater"}).summary().remarks)
+
+
+def test_endpoints_in_an_earlier_column_of_by(data):
+    long = data.melt(["sex", "dose"], var_name="test")
+    with pytest.raises(ValueError, match="Name the column of endpoints last in by="):
+        SteelStudy.from_formula("value ~ dose", long, by=["test", "sex"]).fit(SIDES)
+    results = SteelStudy.from_formula("value ~ dose", long, by=["sex", "test"]).fit(SIDES)
+    assert results["F", "weight"].alternative == "less"
