@@ -69,7 +69,7 @@ def mean_rank_sentence(has_strata: bool) -> str:
     among = "its stratum" if has_strata else "all groups"
     return (
         "For the mean ranks, each value was given its midrank among the values of "
-        f"{among}. Descriptive statistics are of the values themselves."
+        f"{among}. With mean ranks, descriptive statistics are of the values themselves."
     )
 
 

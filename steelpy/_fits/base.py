@@ -14,6 +14,7 @@ import numpy as np
 from .._diagnostics.attainable import Attainability, Remedies, check_attainability, find_remedies
 from .._diagnostics.cross_check import CrossCheck, compare_verdicts, cross_check, quick_cross_check
 from .._diagnostics.pooled_ties import Disagreement
+from .._errors import Note
 from .._null.asymptotic import normal_tail
 from .._null.shared import SharedNulls
 from .._procedures.attainable import LeastPValues, least_pvalues
@@ -146,11 +147,23 @@ class Fit(Comparisons):
         """By kind, the notes that are warnings when fitting, and are in the report too."""
         cautions = {}
         if self.procedure.sparseness.share == 1:
-            cautions["all tied"] = (
-                f"{self.ranking.all_tied_fact}, so the ranks hold no evidence and every p-value "
-                "is 1."
-            )
+            cautions["all tied"] = self._on_all_tied()
         return cautions | self.ranking.cautions()
+
+    def _on_all_tied(self) -> str:
+        """Medians of clusters can all be tied though their rows differ, as with a rare lesion."""
+        are_tied = (
+            f"are tied{self.ranking.where_tied}, so the ranks hold no evidence and every p-value "
+            "is 1."
+        )
+        data = self.data
+        if data.clusters is not None and data.cluster_ranks is not None:
+            ranked = replace(self, data=data.by_mean_ranks(), pvalues={})
+            if ranked.procedure.sparseness.share < 1:
+                centres = f"{data.clusters.aggregate}s"
+                fact = f"The clusters' rows differ, but all their {centres} {are_tied}"
+                return Note(fact, 'Use aggregate="mean_rank".')
+        return f"All values {are_tied}"
 
     @property
     def report_notes(self) -> dict[str, str]:

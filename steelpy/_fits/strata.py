@@ -46,7 +46,7 @@ class Ranking(ABC):
     samples: list[Sample]
     family: Family
 
-    all_tied_fact: ClassVar[str]
+    where_tied: ClassVar[str]  # the words that follow "All values are tied"
 
     @property
     @abstractmethod
@@ -90,7 +90,7 @@ class Unstratified(Ranking):
     data: ModelData
     pairwise: bool
 
-    all_tied_fact = "All values are tied"
+    where_tied = ""
 
     @cached_property
     def pairs(self) -> RankStatistics:
@@ -130,7 +130,7 @@ class WithinStrata(Ranking):
     numbering: list[int]
     is_trend: bool
 
-    all_tied_fact = "All values are tied within each stratum"
+    where_tied = " within each stratum"
 
     @cached_property
     def pairs(self) -> StratifiedStatistics:
