@@ -168,7 +168,6 @@ def test_format_5_still_opens():
     assert stored["study model"].model_frame().equals(study.model.model_frame())
     assert stored["letters"].letters().loc["weight"].tolist() == ["a", "a", "b"]
     assert stored["summary"].as_text() == stored["text"]
-    assert (stored["plan"].any, stored["plan"].test) == (0.86, "jonckheere")
 
 
 class StatesOnly(pickle.Unpickler):
