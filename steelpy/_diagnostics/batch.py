@@ -76,11 +76,11 @@ def triage(
 ) -> Triage:
     """Sort a batch by the warnings of `fit()`. Both arrays have shape (comparisons, data sets)."""
     smallest_size, commonest_share = test.sparseness
-    has_rejection = (pvalues <= options.alpha).any(axis=0)
+    rejected = pvalues <= options.alpha
     is_very_sparse = smallest_size * (1 - commonest_share) < VERY_FEW
-    to_check = has_rejection & is_very_sparse  # other verdicts are checked in the report
+    to_check = rejected.any(axis=0) & is_very_sparse  # other verdicts are checked in the report
     if options.pairwise:
-        to_check |= _has_weak_sparse_pair(test, pvalues <= options.alpha, options)
+        to_check |= _has_weak_sparse_pair(test, rejected, options)
     certain = {"all tied": commonest_share == 1}
 
     # Ties shrink the variance, so they can make significance attainable after all.
@@ -93,7 +93,7 @@ def triage(
     if may_be_unattainable.any():
         is_unattainable = may_be_unattainable & (test.least_under_ties() > options.alpha)
         certain["unattainable"] = is_unattainable.any(axis=0)
-    certain[TIES_REJECT] = _has_rejection_due_to_ties(test, pvalues <= options.alpha, options)
+    certain[TIES_REJECT] = _has_rejection_due_to_ties(test, rejected, options)
     return Triage(certain, to_check)
 
 

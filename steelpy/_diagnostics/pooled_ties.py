@@ -108,16 +108,22 @@ def rejections_to_check(data: TiedData, method: Method, rejected: BoolArray) -> 
         return suspects
     options = method.options
     is_asymptotic = method.name == "asymptotic"
-    allowance = 0.0 if is_asymptotic and not options.use_continuity else 0.5
-    distances = options.orient(data.centred) - allowance
+    correction = 0.0 if is_asymptotic and not options.use_continuity else 0.5  # for continuity
+    distances = options.orient(data.centred) - correction
     least_scores = moments.standardize(distances, np.sqrt(data.untied_variance))
-    bounds = len(data.family) * normal_tail(least_scores, options.two_sided)
-    suspects &= bounds * (1 if is_asymptotic else _PERMUTATION_MARGIN) > options.alpha
+    bonferroni = len(data.family) * normal_tail(least_scores, options.two_sided)
+    margin = 1 if is_asymptotic else _PERMUTATION_MARGIN
+    suspects &= bonferroni * margin > options.alpha
     suspects &= data.share_of_variance < _NEARLY_ALL
     if can_close(data.family) or not suspects.any():
         return suspects
     # The pairwise test differs in its method too, so ties are not always why it disagrees.
-    return suspects & (data.pooled_variance < _MATERIAL_RATIO * data.own_variance)
+    return suspects & _is_shrunk(data)
+
+
+def _is_shrunk(data: TiedData) -> BoolArray:
+    """The pairs whose variance the ties of other groups make materially too small."""
+    return data.pooled_variance < _MATERIAL_RATIO * data.own_variance
 
 
 def misses_to_check(data: TiedData, method: Method, not_rejected: BoolArray) -> BoolArray:
@@ -150,10 +156,12 @@ def rejections_due_to_ties(
         return None
     suspects = rejections_to_check(statistics, method, rejected)
     found = _disagreement(statistics, method, suspects, is_rejected=True)
-    unchecked = rejected if found is None else rejected & ~found.differs
-    unchecked = unchecked & pools_ties(statistics.family, method)
+
+    # A rejection that the sounder test confirms may still be of a sparse pair.
+    confirmed = rejected if found is None else rejected & ~found.differs
+    to_test_alone = confirmed & pools_ties(statistics.family, method)
     few = limits_of_sparseness(statistics, method, suspects)
-    alone = of_sparse_pairs(statistics, unchecked, method.options, few)
+    alone = of_sparse_pairs(statistics, to_test_alone, method.options, few)
     differs = is_unsupported(statistics, alone, method.options)
     if not differs.any():
         return found
@@ -167,20 +175,23 @@ def rejections_due_to_ties(
 def limits_of_sparseness(data: TiedData, method: Method, suspects: BoolArray) -> Array | int:
     """How sparse a pair must be to need its own exact test.
 
-    The asymptotic closed test is too weak a witness for a suspect whose variance is shrunk.
+    The limit is wider where only the asymptotic closed test confirms a suspect with a shrunk
+    variance.
     """
     if method.name != "asymptotic" or not can_close(data.family) or not suspects.any():
         return VERY_FEW
-    is_shrunk = data.pooled_variance < _MATERIAL_RATIO * data.own_variance
-    return np.where(suspects & is_shrunk, FEW, VERY_FEW)
+    return np.where(suspects & _is_shrunk(data), FEW, VERY_FEW)
 
 
 def is_unsupported(data: TiedData, alone: FloatArray, options: Options) -> BoolArray:
-    """The pairs that are not significant `alone`, and whose variance the other groups shrink."""
+    """The pairs that are not significant alone, and whose variance the other groups shrink.
+
+    `alone` has the p-values that `sparse_pair_pvalues` gives.
+    """
     is_above = alone > options.alpha
-    if not is_above.any():
+    if not is_above.any():  # which spares the costly `own_variance`
         return is_above
-    return is_above & (data.pooled_variance < _MATERIAL_RATIO * data.own_variance)
+    return is_above & _is_shrunk(data)
 
 
 def misses_due_to_ties(
@@ -228,9 +239,9 @@ def _closed(
     """The closed p-values. Those by permutation are precise only if a rough one leaves doubt."""
     closed = method.using("asymptotic", adjust="closed", progress=False)
     simulation = first_simulation(closed, method.options.alpha)
-    if method.name == "asymptotic" or (
-        procedure.simulation_time(simulation.options) > _MOST_SECONDS_TO_SIMULATE
-    ):
+    if method.name == "asymptotic":
+        return procedure.pvalues(closed, wanted)
+    if procedure.simulation_time(simulation.options) > _MOST_SECONDS_TO_SIMULATE:
         return procedure.pvalues(closed, wanted)
     rough = procedure.pvalues(simulation, wanted)
     is_reversed, is_open = _compare(rough, method.options, is_rejected)
@@ -260,7 +271,7 @@ def _pairwise_test(statistics: RankStatistics, method: Method) -> tuple[SteelPro
 def _if_permutations_agree(
     statistics: RankStatistics, method: Method, found: Disagreement
 ) -> Disagreement | None:
-    """Without the effects that a fit with pairwise ties would find, but warn of."""
+    """Drop each found effect that a fit with pairwise ties would itself warn about."""
     if isinstance(statistics, StratifiedStatistics):  # strata have no such fit
         return found
     check = quick_cross_check(*_pairwise_test(statistics, method), found.differs)

@@ -18,8 +18,8 @@ from .._ranks.statistics import RankStatistics
 from .._ranks.strata import StratifiedStatistics
 from .._typing import Alternative, Array, BoolArray, FloatArray
 
-# With fewer observations than this away from the commonest value in some group, the p-value of an
-# asymptotic rejection can be out by a factor of 2 to 5.
+# If some group expects fewer observations than this away from the commonest value, the p-value of
+# an asymptotic rejection can be out by a factor of 2 to 5.
 VERY_FEW = 3
 # With fewer than this, it can still be halved: 2 of 50 against 8 of 50 gives 0.047 for 0.092.
 FEW = 10
@@ -43,13 +43,14 @@ def sparse_pair_pvalues(
     pairs, data_sets = np.nonzero(chosen)
     first, second = counts[family.first[pairs], data_sets], counts[family.second[pairs], data_sets]
     first_sizes, second_sizes = first.sum(axis=1), second.sum(axis=1)
-    share = (first + second).max(axis=1, initial=0) / (first_sizes + second_sizes)
-    n_uncommon = np.minimum(first_sizes, second_sizes) * (1 - share)
-    is_sparse = (share >= 0.5) & (n_uncommon < np.broadcast_to(few, chosen.shape)[chosen])
+    commonest_share = (first + second).max(axis=1, initial=0) / (first_sizes + second_sizes)
+    n_uncommon = np.minimum(first_sizes, second_sizes) * (1 - commonest_share)  # as expected
+    limits = np.broadcast_to(few, chosen.shape)[chosen]
+    is_sparse = (commonest_share >= 0.5) & (n_uncommon < limits)
 
     pvalues = np.zeros(chosen.shape)
     for i in np.flatnonzero(is_sparse).tolist():
-        table = np.array([first[i], second[i]], dtype=np.int64)
+        table = np.array([first[i], second[i]], dtype=np.int64)  # (2, tie groups)
         table = table[:, table.any(axis=0)]
         if table.shape[1] <= _MOST_TIE_GROUPS:
             pvalues[pairs[i], data_sets[i]] = _exact_pvalue(table.tobytes(), alternative)
@@ -61,9 +62,10 @@ def of_sparse_pairs(
 ) -> FloatArray:
     """`sparse_pair_pvalues` for one data set. Strata and huge samples get 0."""
     n_observations = sum(statistics.sizes)
+    # Half of a sparse pair has one value, and half a pair is no smaller than the smallest group.
     may_be_sparse = statistics.commonest_share * n_observations > statistics.smallest - 1
-    is_suited = not isinstance(statistics, StratifiedStatistics)
-    if not (may_be_sparse and is_suited and chosen.any() and n_observations <= _MOST_OBSERVATIONS):
+    has_strata = isinstance(statistics, StratifiedStatistics)
+    if has_strata or n_observations > _MOST_OBSERVATIONS or not (may_be_sparse and chosen.any()):
         return np.zeros(len(chosen))
     counts, few = statistics.counts[:, None], np.reshape(few, (-1, 1))
     pvalues = sparse_pair_pvalues(
@@ -80,6 +82,6 @@ def _exact_pvalue(packed_table: bytes, alternative: Alternative) -> float:
     procedure = SteelProcedure(RankStatistics(samples, table.sum(axis=0), Family(2), False))
     method = Method("auto", Options(alternative=alternative, seed=FIXED_SEED))
     _, pvalue = method.answer(
-        lambda used: procedure.pvalues(used).overall, lambda _: 0.0, _EXACT_SECONDS
+        lambda used: procedure.pvalues(used).overall, instead=lambda _: 0.0, seconds=_EXACT_SECONDS
     )
     return pvalue
