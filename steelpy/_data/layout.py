@@ -99,7 +99,9 @@ def _repeated_headers(
     labels: Sequence[Hashable], kept: Sequence[int], options: InputOptions
 ) -> dict[Hashable, Hashable]:
     """Each label that pandas may have made from an earlier one, with that earlier label."""
-    positions = {str(label): i for i, label in reversed(list(enumerate(labels)))}
+    positions: dict[str, int] = {}  # the first of each name
+    for i, label in enumerate(labels):
+        positions.setdefault(str(label), i)
     renaming: dict[Hashable, Hashable] = {}
     for original in range(len(labels)):
         for i in _repeats_of(original, labels, positions):
@@ -136,5 +138,5 @@ def _is_a_dose_of_its_own(
     if own is None:
         return False
     before = label_number(renaming.get(labels[position - 1], labels[position - 1]))
-    is_in_series = first is not None and first < (before or first) < own
+    is_in_series = first is not None and before is not None and first < before < own
     return is_in_series or find_label(labels[position], options.order or ()) is not None

@@ -1,4 +1,8 @@
-"""A sheet, or a table of counts, that has its groups as rows. It only gets a warning."""
+"""A sheet, or a table of counts, that has its groups as rows. It only gets a warning.
+
+The *stem* of the headers is what they all have before a serial number: "rep" for Rep 1 and Rep 2,
+and "" for 1, 2, 3 or A, B, C. It is None for any other headers.
+"""
 
 from collections.abc import Hashable, Iterator, Sequence
 from typing import NamedTuple
@@ -55,8 +59,9 @@ def find_groups_down_the_side(side: Side, others: list[Column]) -> Finding | Non
     is_a_replicate = not side.is_index and stem is not None and stem_of_serial(name) == stem
     if len(others) < 2 or cells.nunique() < 2 or has_control_column or is_a_replicate:
         return None
-    are_replicates = names_replicate(stem)
-    if not (are_replicates or cells.is_unique) or not _holds_groups(side, stem, others):
+    # Only beside headers such as Rep 1 may a group have several rows.
+    may_be_groups = cells.is_unique or names_replicate(stem)
+    if not (may_be_groups and _holds_groups(side, stem, others)):
         return None
 
     sheet = "sheet" if side.is_index else f"sheet.set_index({name!r})"
@@ -72,7 +77,8 @@ def find_replicates_as_endpoints(
     endpoints: Sequence[Hashable], groups: Array, grouping: str
 ) -> list[Finding]:
     """A warning, if a study has one row for each group, and endpoints such as Rep 1 and Rep 2."""
-    if len(endpoints) < 2 or np.bincount(groups + 1, minlength=2)[1:].max() > 1:
+    n_rows = np.bincount(groups[groups >= 0], minlength=1)  # a row without a group has -1
+    if len(endpoints) < 2 or n_rows.max() > 1:
         return []
     if sum(names_replicate(stem_of_serial(name)) for name in endpoints) < 2:
         return []
@@ -90,7 +96,8 @@ def _holds_groups(side: Side, stem: str | None, others: list[Column]) -> bool:
     if names_groups(side.column.label):
         return side.is_index or is_text or stem is not None or _rise_from_zero(numbers)
     if is_text:  # such as WT and KO, beside Rep 1 and Rep 2; but not A1 and A2
-        return names_replicate(stem) and None in map(stem_of_serial, side.column.cells.dropna())
+        stems_of_cells = map(stem_of_serial, side.column.cells.dropna())
+        return names_replicate(stem) and None in stems_of_cells
     return _are_doses(side, stem, others)
 
 
@@ -121,7 +128,7 @@ def _rise_from_zero(numbers: FloatArray) -> bool:
 
 
 def _common_stem(columns: list[Column]) -> str | None:
-    """What all headers have before a serial number, summaries aside: "rep" for Rep 1, Rep 2."""
+    """The stem of the headers, with summaries such as Mean set aside."""
     labels = [column.label for column in columns if not statistic_named(column.label)]
     stems = {stem_of_serial(label) for label in labels}
     if len(stems) != 1:
@@ -134,4 +141,6 @@ def _common_stem(columns: list[Column]) -> str | None:
 def _count_up(labels: list[Hashable]) -> bool:
     """As 1, 2, 3 or A, B, C, and unlike the doses 1, 3, 10."""
     texts = list(map(str, labels))
-    return not all(map(str.isdecimal, texts)) or bool((np.diff(list(map(int, texts))) == 1).all())
+    if not all(text.isdecimal() for text in texts):
+        return True
+    return bool((np.diff([int(text) for text in texts]) == 1).all())
