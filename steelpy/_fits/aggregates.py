@@ -19,6 +19,7 @@ import numpy as np
 
 from .._data.grouped import ClusterRanks
 from .._diagnostics.cluster_sizes import Contrast, size_scores
+from .._diagnostics.pooled_ties import can_close, misses_due_to_ties
 from .._null.asymptotic import normal_tail
 from .._procedures.resampling import FIT_SECONDS
 from .._typing import Array, BoolArray, FloatArray
@@ -52,6 +53,7 @@ class AggregateCheck(NamedTuple):
     is_hidden: BoolArray  # the medians miss an effect that mean ranks find
     is_biased: BoolArray  # rejected with unequal sizes, and mean ranks do not agree
     is_incurable: BoolArray  # rejected with unequal sizes, which mislead mean ranks too
+    is_by_closed_test: BoolArray  # mean ranks find the effect only by the closed test
     by_mean_ranks: FloatArray  # p-values, valid where `is_hidden` or `is_biased`
     by_pooled_rows: FloatArray  # p-values, valid where `is_incurable`
 
@@ -71,6 +73,9 @@ def check_aggregate(fit: "Fit") -> AggregateCheck | None:
     # What do mean ranks say? Once the medians are known to fail, each miss is worth naming.
     wanted = has_unequal_sizes | (medians_miss & medians_are_weak.any())
     by_mean_ranks = checker.pvalues_by_mean_ranks(wanted)
+    both_miss = wanted & medians_miss & (by_mean_ranks > fit.options.alpha)
+    closed = checker.closed_pvalues_where_ties_hide(both_miss)
+    by_mean_ranks = np.where(np.isnan(closed), by_mean_ranks, closed)
     ranks_reject = wanted & (by_mean_ranks <= fit.options.alpha)
     ranks_agree = ranks_reject & (fit.z * checker.ranked.z > 0)
 
@@ -87,6 +92,7 @@ def check_aggregate(fit: "Fit") -> AggregateCheck | None:
         is_hidden=only_ranks_find & medians_fail,
         is_biased=has_unequal_sizes & is_beyond_borderline & ~ranks_agree & ~ranks_mislead,
         is_incurable=has_unequal_sizes & ranks_mislead,
+        is_by_closed_test=~np.isnan(closed),
         by_mean_ranks=by_mean_ranks,
         by_pooled_rows=by_pooled_rows,
     )
@@ -142,6 +148,19 @@ class _Checker:
         solve = partial(self.ranked.procedure.pvalues, wanted=wanted)
         _, pvalues = fit.method_named(name, progress=False).answer(solve, seconds=FIT_SECONDS)
         return pvalues.adjusted
+
+    def closed_pvalues_where_ties_hide(self, chosen: BoolArray) -> FloatArray:
+        """NaN, unless ties in other groups hide an effect from the mean ranks too.
+
+        That is usual for a low dose and a clean control, beside doses whose clusters all differ.
+        """
+        fit, closed = self._fit, np.full(len(chosen), np.nan)
+        if fit.procedure_name.is_trend or not can_close(fit.family) or not chosen.any():
+            return closed
+        name = "asymptotic" if fit.method == "asymptotic" else "auto"
+        method = fit.method_named(name, progress=False)
+        found = misses_due_to_ties(self.ranked.pairs, method, rejected=~chosen)
+        return closed if found is None else np.where(found.differs, found.pvalues, closed)
 
     def pvalues_of_doubted_ranks(self, chosen: BoolArray) -> FloatArray:
         """The p-values of the averages of the mean ranks, with Bonferroni's adjustment.

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._diagnostics.cluster_sizes import pair_z_of_clusters, size_scores
+from .._diagnostics.pooled_ties import misses_to_check
 from .._procedures.batch import BatchTest
 from .._procedures.method import Method
 from .._ranks.batch import Batch
@@ -60,7 +61,7 @@ def _rejects_with_unequal_sizes(by_sizes: StudyFit, is_rejected: BoolArray) -> B
 def _misses_by_a_gap(
     by_ranks: StudyFit, is_chosen: BoolArray, least_gaps: FloatArray, alpha: float
 ) -> BoolArray:
-    """The chosen tests in which mean ranks reject a comparison that the study does not.
+    """The chosen tests in which mean ranks may reject a comparison that the study does not.
 
     The two values of z must differ by the test's entry in `least_gaps`, or more.
     """
@@ -75,5 +76,7 @@ def _misses_by_a_gap(
             is_far = is_miss & (gaps >= _MARGIN * least_gaps[tests, None])
             if is_far.any():
                 adjusted, _ = batch_test.pvalues()
-                is_suspect[tests] = (is_far & (adjusted <= alpha).T).any(axis=1)
+                at_alpha = method.using("asymptotic", alpha=alpha)
+                may_reject = (adjusted <= alpha) | misses_to_check(batch_test, at_alpha, is_far.T)
+                is_suspect[tests] = (is_far & may_reject.T).any(axis=1)
     return is_suspect

@@ -310,3 +310,21 @@ def test_many_doubted_endpoints_share_one_note():
         table = pd.DataFrame({f"y{i}": data["y"] for i in range(13)})
         study = SteelStudy(table, data["dose"], cluster=data["tank"], aggregate=aggregate)
         assert words in in_one_line(study.fit().summary())
+
+
+@pytest.mark.parametrize("model", [Steel, SteelStudy])
+@pytest.mark.parametrize("method", ["asymptotic", "auto"])
+def test_an_effect_that_both_medians_and_the_ties_of_other_doses_hide(model, method):
+    low = [[0] * 6 + [1] * 4] * 4 + CLEAN[:2]
+    high = [[0] * k + [2] * (10 - k) for k in range(6)]
+    data = tanks(CLEAN, low, high, high, high)
+    by_ranks = model_of(data, aggregate="mean_rank")
+    assert not by_ranks.fit("greater", method=method).reject[1]
+    built = model_of(data, model)
+    warning = warnings_of(built.fit, "greater", method=method)[HIDDEN]
+    fisher = stats.fisher_exact([[4, 2], [0, 6]], "greater").pvalue
+    assert f"for 1 (closed p = {fisher:.4f})" in warning
+    assert warning.endswith('"mean_rank", and fit with adjust="closed" and method="auto".')
+    assert "closed p" in in_one_line(built.fit("greater", method=method).summary())
+    assert by_ranks.fit("greater", method="auto", adjust="closed").reject[1]
+    assert not warnings_of(built.fit_trend, "less", method=method)

@@ -7,6 +7,7 @@ from .. import formats
 from .kinds import HIDDEN_BY_MEDIANS, UNEQUAL_CLUSTERS, UNEQUAL_WITHOUT_CURE, Caveat, caveat_if_any
 
 _USE_MEAN_RANKS = 'Use aggregate="mean_rank".'
+_AND_CLOSE = 'Use aggregate="mean_rank", and fit with adjust="closed" and method="auto".'
 _ON_UNEQUAL_SIZES = (
     "The sizes of the clusters differ between the groups, which may have caused the significant "
     "result for {}."
@@ -23,15 +24,19 @@ def of_the_aggregate(fit: Fit) -> list[Caveat]:
     def stated(pvalues: FloatArray, prefix: str = "") -> list[str]:
         return [prefix + formats.stated_pvalue(p, fit.options.alpha) for p in pvalues]
 
+    is_closed = check.is_by_closed_test[check.is_hidden]
+    by_ranks = stated(check.by_mean_ranks[check.is_hidden])
     hidden = caveat_if_any(
         fit,
         HIDDEN_BY_MEDIANS,
         check.is_hidden,
         fact="The clusters' medians hide an effect that their mean ranks find for {}. A median can "
         "miss a change in fewer than half of a cluster's rows.",
-        advice=_USE_MEAN_RANKS,
+        advice=_AND_CLOSE if is_closed.any() else _USE_MEAN_RANKS,
         brief="medians hide an effect that mean ranks find at {}",
-        details=stated(check.by_mean_ranks[check.is_hidden]),
+        details=[
+            f"closed {p}" if closed else p for p, closed in zip(by_ranks, is_closed, strict=True)
+        ],
     )
     biased = caveat_if_any(
         fit,
