@@ -57,18 +57,15 @@ def fit_and_gather_warnings(study: StudyFit, job: Job) -> list[str]:
     tests_like = {tests[0]: tests for tests in flagged.to_check.values()}
     refitted = study.each(sorted(first_of_each_kind.union(tests_like)), SharedNulls())
 
-    is_checked = np.zeros(len(study.data), dtype=bool)
     for test, fit in chain(refitted, study.fit_the_rest(job)):
-        is_checked[test] = True
         fit_caveats = {caveat.kind: caveat.full for caveat in caveats.on_fitting(fit)}
         warnings.add(test, cautions_of(study, test, fit) | fit_caveats)
         for kind in fit_caveats.keys() - _OF_ONE_TEST:
             warnings.add_without_wording(kind, tests_like.get(test, ()))
     for kind, tests in flagged.certain.items():
         warnings.add_without_wording(kind, tests)
-
-    is_suspect = may_depend_on_aggregate(study, study.options.alpha) & ~is_checked
-    for test, fit in study.each(np.flatnonzero(is_suspect).tolist(), SharedNulls()):
+    suspects = np.flatnonzero(may_depend_on_aggregate(study, study.options.alpha)).tolist()
+    for test, fit in study.each(suspects, SharedNulls()):
         warnings.add(test, {caveat.kind: caveat.full for caveat in caveats.of_the_aggregate(fit)})
     return warnings.messages()
 
