@@ -2,7 +2,7 @@
 
 from .._data.grouped import ModelData
 from . import formats
-from .study.values import profile_of_one_test
+from .value_profile import profile_of_one_test
 
 
 def count_columns(data: ModelData) -> dict[str, list[str]]:

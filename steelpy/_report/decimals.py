@@ -8,7 +8,7 @@ from .._fits.quartiles import quartiles
 from .._fits.steel import Bounds
 from . import formats
 from .limits import limit_decimals
-from .study.values import profile_of_one_test
+from .value_profile import profile_of_one_test
 
 
 def response_decimals(data: ModelData, digits: int | None) -> int | None:
@@ -29,9 +29,7 @@ def mean_decimals(data: ModelData, digits: int | None) -> int | None:
         return digits
     samples, scale = data.described.samples, data.described.scale
     by_group = np.array([quartiles(sample, scale) for sample in samples])
-    are_means = data.clusters is not None and data.clusters.aggregate == "mean"
-    choose = formats.decimals_for_means if are_means else formats.decimals_for
-    return choose(profile_of_one_test(data).distinct, by_group)
+    return profile_of_one_test(data).decimals(by_group)
 
 
 def shift_decimals(fit: Fit, bounds: Bounds, fewest: int) -> list[int]:

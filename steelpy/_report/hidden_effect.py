@@ -8,10 +8,11 @@ from .._fits.hidden_effect import HiddenEffect, KnownRanks, hidden_effect
 from .._procedures.noec import DoseThresholds
 from . import formats
 from .decimals import mean_decimals
-from .study.values import profile_of_one_test
+from .value_profile import profile_of_one_test
 
 NO_BOUND = "no bound"
 WIDENED = "widened"
+_MOST_DECIMALS = 6  # of a percentage
 
 
 class AtNoec(NamedTuple):
@@ -28,9 +29,11 @@ class AtNoec(NamedTuple):
             start = f"At the NOEC the shift from the control is {self.estimate}"
         confidence = f"with {formats.level(1 - alpha)} confidence"
         if self.bounds:
-            step = formats.number(self.effect.step)
-            on_ties = f" To allow for ties, this is widened as for values rounded to {step}."
-            return f"{start}, and {self.bounds}, {confidence}.{on_ties if self.effect.step else ''}"
+            sentence = f"{start}, and {self.bounds}, {confidence}."
+            if self.effect.step:
+                step = formats.number(self.effect.step)
+                sentence += f" To allow for ties, this is widened as for values rounded to {step}."
+            return sentence
         if self.effect.is_bounded:
             return f"{start}, but the values are too heavily tied for a bound {confidence}."
         if self.effect.needs_exact_null:
@@ -48,7 +51,8 @@ class AtNoec(NamedTuple):
         bounds = self.bounds.removeprefix("between ").replace(" and ", " to ") or NO_BOUND
         if self.bounds and self.effect.step:
             bounds += f", {WIDENED}"
-        return f"{'shift ' if self.effect.scale == 'shift' else ''}{self.estimate}\n({bounds})"
+        estimate = f"shift {self.estimate}" if self.effect.scale == "shift" else self.estimate
+        return f"{estimate}\n({bounds})"
 
 
 def at_noec(
@@ -74,21 +78,19 @@ def at_noec(
         return AtNoec(effect, estimate, "")
     if len(bounds) == 2:
         return AtNoec(effect, estimate, "between {} and {}".format(*bounds))
-    return AtNoec(
-        effect, estimate, f"{'at least' if effect.upper is None else 'at most'} {bounds[0]}"
-    )
+    side = "at least" if effect.upper is None else "at most"
+    return AtNoec(effect, estimate, f"{side} {bounds[0]}")
 
 
 def _percentages(ratios: list[float]) -> list[str]:
     """Whole percentages, unless a bound would then read as the estimate or as 100%."""
     estimate, *bounds = (100 * ratio for ratio in ratios)
     pairs = [(bound, other) for bound in bounds for other in (estimate, 100.0) if bound != other]
-    decimals = 0
-    while decimals < 6 and any(
-        formats.rounded(bound, decimals) == formats.rounded(other, decimals)
-        for bound, other in pairs
-    ):
-        decimals += 1
+
+    def tells_apart(decimals: int) -> bool:
+        return all(formats.rounded(a, decimals) != formats.rounded(b, decimals) for a, b in pairs)
+
+    decimals = next(filter(tells_apart, range(_MOST_DECIMALS)), _MOST_DECIMALS)
     return [f"{formats.rounded(x, decimals)}%" for x in (estimate, *bounds)]
 
 

@@ -7,7 +7,7 @@ from ..._data.study.data import StudyData
 from ..._messages import listing
 from ..means import check_cells
 from ..options import checked_digits
-from .values import MOST_COUNTED, ValueProfile
+from ..value_profile import MOST_COUNTED, ValueProfile
 
 KINDS = ("median", "mean_sd", "mean_se", "counts")
 

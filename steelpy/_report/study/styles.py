@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from ..._data.study.data import StudyData
 from ..._fits.described import Described
-from .. import formats
 from ..limits import limit_decimals, rounding_crosses_a_limit
 from ..options import StudySummaryOptions
+from ..value_profile import ValueProfile
 from .requests import requested_digits, requested_kinds
-from .values import ValueProfile, reported_rows, value_profile
+from .values import reported_rows, value_profile
 
 
 class MeasuredStyle(NamedTuple):
@@ -78,8 +78,7 @@ def _decimals(
     scales = list(map(data.described(tests[0]).scale, tests)) if values.scale.has_nondetects else []
     if digits is not None:
         return max(digits, limit_decimals(scales))
-    choose = formats.decimals_for_means if values.are_means else formats.decimals_for
-    decimals = choose(values.distinct, described.quartiles[tests])
+    decimals = values.decimals(described.quartiles[tests])
     if decimals is not None and any(rounding_crosses_a_limit(x, decimals) for x in scales):
         return max(decimals, limit_decimals(scales))
     return decimals
