@@ -322,7 +322,7 @@ class Results(StoredResults, Generic[FitT]):
         -----
         SteelWarning
             If a verdict is in doubt. Its mark then ends in "?". Also if the plot is too small for
-            its marks.
+            its marks, or shows one group's data where another group's mark goes.
 
         See Also
         --------

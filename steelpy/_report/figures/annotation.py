@@ -4,9 +4,11 @@ from typing import TYPE_CHECKING, Any
 
 from ..._errors import warn
 from ..._fits.base import Fit
+from ..._messages import listing
 from ..render.symbols import DOUBTFUL
 from . import canvas
 from .marks import Mark, Marking, marking_for
+from .mix_ups import mixed_up
 from .places import GroupsNotFoundError, Places, places_as_given, places_by_ticks
 
 if TYPE_CHECKING:
@@ -33,8 +35,22 @@ def annotate(
             "positions={group: coordinate, ...}."
         ) from None
     marking = marking_for(fit, places.coordinates, kind, brackets=brackets, sort=sort)
+    _warn_of_mix_up(fit, places)
     warn_of_doubts(marking)
     return draw_marks(places, marking.marks, font_size, highlight=False)
+
+
+def _warn_of_mix_up(fit: Fit, places: Places) -> None:
+    if not (hosts := mixed_up(fit, places)):
+        return
+    labels = fit.data.labels
+    group, host = next(iter(hosts.items()))
+    warn(
+        f"The marks seem to stand on the wrong groups: the plot has the data of "
+        f"{listing([labels[group]])} at {places.coordinates[host]:.3g}, where the mark of "
+        f"{listing([labels[host]])} goes. Give the tick labels, or positions=, in the order in "
+        "which the groups were drawn."
+    )
 
 
 def warn_of_doubts(marking: Marking) -> None:

@@ -197,6 +197,9 @@ def _label_x(
     if keeps_ticks:
         return
 
+    if all(isinstance(label, str) for label in _labels(fit)):
+        # Boxes or bars that are added later, in any order, then stand at the ticks of their names.
+        ax.xaxis.update_units(_labels(fit))
     ax.set_xticks([])
     slot = canvas.measure_axes(ax).width / _n_slots(fit)
     sizes = [f"n = {fit.data.samples[position].size:,}" for position in fit.doses.positions]

@@ -82,6 +82,13 @@ class Bearings(NamedTuple):
         points = np.column_stack(self.turned(list(coordinates), any_value))
         return self.turned(*self.ax.transData.transform(points).T)[0]
 
+    def up(self, values: FloatArray) -> FloatArray:
+        """The heights of these values."""
+        any_coordinate = np.full(len(values), self.group_axis.get_view_interval()[0])
+        points = np.column_stack(self.turned(any_coordinate, values))
+        start, sign = self._start_and_sign()
+        return sign * (self.turned(*self.ax.transData.transform(points).T)[1] - start)
+
     def in_data(self, across: float, up: float) -> tuple[float, float]:
         """The x and the y of a point, in the units of the data."""
         start, sign = self._start_and_sign()

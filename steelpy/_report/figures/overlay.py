@@ -84,13 +84,14 @@ class Overlay:
         """Choose the size of the type, and return the value that the axis must reach."""
         bearings = self.bearings
         data = data_boxes(bearings, self._artists())
+        whole = self._stack(data).share_without_marks()
         for scale in _FONT_SCALES:
             self._fit_type(scale)
             stack = self._stack(data)
             share = stack.largest_share()
-            if share >= _FAIR_SHARE:
+            if share >= _FAIR_SHARE * whole:
                 break
-        self.is_crowded = share < _CROWDED_SHARE
+        self.is_crowded = share < _CROWDED_SHARE * whole
         if avoided and (share_beneath := stack.largest_share(avoided)) >= share / 2:
             share = share_beneath
         if share == 1:

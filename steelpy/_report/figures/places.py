@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 # The end of a tick label such as "Low\nn = 12" or "Low (n=12)".
 _SIZE_NOTE = re.compile(r"(\s+[nN] ?= ?[\d,]+|\s*\([nN] ?= ?[\d,]+\))$")
+# What sets a name in italics or bold, as in r"$\mathit{abi1}$", and so is no part of the name.
+_MATH_STYLE = re.compile(r"\\(math|text)?(it|bf|rm|bfit|regular|default)(?![a-z])|\\[ ,]|[${}]")
 _SINGLE_PRECISION = 1e-6  # a dose of 0.1 in a float32 column may be labelled 0.10000000149
 # In slots: how far the middle of a group's data may lie from a tick of a numeric axis,
 _MOST_OFF_CENTRE = 0.25
@@ -100,12 +102,19 @@ def _matching_ticks(ticks: dict[float, str], labels: Sequence[Hashable]) -> list
     spellings = [_squeezed(formats.label(label)) for label in labels]
     matches: list[list[float]] = [[] for _ in labels]
     for coordinate, text in ticks.items():
-        for reading in (text, _SIZE_NOTE.sub("", text)):
+        name = _SIZE_NOTE.sub("", text)
+        for reading in (text, name, _without_math_style(name)):
             position = _group_named(reading.replace(r"\$", "$"), labels, spellings)
             if position is not None:
                 matches[position].append(coordinate)
                 break
     return matches
+
+
+def _without_math_style(text: str) -> str:
+    from matplotlib.cbook import is_math_text
+
+    return _MATH_STYLE.sub("", text) if is_math_text(text) else text
 
 
 def _group_named(text: str, labels: Sequence[Hashable], spellings: list[str]) -> int | None:

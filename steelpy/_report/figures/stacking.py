@@ -13,6 +13,7 @@ from .obstacles import Boxes
 
 LEAST_SHARE = 0.15  # below this the data could no longer be read
 _SHARE_STEP = 0.005
+_HAIRLINE = 0.01  # a gap that only data at the very top of the axes do not leave
 
 
 class Block(NamedTuple):
@@ -59,6 +60,11 @@ class Stack(NamedTuple):
             # The top falls more slowly than the share, so this step passes no share that fits.
             share = min(share - _SHARE_STEP, share * self.ceiling / top)
         return 0.0
+
+    def share_without_marks(self) -> float:
+        """Less than 1 if the limit of the axis cuts off data, which no smaller type can mend."""
+        flat = [block._replace(height=0.0) for block in self.blocks]
+        return self._replace(blocks=flat, gap=_HAIRLINE).largest_share() or 1.0
 
     def touches(self, boxes: Boxes, share: float = 1.0) -> bool:
         """Whether a block touches any of these boxes, which do not move with the data."""

@@ -513,3 +513,70 @@ def test_a_zoom_hides_the_marks_of_groups_out_of_view():
     ax.set_xlim(0.5, 2.5)
     ax.figure.canvas.draw()
     assert [text.get_text() for text in texts if not text.get_clip_on()] == ["a", "a"]
+
+
+@pytest.mark.parametrize(
+    ("kind", "upright"),
+    [
+        ("seaborn bar", True),
+        ("pandas box", False),
+        ("seaborn violin", True),
+        ("matplotlib dots", False),
+    ],
+)
+def test_positions_in_another_order_than_the_plot_give_a_warning(kind, upright):
+    ax = plot(kind, upright)
+    first = (ax.xaxis if upright else ax.yaxis).get_ticklocs()[0]
+    swapped = {group: first + i for i, group in enumerate(["rescue", "WT", "ko1", "ko2"])}
+    if kind == "matplotlib dots":  # these are drawn in the order of the rows
+        swapped = {"WT": 0, "ko2": 1, "ko1": 2, "rescue": 3}
+    message = f"data of 'ko1' at {swapped['ko2']:g}, where the mark of 'ko2' goes"
+    with pytest.warns(SteelWarning, match=message):
+        PAIRS.annotate(ax, positions=swapped)
+
+
+def test_numbered_groups_on_the_default_ticks_of_a_box_plot_give_a_warning():
+    data = sheet({3: 10, 1: 30, 2: 18})
+    results = SteelDwass(data["y"], data["g"]).fit()
+    _, (unnamed, renamed) = pyplot.subplots(2)
+    for ax in (unnamed, renamed):
+        ax.boxplot([data["y"][data["g"] == line] for line in (3, 1, 2)])
+        ax.set_yscale("log")
+    with pytest.warns(SteelWarning, match="wrong groups: the plot has the data of 1 at 2"):
+        results.annotate(unnamed)
+    renamed.set_xticks([1, 2, 3], ["3", "1", "2"])
+    assert marks_by_tick(renamed, results.annotate(renamed), True) == {"1": "a", "2": "b", "3": "c"}
+
+
+@pytest.mark.filterwarnings("ignore:.*The plot marks this")
+def test_tied_scores_that_match_other_groups_by_chance_give_no_warning():
+    scores = pd.DataFrame(np.random.default_rng(7).integers(0, 4, (7, 3)), columns=[*"ABC"])
+    results = SteelDwass.from_samples(scores).fit()
+    counts = scores.apply(pd.Series.value_counts).T
+    for shown in (scores.median(), scores.max(), scores.std(), counts):
+        ax = shown.plot.bar(stacked=True, legend=False, ax=pyplot.subplots()[1])
+        assert len(results.annotate(ax)) == 3
+
+
+def test_names_in_italics_are_found():
+    ax = plot()
+    ticks = [r"$\mathit{rescue}$", r"$\bf{WT}$", "$ko2$\nn = 12", r"$\it{ko}$1"]
+    ax.set_xticks(range(4), ticks)
+    expected = {tick: LETTERS[group] for tick, group in zip(ticks, ORDER, strict=True)}
+    assert marks_by_tick(ax, PAIRS.annotate(ax), True) == expected
+
+
+def test_a_limit_that_cut_off_data_does_not_shrink_the_marks():
+    ax = plot()
+    ax.set_ylim(0, 20)
+    texts = PAIRS.annotate(ax)
+    assert_clear(ax, texts)
+    assert {text.get_fontsize() for text in texts} == {pyplot.rcParams["font.size"]}
+
+
+def test_bars_that_are_added_to_the_plot_of_groups_stand_at_their_names():
+    ax = PAIRS.plot_groups().axes[0]
+    sns.barplot(DATA, x="g", y="y", order=ORDER, errorbar=None, ax=ax)
+    names = [tick.get_text().split()[0] for tick in ax.get_xticklabels()]
+    heights = {names[round(bar.get_center()[0])]: bar.get_height() for bar in ax.patches}
+    assert heights == pytest.approx(WIDE.mean().to_dict())
