@@ -31,7 +31,8 @@ def mixed_up(fit: Fit, places: Places) -> dict[int, int]:
     if len(np.unique(np.concatenate(values))) <= _MOST_GRADES:
         return {}
     is_drawn = _is_drawn(_landmarks(values), places)
-    by_kind = [is_drawn[..., kind].all(axis=2) for kind in (_MEAN, _QUARTILES, _EXTREMES, _MEDIAN)]
+    kinds = (_MEAN, _QUARTILES, _EXTREMES, _MEDIAN)
+    by_kind = np.array([is_drawn[..., kind].all(axis=2) for kind in kinds])
     moved = np.flatnonzero(~np.any(by_kind, axis=0).diagonal()).tolist()
     for matches in by_kind[:-1]:
         groups, hosts = linear_sum_assignment(matches, maximize=True)
