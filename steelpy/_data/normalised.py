@@ -23,11 +23,13 @@ from .grouped import GroupedData
 _CONSTANTS = (0, 1, 100)
 _ROUND_OFF = 1e-9
 _LEAST_SIZE = 3
-_HIGHEST_GRADE = 10  # whole numbers up to this size are taken for grades or counts
+_HIGHEST_GRADE = 10  # whole numbers and halves up to this size are taken for grades or counts
 # Values like those of the other groups must be less likely than this to be all equal.
 _MOST_CHANCE = 0.02
 _MOST_SHARE_AT_CONSTANT = 0.25  # of the other groups' values
 _MOST_ANIMALS = 50  # behind a proportion, such as the survival in a tank
+_LEAST_SHARE_OF_ANIMALS = 0.7  # in the smallest tank, beside the largest
+_MOST_COINCIDENCE = 0.002  # the chance that other values pass for shares of such tanks
 _MOST_DECIMALS = 6
 
 
@@ -114,7 +116,8 @@ def _was_normalised(constant: int, size: int, others: list[Sample], is_control: 
     """Whether neither chance nor an end of the scale explains a group of this size and value."""
     pooled = pool(others)
     values = pooled.values.astype(float)
-    are_grades = np.abs(values).max() <= _HIGHEST_GRADE and (values == values.round()).all()
+    halves = 2 * values  # the median of a cluster's grades can fall between two
+    are_grades = np.abs(values).max() <= _HIGHEST_GRADE and (halves == halves.round()).all()
     n_at_constant = pooled.counts[values == constant].sum()
     is_usual_value = n_at_constant > _MOST_SHARE_AT_CONSTANT * pooled.size
     may_be_chance = _chance_of_a_tie(others) ** (size - 1) > _MOST_CHANCE
@@ -137,16 +140,23 @@ def _chance_of_a_tie(samples: list[Sample]) -> float:
 
 
 def _are_shares_of_a_count(shares: FloatArray) -> bool:
-    """Whether all are some number out of one small total, to the decimals that they show."""
+    """Whether all are some number out of a small total, to the decimals that they show.
+
+    The totals may differ a little, as tanks do, if the decimals are enough to prove it.
+    """
     if not np.isfinite(shares).all():
         return False
-    decimals = next(
-        (d for d in range(_MOST_DECIMALS) if np.allclose(shares, shares.round(d), rtol=0)),
-        _MOST_DECIMALS,
-    )
+    are_shown = (np.allclose(shares, shares.round(d), rtol=0) for d in range(_MOST_DECIMALS))
+    decimals = next((d for d, is_shown in enumerate(are_shown) if is_shown), _MOST_DECIMALS)
     # Half a unit in the last place, and a little for round-off. A share of 0.5 is read as 0.50.
     rounding = 0.501 * 10.0 ** -max(decimals, 2)
-    return any(
-        np.abs(shares - (shares * total).round() / total).max() <= rounding
-        for total in range(1, _MOST_ANIMALS + 1)
-    )
+    totals = np.arange(1, _MOST_ANIMALS + 1)
+    fits = np.array([np.abs(shares - (shares * n).round() / n) <= rounding for n in totals])
+    if fits.all(axis=1).any():
+        return True
+    for largest in totals:
+        is_near = (totals >= _LEAST_SHARE_OF_ANIMALS * largest) & (totals <= largest)
+        chance_to_fit = min(2 * rounding * totals[is_near].sum(), 1)
+        if chance_to_fit ** len(shares) <= _MOST_COINCIDENCE and fits[is_near].any(axis=0).all():
+            return True
+    return False
