@@ -66,10 +66,12 @@ class StudySummaryOptions(SummaryOptions):
     cells: str | Mapping[Hashable, str] | None
     digits: int | Mapping[Hashable, int | None] | None
     percent: bool
+    sort: bool
 
     def __post_init__(self) -> None:
         super().__post_init__()
         check_flag("percent", self.percent)
+        check_flag("sort", self.sort)
 
 
 def checked_digits(argument: str, digits: int | None) -> int | None:

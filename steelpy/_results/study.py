@@ -499,6 +499,7 @@ class StudyResults(StoredResults, Generic[RowT]):
         noec: bool = False,
         digits: int | Mapping[Any, int | None] | None = None,
         methods: bool = False,
+        sort: bool = False,
     ) -> Summary:
         """Make the report: a table of endpoints by groups for each level of ``by``.
 
@@ -529,6 +530,8 @@ class StudyResults(StoredResults, Generic[RowT]):
             default each endpoint's decimals follow its data.
         methods : bool, default False
             Whether to add ``methods_text()`` beneath the tables.
+        sort : bool, default False
+            If True, the highest group of each row gets the letter "a", as in `letters`.
 
         Returns
         -------
@@ -559,7 +562,13 @@ class StudyResults(StoredResults, Generic[RowT]):
         True
         """
         options = StudySummaryOptions(
-            title=title, noec=noec, digits=digits, cells=cells, percent=percent, methods=methods
+            title=title,
+            noec=noec,
+            digits=digits,
+            cells=cells,
+            percent=percent,
+            methods=methods,
+            sort=sort,
         )
         fit_options = self._study.options.at_level(alpha)
         return study_summary(self._study, self._described, fit_options, options)

@@ -3,7 +3,6 @@
 Letters cannot express a one-sided test. There a cell names the groups that it differs from.
 """
 
-from collections.abc import Sequence
 from functools import lru_cache
 from typing import cast
 
@@ -23,8 +22,7 @@ from .warnings import WarningsByKind
 _SIGNS = {"greater": ">", "less": "<"}
 
 
-def study_letters(study: StudyFit, alpha: float, *, sort: bool) -> tuple[Array, list[str]]:
-    """The letters as (tests, groups), with NaN where there are none; and the warnings."""
+def check_has_letters(study: StudyFit) -> None:
     if not study.family.all_pairs:
         raise ValueError(
             "Letters need a test of all pairs, and this study compares only with the control. Use "
@@ -32,23 +30,27 @@ def study_letters(study: StudyFit, alpha: float, *, sort: bool) -> tuple[Array, 
         )
     if set(study.tests_by_alternative) != {"two-sided"}:
         raise ValueError(NEED_TWO_SIDES)
+
+
+def study_letters(study: StudyFit, alpha: float, *, sort: bool) -> tuple[Array, list[str]]:
+    """The letters as (tests, groups), with NaN where there are none; and the warnings."""
+    check_has_letters(study)
     letters = np.full(study.data.sizes.shape, np.nan, dtype=object)
     for test in np.flatnonzero(study.is_tested).tolist():
-        order = cast(SteelFit, study.unfitted_test(test)).groups_from_highest() if sort else None
-        letters[test] = [own or np.nan for own in _letters_of_test(study, test, alpha, order)]
+        letters[test] = [own or np.nan for own in _letters_of_test(study, test, alpha, sort)]
     warnings = WarningsByKind(study.data)
     for test, fit in suspect_fits(study, alpha):
         warnings.add(test, {caveat.kind: caveat.full for caveat in caveats.on_reporting(fit)})
     return letters, warnings.messages()
 
 
-def _letters_of_test(
-    study: StudyFit, test: int, alpha: float, order: Sequence[int] | None = None
-) -> list[str]:
-    """Each group's letters, or "" if the group has no observations, and so was not compared.
-
-    `order` is as in `letters_of`, and numbers only the groups that have observations.
-    """
+def _letters_of_test(study: StudyFit, test: int, alpha: float, sort: bool) -> list[str]:
+    """Each group's letters, or "" if the group has no observations, and so was not compared."""
+    order = (
+        cast(SteelFit, study.unfitted_test(test)).groups_from_highest()
+        if sort and study.is_tested[test]
+        else None
+    )
     has_data = study.data.sizes[test] > 0
     pvalues = study.pvalues[test]
     differs = pvalues[~np.isnan(pvalues)] <= alpha
@@ -63,14 +65,16 @@ def _letters(n_groups: int, differs: tuple[bool, ...], order: tuple[int, ...]) -
     return letters_of(Family(n_groups, all_pairs=True), np.array(differs), order)
 
 
-def marks_of_groups(study: StudyFit, test: int, alpha: float, verdicts: Verdicts) -> list[str]:
+def marks_of_groups(
+    study: StudyFit, test: int, alpha: float, verdicts: Verdicts, *, sort: bool
+) -> list[str]:
     """What follows each group's number. Both groups of a doubtful pair get a question mark."""
     family, has_caveat = study.family, verdicts.has_caveat[test]
     doubted = {*family.first[has_caveat].tolist(), *family.second[has_caveat].tolist()}
     doubts = [DOUBTFUL if group in doubted else "" for group in range(family.n_groups)]
     options = study.options_of(test)
     if options.two_sided:
-        by_group = zip(_letters_of_test(study, test, alpha), doubts, strict=True)
+        by_group = zip(_letters_of_test(study, test, alpha, sort), doubts, strict=True)
         return [f"{RAISED}{letters.replace(' ', ',')}{doubt}" for letters, doubt in by_group]
     lines = _one_sided_marks(study, study.pvalues[test] <= alpha, _SIGNS[options.alternative])
     return [doubt + line for doubt, line in zip(doubts, lines, strict=True)]

@@ -24,7 +24,7 @@ from .by_level import by_level_table
 from .cells import Entry, graded_entry, measured_entry, with_percentages
 from .header import study_header
 from .key import full_key, short_key
-from .letters import legend_of_letters, marks_of_groups
+from .letters import check_has_letters, legend_of_letters, marks_of_groups
 from .marks import Verdicts, legend, verdicts
 from .noec import noec_cells, noec_key, on_monotonicity
 from .row_notes import on_cells_against_arrows, on_cells_against_letters, on_rounding, on_untested
@@ -52,7 +52,9 @@ def study_summary(
     study_verdicts = verdicts(study, fit_options, with_noec=options.noec)
     percentages = _percentages(study, described) if options.percent else {}
     entries = {
-        test: _entry(study, described, test, styles[test], study_verdicts, percentages, alpha)
+        test: _entry(
+            study, described, test, styles[test], study_verdicts, percentages, alpha, options.sort
+        )
         for test in sorted(styles)
     }
     conclusions = study_verdicts.conclusions
@@ -103,6 +105,8 @@ def study_summary(
 
 def _check_options(study: StudyFit, options: StudySummaryOptions) -> None:
     """Before the slow part of the report."""
+    if options.sort:
+        check_has_letters(study)
     if options.percent:
         study.check_has_control("A percentage of control")
     if options.noec:
@@ -131,9 +135,10 @@ def _entry(
     study_verdicts: Verdicts,
     percentages: Mapping[str, FloatArray],
     alpha: float,
+    sort: bool,
 ) -> Entry:
     if study.family.all_pairs:
-        marks = marks_of_groups(study, test, alpha, study_verdicts)
+        marks = marks_of_groups(study, test, alpha, study_verdicts, sort=sort)
     else:
         marks = ["", *study_verdicts.marks[test]]  # the control has no mark
     if isinstance(style, GradedStyle):

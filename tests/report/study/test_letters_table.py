@@ -124,3 +124,17 @@ def test_medians_of_named_grades_that_point_against_the_ranks_get_a_note():
     assert results.zvalues.iloc[0, 0] > 0
     assert [cell.split()[0] for cell in summary.tables[1].data[1][1:]] == ["moderate", "mild"]
     assert any("point the other way than their ranks: lesion" in note for note in summary.notes)
+
+
+def test_sorted_letters_start_at_the_highest_group_of_each_row():
+    none = BASE * np.nan
+    results = fitted(
+        rises=[BASE, BASE + 10, BASE + 20], gap=[none, BASE, BASE + 20], alone=[BASE, none, none]
+    )
+    rises, gap, alone = results.summary(cells="mean_sd", sort=True).tables[1].rows
+    assert [cell[-2:] for cell in (*rises[1:], *gap[2:])] == ["^c", "^b", "^a", "^b", "^a"]
+    assert "^" not in "".join(alone)
+    with pytest.raises(ValueError, match="two-sided"):
+        fitted("greater", area=[BASE] * 3).summary(sort=True)
+    with pytest.raises(ValueError, match="sort must be"):
+        results.summary(sort="yes")
