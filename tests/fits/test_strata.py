@@ -208,8 +208,10 @@ def test_an_asymptotic_verdict_is_checked_within_strata():
 def test_a_heavily_tied_group_is_noticed_within_strata():
     rng = np.random.default_rng(0)
     strata = [[*rng.normal(5, 1, (2, 8)), np.zeros(80)] for _ in range(3)]
-    with pytest.warns(SteelWarning, match='Ties in other groups.*for 1 .* Use adjust="closed"'):
-        built(strata).fit()
+    with pytest.warns(SteelWarning, match='Ties in other groups.*for 1 .* with adjust="closed"'):
+        built(strata).fit(alpha=0.01)
+    assert 0.01 < built(strata).fit(adjust="closed").pvalues[1] < 0.05
+    assert built(strata).fit().reject[1]  # with no warning, as the closed test agrees
 
 
 def test_letters_and_thresholds_do_not_follow_the_pooled_medians():
