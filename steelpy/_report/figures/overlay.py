@@ -135,6 +135,8 @@ class Overlay:
 
     def _fit_in_slots(self, texts: list["Text"]) -> None:
         """Shrink the texts alike, or turn the long ones sideways, so that each fits its slot."""
+        if not texts:
+            return
         factor = self._factor_to_fit(texts)
         sizes = np.array([text.get_fontsize() for text in texts], dtype=float)
         if self.bearings.is_upright and factor < 1 and factor * sizes.min() < _LEAST_UPRIGHT_SIZE:
@@ -145,7 +147,7 @@ class Overlay:
             text.set_fontsize(max(factor * size, min(size, _LEAST_FONT_SIZE)))
 
     def _factor_to_fit(self, texts: list["Text"]) -> float:
-        widest = max((self._size_of(text)[0] for text in texts), default=0.0)
+        widest = max(self._size_of(text)[0] for text in texts)
         return min(1.0, _MOST_TEXT_WIDTH * self._slot() / max(widest, 1.0))
 
     def _size_of(self, text: "Text") -> tuple[float, float]:

@@ -580,3 +580,13 @@ def test_bars_that_are_added_to_the_plot_of_groups_stand_at_their_names():
     names = [tick.get_text().split()[0] for tick in ax.get_xticklabels()]
     heights = {names[round(bar.get_center()[0])]: bar.get_height() for bar in ax.patches}
     assert heights == pytest.approx(WIDE.mean().to_dict())
+
+
+def test_brackets_on_a_linear_axis_whose_lowest_doses_share_a_pixel():
+    data = sheet({0: 10, 0.1: 10, 10: 20, 1000: 30})
+    _, ax = pyplot.subplots()
+    ax.scatter(data["g"], data["y"])
+    positions = {dose: dose for dose in data["g"]}
+    results = Steel(data["y"], data["g"]).fit()
+    texts = results.annotate(ax, "stars", brackets=True, positions=positions)
+    assert [text.get_text() for text in texts] == ["***", "***"]
