@@ -41,14 +41,14 @@ def annotate(
 
 
 def _warn_of_mix_up(fit: Fit, places: Places) -> None:
-    if not (hosts := mixed_up(fit, places)):
+    if not (drawn_at := mixed_up(fit, places)):
         return
     labels = fit.data.labels
-    group, host = next(iter(hosts.items()))
+    group, other = next(iter(drawn_at.items()))
     warn(
         f"The marks seem to stand on the wrong groups: the plot has the data of "
-        f"{listing([labels[group]])} at {places.coordinates[host]:.3g}, where the mark of "
-        f"{listing([labels[host]])} goes. Give the tick labels, or positions=, in the order in "
+        f"{listing([labels[group]])} at {places.coordinates[other]:.3g}, where the mark of "
+        f"{listing([labels[other]])} goes. Give the tick labels, or positions=, in the order in "
         "which the groups were drawn."
     )
 
@@ -66,10 +66,10 @@ def draw_marks(
 
     if not marks:
         return []
-    keeper = RoomKeeper.of(places.bearings.ax)
-    overlay = keeper.overlay_for(places.bearings)
+    keeper = RoomKeeper.of(places.geometry.ax)
+    overlay = keeper.overlay_for(places.geometry)
     texts = overlay.add(marks, places.coordinates, font_size, highlight=highlight)
-    keeper.arrange(places.bearings)
+    keeper.arrange(places.geometry)
     if overlay.is_crowded:
         warn(
             f"The plot is too small for its {len(overlay.drawn):,} marks. Make the figure larger, "

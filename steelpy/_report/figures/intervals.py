@@ -7,7 +7,7 @@ import numpy as np
 from ..._fits.steel import SteelFit
 from ..._procedures.relative_effects import LEAST_SIZE_FOR_SCORE
 from ..._typing import EffectScale, FloatArray
-from .. import formats
+from .. import caveats, formats
 from ..remarks import BOUND_NAMES
 from . import canvas, ticks
 from .canvas import DATA_COLOUR, GUIDE_COLOUR, SIGNIFICANT_COLOUR, Edges
@@ -82,7 +82,7 @@ def _draw_intervals(ax: "Axes | None", fit: SteelFit, intervals: _Intervals) -> 
     lettering = Lettering.for_fit(fit)
     names = [_comparison_name(fit, lettering, comparison) for comparison in fit.rows_by_dose]
     effect_name = lettering.wrap(intervals.name, _AXES_WIDTH)
-    cautions = caveat_lines(fit, lettering, _AXES_WIDTH)
+    cautions = caveat_lines(caveats.on_reporting(fit), lettering, _AXES_WIDTH)
     x_label = "\n".join([effect_name, _FILL_EXPLANATION, *cautions])
     if ax is None:
         ax = _new_axes(lettering, names, x_label)

@@ -5,7 +5,8 @@ from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING
 
 from ..._fits.base import Fit
-from .. import caveats, formats
+from .. import formats
+from ..caveats import Caveat
 from .canvas import import_pyplot
 from .fonts import font_families_for
 
@@ -72,8 +73,6 @@ class Lettering:
             text.set_fontfamily(self.families)
 
 
-def caveat_lines(fit: Fit, lettering: Lettering, width: float) -> list[str]:
+def caveat_lines(caveats: list[Caveat], lettering: Lettering, width: float) -> list[str]:
     """Text to go beneath the axis label, so that a figure seen on its own does not mislead."""
-    return [
-        lettering.wrap(f"Caution: {caveat.brief}", width) for caveat in caveats.on_reporting(fit)
-    ]
+    return [lettering.wrap(f"Caution: {caveat.brief}", width) for caveat in caveats]

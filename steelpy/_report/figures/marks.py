@@ -56,7 +56,7 @@ def marking_for(
     """
     kind = _checked_kind(fit, kind, sort)
     has_brackets = _has_brackets(fit, kind, brackets)
-    places = [coordinates[position] for position in fit.numbering]
+    xs = [coordinates[position] for position in fit.numbering]  # as the family numbers them
     doubts = caveats.on_reporting(fit)
     in_doubt = np.zeros(len(fit.family), dtype=bool)
     for doubt in doubts:
@@ -66,12 +66,13 @@ def marking_for(
         explanation = (
             f"groups that share a letter do not differ at {formats.level(fit.options.alpha)}"
         )
-        return Marking(_letters(fit, places, in_doubt, sort), explanation, doubts)
+        return Marking(_letters(fit, xs, in_doubt, sort), explanation, doubts)
     texts, explanation = _stars(fit) if kind == "stars" else _pvalues(fit)
     texts = [text + DOUBTFUL if flag else text for text, flag in zip(texts, in_doubt, strict=True)]
     if not has_brackets:
-        return Marking(_over_treatments(fit, places, texts), explanation, doubts, True)
-    marks = _brackets(fit, places, texts, is_shown=fit.rejected | in_doubt)
+        marks = _over_treatments(fit, xs, texts)
+        return Marking(marks, explanation, doubts, is_against_control=True)
+    marks = _brackets(fit, xs, texts, is_shown=fit.rejected | in_doubt)
     return Marking(marks, _explain_brackets(fit, in_doubt, explanation), doubts)
 
 
@@ -102,13 +103,13 @@ def _has_brackets(fit: Fit, kind: str, brackets: bool | None) -> bool:
     return bool(brackets)
 
 
-def _letters(fit: Fit, places: list[float], in_doubt: BoolArray, sort: bool) -> list[Mark]:
+def _letters(fit: Fit, xs: list[float], in_doubt: BoolArray, sort: bool) -> list[Mark]:
     """A doubt about a pair is a doubt about the letters of both its groups."""
     order = cast(SteelFit, fit).groups_from_highest() if sort else None
     letters = letters_of(fit.family, fit.rejected, order)
     for group in {*fit.family.first[in_doubt], *fit.family.second[in_doubt]}:
         letters[group] += DOUBTFUL
-    return [Mark(place, place, text) for place, text in zip(places, letters, strict=True)]
+    return [Mark(x, x, text) for x, text in zip(xs, letters, strict=True)]
 
 
 def _pvalues(fit: Fit) -> tuple[list[str], str]:
@@ -129,18 +130,18 @@ def _stars(fit: Fit) -> tuple[list[str], str]:
     return texts, f"adjusted {', '.join(meanings)}"
 
 
-def _over_treatments(fit: Fit, places: list[float], texts: list[str]) -> list[Mark]:
+def _over_treatments(fit: Fit, xs: list[float], texts: list[str]) -> list[Mark]:
     comparisons = zip(fit.family.pairs, texts, fit.rejected.tolist(), strict=True)
     return sorted(
-        Mark(places[treatment], places[treatment], text, is_highlighted=is_rejected)
+        Mark(xs[treatment], xs[treatment], text, is_highlighted=is_rejected)
         for (_, treatment), text, is_rejected in comparisons
     )
 
 
-def _brackets(fit: Fit, places: list[float], texts: list[str], is_shown: BoolArray) -> list[Mark]:
+def _brackets(fit: Fit, xs: list[float], texts: list[str], is_shown: BoolArray) -> list[Mark]:
     brackets = []
     for row in np.flatnonzero(is_shown):
-        left, right = sorted(places[group] for group in fit.family.pairs[row])
+        left, right = sorted(xs[group] for group in fit.family.pairs[row])
         brackets.append(Mark(left, right, texts[row]))
     return [bracket for tier in in_tiers(brackets) for bracket in tier]
 

@@ -44,7 +44,7 @@ class Boxes(NamedTuple):
         return self.where((self.left < right) & (self.right > left))
 
 
-class Bearings(NamedTuple):
+class PlotGeometry(NamedTuple):
     """Converts between a plot's data, its pixels, and the directions across and up."""
 
     ax: "Axes"
@@ -110,41 +110,41 @@ class Bearings(NamedTuple):
         return (end, -1) if self.value_axis.get_inverted() else (start, 1)
 
 
-def data_boxes(bearings: Bearings, ignored: Collection["Artist"] = ()) -> Boxes:
+def data_boxes(geometry: PlotGeometry, ignored: Collection["Artist"] = ()) -> Boxes:
     """Around the bars, boxes, violins, dots, lines and texts that are placed by their data."""
     from matplotlib.text import Text
 
-    ax = bearings.ax
-    parts = [bearings.boxes(np.empty((0, 4)))]
+    ax = geometry.ax
+    parts = [geometry.boxes(np.empty((0, 4)))]
     for artist in _shown([*ax.patches, *ax.lines, *ax.collections, *ax.texts], ignored):
         if not _follows_data(ax, artist):
             continue
         if isinstance(artist, Text):
-            box = bearings.boxes(np.array([artist.get_window_extent(bearings.renderer).extents]))
+            box = geometry.boxes(np.array([artist.get_window_extent(geometry.renderer).extents]))
             parts.append(box._replace(high=box.low, reach=box.high - box.low))
         else:
             for corners, margin in _outlines(artist):
-                parts.append(bearings.boxes(corners, margin * bearings.pixels_per_point))
+                parts.append(geometry.boxes(corners, margin * geometry.pixels_per_point))
     return Boxes(*np.hstack(parts))
 
 
-def fixed_boxes(bearings: Bearings, ignored: Collection["Artist"]) -> Boxes:
+def fixed_boxes(geometry: PlotGeometry, ignored: Collection["Artist"]) -> Boxes:
     """Around the legend, and the texts that keep their place on any scale, as a panel's letter."""
-    ax = bearings.ax
+    ax = geometry.ax
     texts = [text for text in ax.texts if text.get_text() and not _follows_data(ax, text)]
     legends = [legend] if (legend := ax.get_legend()) else []
     artists = _shown(texts + legends, ignored)
-    corners = [artist.get_window_extent(bearings.renderer).extents for artist in artists]
-    return bearings.boxes(np.reshape(corners, (-1, 4)))
+    corners = [artist.get_window_extent(geometry.renderer).extents for artist in artists]
+    return geometry.boxes(np.reshape(corners, (-1, 4)))
 
 
-def guide_heights(bearings: Bearings) -> FloatArray:
+def guide_heights(geometry: PlotGeometry) -> FloatArray:
     """The sorted heights of the lines that run across the whole plot, as those of `axhline` do."""
-    ax = bearings.ax
-    transform = ax.get_yaxis_transform() if bearings.is_upright else ax.get_xaxis_transform()
+    ax = geometry.ax
+    transform = ax.get_yaxis_transform() if geometry.is_upright else ax.get_xaxis_transform()
     guides = [line for line in _shown(list(ax.lines), ()) if line.get_transform() == transform]
     corners = [line.get_window_extent().extents for line in guides]
-    return np.sort(bearings.boxes(np.reshape(corners, (-1, 4))).high)
+    return np.sort(geometry.boxes(np.reshape(corners, (-1, 4))).high)
 
 
 def _shown(artists: list[Any], ignored: Collection["Artist"]) -> list[Any]:

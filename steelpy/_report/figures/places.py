@@ -10,7 +10,7 @@ import numpy as np
 from ..._data.labels import find_label, label_number
 from ..._messages import is_real, listing
 from .. import formats
-from .obstacles import Bearings, data_boxes
+from .obstacles import PlotGeometry, data_boxes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -28,7 +28,7 @@ _NAMES_ADVANTAGE = 0.2
 
 
 class Places(NamedTuple):
-    bearings: Bearings
+    geometry: PlotGeometry
     coordinates: list[float]  # of the groups, in the order of the data's labels
 
 
@@ -42,17 +42,17 @@ def places_by_ticks(ax: "Axes", labels: Sequence[Hashable]) -> Places:
     The numbers on an axis of values can look like doses. So an axis whose ticks were not given
     names counts only if the other axis has none either, and the data stand at those ticks.
     """
-    both = [Bearings(ax, is_upright=True), Bearings(ax, is_upright=False)]
-    named = [bearings for bearings in both if has_names(bearings.group_axis)]
+    both = [PlotGeometry(ax, is_upright=True), PlotGeometry(ax, is_upright=False)]
+    named = [geometry for geometry in both if has_names(geometry.group_axis)]
     found = []
     failures = []
-    for bearings in named or both:
-        ticks = ticks_of(bearings.group_axis)
+    for geometry in named or both:
+        ticks = ticks_of(geometry.group_axis)
         matches = _matching_ticks(ticks, labels)
         if failure := _failure(labels, matches, ticks):
             failures.append(failure)
             continue
-        places = Places(bearings, [match[0] for match in matches])
+        places = Places(geometry, [match[0] for match in matches])
         if named or _off_centre(places).max() <= _MOST_OFF_CENTRE:
             found.append(places)
         else:
@@ -65,7 +65,7 @@ def places_by_ticks(ax: "Axes", labels: Sequence[Hashable]) -> Places:
 def places_as_given(ax: "Axes", labels: Sequence[Hashable], positions: Any) -> Places:
     """The user gave the coordinates. The axis that they are on is the one where the data fit."""
     coordinates = _coordinates_in(positions, labels)
-    both = [Places(Bearings(ax, is_upright), coordinates) for is_upright in (True, False)]
+    both = [Places(PlotGeometry(ax, is_upright), coordinates) for is_upright in (True, False)]
     in_view = [places for places in both if _is_in_view(places)]
     best = min(in_view, key=_misfit, default=None)
     # Positions that miss an axis of names may still lie within the range of the values.
@@ -181,18 +181,18 @@ def _checked(coordinates: list[Any]) -> list[float]:
 
 
 def _is_in_view(places: Places) -> bool:
-    low, high = sorted(places.bearings.group_axis.get_view_interval())
+    low, high = sorted(places.geometry.group_axis.get_view_interval())
     return low <= min(places.coordinates) and max(places.coordinates) <= high
 
 
 def _has_names_only_for_values(places: Places) -> bool:
-    bearings = places.bearings
-    return has_names(bearings.value_axis) and not has_names(bearings.group_axis)
+    geometry = places.geometry
+    return has_names(geometry.value_axis) and not has_names(geometry.group_axis)
 
 
 def _misfit(places: Places) -> float:
     """The smaller this is, the more surely the groups are on this axis."""
-    return _off_centre(places).mean() - _NAMES_ADVANTAGE * has_names(places.bearings.group_axis)
+    return _off_centre(places).mean() - _NAMES_ADVANTAGE * has_names(places.geometry.group_axis)
 
 
 def _off_centre(places: Places) -> np.ndarray:
@@ -201,9 +201,9 @@ def _off_centre(places: Places) -> np.ndarray:
     A bar or a box is centred on its place along the axis of the groups, and dots are scattered
     around it. Along the axis of the values that happens only by chance.
     """
-    data = data_boxes(places.bearings)
+    data = data_boxes(places.geometry)
     middles = (data.left + data.right) / 2
-    pixels = places.bearings.across(places.coordinates)
+    pixels = places.geometry.across(places.coordinates)
     slot = np.diff(np.sort(pixels)).min()
     distances = []
     for pixel in pixels:

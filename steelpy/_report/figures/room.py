@@ -14,7 +14,7 @@ import numpy as np
 from matplotlib.artist import Artist
 
 from .canvas import figure_of
-from .obstacles import Bearings, Boxes
+from .obstacles import Boxes, PlotGeometry
 from .overlay import Overlay
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 class _AxisTop:
     """The high end of an axis of values."""
 
-    own: float  # without the room for marks
+    original: float  # without the room for marks
     extended: float
     is_pinned: bool = False  # the user set it after the marks were added, so it stays
 
@@ -49,21 +49,21 @@ class RoomKeeper(Artist):
         figure.add_artist(keeper := cls())
         return keeper
 
-    def overlay_for(self, bearings: Bearings) -> Overlay:
+    def overlay_for(self, geometry: PlotGeometry) -> Overlay:
         """The overlay of these axes, to which marks can be added."""
         self._forget_removed_marks()
-        for overlay in self._sharing_with(bearings):
-            _give_back(overlay.bearings, self.limits[overlay])
-        top = bearings.top
-        overlay = next((o for o in self.limits if o.bearings == bearings), Overlay(bearings))
-        for sharing in (overlay, *self._sharing_with(bearings)):
+        for overlay in self._sharing_with(geometry):
+            _remove_room(overlay.geometry, self.limits[overlay])
+        top = geometry.top
+        overlay = next((o for o in self.limits if o.geometry == geometry), Overlay(geometry))
+        for sharing in (overlay, *self._sharing_with(geometry)):
             self.limits[sharing] = _AxisTop(top, top)
         return overlay
 
-    def arrange(self, bearings: Bearings | None = None) -> None:
-        """Arrange the marks that share an axis of values with `bearings`, or else all marks."""
+    def arrange(self, geometry: PlotGeometry | None = None) -> None:
+        """Arrange the marks that share an axis of values with `geometry`, or else all marks."""
         self._forget_removed_marks()
-        overlays = list(self.limits) if bearings is None else self._sharing_with(bearings)
+        overlays = list(self.limits) if geometry is None else self._sharing_with(geometry)
         touched = self._extend_and_settle(overlays, avoided={})
         # A legend may move when the axis does, so only now is it known whether it is in the way.
         if any(touched.values()):
@@ -79,7 +79,7 @@ class RoomKeeper(Artist):
 
     def _measure_with(self, renderer: Any) -> None:
         for overlay in self.limits:
-            overlay.bearings = overlay.bearings._replace(renderer=renderer)
+            overlay.geometry = overlay.geometry._replace(renderer=renderer)
 
     def _arrange_with_layout(self) -> None:
         before = [limit.extended for limit in self.limits.values()]
@@ -93,43 +93,43 @@ class RoomKeeper(Artist):
     def _forget_removed_marks(self) -> None:
         for overlay in list(self.limits):
             overlay.follow_edits()
-            if not overlay.drawn or overlay.bearings.ax.figure is None:
+            if not overlay.drawn or overlay.geometry.ax.figure is None:
                 del self.limits[overlay]
 
-    def _sharing_with(self, bearings: Bearings) -> list[Overlay]:
-        ax = bearings.ax
-        shared = ax.get_shared_y_axes() if bearings.is_upright else ax.get_shared_x_axes()
-        return [o for o in self.limits if o.bearings.ax in shared.get_siblings(ax)]
+    def _sharing_with(self, geometry: PlotGeometry) -> list[Overlay]:
+        ax = geometry.ax
+        shared = ax.get_shared_y_axes() if geometry.is_upright else ax.get_shared_x_axes()
+        return [o for o in self.limits if o.geometry.ax in shared.get_siblings(ax)]
 
     def _extend_and_settle(
         self, overlays: list[Overlay], avoided: dict[Overlay, Boxes | None]
     ) -> dict[Overlay, Boxes | None]:
         """Each step is done for all overlays before the next, as they may share their limits."""
-        tops = [overlay.bearings.top for overlay in overlays]
+        tops = [overlay.geometry.top for overlay in overlays]
         for overlay, top in zip(overlays, tops, strict=True):
             if top != self.limits[overlay].extended:
-                self.limits[overlay] = _AxisTop(top, top, not _is_autoscaled(overlay.bearings))
-            _give_back(overlay.bearings, self.limits[overlay])
+                self.limits[overlay] = _AxisTop(top, top, not _is_autoscaled(overlay.geometry))
+            _remove_room(overlay.geometry, self.limits[overlay])
         needed = [overlay.limit_needed(avoided.get(overlay)) for overlay in overlays]
         for overlay, top in zip(overlays, needed, strict=True):
-            if overlay.bearings.top < top < np.inf and not self.limits[overlay].is_pinned:
-                _set_top(overlay.bearings, top)
+            if overlay.geometry.top < top < np.inf and not self.limits[overlay].is_pinned:
+                _set_top(overlay.geometry, top)
         for overlay in overlays:
-            self.limits[overlay].extended = overlay.bearings.top
+            self.limits[overlay].extended = overlay.geometry.top
         return {overlay: overlay.settle() for overlay in overlays}
 
 
-def _is_autoscaled(bearings: Bearings) -> bool:
-    return bearings.turned(bearings.ax.get_autoscalex_on(), bearings.ax.get_autoscaley_on())[1]
+def _is_autoscaled(geometry: PlotGeometry) -> bool:
+    return geometry.turned(geometry.ax.get_autoscalex_on(), geometry.ax.get_autoscaley_on())[1]
 
 
-def _give_back(bearings: Bearings, limit: _AxisTop) -> None:
+def _remove_room(geometry: PlotGeometry, limit: _AxisTop) -> None:
     """Take away the room that was made, unless the axis has been changed since."""
-    if bearings.top == limit.extended != limit.own:
-        _set_top(bearings, limit.own)
+    if geometry.top == limit.extended != limit.original:
+        _set_top(geometry, limit.original)
 
 
-def _set_top(bearings: Bearings, top: float) -> None:
-    set_limits = bearings.turned(bearings.ax.set_xlim, bearings.ax.set_ylim)[1]
-    ends = (top, None) if bearings.value_axis.get_inverted() else (None, top)
+def _set_top(geometry: PlotGeometry, top: float) -> None:
+    set_limits = geometry.turned(geometry.ax.set_xlim, geometry.ax.set_ylim)[1]
+    ends = (top, None) if geometry.value_axis.get_inverted() else (None, top)
     set_limits(*ends, auto=None)

@@ -22,7 +22,7 @@ class Block(NamedTuple):
     left: float
     right: float
     height: float
-    ground: Boxes
+    data_beneath: Boxes
 
 
 class Stack(NamedTuple):
@@ -37,9 +37,11 @@ class Stack(NamedTuple):
         """The height of each block's lower edge."""
         lefts, rights, heights = self._sides()
         bottoms = np.zeros(len(self.blocks))
-        for i, (left, right, height, ground) in enumerate(self.blocks):
-            is_in_view = share * ground.low <= self.ceiling
-            data_tops = np.minimum(share * ground.high + ground.reach, self.ceiling)[is_in_view]
+        for i, (left, right, height, data_beneath) in enumerate(self.blocks):
+            is_in_view = share * data_beneath.low <= self.ceiling
+            data_tops = np.minimum(share * data_beneath.high + data_beneath.reach, self.ceiling)[
+                is_in_view
+            ]
             is_beneath = (lefts[:i] < right) & (rights[:i] > left)
             block_tops = (bottoms + heights)[:i][is_beneath]
             bottom = max(data_tops.max(initial=0), block_tops.max(initial=0)) + self.gap
@@ -75,4 +77,6 @@ class Stack(NamedTuple):
         return False
 
     def _sides(self) -> FloatArray:
-        return np.reshape([block[:3] for block in self.blocks], (-1, 3)).T
+        """Three rows: the blocks' left edges, their right edges and their heights."""
+        sides = [(block.left, block.right, block.height) for block in self.blocks]
+        return np.reshape(sides, (-1, 3)).T
