@@ -79,7 +79,7 @@ class _Questions(NamedTuple):
 
 
 @dataclass
-class _Bracket:
+class _CriticalRange:
     """What is known of a critical value: it is above `accepted`, and at most `rejected`."""
 
     accepted: float = -np.inf
@@ -97,7 +97,7 @@ class PermutationVerdicts:
         self._fewest_studies = min(n_simulations, _STUDIES_FOR_SHARES)
         self._precision = precision
         self._tails = tails
-        self._brackets: dict[PlannedStatistic, _Bracket] = defaultdict(_Bracket)
+        self._ranges: dict[PlannedStatistic, _CriticalRange] = defaultdict(_CriticalRange)
         self._blocks: dict[tuple[tuple[int, ...], int], Array] = {}  # by sizes and start
 
     def without_ties(self, statistic: PlannedStatistic, below: Array, observed: Array) -> BoolArray:
@@ -109,18 +109,18 @@ class PermutationVerdicts:
         asked = asked.reshape(observed.shape)
         n_studies = observed.shape[-1]
         studies = firsts % n_studies  # for each value, one study that has it
-        bracket = self._brackets[statistic]
+        known = self._ranges[statistic]
 
         def tail(i: int) -> float:
             return self._tail(statistic, below[..., studies[i]], values[i], method)
 
         def is_significant(i: int) -> bool:
-            if bracket.accepted < values[i] < bracket.rejected:
+            if known.accepted < values[i] < known.rejected:
                 if tail(i) <= statistic.level:
-                    bracket.rejected = values[i]
+                    known.rejected = values[i]
                 else:
-                    bracket.accepted = values[i]
-            return bool(values[i] >= bracket.rejected)
+                    known.accepted = values[i]
+            return bool(values[i] >= known.rejected)
 
         critical = bisect_left(range(len(values)), True, key=is_significant)
         verdicts = np.arange(len(values)) >= critical

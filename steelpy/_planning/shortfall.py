@@ -43,7 +43,7 @@ _MOST_SECONDS = 5.0
 _MOST_ADDED = 50  # to each group, in the search for a size that is enough
 
 
-class _Power(NamedTuple):
+class _KindOfPower(NamedTuple):
     """One of the powers of a plan."""
 
     detects: str  # in the words of the warning
@@ -57,9 +57,9 @@ class _Power(NamedTuple):
 def shortfall_of_power(study: PlannedStudy, sizes: Sizes, rates: RejectionRates) -> str | None:
     """The warning for `power`, if any. Larger designs add the same number to every group."""
     powers = [
-        _Power("at least one effect", lambda rates: rates.any, _LARGE_LOSS),
+        _KindOfPower("at least one effect", lambda rates: rates.any, _LARGE_LOSS),
         *(_one_comparison(study, i) for i in np.flatnonzero(study.effects).tolist()),
-        _Power("all the effects", lambda rates: rates.all, _LARGE_FURTHER_LOSS),
+        _KindOfPower("all the effects", lambda rates: rates.all, _LARGE_FURTHER_LOSS),
     ]
     return _shortfall(study, lambda added: tuple(n + added for n in sizes), rates, powers, None)
 
@@ -69,7 +69,7 @@ def shortfall_of_size(
 ) -> str | None:
     """The warning for `sample_size`, if any. Larger designs keep the ratio of the control."""
     names = {"any": "at least one effect", "each": "the weakest effect", "all": "all the effects"}
-    power = _Power(
+    power = _KindOfPower(
         names[goal.detect], lambda rates: power_to_detect(goal.detect, rates, study), _LARGE_LOSS
     )
     return _shortfall(
@@ -77,17 +77,17 @@ def shortfall_of_size(
     )
 
 
-def _one_comparison(study: PlannedStudy, position: int) -> _Power:
+def _one_comparison(study: PlannedStudy, position: int) -> _KindOfPower:
     first, second = study.family.pairs[position]
     name = f"the effect of group {second} against group {first}"
-    return _Power(name, lambda rates: float(rates.each[position]), _LARGE_FURTHER_LOSS)
+    return _KindOfPower(name, lambda rates: float(rates.each[position]), _LARGE_FURTHER_LOSS)
 
 
 def _shortfall(
     study: PlannedStudy,
     enlarged: Callable[[int], Sizes],
     planned: RejectionRates,
-    powers: list[_Power],
+    powers: list[_KindOfPower],
     target: float | None,
 ) -> str | None:
     """The warning, if any. `enlarged` gives the sizes with so many added to each treatment.
@@ -110,7 +110,7 @@ def _deserves_a_look(study: PlannedStudy, sizes: Sizes) -> bool:
     return simulation_time(design, DEFAULT_RESAMPLES) <= _MOST_SECONDS
 
 
-def _may_fall_short(study: PlannedStudy, sizes: Sizes, powers: list[_Power]) -> bool:
+def _may_fall_short(study: PlannedStudy, sizes: Sizes, powers: list[_KindOfPower]) -> bool:
     promised = study.quietly("asymptotic", _ROUGH_SIMULATIONS).rejection_rates(sizes)
     rough = replace(study.quietly("auto", _ROUGH_SIMULATIONS), precision=ROUGH)
     exact = rough.rejection_rates(sizes)
@@ -121,7 +121,7 @@ def _warning(
     study: PlannedStudy,
     enlarged: Callable[[int], Sizes],
     planned: RejectionRates,
-    powers: list[_Power],
+    powers: list[_KindOfPower],
     target: float | None,
 ) -> str | None:
     """The message about the first power that falls short, or None if none does."""

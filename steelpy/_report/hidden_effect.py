@@ -23,6 +23,7 @@ class AtNoec(NamedTuple):
     bounds: str  # such as "at least 86%" or "between -3.4 and 1.0"; empty if there are none
 
     def sentence(self, alpha: float) -> str:
+        """The estimate with its bounds, or with the reason why it has none."""
         if self.effect.scale == "ratio":
             start = f"At the NOEC the response is {self.estimate} of the control"
         else:
