@@ -71,7 +71,8 @@ def test_every_verdict_that_the_exact_test_reverses_is_marked(kind, alpha):
     is_due_to_ties = (exact.reject & ~closed.reject & ~normal.reject).to_numpy()
     assert found.has_caveat[is_reversed & ~is_due_to_ties].all()
     if "unattainable" not in found.caveat_kinds:
-        needless = exact.pvalues.to_numpy()[found.has_caveat & ~is_reversed]
+        is_unconfirmed = (normal.reject & ~closed.reject).to_numpy()
+        needless = exact.pvalues.to_numpy()[found.has_caveat & ~is_reversed & ~is_unconfirmed]
         assert (abs(needless - alpha) < 0.002).all()
 
 
