@@ -125,8 +125,12 @@ def _was_normalised(constant: int, size: int, others: list[Sample], is_control: 
         return False
     if constant == 0:
         return bool(values[0] < 0)
-    if values[-1] > constant:
+    if values[0] < constant < values[-1]:
         return True
+    if values[-1] > constant:
+        # All else is higher. So the constant may be a floor: a detection limit, or the least titre.
+        are_titres = constant > 1 and not (values % constant).any()
+        return not (n_at_constant or are_titres)
     # All else is lower. So the constant may be a ceiling, as 100% survival or inhibition is.
     return is_control and not n_at_constant and not _are_shares_of_a_count(values / constant)
 

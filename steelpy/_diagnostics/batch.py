@@ -21,10 +21,8 @@ from .._typing import Array, BoolArray, FloatArray, IntArray
 from .cross_check import is_small_or_sparse
 from .pooled_ties import (
     can_close,
-    is_unsupported,
-    limits_of_sparseness,
     misses_to_check,
-    pools_ties,
+    pairs_to_test_alone,
     rejections_to_check,
 )
 from .reused_permutations import by_reused_permutations
@@ -116,9 +114,8 @@ def _has_rejection_due_to_ties(test: BatchTest, rejected: BoolArray, options: Op
     method = Method("asymptotic", options)
     suspects = rejections_to_check(test, method, rejected)
     differs = suspects & ~_sounder_verdicts(test, suspects, options)
-    if pools_ties(test.family, method):
-        few = limits_of_sparseness(test, method, suspects & ~differs)
-        differs |= is_unsupported(test, _of_sparse_pairs(test, rejected, options, few), options)
+    chosen, few = pairs_to_test_alone(test, method, rejected & ~differs, suspects)
+    differs |= _of_sparse_pairs(test, chosen, options, few) > options.alpha
     return np.logical_or.reduce(differs, axis=0)
 
 

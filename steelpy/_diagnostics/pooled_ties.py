@@ -46,6 +46,8 @@ _NEARLY_ALL = 0.98
 _MATERIAL_RATIO = 0.9
 # A permutation p-value is taken to lie within this factor of the normal tail that screens it.
 _PERMUTATION_MARGIN = 2
+_MARGIN_FOR_ONE_PAIR = 1.25  # where heavy ties only lower the true variance
+_CONTINUITY = 0.5
 # The closed test is asymptotic if even a short simulation of it would take longer than this.
 _MOST_SECONDS_TO_SIMULATE = 1.0
 _RESAMPLES_TO_QUOTE = 19_999
@@ -108,10 +110,8 @@ def rejections_to_check(data: TiedData, method: Method, rejected: BoolArray) -> 
         return suspects
     options = method.options
     is_asymptotic = method.name == "asymptotic"
-    correction = 0.0 if is_asymptotic and not options.use_continuity else 0.5  # for continuity
-    distances = options.orient(data.centred) - correction
-    least_scores = moments.standardize(distances, np.sqrt(data.untied_variance))
-    bonferroni = len(data.family) * normal_tail(least_scores, options.two_sided)
+    correction = 0.0 if is_asymptotic and not options.use_continuity else _CONTINUITY
+    bonferroni = len(data.family) * _untied_tail(data, options, correction)
     margin = 1 if is_asymptotic else _PERMUTATION_MARGIN
     suspects &= bonferroni * margin > options.alpha
     suspects &= data.share_of_variance < _NEARLY_ALL
@@ -119,6 +119,13 @@ def rejections_to_check(data: TiedData, method: Method, rejected: BoolArray) -> 
         return suspects
     # The pairwise test differs in its method too, so ties are not always why it disagrees.
     return suspects & _is_shrunk(data)
+
+
+def _untied_tail(data: TiedData, options: Options, correction: float) -> FloatArray:
+    """Each pair's own normal p-value, with the largest variance that it could have."""
+    distances = options.orient(data.centred) - correction
+    least_scores = moments.standardize(distances, np.sqrt(data.untied_variance))
+    return normal_tail(least_scores, options.two_sided)
 
 
 def _is_shrunk(data: TiedData) -> BoolArray:
@@ -159,10 +166,9 @@ def rejections_due_to_ties(
 
     # A rejection that the sounder test confirms may still be of a sparse pair.
     confirmed = rejected if found is None else rejected & ~found.differs
-    to_test_alone = confirmed & pools_ties(statistics.family, method)
-    few = limits_of_sparseness(statistics, method, suspects)
-    alone = of_sparse_pairs(statistics, to_test_alone, method.options, few)
-    differs = is_unsupported(statistics, alone, method.options)
+    chosen, few = pairs_to_test_alone(statistics, method, confirmed, suspects)
+    alone = of_sparse_pairs(statistics, chosen, method.options, few)
+    differs = alone > method.options.alpha
     if not differs.any():
         return found
     if found is None:
@@ -172,26 +178,24 @@ def rejections_due_to_ties(
     )
 
 
-def limits_of_sparseness(data: TiedData, method: Method, suspects: BoolArray) -> Array | int:
-    """How sparse a pair must be to need its own exact test.
+def pairs_to_test_alone(
+    data: TiedData, method: Method, confirmed: BoolArray, suspects: BoolArray
+) -> tuple[BoolArray, Array | int]:
+    """The rejections that need their own exact test if they are sparse, and how sparse.
 
-    The limit is wider where only the asymptotic closed test confirms a suspect with a shrunk
-    variance.
+    They have a shrunk variance, and would not be clearly significant alone without it. The limit is
+    wider where only the asymptotic closed test confirms a suspect.
     """
-    if method.name != "asymptotic" or not can_close(data.family) or not suspects.any():
-        return VERY_FEW
-    return np.where(suspects & _is_shrunk(data), FEW, VERY_FEW)
-
-
-def is_unsupported(data: TiedData, alone: FloatArray, options: Options) -> BoolArray:
-    """The pairs that are not significant alone, and whose variance the other groups shrink.
-
-    `alone` has the p-values that `sparse_pair_pvalues` gives.
-    """
-    is_above = alone > options.alpha
-    if not is_above.any():  # which spares the costly `own_variance`
-        return is_above
-    return is_above & _is_shrunk(data)
+    may_be_shrunk = data.share_of_variance < _MATERIAL_RATIO
+    chosen = confirmed & may_be_shrunk & pools_ties(data.family, method)
+    if chosen.any():
+        level = method.options.alpha / _MARGIN_FOR_ONE_PAIR
+        chosen &= _untied_tail(data, method.options, _CONTINUITY) > level
+    if chosen.any():  # which spares the costly `own_variance`
+        chosen &= _is_shrunk(data)
+    if method.name != "asymptotic" or not can_close(data.family):
+        return chosen, VERY_FEW
+    return chosen, np.where(suspects, FEW, VERY_FEW)
 
 
 def misses_due_to_ties(

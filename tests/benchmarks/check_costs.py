@@ -34,6 +34,10 @@ def calls():
     def study(values):
         return lambda: SteelStudy(values, groups).fit().pvalues
 
+    def in_tanks(values):
+        fish = values.reshape(160, -1)  # four to a tank
+        return lambda: SteelStudy(fish, groups.repeat(4), cluster=np.arange(160) // 4).fit().pvalues
+
     def single(data):
         return lambda: Steel.from_formula("iq ~ C(group)", data, "A").fit().pvalues
 
@@ -42,6 +46,8 @@ def calls():
         "the same, rounded": study(values.round(1)),
         "the same, five grades": study((values + 1.5).round().clip(0, 4)),
         "the same, grades with half the controls at 0": study(np.ceil(values).clip(0, 4)),
+        "the same, sparse grades": study(np.ceil(values - 1.2).clip(0, 4)),
+        "500 endpoints of 4 x 10 tanks, by medians": in_tanks(values),
         "the IQ call": single(iq),
         "the IQ call, as five grades": single(graded_iq),
     }

@@ -38,7 +38,10 @@ ORDINARY = {
     "medians of grades": {"Vehicle": [0, 0.5, 0, 1.5, 2], "A": [1] * 5, "B": [1.5, 2, 3, 2.5, 2]},
     "full survival at a dose too": {"Vehicle": [100] * 5, "A": [100, 97.1, 88.4, 91.3, 79.6]},
     "coarse values": {"Vehicle": [1.0] * 5, "A": [0.9, 1.0, 1.1, 1.0, 1.1, 0.9]},
+    "values that often tie": {"Vehicle": [1.0] * 3, "A": [0.9, 1.1, 1.1, 0.9, 1.2, 1.1]},
     "small changes": {"Vehicle": [0] * 5, "A": [-1, 2, 1, 3, -2]},
+    "titres": {"Vehicle": [100] * 5, "A": [200, 400, 800, 1600, 400]},
+    "a limit of 1": {"Vehicle": [1.0] * 5, "A": [1.0, 2.7, 8.1, 3.3, 5.9]},
     "another constant": {"Vehicle": [5.0] * 5, "A": [4.1, 5.7, 6.2, 4.4, 5.5]},
     "a control of two": {"Vehicle": [1.0] * 2, "A": FOLD["A"]},
 }

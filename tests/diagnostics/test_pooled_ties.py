@@ -203,6 +203,20 @@ def test_a_study_doubts_the_same_endpoints_as_single_fits(study, model):
         assert f"{len(names)} endpoints" in note or note.count(words) == len(names)
 
 
+def test_a_sound_sparse_endpoint_does_not_share_the_warning():
+    table = pd.DataFrame({"doubted": np.ravel(BESIDE_ZEROS)})
+    table["sound"] = np.ravel([finding(0), finding(7), *[finding(0)] * 4])
+    (warning,) = said(SteelStudy(table, np.repeat(range(6), 10)).fit, TOO_SMALL)[1]
+    assert warning.startswith("In 'doubted':")
+
+
+def test_a_study_checks_a_sparse_pair_beside_groups_that_are_not_sparse():
+    samples = [finding(0, 40), finding(1, 5), range(2, 102)]
+    y, groups = np.concatenate(samples), np.repeat(range(3), list(map(len, samples)))
+    with pytest.warns(SteelWarning, match="exact p = 0.1111"):
+        SteelStudy(y[:, None], groups).fit(ties="pairwise")
+
+
 @pytest.mark.slow
 def test_ordinary_ties_seldom_warn():
     rng, shifts, n_warned = np.random.default_rng(0), np.array([[0], [0], [1], [2]]), 0

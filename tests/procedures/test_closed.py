@@ -10,6 +10,8 @@ from scipy import stats
 
 from steelpy import Steel, SteelDwass
 from steelpy._null.simulated import SimulatedNull
+from steelpy._procedures.method import Method
+from steelpy._procedures.options import Options
 
 
 def beside_zeros(rng):
@@ -145,6 +147,12 @@ def test_auto_simulates_every_subset_only_if_ties_are_heavy(monkeypatch, unit, n
     assert len(simulated) == n_simulated
     model.fit(method="simulated", adjust="closed", n_resamples=999, rng=0)
     assert len(simulated) == n_simulated + 31
+
+
+def test_a_simulation_that_draws_more_may_still_skip():
+    chosen = Method("auto", Options()).using("simulated")
+    assert chosen.using("simulated", n_resamples=9).may_skip
+    assert not Method("simulated", Options()).using("simulated", n_resamples=9).may_skip
 
 
 @pytest.mark.filterwarnings("ignore::steelpy.SteelWarning")

@@ -15,7 +15,6 @@ from .kinds import (
     HIDDEN_BY_MEDIANS,
     MISSED_BY_TIES,
     NOT_COMPARED,
-    OF_THE_AGGREGATE,
     OTHER_DIRECTION,
     REJECTED_BY_TIES,
     UNATTAINABLE,
@@ -34,7 +33,6 @@ __all__ = [
     "HIDDEN_BY_MEDIANS",
     "MISSED_BY_TIES",
     "NOT_COMPARED",
-    "OF_THE_AGGREGATE",
     "OTHER_DIRECTION",
     "REJECTED_BY_TIES",
     "UNATTAINABLE",
@@ -46,6 +44,7 @@ __all__ = [
     "call_for_sparse_data",
     "of_the_aggregate",
     "on_fitting",
+    "on_fitting_like",
     "on_reporting",
     "other_direction",
 ]
@@ -53,7 +52,12 @@ __all__ = [
 
 def on_fitting(fit: Fit) -> list[Caveat]:
     """The caveats that `fit()` warns of: those that are cheap to find and worth interrupting."""
-    caveats = _all_caveats(fit, fit.quick_cross_check)
+    return on_fitting_like(fit) + _of_the_values(fit)
+
+
+def on_fitting_like(fit: Fit) -> list[Caveat]:
+    """Those of `on_fitting` that every fit with the same statistics and null has too."""
+    caveats = _of_the_statistics(fit, fit.quick_cross_check)
     if fit.requested == "auto" and fit.options.may_draw_more:
         return caveats
     # The caller chose the number of resamples, so an unsettled verdict waits for the report.
@@ -63,17 +67,20 @@ def on_fitting(fit: Fit) -> list[Caveat]:
 def on_reporting(fit: Fit) -> list[Caveat]:
     """All the caveats. The check of an asymptotic verdict may simulate, and so take a moment."""
     hidden = decided_by_ties(fit, fit.missed_by_ties, is_rejected=False)
-    return _all_caveats(fit, fit.cross_check) + hidden
+    return _of_the_statistics(fit, fit.cross_check) + _of_the_values(fit) + hidden
 
 
-def _all_caveats(fit: Fit, check: CrossCheck | None) -> list[Caveat]:
+def _of_the_statistics(fit: Fit, check: CrossCheck | None) -> list[Caveat]:
     return [
         *unattainable(fit),
         *poor_approximation(fit, check),
-        *decided_by_ties(fit, fit.rejected_by_ties, is_rejected=True),
         *unsettled(fit),
         *downturn(fit),
         *against_trend(fit),
         *not_compared(fit),
-        *of_the_aggregate(fit),
     ]
+
+
+def _of_the_values(fit: Fit) -> list[Caveat]:
+    """These depend on each group's own ties, and on the rows of each cluster."""
+    return decided_by_ties(fit, fit.rejected_by_ties, is_rejected=True) + of_the_aggregate(fit)

@@ -22,7 +22,6 @@ HIDDEN_BY_MEDIANS = "medians"  # the clusters' mean ranks show an effect that th
 UNEQUAL_CLUSTERS = "cluster sizes"  # they may have caused a rejection that mean ranks do not share
 UNEQUAL_WITHOUT_CURE = "cluster sizes, no cure"  # they may mislead mean ranks too
 OTHER_DIRECTION = "direction"  # a one-sided test misses a clear effect on the other side
-OF_THE_AGGREGATE = {HIDDEN_BY_MEDIANS, UNEQUAL_CLUSTERS, UNEQUAL_WITHOUT_CURE}
 
 
 class Caveat(NamedTuple):

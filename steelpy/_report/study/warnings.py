@@ -15,9 +15,6 @@ from ..._null.running import Job
 from ..._null.shared import SharedNulls
 from .. import caveats
 
-# Tests with equal statistics and nulls need not share these, which depend on more of the data.
-_OF_ONE_TEST = {caveats.REJECTED_BY_TIES, *caveats.OF_THE_AGGREGATE}
-
 
 class WarningsByKind:
     """For each kind of warning, the tests that have it, and the earliest test's wording."""
@@ -54,20 +51,25 @@ def fit_and_gather_warnings(study: StudyFit, job: Job) -> list[str]:
     warnings = WarningsByKind(study.data)
     flagged = study.fit_in_batches(job)
     first_of_each_kind = {min(tests) for tests in flagged.certain.values() if tests}
+    shared = SharedNulls()
+    for test, fit in chain(study.each(sorted(first_of_each_kind), shared), study.fit_the_rest(job)):
+        warnings.add(test, cautions_of(study, test, fit) | _by_kind(caveats.on_fitting(fit)))
     tests_like = {tests[0]: tests for tests in flagged.to_check.values()}
-    refitted = study.each(sorted(first_of_each_kind.union(tests_like)), SharedNulls())
-
-    for test, fit in chain(refitted, study.fit_the_rest(job)):
-        fit_caveats = {caveat.kind: caveat.full for caveat in caveats.on_fitting(fit)}
-        warnings.add(test, cautions_of(study, test, fit) | fit_caveats)
-        for kind in fit_caveats.keys() - _OF_ONE_TEST:
-            warnings.add_without_wording(kind, tests_like.get(test, ()))
+    for test, fit in study.each(sorted(tests_like), shared):
+        messages = _by_kind(caveats.on_fitting_like(fit))
+        warnings.add(test, messages)
+        for kind in messages:
+            warnings.add_without_wording(kind, tests_like[test])
     for kind, tests in flagged.certain.items():
         warnings.add_without_wording(kind, tests)
     suspects = np.flatnonzero(may_depend_on_aggregate(study, study.options.alpha)).tolist()
-    for test, fit in study.each(suspects, SharedNulls()):
-        warnings.add(test, {caveat.kind: caveat.full for caveat in caveats.of_the_aggregate(fit)})
+    for test, fit in study.each(suspects, shared):
+        warnings.add(test, _by_kind(caveats.of_the_aggregate(fit)))
     return warnings.messages()
+
+
+def _by_kind(found: list[caveats.Caveat]) -> dict[str, str]:
+    return {caveat.kind: caveat.full for caveat in found}
 
 
 def cautions_of(study: StudyFit, test: int, fit: Fit) -> dict[str, str]:
