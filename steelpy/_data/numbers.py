@@ -17,11 +17,11 @@ import pandas as pd
 
 from .._errors import Refusal
 from .._messages import listing
+from .._ranks.description import SAS_ZERO
 from .._typing import Array, BoolArray
 from .columns import decoded, trim
 
 EXACT_IN_FLOAT = 2**53  # a float64 holds every integer up to this
-SAS_ZERO = 16.0**-65  # what `read_sas` can make of a zero
 _SUBTRACTS_IN_INT64 = 2**62  # the difference of two smaller integers cannot overflow
 
 # In these patterns, \u2264 and \u2265 are the signs for <= and >=.
