@@ -54,9 +54,7 @@ def pairs_as_advised(model, scenario, rng):
 
 def relative_effects(model, scenario, _):
     method = "score" if min(scenario.design.sizes) >= 10 else "logit"
-    with warnings.catch_warnings(action="ignore"):  # those of Steel's test
-        results = model.fit(ties="pairwise")
-    return results.relative_effect_test(method=method)["pvalue"]
+    return model.fit().relative_effect_test(method=method)["pvalue"]
 
 
 # By name: the model, and its p-values. A plain name has the default options.
