@@ -54,26 +54,24 @@ class _KindOfPower(NamedTuple):
         return self.among(promised) - self.among(exact)
 
 
-def shortfall_of_power(study: PlannedStudy, sizes: Sizes, rates: RejectionRates) -> str | None:
+def shortfall_of_power(study: PlannedStudy, sizes: Sizes) -> str | None:
     """The warning for `power`, if any. Larger designs add the same number to every group."""
     powers = [
         _KindOfPower("at least one effect", lambda rates: rates.any, _LARGE_LOSS),
         *(_one_comparison(study, i) for i in np.flatnonzero(study.effects).tolist()),
         _KindOfPower("all the effects", lambda rates: rates.all, _LARGE_FURTHER_LOSS),
     ]
-    return _shortfall(study, lambda added: tuple(n + added for n in sizes), rates, powers, None)
+    return _shortfall(study, lambda added: tuple(n + added for n in sizes), powers, None)
 
 
-def shortfall_of_size(
-    study: PlannedStudy, sizes: Sizes, rates: RejectionRates, goal: PowerGoal
-) -> str | None:
+def shortfall_of_size(study: PlannedStudy, sizes: Sizes, goal: PowerGoal) -> str | None:
     """The warning for `sample_size`, if any. Larger designs keep the ratio of the control."""
     names = {"any": "at least one effect", "each": "the weakest effect", "all": "all the effects"}
     power = _KindOfPower(
         names[goal.detect], lambda rates: power_to_detect(goal.detect, rates, study), _LARGE_LOSS
     )
     return _shortfall(
-        study, lambda added: goal.sizes(sizes[1] + added, len(sizes)), rates, [power], goal.power
+        study, lambda added: goal.sizes(sizes[1] + added, len(sizes)), [power], goal.power
     )
 
 
@@ -86,18 +84,17 @@ def _one_comparison(study: PlannedStudy, position: int) -> _KindOfPower:
 def _shortfall(
     study: PlannedStudy,
     enlarged: Callable[[int], Sizes],
-    planned: RejectionRates,
     powers: list[_KindOfPower],
     target: float | None,
 ) -> str | None:
     """The warning, if any. `enlarged` gives the sizes with so many added to each treatment.
 
-    `planned` has the plan's own rates. Without a `target`, they give the power to reach.
+    Without a `target`, the power to reach is the asymptotic one.
     """
     # A refusal means that "auto" cannot plan this design, so there is nothing to compare with.
     with suppress(Refusal):
         if _deserves_a_look(study, enlarged(0)) and _may_fall_short(study, enlarged(0), powers):
-            return _warning(study, enlarged, planned, powers, target)
+            return _warning(study, enlarged, powers, target)
     return None
 
 
@@ -120,16 +117,13 @@ def _may_fall_short(study: PlannedStudy, sizes: Sizes, powers: list[_KindOfPower
 def _warning(
     study: PlannedStudy,
     enlarged: Callable[[int], Sizes],
-    planned: RejectionRates,
     powers: list[_KindOfPower],
     target: float | None,
 ) -> str | None:
     """The message about the first power that falls short, or None if none does."""
     sizes = enlarged(0)
     n_simulations = int(np.clip(study.n_simulations, *_SIMULATIONS))
-    promised = planned
-    if n_simulations != study.n_simulations:
-        promised = study.quietly("asymptotic", n_simulations).rejection_rates(sizes)
+    promised = study.quietly("asymptotic", n_simulations).rejection_rates(sizes)
     exact_study = study.quietly("auto", n_simulations)
     exact_at = cache(lambda added: exact_study.rejection_rates(enlarged(added)))
     exact = exact_at(0)

@@ -294,10 +294,9 @@ def power(
     study = settings.study(treatment_shifts(listed_shifts, len(group_sizes)))
     if note := too_few_resamples(settings.method, settings.options, settings.test):
         warn(note)
-    rates = study.rejection_rates(group_sizes)
-    if shortfall := shortfall_of_power(study, group_sizes, rates):
+    if shortfall := shortfall_of_power(study, group_sizes):
         warn(shortfall)
-    return _labelled_power(study, rates)
+    return _labelled_power(study, study.rejection_rates(group_sizes))
 
 
 @suggests_keywords
@@ -438,7 +437,7 @@ def sample_size(
     if problem := too_few_resamples(settings.method, settings.options, settings.test):
         raise ValueError(problem)
     sizes, rates = find_sizes(study, goal)
-    if shortfall := shortfall_of_size(study, sizes, rates, goal):
+    if shortfall := shortfall_of_size(study, sizes, goal):
         warn(shortfall)
     return SampleSize(sizes, _labelled_power(study, rates))
 

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from steelpy import Steel, SteelWarning, power, sample_size
-from steelpy._planning.simulation import PlannedStudy
 
 
 def warning_of(plan, *arguments, **options):
@@ -53,20 +52,6 @@ def test_the_sizes_in_the_warning_are_the_least_that_have_the_power(sizes, shift
     target = float(re.search(r"for a power of (\d\.\d\d)", message)[1])
     assert figure(power(needed, shifts, method="auto", **options)) >= target - 0.005
     assert figure(power(needed - 1, shifts, method="auto", **options)) < target + 0.005
-
-
-def test_a_warning_simulates_no_size_twice(monkeypatch):
-    simulate, in_full = PlannedStudy.rejection_rates, []
-
-    def record(study, sizes):
-        if study.n_simulations == 10_000:
-            in_full.append((study.method.name, sizes[0]))
-        return simulate(study, sizes)
-
-    monkeypatch.setattr(PlannedStudy, "rejection_rates", record)
-    _, message = warning_of(power, [3] * 3, [4, 4], test="jonckheere")
-    assert "needs 4 per group" in message
-    assert in_full == [("asymptotic", 3), ("auto", 3), ("auto", 4)]
 
 
 def test_a_test_that_can_reject_is_not_said_to_be_unable():

@@ -12,15 +12,14 @@ pytestmark = pytest.mark.filterwarnings("ignore::steelpy.SteelWarning")
 
 
 class Recorded:
-    """Normal noise, rounded to a unit, that remembers what it gave. The plan's check draws too."""
+    """Normal noise, rounded to a unit, that remembers what it last gave."""
 
     def __init__(self, unit):
         self.unit = unit
-        self.drawn = []
 
     def rvs(self, size, random_state):
-        self.drawn.append((random_state.normal(size=size) / self.unit).round() * self.unit)
-        return self.drawn[-1]
+        self.drawn = (random_state.normal(size=size) / self.unit).round() * self.unit
+        return self.drawn
 
 
 def planned_and_fitted(sizes, shifts, unit, n_studies, test="steel", all_pairs=False, **options):
@@ -37,8 +36,7 @@ def planned_and_fitted(sizes, shifts, unit, n_studies, test="steel", all_pairs=F
     )
     groups = np.repeat(range(len(sizes)), sizes)
     verdicts = []
-    planned = next(x for x in noise.drawn if x.shape == (n_studies, len(groups)))
-    for values in planned + np.repeat([0, *shifts], sizes):
+    for values in noise.drawn + np.repeat([0, *shifts], sizes):
         model = (SteelDwass if all_pairs else Steel)(values, groups, as_is=True)
         fit = model.fit(**options) if test == "steel" else model.fit_trend(test=test, **options)
         verdicts.append(fit.reject)
