@@ -124,7 +124,7 @@ def _was_normalised(constant: int, size: int, others: list[Sample], is_control: 
     if are_grades or is_usual_value or may_be_chance:
         return False
     if constant == 0:
-        return bool(values[0] < 0)
+        return is_control and bool(values[0] < 0)
     if values[0] < constant < values[-1]:
         return True
     if values[-1] > constant:

@@ -118,7 +118,7 @@ def rejections_to_check(data: TiedData, method: Method, rejected: BoolArray) -> 
     if can_close(data.family) or not suspects.any():
         return suspects
     # The pairwise test differs in its method too, so ties are not always why it disagrees.
-    return suspects & _is_shrunk(data)
+    return suspects & is_shrunk(data)
 
 
 def _untied_tail(data: TiedData, options: Options, correction: float) -> FloatArray:
@@ -128,7 +128,7 @@ def _untied_tail(data: TiedData, options: Options, correction: float) -> FloatAr
     return normal_tail(least_scores, options.two_sided)
 
 
-def _is_shrunk(data: TiedData) -> BoolArray:
+def is_shrunk(data: TiedData) -> BoolArray:
     """The pairs whose variance the ties of other groups make materially too small."""
     return data.pooled_variance < _MATERIAL_RATIO * data.own_variance
 
@@ -192,7 +192,7 @@ def pairs_to_test_alone(
         level = method.options.alpha / _MARGIN_FOR_ONE_PAIR
         chosen &= _untied_tail(data, method.options, _CONTINUITY) > level
     if chosen.any():  # which spares the costly `own_variance`
-        chosen &= _is_shrunk(data)
+        chosen &= is_shrunk(data)
     if method.name != "asymptotic" or not can_close(data.family):
         return chosen, VERY_FEW
     return chosen, np.where(suspects, FEW, VERY_FEW)

@@ -10,7 +10,12 @@ from typing import NamedTuple, get_args
 import numpy as np
 
 from .._diagnostics.cross_check import CrossCheck
-from .._diagnostics.pooled_ties import Disagreement, misses_due_to_ties, rejections_due_to_ties
+from .._diagnostics.pooled_ties import (
+    Disagreement,
+    is_shrunk,
+    misses_due_to_ties,
+    rejections_due_to_ties,
+)
 from .._diagnostics.sparse_pairs import of_sparse_pairs
 from .._messages import check_choice, check_positive
 from .._procedures.bounds import RULES, BoundRanks, find_bound_ranks
@@ -174,7 +179,7 @@ class SteelFit(Fit):
         check = self._with_sparse_pairs(super().cross_check)
         if check is None:
             return None
-        not_rejected = (check.differs | check.is_open) & ~self.rejected
+        not_rejected = (check.differs | check.is_open) & ~self.rejected & is_shrunk(self.pairs)
         unsound = rejections_due_to_ties(self.pairs, self.method_named("auto"), not_rejected)
         if unsound is None:
             return check

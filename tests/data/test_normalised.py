@@ -30,6 +30,7 @@ ORDINARY = {
     "no lesions": {"Vehicle": [0] * 5, "A": [0.31, 1.7, 2.45, 0.9, 3.3]},
     "grade 1 is normal": {"Vehicle": [1] * 5, "A": [2, 3, 4, 5, 6]},
     "all died": {"Vehicle": [23, 27, 19, 31, 25], "A": [0] * 5},
+    "all died, among changes": {"Vehicle": [2.3, -2.7, 1.9, 3.1, -0.5], "A": [0] * 5},
     "full inhibition": {"Vehicle": [3.1, 7.7, 1.9, 12.4, 5.3], "A": [100] * 5},
     "survival of 20": {"Vehicle": [100] * 5, "A": [95, 90, 75, 60, 85]},
     "survival of 30": {"Vehicle": [1] * 5, "A": np.round(np.array([29, 26, 22, 19, 28]) / 30, 3)},

@@ -43,6 +43,7 @@ def test_pairwise_uses_own_variances_and_dunnetts_correlation():
 @pytest.mark.parametrize("model", [Steel, SteelDwass])
 @pytest.mark.parametrize("alternative", ALTERNATIVES)
 @pytest.mark.small_groups
+@pytest.mark.filterwarnings("ignore:Ties in other groups")
 def test_a_wholly_tied_pair_has_z_zero_and_p_one(model, alternative):
     results = model.from_samples([[0] * 4, [0] * 5, [1, 2, 3]]).fit(
         alternative, ties="pairwise", method="simulated", n_resamples=999

@@ -16,7 +16,7 @@ def test_pvalue_counts_the_observed_permutation():
     results = Steel.from_samples([range(30), range(30, 60)]).fit(method="simulated", n_resamples=99)
     assert results.pvalue == 1 / 100
     assert_allclose(results.mc_stderr, np.sqrt(0.01 * 0.99 / 99))
-    assert "least that 99 resamples" in " ".join(results.summary().notes)
+    assert "least that 99 resamples" in " ".join(results.summary().remarks)
 
 
 def test_a_seed_fixes_the_result_for_any_workers(iq_model):
