@@ -278,7 +278,8 @@ class BatchTest:
 
         # `over_subsets` gives each treatment the largest value among the subsets that hold it.
         # Here that is 1 if any of those subsets is accepted, and otherwise 0.
-        largest, _ = over_subsets(self.centred.shape, all_subsets(len(self.family)), is_accepted)
+        subsets = all_subsets(len(self.family))
+        largest, _ = over_subsets(self.centred.shape, subsets, map(is_accepted, subsets))
         return largest == 0
 
     def _reaches_critical_value(self, subfamily: _Subfamily, curves: CriticalCurves) -> BoolArray:

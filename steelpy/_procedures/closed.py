@@ -58,18 +58,16 @@ def all_subsets(n_treatments: int) -> list[list[int]]:
 
 
 def over_subsets(
-    shape: tuple[int, ...],
-    subsets: Iterable[list[int]],
-    pvalue_of: Callable[[list[int]], SubsetPValue],
+    shape: tuple[int, ...], subsets: list[list[int]], pvalues: Iterable[SubsetPValue]
 ) -> tuple[FloatArray, SubsetPValue]:
-    """The closed p-values, of this shape, and the overall p-value.
+    """The closed p-values, of this shape, and the overall p-value, from each subset's p-value.
 
     The first subset must hold all the treatments, as it does in `all_subsets`.
     """
-    everything, *smaller = subsets
+    tested = zip(subsets, pvalues, strict=True)
+    everything, overall = next(tested)
     adjusted = np.zeros(shape)
-    overall = pvalue_of(everything)
     adjusted[everything] = overall
-    for subset in smaller:
-        adjusted[subset] = np.maximum(adjusted[subset], pvalue_of(subset))
+    for subset, pvalue in tested:
+        adjusted[subset] = np.maximum(adjusted[subset], pvalue)
     return adjusted, overall

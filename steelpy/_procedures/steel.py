@@ -100,15 +100,12 @@ class SteelProcedure:
         subsets = [subset for subset in all_subsets(self._n_comparisons) if wanted[subset].any()]
         if method.may_skip:
             subsets = deciding_subsets(self.statistics, subsets, method.options)
-        pvalues = self._subset_pvalues(subsets, method)
+        pvalues = []
         with Job("Closed test", len(subsets), method.options.progress) as job:
-
-            def next_pvalue(_: list[int]) -> float:
-                pvalue = next(pvalues)
+            for pvalue in self._subset_pvalues(subsets, method):
+                pvalues.append(pvalue)
                 job.advance(1)
-                return pvalue
-
-            adjusted, overall = over_subsets(wanted.shape, subsets, next_pvalue)
+        adjusted, overall = over_subsets(wanted.shape, subsets, pvalues)
         return PValues(np.where(wanted, adjusted, np.nan), float(overall), method.n_resamples)
 
     def _subset_pvalues(self, subsets: list[list[int]], method: Method) -> Iterator[float]:
